@@ -1,0 +1,83 @@
+import type { DataType } from './data-type.js';
+
+/** An element's name and namespace. */
+export interface QualifiedName {
+  readonly name: string;
+  readonly namespace: string;
+}
+
+/** What a service contract tells the serializer about every value it sends. */
+export interface SerializerSettings {
+  readonly knownTypes: readonly DataType[];
+  readonly preserveObjectReferences: boolean;
+}
+
+/** One element of a message: a parameter, a result, a member of a message contract or a fault's detail. */
+export interface MessagePart extends QualifiedName {
+  readonly type: DataType;
+}
+
+/** A part that travels as a SOAP header. */
+export interface HeaderPart extends MessagePart {
+  readonly mustUnderstand: boolean;
+}
+
+/**
+ * One message of an operation. Its values are an array with one entry for each of `parts`, followed by one for each
+ * of `headers`.
+ */
+export interface MessageDescription {
+  /** May be `*`. */
+  readonly action: string;
+  /** The only value is a whole `Message`; there is no wrapper, part or header. */
+  readonly isUntyped: boolean;
+  /** Absent for a bare body. */
+  readonly wrapper: QualifiedName | undefined;
+  readonly parts: readonly MessagePart[];
+  readonly headers: readonly HeaderPart[];
+  /** The position in `parts` of the message's one stream, if it has one. */
+  readonly streamIndex: number | undefined;
+  readonly settings: SerializerSettings;
+  /** Turns a request's arguments, or `[result]` of a reply, into the message's values. Refuses a wrong count or shape. */
+  toValues(args: readonly unknown[]): readonly unknown[];
+  /** The reverse of `toValues`. It may return the array that it was given. */
+  fromValues(values: unknown[]): unknown[];
+}
+
+/** A fault that an operation declares. */
+export interface FaultDescription {
+  readonly action: string;
+  readonly detail: MessagePart;
+}
+
+/** An operation with all of WCF's defaults filled in. */
+export interface OperationDescription {
+  /** The method's name on a channel and in an implementation. */
+  readonly key: string;
+  /** It shares `key` with other operations, and is told from them by `name`. */
+  readonly isOverload: boolean;
+  /** The name on the wire. */
+  readonly name: string;
+  /** The contract that declares it, which for an inherited operation is the base. */
+  readonly declaredBy: QualifiedName;
+  readonly description: string | undefined;
+  readonly isInitiating: boolean;
+  readonly isTerminating: boolean;
+  /** Running it twice does no harm, so a call that may have run can be sent again. */
+  readonly idempotent: boolean;
+  /** How many arguments a caller passes. */
+  readonly argumentCount: number;
+  readonly request: MessageDescription;
+  /** Absent for a one-way operation. */
+  readonly reply: MessageDescription | undefined;
+  readonly faults: readonly FaultDescription[];
+}
+
+/** A service contract as the runtime sees it. Inherited operations are included. */
+export interface ContractDescription extends QualifiedName {
+  readonly description: string | undefined;
+  readonly session: 'allowed' | 'required' | 'notAllowed';
+  readonly operations: readonly OperationDescription[];
+  readonly callbacks: readonly OperationDescription[];
+  readonly settings: SerializerSettings;
+}
