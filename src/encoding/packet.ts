@@ -1,19 +1,9 @@
+import type { HttpProperties } from '../message/http-properties.js';
+
+export type { HttpHeaders, HttpProperties } from '../message/http-properties.js';
+
 /** Bytes that arrive or leave piece by piece. Whoever stops reading early must end the iteration. */
 export type ByteStream = AsyncIterable<Uint8Array>;
-
-/** HTTP headers by lower-case name. */
-export type HttpHeaders = Record<string, string | string[] | undefined>;
-
-/** What HTTP carries beside a message. Other transports leave it out. */
-export interface HttpProperties {
-  /** Of a request. POST unless given. */
-  readonly method?: string;
-  /** Of a request: what follows the endpoint's own path, query included, still percent-encoded. */
-  readonly path?: string;
-  /** Of a reply. Unless given: 200, or 500 for a fault. */
-  readonly status?: number;
-  readonly headers?: HttpHeaders;
-}
 
 /** One encoded message, which is all that a transport ever sees. Nobody changes its bytes after handing it on. */
 export interface Packet {

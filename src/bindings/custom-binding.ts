@@ -1,0 +1,51 @@
+import type { Binding } from '../channel/binding.js';
+import type { BindingLimits, Compression, TransferMode } from '../channel/settings.js';
+import type { Transport } from '../channel/transport.js';
+import type { MessageEncoding } from '../encoding/encoding.js';
+import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
+import { SOAP12_ADDRESSING10, type MessageVersion } from '../message/version.js';
+import type { SecurityOption } from '../security/binding-security.js';
+import { standardBinding, type BindingOptions, type EncodingName, type SecurityRules } from './standard-binding.js';
+
+/** The options of `customBinding`. */
+export interface CustomBindingOptions extends Partial<BindingLimits> {
+  readonly transport: Transport;
+  /** A built-in encoding's name, or an encoding of your own. Default `text`. */
+  readonly encoding?: EncodingName | MessageEncoding;
+  /** For a built-in encoding. Default `soap12`. */
+  readonly envelope?: MessageVersion['envelope'];
+  /** For a built-in encoding. Default `addressing10`. */
+  readonly addressing?: MessageVersion['addressing'];
+  readonly transferMode?: TransferMode;
+  readonly compression?: Compression;
+  /** Default `none`. */
+  readonly security?: SecurityOption;
+}
+
+const ANY_SECURITY: SecurityRules = {
+  required: false,
+  credentials: {
+    transport: ['none', 'basic', 'bearer', 'ntlm', 'windows', 'certificate'],
+    transportWithMessageCredential: ['userName'],
+    transportCredentialOnly: ['basic', 'bearer', 'ntlm', 'windows'],
+  },
+  secureConversation: 'default',
+};
+
+/** Makes a binding from any transport and any encoding. */
+export function customBinding(options: CustomBindingOptions): Binding {
+  if (typeof options?.transport?.createConnector !== 'function') {
+    throw new ServiceModelError('INVALID_CONFIGURATION', 'customBinding needs a transport, such as httpTransport().');
+  }
+  const { transport, envelope, addressing, encoding, ...rest } = options;
+  if (typeof encoding === 'object') refuseUnknownOptions('customBinding with its own encoding', { envelope, addressing }, []);
+  return standardBinding('customBinding', { ...rest, encoding } as BindingOptions, {
+    transport: () => transport,
+    version: {
+      envelope: envelope ?? SOAP12_ADDRESSING10.envelope,
+      addressing: addressing ?? SOAP12_ADDRESSING10.addressing,
+    },
+    encodings: ['text', 'binary', 'mtom', 'protobuf'],
+    security: ANY_SECURITY,
+  });
+}

@@ -1,0 +1,117 @@
+import type { Binding } from '../channel/binding.js';
+import type { BindingLimits, Compression, TransferMode } from '../channel/settings.js';
+import type { Transport } from '../channel/transport.js';
+import { builtInEncoding, type EncodingName } from '../encoding/built-in.js';
+import type { MessageEncoding } from '../encoding/encoding.js';
+import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
+import type { MessageVersion } from '../message/version.js';
+import { resolveSecurity, type SecurityOption } from '../security/binding-security.js';
+
+export type { EncodingName };
+
+/** The options that every binding takes. */
+export interface BindingOptions<Encoding extends EncodingName = EncodingName> extends Partial<BindingLimits> {
+  readonly encoding?: Encoding;
+  /** Default `buffered`. */
+  readonly transferMode?: TransferMode;
+  /** Default `none`. Binary XML is compressed as .NET does it, and anything else as HTTP's content encoding. */
+  readonly compression?: Compression;
+  readonly security?: SecurityOption;
+}
+
+/** The security modes and credentials that a binding can have. */
+export type SecurityRules = Parameters<typeof resolveSecurity>[2];
+
+/** What sets one binding apart from the others. */
+export interface BindingDefinition {
+  readonly transport: (transferMode: TransferMode) => Transport;
+  readonly version: MessageVersion;
+  /** The first is the default. */
+  readonly encodings: readonly EncodingName[];
+  readonly security: SecurityRules;
+  /** Options that the binding's function has dealt with itself. */
+  readonly ownOptions?: readonly string[];
+}
+
+const DEFAULT_LIMITS: BindingLimits = {
+  maxMessageBytes: 16 * 1024 * 1024,
+  maxStreamBytes: Infinity,
+  maxDepth: 256,
+  openTimeoutMs: 60_000,
+  sendTimeoutMs: 60_000,
+  receiveTimeoutMs: 600_000,
+  closeTimeoutMs: 60_000,
+};
+
+/** Timers fire at once when given more than this, so longer timeouts, `Infinity` too, are cut to its 24 days. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+const SHARED_OPTIONS = ['encoding', 'transferMode', 'compression', 'security', ...Object.keys(DEFAULT_LIMITS)];
+
+/** Checks a binding's options and fills in the defaults. */
+export function standardBinding(
+  name: string,
+  options: BindingOptions | undefined = {},
+  definition: BindingDefinition,
+): Binding {
+  refuseWcfFeatures(name, options);
+  refuseUnknownOptions(name, options, [...SHARED_OPTIONS, ...(definition.ownOptions ?? [])]);
+  const choose = <T extends string>(option: string, value: T | undefined, choices: readonly T[]): T => {
+    if (value === undefined || choices.includes(value)) return value ?? choices[0]!;
+    throw invalid(`${name} has no ${option} "${String(value)}". Choose from: ${choices.join(', ')}.`);
+  };
+  const modes = ['buffered', 'streamed', 'streamedRequest', 'streamedResponse'] as const;
+  const transferMode = choose('transferMode', options.transferMode, modes);
+  const compression = choose('compression', options.compression, ['none', 'gzip', 'deflate']);
+  const version: MessageVersion = {
+    envelope: choose('envelope', definition.version.envelope, ['soap11', 'soap12']),
+    addressing: choose('addressing', definition.version.addressing, ['none', 'addressing10', 'august2004']),
+  };
+  const given = options.encoding as EncodingName | MessageEncoding | undefined;
+  const encoding =
+    typeof given === 'object' && given !== null
+      ? given
+      : builtInEncoding(choose('encoding', given, definition.encodings), version, compression);
+  const transport = definition.transport(transferMode);
+
+  if (transport.shape === 'duplex' && encoding.version.addressing === 'none') {
+    throw invalid(`${name} pairs replies with requests by WS-Addressing, so addressing cannot be "none".`);
+  }
+  if (compression !== 'none' && !encoding.compresses && transport.name !== 'http') {
+    throw invalid(`${name} can compress only the binary encoding, not ${encoding.name}.`);
+  }
+  return Object.freeze({
+    name,
+    transport,
+    encoding,
+    transferMode,
+    compression,
+    ...resolveSecurity(name, options.security, definition.security),
+    ...limitsOf(name, options),
+  });
+}
+
+function limitsOf(binding: string, options: Partial<BindingLimits>): BindingLimits {
+  const limits = { ...DEFAULT_LIMITS };
+  for (const key of Object.keys(limits) as (keyof BindingLimits)[]) {
+    const value = options[key] ?? limits[key];
+    if (typeof value !== 'number' || !(value > 0)) {
+      throw invalid(`${key} of ${binding} must be a number above 0, not ${String(value)}.`);
+    }
+    limits[key] = key.endsWith('Ms') ? Math.min(value, LONGEST_TIMER_MS) : value;
+  }
+  return limits;
+}
+
+function refuseWcfFeatures(binding: string, options: object): void {
+  const features = { reliableSession: 'Reliable sessions', transactionFlow: 'Transactions' };
+  for (const [option, feature] of Object.entries(features)) {
+    if ((options as Record<string, unknown> | null)?.[option]) {
+      throw new ServiceModelError('NOT_SUPPORTED', `${feature} are not supported (${option} of ${binding}).`);
+    }
+  }
+}
+
+function invalid(message: string): ServiceModelError {
+  return new ServiceModelError('INVALID_CONFIGURATION', message);
+}

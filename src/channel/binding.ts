@@ -1,0 +1,28 @@
+import type { MessageEncoding } from '../encoding/encoding.js';
+import type { ChannelProtocol } from './protocol.js';
+import type { BindingSecurity } from './security-settings.js';
+import type { BindingLimits, Compression, TransferMode } from './settings.js';
+import type { Transport, TransportSettings } from './transport.js';
+
+/** How messages travel: a transport, an encoding and their settings. It holds no secret and no connection. */
+export interface Binding extends BindingLimits {
+  /** The function that made it, such as `netTcpBinding`. */
+  readonly name: string;
+  readonly transport: Transport;
+  readonly encoding: MessageEncoding;
+  readonly transferMode: TransferMode;
+  readonly compression: Compression;
+  readonly security: BindingSecurity;
+  readonly protocol: ChannelProtocol | undefined;
+}
+
+/** What the binding's transport needs to know for one address. */
+export function transportSettings(binding: Binding, address: string): TransportSettings {
+  const { name, transport, encoding, protocol, compression, ...plain } = binding;
+  return {
+    ...plain,
+    address,
+    contentType: encoding.contentType(transport.shape === 'duplex'),
+    compression: encoding.compresses ? 'none' : compression,
+  };
+}

@@ -1,0 +1,13 @@
+/** HTTP headers by lower-case name. */
+export type HttpHeaders = Record<string, string | string[] | undefined>;
+
+/** What HTTP carries beside a message. Other transports leave it out. */
+export interface HttpProperties {
+  /** Of a request. POST unless given. */
+  readonly method?: string;
+  /** Of a request: what follows the endpoint's own path, query included, still percent-encoded. */
+  readonly path?: string;
+  /** Of a reply. Unless given: 200, or 500 for a fault. */
+  readonly status?: number;
+  readonly headers?: HttpHeaders;
+}
