@@ -1,0 +1,149 @@
+import type { ChannelProtocol } from '../channel/protocol.js';
+import type {
+  BindingSecurity,
+  ClientCredentialType,
+  SecurityDetails,
+  SecurityMode,
+} from '../channel/security-settings.js';
+import { refuseUnknownOptions, ServiceModelError } from '../errors.js';
+import { misconfigured } from './errors.js';
+
+/** The `security` option of a binding. A mode alone stands for that mode with the binding's default credential. */
+export type SecurityOption =
+  SecurityMode | (SecurityDetails & { readonly mode: SecurityMode; readonly clientCredential?: ClientCredentialType });
+
+/** Which security a kind of binding has. */
+export interface SecurityRules {
+  /** Whether the option must be given, because .NET's default for the binding is a secured mode. */
+  readonly required: boolean;
+  /** The credentials of each mode that the binding has. The first is the default. `none` needs no entry. */
+  readonly credentials: Partial<Record<SecurityMode, readonly ClientCredentialType[]>>;
+  /** Whether message credentials use WS-SecureConversation. `default` means unless it is switched off. */
+  readonly secureConversation: 'never' | 'default' | 'always';
+}
+
+interface Detail {
+  readonly belongsTo: readonly ClientCredentialType[];
+  readonly takes: 'boolean' | 'duration' | 'text' | readonly string[];
+}
+
+const details: Record<keyof SecurityDetails, Detail> = {
+  protectionLevel: { belongsTo: ['windows'], takes: ['none', 'sign', 'encryptAndSign'] },
+  extendedProtection: { belongsTo: ['windows', 'ntlm'], takes: ['never', 'whenSupported', 'always'] },
+  realm: { belongsTo: ['basic', 'bearer'], takes: 'text' },
+  establishSecurityContext: { belongsTo: ['userName'], takes: 'boolean' },
+  trustVersion: { belongsTo: ['userName'], takes: ['february2005', '1.3'] },
+  includeTimestamp: { belongsTo: ['userName'], takes: 'boolean' },
+  maxClockSkewMs: { belongsTo: ['userName'], takes: 'duration' },
+  allowInsecureTransport: { belongsTo: ['userName'], takes: 'boolean' },
+};
+
+/** What WCF has and we do not, by the lower-case word that a user would write for it. */
+const unsupported = new Map([
+  ['message', 'Message security, which signs and encrypts the SOAP body,'],
+  ['both', 'Message security, which signs and encrypts the SOAP body,'],
+  ['federation', 'Federation (issued tokens)'],
+  ['issuedtoken', 'Federation (issued tokens)'],
+  ['digest', 'HTTP Digest authentication'],
+  ['reliablesession', 'A reliable session (WS-ReliableMessaging)'],
+  ['transactionflow', 'Transaction flow'],
+  ['algorithmsuite', 'An algorithm suite other than the default, Basic256,'],
+]);
+
+/** Checks the `security` option of a binding, and gives the message-level protocol that it calls for, if any. */
+export function resolveSecurity(
+  bindingName: string,
+  option: SecurityOption | undefined,
+  rules: SecurityRules,
+): { security: BindingSecurity; protocol: ChannelProtocol | undefined } {
+  const modes = [...new Set(['none', ...Object.keys(rules.credentials)])];
+  if (option === undefined && rules.required) {
+    throw misconfigured(
+      `${bindingName} needs the option "security", since .NET secures this binding by default. Give ` +
+        `{ mode, clientCredential } as the service has them (modes: ${modes.join(', ')}), or 'none' for no security.`,
+    );
+  }
+  const given =
+    typeof option === 'string' ? { mode: option } : option === undefined ? { mode: 'none' as const } : option;
+  const owner = `The security of ${bindingName}`;
+  if (typeof given === 'object' && given !== null) {
+    for (const word of [given.mode, given.clientCredential, ...Object.keys(given)])
+      refuseUnsupported(bindingName, word);
+  }
+  refuseUnknownOptions(owner, given, ['mode', 'clientCredential', ...Object.keys(details)]);
+
+  const { mode, clientCredential: chosen, ...rest } = given;
+  if (!modes.includes(mode)) {
+    throw misconfigured(`${bindingName} has no security mode "${String(mode)}". It has: ${modes.join(', ')}.`);
+  }
+  const credentials = mode === 'none' ? (['none'] as const) : (rules.credentials[mode] ?? []);
+  const clientCredential = chosen ?? credentials[0] ?? 'none';
+  if (!(credentials as readonly string[]).includes(clientCredential)) {
+    const inWcf = mode === 'transportWithMessageCredential' && ['windows', 'certificate'].includes(clientCredential);
+    throw new ServiceModelError(
+      inWcf ? 'NOT_SUPPORTED' : 'INVALID_CONFIGURATION',
+      `${bindingName} does not support clientCredential "${String(clientCredential)}" in mode "${mode}". ` +
+        `It takes: ${credentials.join(', ')}.`,
+    );
+  }
+  const entries = Object.entries(rest).filter(([, value]) => value !== undefined);
+  for (const [name, value] of entries) checkDetail(owner, name as keyof SecurityDetails, value, clientCredential);
+
+  const security: BindingSecurity = { mode, clientCredential, ...Object.fromEntries(entries) };
+  if (mode !== 'transportWithMessageCredential') return { security: Object.freeze(security), protocol: undefined };
+  const withContext = Object.freeze({ ...security, establishSecurityContext: usesContext(owner, security, rules) });
+  return { security: withContext, protocol: messageSecurity(withContext) };
+}
+
+function messageSecurity(_security: BindingSecurity): ChannelProtocol {
+  throw new ServiceModelError('NOT_SUPPORTED', 'Message credentials are not supported yet.');
+}
+
+function refuseUnsupported(bindingName: string, word: unknown): void {
+  const feature = typeof word === 'string' ? unsupported.get(word.toLowerCase()) : undefined;
+  if (feature === undefined) return;
+  throw new ServiceModelError(
+    'NOT_SUPPORTED',
+    `${feature} is not supported (${bindingName}, "${String(word)}"). The service needs an endpoint without it, ` +
+      `such as one in mode "transport" or "transportWithMessageCredential".`,
+  );
+}
+
+function checkDetail(
+  owner: string,
+  name: keyof SecurityDetails,
+  value: unknown,
+  credential: ClientCredentialType,
+): void {
+  const { belongsTo, takes } = details[name];
+  if (!belongsTo.includes(credential)) {
+    throw misconfigured(`${owner}: "${name}" is for clientCredential ${belongsTo.join(' or ')}, not "${credential}".`);
+  }
+  const [fits, expected] =
+    takes === 'boolean'
+      ? [typeof value === 'boolean', 'true or false']
+      : takes === 'duration'
+        ? [typeof value === 'number' && value >= 0, 'a number of milliseconds']
+        : takes === 'text'
+          ? [typeof value === 'string' && /^[ -~]*$/.test(value), 'printable ASCII text']
+          : [takes.includes(value as string), `one of ${takes.join(', ')}`];
+  if (!fits) throw misconfigured(`${owner}: "${name}" must be ${expected}, not ${String(value)}.`);
+}
+
+function usesContext(owner: string, security: BindingSecurity, { secureConversation }: SecurityRules): boolean {
+  const usual = secureConversation !== 'never';
+  const wanted = security.establishSecurityContext ?? usual;
+  if (wanted !== usual && secureConversation !== 'default') {
+    throw misconfigured(
+      `${owner} ${secureConversation} uses WS-SecureConversation, so "establishSecurityContext" cannot be ${wanted}. ` +
+        `Use customBinding for that.`,
+    );
+  }
+  if (wanted && security.includeTimestamp === false) {
+    throw misconfigured(
+      `${owner}: WS-SecureConversation signs the timestamp, so "includeTimestamp: false" needs ` +
+        `"establishSecurityContext: false".`,
+    );
+  }
+  return wanted;
+}

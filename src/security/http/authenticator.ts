@@ -1,0 +1,142 @@
+// The host side of every HTTP credential, for plain requests and WebSocket upgrades alike. Load it by dynamic import.
+import type { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
+import type { Identity } from '../../channel/security-settings.js';
+import type { ServiceModelError } from '../../errors.js';
+import { asRefusal, authenticateCertificate, authenticatePassword, authenticateToken } from '../callers.js';
+import { securityFailed } from '../errors.js';
+import { PendingHandshakes } from '../pending-handshakes.js';
+import type { HostSettings } from '../tls.js';
+import { channelBindingOf } from '../windows/channel-binding.js';
+import { createAcceptorFactory } from '../windows/provider.js';
+import type { SecurityContext } from '../windows/security-context.js';
+
+/** What to do with a request. Send `challenge`, if there is one, as WWW-Authenticate: also with a 200 or a 101. */
+export type HttpVerdict =
+  | { readonly identity: Identity; readonly challenge?: string | undefined }
+  | {
+      readonly identity?: undefined;
+      readonly status: 401 | 403;
+      readonly challenge?: string;
+      /** Why, for the host's own log. There is none when the caller has merely been asked to go on. */
+      readonly error?: ServiceModelError;
+    };
+
+/** Judges one request by its socket and its Authorization header. It never rejects. */
+export type HttpAuthenticator = (socket: Socket, authorization: string | undefined) => Promise<HttpVerdict>;
+
+/** The authenticator of one endpoint, or nothing if its transport asks for no credential. */
+export async function createHttpAuthenticator(settings: HostSettings): Promise<HttpAuthenticator | undefined> {
+  const { security, options } = settings;
+  const realm = `realm="${(security.realm ?? '').replace(/["\\]/g, '\\$&')}"`;
+  switch (security.clientCredential) {
+    case 'none':
+    case 'userName':
+      return undefined;
+    case 'basic':
+      return perRequest('basic', `Basic ${realm}`, (value) => authenticatePassword(options, readBasic(value), 'basic'));
+    case 'bearer':
+      return perRequest('bearer', `Bearer ${realm}`, (value) => authenticateToken(options, value));
+    case 'certificate':
+      return (socket) =>
+        authenticateCertificate(options, socket).then(
+          (identity) => ({ identity }),
+          (error) => ({ status: 403, error: asRefusal(error) }),
+        );
+    case 'ntlm':
+    case 'windows':
+      return perConnection(settings);
+  }
+}
+
+function valueUnder(scheme: string, authorization: string | undefined): string | undefined {
+  const match = /^(\S+) +(\S+)$/.exec(authorization?.trim() ?? '');
+  return match?.[1]?.toLowerCase() === scheme ? match[2] : undefined;
+}
+
+function readBasic(value: string): { userName: string; password: string } {
+  const bytes = Buffer.from(value, 'base64');
+  // .NET Framework sends Latin-1, and everyone else UTF-8.
+  const text = bytes.toString(process.getBuiltinModule('node:buffer').isUtf8(bytes) ? 'utf8' : 'latin1');
+  const colon = text.indexOf(':');
+  if (colon < 0) throw securityFailed('The Basic credentials have no colon between user name and password.');
+  return { userName: text.slice(0, colon), password: text.slice(colon + 1) };
+}
+
+function perRequest(scheme: string, challenge: string, check: (value: string) => Promise<Identity>): HttpAuthenticator {
+  return async (_socket, authorization) => {
+    const value = valueUnder(scheme, authorization);
+    if (value === undefined) return { status: 401, challenge };
+    try {
+      return { identity: await check(value) };
+    } catch (error) {
+      return { status: 401, challenge, error: asRefusal(error) };
+    }
+  };
+}
+
+interface ConnectionState {
+  context?: SecurityContext | undefined;
+  identity?: Identity | undefined;
+  /** Pipelined requests are judged in their order. */
+  turn: Promise<unknown>;
+}
+
+async function perConnection(settings: HostSettings): Promise<HttpAuthenticator> {
+  const scheme = settings.security.clientCredential === 'ntlm' ? 'NTLM' : 'Negotiate';
+  const createAcceptor = await createAcceptorFactory(settings);
+  const pending = new PendingHandshakes(settings.options);
+  const states = new WeakMap<Socket, ConnectionState>();
+
+  function endHandshake(socket: Socket, state: ConnectionState): void {
+    pending.end(socket);
+    state.context?.dispose();
+    state.context = undefined;
+  }
+
+  async function judge(socket: Socket, state: ConnectionState, authorization?: string): Promise<HttpVerdict> {
+    if (authorization === undefined && state.identity !== undefined) return { identity: state.identity };
+    state.identity = undefined;
+    const token = valueUnder(scheme.toLowerCase(), authorization);
+    if (token === undefined || socket.destroyed) {
+      endHandshake(socket, state);
+      return { status: 401, challenge: scheme };
+    }
+    try {
+      pending.begin(socket);
+      const context = (state.context ??= createAcceptor(channelBindingOfHost(socket)));
+      const output = await context.step(Buffer.from(token, 'base64'));
+      const challenge = output && `${scheme} ${Buffer.from(output).toString('base64')}`;
+      const identity = context.isComplete ? context.identity : undefined;
+      if (identity === undefined) return { status: 401, challenge: challenge ?? scheme };
+      // As in IIS: NTLM vouches for the connection, and Kerberos for this request alone.
+      if (identity.authenticationType === 'ntlm') state.identity = identity;
+      endHandshake(socket, state);
+      return { identity, challenge };
+    } catch (error) {
+      endHandshake(socket, state);
+      return { status: 401, challenge: scheme, error: asRefusal(error) };
+    }
+  }
+
+  function stateOf(socket: Socket): ConnectionState {
+    const known = states.get(socket);
+    if (known !== undefined) return known;
+    const state: ConnectionState = { turn: Promise.resolve() };
+    states.set(socket, state);
+    socket.once('close', () => endHandshake(socket, state));
+    return state;
+  }
+
+  return (socket, authorization) => {
+    const state = stateOf(socket);
+    const verdict = state.turn.then(() => judge(socket, state, authorization));
+    state.turn = verdict;
+    return verdict;
+  };
+}
+
+function channelBindingOfHost(socket: Socket): Uint8Array | undefined {
+  const certificate = (socket as Partial<TLSSocket>).getCertificate?.() as { raw?: Uint8Array } | null | undefined;
+  return certificate?.raw && channelBindingOf(certificate.raw);
+}

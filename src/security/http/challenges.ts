@@ -1,0 +1,55 @@
+import type { ServiceModelError } from '../../errors.js';
+import { securityFailed } from '../errors.js';
+import type { ClientSettings } from '../tls.js';
+
+/** The WWW-Authenticate header, as HTTP libraries give it. */
+export type ChallengeHeader = string | readonly string[] | null | undefined;
+
+/** One offer of a server. */
+export interface Challenge {
+  /** As the server spelt it. */
+  readonly scheme: string;
+  /** In base64. */
+  readonly token: string | undefined;
+}
+
+/** The offers in a WWW-Authenticate header. Their parameters are left out. */
+export function parseChallenges(header: ChallengeHeader): Challenge[] {
+  const unquoted = [header ?? []]
+    .flat()
+    .join(',')
+    .replace(/"(?:[^"\\]|\\.)*"?/g, '""');
+  return unquoted.split(',').flatMap((item) => {
+    const [scheme = '', rest = ''] = item.trim().split(/\s+/, 2);
+    if (!/^[\w.+-]+$/.test(scheme) || rest.startsWith('=')) return [];
+    return [{ scheme, token: /^[\w+/]+={0,2}$/.test(rest) ? rest : undefined }];
+  });
+}
+
+const credentialOfScheme = new Map([
+  ['basic', 'basic'],
+  ['bearer', 'bearer'],
+  ['ntlm', 'ntlm'],
+  ['negotiate', 'windows'],
+]);
+
+/** The error for a final 401 or 403. It names the `clientCredential` that the server asks for, if ours is another. */
+export function httpRefusal(
+  { address, security }: Pick<ClientSettings, 'address' | 'security'>,
+  status: number,
+  header: ChallengeHeader,
+): ServiceModelError {
+  const schemes = parseChallenges(header).map(({ scheme }) => scheme);
+  const offered = schemes.flatMap((scheme) => credentialOfScheme.get(scheme.toLowerCase()) ?? []);
+  const used = security.clientCredential;
+  let advice: string;
+  if (schemes.length > 0 && !offered.includes(used)) {
+    const fix = offered.length > 0 ? `Set clientCredential to "${offered.join('" or "')}"` : 'That is not supported';
+    advice = `It asks for ${schemes.join(' or ')} authentication, and the binding has clientCredential "${used}". ${fix}.`;
+  } else if (used === 'none') {
+    advice = 'The binding sends no credentials. The service may want a client certificate, or not allow this caller.';
+  } else {
+    advice = `It did not accept the ${used} credentials. Check "${used === 'certificate' ? 'tls' : 'credentials'}".`;
+  }
+  return securityFailed(`${address} refused the caller with HTTP ${status}. ${advice}`);
+}

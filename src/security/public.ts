@@ -1,0 +1,14 @@
+export type {
+  BindingSecurity,
+  ClientCredentialType,
+  ClientSecurityOptions,
+  Credentials,
+  EndpointIdentity,
+  HostSecurityOptions,
+  Identity,
+  ProtectionLevel,
+  SecurityDetails,
+  SecurityMode,
+} from '../channel/security-settings.js';
+export type { SecurityOption } from './binding-security.js';
+export { secretsEqual } from './callers.js';

@@ -1,0 +1,94 @@
+import type { ConnectionOptions, TlsOptions } from 'node:tls';
+import type { ConnectorSettings, ListenerSettings } from '../channel/transport.js';
+import { messageOf, type ServiceModelError } from '../errors.js';
+import { hostOf } from './channel-security.js';
+import { misconfigured, securityFailed } from './errors.js';
+
+/** What the client side of security needs of a transport's settings. */
+export type ClientSettings = Pick<ConnectorSettings, 'address' | 'security' | 'options'>;
+
+/** What the host side of security needs of a transport's settings. */
+export type HostSettings = Pick<ListenerSettings, 'address' | 'security' | 'options'>;
+
+/**
+ * The options for `tls.connect`, less where to connect. It reads the keys and certificates, and throws if they cannot
+ * be used, so call it once for a connector.
+ */
+export function clientTlsOptions({ address, options }: ClientSettings): ConnectionOptions {
+  const tls = process.getBuiltinModule('node:tls');
+  const given = options.tls ?? {};
+  const result = { ...given, secureContext: given.secureContext ?? secureContextOf(given, address) };
+  const expectedName = options.identity?.dns;
+  const serverName = given.servername ?? expectedName ?? hostOf(address);
+  if (!process.getBuiltinModule('node:net').isIP(serverName)) result.servername = serverName;
+  if (expectedName !== undefined) {
+    const check = given.checkServerIdentity ?? tls.checkServerIdentity;
+    result.checkServerIdentity = (_host, certificate) => check(expectedName, certificate);
+  }
+  return result;
+}
+
+/**
+ * The options for `tls.createServer` or `https.createServer`. It throws if the host has no usable certificate.
+ * The handshake lets any client certificate through: `authenticateCertificate` judges it, for its own endpoint alone.
+ */
+export function hostTlsOptions({ address, security, options }: HostSettings): TlsOptions {
+  const given = options.tls ?? {};
+  if (!(given.pfx ?? (given.cert && given.key) ?? given.SNICallback)) {
+    throw misconfigured(`${address} needs a certificate. Give the host "tls: { cert, key }" or "tls: { pfx }".`);
+  }
+  secureContextOf(given, address);
+  if (security.clientCredential !== 'certificate') return given;
+  return { rejectUnauthorized: given.requestCert === true, ...given, requestCert: true };
+}
+
+function secureContextOf(options: ConnectionOptions | TlsOptions, address: string) {
+  for (const name of ['ca', 'cert', 'key'] as const) {
+    // Node ignores a `ca` that is not PEM, and the handshake then fails for a reason that points elsewhere.
+    if ([options[name]].flat().some((item) => typeof item === 'string' && !item.includes('-----BEGIN'))) {
+      throw misconfigured(`"tls.${name}" for ${address} must be the PEM text itself, not the name of a file.`);
+    }
+  }
+  try {
+    return process.getBuiltinModule('node:tls').createSecureContext(options);
+  } catch (error) {
+    // Node's complaints about the type of an argument quote its value, which may be the passphrase.
+    if (String(codeOf(error)).startsWith('ERR_INVALID_ARG')) {
+      throw misconfigured(
+        `The option "tls" for ${address} cannot be used: ${messageOf(error).split(/\.? Received/)[0]}.`,
+      );
+    }
+    throw misconfigured(
+      `The option "tls" for ${address} cannot be used: ${messageOf(error)}. Check the key, certificate and passphrase.`,
+      error,
+    );
+  }
+}
+
+const advice: readonly (readonly [RegExp, string])[] = [
+  [/^ERR_TLS_CERT_ALTNAME/, 'If the certificate is right, give its name in "identity: { dns }".'],
+  [
+    /SELF_SIGNED|^UNABLE_TO_(GET_ISSUER|VERIFY)|^CERT_UNTRUSTED/,
+    'If you trust its issuer, give that in "tls: { ca }".',
+  ],
+  [/^CERT_(HAS_EXPIRED|NOT_YET_VALID)/, "Check the certificate's dates and this machine's clock."],
+  [/WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/, 'The peer does not seem to speak TLS on this port.'],
+  [
+    /ALERT_(CERTIFICATE|BAD_CERTIFICATE|UNKNOWN_CA)/,
+    'The service wants a client certificate that it trusts, in "tls".',
+  ],
+  [/^ERR_(SSL|TLS)_|^EPROTO$|CERT|CRL|^INVALID_(CA|PURPOSE)$/, 'Check the "tls" options on both sides.'],
+];
+
+/** Explains an error of a client's socket if TLS was its cause, and otherwise gives nothing. */
+export function tlsFailure(error: unknown, address: string): ServiceModelError | undefined {
+  const code = codeOf(error);
+  const hint = typeof code === 'string' ? advice.find(([pattern]) => pattern.test(code))?.[1] : undefined;
+  if (hint === undefined) return undefined;
+  const reason = (error as { reason?: unknown }).reason ?? messageOf(error);
+  return securityFailed(`TLS with ${address} failed: ${String(reason).trim()} (${String(code)}). ${hint}`, error);
+}
+
+function codeOf(error: unknown): unknown {
+  return (error as { code?: unknown } | null | undefined)?.code;
+}
