@@ -1,20 +1,31 @@
-import type { DataType } from './data-type.js';
+import type { DataType, QualifiedName } from './data-type.js';
 
-/** An element's name and namespace. */
-export interface QualifiedName {
-  readonly name: string;
-  readonly namespace: string;
+export type { QualifiedName };
+
+/** Chooses types at run time, as .NET's `DataContractResolver` does. Known types are tried when it returns nothing. */
+export interface TypeResolver {
+  /** The descriptor to write `value` with, where `declared` is expected. */
+  typeOf?(value: unknown, declared: DataType): DataType | undefined;
+  /** The descriptor of the type that a message names, where `declared` is expected. */
+  resolve?(name: QualifiedName, declared: DataType): DataType | undefined;
 }
 
 /** What a service contract tells the serializer about every value it sends. */
 export interface SerializerSettings {
+  /** Those of the service, of its operations and of every type that they reach, without wrappers. */
   readonly knownTypes: readonly DataType[];
+  readonly resolver?: TypeResolver | undefined;
   readonly preserveObjectReferences: boolean;
 }
 
 /** One element of a message: a parameter, a result, a member of a message contract or a fault's detail. */
 export interface MessagePart extends QualifiedName {
   readonly type: DataType;
+  /** The name of the parameter or property in TypeScript. */
+  readonly key?: string;
+  /** Logs must not show its value. */
+  readonly secret?: boolean;
+  readonly description?: string | undefined;
 }
 
 /** A part that travels as a SOAP header. */
