@@ -1,4 +1,5 @@
 import type { DataType, QualifiedName } from './data-type.js';
+import type { Param } from './operation.js';
 
 export type { QualifiedName };
 
@@ -49,6 +50,10 @@ export interface MessageDescription {
   /** The position in `parts` of the message's one stream, if it has one. */
   readonly streamIndex: number | undefined;
   readonly settings: SerializerSettings;
+  /** The name of its message contract, if it has one. */
+  readonly messageContract?: string;
+  /** `validateMessage` may have something to check. */
+  readonly hasValidators?: boolean;
   /** Turns a request's arguments, or `[result]` of a reply, into the message's values. Refuses a wrong count or shape. */
   toValues(args: readonly unknown[]): readonly unknown[];
   /** The reverse of `toValues`. It may return the array that it was given. */
@@ -57,6 +62,9 @@ export interface MessageDescription {
 
 /** A fault that an operation declares. */
 export interface FaultDescription {
+  /** Its name in metadata. */
+  readonly name: string;
+  readonly description: string | undefined;
   readonly action: string;
   readonly detail: MessagePart;
 }
@@ -78,6 +86,10 @@ export interface OperationDescription {
   readonly idempotent: boolean;
   /** How many arguments a caller passes. */
   readonly argumentCount: number;
+  /** As they were declared. All but the `out` ones are the arguments. */
+  readonly params: readonly Param[];
+  /** Absent for void. */
+  readonly result: Param | undefined;
   readonly request: MessageDescription;
   /** Absent for a one-way operation. */
   readonly reply: MessageDescription | undefined;
@@ -88,6 +100,8 @@ export interface OperationDescription {
 export interface ContractDescription extends QualifiedName {
   readonly description: string | undefined;
   readonly session: 'allowed' | 'required' | 'notAllowed';
+  /** With `'body'`, operations may share an action, and the first element of the body tells those apart. */
+  readonly dispatchBy: 'action' | 'body';
   readonly operations: readonly OperationDescription[];
   readonly callbacks: readonly OperationDescription[];
   readonly settings: SerializerSettings;

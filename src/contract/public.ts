@@ -5,3 +5,15 @@ export { enumContract } from './enum-contract.js';
 export { member } from './member.js';
 export type { Message, MessageHeader } from './message.js';
 export { type DateTimeOffset, t } from './t.js';
+export type { ContractDescription, OperationDescription, TypeResolver } from './description.js';
+export { bodyMember, header, type MessageContract, messageContract } from './message-contract.js';
+export { fault, type Operation, operation, type Param, param } from './operation.js';
+export { type ServiceContract, serviceContract } from './service-contract.js';
+export type {
+  CallbackChannel,
+  CallbackImplementation,
+  CallbackProxy,
+  Channel,
+  Implementation,
+  SyncChannel,
+} from './shapes.js';

@@ -1,0 +1,88 @@
+import { once, refuseDuplicates } from './checks.js';
+import type { DataType } from './data-type.js';
+import { unwrap } from './data-type.js';
+import type { SerializerSettings, TypeResolver } from './description.js';
+import type { ObjectType } from './inheritance.js';
+import { derivesFrom, isObjectType } from './inheritance.js';
+import { expandedName } from './names.js';
+
+/** The descriptors that `type` refers to directly. */
+export function childrenOf(type: DataType): readonly DataType[] {
+  switch (type.kind) {
+    case 'nullable':
+    case 'optional':
+      return [type.type];
+    case 'alias':
+      return [type.type, ...type.knownTypes];
+    case 'array':
+      return [type.item];
+    case 'dictionary':
+      return [type.key, type.value];
+    case 'dataContract':
+      return [...(type.base ? [type.base] : []), ...type.ownMembers.map((member) => member.type), ...type.knownTypes];
+    default:
+      return [];
+  }
+}
+
+/** `roots` and every descriptor that they lead to. */
+export function reachableTypes(roots: Iterable<DataType>): Set<DataType> {
+  const found = new Set(roots);
+  for (const type of found) for (const child of childrenOf(type)) found.add(child);
+  return found;
+}
+
+function rootOf(type: ObjectType): ObjectType {
+  return type.base ? rootOf(type.base) : type;
+}
+
+function collectKnownTypes(roots: readonly DataType[], listed: readonly DataType[]): DataType[] {
+  const declared = [...reachableTypes([...roots, ...listed])].flatMap((type) =>
+    'knownTypes' in type ? type.knownTypes : [],
+  );
+  const known = [...new Set([...listed, ...declared].map((type) => unwrap(type).type))];
+  // A generic contract is made anew at each use, so one name may stand for several equal descriptors.
+  const subtypes = new Map(known.filter(isObjectType).map((type) => [expandedName(type), type]));
+  refuseDuplicates(
+    [...subtypes.values()].filter((type) => !type.class),
+    (type) => `${expandedName(rootOf(type))} ${type.$type}`,
+    (a, b) =>
+      `The known types ${expandedName(a)} and ${expandedName(b)} would both have the $type "${a.$type}". Give one of them a "$type" option.`,
+  );
+  return known;
+}
+
+/** The settings for sending values of `roots`. Known types are gathered on first use, when every `t.lazy` has its target. */
+export function serializerSettings(
+  roots: readonly DataType[],
+  options: {
+    readonly knownTypes?: readonly DataType[] | undefined;
+    readonly resolver?: TypeResolver | undefined;
+    readonly preserveObjectReferences?: boolean | undefined;
+  } = {},
+): SerializerSettings {
+  const knownTypes = once(() => collectKnownTypes(roots, options.knownTypes ?? []));
+  return Object.freeze({
+    get knownTypes() {
+      return knownTypes();
+    },
+    resolver: options.resolver,
+    preserveObjectReferences: options.preserveObjectReferences ?? false,
+  });
+}
+
+/** The contract of an object that stands where `declared` is expected, or nothing if it has none. */
+export function actualTypeOf(value: object, declared: DataType, settings: SerializerSettings): DataType | undefined {
+  const resolved = settings.resolver?.typeOf?.(value, declared);
+  if (resolved) return unwrap(resolved).type;
+  const candidates = [declared, ...settings.knownTypes]
+    .filter(isObjectType)
+    .filter((type) => declared.kind === 'any' || derivesFrom(type, declared));
+  const { $type } = value as { $type?: unknown };
+  if ($type !== undefined) return candidates.find((type) => type.$type === $type || expandedName(type) === $type);
+  for (let prototype = Object.getPrototypeOf(value); prototype; prototype = Object.getPrototypeOf(prototype)) {
+    const match = candidates.find((type) => 'class' in type && type.class?.prototype === prototype);
+    if (match) return match;
+  }
+  return isObjectType(declared) ? declared : undefined;
+}
