@@ -28,7 +28,7 @@ interface Detail {
 }
 
 const details: Record<keyof SecurityDetails, Detail> = {
-  protectionLevel: { belongsTo: ['windows'], takes: ['none', 'sign', 'encryptAndSign'] },
+  protectionLevel: { belongsTo: ['windows', 'ntlm'], takes: ['none', 'sign', 'encryptAndSign'] },
   extendedProtection: { belongsTo: ['windows', 'ntlm'], takes: ['never', 'whenSupported', 'always'] },
   realm: { belongsTo: ['basic', 'bearer'], takes: 'text' },
   establishSecurityContext: { belongsTo: ['userName'], takes: 'boolean' },

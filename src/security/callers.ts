@@ -1,5 +1,5 @@
 // Asks the host's hooks who a caller is. Every path that is not a clear yes is a refusal.
-import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import type { TLSSocket } from 'node:tls';
 import type { HostSecurityOptions, Identity } from '../channel/security-settings.js';
 import { ServiceModelError } from '../errors.js';
@@ -43,7 +43,7 @@ export function authenticateToken(options: HostSecurityOptions, token: string): 
 }
 
 /** The identity in the client certificate of a TLS server's socket. Rejects with `SECURITY_FAILED`. */
-export async function authenticateCertificate(options: HostSecurityOptions, socket: Socket): Promise<Identity> {
+export async function authenticateCertificate(options: HostSecurityOptions, socket: Duplex): Promise<Identity> {
   const secured = socket as Partial<TLSSocket>;
   const raw = secured.getPeerCertificate?.()?.raw;
   if (raw === undefined) throw securityFailed('The caller showed no client certificate.');

@@ -7,7 +7,7 @@ export type UpgradeProtocol = 'application/ssl-tls' | 'application/negotiate';
 /** The stream upgrade that a net.tcp connection must go through, if any. */
 export function upgradeProtocolOf(security: BindingSecurity): UpgradeProtocol | undefined {
   if (security.mode === 'none' || security.allowInsecureTransport) return undefined;
-  return security.clientCredential === 'windows' ? 'application/negotiate' : 'application/ssl-tls';
+  return usesWindowsAuthentication(security) ? 'application/negotiate' : 'application/ssl-tls';
 }
 
 /** Whether connections to this address run over TLS. */

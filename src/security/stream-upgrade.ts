@@ -1,27 +1,20 @@
 // The two stream upgrades of net.tcp, from the upgrade response on. Load it by dynamic import.
 //
-// The transport hands over a socket that is paused, has no `data` listener of its own and has had any bytes read
-// ahead put back with `unshift`. It keeps its `error` listener and its deadline: destroying the socket ends a handshake.
-import type { Socket } from 'node:net';
+// The transport keeps the socket and the deadline. Destroying the raw stream ends a handshake.
 import type { Duplex } from 'node:stream';
 import type { TLSSocket } from 'node:tls';
-import type { Identity } from '../channel/security-settings.js';
 import { messageOf } from '../errors.js';
 import { authenticateCertificate } from './callers.js';
 import { hostOf, upgradeProtocolOf } from './channel-security.js';
 import { securityFailed } from './errors.js';
 import { PendingHandshakes } from './pending-handshakes.js';
 import { clientTlsOptions, hostTlsOptions, tlsFailure, type ClientSettings, type HostSettings } from './tls.js';
+import type { SecuredStream } from './windows/security-context.js';
 
-/** A connection after its upgrade. Ending or destroying the stream does the same to the socket below. */
-export interface SecuredStream {
-  readonly stream: Duplex;
-  /** The caller's, on a host whose binding asks for a credential. */
-  readonly identity?: Identity | undefined;
-}
+export type { SecuredStream };
 
-/** Secures one socket. If it rejects, it has already told the peer what it can, and closes the socket itself. */
-export type StreamUpgrade = (socket: Socket) => Promise<SecuredStream>;
+/** Secures one connection. If it rejects, it has told the peer what it can, and the transport closes the socket. */
+export type StreamUpgrade = (raw: Duplex) => Promise<SecuredStream>;
 
 /** The upgrade for all the connections of a client. Rejects if its options cannot work. */
 export async function createClientUpgrade(settings: ClientSettings): Promise<StreamUpgrade> {
@@ -30,9 +23,9 @@ export async function createClientUpgrade(settings: ClientSettings): Promise<Str
   }
   const { address } = settings;
   const options = { ...clientTlsOptions(settings), host: hostOf(address) };
-  return (socket) =>
+  return (raw) =>
     new Promise((resolve, reject) => {
-      const stream = process.getBuiltinModule('node:tls').connect({ ...options, socket });
+      const stream = process.getBuiltinModule('node:tls').connect({ ...options, socket: raw });
       const fail = (error?: unknown) => {
         const why = error instanceof Error ? `: ${messageOf(error)}` : '';
         reject(tlsFailure(error, address) ?? securityFailed(`${address} broke off the TLS handshake${why}.`, error));
@@ -53,40 +46,32 @@ export async function createHostUpgrade(settings: HostSettings): Promise<StreamU
       ? await (await import('./windows/negotiate-handshake.js')).createNegotiateHost(settings)
       : createTlsHost(settings);
   const pending = new PendingHandshakes(settings.options);
-  return (socket) => {
-    pending.begin(socket);
-    return upgrade(socket).finally(() => pending.end(socket));
+  return (raw) => {
+    pending.begin(raw);
+    return upgrade(raw).finally(() => pending.end(raw));
   };
 }
 
 function createTlsHost(settings: HostSettings): StreamUpgrade {
-  // Only a tls.Server verifies client certificates. This one never listens, and is handed its sockets.
-  const server = process.getBuiltinModule('node:tls').createServer(hostTlsOptions(settings));
-  const waiting = new Map<string, (stream: TLSSocket, error?: Error) => void>();
-  const keyOf = (socket: Socket) => `${socket.localAddress} ${socket.remoteAddress} ${socket.remotePort}`;
-  server.on('secureConnection', (stream) => waiting.get(keyOf(stream))?.(stream));
-  server.on('tlsClientError', (error, stream) => {
-    waiting.get(keyOf(stream))?.(stream, error);
-    stream.destroy();
-  });
-
-  const handshake = (socket: Socket) =>
+  const options = hostTlsOptions(settings);
+  const handshake = (raw: Duplex) =>
     new Promise<TLSSocket>((resolve, reject) => {
-      const key = keyOf(socket);
-      const settle = (stream?: TLSSocket, error?: Error) => {
-        waiting.delete(key);
-        socket.off('close', closed);
-        if (stream !== undefined && error === undefined) resolve(stream.on('error', leaveToTransport));
-        else reject(securityFailed(`The TLS handshake with a caller of ${settings.address} failed.`, error));
-      };
-      const closed = () => settle();
-      if (socket.destroyed) return closed();
-      waiting.set(key, settle);
-      server.emit('connection', socket.once('close', closed));
+      const fail = (cause?: unknown) =>
+        reject(securityFailed(`The TLS handshake with a caller of ${settings.address} failed.`, cause || undefined));
+      if (raw.destroyed) return fail();
+      // Only a tls.Server verifies client certificates, and only one of its own can tell which connection it means.
+      const server = process.getBuiltinModule('node:tls').createServer(options);
+      server.on('secureConnection', (stream) => resolve(stream.on('error', leaveToTransport)));
+      server.on('tlsClientError', (error, stream) => {
+        fail(error);
+        stream.destroy();
+      });
+      server.emit('connection', raw);
+      raw.once('close', () => setImmediate(fail));
     });
 
-  return async (socket) => {
-    const stream = await handshake(socket);
+  return async (raw) => {
+    const stream = await handshake(raw);
     if (settings.security.clientCredential !== 'certificate') return { stream };
     try {
       return { stream, identity: await authenticateCertificate(settings.options, stream) };

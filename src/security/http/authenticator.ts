@@ -84,7 +84,7 @@ interface ConnectionState {
 
 async function perConnection(settings: HostSettings): Promise<HttpAuthenticator> {
   const scheme = settings.security.clientCredential === 'ntlm' ? 'NTLM' : 'Negotiate';
-  const createAcceptor = await createAcceptorFactory(settings);
+  const createAcceptor = await createAcceptorFactory(settings, 'none');
   const pending = new PendingHandshakes(settings.options);
   const states = new WeakMap<Socket, ConnectionState>();
 
@@ -107,7 +107,7 @@ async function perConnection(settings: HostSettings): Promise<HttpAuthenticator>
       const context = (state.context ??= createAcceptor(channelBindingOfHost(socket)));
       const output = await context.step(Buffer.from(token, 'base64'));
       const challenge = output && `${scheme} ${Buffer.from(output).toString('base64')}`;
-      const identity = context.isComplete ? context.identity : undefined;
+      const { identity } = context;
       if (identity === undefined) return { status: 401, challenge: challenge ?? scheme };
       // As in IIS: NTLM vouches for the connection, and Kerberos for this request alone.
       if (identity.authenticationType === 'ntlm') state.identity = identity;

@@ -4,7 +4,7 @@ import type { TLSSocket } from 'node:tls';
 import { securityFailed } from '../errors.js';
 import type { ClientSettings } from '../tls.js';
 import { channelBindingOf } from '../windows/channel-binding.js';
-import { createInitiator } from '../windows/provider.js';
+import { createInitiator, mechanismFor } from '../windows/provider.js';
 import type { SecurityContext } from '../windows/security-context.js';
 import { httpRefusal, parseChallenges, type ChallengeHeader } from './challenges.js';
 
@@ -29,7 +29,7 @@ export class HttpHandshake {
         this.#context = await this.#start(header);
       } else {
         input = this.#tokenIn(header);
-        if (input === undefined || this.#context.isComplete) throw httpRefusal(this.#settings, 401, header);
+        if (input === undefined || this.#context.protection) throw httpRefusal(this.#settings, 401, header);
       }
       const output = await this.#context.step(input);
       if (output === undefined) throw httpRefusal(this.#settings, 401, header);
@@ -46,9 +46,9 @@ export class HttpHandshake {
     const input = this.#tokenIn(header);
     try {
       // Servers and proxies may leave the last token out, and .NET's client lets them.
-      if (context === undefined || context.isComplete || input === undefined) return;
+      if (context === undefined || context.protection || input === undefined) return;
       await context.step(input);
-      if (!context.isComplete) throw securityFailed(`${this.#settings.address} did not finish proving who it is.`);
+      if (!context.protection) throw securityFailed(`${this.#settings.address} did not finish proving who it is.`);
     } finally {
       this.dispose();
     }
@@ -61,8 +61,7 @@ export class HttpHandshake {
 
   #start(header: ChallengeHeader): Promise<SecurityContext> {
     const { security, options } = this.#settings;
-    const { password, allowNtlm } = options.credentials ?? {};
-    const canUseNtlm = password !== undefined && allowNtlm !== false;
+    const canUseNtlm = mechanismFor(options.credentials) === 'ntlm';
     const wanted = security.clientCredential === 'ntlm' ? ['ntlm', 'negotiate'] : ['negotiate', canUseNtlm && 'ntlm'];
     const offers = parseChallenges(header);
     const [offer] = wanted.flatMap((name) => offers.filter(({ scheme }) => scheme.toLowerCase() === name));

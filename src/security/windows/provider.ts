@@ -1,24 +1,72 @@
-import type { ProtectionLevel } from '../../channel/security-settings.js';
-import { ServiceModelError } from '../../errors.js';
+// Picks the mechanism for a client's credentials or a host's options. Everything above sees only a SecurityContext.
+import type { Credentials, ProtectionLevel } from '../../channel/security-settings.js';
+import { hostOf } from '../channel-security.js';
 import type { ClientSettings, HostSettings } from '../tls.js';
-import type { SecurityContext } from './security-context.js';
+import { NtlmAcceptor } from './ntlm/acceptor.js';
+import { NtlmInitiator, type Account } from './ntlm/initiator.js';
+import type { InitiatorRequest, SecurityContext } from './security-context.js';
+import { SpnegoAcceptor, SpnegoInitiator, type Mechanism } from './spnego.js';
+
+/** What a transport asks of a logon. */
+export interface LogonRequest extends Omit<InitiatorRequest, 'target'> {
+  /** The first part of the service principal name, unless the client was given an identity. */
+  readonly service: 'host' | 'HTTP';
+  /** Whether NTLM goes inside SPNEGO. Kerberos always does. */
+  readonly spnego: boolean;
+}
+
+/** The one mechanism that a client with these credentials uses. */
+export function mechanismFor({ password, allowNtlm }: Credentials = {}): Mechanism {
+  return password === undefined || allowNtlm === false ? 'kerberos' : 'ntlm';
+}
 
 /** Starts the client side of a logon. */
 export async function createInitiator(
-  _settings: ClientSettings,
-  _request: {
-    service: string;
-    spnego: boolean;
-    protectionLevel: ProtectionLevel;
-    channelBinding?: Uint8Array | undefined;
-  },
+  { address, options }: ClientSettings,
+  logon: LogonRequest,
 ): Promise<SecurityContext> {
-  throw new ServiceModelError('NOT_SUPPORTED', 'Windows security is not supported yet.');
+  const { identity = {}, credentials } = options;
+  const target = identity.spn ?? identity.upn ?? `${logon.service}/${identity.dns ?? hostOf(address)}`;
+  const request = { ...logon, target };
+  if (mechanismFor(credentials) === 'kerberos') {
+    const { createKerberosInitiator } = await import('./kerberos/contexts.js');
+    return new SpnegoInitiator('kerberos', await createKerberosInitiator(credentials, request));
+  }
+  const ntlm = new NtlmInitiator(accountOf(credentials), request);
+  return logon.spnego ? new SpnegoInitiator('ntlm', ntlm) : ntlm;
 }
 
-/** Prepares the host side of logons. */
+function accountOf({ userName = '', domain = '', password = '' }: Credentials = {}): Account {
+  const backslash = domain === '' ? userName.indexOf('\\') : -1;
+  if (backslash < 0) return { userName, domain, password };
+  return { userName: userName.slice(backslash + 1), domain: userName.slice(0, backslash), password };
+}
+
+/**
+ * Prepares the host side of an endpoint's logons, and rejects if Kerberos is asked for and cannot work.
+ * The result starts one logon, on a connection that has this channel binding if it is inside TLS.
+ */
 export async function createAcceptorFactory(
-  _settings: HostSettings,
-): Promise<(binding?: Uint8Array) => SecurityContext> {
-  throw new ServiceModelError('NOT_SUPPORTED', 'Windows security is not supported yet.');
+  { security, options }: HostSettings,
+  protectionLevel: ProtectionLevel,
+): Promise<(channelBinding?: Uint8Array) => SecurityContext> {
+  const { passwordOf, kerberos } = options;
+  const acceptKerberos =
+    kerberos && security.clientCredential === 'windows'
+      ? await (await import('./kerberos/contexts.js')).createKerberosAcceptorFactory(kerberos.keytab)
+      : undefined;
+  return (binding) => {
+    const channelBinding = {
+      expected: security.extendedProtection === 'never' ? undefined : binding,
+      required: security.extendedProtection === 'always',
+    };
+    return new SpnegoAcceptor({
+      kerberos: acceptKerberos && (() => acceptKerberos(channelBinding)),
+      // .NET on Linux sends bare NTLM without a MIC. That is let through only where no key is used afterwards.
+      ntlm:
+        passwordOf &&
+        ((inSpnego) =>
+          new NtlmAcceptor({ passwordOf, channelBinding, requiresMic: inSpnego || protectionLevel !== 'none' })),
+    });
+  };
 }

@@ -1,3 +1,4 @@
+import type { Duplex } from 'node:stream';
 import type { Identity, ProtectionLevel } from '../../channel/security-settings.js';
 
 /** One side of an NTLM, Kerberos or SPNEGO exchange, and then the keys that it agreed on. After GSS-API, RFC 2743. */
@@ -7,11 +8,10 @@ export interface SecurityContext {
    * Rejects with `SECURITY_FAILED`, after which the context is of no use.
    */
   step(token?: Uint8Array): Promise<Uint8Array | undefined>;
-  readonly isComplete: boolean;
   /** The caller's, once an acceptor is complete. */
   readonly identity: Identity | undefined;
-  /** Once complete. */
-  readonly protection: MessageProtection;
+  /** The keys. The context is complete when it has them. */
+  readonly protection: MessageProtection | undefined;
   /** Frees native memory. It may be called at any time, and more than once. */
   dispose(): void;
 }
@@ -45,4 +45,11 @@ export interface ChannelBindingPolicy {
   readonly expected: Uint8Array | undefined;
   /** Whether a caller who sends none is refused. */
   readonly required: boolean;
+}
+
+/** A net.tcp connection after its upgrade. */
+export interface SecuredStream {
+  readonly stream: Duplex;
+  /** The caller's, on a host whose binding asks for a credential. */
+  readonly identity?: Identity | undefined;
 }
