@@ -13,10 +13,13 @@ export class XmlSymbol {
   /** The wire id, or -1, in the string table that last wrote it, and that table's stamp. */
   sessionId = -1;
   sessionStamp = -1;
+  /** False for a string that is only passing through, and must not take up room in a session's table. */
+  readonly recurs: boolean;
   private encoded: Uint8Array | undefined = undefined;
 
-  constructor(text: string) {
+  constructor(text: string, recurs: boolean) {
     this.text = text;
+    this.recurs = recurs;
   }
 
   get utf8(): Uint8Array {
@@ -38,7 +41,7 @@ export interface XmlName extends QualifiedName {
 
 /** Makes a symbol. Keep it: nothing is cached globally. */
 export function xmlSymbol(text: string): XmlSymbol {
-  return new XmlSymbol(internalize(text));
+  return new XmlSymbol(internalize(text), true);
 }
 
 /** Makes a name. Keep it: nothing is cached globally, so a name from the wire is safe here too. */

@@ -41,6 +41,8 @@ export interface XmlReader {
   readonly prefix: string;
   /** Not counting namespace declarations. */
   readonly attributeCount: number;
+  /** How many bytes have been scanned. On the start of an element in text XML, that is up to its content. */
+  readonly position: number;
 
   /** Skips text that is only white space. */
   moveToContent(): XmlNodeType;
@@ -67,6 +69,8 @@ export interface XmlReader {
   attributes(): XmlAttribute[];
   /** A new list of the declarations on the current element itself. */
   namespaceDeclarations(): NamespaceDeclaration[];
+  /** A new list of all the declarations in force. */
+  namespacesInScope(): NamespaceDeclaration[];
   lookupNamespace(prefix: string): string | undefined;
 
   // Each of these reads a whole element, from its start to past its end. The reader must be on its start.
@@ -95,6 +99,8 @@ export interface XmlReader {
    */
   readArray<T extends ArrayItemType>(name: XmlName, type: T): ArrayItems[T][] | undefined;
 
+  /** A new reader at the root of the same document. */
+  reopen(): XmlReader;
   /** The current node in words, for an error: `element {urn:a}b`, `the end of an element`, `text "x"`. */
   describeNode(): string;
   /** The line of the current node, from 1; 0 in binary XML. */

@@ -1,16 +1,17 @@
 import type { XmlSymbol } from './name.js';
+import type { Binding } from './namespace-scope.js';
 import type { XmlWriter } from './writer.js';
 
 /** What a template wrote, and the state in which it left the writer. */
 export interface Recording {
   readonly bytes: Uint8Array;
   readonly depthBefore: number;
-  readonly bindingsBefore: number;
+  readonly bindingsBefore: Binding | undefined;
   readonly depth: number;
-  readonly bindings: readonly { readonly prefix: string; readonly namespace: string; readonly depth: number }[];
+  readonly bindings: Binding | undefined;
   readonly openNames: readonly XmlSymbol[];
   readonly openPrefixes: readonly string[];
-  readonly inStartTag: boolean;
+  readonly startTagPrefix: string | undefined;
 }
 
 /**

@@ -6,7 +6,9 @@ const codesByLength: number[][] = [];
 
 /** The engine's own copy of a string. Two such copies compare by address, equal or not. */
 export function internalize(text: string): string {
-  return Object.keys({ [text]: 0 })[0]!;
+  const holder = Object.create(null) as Record<string, number>;
+  holder[text] = 0;
+  return Object.keys(holder)[0]!;
 }
 
 /** A lone surrogate becomes U+FFFD. */
@@ -14,7 +16,12 @@ export function encodeUtf8(text: string): Uint8Array {
   return (encoder ??= new TextEncoder()).encode(text);
 }
 
-/** Encodes into `bytes`, which must have room for three bytes a character. Returns where the text ends. */
+/** The number of bytes that `text` takes. */
+export function utf8Length(text: string): number {
+  return typeof Buffer === 'function' ? Buffer.byteLength(text) : encodeUtf8(text).length;
+}
+
+/** Encodes into `bytes`, which must have room. Returns where the text ends. */
 export function writeUtf8(text: string, bytes: Uint8Array, start: number): number {
   const length = text.length;
   if (length <= SHORT) {

@@ -1,0 +1,329 @@
+import { ServiceModelError } from '../errors.js';
+import { decodeBase64 } from './base64.js';
+import { isNCName, quote, trimWhitespace } from './characters.js';
+import { copyToText } from './copy.js';
+import { formatName, NIL, type QualifiedName, type XmlName } from './name.js';
+import { isLegalBinding, NamespaceScope } from './namespace-scope.js';
+import { parseBoolean, parseDecimal, parseDouble, parseFloat32 } from './numbers.js';
+import { parseInt32, parseInt64, parseUInt64 } from './numbers.js';
+import type { NamespaceDeclaration, XmlAttribute, XmlNodeType, XmlReader, XmlReaderQuotas } from './reader.js';
+import { parseDateTime } from './times.js';
+import { UniqueId } from './unique-id.js';
+import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
+
+type AttributeSlot = { -readonly [Key in keyof XmlAttribute]: XmlAttribute[Key] };
+
+const DEFAULT_MAX_DEPTH = 256;
+const DEFAULT_MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
+/** Honest binary XML is seldom smaller than its text by more than this. */
+const EXPANSION_FACTOR = 4;
+const EXPANSION_ALLOWANCE = 64 * 1024;
+
+/** The document stops short. Someone who is still receiving it may try again with more. */
+export class TruncatedXmlError extends ServiceModelError {}
+
+/** What the text and the binary reader share. Its typed reads go through text; a subclass adds the short cuts. */
+export abstract class BaseReader implements XmlReader {
+  nodeType: XmlNodeType = 'endOfDocument';
+  depth = 0;
+  localName = '';
+  namespace = '';
+  prefix = '';
+  attributeCount = 0;
+  position = 0;
+
+  protected readonly bytes: Uint8Array;
+  protected readonly quotas: XmlReaderQuotas | undefined;
+  protected readonly scope = new NamespaceScope();
+  private readonly slots: AttributeSlot[] = [];
+  private readonly maxDepth: number;
+  private readonly maxMessageBytes: number;
+  private expanded = 0;
+
+  constructor(bytes: Uint8Array, quotas: XmlReaderQuotas | undefined) {
+    this.bytes = bytes;
+    this.quotas = quotas;
+    this.maxDepth = quotas?.maxDepth ?? DEFAULT_MAX_DEPTH;
+    this.maxMessageBytes = quotas?.maxMessageBytes ?? DEFAULT_MAX_MESSAGE_BYTES;
+  }
+
+  /** Moves to the next node. */
+  protected abstract advance(): void;
+  /** The characters of the current text node. */
+  protected abstract text(): string;
+  /** The error for a malformed document, saying where. */
+  protected abstract malformed(problem: string): ServiceModelError;
+  abstract reopen(): XmlReader;
+  abstract line(): number;
+
+  moveToContent(): XmlNodeType {
+    while (this.nodeType === 'text' && trimWhitespace(this.text()) === '') this.advance();
+    return this.nodeType;
+  }
+
+  isStartElement(name?: XmlName): boolean {
+    if (this.nodeType !== 'element' && this.moveToContent() !== 'element') return false;
+    return name === undefined || (this.localName === name.localName && this.namespace === name.namespace);
+  }
+
+  readStartElement(name?: XmlName): void {
+    if (!this.isStartElement(name)) throw this.expected(name ? `element ${formatName(name)}` : 'an element');
+    this.advance();
+  }
+
+  readEndElement(): void {
+    if (this.nodeType !== 'endElement' && this.moveToContent() !== 'endElement') {
+      throw this.expected('the end of an element');
+    }
+    this.advance();
+  }
+
+  skip(): void {
+    if (this.nodeType === 'element') {
+      const { depth } = this;
+      do this.advance();
+      while (!this.isAtEndOf(depth));
+    }
+    if (this.nodeType !== 'endOfDocument') this.advance();
+  }
+
+  readText(): string {
+    if (this.nodeType !== 'text') return '';
+    let text = this.text();
+    this.advance();
+    // Joined in batches, because millions of concatenated scraps take many times the memory of their text.
+    while (this.nodeType === 'text') {
+      const batch: string[] = [];
+      for (; this.nodeType === 'text' && batch.length < 1024; this.advance()) batch.push(this.text());
+      text += batch.join('');
+    }
+    return text;
+  }
+
+  readToEnd(): void {
+    while (this.nodeType !== 'endOfDocument') this.advance();
+  }
+
+  getAttribute(name: QualifiedName): string | undefined {
+    for (let index = 0; index < this.attributeCount; index++) {
+      const slot = this.slots[index]!;
+      if (slot.localName === name.localName && slot.namespace === name.namespace) return slot.value;
+    }
+    return undefined;
+  }
+
+  getBooleanAttribute(name: QualifiedName): boolean | undefined {
+    const text = this.getAttribute(name);
+    if (text === undefined) return undefined;
+    return parseBoolean(text) ?? notA('a boolean', `Attribute ${name.localName}`, text);
+  }
+
+  getQNameAttribute(name: QualifiedName): QualifiedName | undefined {
+    const text = this.getAttribute(name);
+    return text === undefined ? undefined : this.resolve(text, `Attribute ${name.localName}`);
+  }
+
+  isNil(): boolean {
+    return this.attributeCount > 0 && this.getBooleanAttribute(NIL) === true;
+  }
+
+  attributes(): XmlAttribute[] {
+    return this.slots.slice(0, this.attributeCount).map((slot) => ({ ...slot }));
+  }
+
+  namespaceDeclarations(): NamespaceDeclaration[] {
+    return this.scope.declarationsFrom(this.depth);
+  }
+
+  namespacesInScope(): NamespaceDeclaration[] {
+    return this.scope.declarationsFrom(0);
+  }
+
+  lookupNamespace(prefix: string): string | undefined {
+    return this.scope.namespaceOf(prefix);
+  }
+
+  readString(): string {
+    const text = this.readContent();
+    this.advance();
+    return text;
+  }
+
+  readSymbol(): string {
+    return trimWhitespace(this.readString());
+  }
+
+  readBoolean(): boolean {
+    return this.readParsed(parseBoolean, 'a boolean');
+  }
+
+  readInt32(): number {
+    return this.readParsed(parseInt32, 'a 32-bit integer');
+  }
+
+  readInt64(): bigint {
+    return this.readParsed(parseInt64, 'a 64-bit integer');
+  }
+
+  readUInt64(): bigint {
+    return this.readParsed(parseUInt64, 'an unsigned 64-bit integer');
+  }
+
+  readFloat(): number {
+    return this.readParsed(parseFloat32, 'a float');
+  }
+
+  readDouble(): number {
+    return this.readParsed(parseDouble, 'a double');
+  }
+
+  readDecimal(): string {
+    return this.readParsed(parseDecimal, 'a decimal');
+  }
+
+  readDateTime(): XmlDateTime {
+    return this.readParsed(parseDateTime, 'a date and time');
+  }
+
+  readBytes(): Uint8Array {
+    return this.readParsed(decodeBase64, 'base64');
+  }
+
+  readQName(): QualifiedName {
+    const text = this.readContent();
+    const name = this.resolve(text, `Element ${this.localName}`);
+    this.advance();
+    return name;
+  }
+
+  readUniqueId(): UniqueId | string {
+    const text = trimWhitespace(this.readString());
+    return UniqueId.parse(text) ?? text;
+  }
+
+  readOuterXml(): string {
+    if (!this.isStartElement()) throw this.expected('an element');
+    return copyToText(this);
+  }
+
+  readArray<T extends ArrayItemType>(_name: XmlName, _type: T): ArrayItems[T][] | undefined {
+    return undefined;
+  }
+
+  describeNode(): string {
+    if (this.nodeType === 'element') return `element ${formatName(this)}`;
+    if (this.nodeType === 'text') return `text ${quote(this.text())}`;
+    return this.nodeType === 'endElement' ? 'the end of an element' : 'the end of the document';
+  }
+
+  chargeExpansion(characters: number): void {
+    if ((this.expanded += characters) <= this.maxMessageBytes * EXPANSION_FACTOR + EXPANSION_ALLOWANCE) return;
+    throw new ServiceModelError(
+      'QUOTA_EXCEEDED',
+      `The XML expands to more than ${EXPANSION_FACTOR} times the limit of ${this.maxMessageBytes} bytes. ` +
+        'Raise maxMessageBytes if it can be trusted.',
+    );
+  }
+
+  /** Begins a start tag. Its declarations and attributes follow, and then `resolveStartTag`. */
+  protected enter(): void {
+    if (++this.depth > this.maxDepth) throw tooDeep(this.maxDepth);
+    this.nodeType = 'element';
+    this.attributeCount = 0;
+  }
+
+  /** Puts an element's end behind us. */
+  protected leave(): void {
+    if (this.scope.latestDepth === this.depth) this.scope.leave(this.depth);
+    this.depth--;
+  }
+
+  protected declare(prefix: string, namespace: string): void {
+    if (!isLegalBinding(prefix, namespace)) {
+      throw this.malformed(`The prefix ${quote(prefix)} cannot be bound to ${quote(namespace)}`);
+    }
+    if (!this.scope.declare(prefix, namespace, this.depth)) {
+      throw this.malformed(`The prefix ${quote(prefix)} is declared twice on one element`);
+    }
+  }
+
+  protected addAttribute(prefix: string, localName: string, value: string): void {
+    const slot = (this.slots[this.attributeCount++] ??= { prefix, localName, namespace: '', value });
+    slot.prefix = prefix;
+    slot.localName = localName;
+    slot.value = value;
+  }
+
+  /** Prefixes are resolved last, since a declaration may follow the attribute that uses it. */
+  protected resolveStartTag(): void {
+    this.namespace = this.namespaceOf(this.prefix);
+    if (this.attributeCount > 0) this.resolveAttributes();
+  }
+
+  protected namespaceOf(prefix: string): string {
+    const namespace = this.scope.namespaceOf(prefix);
+    if (namespace === undefined) throw this.malformed(`The prefix ${quote(prefix)} is not declared`);
+    return namespace;
+  }
+
+  protected expected(what: string): ServiceModelError {
+    return new ServiceModelError('DESERIALIZATION_FAILED', `Expected ${what}, but found ${this.describeNode()}.`);
+  }
+
+  private isAtEndOf(depth: number): boolean {
+    return this.nodeType === 'endElement' && this.depth === depth;
+  }
+
+  private resolveAttributes(): void {
+    const count = this.attributeCount;
+    const seen = count > 1 ? new Map<string, Set<string>>() : undefined;
+    for (let index = 0; index < count; index++) {
+      const slot = this.slots[index]!;
+      slot.namespace = slot.prefix === '' ? '' : this.namespaceOf(slot.prefix);
+      if (seen === undefined) return;
+      const namespaces = seen.get(slot.localName) ?? new Set();
+      if (namespaces.has(slot.namespace)) throw this.malformed(`The attribute ${quote(slot.localName)} appears twice`);
+      seen.set(slot.localName, namespaces.add(slot.namespace));
+    }
+  }
+
+  /** Reads the current element's text and stops on its end, where its namespaces are still in scope. */
+  private readContent(): string {
+    if (!this.isStartElement()) throw this.expected('an element');
+    const { localName } = this;
+    this.advance();
+    const text = this.readText();
+    if (this.nodeType !== 'endElement') throw this.expected(`only text in element ${localName}`);
+    return text;
+  }
+
+  private readParsed<T>(parse: (text: string) => T | undefined, what: string): T {
+    const text = this.readContent();
+    const value = parse(text) ?? notA(what, `Element ${this.localName}`, text);
+    this.advance();
+    return value;
+  }
+
+  private resolve(text: string, holder: string): QualifiedName {
+    const name = resolveQName(text, this);
+    return name ?? notA('a qualified name with a declared prefix', holder, text);
+  }
+}
+
+/** Resolves `prefix:name`. Undefined if it is not one, or if the prefix is not declared. */
+export function resolveQName(text: string, scope: Pick<XmlReader, 'lookupNamespace'>): QualifiedName | undefined {
+  text = trimWhitespace(text);
+  const colon = text.indexOf(':');
+  const localName = text.slice(colon + 1);
+  const namespace = scope.lookupNamespace(colon < 0 ? '' : text.slice(0, colon));
+  return namespace === undefined || colon === 0 || !isNCName(localName) ? undefined : { localName, namespace };
+}
+
+function notA(what: string, holder: string, text: string): never {
+  throw new ServiceModelError('DESERIALIZATION_FAILED', `${holder} holds ${quote(text)}, which is not ${what}.`);
+}
+
+function tooDeep(maxDepth: number): ServiceModelError {
+  const message = `The XML is nested more than ${maxDepth} elements deep. Raise maxDepth if it can be trusted.`;
+  return new ServiceModelError('QUOTA_EXCEEDED', message);
+}

@@ -1,0 +1,309 @@
+import { trimWhitespace } from '../characters.js';
+import type { XmlName } from '../name.js';
+import { LETTERS } from '../namespace-scope.js';
+import type { XmlReader, XmlReaderQuotas } from '../reader.js';
+import { decodeRecurring } from '../recent-strings.js';
+import type { UniqueId } from '../unique-id.js';
+import { decodeUtf8 } from '../utf8.js';
+import type { ArrayItems, ArrayItemType, XmlDateTime } from '../values.js';
+import { RecordReader } from './record-reader.js';
+import * as R from './records.js';
+import type { IncomingStringTable } from './string-table.js';
+import { doubleAt, floatAt, int32At, int64At, uniqueIdAt } from './values.js';
+
+const NO_STRINGS: readonly string[] = [];
+
+const ITEM_READERS: { [T in ArrayItemType]: (reader: XmlReader) => ArrayItems[T] } = {
+  boolean: (reader) => reader.readBoolean(),
+  int32: (reader) => reader.readInt32(),
+  int64: (reader) => reader.readInt64(),
+  float: (reader) => reader.readFloat(),
+  double: (reader) => reader.readDouble(),
+  decimal: (reader) => reader.readDecimal(),
+  dateTime: (reader) => reader.readDateTime(),
+};
+
+/**
+ * Reads binary XML. On the start of an element, `record` is already the type of its first content, so a typed read
+ * of the usual single record that also ends the element takes one step.
+ */
+export class BinaryReader extends RecordReader {
+  private value = '';
+  private rootPosition = 0;
+  /** The items of an array record that are still to end, the current one included. */
+  private itemsLeft = 0;
+
+  /** Reads the session strings, if any, and moves to the root. */
+  begin(table: IncomingStringTable | undefined): this {
+    if (table !== undefined) this.takeSessionStrings(table);
+    this.rootPosition = this.position;
+    this.record = this.takeByte();
+    this.scanNode();
+    if (this.nodeType !== 'element') throw this.malformed('A document must begin with an element');
+    return this;
+  }
+
+  reopen(): XmlReader {
+    const reader = new BinaryReader(this.bytes, this.quotas, this.sessionStrings);
+    reader.position = this.rootPosition;
+    return reader.begin(undefined);
+  }
+
+  override readString(): string {
+    switch (this.content()) {
+      case R.CHARS + R.WITH_END: {
+        const start = this.take(this.takeByte());
+        return this.pass(decodeUtf8(this.bytes, start, this.position) ?? this.failUtf8());
+      }
+      case R.END_ELEMENT:
+        return this.pass('');
+      case R.DICTIONARY + R.WITH_END:
+        return this.pass(this.takeDictionaryText());
+      default:
+        return super.readString();
+    }
+  }
+
+  override readSymbol(): string {
+    if (this.content() !== R.CHARS + R.WITH_END) return super.readSymbol();
+    const start = this.take(this.takeByte());
+    return this.pass(trimWhitespace(decodeRecurring(this.bytes, start, this.position) ?? this.failUtf8()));
+  }
+
+  override readBoolean(): boolean {
+    const record = this.content();
+    if (record === R.TRUE + R.WITH_END || record === R.FALSE + R.WITH_END) return this.pass(record > R.TRUE);
+    return record === R.BOOL + R.WITH_END ? this.pass(this.takeBool()) : super.readBoolean();
+  }
+
+  override readInt32(): number {
+    switch (this.content()) {
+      case R.INT8 + R.WITH_END:
+        return this.pass((this.takeByte() << 24) >> 24);
+      case R.INT16 + R.WITH_END:
+        return this.pass(this.takeInt16());
+      case R.INT32 + R.WITH_END:
+        return this.pass(int32At(this.bytes, this.take(4)));
+      case R.ZERO + R.WITH_END:
+        return this.pass(0);
+      case R.ONE + R.WITH_END:
+        return this.pass(1);
+      default:
+        return super.readInt32();
+    }
+  }
+
+  override readInt64(): bigint {
+    if (this.content() === R.INT64 + R.WITH_END) return this.pass(int64At(this.bytes, this.take(8)));
+    return this.holdsInt32() ? BigInt(this.readInt32()) : super.readInt64();
+  }
+
+  override readFloat(): number {
+    const record = this.content();
+    const isReal = record === R.FLOAT + R.WITH_END || record === R.DOUBLE + R.WITH_END;
+    return isReal || this.holdsInt32() ? Math.fround(this.readDouble()) : super.readFloat();
+  }
+
+  override readDouble(): number {
+    switch (this.content()) {
+      case R.DOUBLE + R.WITH_END:
+        return this.pass(doubleAt(this.bytes, this.take(8)));
+      case R.FLOAT + R.WITH_END:
+        return this.pass(floatAt(this.bytes, this.take(4)));
+      default:
+        return this.holdsInt32() ? this.readInt32() : super.readDouble();
+    }
+  }
+
+  override readDecimal(): string {
+    return this.content() === R.DECIMAL + R.WITH_END ? this.pass(this.takeDecimal()) : super.readDecimal();
+  }
+
+  override readDateTime(): XmlDateTime {
+    return this.content() === R.DATE_TIME + R.WITH_END ? this.pass(this.takeDateTime()) : super.readDateTime();
+  }
+
+  override readUniqueId(): UniqueId | string {
+    if (this.content() !== R.UNIQUE_ID + R.WITH_END) return super.readUniqueId();
+    return this.pass(uniqueIdAt(this.bytes, this.take(16)));
+  }
+
+  override readBytes(): Uint8Array {
+    const record = this.content();
+    if (R.isOfFamily(record, R.BYTES)) {
+      const { position } = this;
+      const run = this.takeRun(R.BYTES, true);
+      if ((this.record & R.WITH_END) !== 0 || this.takeByte() === R.END_ELEMENT) {
+        return this.pass(run.buffer === this.bytes.buffer ? new Uint8Array(run) : run);
+      }
+      [this.record, this.position] = [record, position];
+    }
+    return super.readBytes();
+  }
+
+  override readArray<T extends ArrayItemType>(name: XmlName, type: T): ArrayItems[T][] | undefined {
+    if (!this.isStartElement(name) || this.itemsLeft === 0 || this.attributeCount > 0) return undefined;
+    if (this.record !== R.ITEM_RECORDS[type]) return undefined;
+    const read = ITEM_READERS[type];
+    const items: ArrayItems[T][] = [];
+    for (let left = this.itemsLeft; left > 0; left--) items.push(read(this));
+    return items;
+  }
+
+  protected advance(): void {
+    if (this.nodeType === 'endElement') return this.pass(undefined);
+    if (this.nodeType === 'text') {
+      if ((this.record & R.WITH_END) !== 0) {
+        this.nodeType = 'endElement';
+        return;
+      }
+      this.record = this.takeByte();
+    }
+    this.scanNode();
+  }
+
+  protected text(): string {
+    return this.value;
+  }
+
+  /** The type of the current element's first record of content; 0 on any other node. */
+  private content(): number {
+    return this.nodeType === 'element' ? this.record : 0;
+  }
+
+  private holdsInt32(): boolean {
+    const record = this.content();
+    if ((record & R.WITH_END) === 0) return false;
+    return (record > R.ZERO && record < R.FALSE) || (record > R.INT8 && record < R.INT64);
+  }
+
+  /** Moves past the end of the element whose value this is. */
+  private pass<T>(value: T): T {
+    if (this.itemsLeft > 0 && --this.itemsLeft > 0) {
+      // The next item has the same start tag and the same record.
+      this.nodeType = 'element';
+      return value;
+    }
+    this.leave();
+    if (this.depth === 0) {
+      this.scanEpilog();
+    } else {
+      this.record = this.takeByte();
+      this.scanNode();
+    }
+    return value;
+  }
+
+  /** Scans the node that begins with `record`. */
+  private scanNode(): void {
+    const { record } = this;
+    if (record >= R.ELEMENT && record <= R.LAST_ELEMENT) this.scanStartTag(record);
+    else if (record === R.END_ELEMENT) this.nodeType = 'endElement';
+    else this.scanOtherNode();
+  }
+
+  private scanOtherNode(): void {
+    if (this.record === R.COMMENT) {
+      for (; this.record === R.COMMENT; this.record = this.takeByte()) this.take(this.takeVarint());
+      this.scanNode();
+    } else if (this.depth === 0) {
+      throw this.unexpectedRecord('at the start of a document');
+    } else if (this.record === R.ARRAY) {
+      this.scanArray();
+    } else {
+      this.value = this.takeText(true);
+      this.nodeType = 'text';
+    }
+  }
+
+  private scanStartTag(record: number): void {
+    this.enter();
+    const letter = record - R.LETTER_ELEMENT;
+    if (letter >= 0 && letter < 26) {
+      this.prefix = LETTERS[letter]!;
+      this.localName = this.takeDictionaryString();
+    } else {
+      this.prefix = this.takePrefix(record, R.LETTER_ELEMENT);
+      this.localName = this.takeLocalName(record, R.LETTER_ELEMENT);
+    }
+    this.record = this.takeByte();
+    if (this.record >= R.ATTRIBUTE && this.record < R.ELEMENT) this.scanAttributes();
+    this.resolveStartTag();
+  }
+
+  private scanAttributes(): void {
+    for (; this.record >= R.ATTRIBUTE && this.record < R.ELEMENT; this.record = this.takeByte()) {
+      const { record } = this;
+      const prefix = this.takePrefix(record, R.LETTER_ATTRIBUTE);
+      const name = this.takeLocalName(record, R.LETTER_ATTRIBUTE);
+      if (record >= R.XMLNS && record < R.LETTER_ATTRIBUTE) {
+        this.declare(prefix, name);
+      } else {
+        if (prefix === '' && name === 'xmlns') throw this.malformed('An ordinary attribute cannot be called xmlns');
+        this.record = this.takeByte();
+        this.addAttribute(prefix, name, this.takeValue());
+      }
+    }
+  }
+
+  private takePrefix(record: number, firstLetterRecord: number): string {
+    if (record >= firstLetterRecord) return LETTERS[(record - firstLetterRecord) % 26]!;
+    return (record & R.WITH_PREFIX) === 0 ? '' : this.takeName();
+  }
+
+  private takeLocalName(record: number, firstLetterRecord: number): string {
+    const isInline =
+      record >= firstLetterRecord ? record >= firstLetterRecord + 26 : (record & R.WITH_DICTIONARY) === 0;
+    return isInline ? this.takeName() : this.takeDictionaryString();
+  }
+
+  private scanArray(): void {
+    const start = this.position;
+    this.record = this.takeByte();
+    if (this.record < R.ELEMENT || this.record > R.LAST_ELEMENT) throw this.unexpectedRecord('first in an array');
+    this.scanStartTag(this.record);
+    if (this.record !== R.END_ELEMENT) throw this.unexpectedRecord("in an array's element");
+    const tagBytes = this.position - start;
+    this.record = this.takeByte();
+    const size = R.ITEM_SIZES.get(this.record);
+    if (size === undefined) throw this.unexpectedRecord("as an array's items");
+    const count = this.takeVarint();
+    if (count === 0) throw this.malformed('An array record cannot be empty');
+    if (count * size > this.bytes.length - this.position) {
+      throw this.malformed(`An array claims ${count} items, more than the message holds`);
+    }
+    // Whoever reads the items one by one looks through the attributes of each.
+    if (this.attributeCount > 0) this.chargeExpansion(count * tagBytes);
+    this.itemsLeft = count;
+  }
+
+  private scanEpilog(): void {
+    while (this.position < this.bytes.length) {
+      this.record = this.takeByte();
+      if (this.record !== R.COMMENT) throw this.unexpectedRecord('after the root element');
+      this.take(this.takeVarint());
+    }
+    this.nodeType = 'endOfDocument';
+  }
+
+  private takeSessionStrings(table: IncomingStringTable): void {
+    const size = this.takeVarint();
+    if (size === 0) return;
+    table.admit(size);
+    const end = this.position + size;
+    while (this.position < end) {
+      const text = this.takeName();
+      if (this.position > end) throw this.malformed('A session string runs past the end of its table');
+      table.strings.push(text);
+    }
+  }
+}
+
+/** A reader of one message in binary XML. With a session's table, it first adds the strings that open the message. */
+export function createBinaryReader(
+  bytes: Uint8Array,
+  quotas?: XmlReaderQuotas,
+  table?: IncomingStringTable,
+): XmlReader {
+  return new BinaryReader(bytes, quotas, table?.strings ?? NO_STRINGS).begin(table);
+}

@@ -1,0 +1,68 @@
+import { quote } from '../characters.js';
+import { decodeUtf8, writeUtf8 } from '../utf8.js';
+import { AMPERSAND, CLOSE_BRACKET, GREATER, LESS, LINE_FEED, RETURN, SEMICOLON, SPACE, TAB } from './ascii.js';
+
+/** Where characters stand, which decides what they mean. `literal` is CDATA, a comment or an instruction. */
+export type Place = 'content' | 'attribute' | 'literal';
+
+/** Throws the error for a problem at a byte offset. */
+export type Fail = (problem: string, at: number) => never;
+
+const ENTITIES = new Map(Object.entries({ lt: 0x3c, gt: 0x3e, amp: 0x26, quot: 0x22, apos: 0x27 }));
+const MAX_REFERENCE_BYTES = 32;
+const scratch = new Uint8Array(4096);
+
+/** Checks and decodes characters: resolves references, and normalizes line ends and an attribute's white space. */
+export function decodeCharacters(bytes: Uint8Array, start: number, end: number, place: Place, fail: Fail): string {
+  // No reference is shorter than the UTF-8 that it stands for.
+  const out = end - start <= scratch.length ? scratch : new Uint8Array(end - start);
+  let length = 0;
+  for (let at = start; at < end; at++) {
+    let byte = bytes[at]!;
+    if (byte < SPACE) {
+      if (byte === RETURN && at + 1 < end && bytes[at + 1] === LINE_FEED) continue;
+      if (byte === RETURN) byte = LINE_FEED;
+      if (byte !== LINE_FEED && byte !== TAB) fail(`The control character 0x${byte.toString(16)} is not allowed`, at);
+      if (place === 'attribute') byte = SPACE;
+    } else if (byte === 0xef && bytes[at + 1] === 0xbf && (bytes[at + 2]! | 1) === 0xbf) {
+      fail('The characters U+FFFE and U+FFFF are not allowed', at);
+    } else if (byte === AMPERSAND && place !== 'literal') {
+      const reference = readCharacter(bytes, at, end, fail);
+      if (reference.code < 0x80) out[length++] = reference.code;
+      else length = writeUtf8(String.fromCodePoint(reference.code), out, length);
+      at = reference.end - 1;
+      continue;
+    } else if (byte === LESS && place === 'attribute') {
+      fail('An attribute value cannot hold "<"; write "&lt;"', at);
+    } else if (byte === GREATER && place === 'content' && at - start >= 2) {
+      if (bytes[at - 1] === CLOSE_BRACKET && bytes[at - 2] === CLOSE_BRACKET) fail('Text cannot hold "]]>"', at);
+    }
+    out[length++] = byte;
+  }
+  return decodeUtf8(out, 0, length) ?? fail('The text is not valid UTF-8', start);
+}
+
+interface Reference {
+  readonly code: number;
+  readonly end: number;
+}
+
+/** Some Java stacks write a character beyond U+FFFF as two references, one for each surrogate. */
+function readCharacter(bytes: Uint8Array, at: number, end: number, fail: Fail): Reference {
+  const first = readReference(bytes, at, end, fail);
+  if (first.code < 0xd800 || first.code > 0xdfff) return first;
+  const second = first.code < 0xdc00 && bytes[first.end] === AMPERSAND && readReference(bytes, first.end, end, fail);
+  if (!second || second.code < 0xdc00 || second.code > 0xdfff) fail('A reference names half of a surrogate pair', at);
+  return { code: String.fromCharCode(first.code, second.code).codePointAt(0)!, end: second.end };
+}
+
+function readReference(bytes: Uint8Array, start: number, end: number, fail: Fail): Reference {
+  const limit = Math.min(end, start + MAX_REFERENCE_BYTES);
+  let at = start + 1;
+  while (at < limit && bytes[at] !== SEMICOLON) at++;
+  if (at >= limit) fail('"&" must begin a reference such as "&amp;"', start);
+  const name = decodeUtf8(bytes, start + 1, at) ?? '';
+  const code = ENTITIES.get(name) ?? (/^#(?:\d+|x[\dA-Fa-f]+)$/.test(name) ? Number(`0${name.slice(1)}`) : Infinity);
+  if (code > 0x10ffff) fail(`The reference ${quote(`&${name};`)} is not defined`, start);
+  return { code, end: at + 1 };
+}

@@ -1,0 +1,183 @@
+import { BaseWriter } from '../base-writer.js';
+import { encodeBase64 } from '../base64.js';
+import { qualify } from '../copy.js';
+import { escapeAttribute, escapeText } from '../escape.js';
+import type { XmlSymbol } from '../name.js';
+import { checkedDecimal, formatDouble, formatFloat } from '../numbers.js';
+import type { Recording, XmlTemplate } from '../template.js';
+import { formatDateTime } from '../times.js';
+import type { UniqueId } from '../unique-id.js';
+import type { XmlDateTime } from '../values.js';
+import type { XmlWriter } from '../writer.js';
+import { AMPERSAND, COLON, GREATER, LESS, QUOTE, SLASH, SPACE } from './ascii.js';
+
+const SHORT = 64;
+/** A multiple of three, so that the pieces join with no padding. */
+const BASE64_PIECE = 3 * 65536;
+
+/** Writes UTF-8 text with no XML declaration, as WCF does. */
+export class TextWriter extends BaseWriter {
+  private readonly openNames: XmlSymbol[] = [];
+  private readonly openPrefixes: string[] = [];
+
+  writeString(value: string): void {
+    if (value === '') return;
+    this.seal();
+    this.putEscaped(value, escapeText);
+  }
+
+  writeSymbol(value: XmlSymbol): void {
+    this.writeString(value.text);
+  }
+
+  writeBoolean(value: boolean): void {
+    this.putContent(value ? 'true' : 'false');
+  }
+
+  writeInt32(value: number): void {
+    this.putContent(String(value));
+  }
+
+  writeInt64(value: bigint): void {
+    this.putContent(String(value));
+  }
+
+  writeFloat(value: number): void {
+    this.putContent(formatFloat(value));
+  }
+
+  writeDouble(value: number): void {
+    this.putContent(formatDouble(value));
+  }
+
+  writeDecimal(value: string): void {
+    this.putContent(checkedDecimal(value));
+  }
+
+  writeDateTime(value: XmlDateTime): void {
+    this.putContent(formatDateTime(value));
+  }
+
+  writeBytes(value: Uint8Array): void {
+    this.reserve(Math.ceil(value.length / 3) * 4 + 1);
+    for (let at = 0; at < value.length; at += BASE64_PIECE) {
+      this.putContent(encodeBase64(value.subarray(at, at + BASE64_PIECE)));
+    }
+  }
+
+  writeUniqueId(value: UniqueId | string): void {
+    this.writeString(value.toString());
+  }
+
+  protected putStartTag(prefix: string, localName: XmlSymbol): void {
+    this.seal();
+    this.openNames[this.depth] = localName;
+    this.openPrefixes[this.depth] = prefix;
+    this.putByte(LESS);
+    this.putName(prefix, localName);
+  }
+
+  protected putEndTag(): void {
+    this.reserve(2);
+    if (this.startTagPrefix === undefined) {
+      this.bytes[this.position++] = LESS;
+      this.bytes[this.position++] = SLASH;
+      this.putName(this.openPrefixes[this.depth - 1]!, this.openNames[this.depth - 1]!);
+    } else {
+      this.bytes[this.position++] = SLASH;
+    }
+    this.putByte(GREATER);
+  }
+
+  protected putDeclaration(prefix: string, namespace: XmlSymbol): void {
+    this.putUtf8(prefix === '' ? ' xmlns' : ' xmlns:');
+    this.putUtf8(prefix);
+    this.putValue(namespace.text);
+  }
+
+  protected putAttribute(prefix: string, localName: XmlSymbol, value: string | boolean): void {
+    this.putByte(SPACE);
+    this.putName(prefix, localName);
+    this.putValue(String(value));
+  }
+
+  protected putQNameAttribute(prefix: string, name: XmlSymbol, valuePrefix: string, value: XmlSymbol): void {
+    this.putAttribute(prefix, name, qualify(valuePrefix, value.text));
+  }
+
+  protected putQName(prefix: string, localName: XmlSymbol): void {
+    this.seal();
+    this.putName(prefix, localName);
+  }
+
+  protected seal(): void {
+    if (this.startTagPrefix === undefined) return;
+    this.startTagPrefix = undefined;
+    this.putByte(GREATER);
+  }
+
+  protected recordingOf(template: XmlTemplate): Recording | undefined {
+    return template.text;
+  }
+
+  protected keepRecording(template: XmlTemplate, recording: Recording): void {
+    template.text = recording;
+  }
+
+  protected override saveOpenElements(): Pick<Recording, 'openNames' | 'openPrefixes'> {
+    return { openNames: this.openNames.slice(0, this.depth), openPrefixes: this.openPrefixes.slice(0, this.depth) };
+  }
+
+  protected override restoreOpenElements({ depth, openNames, openPrefixes }: Recording): void {
+    for (let index = 0; index < depth; index++) {
+      this.openNames[index] = openNames[index]!;
+      this.openPrefixes[index] = openPrefixes[index]!;
+    }
+  }
+
+  /** Content that needs no escaping. */
+  private putContent(text: string): void {
+    this.seal();
+    this.putUtf8(text);
+  }
+
+  private putName(prefix: string, localName: XmlSymbol): void {
+    if (prefix !== '') {
+      this.putUtf8(prefix);
+      this.putByte(COLON);
+    }
+    if (localName.recurs) this.putBytes(localName.utf8);
+    else this.putUtf8(localName.text);
+  }
+
+  private putValue(value: string): void {
+    this.putUtf8('="');
+    this.putEscaped(value, escapeAttribute);
+    this.putByte(QUOTE);
+  }
+
+  private putEscaped(text: string, escape: (text: string) => string): void {
+    const length = text.length;
+    if (length <= SHORT) {
+      this.reserve(length);
+      const { bytes, position } = this;
+      let index = 0;
+      for (; index < length; index++) {
+        const code = text.charCodeAt(index);
+        if (code < SPACE || code > 0x7e || code === LESS || code === GREATER || code === AMPERSAND || code === QUOTE)
+          break;
+        bytes[position + index] = code;
+      }
+      if (index === length) {
+        this.position = position + length;
+        return;
+      }
+    }
+    this.putUtf8(escape(text));
+  }
+}
+
+/** A writer of text XML, for one document. */
+export function createTextWriter(): XmlWriter {
+  return new TextWriter();
+}

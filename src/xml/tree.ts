@@ -1,0 +1,153 @@
+import { ServiceModelError } from '../errors.js';
+import { resolveQName } from './base-reader.js';
+import { trimWhitespace } from './characters.js';
+import { toUtf8 } from './charset.js';
+import { checkedName, qualify } from './copy.js';
+import { escapeAttribute, escapeText } from './escape.js';
+import { XML_NAMESPACE, type QualifiedName } from './name.js';
+import type { NamespaceDeclaration, XmlAttribute, XmlReader, XmlReaderQuotas } from './reader.js';
+import { TextReader } from './text/reader.js';
+import { encodeUtf8 } from './utf8.js';
+
+/** What an element costs in memory, roughly, so that a few bytes of array record cannot become millions of them. */
+const ELEMENT_COST = 128;
+
+/** An element of a document held in memory. For tools and small parts of messages; bodies are read without a tree. */
+export class XmlElement implements QualifiedName {
+  readonly localName: string;
+  readonly namespace: string;
+  readonly prefix: string;
+  readonly attributes: readonly XmlAttribute[];
+  /** Those on this element itself. */
+  readonly declarations: readonly NamespaceDeclaration[];
+  /** Elements and text, in order. */
+  readonly children: (XmlElement | string)[] = [];
+  /** From 1; 0 in binary XML. */
+  readonly line: number;
+  readonly #parent: XmlElement | undefined;
+  /** By prefix: its own declarations and, on the root, those from outside the tree. */
+  readonly #namespaces: Map<string, string> | undefined;
+
+  /** Takes the start tag that the reader is on. */
+  constructor(reader: XmlReader, parent: XmlElement | undefined) {
+    this.localName = checkedName(reader.localName);
+    this.namespace = reader.namespace;
+    this.prefix = reader.prefix;
+    this.attributes = reader.attributes();
+    this.declarations = reader.namespaceDeclarations();
+    this.line = reader.line();
+    this.#parent = parent;
+    const visible = parent ? this.declarations : reader.namespacesInScope();
+    if (visible.length > 0) this.#namespaces = new Map(visible.map(({ prefix, namespace }) => [prefix, namespace]));
+    for (const { localName } of this.attributes) checkedName(localName);
+    for (const { prefix } of this.declarations) if (prefix !== '') checkedName(prefix);
+    reader.chargeExpansion(ELEMENT_COST * (1 + this.attributes.length + visible.length));
+  }
+
+  get parent(): XmlElement | undefined {
+    return this.#parent;
+  }
+
+  /** Its own text, without that of its children. */
+  get text(): string {
+    return this.children.filter((child) => typeof child === 'string').join('');
+  }
+
+  /** The child elements: all, those of a local name in any namespace, or those of a name. */
+  elements(localName?: string, namespace?: string): XmlElement[] {
+    return this.children.filter((child) => isElement(child, localName, namespace));
+  }
+
+  /** The first of `elements`. */
+  element(localName?: string, namespace?: string): XmlElement | undefined {
+    return this.children.find((child) => isElement(child, localName, namespace));
+  }
+
+  attribute(localName: string, namespace = ''): string | undefined {
+    return this.attributes.find((each) => each.localName === localName && each.namespace === namespace)?.value;
+  }
+
+  lookupNamespace(prefix: string): string | undefined {
+    const namespace = this.#namespaces?.get(prefix);
+    if (namespace !== undefined) return namespace;
+    if (this.#parent) return this.#parent.lookupNamespace(prefix);
+    return prefix === '' ? '' : prefix === 'xml' ? XML_NAMESPACE : undefined;
+  }
+
+  /** Resolves `prefix:name` here. Undefined if it is not one, or if the prefix is not declared. */
+  resolveQName(text: string): QualifiedName | undefined {
+    return resolveQName(text, this);
+  }
+}
+
+function isElement(node: XmlElement | string, localName?: string, namespace?: string): node is XmlElement {
+  if (typeof node === 'string') return false;
+  return (localName ?? node.localName) === node.localName && (namespace ?? node.namespace) === node.namespace;
+}
+
+/** Reads the current element, with all that it holds, into a tree. */
+export function readElement(reader: XmlReader): XmlElement {
+  if (!reader.isStartElement()) reader.readStartElement();
+  const root = new XmlElement(reader, undefined);
+  reader.readStartElement();
+  for (let open: XmlElement | undefined = root; open !== undefined;) {
+    if (reader.nodeType === 'element') {
+      const child: XmlElement = new XmlElement(reader, open);
+      open.children.push(child);
+      open = child;
+      reader.readStartElement();
+    } else if (reader.nodeType === 'text') {
+      const text = reader.readText();
+      if (text !== '') open.children.push(text);
+    } else {
+      open = open.parent;
+      reader.readEndElement();
+    }
+  }
+  return root;
+}
+
+/** How to read a file. */
+export interface XmlDocumentOptions extends XmlReaderQuotas {
+  /** The file's name or URL, which errors begin with. */
+  readonly source?: string | undefined;
+  /** The charset of its Content-Type, if it had one. */
+  readonly charset?: string | undefined;
+}
+
+/** Parses a file in any charset and returns its root. Unlike a message, it may hold processing instructions. */
+export function parseXmlDocument(xml: Uint8Array | string, options: XmlDocumentOptions = {}): XmlElement {
+  try {
+    const bytes = typeof xml === 'string' ? encodeUtf8(xml) : toUtf8(xml, options.charset);
+    return readElement(new TextReader(bytes, options, 'file').begin());
+  } catch (cause) {
+    if (options.source === undefined || !(cause instanceof ServiceModelError)) throw cause;
+    throw new ServiceModelError(cause.code, `${options.source}: ${cause.message}`, { cause });
+  }
+}
+
+/** The element as indented text, for people. An element that holds text keeps its content as it is. */
+export function printXml(element: XmlElement): string {
+  return print(element, '\n');
+}
+
+/** `newline` is undefined where white space would change the content. */
+function print(element: XmlElement, newline: string | undefined): string {
+  const tag = qualify(element.prefix, element.localName);
+  const pairs = [
+    ...element.attributes.map(({ prefix, localName, value }) => [qualify(prefix, localName), value] as const),
+    ...element.declarations.map(({ prefix, namespace }) => [prefix ? `xmlns:${prefix}` : 'xmlns', namespace] as const),
+  ];
+  const start = tag + pairs.map(([name, value]) => ` ${name}="${escapeAttribute(value)}"`).join('');
+  if (element.children.length === 0) return `<${start}/>`;
+
+  const elements = element.elements();
+  if (newline === undefined || elements.length === 0 || trimWhitespace(element.text) !== '') {
+    const content = element.children.map((child) =>
+      typeof child === 'string' ? escapeText(child) : print(child, undefined),
+    );
+    return `<${start}>${content.join('')}</${tag}>`;
+  }
+  const inner = `${newline}  `;
+  return `<${start}>${elements.map((child) => inner + print(child, inner)).join('')}${newline}</${tag}>`;
+}
