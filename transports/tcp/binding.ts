@@ -1,0 +1,24 @@
+import { standardBinding, type BindingOptions } from '../../src/bindings/standard-binding.js';
+import type { Binding } from '../../src/channel/binding.js';
+import type { SecurityOption } from '../../src/security/binding-security.js';
+import { tcpTransport } from './transport.js';
+
+/** The options of `netTcpBinding`. */
+export interface NetTcpBindingOptions extends BindingOptions<'binary' | 'text' | 'protobuf'> {
+  /** Required, because .NET's default is Windows security: `{ mode: 'transport', clientCredential: 'windows' }`. */
+  readonly security: SecurityOption;
+}
+
+/** WCF's NetTcpBinding: SOAP 1.2 with WS-Addressing, as binary XML on TCP. */
+export function netTcpBinding(options: NetTcpBindingOptions): Binding {
+  return standardBinding('netTcpBinding', options, {
+    transport: (transferMode) => tcpTransport({ transferMode }),
+    version: { envelope: 'soap12', addressing: 'addressing10' },
+    encodings: ['binary', 'text', 'protobuf'],
+    security: {
+      required: true,
+      credentials: { transport: ['windows', 'none', 'certificate'], transportWithMessageCredential: ['userName'] },
+      secureConversation: 'always',
+    },
+  });
+}
