@@ -42,7 +42,8 @@ export class FramingWriter {
     if (isScattered) stream.cork();
     let start = 0;
     let at = 0;
-    for (const part of parts) {
+    for (let index = 0; index < parts.length; index++) {
+      const part = parts[index]!;
       if (typeof part === 'number') {
         let rest = part;
         for (; rest > 0x7f; rest >>>= 7) out[at++] = rest | 0x80;
@@ -52,7 +53,7 @@ export class FramingWriter {
         at += part.length;
       } else {
         stream.write(out.subarray(start, at));
-        stream.write(part, part === parts.at(-1) ? written : undefined);
+        stream.write(part, index === parts.length - 1 ? written : undefined);
         start = at;
       }
     }

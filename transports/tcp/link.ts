@@ -125,8 +125,13 @@ export class Link {
 
   /** Flushes, and settles when all has left the process. `writer` must not be empty. */
   send(): Promise<void> {
-    // A write that fails ends the link, once what the peer said before has been read.
-    return this.#untilEnded((resolve) => this.flush((error) => error || resolve()));
+    return this.#untilEnded((resolve) =>
+      this.flush((error) => {
+        // Whoever is reading gets a turn first, since the peer may have said why it left.
+        if (error) setImmediate(() => this.destroy(this.#hangUp ? this.#hangUp.cause : error));
+        else resolve();
+      }),
+    );
   }
 
   /** Sends an End record after what is in `writer`. */

@@ -17,6 +17,8 @@ import {
 export async function serveCall(link: Link, settings: ListenerSettings, acceptor: Acceptor, peer: Peer): Promise<void> {
   const isStreamed = streamsRequests(settings.transferMode);
   allowEnvelope(link, settings, isStreamed);
+  // A caller that has left wants no answer, however much of its request is unread.
+  link.onChange = () => link.hasPeerLeft && link.destroy();
   link.setDeadline(settings.sendTimeoutMs, 'a request', 'sendTimeoutMs');
   await link.read(recordSet('unsizedEnvelope'));
   const stream = isStreamed ? new IncomingEnvelope(link, settings, false) : undefined;
