@@ -24,6 +24,8 @@ const TYPE_KINDS: Record<DataType['kind'], true> = {
   dictionary: true,
   enum: true,
   dataContract: true,
+  xmlType: true,
+  list: true,
   any: true,
   xml: true,
   stream: true,

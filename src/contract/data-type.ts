@@ -137,6 +137,7 @@ export interface ObjectTypeBase<T, Bases> extends TypeBase<T> {
   readonly isAbstract: boolean;
   readonly knownTypes: readonly DataType[];
   readonly description: string | undefined;
+  readonly validator: StandardSchema | undefined;
   /** Has no value at run time. */
   readonly '~bases'?: { readonly value: Bases };
 }
@@ -157,7 +158,55 @@ export interface DataContract<T = unknown, Bases = unknown> extends ObjectTypeBa
   /** Makes the instance that members are read into. Present exactly when `class` is. */
   readonly create: (() => object) | undefined;
   readonly typeArguments: readonly DataType[];
-  readonly validator: StandardSchema | undefined;
+}
+
+interface XmlNodeMember extends QualifiedName {
+  readonly key: string;
+  readonly type: DataType;
+  readonly secret: boolean;
+  readonly description: string | undefined;
+}
+
+/** A child element. If `repeated`, its value is an array of `type`, with an element for each item. */
+export interface XmlElementMember extends XmlNodeMember {
+  readonly role: 'element';
+  readonly repeated: boolean;
+}
+
+/** One of `alternatives`, as an object with only that one's key. If `repeated`, an array of such objects. */
+export interface XmlChoiceMember {
+  readonly role: 'choice';
+  readonly key: string;
+  readonly alternatives: readonly XmlElementMember[];
+  readonly repeated: boolean;
+  readonly optional: boolean;
+}
+
+/** A member of an `XmlType`. */
+export type XmlMember =
+  | XmlElementMember
+  | XmlChoiceMember
+  | (XmlNodeMember & { readonly role: 'attribute' })
+  | { readonly role: 'text'; readonly key: string; readonly type: DataType }
+  | { readonly role: 'anyElements'; readonly key: string }
+  | { readonly role: 'anyAttributes'; readonly key: string };
+
+/** A complex type of XML Schema, with the shapes that a data contract cannot have. */
+export interface XmlType<T = unknown, Bases = unknown> extends ObjectTypeBase<T, Bases> {
+  readonly kind: 'xmlType';
+  readonly base: XmlType | undefined;
+  /** It inherits no member from its base. */
+  readonly isRestriction: boolean;
+  /** The members that it declares itself, in wire order. */
+  readonly ownMembers: readonly XmlMember[];
+  /** All members in wire order, those that are inherited first. */
+  readonly members: readonly XmlMember[];
+}
+
+/** Primitives or enum members in one text, separated by spaces. */
+export interface ListType<T = unknown> extends TypeBase<T> {
+  readonly kind: 'list';
+  readonly item: DataType;
 }
 
 /** Describes one kind of value on the wire. `T` is its TypeScript type. */
@@ -170,6 +219,8 @@ export type DataType<T = unknown> =
   | DictionaryType<T>
   | EnumContract<T>
   | DataContract<T>
+  | XmlType<T>
+  | ListType<T>
   | SpecialType<'any', T>
   | SpecialType<'xml', T>
   | SpecialType<'stream', T>

@@ -5,13 +5,14 @@ import type { MessageDescription, MessagePart, SerializerSettings } from './desc
 import { reachableTypes } from './known-types.js';
 import type { MessageContract, PartOptions } from './message-contract.js';
 import { compareOrdinal, encodeName, expandedName } from './names.js';
-import type { Param } from './operation.js';
+import type { BodyStyle, Param } from './operation.js';
 
 /** What the messages of one operation have in common. */
 export interface MessageScope {
   /** Names the operation in errors. */
   readonly owner: string;
   readonly namespace: string;
+  readonly style: BodyStyle;
   readonly settings: SerializerSettings;
 }
 
@@ -26,8 +27,12 @@ function partOf(scope: MessageScope, key: string, type: DataType, options: PartO
   return { key, name: encodeName(name), namespace, type, secret, description };
 }
 
+function bodyPartOf(scope: MessageScope, key: string, type: DataType, options: PartOptions): MessagePart {
+  return partOf(scope.style.startsWith('rpc') ? { ...scope, namespace: '' } : scope, key, type, options);
+}
+
 function partOfParam(scope: MessageScope, { key, type, options }: Param): MessagePart {
-  return partOf(scope, key, type as DataType, options);
+  return bodyPartOf(scope, key, type as DataType, options);
 }
 
 function invalidValue(scope: MessageScope, problem: string): ServiceModelError {
@@ -58,7 +63,7 @@ function messageContractLayout(scope: MessageScope, what: string, contract: Mess
   const byName = (a: QualifiedName, b: QualifiedName): number =>
     compareOrdinal(a.namespace, b.namespace) || compareOrdinal(a.name, b.name);
   const parts = Object.entries(contract.body)
-    .map(([key, { type, options }]) => ({ part: partOf(scope, key, type, options), order: options.order ?? -1 }))
+    .map(([key, { type, options }]) => ({ part: bodyPartOf(scope, key, type, options), order: options.order ?? -1 }))
     .sort((a, b) => a.order - b.order || byName(a.part, b.part))
     .map(({ part }) => part);
   const headers = Object.entries(contract.headers)
@@ -165,6 +170,7 @@ export function describeMessage(scope: MessageScope, action: string, layout: Mes
   return {
     ...layout,
     action,
+    style: scope.style,
     isUntyped,
     headers,
     streamIndex: streamIndex < 0 ? undefined : streamIndex,

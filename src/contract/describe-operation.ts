@@ -31,7 +31,12 @@ export function defaultAction({ name, namespace }: QualifiedName, operationName:
 /** Fills in WCF's defaults, and refuses what WCF refuses. */
 export function describeOperation(declared: DeclaredOperation, settings: SerializerSettings): OperationDescription {
   const { key, isOverload, declaredBy, options } = declared;
-  const scope = { owner: labelOf(declared), namespace: declaredBy.namespace, settings };
+  const scope = {
+    owner: labelOf(declared),
+    namespace: declaredBy.namespace,
+    style: options.style ?? 'wrapped',
+    settings,
+  };
   const plainName = options.name ?? key;
   const name = encodeName(plainName);
   const action = defaultAction(declaredBy, plainName);
@@ -42,9 +47,9 @@ export function describeOperation(declared: DeclaredOperation, settings: Seriali
   const inputs = params.filter(({ direction }) => direction !== 'out');
   const outputs = params.filter(({ direction }) => direction !== 'in');
   // Beside a whole message, a side that has no values has an empty body.
-  const isBare = [...params, result].some((each) => isWholeMessage(each?.type));
-  const wrapper = (suffix: string): QualifiedName | undefined =>
-    isBare ? undefined : { name: name + suffix, namespace: scope.namespace };
+  const isBare = scope.style === 'bare' || [...params, result].some((each) => isWholeMessage(each?.type));
+  const wrapper = wrapperOf(options.wrapper, { name, namespace: scope.namespace });
+  const replyWrapper = wrapperOf(options.replyWrapper, { ...wrapper, name: `${wrapper.name}Response` });
 
   return {
     key,
@@ -58,16 +63,24 @@ export function describeOperation(declared: DeclaredOperation, settings: Seriali
     argumentCount: inputs.length,
     params,
     result,
-    request: describeMessage(scope, options.action ?? action, requestLayout(scope, wrapper(''), inputs)),
+    request: describeMessage(
+      scope,
+      options.action ?? action,
+      requestLayout(scope, isBare ? undefined : wrapper, inputs),
+    ),
     reply: options.oneWay
       ? undefined
       : describeMessage(
           scope,
           options.replyAction ?? `${action}Response`,
-          replyLayout(scope, wrapper('Response'), result, outputs),
+          replyLayout(scope, isBare ? undefined : replyWrapper, result, outputs),
         ),
     faults: describeFaults(scope, action, options.faults ?? []),
   };
+}
+
+function wrapperOf(given: Partial<QualifiedName> = {}, defaults: QualifiedName): QualifiedName {
+  return { name: encodeName(given.name ?? defaults.name), namespace: given.namespace ?? defaults.namespace };
 }
 
 function resultOf(owner: string, name: string, returns: OperationOptions['returns']): Param | undefined {
@@ -98,6 +111,9 @@ function checkSignature(owner: string, options: OperationOptions, result: Param 
   }
   const values = result ? [...params, result] : params;
   const wholeCount = values.filter(({ type }) => isWholeMessage(type)).length;
+  if (wholeCount > 0 && (options.wrapper || options.replyWrapper)) {
+    refuse('takes or returns a whole message. Name the wrapper on the messageContract instead.');
+  }
   if (wholeCount > 0 && (wholeCount < values.length || params.length > 1)) {
     refuse(
       'mixes a messageContract or t.message with other values. Such an operation takes one whole message or nothing, and returns one or nothing.',

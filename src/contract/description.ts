@@ -1,5 +1,5 @@
 import type { DataType, QualifiedName } from './data-type.js';
-import type { Param } from './operation.js';
+import type { BodyStyle, Param } from './operation.js';
 
 export type { QualifiedName };
 
@@ -43,6 +43,8 @@ export interface MessageDescription {
   readonly action: string;
   /** The only value is a whole `Message`; there is no wrapper, part or header. */
   readonly isUntyped: boolean;
+  /** The serializer need only heed `'rpcEncoded'`: the rest shows in `wrapper` and `parts`. */
+  readonly style?: BodyStyle;
   /** Absent for a bare body. */
   readonly wrapper: QualifiedName | undefined;
   readonly parts: readonly MessagePart[];

@@ -1,15 +1,15 @@
 import { invalidContract, once, requireType } from './checks.js';
-import type { AliasType, DataContract, DataType, Infer } from './data-type.js';
+import type { AliasType, DataContract, DataType, Infer, XmlType } from './data-type.js';
 import { unwrap } from './data-type.js';
 import type { Simplify } from './member.js';
 import { alias } from './wrappers.js';
 
 /** A type with named members, which can have subtypes. */
-export type ObjectType = DataContract;
+export type ObjectType = DataContract | XmlType;
 
 /** Whether `type` has named members. */
 export function isObjectType(type: DataType): type is ObjectType {
-  return type.kind === 'dataContract';
+  return type.kind === 'dataContract' || type.kind === 'xmlType';
 }
 
 /** Whether `type` is `base` or one of its subtypes. */

@@ -1,10 +1,15 @@
 import { once, refuseDuplicates } from './checks.js';
-import type { DataType } from './data-type.js';
+import type { DataMember, DataType, XmlMember } from './data-type.js';
 import { unwrap } from './data-type.js';
 import type { SerializerSettings, TypeResolver } from './description.js';
 import type { ObjectType } from './inheritance.js';
 import { derivesFrom, isObjectType } from './inheritance.js';
 import { expandedName } from './names.js';
+
+function typesOfMember(member: DataMember | XmlMember): DataType[] {
+  if ('alternatives' in member) return member.alternatives.map(({ type }) => type);
+  return 'type' in member ? [member.type] : [];
+}
 
 /** The descriptors that `type` refers to directly. */
 export function childrenOf(type: DataType): readonly DataType[] {
@@ -15,11 +20,13 @@ export function childrenOf(type: DataType): readonly DataType[] {
     case 'alias':
       return [type.type, ...type.knownTypes];
     case 'array':
+    case 'list':
       return [type.item];
     case 'dictionary':
       return [type.key, type.value];
     case 'dataContract':
-      return [...(type.base ? [type.base] : []), ...type.ownMembers.map((member) => member.type), ...type.knownTypes];
+    case 'xmlType':
+      return [...(type.base ? [type.base] : []), ...type.ownMembers.flatMap(typesOfMember), ...type.knownTypes];
     default:
       return [];
   }
@@ -44,7 +51,7 @@ function collectKnownTypes(roots: readonly DataType[], listed: readonly DataType
   // A generic contract is made anew at each use, so one name may stand for several equal descriptors.
   const subtypes = new Map(known.filter(isObjectType).map((type) => [expandedName(type), type]));
   refuseDuplicates(
-    [...subtypes.values()].filter((type) => !type.class),
+    [...subtypes.values()].filter((type) => !('class' in type && type.class)),
     (type) => `${expandedName(rootOf(type))} ${type.$type}`,
     (a, b) =>
       `The known types ${expandedName(a)} and ${expandedName(b)} would both have the $type "${a.$type}". Give one of them a "$type" option.`,
@@ -85,4 +92,32 @@ export function actualTypeOf(value: object, declared: DataType, settings: Serial
     if (match) return match;
   }
   return isObjectType(declared) ? declared : undefined;
+}
+
+/** A value inside an object. `steps` are the keys and positions that lead to it. */
+export interface MemberValue {
+  readonly type: DataType;
+  readonly value: unknown;
+  readonly steps: readonly (string | number)[];
+  readonly secret?: boolean;
+}
+
+function* valuesOfMember(member: DataMember | XmlMember, object: unknown): Generator<MemberValue> {
+  const held = (Object(object) as Record<string, unknown>)[member.key];
+  const isRepeated = 'repeated' in member && member.repeated;
+  const items: unknown[] = !isRepeated ? [held] : Array.isArray(held) ? held : [];
+  for (const [index, value] of items.entries()) {
+    const steps = isRepeated ? [member.key, index] : [member.key];
+    if ('type' in member) yield { type: member.type, value, steps, secret: 'secret' in member && member.secret };
+    if (!('alternatives' in member)) continue;
+    for (const { key, type, secret } of member.alternatives) {
+      const chosen: unknown = Object(value)[key];
+      if (chosen !== undefined) yield { type, value: chosen, steps: [...steps, key], secret };
+    }
+  }
+}
+
+/** Each value in `object` that has a descriptor. */
+export function memberValuesOf(type: ObjectType, object: unknown): MemberValue[] {
+  return type.members.flatMap((member) => [...valuesOfMember(member, object)]);
 }

@@ -1,5 +1,5 @@
 import { checkOptions, hasKind, invalidContract, isReservedMemberKey, kindOf, ownerOf, requireType } from './checks.js';
-import type { DataType, Infer, Typed } from './data-type.js';
+import type { DataType, Infer, QualifiedName, Typed } from './data-type.js';
 import type { Simplify } from './member.js';
 import type { MessageContract, PartOptions } from './message-contract.js';
 import { bodyType, PART_RULES } from './message-contract.js';
@@ -84,6 +84,12 @@ export function fault(detail: DataType, options: FaultOptions = {}): Fault {
   return Object.freeze({ kind: 'fault', type: requireType("A fault's detail", detail), options });
 }
 
+/**
+ * `'wrapped'` and `'bare'` are document/literal, with and without an element around the values. `'rpc'` is rpc/literal,
+ * whose values are in no namespace, and `'rpcEncoded'` is that with SOAP encoding.
+ */
+export type BodyStyle = 'wrapped' | 'bare' | 'rpc' | 'rpcEncoded';
+
 /** The settings of `[OperationContract]`, and the signature. */
 export interface OperationOptions<Params = readonly Param[], Returns = ParamType | Param | undefined, Name = string> {
   /** The name on the wire. Default: the operation's key. */
@@ -105,6 +111,12 @@ export interface OperationOptions<Params = readonly Param[], Returns = ParamType
   readonly isTerminating?: boolean;
   /** Running it twice does no harm, so a call that may have run can be sent again. */
   readonly idempotent?: boolean;
+  /** How the values stand in the SOAP body. Default: `'wrapped'`. */
+  readonly style?: BodyStyle;
+  /** The element around the request's values. Default: the operation's name, in the contract's namespace. */
+  readonly wrapper?: Partial<QualifiedName>;
+  /** The element around the reply's values. Default: the name of `wrapper` and `Response`, in its namespace. */
+  readonly replyWrapper?: Partial<QualifiedName>;
   readonly description?: string;
 }
 
@@ -162,7 +174,15 @@ export function operation(options: OperationOptions = {}): AnyOperation {
     isInitiating: 'boolean',
     isTerminating: 'boolean',
     idempotent: 'boolean',
+    style: ['wrapped', 'bare', 'rpc', 'rpcEncoded'],
+    wrapper: 'record',
+    replyWrapper: 'record',
     description: 'string',
   });
+  for (const key of ['wrapper', 'replyWrapper'] as const) {
+    if (!options[key]) continue;
+    checkOptions(`${owner}: "${key}"`, options[key], { name: 'name', namespace: 'string' });
+    if (options.style === 'bare') throw invalidContract(`${owner} has the style 'bare', so remove "${key}".`);
+  }
   return Object.freeze({ kind: 'operation', name: options.name, options });
 }

@@ -3,7 +3,9 @@ import { kindOf } from './checks.js';
 import type { DataType, PrimitiveName } from './data-type.js';
 import { unwrap } from './data-type.js';
 import type { OperationDescription, SerializerSettings } from './description.js';
-import { actualTypeOf } from './known-types.js';
+import type { ObjectType } from './inheritance.js';
+import { isObjectType } from './inheritance.js';
+import { actualTypeOf, memberValuesOf } from './known-types.js';
 import type { Param, ParamType } from './operation.js';
 
 type Test = (value: unknown) => boolean;
@@ -63,8 +65,8 @@ class Matcher {
   fitsParam(type: ParamType, value: unknown): boolean {
     if (type.kind === 'message') return isRecord(value) && isString(value.body);
     if (type.kind !== 'messageContract') return this.#fits(type, value);
-    const members = Object.entries({ ...type.headers, ...type.body }).map(([key, { type }]) => ({ key, type }));
-    return isRecord(value) && this.#fitsMembers(members, value);
+    const members = Object.entries({ ...type.headers, ...type.body });
+    return isRecord(value) && members.every(([key, member]) => this.#fits(member.type, value[key]));
   }
 
   #fits(wrapped: DataType, value: unknown): boolean {
@@ -79,15 +81,17 @@ class Matcher {
         return type.flags ? Array.isArray(value) && value.every(isMember) : isMember(value);
       }
       case 'array':
+      case 'list':
         return Array.isArray(value) && value.every((item) => this.#fits(type.item, item));
       case 'dictionary':
         return (
           value instanceof Map && [...value].every(([k, v]) => this.#fits(type.key, k) && this.#fits(type.value, v))
         );
-      case 'dataContract': {
+      case 'dataContract':
+      case 'xmlType': {
         if (!isRecord(value)) return false;
         const actual = actualTypeOf(value, type, this.#settings);
-        return actual !== undefined && (!('members' in actual) || this.#fitsObject(actual, value));
+        return actual !== undefined && (!isObjectType(actual) || this.#fitsObject(actual, value));
       }
       case 'xml':
         return text(/^\s*</)(value);
@@ -102,16 +106,11 @@ class Matcher {
     }
   }
 
-  #fitsObject(type: DataType, value: Record<string, unknown>): boolean {
-    if (type.kind !== 'dataContract') return true;
-    const isOfOtherClass = type.class && kindOf(value) !== 'object' && !(value instanceof type.class);
-    return !isOfOtherClass && this.#fitsMembers(type.members, value);
-  }
-
-  #fitsMembers(members: readonly { key: string; type: DataType }[], value: Record<string, unknown>): boolean {
+  #fitsObject(type: ObjectType, value: Record<string, unknown>): boolean {
+    if ('class' in type && type.class && kindOf(value) !== 'object' && !(value instanceof type.class)) return false;
     if (this.#open.has(value)) return true;
     this.#open.add(value);
-    const fits = members.every(({ key, type }) => this.#fits(type, value[key]));
+    const fits = memberValuesOf(type, value).every((member) => this.#fits(member.type, member.value));
     if (!fits) this.#open.delete(value);
     return fits;
   }

@@ -1,6 +1,6 @@
 export { dataContract } from './data-contract.js';
 export type { DataColumn, DataRow, DataSet, DataTable } from './data-set.js';
-export type { DataContract, DataType, EnumContract, Infer, QualifiedName } from './data-type.js';
+export type { DataContract, DataType, EnumContract, Infer, QualifiedName, XmlType } from './data-type.js';
 export { enumContract } from './enum-contract.js';
 export { member } from './member.js';
 export type { Message, MessageHeader } from './message.js';
@@ -17,3 +17,5 @@ export type {
   Implementation,
   SyncChannel,
 } from './shapes.js';
+export type { Choice } from './xml-members.js';
+export { xml } from './xml.js';

@@ -1,7 +1,7 @@
 import type { DataType } from './data-type.js';
 import type { MessageDescription, SerializerSettings } from './description.js';
 import { isObjectType } from './inheritance.js';
-import { actualTypeOf } from './known-types.js';
+import { actualTypeOf, memberValuesOf } from './known-types.js';
 import type { StandardSchema } from './standard-schema.js';
 
 /** One thing that a validator found wrong. */
@@ -22,7 +22,7 @@ function stepTo(key: unknown): string {
 }
 
 function* validatorsOf(type: DataType | undefined): Generator<StandardSchema> {
-  if (type?.kind === 'dataContract') yield* validatorsOf(type.base);
+  if (type && isObjectType(type)) yield* validatorsOf(type.base);
   if (type && 'validator' in type && type.validator) yield type.validator;
 }
 
@@ -41,9 +41,8 @@ function* childrenOf({ type, value, path }: Visit): Generator<Visit> {
       yield { type: type.value, value: item, path: `${path}[${index}].value` };
     }
   } else if (isObjectType(type)) {
-    for (const member of type.members) {
-      const { key } = member;
-      yield { type: member.type, value: (value as Record<string, unknown>)[key], path: path + stepTo(key) };
+    for (const member of memberValuesOf(type, value)) {
+      yield { type: member.type, value: member.value, path: path + member.steps.map(stepTo).join('') };
     }
   }
 }

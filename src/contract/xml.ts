@@ -1,0 +1,163 @@
+import { checkOptions, entriesOf, hasKind, invalidContract, ownerOf, refuseDuplicates } from './checks.js';
+import type { DataType, Infer, ListType, PrimitiveType, XmlMember, XmlType } from './data-type.js';
+import type { BasesOf, Inherited, KnownTypes } from './inheritance.js';
+import { knownTypesFrom } from './inheritance.js';
+import type { ObjectOf, Simplify } from './member.js';
+import { encodeName, expandedName, SCHEMA_NAMESPACE } from './names.js';
+import type { StandardSchema } from './standard-schema.js';
+import { t } from './t.js';
+import type { XmlMemberDefinition } from './xml-members.js';
+import * as members from './xml-members.js';
+
+type Members = Readonly<Record<string, DataType | XmlMemberDefinition>>;
+
+/** The settings of a schema's complex type, and its members. */
+export interface XmlTypeOptions {
+  readonly name: string;
+  /** Default: none. */
+  readonly namespace?: string;
+  /** Its elements are in no namespace, as is usual in Java services. Default: they are in the type's. */
+  readonly unqualified?: boolean;
+  readonly base?: XmlType | undefined;
+  /** It restricts its base, so it inherits no member and lists all of its own. */
+  readonly isRestriction?: boolean;
+  /** In the order of the schema. A bare descriptor is an element. */
+  readonly members: Members;
+  /** Subtypes, as with `[XmlInclude]`. */
+  readonly knownTypes?: KnownTypes;
+  /** What `$type` holds in its values. Default: its name. */
+  readonly $type?: string;
+  /** Only its subtypes have values. */
+  readonly isAbstract?: boolean;
+  /** A zod, valibot or other Standard Schema validator, which a host runs before the handler. */
+  readonly validate?: StandardSchema;
+  readonly description?: string;
+}
+
+type FromBase<Base, Tag extends string, IsRestriction> = IsRestriction extends true
+  ? { $type: Tag }
+  : Inherited<Base, Tag>;
+
+function type<
+  Declared extends Members,
+  Name extends string,
+  Base extends XmlType | undefined = undefined,
+  Tag extends string = Name,
+  IsRestriction extends boolean = false,
+>(
+  options: Omit<XmlTypeOptions, 'name' | 'members' | 'base' | '$type' | 'isRestriction'> & {
+    readonly name: Name;
+    readonly members: Declared;
+    readonly base?: Base;
+    readonly $type?: Tag;
+    readonly isRestriction?: IsRestriction;
+  },
+): NoInfer<XmlType<Simplify<FromBase<Base, Tag, IsRestriction> & ObjectOf<Declared>>, BasesOf<Base>>>;
+function type(options: XmlTypeOptions): XmlType {
+  const owner = ownerOf('xml.type', options);
+  checkOptions(
+    owner,
+    options,
+    {
+      name: 'name',
+      namespace: 'string',
+      unqualified: 'boolean',
+      base: 'unchecked',
+      isRestriction: 'boolean',
+      members: 'record',
+      knownTypes: 'unchecked',
+      $type: 'name',
+      isAbstract: 'boolean',
+      validate: 'validator',
+      description: 'string',
+    },
+    ['name', 'members'],
+  );
+  const { base, namespace = '', isRestriction = false } = options;
+  if ((base !== undefined || isRestriction) && !hasKind(base, 'xmlType')) {
+    throw invalidContract(`${owner} needs an xml.type as its base.`);
+  }
+  const elementNamespace = options.unqualified ? '' : namespace;
+  const ownMembers = entriesOf(owner, options.members).map((entry) =>
+    members.placeMember(owner, entry, elementNamespace),
+  );
+  const all = base && !isRestriction ? [...base.members, ...ownMembers] : ownMembers;
+  checkMembers(owner, all);
+  const knownTypes = knownTypesFrom(owner, options.knownTypes);
+  return Object.freeze({
+    kind: 'xmlType',
+    name: encodeName(options.name),
+    namespace,
+    $type: options.$type ?? options.name,
+    base,
+    isRestriction,
+    ownMembers,
+    members: all,
+    get knownTypes() {
+      return knownTypes();
+    },
+    isValueType: false,
+    isAbstract: options.isAbstract ?? false,
+    validator: options.validate,
+    description: options.description,
+  });
+}
+
+function checkMembers(owner: string, all: readonly XmlMember[]): void {
+  refuseDuplicates(
+    all,
+    ({ key }) => key,
+    ({ key }) => `${owner} and its base both have the key "${key}". Use another key, with { name }.`,
+  );
+  refuseDuplicates(
+    all.filter(({ role }) => role === 'attribute' || role === 'text' || role === 'anyAttributes'),
+    (member) => (member.role === 'attribute' ? expandedName(member) : member.role),
+    (a, b) => `${owner}: the members "${a.key}" and "${b.key}" stand for the same thing in XML. Remove one.`,
+  );
+}
+
+function list<D extends DataType>(item: D): ListType<Infer<D>[]> {
+  members.requireSimple('The item of xml.list', item);
+  if (['list', 'optional', 'nullable'].includes(item.kind)) {
+    throw invalidContract('The item of xml.list cannot be a list, optional or nullable.');
+  }
+  return Object.freeze({ kind: 'list', item, name: 'string', namespace: SCHEMA_NAMESPACE, isValueType: false });
+}
+
+function builtIn<T>(like: PrimitiveType<T>, name: string): PrimitiveType<T> {
+  return Object.freeze({ ...like, name });
+}
+
+/** Descriptors for the XML Schema shapes that data contracts lack: those of XmlSerializer, ASMX and Java services. */
+export const xml = Object.freeze({
+  /** A complex type. Its elements travel in the order of its members. */
+  type,
+  /** An element with a name or namespace of its own. */
+  element: members.element,
+  /** An element that repeats, with nothing around the repeats: an array. */
+  elements: members.elements,
+  /** An attribute. It is required unless its type is `t.optional`. */
+  attribute: members.attribute,
+  /** The text of an element that also has attributes. */
+  text: members.text,
+  /** One of several elements, or a substitution group: an object with that one property. */
+  choice: members.choice,
+  /** Any number of choices: an array of objects with one property each, in document order. */
+  choices: members.choices,
+  /** The elements that no other member takes, each as XML text. */
+  anyElements: members.anyElements,
+  /** The attributes that no other member takes, by `name` or `{namespace}name`. */
+  anyAttributes: members.anyAttributes,
+  /** Values separated by spaces in one text: an array. */
+  list,
+  /** `xs:date` as its text, which may end in a zone: `'2024-02-29'`. */
+  date: builtIn(t.string, 'date'),
+  /** `xs:time` as its text, which may end in a zone: `'13:14:15'`. */
+  time: builtIn(t.string, 'time'),
+  /** `xs:duration` as its text, since months and years have no fixed length: `'P1M'`. */
+  duration: builtIn(t.string, 'duration'),
+  /** `xs:hexBinary` as its text: `'0FB7'`. */
+  hexBinary: builtIn(t.string, 'hexBinary'),
+  /** `xs:integer`, within 64 bits. */
+  integer: builtIn(t.long, 'integer'),
+});
