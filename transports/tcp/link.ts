@@ -191,8 +191,7 @@ export class Link {
       this.#stream.resume();
       return secured;
     } catch (error) {
-      // A failed handshake closes the socket itself, after its last words.
-      if (!this.ending) this.#linger(error);
+      this.close(error);
       throw error;
     }
   }
@@ -219,8 +218,10 @@ export class Link {
     // A backlog would no longer be paid for, and a peer that does not read would miss our last words anyway.
     if (this.isBackedUp || !stream.writable || this.socket.connecting) return this.destroy(cause);
     this.flush();
-    this.#linger(cause);
+    this.#end(cause);
     stream.end().resume();
+    const timer = setTimeout(() => this.destroy(), LINGER_MS).unref();
+    this.socket.once('close', () => clearTimeout(timer));
   }
 
   /** Drops the socket now. */
@@ -228,13 +229,6 @@ export class Link {
     this.#end(cause);
     this.#stream.destroy();
     this.socket.destroy();
-  }
-
-  #linger(cause: unknown): void {
-    this.#end(cause);
-    if (this.socket.destroyed) return;
-    const timer = setTimeout(() => this.destroy(), LINGER_MS).unref();
-    this.socket.once('close', () => clearTimeout(timer));
   }
 
   #listen(method: 'on' | 'off'): void {
