@@ -1,0 +1,72 @@
+import type { ConnectorSettings, ReplyHandler, RequestConnector } from '../../src/channel/transport.js';
+import type { Packet } from '../../src/encoding/packet.js';
+import type { HttpCall } from '../web/client/http-client.js';
+import { LazyClient, requestFailed } from '../web/client/lazy-client.js';
+import { codingOf, compress, compressStream, decompressStream } from '../web/content-coding.js';
+import { discard, isStream } from '../web/streams.js';
+import type { HttpTransportOptions } from './definition.js';
+import { headersOf, ReplyReader, targetOf } from './messages.js';
+
+interface Progress {
+  isCancelled: boolean;
+  call: HttpCall | undefined;
+}
+
+/** The HTTP client in Node. */
+export class HttpConnector implements RequestConnector {
+  readonly #settings: ConnectorSettings;
+  readonly #client: LazyClient;
+  readonly #replies: ReplyReader;
+  #isDisposed = false;
+
+  constructor(settings: ConnectorSettings, { allowCookies = false, rawResponses = false }: HttpTransportOptions) {
+    this.#settings = settings;
+    this.#client = new LazyClient(settings, { allowCookies, upgrades: false });
+    this.#replies = new ReplyReader(settings, rawResponses);
+  }
+
+  request(packet: Packet, handler: ReplyHandler): () => void {
+    const progress: Progress = { isCancelled: false, call: undefined };
+    this.#exchange(packet, progress).then(
+      (reply) => (progress.isCancelled ? discard(reply?.body) : handler.replied(reply)),
+      (error: unknown) => {
+        progress.call?.cancel();
+        if (!progress.isCancelled) handler.failed(requestFailed(this.#settings.address, error));
+      },
+    );
+    return () => {
+      progress.isCancelled = true;
+      progress.call?.cancel();
+    };
+  }
+
+  dispose(): void {
+    this.#isDisposed = true;
+    this.#client.loaded?.dispose();
+  }
+
+  async #exchange(packet: Packet, progress: Progress): Promise<Packet | undefined> {
+    const { compression, address } = this.#settings;
+    const client = this.#client.loaded ?? (await this.#client.load());
+    const headers = headersOf(packet);
+    headers['accept-encoding'] ??= 'gzip, deflate';
+    let { body } = packet;
+    if (compression !== 'none' && (isStream(body) || body.length > 0)) {
+      headers['content-encoding'] = compression;
+      body = isStream(body) ? compressStream(body, compression) : await compress(body, compression);
+    }
+    if (progress.isCancelled || this.#isDisposed) {
+      discard(body);
+      throw requestFailed(address, 'the client has closed');
+    }
+
+    const method = packet.http?.method ?? 'POST';
+    progress.call = client.send({ method, target: targetOf(client.route.url, packet), headers, body });
+    const response = await progress.call.response;
+    const replies = this.#replies;
+    const coding = codingOf(response.headers, replies.subject);
+    if (coding) return replies.read(response, decompressStream(response.body, coding, replies.subject));
+    const { whole } = response.body;
+    return whole ? replies.readWhole(response, whole) : replies.read(response, response.body);
+  }
+}

@@ -1,0 +1,24 @@
+// What a page cannot do.
+import type { ConnectorSettings } from '../../src/channel/transport.js';
+import { ServiceModelError } from '../../src/errors.js';
+
+/** Stands for a transport's `listen`. */
+export async function cannotListen(): Promise<never> {
+  throw new ServiceModelError('NOT_SUPPORTED', 'A browser can be a client, but not a host.');
+}
+
+/** Throws for the options that a browser keeps to itself. `canAuthorize` is whether we may set `Authorization`. */
+export function checkBrowserSecurity({ security, options }: ConnectorSettings, canAuthorize: boolean): void {
+  const refuse = (message: string): never => {
+    throw new ServiceModelError('NOT_SUPPORTED', message);
+  };
+  const { clientCredential } = security;
+  if (options.tls ?? options.identity)
+    refuse('A browser judges certificates itself, so it takes no "tls" or "identity".');
+  if (!canAuthorize && (clientCredential === 'basic' || clientCredential === 'bearer')) {
+    refuse(`A browser's WebSocket cannot send ${clientCredential} credentials. Use clientCredential "userName".`);
+  }
+  if ((clientCredential === 'ntlm' || clientCredential === 'windows') && options.credentials) {
+    refuse('A browser does Windows authentication itself. Use clientCredential "windows" with no "credentials".');
+  }
+}

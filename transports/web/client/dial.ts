@@ -1,0 +1,70 @@
+// Opens the socket that a request travels on: straight or through a proxy, with TLS or without.
+import { once } from 'node:events';
+import { connect, isIP, type Socket } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
+import type { ConnectorSettings } from '../../../src/channel/transport.js';
+import { ServiceModelError } from '../../../src/errors.js';
+import { tlsFailure } from '../../../src/security/tls.js';
+import { hostOf } from '../../sockets/addresses.js';
+import { connectFailed } from '../../sockets/socket-errors.js';
+import { portOf } from '../addresses.js';
+import { EMPTY } from '../gatherer.js';
+import { statusError } from '../status-errors.js';
+import type { Proxy, Route } from './route.js';
+
+const KEEP_ALIVE_MS = 60_000;
+
+/** Connects within `openTimeoutMs`, unless `abort` is used first. */
+export async function dial(route: Route, settings: ConnectorSettings, abort: AbortController): Promise<Socket> {
+  const { url, proxy } = route;
+  const { signal } = abort;
+  const timer = setTimeout(() => {
+    abort.abort(new Error(`no connection within ${settings.openTimeoutMs} ms (openTimeoutMs)`));
+  }, settings.openTimeoutMs);
+  const first = proxy?.url ?? url;
+  let socket = connect({ host: hostOf(first), port: portOf(first), noDelay: true }).on('error', ignore);
+  try {
+    await once(socket.setKeepAlive(true, KEEP_ALIVE_MS), 'connect', { signal });
+    if (proxy?.url.protocol === 'https:') socket = await secure(socket, proxy.url, {}, signal);
+    if (proxy && route.tunnels) await tunnel(socket, url, proxy, settings, signal);
+    return route.tls ? await secure(socket, url, route.tls, signal) : socket;
+  } catch (error) {
+    socket.destroy();
+    if (error instanceof ServiceModelError) throw error;
+    const target = proxy ? `${settings.address} through the proxy ${proxy.url.origin}` : settings.address;
+    throw tlsFailure(error, target) ?? connectFailed(target, signal.aborted ? signal.reason : error);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+async function secure(socket: Socket, url: URL, tls: ConnectionOptions, signal: AbortSignal): Promise<Socket> {
+  const host = hostOf(url);
+  const options = { host, servername: isIP(host) ? undefined : host, ...tls };
+  const secured = process.getBuiltinModule('node:tls').connect({ ...options, socket, ALPNProtocols: ['http/1.1'] });
+  await once(secured.on('error', ignore), 'secureConnect', { signal });
+  return secured;
+}
+
+async function tunnel(
+  socket: Socket,
+  url: URL,
+  proxy: Proxy,
+  settings: ConnectorSettings,
+  signal: AbortSignal,
+): Promise<void> {
+  const path = `${url.hostname}:${portOf(url)}`;
+  const request = process.getBuiltinModule('node:http').request({
+    method: 'CONNECT',
+    path,
+    headers: { host: path, connection: 'keep-alive', ...proxy.headers },
+    createConnection: () => socket,
+  });
+  const [response] = await once(request.on('error', ignore).end(), 'connect', { signal });
+  const { statusCode: status, statusMessage: statusText, headers } = response;
+  if (status === 407) throw statusError(settings, { status, statusText, headers }, EMPTY);
+  if (status >= 300) throw new Error(`the proxy answered HTTP ${status} ${statusText}`);
+}
+
+/** Errors reach whoever waits on the socket. One that comes when nobody does must not end the process. */
+function ignore(): void {}

@@ -1,0 +1,179 @@
+// What the HTTP and WebSocket clients share: a request with its proxy, cookies, credentials and redirects.
+import type { ConnectorSettings } from '../../../src/channel/transport.js';
+import type { ByteStream, HttpHeaders } from '../../../src/encoding/packet.js';
+import { ServiceModelError } from '../../../src/errors.js';
+import { Gatherer } from '../gatherer.js';
+import { headerOf } from '../headers.js';
+import { discard, isStream } from '../streams.js';
+import { authenticatorOf, type Attempt, type Authenticator } from './authentication.js';
+import { CookieJar } from './cookies.js';
+import { LanePool, type Lane } from './lanes.js';
+import { RoundTrip, type HttpResponse } from './round-trip.js';
+import type { Route } from './route.js';
+
+/** A request to the client's origin. */
+export interface HttpRequest {
+  readonly method: string;
+  /** The path and the query. */
+  readonly target: string;
+  readonly headers: HttpHeaders;
+  readonly body?: Uint8Array | ByteStream;
+  readonly upgrade?: string;
+}
+
+const MAX_REDIRECTS = 5;
+/** Of a challenge's or a redirect's body, which is read only to keep the connection. */
+const MAX_SKIPPED_BYTES = 1024 * 1024;
+/** A connection that has been idle for longer is looked at before it is used. */
+const TRUSTED_IDLE_MS = 100;
+
+/** Sends requests to one origin. */
+export class HttpClient {
+  readonly settings: ConnectorSettings;
+  readonly route: Route;
+  readonly origin: string;
+  readonly lanes: LanePool;
+  readonly cookies: CookieJar | undefined;
+  readonly authenticate: Authenticator | undefined;
+
+  constructor(settings: ConnectorSettings, route: Route, allowCookies: boolean) {
+    this.settings = settings;
+    this.route = route;
+    this.origin = route.url.origin;
+    this.lanes = new LanePool(route, settings);
+    this.cookies = allowCookies ? new CookieJar(route.url) : undefined;
+    this.authenticate = authenticatorOf(settings, route);
+  }
+
+  send(request: HttpRequest): HttpCall {
+    return new HttpCall(this, request);
+  }
+
+  dispose(): void {
+    this.lanes.dispose();
+  }
+}
+
+/** A request, from its wait for a lane to the end of its last response. */
+export class HttpCall implements Attempt {
+  /** Rejects with a `ServiceModelError`. */
+  readonly response: Promise<HttpResponse>;
+  readonly canRepeat: boolean;
+  lane!: Lane;
+  readonly #client: HttpClient;
+  readonly #request: HttpRequest;
+  #target: string;
+  #trip: RoundTrip | undefined;
+  #isCancelled = false;
+  #use!: (lane: Lane) => void;
+  #reject!: (error: unknown) => void;
+
+  constructor(client: HttpClient, request: HttpRequest) {
+    this.#client = client;
+    this.#request = request;
+    this.#target = request.target;
+    this.canRepeat = !isStream(request.body);
+    this.response = new Promise((resolve, reject) => {
+      this.#reject = reject;
+      this.#use = (lane) => void this.#run(lane).then(resolve, reject);
+    });
+    client.lanes.take(this.#use);
+  }
+
+  /** Stops whatever is under way, the response's body included. */
+  cancel(): void {
+    this.#isCancelled = true;
+    this.#trip?.cancel();
+    if (this.lane) return;
+    this.#client.lanes.withdraw(this.#use);
+    discard(this.#request.body);
+    this.#reject(this.#cancelled());
+  }
+
+  async send(authorization?: string, isProbe = false): Promise<HttpResponse> {
+    const { settings, cookies, origin } = this.#client;
+    if (this.#trip) await this.#skip(this.#trip);
+    const { method, body, upgrade } = isProbe ? { method: 'HEAD', body: undefined, upgrade: undefined } : this.#request;
+    const { path, headers } = this.#address(authorization);
+    for (let isFirstTry = true; ; isFirstTry = false) {
+      if (this.#isCancelled) throw this.#cancelled();
+      const trip = (this.#trip = new RoundTrip(this.lane, settings));
+      // undici's types leave out the async iterables that it takes.
+      const options = {
+        origin,
+        path,
+        method,
+        headers,
+        body: body as Uint8Array,
+        upgrade,
+        reset: false,
+        idempotent: false,
+      };
+      try {
+        this.lane.dispatch(options, trip);
+      } catch (error) {
+        trip.onResponseError(undefined, error as Error);
+      }
+      try {
+        const response = await trip.response;
+        if (cookies && response.headers['set-cookie']) cookies.store(this.#target, response.headers['set-cookie']);
+        return response;
+      } catch (error) {
+        if (!trip.metStaleSocket || !isFirstTry) throw error;
+      }
+    }
+  }
+
+  async #run(lane: Lane): Promise<HttpResponse> {
+    const { authenticate, lanes } = this.#client;
+    this.lane = lane;
+    try {
+      // If the process has been too busy to notice that the host closed the connection, let it notice now.
+      if (performance.now() - lane.idleSince > TRUSTED_IDLE_MS)
+        await new Promise((resolve) => setImmediate(setImmediate, resolve));
+      for (let redirects = 0; ; redirects++) {
+        const response = await (authenticate ? authenticate(this) : this.send());
+        const target = redirects < MAX_REDIRECTS ? this.#redirectOf(response) : undefined;
+        if (target === undefined) return response;
+        this.#target = target;
+      }
+    } catch (error) {
+      this.#trip?.cancel();
+      discard(this.#request.body);
+      throw error;
+    } finally {
+      if (this.#trip?.isOver === false) this.#trip.onOver = () => queueMicrotask(() => lanes.give(lane));
+      else lanes.give(lane);
+    }
+  }
+
+  #address(authorization: string | undefined): { path: string; headers: HttpHeaders } {
+    const { route, cookies, origin } = this.#client;
+    let { headers } = this.#request;
+    if (authorization !== undefined) headers = { ...headers, authorization };
+    const pairs = cookies?.pairsFor(this.#target);
+    if (pairs?.length) headers = { ...headers, cookie: pairs.concat(headers.cookie ?? []).join('; ') };
+    if (!route.proxy || route.tunnels) return { path: this.#target, headers };
+    return { path: origin + this.#target, headers: { ...headers, ...route.proxy.headers } };
+  }
+
+  /** Credentials may be in the body as well as in the headers, so nothing follows a redirect to another origin. */
+  #redirectOf({ status, headers }: HttpResponse): string | undefined {
+    if (status < 301 || status > 308 || !this.canRepeat) return undefined;
+    const keepsMethod = status >= 307 || (status <= 303 && this.#request.method === 'GET');
+    const location = headerOf(headers, 'location');
+    const base = this.#client.origin + this.#target;
+    if (!keepsMethod || location === undefined || !URL.canParse(location, base)) return undefined;
+    const url = new URL(location, base);
+    return url.origin === this.#client.origin ? url.pathname + url.search : undefined;
+  }
+
+  async #skip(trip: RoundTrip): Promise<void> {
+    const { body } = await trip.response;
+    await new Gatherer('A page', MAX_SKIPPED_BYTES).read(body).catch(() => {});
+  }
+
+  #cancelled(): ServiceModelError {
+    return new ServiceModelError('ABORTED', `The request to ${this.#client.settings.address} was cancelled.`);
+  }
+}

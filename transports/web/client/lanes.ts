@@ -1,0 +1,102 @@
+// A pool of our own over undici's single-connection clients. undici's Pool chooses the connection for each request,
+// but NTLM must hold one for several, and a cancelled call must be able to stop its connecting.
+import type { Socket } from 'node:net';
+import type { PeerCertificate, TLSSocket } from 'node:tls';
+import { Client, type Dispatcher } from 'undici';
+import type { ConnectorSettings } from '../../../src/channel/transport.js';
+import { usesWindowsAuthentication } from '../../../src/security/channel-security.js';
+import { dial } from './dial.js';
+import type { Route } from './route.js';
+
+/** Carries one request at a time, on one connection for as long as that lasts. */
+export class Lane {
+  /** The latest connection, unless a dispatcher of the user's makes them. */
+  socket: Socket | undefined;
+  /** The host's, for channel binding. The socket forgets it when the host closes after a challenge. */
+  certificate: PeerCertificate | undefined;
+  /** When its last response ended. */
+  idleSince = Infinity;
+  readonly #route: Route;
+  readonly #settings: ConnectorSettings;
+  #client: Client | undefined;
+  #dialling: AbortController | undefined;
+
+  constructor(route: Route, settings: ConnectorSettings) {
+    this.#route = route;
+    this.#settings = settings;
+  }
+
+  dispatch(options: Dispatcher.DispatchOptions, handler: Dispatcher.DispatchHandler): void {
+    const given = this.#settings.options.dispatcher as Dispatcher | undefined;
+    (given ?? (this.#client ??= this.#createClient())).dispatch(options, handler);
+  }
+
+  /** Drops the connection, and fails the request on it. The lane can be used again. */
+  reset(): void {
+    this.#dialling?.abort();
+    void this.#client?.destroy();
+    this.#client = this.#dialling = this.socket = undefined;
+  }
+
+  #createClient(): Client {
+    return new Client(this.#route.url.origin, {
+      // The runtime times the call, and a ByteQueue the pauses of a stream.
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      connect: (_, callback) => {
+        dial(this.#route, this.#settings, (this.#dialling = new AbortController())).then(
+          (socket) => {
+            this.socket = socket;
+            if (usesWindowsAuthentication(this.#settings.security)) {
+              this.certificate = (socket as Partial<TLSSocket>).getPeerCertificate?.();
+            }
+            callback(null, socket);
+          },
+          (error: Error) => callback(error, null),
+        );
+      },
+    });
+  }
+}
+
+/** Hands out lanes, the most recently used first, so that spare connections grow idle and close. */
+export class LanePool {
+  readonly #route: Route;
+  readonly #settings: ConnectorSettings;
+  readonly #all: Lane[] = [];
+  readonly #free: Lane[] = [];
+  readonly #waiting = new Set<(lane: Lane) => void>();
+
+  constructor(route: Route, settings: ConnectorSettings) {
+    this.#route = route;
+    this.#settings = settings;
+  }
+
+  /** Calls `use` once there is a lane, which may be at once. */
+  take(use: (lane: Lane) => void): void {
+    if (this.#free.length > 0) return use(this.#free.pop()!);
+    if (this.#all.length >= this.#route.maxSockets) return void this.#waiting.add(use);
+    const lane = new Lane(this.#route, this.#settings);
+    this.#all.push(lane);
+    use(lane);
+  }
+
+  /** Undoes a `take` that still waits. */
+  withdraw(use: (lane: Lane) => void): void {
+    this.#waiting.delete(use);
+  }
+
+  give(lane: Lane): void {
+    for (const use of this.#waiting) {
+      this.#waiting.delete(use);
+      return use(lane);
+    }
+    lane.idleSince = performance.now();
+    this.#free.push(lane);
+  }
+
+  dispose(): void {
+    this.#waiting.clear();
+    for (const lane of this.#all) lane.reset();
+  }
+}

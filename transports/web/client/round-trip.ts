@@ -1,0 +1,120 @@
+import type { Socket } from 'node:net';
+import type { Dispatcher } from 'undici';
+import type { ConnectorSettings } from '../../../src/channel/transport.js';
+import type { HttpHeaders } from '../../../src/encoding/packet.js';
+import { messageOf, ServiceModelError } from '../../../src/errors.js';
+import { tlsFailure } from '../../../src/security/tls.js';
+import { connectFailed, connectionLost, systemCodeOf } from '../../sockets/socket-errors.js';
+import { ByteQueue, type ByteSource } from '../byte-queue.js';
+import type { ResponseHead } from '../status-errors.js';
+import type { Lane } from './lanes.js';
+
+/** A response whose head has come. Its body must be read to the end, or given up. */
+export interface HttpResponse extends ResponseHead {
+  readonly body: ByteQueue;
+  /** Of an accepted upgrade. It is the receiver's to close. */
+  readonly socket?: Socket;
+}
+
+/** One request and its response, as undici's dispatch API reports them. */
+export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
+  readonly response: Promise<HttpResponse>;
+  /** Nothing more will happen on the lane. */
+  isOver = false;
+  /** Called when `isOver` turns true. */
+  onOver: (() => void) | undefined;
+  /** It failed on a connection that had died while idle, before any byte of it was written. */
+  metStaleSocket = false;
+  readonly #lane: Lane;
+  readonly #settings: ConnectorSettings;
+  readonly #body: ByteQueue;
+  #resolve!: (response: HttpResponse) => void;
+  #reject!: (error: ServiceModelError) => void;
+  #controller: Dispatcher.DispatchController | undefined;
+
+  constructor(lane: Lane, settings: ConnectorSettings) {
+    this.#lane = lane;
+    this.#settings = settings;
+    this.#body = new ByteQueue(this, `The reply from ${settings.address}`, settings.sendTimeoutMs);
+    this.response = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+  }
+
+  onRequestStart(controller: Dispatcher.DispatchController): void {
+    this.#controller = controller;
+    if (this.isOver) controller.abort(this.#cancelled());
+  }
+
+  onRequestUpgrade(_: unknown, status: number, headers: HttpHeaders, socket: Socket): void {
+    // The lane no longer watches the socket, and its new owner has yet to.
+    socket.on('error', () => {});
+    this.#resolve({ status, statusText: '', headers, body: this.#body, socket });
+    this.#finish();
+  }
+
+  onResponseStart(_: unknown, status: number, headers: HttpHeaders, statusText = ''): void {
+    if (status >= 200) this.#resolve({ status, statusText, headers, body: this.#body });
+  }
+
+  onResponseData(_: unknown, piece: Uint8Array): void {
+    this.#body.push(piece);
+  }
+
+  onResponseEnd(): void {
+    this.#finish();
+  }
+
+  onResponseError(_: unknown, error: Error): void {
+    if (this.isOver) return;
+    this.metStaleSocket = !this.#controller && ['ECONNRESET', 'EPIPE'].includes(systemCodeOf(error) ?? '');
+    this.#finish(this.#explain(error));
+  }
+
+  pause(): void {
+    this.#controller?.pause();
+  }
+
+  resume(): void {
+    if (!this.isOver) this.#controller?.resume();
+  }
+
+  cancel(error = this.#cancelled()): void {
+    if (this.isOver) return;
+    this.isOver = true;
+    this.#controller?.abort(error);
+    this.#lane.reset();
+    this.#finish(error);
+  }
+
+  #finish(error?: ServiceModelError): void {
+    this.isOver = true;
+    if (error) this.#reject(error);
+    this.#body.end(error);
+    this.onOver?.();
+  }
+
+  #cancelled(): ServiceModelError {
+    return new ServiceModelError('ABORTED', `The request to ${this.#settings.address} was cancelled.`);
+  }
+
+  #explain(cause: Error): ServiceModelError {
+    const { address } = this.#settings;
+    if (cause instanceof ServiceModelError) return cause;
+    if (['UND_ERR_INVALID_ARG', 'UND_ERR_NOT_SUPPORTED'].includes(systemCodeOf(cause) ?? '')) {
+      const message = `The request to ${address} cannot be sent as HTTP: ${messageOf(cause)}.`;
+      return new ServiceModelError('INVALID_VALUE', message, { cause });
+    }
+    const distrust = tlsFailure(cause, address);
+    if (distrust) return distrust;
+    if (!this.#controller) return connectFailed(address, cause);
+    const advice = 'If it speaks net.tcp, use netTcpBinding; if TLS, an https: or wss: address.';
+    if (cause.name === 'HTTPParserError' && /Expected HTTP\//.test(cause.message)) {
+      return new ServiceModelError('BINDING_MISMATCH', `${address} did not answer in HTTP. ${advice}`, { cause });
+    }
+    const error = connectionLost(address, cause);
+    if (this.#lane.socket?.bytesRead === 0) error.message += ` The host never said a word. ${advice}`;
+    return error;
+  }
+}

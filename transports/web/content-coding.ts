@@ -1,0 +1,78 @@
+// HTTP's Content-Encoding. Inflating is always a stream, so that a bomb meets its limit a piece at a time.
+import type { Transform } from 'node:stream';
+import type { ByteStream, HttpHeaders } from '../../src/encoding/packet.js';
+import { messageOf, ServiceModelError } from '../../src/errors.js';
+import { printable, tokensOf } from './headers.js';
+import { through } from './streams.js';
+
+/** A content encoding that we read and write. */
+export type Coding = 'gzip' | 'deflate';
+
+const PIECE_BYTES = 64 * 1024;
+const zlib = (): typeof import('node:zlib') => process.getBuiltinModule('node:zlib');
+
+/** The coding of a body, if it has one. Throws for one that we do not know. */
+export function codingOf(headers: HttpHeaders, subject: string): Coding | undefined {
+  if (headers['content-encoding'] === undefined) return undefined;
+  // Some servers put the character set here.
+  const name = tokensOf(headers['content-encoding'])
+    .filter((token) => !/^(identity|none|utf-?8)$/.test(token))
+    .join();
+  if (name === '') return undefined;
+  if (name === 'gzip' || name === 'x-gzip') return 'gzip';
+  if (name === 'deflate') return name;
+  const message = `${subject} has Content-Encoding "${printable(name, 40)}". Only gzip and deflate are understood.`;
+  throw new ServiceModelError('BINDING_MISMATCH', message);
+}
+
+/** The coding for the reply to a request: the preferred one if the caller takes it, else the other, else none. */
+export function acceptedCoding(headers: HttpHeaders, preferred: Coding): Coding | undefined {
+  const accepted = tokensOf(headers['accept-encoding'])
+    .filter((token) => !/;\s*q=0(\.0*)?$/.test(token))
+    .map((token) => token.split(';', 1)[0]!.trim());
+  return ([preferred, 'gzip', 'deflate'] as const).find((coding) => accepted.includes(coding));
+}
+
+/** Compresses a whole body, off the main thread. */
+export function compress(body: Uint8Array, coding: Coding): Promise<Uint8Array> {
+  return new Promise((resolve, reject) =>
+    zlib()[coding](body, (error, bytes) => (error ? reject(error) : resolve(bytes))),
+  );
+}
+
+/** Compresses a stream. Each piece leaves as it comes, since the next may be long in coming. */
+export function compressStream(stream: ByteStream, coding: Coding): ByteStream {
+  const { createGzip, createDeflate, constants } = zlib();
+  const options = { flush: constants.Z_SYNC_FLUSH, chunkSize: PIECE_BYTES };
+  return through(stream, (pieces) =>
+    transform(pieces, coding === 'gzip' ? createGzip(options) : createDeflate(options)),
+  );
+}
+
+/** Inflates a stream. `deflate` may have the zlib wrapper that HTTP asks for, or be raw as .NET and IIS write it. */
+export function decompressStream(stream: ByteStream, coding: Coding, subject: string): ByteStream {
+  return through(stream, async function* (pieces) {
+    const rest = pieces[Symbol.asyncIterator]();
+    const first = await rest.next();
+    if (first.done) return;
+    // Method 8 opens a zlib header. As raw deflate it would be a stored block with stray bits, which nobody writes.
+    const isWrapped = (first.value[0]! & 0x0f) === 8;
+    const create = zlib()[coding === 'gzip' ? 'createGunzip' : isWrapped ? 'createInflate' : 'createInflateRaw'];
+    const inflater = create({ chunkSize: PIECE_BYTES });
+    inflater.write(first.value);
+    try {
+      yield* transform(pieces, inflater);
+    } catch (cause) {
+      if (cause instanceof ServiceModelError) throw cause;
+      throw new ServiceModelError('PROTOCOL_ERROR', `${subject} is not valid ${coding}: ${messageOf(cause)}.`, {
+        cause,
+      });
+    }
+  });
+}
+
+async function* transform(pieces: ByteStream, codec: Transform): AsyncGenerator<Uint8Array> {
+  // An error on either side destroys the codec, and so reaches its reader.
+  process.getBuiltinModule('node:stream').pipeline(pieces, codec, () => {});
+  yield* codec;
+}

@@ -1,0 +1,83 @@
+// Endpoints in somebody else's server. Its sockets, TLS and limits on connections stay its own.
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import { Server as NetServer, type Socket } from 'node:net';
+import type { HttpMiddleware } from '../../../src/channel/transport-options.js';
+import type { Listener } from '../../../src/channel/transport.js';
+import { ServiceModelError } from '../../../src/errors.js';
+import { canonicalPath } from '../../sockets/addresses.js';
+import { listenFailed } from '../../sockets/socket-errors.js';
+import { awaitingContinue, type WebEndpoint } from './endpoint.js';
+import { middlewareRoutes } from './middleware.js';
+import { refuseUpgrade } from './responses.js';
+import { findEndpoint, wantsWebSocket, type Routes } from './routing.js';
+
+class MountedRoutes implements Routes {
+  /** By their paths, the longest first. */
+  entries: { path: string; endpoint: WebEndpoint }[] = [];
+
+  find(path: string, kind?: string): WebEndpoint | undefined {
+    const wanted = canonicalPath(path);
+    return this.entries.find(
+      ({ path, endpoint }) =>
+        endpoint.kind === kind &&
+        (path === wanted || (endpoint.settings.servesSubpaths && wanted.startsWith(`${path}/`))),
+    )?.endpoint;
+  }
+}
+
+const mounts = new WeakMap<object, MountedRoutes>();
+
+/** Serves an endpoint from a server or a middleware. */
+export function mount(endpoint: WebEndpoint, target: Server | HttpMiddleware): Listener {
+  const server = target instanceof NetServer ? target : undefined;
+  if (!server && !middlewareRoutes.has(target)) {
+    const message = "mount takes a node:http server, such as app.listen()'s or fastify.server, or an httpMiddleware().";
+    throw new ServiceModelError('INVALID_CONFIGURATION', message);
+  }
+  let routes = mounts.get(target);
+  if (!routes) {
+    mounts.set(target, (routes = new MountedRoutes()));
+    if (server) intercept(server, routes);
+    else middlewareRoutes.set(target, routes);
+  }
+  const path = canonicalPath(endpoint.url.pathname);
+  if (routes.entries.some((entry) => entry.path === path && entry.endpoint.kind === endpoint.kind)) {
+    throw listenFailed(endpoint.settings.address, 'another endpoint of that mount already has the path');
+  }
+  routes.entries = [...routes.entries, { path, endpoint }].sort((a, b) => b.path.length - a.path.length);
+  if (server && endpoint.kind === 'websocket') server.on('upgrade', unclaimedUpgrade);
+
+  const url = new URL(endpoint.settings.address);
+  const bound = server?.address();
+  if (url.port === '0' && typeof bound === 'object' && bound) url.port = String(bound.port);
+  return {
+    address: url.href,
+    drain() {},
+    async close() {
+      routes.entries = routes.entries.filter((entry) => entry.endpoint !== endpoint);
+      if (endpoint.kind === 'websocket') server?.off('upgrade', unclaimedUpgrade);
+    },
+  };
+}
+
+/** Listeners cannot stop one another, and ours must keep its requests from those of Express or Fastify. */
+function intercept(server: Server, routes: Routes): void {
+  const emit = server.emit.bind(server) as (event: string, ...values: unknown[]) => boolean;
+  server.emit = (event: string, ...values: unknown[]): boolean => {
+    const request = values[0] as IncomingMessage;
+    const isUpgrade = event === 'upgrade' && wantsWebSocket(request);
+    const isOurKind = isUpgrade || event === 'request' || event === 'checkContinue';
+    const endpoint = isOurKind && findEndpoint(routes, request, isUpgrade);
+    if (!endpoint) return emit(event, ...values);
+    if (event === 'checkContinue') awaitingContinue.add(values[1] as ServerResponse);
+    if (isUpgrade) void endpoint.upgrade(request, values[1] as Socket, values[2] as Uint8Array);
+    else endpoint.request(request, values[1] as ServerResponse);
+    return true;
+  };
+}
+
+/** A server reports upgrades only while someone listens. If that is only us, nobody else will answer this one. */
+function unclaimedUpgrade(this: Server, _: IncomingMessage, socket: Socket): void {
+  const isOnlyUs = this.listeners('upgrade').every((listener) => listener === unclaimedUpgrade);
+  if (isOnlyUs && !socket.writableEnded) refuseUpgrade(socket, { status: 404 });
+}

@@ -1,0 +1,90 @@
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { ByteStream, Packet } from '../../../src/encoding/packet.js';
+import { acceptedCoding, compress, compressStream } from '../content-coding.js';
+import { OVERDRAFT_MS } from '../limits.js';
+import { discard, isStream, pump } from '../streams.js';
+import type { WebEndpoint } from './endpoint.js';
+import { dropRest, refuse, type Refusal } from './responses.js';
+
+/** The response to one request. It keeps a caller who reads slowly within the host's time and memory. */
+export class Reply {
+  readonly response: ServerResponse;
+  /** Called once, when the response has left or the caller has. */
+  onClosed: (() => void) | undefined;
+  isClosed = false;
+  readonly #endpoint: WebEndpoint;
+  #timer: NodeJS.Timeout | undefined;
+  #reserved = 0;
+
+  constructor(endpoint: WebEndpoint, response: ServerResponse) {
+    this.#endpoint = endpoint;
+    this.response = response;
+    endpoint.open.add(response);
+    response.on('close', () => {
+      this.isClosed = true;
+      endpoint.open.delete(response);
+      clearTimeout(this.#timer);
+      if (this.#reserved > 0) endpoint.settings.buffers.release(this.#reserved);
+      if (!response.req.complete && response.writableFinished) dropRest(response.req);
+      this.onClosed?.();
+    });
+  }
+
+  refuse(refusal: Refusal): void {
+    if (this.isClosed) return;
+    if (this.#endpoint.isDraining) this.response.setHeader('connection', 'close');
+    refuse(this.response, refusal);
+  }
+
+  send({ body, contentType, isFault, http }: Packet): void {
+    if (this.isClosed) return discard(body);
+    const status = http?.status ?? (isFault ? 500 : 200);
+    const headers: OutgoingHttpHeaders = contentType === undefined ? {} : { 'content-type': contentType };
+    if (contentType?.startsWith('multipart/')) headers['mime-version'] = '1.0';
+    for (const name in http?.headers) {
+      if (http.headers[name] !== undefined && !/^(content-length|transfer-encoding)$/i.test(name)) {
+        headers[name.toLowerCase()] = http.headers[name];
+      }
+    }
+    if (this.#endpoint.isDraining) headers.connection = 'close';
+
+    const { compression } = this.#endpoint.settings;
+    const coding = compression === 'none' ? undefined : acceptedCoding(this.response.req.headers, compression);
+    if (!coding || 'content-encoding' in headers || (!isStream(body) && body.length === 0)) {
+      return this.#write(status, headers, body);
+    }
+    headers['content-encoding'] = coding;
+    headers.vary = [headers.vary ?? this.response.getHeader('vary') ?? [], 'accept-encoding'].flat().join(', ');
+    if (isStream(body)) return this.#write(status, headers, compressStream(body, coding));
+    compress(body, coding).then(
+      (compressed) => this.isClosed || this.#write(status, headers, compressed),
+      () => this.response.destroy(),
+    );
+  }
+
+  #write(status: number, headers: OutgoingHttpHeaders, body: Uint8Array | ByteStream): void {
+    const { response } = this;
+    if (!isStream(body) && status !== 204 && status !== 304) headers['content-length'] = body.length;
+    try {
+      response.writeHead(status, headers);
+    } catch {
+      discard(body);
+      for (const name in headers) response.removeHeader(name);
+      return this.refuse({ status: 500, reason: "The reply's status or one of its headers is not valid HTTP." });
+    }
+    if (!isStream(body)) return this.#end(body);
+    pump(body, response, (piece) => response.write(piece), this.#endpoint.settings.sendTimeoutMs).then(
+      () => this.isClosed || this.#end(undefined),
+      // With no last chunk, the caller cannot take the part for the whole.
+      () => response.destroy(),
+    );
+  }
+
+  #end(body: Uint8Array | undefined): void {
+    const { buffers, sendTimeoutMs } = this.#endpoint.settings;
+    const unsent = this.response.end(body).writableLength;
+    if (unsent === 0) return;
+    if (buffers.tryReserve(unsent)) this.#reserved = unsent;
+    this.#timer = setTimeout(() => this.response.destroy(), this.#reserved > 0 ? sendTimeoutMs : OVERDRAFT_MS);
+  }
+}

@@ -1,0 +1,32 @@
+// The WebSocket transport and its binding, less what differs between Node and a browser.
+import { standardBinding, type BindingOptions } from '../../src/bindings/standard-binding.js';
+import type { Binding } from '../../src/channel/binding.js';
+import type { Transport } from '../../src/channel/transport.js';
+import { SOAP12_ADDRESSING10 } from '../../src/message/version.js';
+import { BASIC_HTTP_SECURITY, checkSwitches, type CookieOptions } from '../web/binding-rules.js';
+
+/** The options of `webSocketTransport`. */
+export type WebSocketTransportOptions = CookieOptions;
+
+/** The options of `webSocketBinding`. The default encoding is `binary`. */
+export interface WebSocketBindingOptions extends BindingOptions, CookieOptions {}
+
+/** Checks a transport's options, and gives the part of it that is the same everywhere. */
+export function describeTransport(options: WebSocketTransportOptions): Pick<Transport, 'name' | 'schemes' | 'shape'> {
+  checkSwitches('webSocketTransport', options, ['allowCookies']);
+  return { name: 'websocket', schemes: ['ws', 'wss', 'http', 'https'], shape: 'duplex' };
+}
+
+/** `webSocketBinding` over a transport. */
+export function webSocketBindingOver(
+  transport: (options: WebSocketTransportOptions) => Transport,
+  options: WebSocketBindingOptions | undefined,
+): Binding {
+  return standardBinding('webSocketBinding', options, {
+    transport: () => transport({ allowCookies: options?.allowCookies }),
+    version: SOAP12_ADDRESSING10,
+    encodings: ['binary', 'text', 'mtom', 'protobuf'],
+    security: BASIC_HTTP_SECURITY,
+    ownOptions: ['allowCookies'],
+  });
+}
