@@ -54,6 +54,20 @@ describe('a client', () => {
     expect(count()).toBeLessThanOrEqual(before);
   });
 
+  it('reports packets as sent on a link that never drains', async () => {
+    const { connection, host } = await opened();
+    const body = Buffer.alloc(16 << 20);
+    const send = () => new Promise((sent) => connection.send({ body }, sent));
+    const sending = [send(), send()];
+    let received = 0;
+    host.socket.on('data', ({ length }) => {
+      // One more packet joins the backlog before the second has left, and the host never reads it.
+      if (received <= body.length * 1.5 && received + length > body.length * 1.5) void [send(), send()];
+      if ((received += length) > body.length * 2 + 10) host.socket.pause();
+    });
+    await expect(Promise.all(sending)).resolves.toHaveLength(2);
+  });
+
   it('says nothing more after an abort while opening', async () => {
     const { connection, inbox, host } = await introduced();
     connection.send({ body: bytes(1) }, () => inbox.put('sent'));

@@ -188,13 +188,14 @@ describe("a host's session", () => {
     expect([await inbox.next(), await inbox.next()]).toEqual([Buffer.from('last'), closedWith('CONNECTION_LOST')]);
   });
 
-  it("still replies after the caller's End", async () => {
+  it("still replies after the caller's End and the close of its half of the socket", async () => {
     const { client, connection, inbox } = await dialSession(await startHost());
-    client.send(7);
+    client.send(7).socket.end();
     expect(await inbox.next()).toBe('ended');
-    connection.send({ body: Buffer.from('late') });
-    connection.close();
-    expect(await client.read(7)).toEqual(bytes(envelope('late'), 7));
+    await dialSession(await startHost());
+    connection.send({ body: Buffer.from('late') }, () => connection.close());
+    expect(await client.read()).toEqual(bytes(envelope('late'), 7));
+    expect(await inbox.next()).toEqual({ closed: undefined });
   });
 
   it("takes a new preamble that comes in one piece with the caller's End", async () => {

@@ -257,7 +257,8 @@ export class Link {
     if (this.reader.inputBytes > 0) {
       this.#stream.pause();
     } else if (this.#hangUp) {
-      this.destroy(this.#hangUp.cause);
+      // A peer that has said all it had to say may close its half, and still read.
+      if (this.#sink || !this.#stream.writable) this.destroy(this.#hangUp.cause);
     } else {
       if (this.#stream.isPaused()) this.#stream.resume();
       this.#sink?.starved?.();
@@ -265,8 +266,8 @@ export class Link {
   }
 
   readonly #peerLeft = (error?: unknown): void => {
-    if (this.ending || this.#hangUp) return;
-    this.#hangUp = { cause: error instanceof Error ? error : undefined };
+    if (this.ending) return;
+    this.#hangUp ??= { cause: error instanceof Error ? error : undefined };
     this.#pump();
     if (!this.ending) this.onChange?.();
   };

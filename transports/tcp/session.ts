@@ -120,10 +120,23 @@ export class Session implements Connection, RecordSink {
     const link = this.#link;
     link.writer.byte(RecordType.sizedEnvelope).sized(packet.body as Uint8Array);
     if (link.writer.queuedBytes >= EARLY_FLUSH_BYTES) {
-      link.flush();
+      this.#writeOut();
       if (link.isBackedUp && this.#isReading) this.#regulate();
     }
     this.#flushSoon();
+  }
+
+  #writeOut(): void {
+    const link = this.#link;
+    if (!link.isBackedUp || link.writer.queuedBytes === 0) return link.flush();
+    // A busy link may never drain, so each write that leaves counts as progress.
+    const awaiting = this.#awaitingSent.splice(0);
+    link.flush((error) => {
+      if (error || link.ending || this.#state !== 'open') return;
+      if (this.#wait === 'the peer to read') this.#wait = undefined;
+      this.#watchClock();
+      for (const sent of awaiting) sent();
+    });
   }
 
   #flushSoon(): void {
@@ -135,13 +148,13 @@ export class Session implements Connection, RecordSink {
   static #flush(session: Session): void {
     session.#isFlushDue = false;
     if (session.#state !== 'open') return;
-    session.#link.flush();
+    session.#writeOut();
     session.#settle();
   }
 
   #settle(): void {
     const link = this.#link;
-    if (this.#awaitingSent.length > 0 && !link.isBackedUp && !link.ending && !link.hasPeerLeft) {
+    if (this.#awaitingSent.length > 0 && !link.isBackedUp && !link.ending && link.socket.writable) {
       for (const sent of this.#awaitingSent.splice(0)) sent();
     }
     if (this.#state === 'open') this.#regulate();
