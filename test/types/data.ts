@@ -1,5 +1,5 @@
-import type { DataContract, Infer } from 'channel-factory';
-import { dataContract, enumContract, header, member, messageContract, t } from 'channel-factory';
+import type { DataContract, DataType, Infer } from 'channel-factory';
+import { dataContract, enumContract, header, member, messageContract, t, xml } from 'channel-factory';
 import { z } from 'zod';
 import { same } from './same.js';
 
@@ -82,7 +82,7 @@ dataContract({ name: 'Customer', class: Customer, members: { nmae: t.string } })
 dataContract({ name: 'Customer', class: Customer, members: { name: t.int } });
 
 // Generics
-export const pageOf = <T>(item: import('channel-factory').DataType<T>) =>
+export const pageOf = <T>(item: DataType<T>) =>
   dataContract({ name: 'Page', typeArguments: [item], members: { items: t.array(item), total: t.int } });
 export const Numbers = pageOf(t.int);
 same<Infer<typeof Numbers>, { items: number[]; total: number }>();
@@ -100,3 +100,19 @@ dataContract({ name: 'Bad', members: { id: Number } });
 dataContract({ name: 'Bad', members: {}, namespce: 'urn:a' });
 // @ts-expect-error a whole message is not a value
 t.array(t.message);
+
+// XML Schema shapes
+export const Price = xml.type({
+  name: 'Price',
+  members: { currency: xml.attribute(t.string), value: xml.text(t.decimal) },
+});
+export const Offer = xml.type({
+  name: 'Offer',
+  base: Price,
+  members: { tag: xml.elements(t.string), by: xml.choice({ id: t.int, name: t.string }, { optional: true }) },
+});
+same<Infer<typeof Price>, { currency: string; value: string }>();
+const offer: Infer<typeof Offer> = { $type: 'Offer', currency: 'EUR', value: '1', tag: [] };
+offer.by = { id: 1 };
+// @ts-expect-error a choice holds one alternative
+offer.by = { id: 1, name: 'a' };

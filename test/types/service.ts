@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unused-vars -- some values exist only to have their types compared */
 import type {
   CallbackChannel,
   CallbackImplementation,
