@@ -10,6 +10,7 @@ export interface DataSet {
 /** The value of `t.dataTable`, and a table of a `DataSet`. */
 export interface DataTable {
   name: string;
+  /** Of a lone table. The tables of a `DataSet` are in its namespace. */
   namespace?: string;
   columns: DataColumn[];
   /** The names of the key's columns. */
@@ -17,13 +18,17 @@ export interface DataTable {
   rows: DataRow[];
 }
 
+/** The name in `t` of the descriptor of a column's cells. */
+export type DataColumnType = Exclude<PrimitiveName, 'qname' | 'dateTimeText' | 'dateOnly' | 'timeOnly'>;
+
 /** A column of a `DataTable`. */
 export interface DataColumn {
   name: string;
-  /** The name in `t` of its cells' descriptor, such as `'int'`. */
-  type: PrimitiveName;
+  type: DataColumnType;
   /** Default: true. */
   allowNull?: boolean;
+  /** Of a string. */
+  maxLength?: number;
 }
 
 /** A row: its cells by column name, where `null` is DBNull. */

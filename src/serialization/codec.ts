@@ -1,0 +1,34 @@
+import type { CoreType, DataType } from '../contract/data-type.js';
+import type { XmlReader, XmlWriter } from '../xml/index.js';
+import type { ReadScope, WriteScope } from './references.js';
+import type { KnownTypes } from './values/known-types.js';
+
+/** Writes attributes and content into an element that is open. */
+export type Write = (writer: XmlWriter, value: unknown, scope: WriteScope) => void;
+
+/** Reads a whole element, from its start to past its end. */
+export type Read = (reader: XmlReader, scope: ReadScope) => unknown;
+
+/** The XML form of exactly one type: no nil, no subtype, no reference. */
+export interface Content {
+  write: Write;
+  /** `into` comes from `create`, when the value must exist before its parts so that they can refer to it. */
+  read: (reader: XmlReader, scope: ReadScope, into?: never) => unknown;
+  readonly create?: () => object;
+}
+
+/** The XML form of a place where a type is declared. It adds `i:nil`, `i:type`, `z:Id` and `z:Ref` to a `Content`. */
+export interface Slot {
+  readonly write: Write;
+  readonly read: Read;
+  /** It is a `t.any`, so its values pass through `release` and `recall`. */
+  readonly holds: boolean;
+}
+
+/** Compiles the descriptors of one service, each of them once. */
+export interface Compiler {
+  readonly known: KnownTypes;
+  readonly preserveObjectReferences: boolean;
+  content(type: CoreType): Content;
+  slot(type: DataType): Slot;
+}

@@ -1,0 +1,178 @@
+import type { ArrayType, DataType, DictionaryType, PrimitiveName } from '../contract/data-type.js';
+import { unwrap } from '../contract/data-type.js';
+import { xmlName, type ArrayItemType, type XmlDateTime, type XmlName, type XmlReader } from '../xml/index.js';
+import type { XmlWriter } from '../xml/index.js';
+import { unexpectedNode } from './children.js';
+import type { Compiler, Content } from './codec.js';
+import { childNamespace, xmlNameOf } from './names.js';
+import { type ReadScope, SIZE, type WriteScope } from './references.js';
+import { toDate } from './values/date-time.js';
+import { recall, release } from './values/held.js';
+import { Misfit, within } from './values/misfit.js';
+import { check, checkArray, checkItems, checkMap } from './values/primitives.js';
+
+/** The primitives that binary XML packs into one record. */
+const PACKED: Partial<Record<PrimitiveName, ArrayItemType>> = {
+  boolean: 'boolean',
+  int: 'int32',
+  long: 'int64',
+  float: 'float',
+  double: 'double',
+  decimal: 'decimal',
+  dateTime: 'dateTime',
+};
+
+/** Writes what precedes the items of a collection. */
+function opener(type: ArrayType | DictionaryType, items: readonly DataType[], compiler: Compiler) {
+  const own = type.namespace === '' ? undefined : xmlNameOf(type).namespaceSymbol;
+  const inner = items.flatMap((item) => childNamespace(item, type.namespace) ?? []);
+  return (writer: XmlWriter, size: number): void => {
+    if (size > 0) {
+      if (own) writer.declareNamespace(own);
+      for (const namespace of inner) writer.declareNamespace(namespace);
+    }
+    if (compiler.preserveObjectReferences) writer.writeAttribute(SIZE, String(size), 'z');
+  };
+}
+
+/** .NET skips a stranger among the items, and so turns a wrong namespace into an empty list. */
+function endOfItems(reader: XmlReader, name: XmlName): void {
+  if (reader.moveToContent() !== 'endElement') throw unexpectedNode(reader, name);
+  reader.readEndElement();
+}
+
+/** Writes and reads a run of sibling elements with one name. */
+export interface Items {
+  write(writer: XmlWriter, items: readonly unknown[], scope: WriteScope): void;
+  /** Appends to `items` for as long as the reader is on an item. */
+  read(reader: XmlReader, scope: ReadScope, items: unknown[]): void;
+}
+
+/** Compiles a run of elements called `name`. */
+export function compileItems(name: XmlName, itemType: DataType, compiler: Compiler): Items {
+  const { write, read, holds } = compiler.slot(itemType);
+  const { type, nullable } = unwrap(itemType);
+  const primitive = type.kind === 'primitive' ? type.primitive : undefined;
+  const packed = primitive && PACKED[primitive];
+
+  function writeEach(writer: XmlWriter, items: readonly unknown[], scope: WriteScope): void {
+    let index = 0;
+    try {
+      for (; index < items.length; index++) {
+        writer.startElement(name);
+        write(writer, holds ? recall(items[index], items, index) : items[index], scope);
+        writer.endElement();
+      }
+    } catch (error) {
+      throw within(error, index, items);
+    }
+  }
+
+  function writePacked(writer: XmlWriter, items: readonly unknown[]): void {
+    const checked = checkItems<unknown>(items, check[primitive!]);
+    if (checked.length > 0) writer.writeArray(name, packed!, checked as never[]);
+  }
+
+  return {
+    write: packed && !nullable ? writePacked : writeEach,
+    read(reader, scope, items) {
+      try {
+        while (reader.isStartElement(name)) {
+          const run = packed && reader.readArray(name, packed);
+          if (run) for (const item of run) items.push(packed === 'dateTime' ? toDate(item as XmlDateTime) : item);
+          else items.push(holds ? release(read(reader, scope), items, items.length) : read(reader, scope));
+        }
+      } catch (error) {
+        throw within(error, items.length);
+      }
+    },
+  };
+}
+
+/** The XML form of a list. */
+export function arrayContent(type: ArrayType, compiler: Compiler): Content {
+  const name = xmlName(type.itemName, type.namespace);
+  const open = opener(type, [type.item], compiler);
+  const items = compileItems(name, type.item, compiler);
+  return {
+    create: () => [],
+    write(writer, value, scope) {
+      const array = checkArray(value);
+      open(writer, array.length);
+      items.write(writer, array, scope);
+    },
+    read(reader, scope, array: unknown[] = []) {
+      reader.readStartElement();
+      items.read(reader, scope, array);
+      endOfItems(reader, name);
+      return array;
+    },
+  };
+}
+
+/** Stands for a Map's keys where the types of `t.any` values are remembered, since the Map itself stands for its values. */
+const keysOfMaps = new WeakMap<object, object>();
+
+function keysOf(map: object): object {
+  return keysOfMaps.get(map) ?? keysOfMaps.set(map, {}).get(map)!;
+}
+
+/** The XML form of a dictionary. */
+export function dictionaryContent(type: DictionaryType, compiler: Compiler): Content {
+  const entryName = xmlName(type.itemName, type.namespace);
+  const keyName = xmlName(type.keyName, type.namespace);
+  const valueName = xmlName(type.valueName, type.namespace);
+  const open = opener(type, [type.key, type.value], compiler);
+  const keys = compiler.slot(type.key);
+  const values = compiler.slot(type.value);
+  const nullKey = (): Misfit => new Misfit('the key of a dictionary cannot be null.');
+
+  function readEntry(reader: XmlReader, scope: ReadScope, map: Map<unknown, unknown>): void {
+    let key: unknown;
+    let value: unknown;
+    try {
+      reader.readStartElement();
+      while (key === undefined || value === undefined) {
+        if (key === undefined && reader.isStartElement(keyName)) key = keys.read(reader, scope);
+        else if (value === undefined && reader.isStartElement(valueName)) value = values.read(reader, scope);
+        else throw unexpectedNode(reader, key === undefined ? keyName : valueName);
+      }
+      reader.readEndElement();
+      if (keys.holds) key = release(key, keysOf(map), release(key));
+      if (key === null) throw nullKey();
+      if (map.has(key)) throw new Misfit('the dictionary has this key twice.');
+      map.set(key, values.holds ? release(value, map, key) : value);
+    } catch (error) {
+      throw within(error, key === undefined ? map.size : { key: release(key) });
+    }
+  }
+
+  return {
+    create: () => new Map(),
+    write(writer, given, scope) {
+      const map = checkMap(given);
+      open(writer, map.size);
+      for (const [key, value] of map) {
+        try {
+          if (key === null || key === undefined) throw nullKey();
+          writer.startElement(entryName);
+          writer.startElement(keyName);
+          keys.write(writer, keys.holds ? recall(key, keysOf(map), key) : key, scope);
+          writer.endElement();
+          writer.startElement(valueName);
+          values.write(writer, values.holds ? recall(value, map, key) : value, scope);
+          writer.endElement();
+          writer.endElement();
+        } catch (error) {
+          throw within(error, { key }, map);
+        }
+      }
+    },
+    read(reader, scope, map: Map<unknown, unknown> = new Map()) {
+      reader.readStartElement();
+      while (reader.isStartElement(entryName)) readEntry(reader, scope, map);
+      endOfItems(reader, entryName);
+      return map;
+    },
+  };
+}

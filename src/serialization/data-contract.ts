@@ -1,0 +1,113 @@
+import type { DataContract, DataMember } from '../contract/data-type.js';
+import { unwrap } from '../contract/data-type.js';
+import type { XmlReader, XmlWriter } from '../xml/index.js';
+import { endOfChildren } from './children.js';
+import type { Compiler, Content, Write } from './codec.js';
+import { absentField, FieldReader } from './fields.js';
+import { memberLoop, type Member, type Owner, writeMember } from './member-loop.js';
+import { childNamespace, xmlNameOf } from './names.js';
+import type { ReadScope, WriteScope } from './references.js';
+import { EXTENSION_DATA, readUnknownMember, type UnknownMember, writeUnknownMember } from './unknown-members.js';
+import { isDefaultValue } from './values/defaults.js';
+import { recall, release } from './values/held.js';
+import { Misfit } from './values/misfit.js';
+
+type Extensible = { [EXTENSION_DATA]?: readonly UnknownMember[] };
+
+function compileMember(member: DataMember, compiler: Compiler): Member {
+  const { key, type, isRequired, emitDefaultValue } = member;
+  const { write, read, holds } = compiler.slot(type);
+  const { optional } = unwrap(type);
+  const name = xmlNameOf(member);
+  const namespace = childNamespace(type, member.namespace);
+
+  function writeElement(writer: XmlWriter, value: unknown, scope: WriteScope, owner: Owner): void {
+    if (optional && value === undefined) return;
+    if (!emitDefaultValue && isDefaultValue(type, value)) {
+      if (!isRequired) return;
+      throw new Misfit('it is required, but emitDefaultValue: false leaves out the value that it has.');
+    }
+    writer.startElement(name);
+    if (namespace) writer.declareNamespace(namespace);
+    write(writer, holds ? recall(value, owner, key) : value, scope);
+    writer.endElement();
+  }
+
+  const isPlain = emitDefaultValue && !optional && !namespace && !holds;
+  return { key, name, type, isRequired, read, holds, writeElement, writeContent: isPlain ? write : undefined };
+}
+
+function creatorOf(type: DataContract): () => Owner {
+  if (type.create) return type.create as () => Owner;
+  // Unlike `{}`, a constructor lets the engine keep all members inside the object. Its values are plain objects still.
+  const Value = function () {} as unknown as new () => Owner;
+  Value.prototype = Object.prototype;
+  if (!type.base) return () => new Value();
+  const tag = type.$type;
+  return () => {
+    const value = new Value();
+    value.$type = tag;
+    return value;
+  };
+}
+
+function compileMembers(type: DataContract, create: () => Owner, compiler: Compiler): Content {
+  if (type.isAbstract) {
+    const refuse = (fix: string) => (): never => {
+      throw new Misfit(`${type.name} is abstract, so ${fix}`);
+    };
+    return { write: refuse('the value needs the $type of a subtype.'), read: refuse('the element needs an i:type.') };
+  }
+  const members = type.members.map((member) => compileMember(member, compiler));
+  const fields = new FieldReader(members);
+
+  function readRest(reader: XmlReader, scope: ReadScope, owner: Owner, from: number): void {
+    const values = new Array<unknown>(members.length);
+    let unknown: UnknownMember[] | undefined;
+    fields.read(reader, scope, values, from, (_, previous) => {
+      if (type.extensionData) (unknown ??= []).push(readUnknownMember(reader, scope, members[previous]?.key));
+      else if (scope.referents || compiler.known.hasReferences) readUnknownMember(reader, scope, undefined);
+      else reader.skip();
+    });
+    endOfChildren(reader);
+    // In the contract's order whatever the peer's was, so that all values have one shape.
+    for (let position = from; position < members.length; position++) {
+      const member = members[position]!;
+      const value = values[position] === undefined ? absentField(member) : release(values[position], owner, member.key);
+      if (value !== undefined) owner[member.key] = value;
+    }
+    if (unknown) (owner as Extensible)[EXTENSION_DATA] = unknown;
+  }
+
+  const loop = memberLoop(members, create, readRest);
+  return type.extensionData ? withExtensionData(loop, members, compiler) : loop;
+}
+
+/** Writes each unknown member after the member that it followed. */
+function withExtensionData(loop: Content, members: readonly Member[], compiler: Compiler): Content {
+  const keys = new Set<unknown>(members.map(({ key }) => key));
+  const write: Write = (writer, value, scope) => {
+    const unknown = (value as Extensible)[EXTENSION_DATA];
+    if (!unknown) return loop.write(writer, value, scope);
+    for (const member of [undefined, ...members]) {
+      if (member) writeMember(member, writer, value as Owner, scope);
+      for (const each of unknown) {
+        if (member ? each.after === member.key : !keys.has(each.after))
+          writeUnknownMember(writer, each, scope, compiler);
+      }
+    }
+  };
+  return { ...loop, write };
+}
+
+/** The XML form of a data contract. Its members are compiled on first use, which also ends recursion. */
+export function dataContractContent(type: DataContract, compiler: Compiler): Content {
+  const create = creatorOf(type);
+  const compile = (): Content => Object.assign(content, compileMembers(type, create, compiler));
+  const content: Content = {
+    create,
+    write: (writer, value, scope) => compile().write(writer, value, scope),
+    read: (reader, scope, into) => compile().read(reader, scope, into),
+  };
+  return content;
+}

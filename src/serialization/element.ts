@@ -1,0 +1,87 @@
+import { unwrap } from '../contract/data-type.js';
+import type { MessagePart, SerializerSettings } from '../contract/description.js';
+import { NIL, type XmlReader, type XmlWriter } from '../xml/index.js';
+import { cached, compilerOf } from './compiler.js';
+import type { Field } from './fields.js';
+import { childNamespace, hasChildElements, xmlNameOf } from './names.js';
+import { ReadScope, WriteScope } from './references.js';
+import { absentValue } from './values/defaults.js';
+import { release } from './values/held.js';
+import { explain } from './values/misfit.js';
+
+/** Writes and reads one element that stands by itself: a header, or the detail of a fault. */
+export interface ElementSerializer {
+  /** `writeAttributes` is called right after the element's start. */
+  write(writer: XmlWriter, value: unknown, writeAttributes?: (writer: XmlWriter) => void): void;
+  /** The reader is on the element's start, and the element's name is not checked. */
+  read(reader: XmlReader): unknown;
+  /** The value when the element did not come. Throws where the type has no default. */
+  absent(): unknown;
+}
+
+/** A compiled part of a message. Its functions throw misfits, which the caller explains. */
+export interface Part extends Field {
+  readonly read: (reader: XmlReader) => unknown;
+  readonly write: ElementSerializer['write'];
+}
+
+/** Compiles a part. Each is a graph of its own, as each has its own serializer in WCF. */
+export function compilePart(part: MessagePart, settings: SerializerSettings): Part {
+  const { type, optional } = unwrap(part.type);
+  const isGraph = hasChildElements(type) || type.kind === 'any';
+  // .NET numbers nothing in a part that can hold no other value.
+  const compiler = compilerOf(isGraph ? settings : withoutPreserving(settings));
+  const preserve = compiler.preserveObjectReferences;
+  compiler.known.learnFrom([part.type]);
+  const slot = compiler.slot(part.type);
+  const name = xmlNameOf(part);
+  const namespace = childNamespace(type, part.namespace);
+  return {
+    key: part.key ?? part.name,
+    name,
+    type: part.type,
+    isRequired: false,
+    write(writer, value, writeAttributes) {
+      if (optional && value === undefined) return;
+      writer.startElement(name);
+      writeAttributes?.(writer);
+      if (namespace) writer.declareNamespace(namespace);
+      if (isGraph) writer.declareNamespace(NIL.namespaceSymbol, 'i');
+      const scope = new WriteScope(preserve);
+      if (preserve && type.isValueType && value !== null && value !== undefined) scope.writeId(writer);
+      slot.write(writer, value, scope);
+      writer.endElement();
+    },
+    read(reader) {
+      const value = slot.read(reader, new ReadScope());
+      return slot.holds ? release(value) : value;
+    },
+  };
+}
+
+const withoutPreserving = /* @__PURE__ */ cached((settings: SerializerSettings): SerializerSettings =>
+  settings.preserveObjectReferences ? { ...settings, preserveObjectReferences: false } : settings,
+);
+
+const serializers = /* @__PURE__ */ cached((settings: SerializerSettings) =>
+  cached((description: MessagePart): ElementSerializer => {
+    const part = compilePart(description, settings);
+    function explained<Result>(verb: 'write' | 'read', run: () => Result): Result {
+      try {
+        return run();
+      } catch (error) {
+        throw explain(error, verb, part.key);
+      }
+    }
+    return {
+      write: (writer, value, writeAttributes) => explained('write', () => part.write(writer, value, writeAttributes)),
+      read: (reader) => explained('read', () => part.read(reader)),
+      absent: () => explained('read', () => absentValue(part.type)),
+    };
+  }),
+);
+
+/** The serializer of a header or a fault's detail. It is compiled once for each `part`. */
+export function elementSerializer(part: MessagePart, settings: SerializerSettings): ElementSerializer {
+  return serializers(settings)(part);
+}

@@ -1,0 +1,59 @@
+import type { EnumContract } from '../contract/data-type.js';
+import { trimWhitespace, xmlSymbol, type XmlSymbol } from '../xml/index.js';
+import type { Content } from './codec.js';
+import { textContent } from './primitives.js';
+import type { TextForm } from './text-form.js';
+import { bitsOfFlags, flagsOfBits, membersOfBits, notInEnum } from './values/enums.js';
+
+/** Converts between the values of an enum and their text. */
+export function enumText(type: EnumContract): TextForm {
+  const byKey = new Map<unknown, string>(type.members.map(({ key, name }) => [key, name]));
+  // A wire value with white space around it is found either way, and an exact match wins.
+  const byName = new Map([
+    ...type.members.map((member) => [trimWhitespace(member.name), member] as const),
+    ...type.members.map((member) => [member.name, member] as const),
+  ]);
+  function memberNamed(name: string) {
+    const member = byName.get(name) ?? byName.get(trimWhitespace(name));
+    if (member) return member;
+    throw notInEnum(type, name, 'name');
+  }
+  if (type.flags) {
+    return {
+      format: (value) =>
+        membersOfBits(type, bitsOfFlags(type, value))
+          .map(({ name }) => name)
+          .join(' '),
+      parse: (text) =>
+        flagsOfBits(
+          type,
+          (text.match(/[^ \t\r\n]+/g) ?? []).reduce((bits, name) => bits | memberNamed(name).value, 0n),
+        ),
+    };
+  }
+  return {
+    format(value) {
+      const name = byKey.get(value);
+      if (name === undefined) throw notInEnum(type, value, 'key');
+      return name;
+    },
+    parse: (text) => memberNamed(text).key,
+  };
+}
+
+/** The XML form of an enum. */
+export function enumContent(type: EnumContract): Content {
+  const { format, parse } = enumText(type);
+  if (type.flags || type.members.some(({ name }) => name !== trimWhitespace(name))) {
+    return textContent({ format, parse });
+  }
+  const symbols = new Map<unknown, XmlSymbol>(type.members.map(({ key, name }) => [key, xmlSymbol(name)]));
+  return {
+    write(writer, value) {
+      const symbol = symbols.get(value);
+      if (!symbol) throw notInEnum(type, value, 'key');
+      writer.writeSymbol(symbol);
+    },
+    read: (reader) => parse(reader.readSymbol()),
+  };
+}

@@ -1,0 +1,79 @@
+import type { DataType } from '../contract/data-type.js';
+import type { XmlName, XmlReader } from '../xml/index.js';
+import { wrongNamespace } from './children.js';
+import type { Read } from './codec.js';
+import type { ReadScope } from './references.js';
+import { absentValue } from './values/defaults.js';
+import { Misfit, within } from './values/misfit.js';
+
+/** A child element that occurs at most once: a member of a data contract, or a part of a message. */
+export interface Field {
+  /** Its step in a path. */
+  readonly key: string;
+  readonly name: XmlName;
+  readonly type: DataType;
+  readonly isRequired: boolean;
+  readonly read: Read;
+}
+
+/** Passes an element that is no field. `previous` is the position of the field that came before it, or -1. */
+export type OnStranger = (reader: XmlReader, previous: number) => void;
+
+/** Reads fields in whatever order they come. */
+export class FieldReader {
+  private readonly fields: readonly Field[];
+  private readonly positions = new Map<string, number[]>();
+
+  constructor(fields: readonly Field[]) {
+    this.fields = fields;
+    for (const [position, { name }] of fields.entries()) {
+      this.positions.set(name.localName, [...(this.positions.get(name.localName) ?? []), position]);
+    }
+  }
+
+  /**
+   * Reads elements up to the end of their parent, each into its position of `values`, where the absent ones stay
+   * undefined. The fields before `from` have been read already.
+   */
+  read(reader: XmlReader, scope: ReadScope, values: unknown[], from: number, onStranger: OnStranger): void {
+    const { fields } = this;
+    const isOpen = (position: number): boolean => position >= from && values[position] === undefined;
+    let misplaced: Map<number, string> | undefined;
+    let position = from - 1;
+    while (reader.isStartElement()) {
+      const next = fields[position + 1];
+      if (next && isOpen(position + 1) && reader.isStartElement(next.name)) {
+        position++;
+      } else {
+        const namesakes = this.positions.get(reader.localName) ?? [];
+        const matches = namesakes.filter((namesake) => reader.isStartElement(fields[namesake]!.name));
+        if (matches.length === 0) {
+          for (const namesake of namesakes) (misplaced ??= new Map()).set(namesake, reader.namespace);
+          onStranger(reader, position);
+          continue;
+        }
+        position = matches.find(isOpen) ?? -1;
+        if (position < 0) throw within(new Misfit('it occurs twice.'), fields[matches[0]!]!.key);
+      }
+      try {
+        values[position] = fields[position]!.read(reader, scope);
+      } catch (error) {
+        throw within(error, fields[position]!.key);
+      }
+    }
+    // Judged last: a newer peer may have a member of the same name in another namespace, besides ours.
+    for (const [namesake, namespace] of misplaced ?? []) {
+      if (isOpen(namesake)) throw within(wrongNamespace(fields[namesake]!.name, namespace), fields[namesake]!.key);
+    }
+  }
+}
+
+/** The value of a field that did not come. */
+export function absentField({ key, type, isRequired }: Field): unknown {
+  try {
+    if (isRequired) throw new Misfit('it is required, but absent.');
+    return absentValue(type);
+  } catch (error) {
+    throw within(error, key);
+  }
+}

@@ -1,0 +1,56 @@
+import type { XmlReader, XmlWriter } from '../xml/index.js';
+import type { Content, Write } from './codec.js';
+import type { Field } from './fields.js';
+import type { ReadScope, WriteScope } from './references.js';
+import { release } from './values/held.js';
+import { within } from './values/misfit.js';
+
+/** The value of a data contract. */
+export type Owner = Record<string, unknown>;
+
+/** A compiled member of a data contract. */
+export interface Member extends Field {
+  /** It is a `t.any`. */
+  readonly holds: boolean;
+  /** Writes the whole element, or nothing. */
+  readonly writeElement: (writer: XmlWriter, value: unknown, scope: WriteScope, owner: Owner) => void;
+  /** Present if `writeElement` does no more than put this between a start and an end. */
+  readonly writeContent: Write | undefined;
+}
+
+/** Reads the members from position `from` on, and the end of their parent, when they do not simply come in order. */
+export type ReadRest = (reader: XmlReader, scope: ReadScope, owner: Owner, from: number) => void;
+
+/** Writes one member of `owner`. */
+export function writeMember({ key, writeElement }: Member, writer: XmlWriter, owner: Owner, scope: WriteScope): void {
+  try {
+    writeElement(writer, owner[key], scope, owner);
+  } catch (error) {
+    throw within(error, key, owner);
+  }
+}
+
+/** Writes all members, and reads them for as long as they come in order. */
+export function memberLoop(members: readonly Member[], create: () => Owner, readRest: ReadRest): Content {
+  return {
+    write(writer, value, scope) {
+      for (const member of members) writeMember(member, writer, value as Owner, scope);
+    },
+    read(reader, scope, owner: Owner = create()) {
+      let position = 0;
+      reader.readStartElement();
+      for (const { key, name, read, holds } of members) {
+        if (!reader.isStartElement(name)) break;
+        try {
+          owner[key] = holds ? release(read(reader, scope), owner, key) : read(reader, scope);
+        } catch (error) {
+          throw within(error, key);
+        }
+        position++;
+      }
+      if (position === members.length && reader.moveToContent() === 'endElement') reader.readEndElement();
+      else readRest(reader, scope, owner, position);
+      return owner;
+    },
+  };
+}

@@ -1,0 +1,1 @@
+export { typed } from './values/held.js';

@@ -1,0 +1,148 @@
+import type { CoreType, DataType } from '../contract/data-type.js';
+import { unwrap } from '../contract/data-type.js';
+import { expandedName, SERIALIZATION_NAMESPACE } from '../contract/names.js';
+import { createTextReader, quote, xmlName, type XmlReader, type XmlWriter } from '../xml/index.js';
+import type { Compiler } from './codec.js';
+import { isAssignable } from './values/known-types.js';
+import { Cycle, Misfit } from './values/misfit.js';
+
+/** `z:Id`. */
+export const ID = /* @__PURE__ */ xmlName('Id', SERIALIZATION_NAMESPACE);
+/** `z:Ref`. */
+export const REF = /* @__PURE__ */ xmlName('Ref', SERIALIZATION_NAMESPACE);
+/** `z:Size`. */
+export const SIZE = /* @__PURE__ */ xmlName('Size', SERIALIZATION_NAMESPACE);
+
+/** Above this depth nobody looks for cycles, so ordinary values do not pay for it. */
+export const CYCLE_CHECK_DEPTH = 24;
+
+/** Whether a value of this type is sent once, however often it occurs. */
+export function isShared(type: CoreType, compiler: Compiler): boolean {
+  return compiler.preserveObjectReferences ? !type.isValueType : 'isReference' in type && type.isReference;
+}
+
+/** A reader of XML that was copied from a message, and so has been held to the binding's limits already. */
+export function readerOf(xml: string): XmlReader {
+  return createTextReader(xml, {
+    maxDepth: Number.MAX_SAFE_INTEGER,
+    maxMessageBytes: Math.max(xml.length * 3, 2 ** 24),
+  });
+}
+
+/** What has been written of one parameter, header or detail. As in WCF, references do not reach beyond it. */
+export class WriteScope {
+  private readonly preserve: boolean;
+  private count = 0;
+  private ids: Map<unknown, Map<unknown, string>> | undefined = undefined;
+  private open: Set<unknown> | undefined = undefined;
+
+  constructor(preserveObjectReferences: boolean) {
+    this.preserve = preserveObjectReferences;
+  }
+
+  /**
+   * Writes `z:Ref` and returns true for a value that was written before with this `form`; otherwise writes `z:Id`.
+   * Equal strings count as one, since JavaScript cannot tell them apart.
+   */
+  writeReference(writer: XmlWriter, value: unknown, form: unknown): boolean {
+    const byForm = (this.ids ??= new Map());
+    let ids = byForm.get(form);
+    if (!ids) byForm.set(form, (ids = new Map()));
+    const id = ids.get(value);
+    if (id === undefined) {
+      ids.set(value, this.writeId(writer));
+      return false;
+    }
+    writer.writeAttribute(REF, id, 'z');
+    if (this.preserve) writer.writeNil();
+    return true;
+  }
+
+  /** Writes a new `z:Id`. */
+  writeId(writer: XmlWriter): string {
+    const id = this.preserve ? String(++this.count) : `i${++this.count}`;
+    writer.writeAttribute(ID, id, 'z');
+    return id;
+  }
+
+  /** Runs `write` unless `value` is being written already. */
+  withoutCycle(value: unknown, write: () => void): void {
+    const open = (this.open ??= new Set());
+    if (open.has(value)) throw new Cycle();
+    open.add(value);
+    write();
+    open.delete(value);
+  }
+}
+
+/** A value that has a `z:Id`. */
+export interface Referent {
+  readonly type: CoreType;
+  value: unknown;
+  /** How long it would be with its references written out; 0 while it is being read. */
+  size: number;
+}
+
+/** What has been read of one parameter, header or detail. */
+export class ReadScope {
+  referents: Map<string, Referent> | undefined = undefined;
+  /** The XML of the objects with a `z:Id` inside unknown members, whose types only a `z:Ref` to them will tell. */
+  unread: Map<string, string> | undefined = undefined;
+  /** The sizes of all references followed so far. */
+  private expansion = 0;
+
+  /** A reader on the object with this id, if it lay in an unknown member and has not been read since. */
+  takeUnread(id: string, message: XmlReader): XmlReader | undefined {
+    const xml = this.referents?.has(id) ? undefined : this.unread?.get(id);
+    if (xml === undefined) return undefined;
+    message.chargeExpansion(xml.length);
+    return readerOf(xml);
+  }
+
+  /** Whether a `z:Ref` had the object with this id read before the unknown member around it. */
+  wasReadEarly(id: string | undefined): boolean {
+    return this.unread !== undefined && id !== undefined && this.unread.has(id) && this.referents?.has(id) === true;
+  }
+
+  /** Reads an element with a `z:Id`. `target` is its value if that exists already, so that its parts can refer to it. */
+  define(reader: XmlReader, id: string, type: CoreType, target: unknown, read: () => unknown): unknown {
+    const referents = (this.referents ??= new Map());
+    if (referents.has(id)) throw new Misfit(`the z:Id ${quote(id)} is used twice.`);
+    const referent: Referent = { type, value: target, size: 0 };
+    referents.set(id, referent);
+    const start = reader.position + this.expansion;
+    referent.value = read();
+    referent.size = reader.position + this.expansion - start;
+    return referent.value;
+  }
+
+  /** What a `z:Ref` stands for. Unless it `staysShared`, sending it on makes a copy, which counts against the limit. */
+  follow(reader: XmlReader, id: string, declared: CoreType, staysShared: (type: CoreType) => boolean): Referent {
+    const referent = this.referents?.get(id);
+    if (referent?.value === undefined) throw new Misfit(`its z:Ref ${quote(id)} names no z:Id before it.`);
+    if (!isAssignable(referent.type, declared) && !isSameType(referent.type, declared)) {
+      throw new Misfit(
+        `its z:Ref ${quote(id)} names a ${expandedName(referent.type)}, not a ${expandedName(declared)}.`,
+      );
+    }
+    if (!staysShared(referent.type)) {
+      reader.chargeExpansion(referent.size);
+      this.expansion += referent.size;
+    }
+    return referent;
+  }
+}
+
+/** Collections are declared in place, so one .NET type has many descriptors. */
+function isSameType(sent: DataType, wanted: DataType): boolean {
+  const [from, to] = [unwrap(sent), unwrap(wanted)];
+  const [a, b] = [from.type, to.type];
+  if (from.nullable && !to.nullable) return false;
+  if (a.kind === 'array' && b.kind === 'array') return isSameType(a.item, b.item);
+  if (a.kind === 'dictionary' && b.kind === 'dictionary')
+    return isSameType(a.key, b.key) && isSameType(a.value, b.value);
+  if (a === b || a.kind !== 'dataContract' || b.kind !== 'dataContract') return a === b;
+  // So has each instance of a generic contract.
+  const sameArguments = a.typeArguments.every((argument, index) => isSameType(argument, b.typeArguments[index]!));
+  return a.typeArguments.length > 0 && expandedName(a) === expandedName(b) && sameArguments;
+}

@@ -1,0 +1,104 @@
+import type { CoreType, DataType } from '../contract/data-type.js';
+import { unwrap } from '../contract/data-type.js';
+import { isObjectType } from '../contract/inheritance.js';
+import { TYPE, type XmlReader, type XmlWriter } from '../xml/index.js';
+import type { Compiler, Read, Slot, Write } from './codec.js';
+import { xmlNameOf } from './names.js';
+import { CYCLE_CHECK_DEPTH, ID, isShared, type ReadScope, REF, type WriteScope } from './references.js';
+import { hold } from './values/held.js';
+import { Misfit } from './values/misfit.js';
+import { checkObject } from './values/primitives.js';
+
+/** Compiles a place where `wrapped` is declared. */
+export function compileSlot(wrapped: DataType, compiler: Compiler): Slot {
+  const { type, nullable } = unwrap(wrapped);
+  const present = presentWriter(type, compiler);
+  const write: Write = nullable
+    ? (writer, value, scope) =>
+        value === null || value === undefined ? writer.writeNil() : present(writer, value, scope)
+    : present;
+  const content = compiler.content(type);
+  const read: Read = (reader, scope) =>
+    reader.attributeCount === 0 ? content.read(reader, scope) : readMarked(reader, scope, type, nullable, compiler);
+  return { write, read, holds: type.kind === 'any' };
+}
+
+function presentWriter(declared: CoreType, compiler: Compiler): Write {
+  const { known } = compiler;
+  if (declared.kind === 'any') {
+    return (writer, value, scope) => {
+      const held = known.heldIn(value);
+      if (held.value === null) writer.writeNil();
+      else writeAs(held.$type, declared, writer, held.value, scope, compiler);
+    };
+  }
+  const content = compiler.content(declared);
+  const isPlain = !isShared(declared, compiler);
+  if (!isObjectType(declared)) {
+    return isPlain
+      ? content.write
+      : (writer, value, scope) => writeAs(declared, declared, writer, value, scope, compiler);
+  }
+  return (writer, value, scope) => {
+    const type = known.subtypeOf(checkObject(value), declared);
+    if (type === declared && isPlain && writer.depth < CYCLE_CHECK_DEPTH) content.write(writer, value, scope);
+    else writeAs(type, declared, writer, value, scope, compiler);
+  };
+}
+
+/** The general way to write a value, with all that its element may have to say about it. */
+function writeAs(
+  type: CoreType,
+  declared: CoreType,
+  writer: XmlWriter,
+  value: unknown,
+  scope: WriteScope,
+  compiler: Compiler,
+): void {
+  const shared = isShared(type, compiler);
+  if (shared && scope.writeReference(writer, value, type.name)) return;
+  // A struct in an `object` is boxed, and a box is an object too.
+  if (!shared && compiler.preserveObjectReferences && declared.kind === 'any') scope.writeId(writer);
+  if (type !== declared) writer.writeQNameAttribute(TYPE, xmlNameOf(type), 'i');
+  const content = compiler.content(type);
+  if (shared || writer.depth < CYCLE_CHECK_DEPTH) content.write(writer, value, scope);
+  else scope.withoutCycle(value, () => content.write(writer, value, scope));
+}
+
+/** Reads an element that has attributes. */
+function readMarked(
+  reader: XmlReader,
+  scope: ReadScope,
+  declared: CoreType,
+  nullable: boolean,
+  compiler: Compiler,
+): unknown {
+  // First, since PreserveObjectReferences puts i:nil beside it.
+  const id = reader.getAttribute(ID);
+  const ref = reader.getAttribute(REF) ?? (scope.wasReadEarly(id) ? id : undefined);
+  if (ref !== undefined) {
+    const unread = scope.takeUnread(ref, reader);
+    if (unread) readMarked(unread, scope, declared, nullable, compiler);
+    const { type, value } = scope.follow(reader, ref, declared, (found) => isShared(found, compiler));
+    reader.skip();
+    return declared.kind === 'any' ? hold(type, value) : value;
+  }
+  if (reader.isNil()) {
+    if (!nullable) throw new Misfit('it is nil, which its type does not allow. Use t.nullable to allow that.');
+    reader.skip();
+    return null;
+  }
+  // Some stacks name the type of every element, which matters only where there is a choice.
+  const name = declared.kind === 'any' || isObjectType(declared) ? reader.getQNameAttribute(TYPE) : undefined;
+  const type = name ? compiler.known.named({ name: name.localName, namespace: name.namespace }, declared) : declared;
+  const content = compiler.content(type);
+  const into = id === undefined ? undefined : content.create?.();
+  const value =
+    id === undefined
+      ? content.read(reader, scope)
+      : scope.define(reader, id, type, into, () => content.read(reader, scope, into as never));
+  if (declared.kind !== 'any' || type === declared) return value;
+  if (isObjectType(type) && !('class' in type && type.class))
+    (value as { $type?: string }).$type = compiler.known.tagOf(type);
+  return hold(type, value);
+}

@@ -1,0 +1,45 @@
+import { escapeText, trimWhitespace, type XmlReader } from '../xml/index.js';
+import type { Content } from './codec.js';
+import { Misfit } from './values/misfit.js';
+import { check } from './values/primitives.js';
+
+/** Passes the reader's element or text, and gives it as XML. */
+export function readNodeXml(reader: XmlReader): string {
+  return reader.nodeType === 'element' ? reader.readOuterXml() : escapeText(reader.readText());
+}
+
+/** `t.xml`: whatever the element holds. */
+export const xmlContent: Content = {
+  write: (writer, value) => writer.writeXml(check.string(value)),
+  read(reader) {
+    let xml = '';
+    reader.readStartElement();
+    while (reader.nodeType !== 'endElement') xml += readNodeXml(reader);
+    reader.readEndElement();
+    return trimWhitespace(xml);
+  },
+};
+
+/** `t.any` with no `i:type`: .NET's `new object()`, or text from a stack that names no types. */
+export const bareObjectContent: Content = {
+  write() {},
+  read(reader) {
+    reader.readStartElement();
+    const text = reader.readText();
+    if (reader.nodeType !== 'endElement') {
+      throw new Misfit('it holds elements, but has no i:type to say what they are. To take any XML, use t.xml.');
+    }
+    reader.readEndElement();
+    return text === '' ? {} : text;
+  },
+};
+
+async function* streamOf(bytes: Uint8Array): AsyncIterable<Uint8Array> {
+  if (bytes.length > 0) yield bytes;
+}
+
+/** `t.stream` in a message that is held whole. */
+export const streamContent: Content = {
+  write: (writer, value) => writer.writeBytes(check.bytes(value)),
+  read: (reader) => streamOf(reader.readBytes()),
+};

@@ -1,0 +1,178 @@
+import { isDataType } from '../../contract/checks.js';
+import type { CoreType, DataType, QualifiedName } from '../../contract/data-type.js';
+import { unwrap } from '../../contract/data-type.js';
+import type { SerializerSettings, TypeResolver } from '../../contract/description.js';
+import { derivesFrom, isObjectType, type ObjectType } from '../../contract/inheritance.js';
+import { reachableTypes } from '../../contract/known-types.js';
+import { expandedName, SCHEMA_NAMESPACE } from '../../contract/names.js';
+import { t } from '../../contract/t.js';
+import { quote } from '../../xml/index.js';
+import { isDate } from './date-time.js';
+import { Held, heldTypeOf } from './held.js';
+import { expected, Misfit } from './misfit.js';
+import { isBytes, isMap } from './primitives.js';
+
+const HOW_TO_KNOW = 'Add it to knownTypes, or list it in t.oneOf.';
+const HOW_TO_CHOOSE = 'Give it a $type, or write typed(TheDescriptor, value).';
+
+function add<Key>(map: Map<Key, CoreType[]>, key: Key, type: CoreType): void {
+  const types = map.get(key) ?? [];
+  if (!types.includes(type)) map.set(key, [...types, type]);
+}
+
+/** Whether a value of `type` may stand where `declared` is expected. */
+export function isAssignable(type: CoreType, declared: CoreType): boolean {
+  return declared.kind === 'any' || derivesFrom(type, declared);
+}
+
+/** Finds the actual type of a value, and the type that a message names, among those that a service knows. */
+export class KnownTypes {
+  /** Whether any type seen so far has `isReference`. */
+  hasReferences = false;
+  private readonly resolver: TypeResolver | undefined;
+  private readonly byName = new Map<string, CoreType[]>();
+  private readonly byTag = new Map<unknown, CoreType[]>();
+  private readonly byPrototype = new Map<unknown, CoreType[]>();
+  private readonly byKind = new Map<string, CoreType[]>();
+
+  constructor({ knownTypes, resolver }: SerializerSettings) {
+    this.resolver = resolver;
+    for (const type of knownTypes) this.know(type);
+    this.learnFrom(knownTypes);
+    for (const type of Object.values(t)) {
+      if (!isDataType(type) || type.kind !== 'primitive') continue;
+      add(this.byName, expandedName(type), type);
+      add(this.byTag, type.primitive, type);
+    }
+  }
+
+  /** Adds the known types that these types name, at any depth. */
+  learnFrom(roots: readonly DataType[]): void {
+    for (const type of reachableTypes(roots)) {
+      if ('knownTypes' in type) for (const known of type.knownTypes) this.know(known);
+      if ('isReference' in type && type.isReference) this.hasReferences = true;
+    }
+  }
+
+  private know(wrapped: DataType): void {
+    const { type } = unwrap(wrapped);
+    add(this.byName, expandedName(type), type);
+    add(this.byKind, type.kind, type);
+    if (isObjectType(type)) add(this.byTag, type.$type, type);
+    if ('class' in type && type.class) add(this.byPrototype, type.class.prototype, type);
+  }
+
+  /** The type that a message names where `declared` is expected. */
+  named(name: QualifiedName, declared: CoreType): CoreType {
+    const resolved = this.resolver?.resolve?.(name, declared);
+    if (resolved) return this.fromResolver(resolved, declared);
+    if (name.name === declared.name && name.namespace === declared.namespace) return declared;
+    const candidates = this.byName.get(expandedName(name));
+    const type = candidates?.find((candidate) => isAssignable(candidate, declared));
+    if (type) return type;
+    // Other stacks send XML Schema types that .NET never does, such as xs:integer. Their text loses nothing.
+    if (declared.kind === 'any' && name.namespace === SCHEMA_NAMESPACE) return t.string;
+    const problem = candidates ? `does not derive from ${expandedName(declared)}.` : `is not known. ${HOW_TO_KNOW}`;
+    throw new Misfit(`its type ${expandedName(name).slice(0, 400)} ${problem}`);
+  }
+
+  /** The type to write an object with: `declared`, or the subtype that its `$type`, its class or the resolver names. */
+  subtypeOf(value: object, declared: ObjectType): ObjectType {
+    const tag = (value as { $type?: unknown }).$type;
+    if (tag === undefined && this.resolver === undefined && this.byPrototype.size === 0) return declared;
+    return (this.resolved(value, declared) ?? this.identify(value, tag, declared) ?? declared) as ObjectType;
+  }
+
+  /** The type to write the value of a `t.any` with, and the value itself. An empty object is .NET's bare `object`. */
+  heldIn(value: unknown): Held {
+    if (value instanceof Held) return value;
+    const resolved = this.resolved(value, t.any);
+    if (resolved) return new Held(resolved, value);
+    if (typeof value !== 'object' || value === null) return new Held(typeOfPrimitive(value), value);
+    const { $type: tag, value: inner } = value as { $type?: unknown; value?: unknown };
+    const type = this.identify(value, tag, t.any) ?? heldTypeOf(value) ?? this.guess(value);
+    return new Held(type, tag !== undefined && type.kind === 'primitive' ? inner : value);
+  }
+
+  private resolved(value: unknown, declared: CoreType): CoreType | undefined {
+    const type = this.resolver?.typeOf?.(value, declared);
+    return type && this.fromResolver(type, declared);
+  }
+
+  private fromResolver(wrapped: DataType, declared: CoreType): CoreType {
+    const { type } = unwrap(wrapped);
+    if (isAssignable(type, declared)) return type;
+    throw new Misfit(`the resolver chose ${expandedName(type)}, which does not derive from ${expandedName(declared)}.`);
+  }
+
+  private identify(value: object, tag: unknown, declared: CoreType): CoreType | undefined {
+    if (tag === undefined) return this.byClass(value, declared);
+    if (typeof tag !== 'string') throw expected('a string as $type', tag);
+    const types = (this.byTag.get(tag) ?? this.byName.get(tag))?.filter((type) => isAssignable(type, declared)) ?? [];
+    if (isObjectType(declared) && declared.$type === tag && !types.includes(declared)) types.push(declared);
+    if (types.length === 1) return types[0];
+    const held = heldTypeOf(value);
+    if (held && isObjectType(held) && this.tagOf(held) === tag && isAssignable(held, declared)) return held;
+    const [first] = types;
+    if (first && !this.isAmbiguous(types)) return types.includes(declared) ? declared : first;
+    throw new Misfit(
+      first
+        ? `its $type ${quote(tag)} could be ${types.map(expandedName).join(' or ')}. Use one of those as the $type.`
+        : `its $type ${quote(tag)} is not a known ${declared.kind === 'any' ? 'type' : `subtype of ${declared.name}`}. ${HOW_TO_KNOW}`,
+    );
+  }
+
+  /** What `$type` holds in a `t.any`, where unrelated types may have one name. */
+  tagOf(type: ObjectType): string {
+    return this.isAmbiguous(this.byTag.get(type.$type) ?? []) && !type.base ? expandedName(type) : type.$type;
+  }
+
+  /** A generic contract is made anew at each use, so several descriptors may be one type. */
+  private isAmbiguous(types: readonly CoreType[]): boolean {
+    return types.some(({ name, namespace }) => name !== types[0]!.name || namespace !== types[0]!.namespace);
+  }
+
+  private byClass(value: object, declared: CoreType): CoreType | undefined {
+    const own: unknown = 'class' in declared ? declared.class?.prototype : undefined;
+    for (let prototype = Object.getPrototypeOf(value); prototype; prototype = Object.getPrototypeOf(prototype)) {
+      if (prototype === own) return declared;
+      const type = this.byPrototype.get(prototype)?.find((candidate) => isAssignable(candidate, declared));
+      if (type) return type;
+    }
+    return undefined;
+  }
+
+  private guess(value: object): CoreType {
+    if (isDate(value)) return t.dateTime;
+    if (isBytes(value)) return t.bytes;
+    const kind = Array.isArray(value) ? 'array' : isMap(value) ? 'dictionary' : undefined;
+    if (!kind && Object.getPrototypeOf(value) === Object.prototype && Object.keys(value).length === 0) return t.any;
+    const [only, other] = (kind && this.byKind.get(kind)) ?? [];
+    if (only && !other) return only;
+    throw new Misfit(`t.any cannot tell which known type this ${kind ?? 'object'} has. ${HOW_TO_CHOOSE}`);
+  }
+}
+
+function typeOfPrimitive(value: unknown): CoreType {
+  switch (typeof value) {
+    case 'string':
+      return t.string;
+    case 'boolean':
+      return t.boolean;
+    case 'number':
+      return Object.is(value | 0, value) ? t.int : t.double;
+    case 'bigint':
+      return value < 2n ** 63n ? t.long : t.ulong;
+    default:
+      throw expected('a primitive or a value of a known type', value);
+  }
+}
+
+const bySettings = new WeakMap<SerializerSettings, KnownTypes>();
+
+/** The known types of a service, which all of its serializers share. */
+export function knownTypesOf(settings: SerializerSettings): KnownTypes {
+  let known = bySettings.get(settings);
+  if (!known) bySettings.set(settings, (known = new KnownTypes(settings)));
+  return known;
+}
