@@ -109,11 +109,13 @@ export abstract class RecordReader extends BaseReader {
   protected takeRun(family: number, inContent: boolean): Uint8Array {
     const { bytes, record, position } = this;
     const first = this.takeSized(family);
+    let length = this.position - first;
     if (!inContent || !this.continues(family)) return bytes.subarray(first, this.position);
 
-    let length = this.position - first;
-    do length -= this.takeSized(family) - this.position;
-    while (this.continues(family));
+    do {
+      const start = this.takeSized(family);
+      length += this.position - start;
+    } while (this.continues(family));
 
     const joined = new Uint8Array(length);
     [this.record, this.position, length] = [record, position, 0];
