@@ -1,4 +1,4 @@
-import type { MessageDescription, MessagePart, QualifiedName } from '../contract/description.js';
+import type { MessageDescription, MessagePart, QualifiedName, SerializerSettings } from '../contract/description.js';
 import type { UniqueId } from '../xml/unique-id.js';
 import type { XmlWriter } from '../xml/writer.js';
 import type { HttpProperties } from './http-properties.js';
@@ -9,6 +9,8 @@ export type MessageId = UniqueId | string;
 
 /** A header on its way out. It writes its whole element. */
 export interface OutgoingHeader {
+  /** It goes after the addressing headers, where .NET puts Security, rather than before them. */
+  readonly isLast?: boolean;
   write(writer: XmlWriter, version: MessageVersion): void;
 }
 
@@ -27,8 +29,11 @@ export interface MessageFault {
   /** The code, then its subcodes. SOAP's own codes have SOAP 1.2's names and an empty namespace. */
   readonly codes: readonly QualifiedName[];
   readonly reason: string;
+  /** Of a fault to send, when it is not the default. */
+  readonly action?: string | undefined;
   /** A value to send, or the XML inside the detail element. */
-  readonly detail?: { readonly part: MessagePart; readonly value: unknown; readonly owner: MessageDescription } | string;
+  readonly detail?:
+    { readonly part: MessagePart; readonly value: unknown; readonly settings: SerializerSettings } | string | undefined;
 }
 
 /** What a message carries. Values stay values until the encoder writes them, so any encoding can. */
@@ -68,6 +73,8 @@ export interface IncomingMessage {
   readonly http: HttpProperties | undefined;
   /** Set when the headers could be read but contradict each other or the transport. A host answers with it. */
   readonly violation?: MessageFault | undefined;
+  /** The body's first element, for operations that their action alone does not tell apart. */
+  bodyElement(): QualifiedName | undefined;
   /** One value for each of the description's parts. */
   readValues(description: MessageDescription, options?: ReadOptions): unknown[];
   readFault(): MessageFault;

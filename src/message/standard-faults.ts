@@ -1,0 +1,71 @@
+// The faults that WCF's own infrastructure sends, with the codes and actions by which its clients know them.
+import type { QualifiedName } from '../contract/description.js';
+import type { MessageFault } from './message.js';
+import { ADDRESSING_NAMESPACES, type MessageVersion } from './version.js';
+
+/** The namespace of the dispatcher's fault codes. */
+export const DISPATCHER_NAMESPACE =
+  'http://schemas.microsoft.com/net/2005/12/windowscommunicationfoundation/dispatcher';
+
+const WS_SECURITY_NAMESPACE = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd';
+
+const soap = (name: string): QualifiedName => ({ name, namespace: '' });
+
+type AddressingSubcode =
+  | 'ActionNotSupported'
+  | 'DestinationUnreachable'
+  | 'EndpointUnavailable'
+  | 'InvalidAddressingHeader'
+  | 'MessageAddressingHeaderRequired';
+
+/** A fault that WS-Addressing defines. */
+export function addressingFault(subcode: AddressingSubcode, reason: string, version: MessageVersion): MessageFault {
+  const namespace = ADDRESSING_NAMESPACES[version.addressing];
+  return {
+    codes: [soap(subcode === 'EndpointUnavailable' ? 'Receiver' : 'Sender'), { name: subcode, namespace }],
+    reason,
+    action: subcode === 'DestinationUnreachable' ? undefined : `${namespace}/fault`,
+  };
+}
+
+/** A fault that WCF's dispatcher defines. */
+export function dispatcherFault(
+  subcode: 'InternalServiceFault' | 'DeserializationFailed' | 'SessionTerminated',
+  reason: string,
+): MessageFault {
+  return {
+    codes: [
+      soap(subcode === 'InternalServiceFault' ? 'Receiver' : 'Sender'),
+      { name: subcode, namespace: DISPATCHER_NAMESPACE },
+    ],
+    reason,
+    action: `${DISPATCHER_NAMESPACE}/fault`,
+  };
+}
+
+/** The fault for a header that is marked mustUnderstand and that nothing understood. */
+export function mustUnderstandFault({ name, namespace }: QualifiedName): MessageFault {
+  return {
+    codes: [soap('MustUnderstand')],
+    reason: `The header "${name}" in the namespace "${namespace}" is marked mustUnderstand, but was not understood.`,
+  };
+}
+
+/** The fault for a caller who may not run the operation. */
+export function accessDeniedFault(): MessageFault {
+  return {
+    codes: [soap('Sender'), { name: 'FailedAuthentication', namespace: WS_SECURITY_NAMESPACE }],
+    reason: 'Access is denied.',
+  };
+}
+
+/** Whether the fault has this code of WS-Addressing, in any of its versions. */
+export function hasAddressingCode({ codes }: Pick<MessageFault, 'codes'>, subcode: AddressingSubcode): boolean {
+  const namespaces: readonly string[] = Object.values(ADDRESSING_NAMESPACES);
+  return codes.some(({ name, namespace }) => name === subcode && namespaces.includes(namespace));
+}
+
+/** Whether the fault stands for an exception that the service did not handle. */
+export function isInternalServiceFault({ codes }: Pick<MessageFault, 'codes'>): boolean {
+  return codes.some(({ name, namespace }) => name === 'InternalServiceFault' && namespace === DISPATCHER_NAMESPACE);
+}
