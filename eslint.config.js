@@ -4,7 +4,7 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 // Each folder of src/ may import only the folders before it.
-const layers = 'contract xml serialization message encoding channel security bindings client host'.split(' ');
+const layers = 'contract xml serialization message encoding channel security bindings calls client host'.split(' ');
 const outside = (...folders) => ({ regex: `^(\\.\\./)+(${folders.join('|')})/`, message: 'Imports point one way.' });
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 

@@ -38,7 +38,8 @@ export function customBinding(options: CustomBindingOptions): Binding {
     throw new ServiceModelError('INVALID_CONFIGURATION', 'customBinding needs a transport, such as httpTransport().');
   }
   const { transport, envelope, addressing, encoding, ...rest } = options;
-  if (typeof encoding === 'object') refuseUnknownOptions('customBinding with its own encoding', { envelope, addressing }, []);
+  if (typeof encoding === 'object')
+    refuseUnknownOptions('customBinding with its own encoding', { envelope, addressing }, []);
   return standardBinding('customBinding', { ...rest, encoding } as BindingOptions, {
     transport: () => transport,
     version: {

@@ -155,6 +155,8 @@ export interface Acceptor {
   request(packet: Packet, exchange: Exchange): void;
   /** For a `duplex` transport. Returns nothing when the host is too busy, which the transport tells the peer. */
   connect(connection: Connection, peer: Peer): ConnectionEvents | undefined;
+  /** Tells the host's operator why a caller was refused, where the caller itself is not told. */
+  warn?(error: ServiceModelError): void;
   /** The answer to a GET at the endpoint's address, or nothing if it has none. It never rejects. */
   page(request: PageRequest): Promise<Packet | undefined>;
 }

@@ -1,0 +1,2 @@
+export { customBinding, type CustomBindingOptions } from './custom-binding.js';
+export type { BindingOptions } from './standard-binding.js';

@@ -1,0 +1,41 @@
+import type { Identity } from '../channel/security-settings.js';
+import type { Peer } from '../channel/transport.js';
+import type { OperationDescription } from '../contract/description.js';
+import type { MessageHeaders } from '../message/headers.js';
+import type { HttpHeaders } from '../message/http-properties.js';
+
+/** One connection, as its handlers see it. */
+export interface Session {
+  readonly id: string;
+  /** Aborted when the session has ended, however it ended. */
+  readonly signal: AbortSignal;
+  /** Ends the session once its running calls have been answered. */
+  close(): void;
+  /** Ends the session now. */
+  abort(): void;
+}
+
+/** The last argument of every handler. */
+export interface OperationContext<Callback = unknown> {
+  readonly operation: OperationDescription;
+  /** The address of the endpoint. */
+  readonly address: string;
+  /** The request's To header, on bindings with addressing. */
+  readonly to: string | undefined;
+  /** The request's SOAP headers. */
+  readonly headers: MessageHeaders;
+  /** SOAP headers to send with the reply or the fault. */
+  readonly replyHeaders: MessageHeaders;
+  /** HTTP headers to send with the reply or the fault. Other transports do not send them. */
+  readonly replyHttpHeaders: HttpHeaders;
+  /** Who the caller has proved to be. */
+  readonly identity: Identity | undefined;
+  /** The caller's network address and HTTP headers. */
+  readonly peer: Peer;
+  /** Absent on bindings that have no lasting connection. */
+  readonly session: Session | undefined;
+  /** Aborted when nobody waits for the answer any more. */
+  readonly signal: AbortSignal;
+  /** Calls the client's callbacks. It can be kept and used for as long as the session lasts. */
+  readonly callback: Callback;
+}

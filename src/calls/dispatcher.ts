@@ -1,0 +1,175 @@
+// The handling side of an operation: a host's calls, and a client's callbacks.
+import type { Binding } from '../channel/binding.js';
+import { andThen, isThenable, type MaybePromise } from '../channel/maybe-promise.js';
+import { PendingCalls } from '../channel/pending-calls.js';
+import type { OperationDescription, QualifiedName } from '../contract/description.js';
+import { validateMessage, type ValidationIssue } from '../contract/validation.js';
+import { ServiceModelError } from '../errors.js';
+import { FaultError } from '../message/fault-error.js';
+import type { MessageFault, ReadOptions } from '../message/message.js';
+import { accessDeniedFault, dispatcherFault, mustUnderstandFault } from '../message/standard-faults.js';
+import { delay } from './caller.js';
+import type { OperationContext } from './context.js';
+import { notUnderstood, parseMessage } from './formatter.js';
+import { callHandler } from './implementation.js';
+import { HandlerContext, type IncomingCall } from './incoming-call.js';
+import { InstanceProvider } from './instance-provider.js';
+import { intercept, observedIncoming, type Call, type Interceptor } from './interceptor.js';
+import { Responder, type ResponderSettings } from './responder.js';
+import { eventLoop } from './scheduler.js';
+
+/** How requests are handled. */
+export interface DispatcherSettings extends ResponderSettings {
+  readonly binding: Binding;
+  readonly address: () => string;
+  readonly service: object | InstanceProvider<object>;
+  readonly interceptors: readonly Interceptor[];
+  readonly authorize?: ((context: OperationContext) => MaybePromise<boolean>) | undefined;
+  readonly understoodHeaders?: readonly QualifiedName[] | 'all' | undefined;
+  /** Given, it lets parameters with other names be taken by position. */
+  readonly onRenamed?: ((operation: OperationDescription, sent: string[], expected: string[]) => void) | undefined;
+}
+
+/** A validator that refuses a long list would otherwise make a fault larger than the request. */
+const MOST_ISSUES = 100;
+
+/** Takes a request through authorization, interceptors and checks to its handler, and has it answered. */
+export class Dispatcher {
+  readonly responder: Responder;
+  readonly #settings: DispatcherSettings;
+  readonly #readOptions = new Map<OperationDescription, ReadOptions>();
+
+  constructor(settings: DispatcherSettings) {
+    this.responder = new Responder(settings);
+    this.#settings = settings;
+  }
+
+  /** Never throws, and always ends with the source's `finished`: at once, if the handler does not wait. */
+  dispatch(call: IncomingCall): void {
+    let result: unknown;
+    try {
+      result = this.#authorize(call, new HandlerContext(call, this.#settings.address()));
+      if (!isThenable(result)) return this.responder.succeed(call, result);
+    } catch (error) {
+      return this.responder.fail(call, error);
+    }
+    Promise.resolve(result).then(
+      (value) => this.responder.succeed(call, value),
+      (error) => this.responder.fail(call, error),
+    );
+  }
+
+  #authorize(call: IncomingCall, context: OperationContext): unknown {
+    const { authorize } = this.#settings;
+    if (authorize === undefined) return this.#intercept(call, context);
+    return andThen(authorize(context), (isAllowed) => {
+      if (isAllowed !== true) throw toError(accessDeniedFault());
+      return this.#intercept(call, context);
+    });
+  }
+
+  #intercept(call: IncomingCall, context: OperationContext): unknown {
+    const args = this.#readArguments(call);
+    const { interceptors } = this.#settings;
+    if (interceptors.length === 0) return this.#check(call, args, context);
+    const last = (final: Call): unknown => this.#check(call, final.args, context);
+    return intercept(interceptors, describeCall(call, args, context), last, eventLoop.settle);
+  }
+
+  #readArguments({ operation, message }: IncomingCall): unknown[] {
+    try {
+      return parseMessage(operation.request, message, this.#readOptionsOf(operation));
+    } catch (error) {
+      if (!(error instanceof ServiceModelError)) throw error;
+      const reason = `The request for ${operation.name} cannot be read. ${error.message}`;
+      throw toError(dispatcherFault('DeserializationFailed', reason));
+    }
+  }
+
+  #readOptionsOf(operation: OperationDescription): ReadOptions | undefined {
+    const { onRenamed } = this.#settings;
+    if (onRenamed === undefined) return undefined;
+    let options = this.#readOptions.get(operation);
+    if (options === undefined) {
+      options = { onRenamed: (sent, expected) => onRenamed(operation, sent, expected) };
+      this.#readOptions.set(operation, options);
+    }
+    return options;
+  }
+
+  /** After the interceptors, since they may understand headers and replace arguments. */
+  #check(call: IncomingCall, args: readonly unknown[], context: OperationContext): unknown {
+    if (call.message.headers.length > 0) this.#checkHeaders(call);
+    const { request } = call.operation;
+    if (!request.hasValidators) return this.#run(call, args, context);
+    return andThen(validateMessage(request, request.toValues(args)), (issues) => {
+      if (issues.length > 0) throw validationError(call.operation, issues);
+      return this.#run(call, args, context);
+    });
+  }
+
+  #checkHeaders(call: IncomingCall): void {
+    const { understoodHeaders = [] } = this.#settings;
+    if (understoodHeaders === 'all') return;
+    const header = notUnderstood(
+      call.message.headers.filter(
+        ({ name, namespace }) =>
+          !understoodHeaders.some((known) => known.name === name && known.namespace === namespace),
+      ),
+    );
+    if (header === undefined) return;
+    this.responder.nameNotUnderstood(call, header);
+    throw toError(mustUnderstandFault(header));
+  }
+
+  #run(call: IncomingCall, args: readonly unknown[], context: OperationContext): unknown {
+    const { operation, source } = call;
+    const { service } = this.#settings;
+    // As in WCF, a one-way request is accepted before it runs. A stream is still arriving, so its sender must wait.
+    if (operation.reply === undefined && operation.request.streamIndex === undefined) this.responder.accept(call);
+    if (!(service instanceof InstanceProvider)) return callHandler(service, operation, args, context);
+    return service.provide({
+      context,
+      run: (instance) => callHandler(instance, operation, args, context),
+      afterReply: (cleanUp) => call.afterReply(cleanUp),
+      afterSession: (cleanUp) => (source.afterSession ? source.afterSession(cleanUp) : call.afterReply(cleanUp)),
+    });
+  }
+}
+
+function describeCall(call: IncomingCall, args: readonly unknown[], context: OperationContext): Call {
+  return {
+    side: 'host',
+    operation: call.operation,
+    args,
+    address: context.address,
+    headers: context.headers,
+    replyHeaders: context.replyHeaders,
+    httpHeaders: context.peer.httpHeaders ?? {},
+    replyHttpHeaders: context.replyHttpHeaders,
+    get signal() {
+      return context.signal;
+    },
+    timeoutMs: undefined,
+    context,
+    channel: undefined,
+    isBlocking: false,
+    observe(observer) {
+      (call.observers ??= []).push(observer);
+      observer(observedIncoming('request', call.message));
+    },
+    delay: (ms) => delay(eventLoop, new PendingCalls(), ms, context.signal),
+  };
+}
+
+function validationError(operation: OperationDescription, issues: readonly ValidationIssue[]): FaultError {
+  const listed = issues.slice(0, MOST_ISSUES).map(({ path, message }) => `${path}: ${message}`);
+  if (issues.length > MOST_ISSUES) listed.push(`and ${issues.length - MOST_ISSUES} more`);
+  return new FaultError(`The request for ${operation.name} is not valid. ${listed.join('; ')}`, {
+    codes: ['Sender', { name: 'ValidationFailed', namespace: 'urn:channel-factory' }],
+  });
+}
+
+function toError({ reason, codes, action }: MessageFault): FaultError {
+  return new FaultError(reason, { codes, action });
+}

@@ -1,0 +1,142 @@
+import type { MaybePromise } from '../channel/maybe-promise.js';
+import type { Identity } from '../channel/security-settings.js';
+import type { Peer } from '../channel/transport.js';
+import type { OperationDescription } from '../contract/description.js';
+import { MessageHeaders } from '../message/headers.js';
+import type { HttpHeaders } from '../message/http-properties.js';
+import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
+import type { OperationContext, Session } from './context.js';
+import type { ObservedMessage } from './interceptor.js';
+
+/** Something to do when a call or a session is over. */
+export type CleanUp = () => MaybePromise<unknown>;
+
+/** Where a request came from, and so where its answer goes. */
+export interface RequestSource {
+  readonly peer: Peer;
+  readonly session: Session | undefined;
+  readonly callback: unknown;
+  /** Why nobody waits for answers any more, once that is so. */
+  readonly abandoned: Error | undefined;
+  /** Adds the controller of a call's signal, to be aborted with `abandoned`. Returns the function that removes it. */
+  watch(controller: AbortController): () => void;
+  /** Keeps `cleanUp` for the end of the session. A source with no session does not have it. */
+  afterSession?(cleanUp: CleanUp): void;
+  /**
+   * Sends the answer; `undefined` accepts a one-way request. If it throws, nothing was sent. It returns a promise when
+   * the answer is still leaving.
+   */
+  answer(reply: OutgoingMessage | undefined): void | PromiseLike<void>;
+  /** The last thing that happens to every call. */
+  finished(call: IncomingCall): void;
+}
+
+/** One request on its way to a handler and back. */
+export class IncomingCall {
+  readonly message: IncomingMessage;
+  readonly source: RequestSource;
+  readonly operation: OperationDescription;
+  readonly identity: Identity | undefined;
+  /** The request's bytes, which stay in memory until the call is over. */
+  readonly size: number;
+  isAnswered = false;
+  /** It ended in an exception that no fault was meant for, so its session's state cannot be trusted. */
+  hasCrashed = false;
+  replyHeaders: MessageHeaders | undefined = undefined;
+  replyHttpHeaders: HttpHeaders | undefined = undefined;
+  observers: ((message: ObservedMessage) => void)[] | undefined = undefined;
+  cleanUps: CleanUp[] | undefined = undefined;
+
+  constructor(
+    message: IncomingMessage,
+    source: RequestSource,
+    operation: OperationDescription,
+    identity: Identity | undefined,
+    size: number,
+  ) {
+    this.message = message;
+    this.source = source;
+    this.operation = operation;
+    this.identity = identity;
+    this.size = size;
+  }
+
+  afterReply(cleanUp: CleanUp): void {
+    (this.cleanUps ??= []).push(cleanUp);
+  }
+}
+
+/** A handler's view of its call. Most handlers use none of it, so each part is made when it is first asked for. */
+export class HandlerContext implements OperationContext {
+  readonly address: string;
+  readonly #call: IncomingCall;
+  #headers: MessageHeaders | undefined;
+  #signal: AbortSignal | undefined;
+
+  constructor(call: IncomingCall, address: string) {
+    this.address = address;
+    this.#call = call;
+  }
+
+  get operation(): OperationDescription {
+    return this.#call.operation;
+  }
+
+  get to(): string | undefined {
+    return this.#call.message.to;
+  }
+
+  get headers(): MessageHeaders {
+    return (this.#headers ??= new MessageHeaders(this.operation.request.settings, this.#call.message.headers));
+  }
+
+  get replyHeaders(): MessageHeaders {
+    return (this.#call.replyHeaders ??= new MessageHeaders(this.operation.request.settings));
+  }
+
+  get replyHttpHeaders(): HttpHeaders {
+    return (this.#call.replyHttpHeaders ??= {});
+  }
+
+  get identity(): Identity | undefined {
+    return this.#call.identity;
+  }
+
+  get peer(): Peer {
+    return this.#call.source.peer;
+  }
+
+  get session(): Session | undefined {
+    return this.#call.source.session;
+  }
+
+  get callback(): unknown {
+    return this.#call.source.callback;
+  }
+
+  get signal(): AbortSignal {
+    if (this.#signal) return this.#signal;
+    const { source } = this.#call;
+    if (source.abandoned) return (this.#signal = AbortSignal.abort(source.abandoned));
+    const controller = new AbortController();
+    this.#call.afterReply(source.watch(controller));
+    return (this.#signal = controller.signal);
+  }
+}
+
+/** The signals of a source's running calls. */
+export class CallSignals {
+  reason: Error | undefined = undefined;
+  #controllers: Set<AbortController> | undefined;
+
+  watch(controller: AbortController): () => void {
+    const controllers = (this.#controllers ??= new Set());
+    controllers.add(controller);
+    return () => void controllers.delete(controller);
+  }
+
+  abort(reason: Error): void {
+    this.reason ??= reason;
+    this.#controllers?.forEach((controller) => controller.abort(reason));
+  }
+}

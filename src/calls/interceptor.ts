@@ -1,0 +1,98 @@
+import type { OperationDescription } from '../contract/description.js';
+import { ServiceModelError } from '../errors.js';
+import { EnvelopeWriter } from '../message/envelope-writer.js';
+import type { MessageHeaders } from '../message/headers.js';
+import type { HttpHeaders } from '../message/http-properties.js';
+import { isFaultBody, type IncomingMessage, type OutgoingMessage } from '../message/message.js';
+import type { MessageVersion } from '../message/version.js';
+import { writeXmlText } from '../message/xml-text.js';
+import type { OperationContext } from './context.js';
+
+/** A call as an interceptor sees it. To change it, pass `next` a copy: `next({ ...call, args })`. */
+export interface Call {
+  /** `client` where the call is made and `host` where it is handled, also for a callback. */
+  readonly side: 'client' | 'host';
+  readonly operation: OperationDescription;
+  readonly args: readonly unknown[];
+  /** A client's interceptor may replace it, to send the call elsewhere. */
+  readonly address: string;
+  /** The request's SOAP headers. */
+  readonly headers: MessageHeaders;
+  /** The reply's SOAP headers. On a client they are there once `next` has settled. */
+  readonly replyHeaders: MessageHeaders;
+  /** The request's HTTP headers: on a client, those to add. Other transports do not send them. */
+  readonly httpHeaders: HttpHeaders;
+  /** The reply's HTTP headers: on a host, those to add. */
+  readonly replyHttpHeaders: HttpHeaders;
+  readonly signal: AbortSignal | undefined;
+  /** On a client, the time allowed for each use of `next`. */
+  readonly timeoutMs: number | undefined;
+  /** On a host, what the handler gets. */
+  readonly context: OperationContext | undefined;
+  /** On a client, the same object for every call of one channel: a key for an interceptor's own state. */
+  readonly channel: object | undefined;
+  /** The call blocks its thread, so nothing that needs the event loop can happen before it ends. */
+  readonly isBlocking: boolean;
+  /** Shows `observer` the call's request and reply as messages. */
+  observe(observer: (message: ObservedMessage) => void): void;
+  /** Waits, on a blocking channel too. It ends early with ABORTED if the call's signal or channel is aborted. */
+  delay(ms: number): Promise<void>;
+}
+
+/** A message that passes an interceptor's observer. */
+export interface ObservedMessage {
+  readonly kind: 'request' | 'reply' | 'fault';
+  readonly action: string | undefined;
+  /** The envelope as XML text, whatever the encoding. A received one may hold the caller's credentials. */
+  toXml(): string;
+}
+
+/**
+ * Wraps a call, on a client or a host. It returns the result: from `next`, or one of its own.
+ *
+ * On a blocking channel `next` gives a promise that is settled already and calls back at once. An interceptor that
+ * chains with `then`, `catch` and `finally` therefore works in every call style; an `async` one is refused there.
+ */
+export type Interceptor = (call: Call, next: (call?: Call) => Promise<unknown>) => unknown;
+
+/** Runs a call through the interceptors, first one outermost. `settle` turns an outcome into this style's promise. */
+export function intercept(
+  interceptors: readonly Interceptor[],
+  call: Call,
+  last: (call: Call) => unknown,
+  settle: (action: () => unknown) => Promise<unknown>,
+): Promise<unknown> {
+  const run = (index: number, current: Call): Promise<unknown> => {
+    const interceptor = interceptors[index];
+    return settle(() => (interceptor ? interceptor(current, (next = current) => run(index + 1, next)) : last(current)));
+  };
+  return run(0, call);
+}
+
+/** Checks the value of an `interceptors` option. */
+export function checkInterceptors(option: string, value: readonly Interceptor[] = []): readonly Interceptor[] {
+  if (Array.isArray(value) && value.every((each) => typeof each === 'function')) return [...value];
+  throw new ServiceModelError('INVALID_CONFIGURATION', `${option} must be an array of (call, next) functions.`);
+}
+
+/** A received message, for observers. */
+export function observedIncoming(kind: 'request' | 'reply', message: IncomingMessage): ObservedMessage {
+  return { kind: message.isFault ? 'fault' : kind, action: message.action, toXml: () => message.toXml() };
+}
+
+/** A message about to be sent, for observers. */
+export function observedOutgoing(
+  kind: 'request' | 'reply',
+  message: OutgoingMessage,
+  version: MessageVersion,
+): ObservedMessage {
+  // A copy, so that it never shows the credentials that message security adds later.
+  const shown = { ...message, body: withoutStream(message.body) };
+  const toXml = (): string => writeXmlText((writer) => new EnvelopeWriter(version).write(writer, shown));
+  return { kind: isFaultBody(message.body) ? 'fault' : kind, action: message.action, toXml };
+}
+
+function withoutStream(body: OutgoingMessage['body']): OutgoingMessage['body'] {
+  if (body.kind !== 'values' || body.description.streamIndex === undefined) return body;
+  return { ...body, values: body.values.with(body.description.streamIndex, new Uint8Array(0)) };
+}

@@ -1,0 +1,146 @@
+import type { Binding } from '../channel/binding.js';
+import { attempt, type MaybePromise } from '../channel/maybe-promise.js';
+import type { OperationDescription, QualifiedName } from '../contract/description.js';
+import { MessageHeaders } from '../message/headers.js';
+import type { IncomingMessage, MessageFault, OutgoingMessage } from '../message/message.js';
+import { ENVELOPE_NAMESPACES } from '../message/version.js';
+import { writeXmlText } from '../message/xml-text.js';
+import { xmlName } from '../xml/index.js';
+import { faultMessage, faultOfError, internalServiceFault } from './faults.js';
+import { bufferStream, formatMessage } from './formatter.js';
+import type { CleanUp, IncomingCall, RequestSource } from './incoming-call.js';
+import { observedOutgoing } from './interceptor.js';
+
+/** How requests are answered. */
+export interface ResponderSettings {
+  readonly binding: Binding;
+  /** The binding streams the direction in which the answers go. */
+  readonly streamsAnswers: boolean;
+  readonly includeExceptionDetailInFaults: boolean;
+  /** Adds a protocol's headers. */
+  readonly sending?: ((message: OutgoingMessage) => void) | undefined;
+  /** Hears of errors that no caller is told about in full. It does not throw. */
+  readonly onError: (error: unknown, operation: OperationDescription | undefined) => void;
+}
+
+/** Turns the outcome of a call into its one answer, and then ends the call. None of its methods throws. */
+export class Responder {
+  readonly #settings: ResponderSettings;
+
+  constructor(settings: ResponderSettings) {
+    this.#settings = settings;
+  }
+
+  /** Tells the sender of a one-way request that it has arrived. */
+  accept(call: IncomingCall): void {
+    if (call.isAnswered) return;
+    call.isAnswered = true;
+    void call.source.answer(undefined);
+  }
+
+  succeed(call: IncomingCall, result: unknown): void {
+    const description = call.operation.reply;
+    // A `*` operation takes one-way requests too, and answers those with nothing.
+    if (description === undefined || (description.isUntyped && result == null)) {
+      this.accept(call);
+      return this.#finish(call);
+    }
+    let sending;
+    try {
+      const reply = formatMessage(description, [result], call.replyHeaders);
+      const { streamsAnswers, binding } = this.#settings;
+      const buffering = streamsAnswers ? undefined : bufferStream(reply, binding.maxMessageBytes);
+      sending = buffering ? buffering.then((whole) => this.#send(call, whole)) : this.#send(call, reply);
+    } catch (error) {
+      return this.fail(call, error);
+    }
+    if (!sending) return this.#finish(call);
+    sending.then(
+      () => this.#finish(call),
+      (error) => this.fail(call, error),
+    );
+  }
+
+  fail(call: IncomingCall, error: unknown): void {
+    const { binding, includeExceptionDetailInFaults, onError } = this.#settings;
+    const { version } = binding.encoding;
+    const crash = (cause: unknown, includeDetail: boolean): MessageFault => {
+      call.hasCrashed = true;
+      // A handler that stops because its caller has gone is doing as it should.
+      if (!isAbandonment(cause, call.source)) onError(cause, call.operation);
+      return internalServiceFault(cause, includeDetail);
+    };
+    const sendFault = (): MaybePromise<void> => {
+      const meant = faultOfError(error, call.operation);
+      const message = faultMessage(meant ?? crash(error, includeExceptionDetailInFaults), version);
+      if (call.replyHeaders) message.headers = call.replyHeaders.toOutgoing();
+      if (meant && !this.#hasListener(call)) onError(error, call.operation);
+      return call.isAnswered ? undefined : this.#send(call, message);
+    };
+    // The fault's own detail or headers may be what cannot be written.
+    const sendPlainFault = (cause: unknown): MaybePromise<void> => {
+      call.observers = call.replyHttpHeaders = undefined;
+      return this.refuse(call.source, call.message, crash(cause, false));
+    };
+    const finish = (): void => this.#finish(call);
+    void attempt(sendFault, finish, (cause) => attempt(() => sendPlainFault(cause), finish, finish));
+  }
+
+  /** Answers a request that will not be dispatched. */
+  refuse(source: RequestSource, request: IncomingMessage, fault: MessageFault): void | PromiseLike<void> {
+    const message = faultMessage(fault, this.#settings.binding.encoding.version);
+    message.relatesTo = request.messageId;
+    this.#settings.sending?.(message);
+    request.discard?.();
+    return source.answer(message);
+  }
+
+  /** Adds SOAP 1.2's NotUnderstood header to the call's answer. */
+  nameNotUnderstood(call: IncomingCall, { name, namespace }: QualifiedName): void {
+    if (this.#settings.binding.encoding.version.envelope !== 'soap12') return;
+    const xml = writeXmlText((writer) => {
+      writer.startElement(xmlName('NotUnderstood', ENVELOPE_NAMESPACES.soap12), 's');
+      writer.writeQNameAttribute(xmlName('qname'), xmlName(name, namespace));
+    });
+    call.replyHeaders ??= new MessageHeaders(call.operation.request.settings);
+    call.replyHeaders.add({ xml });
+  }
+
+  /** Runs clean-ups in turn, and reports those that fail. */
+  async cleanUp(cleanUps: readonly CleanUp[], operation?: OperationDescription): Promise<void> {
+    for (const cleanUp of cleanUps) {
+      try {
+        await cleanUp();
+      } catch (error) {
+        this.#settings.onError(error, operation);
+      }
+    }
+  }
+
+  #hasListener({ isAnswered, message, source }: IncomingCall): boolean {
+    return !isAnswered && (source.session === undefined || message.messageId !== undefined);
+  }
+
+  #send(call: IncomingCall, reply: OutgoingMessage): void | PromiseLike<void> {
+    reply.relatesTo = call.message.messageId;
+    if (call.replyHttpHeaders) reply.http = { headers: call.replyHttpHeaders };
+    if (call.observers) {
+      const observed = observedOutgoing('reply', reply, this.#settings.binding.encoding.version);
+      for (const observer of call.observers) observer(observed);
+    }
+    this.#settings.sending?.(reply);
+    const leaving = call.source.answer(reply);
+    call.isAnswered = true;
+    return leaving;
+  }
+
+  #finish(call: IncomingCall): void {
+    call.message.discard?.();
+    if (call.cleanUps === undefined) call.source.finished(call);
+    else void this.cleanUp(call.cleanUps, call.operation).then(() => call.source.finished(call));
+  }
+}
+
+function isAbandonment(error: unknown, { abandoned }: RequestSource): boolean {
+  return abandoned !== undefined && (error === abandoned || (error as Error | undefined)?.cause === abandoned);
+}

@@ -1,0 +1,28 @@
+import type { PendingCalls } from '../channel/pending-calls.js';
+
+/** How a call style waits. It is all that tells a blocking call from an awaited one. */
+export interface Scheduler {
+  readonly isBlocking: boolean;
+  /** Like `new Promise(start)`, for work that ends one of `calls`. */
+  wait<T>(
+    calls: PendingCalls,
+    start: (resolve: (value: T) => void, reject: (error: unknown) => void) => void,
+  ): Promise<T>;
+  /** The outcome of `action`, whether it returns, throws or gives a promise. */
+  settle(action: () => unknown): Promise<unknown>;
+  /** Takes in what has happened to connections while the event loop had no turn. */
+  catchUp?(): void;
+}
+
+/** Waits on the event loop. */
+export const eventLoop: Scheduler = {
+  isBlocking: false,
+  wait: (_calls, start) => new Promise(start),
+  settle(action) {
+    try {
+      return Promise.resolve(action());
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  },
+};

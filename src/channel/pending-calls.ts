@@ -1,0 +1,139 @@
+import { ServiceModelError } from '../errors.js';
+import type { IncomingMessage } from '../message/message.js';
+
+/** What a pending call is waiting for, and who is told. */
+export interface Waiter {
+  /** Completes "… timed out", as in `The call to POW at net.tcp://host/pow`. */
+  describe(): string;
+  /** The option that sets the deadline. */
+  readonly timeoutOption: string;
+  succeed(reply: IncomingMessage | undefined): void;
+  fail(error: unknown): void;
+}
+
+/** Something that was started and has not ended. It ends once: by an answer, an error, its deadline or its signal. */
+export class PendingCall {
+  /** Set by whoever sends the request, to take it back. */
+  onCancel: ((reason: ServiceModelError) => void) | undefined = undefined;
+  isSettled = false;
+  readonly startedAt = performance.now();
+  readonly deadline: number;
+  readonly #owner: PendingCalls;
+  readonly #waiter: Waiter;
+  readonly #timeoutMs: number;
+  readonly #signal: AbortSignal | undefined;
+
+  constructor(owner: PendingCalls, waiter: Waiter, timeoutMs: number, signal: AbortSignal | undefined) {
+    this.deadline = this.startedAt + timeoutMs;
+    this.#owner = owner;
+    this.#waiter = waiter;
+    this.#timeoutMs = timeoutMs;
+    this.#signal = signal;
+  }
+
+  succeed(reply?: IncomingMessage): void {
+    if (this.#settle()) this.#waiter.succeed(reply);
+    else reply?.discard?.();
+  }
+
+  fail(error: unknown): void {
+    if (this.#settle()) this.#waiter.fail(error);
+  }
+
+  /** Fails the call from this side, and takes its request back. */
+  cancel(reason: ServiceModelError): void {
+    if (this.isSettled) return;
+    this.fail(reason);
+    this.onCancel?.(reason);
+  }
+
+  expire(): void {
+    const waiter = this.#waiter;
+    const message = `${waiter.describe()} timed out after ${this.#timeoutMs} ms. Raise ${waiter.timeoutOption} if it needs longer.`;
+    this.cancel(new ServiceModelError('TIMEOUT', message));
+  }
+
+  abort(cause: unknown): void {
+    this.cancel(new ServiceModelError('ABORTED', `${this.#waiter.describe()} was aborted.`, { cause }));
+  }
+
+  #settle(): boolean {
+    if (this.isSettled) return false;
+    this.isSettled = true;
+    if (this.#signal) callsOfSignal.get(this.#signal)?.delete(this);
+    this.#owner.forget(this);
+    return true;
+  }
+}
+
+/** One listener serves all the calls of a signal: Node warns of a leak at the eleventh. */
+const callsOfSignal = new WeakMap<AbortSignal, Set<PendingCall>>();
+
+function watch(signal: AbortSignal, call: PendingCall): void {
+  if (signal.aborted) return call.abort(signal.reason);
+  if (!callsOfSignal.has(signal)) {
+    const calls = new Set<PendingCall>();
+    callsOfSignal.set(signal, calls);
+    signal.addEventListener('abort', () => calls.forEach((each) => each.abort(signal.reason)), { once: true });
+  }
+  callsOfSignal.get(signal)!.add(call);
+}
+
+/** The pending calls of a channel. They share one timer, which is also what keeps the process alive while they wait. */
+export class PendingCalls {
+  readonly #calls = new Set<PendingCall>();
+  readonly #onIdle: (() => void) | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #wakeAt = Infinity;
+
+  constructor(onIdle?: () => void) {
+    this.#onIdle = onIdle;
+  }
+
+  get size(): number {
+    return this.#calls.size;
+  }
+
+  /** No call expires before this time on `performance.now()`'s clock. */
+  get wakeAt(): number {
+    return this.#wakeAt;
+  }
+
+  /** The call is settled already if its signal is aborted. */
+  start(waiter: Waiter, timeoutMs: number, signal?: AbortSignal): PendingCall {
+    const call = new PendingCall(this, waiter, timeoutMs, signal);
+    this.#calls.add(call);
+    if (call.deadline < this.#wakeAt) this.#arm(call.deadline);
+    else if (this.#calls.size === 1) this.#timer?.ref?.();
+    if (signal) watch(signal, call);
+    return call;
+  }
+
+  forget(call: PendingCall): void {
+    this.#calls.delete(call);
+    if (this.#calls.size > 0) return;
+    this.#timer?.unref?.();
+    this.#onIdle?.();
+  }
+
+  /** Fails the calls whose deadline has passed. A blocked thread calls this itself, since its timers stand still. */
+  expire(): void {
+    const now = performance.now();
+    for (const call of [...this.#calls]) if (call.deadline <= now) call.expire();
+    let next = Infinity;
+    for (const call of this.#calls) next = Math.min(next, call.deadline);
+    this.#arm(next);
+  }
+
+  cancelAll(reason: ServiceModelError): void {
+    for (const call of [...this.#calls]) call.cancel(reason);
+    if (this.#calls.size === 0) this.#arm(Infinity);
+  }
+
+  #arm(wakeAt: number): void {
+    clearTimeout(this.#timer);
+    this.#wakeAt = wakeAt;
+    const delay = Math.min(Math.ceil(wakeAt - performance.now()), 2 ** 31 - 1);
+    this.#timer = wakeAt === Infinity ? undefined : setTimeout(() => this.expire(), Math.max(delay, 0));
+  }
+}
