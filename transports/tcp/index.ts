@@ -1,1 +1,2 @@
 export { tcpTransport, type TcpTransportOptions } from './transport.js';
+export { netTcpBinding, type NetTcpBindingOptions } from './binding.js';

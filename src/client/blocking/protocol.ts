@@ -1,0 +1,54 @@
+// What a blocked thread and the I/O worker say to each other. Everything here survives `structuredClone`.
+import type { ConnectorSettings, TransportRecipe } from '../../channel/transport.js';
+import type { Packet } from '../../encoding/packet.js';
+import { ServiceModelError, messageOf, type ErrorCode } from '../../errors.js';
+
+/** To the worker. `connector` names a connector, and `id` a request or a connection. */
+export type Command =
+  | { type: 'create'; connector: number; recipe: TransportRecipe; settings: ConnectorSettings }
+  | { type: 'dispose'; connector: number }
+  | { type: 'request'; connector: number; id: number; packet: Packet }
+  | { type: 'connect'; connector: number; id: number }
+  | { type: 'send'; connector: number; id: number; packet: Packet; confirm: boolean }
+  | { type: 'close' | 'abort'; connector: number; id: number };
+
+/** From the worker. A request ends with `replied` or `closed`, and a connection with `closed`. */
+export type WorkerEvent =
+  | { type: 'opened' | 'sent' | 'ended'; id: number }
+  | { type: 'received'; id: number; packet: Packet }
+  | { type: 'replied'; id: number; packet: Packet | undefined }
+  | { type: 'closed'; id: number; error: ClonedError | undefined }
+  | { type: 'crashed'; id: 0; error: ClonedError };
+
+/** An error with the properties that cloning would drop. */
+export interface ClonedError {
+  readonly code: string | undefined;
+  readonly message: string;
+  readonly cause: ClonedError | undefined;
+}
+
+const MOST_CAUSES = 4;
+
+/** Makes an error fit to cross threads. */
+export function cloneError(error: unknown, depth = 0): ClonedError {
+  const { code, cause } = (error ?? {}) as { code?: unknown; cause?: unknown };
+  return {
+    code: typeof code === 'string' && (depth > 0 || error instanceof ServiceModelError) ? code : undefined,
+    message: messageOf(error),
+    cause: cause === undefined || depth === MOST_CAUSES ? undefined : cloneError(cause, depth + 1),
+  };
+}
+
+/** The reverse of `cloneError`. */
+export function reviveError({ code = 'CONNECTION_LOST', message, cause }: ClonedError): ServiceModelError {
+  return new ServiceModelError(code as ErrorCode, message, causeOption(cause));
+}
+
+function causeOption(cause: ClonedError | undefined): ErrorOptions | undefined {
+  return cause && { cause: Object.assign(new Error(cause.message, causeOption(cause.cause)), { code: cause.code }) };
+}
+
+/** The packet with bytes of its own: cloning a view would copy the whole slab behind it. */
+export function detach(packet: Packet, bytes: Uint8Array): Packet {
+  return { ...packet, body: bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes) };
+}

@@ -1,0 +1,50 @@
+import type { Interceptor } from '../../calls/interceptor.js';
+import type { CallStyle } from '../../calls/proxy.js';
+import type { Scheduler } from '../../calls/scheduler.js';
+import type { PendingCalls } from '../../channel/pending-calls.js';
+import { ServiceModelError } from '../../errors.js';
+import { Bridge } from './bridge.js';
+import { Settled } from './settled.js';
+
+/** Waits by blocking the thread, and delivers the worker's events itself meanwhile. */
+export const blocking: Scheduler = {
+  isBlocking: true,
+  wait<T>(calls: PendingCalls, start: (resolve: (value: T) => void, reject: (error: unknown) => void) => void) {
+    let outcome: Settled<T> | undefined;
+    try {
+      start(
+        (value) => void (outcome ??= new Settled(true, value)),
+        (error) => void (outcome ??= new Settled(false, error)),
+      );
+      while (outcome === undefined) {
+        if (performance.now() >= calls.wakeAt) calls.expire();
+        else Bridge.shared().deliverNext(calls.wakeAt);
+      }
+    } catch (error) {
+      outcome ??= new Settled(false, error);
+    }
+    return outcome;
+  },
+  settle: (action) => Settled.of(action),
+  catchUp: () => Bridge.catchUp(),
+};
+
+/** Methods that return the result or throw. */
+export const blockingStyle: CallStyle =
+  (start) =>
+  (...args) =>
+    (start(args) as Settled<unknown>).unwrap();
+
+/** Refuses the interceptors that could only be skipped on a blocking channel. */
+export function checkBlockingInterceptors(calls: readonly Interceptor[], callbacks: readonly Interceptor[]): void {
+  const index = calls.findIndex((each) => Object.prototype.toString.call(each) === '[object AsyncFunction]');
+  if (index >= 0) {
+    throw new ServiceModelError(
+      'INVALID_CONFIGURATION',
+      `The interceptor ${calls[index]!.name || `at index ${index}`} is async, so it cannot run on a blocking channel. Write it as (call, next) => next().then(...), which works in every call style.`,
+    );
+  }
+  if (callbacks.length > 0) {
+    throw new ServiceModelError('NOT_SUPPORTED', 'A blocking channel cannot have callbackInterceptors.');
+  }
+}

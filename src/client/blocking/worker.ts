@@ -1,0 +1,106 @@
+// The worker thread behind blocking channels. It runs transports and knows nothing of contracts.
+import { workerData, type MessagePort } from 'node:worker_threads';
+import { gather } from '../../channel/packets.js';
+import type { Connection, DuplexConnector, RequestConnector, Transport } from '../../channel/transport.js';
+import type { Packet } from '../../encoding/packet.js';
+import { cloneError, detach, type Command, type WorkerEvent } from './protocol.js';
+
+const { port, posted } = workerData as { port: MessagePort; posted: Int32Array };
+
+interface Slot {
+  readonly maxMessageBytes: number;
+  connector?: RequestConnector | DuplexConnector;
+  failure?: unknown;
+  /** The commands that came while the transport's module was loading. */
+  waiting?: Command[] | undefined;
+}
+
+const slots = new Map<number, Slot>();
+const open = new Map<number, Pick<Connection, 'abort'> & Partial<Connection>>();
+
+function emit(event: WorkerEvent): void {
+  if (event.type === 'closed' || event.type === 'replied') open.delete(event.id);
+  port.postMessage(event);
+  Atomics.add(posted, 0, 1);
+  Atomics.notify(posted, 0);
+}
+
+function fail(id: number, error: unknown): void {
+  const failed = open.get(id);
+  emit({ type: 'closed', id, error: cloneError(error) });
+  failed?.abort();
+}
+
+/** A blocked thread cannot read a stream, so a streamed packet is gathered here. */
+function whole(packet: Packet, slot: Slot, use: (packet: Packet) => void): void | Promise<void> {
+  const { body } = packet;
+  if (ArrayBuffer.isView(body)) return use(detach(packet, body));
+  return gather(body, slot.maxMessageBytes).then((bytes) => use(detach(packet, bytes)));
+}
+
+async function create({ connector, recipe, settings }: Extract<Command, { type: 'create' }>): Promise<void> {
+  const slot: Slot = { maxMessageBytes: settings.maxMessageBytes, waiting: [] };
+  slots.set(connector, slot);
+  try {
+    const module = (await import(recipe.module)) as Record<string, (options: unknown) => Transport>;
+    slot.connector = module[recipe.exportName]!(recipe.options).createConnector(settings);
+  } catch (error) {
+    slot.failure = error;
+  }
+  const waiting = slot.waiting!;
+  slot.waiting = undefined;
+  waiting.forEach(run);
+}
+
+function request(id: number, packet: Packet, slot: Slot): void {
+  const abort = (slot.connector as RequestConnector).request(packet, {
+    replied(reply) {
+      if (reply === undefined) return emit({ type: 'replied', id, packet: undefined });
+      whole(reply, slot, (packet) => emit({ type: 'replied', id, packet }))?.catch((error) => fail(id, error));
+    },
+    failed: (error) => emit({ type: 'closed', id, error: cloneError(error) }),
+  });
+  open.set(id, { abort: () => open.delete(id) && abort() });
+}
+
+function connect(id: number, slot: Slot): void {
+  // Set once a packet has had to be gathered, so that nothing overtakes it.
+  let turn: void | Promise<void>;
+  const inTurn = (step: () => void | Promise<void>): void => {
+    turn = (turn ? turn.then(step) : step())?.catch((error) => fail(id, error));
+  };
+  const connection = (slot.connector as DuplexConnector).connect({
+    opened: () => emit({ type: 'opened', id }),
+    received: (each) => inTurn(() => whole(each, slot, (packet) => emit({ type: 'received', id, packet }))),
+    ended: () => inTurn(() => emit({ type: 'ended', id })),
+    closed: (error) => inTurn(() => emit({ type: 'closed', id, error: error && cloneError(error) })),
+  });
+  open.set(id, connection);
+}
+
+function run(command: Command): void {
+  if (command.type === 'create') return void create(command);
+  const slot = slots.get(command.connector);
+  if (slot?.waiting) return void slot.waiting.push(command);
+  if (command.type === 'dispose') {
+    slots.delete(command.connector);
+    return slot?.connector?.dispose();
+  }
+  const { id } = command;
+  try {
+    if (command.type === 'send') {
+      // Confirmed only after this tick's writes have left: the process may exit as soon as it hears.
+      const sent = (): void => void setImmediate(emit, { type: 'sent', id });
+      open.get(id)?.send?.(command.packet, command.confirm ? sent : undefined);
+    } else if (command.type === 'close' || command.type === 'abort') open.get(id)?.[command.type]?.();
+    else if (slot?.connector === undefined) fail(id, slot?.failure);
+    else if (command.type === 'request') request(id, command.packet, slot);
+    else connect(id, slot);
+  } catch (error) {
+    fail(id, error);
+  }
+}
+
+// A blocked thread cannot hear the worker's `error` event, and would wait for its deadline.
+process.on('uncaughtException', (error) => emit({ type: 'crashed', id: 0, error: cloneError(error) }));
+port.on('message', run);

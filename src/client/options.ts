@@ -1,0 +1,15 @@
+import type { Interceptor } from '../calls/interceptor.js';
+import type { ErrorListener } from '../calls/reporting.js';
+import type { ClientSecurityOptions } from '../channel/security-settings.js';
+import type { ClientTransportOptions } from '../channel/transport-options.js';
+
+/** The options of a `ChannelFactory`. */
+export interface ChannelFactoryOptions extends ClientSecurityOptions, ClientTransportOptions {
+  /** Where to connect, when that is not the service's own address, as through a port forward. */
+  readonly via?: string | URL;
+  readonly interceptors?: readonly Interceptor[];
+  /** For the callbacks that the service makes to this client. */
+  readonly callbackInterceptors?: readonly Interceptor[];
+  /** Hears what callback handlers throw unexpectedly. The default writes to the console. */
+  readonly onError?: ErrorListener;
+}

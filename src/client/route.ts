@@ -1,0 +1,85 @@
+import { bufferStream } from '../calls/formatter.js';
+import type { Scheduler } from '../calls/scheduler.js';
+import type { Binding } from '../channel/binding.js';
+import type { PendingCall, PendingCalls } from '../channel/pending-calls.js';
+import type { ClientProtocol, SendRequest } from '../channel/protocol.js';
+import { streamsRequests } from '../channel/settings.js';
+import { ServiceModelError } from '../errors.js';
+import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
+import type { Link } from './link.js';
+
+/** Where a route's own requests wait. */
+interface RouteOwner {
+  readonly binding: Binding;
+  readonly calls: PendingCalls;
+  readonly scheduler: Scheduler;
+}
+
+/** One channel's way to one address: its link, under the binding's protocol. */
+export class Route {
+  readonly link: Link;
+  readonly protocol: ClientProtocol | undefined;
+  readonly #owner: RouteOwner;
+  readonly #address: string;
+
+  constructor(owner: RouteOwner, address: string, link: Link, protocol: ClientProtocol | undefined) {
+    this.link = link;
+    this.protocol = protocol;
+    this.#owner = owner;
+    this.#address = address;
+  }
+
+  open(pending: PendingCall): void {
+    this.#after(this.#prepare(), pending, () => this.link.open(pending));
+  }
+
+  send(request: OutgoingMessage, pending: PendingCall, expectsReply: boolean): void {
+    const { transferMode, maxMessageBytes } = this.#owner.binding;
+    const buffering = streamsRequests(transferMode) ? undefined : bufferStream(request, maxMessageBytes);
+    if (buffering) return this.#after(buffering, pending, (whole) => this.send(whole, pending, expectsReply));
+    request.to = this.#address;
+    const { protocol } = this;
+    if (protocol === undefined) return this.link.request(request, pending, expectsReply);
+    this.#after(this.#prepare(), pending, () => {
+      protocol.sending(request);
+      this.link.request(request, pending, expectsReply);
+    });
+  }
+
+  /** Lets the protocol say goodbye, and then closes the link. */
+  close(pending: PendingCall, scheduler: Scheduler): void {
+    const send = this.#sender(scheduler, (message, call) => this.link.request(message, call, true));
+    const close = (): void => this.link.close(pending);
+    const closing = this.protocol?.closing?.(send);
+    if (closing) closing.then(close, close);
+    else close();
+  }
+
+  #prepare(): PromiseLike<unknown> | undefined {
+    return this.protocol?.prepare?.(
+      this.#sender(this.#owner.scheduler, (message, call) => this.link.requestApart(message, call)),
+    );
+  }
+
+  #after<T>(work: PromiseLike<T> | undefined, pending: PendingCall, next: (value: T) => void): void {
+    if (work === undefined) return next(undefined as T);
+    work.then((value) => pending.isSettled || next(value)).then(undefined, (error) => pending.fail(error));
+  }
+
+  #sender(scheduler: Scheduler, transmit: (message: OutgoingMessage, pending: PendingCall) => void): SendRequest {
+    const { calls, binding } = this.#owner;
+    const describe = (): string => `The security exchange with ${this.#address}`;
+    return (message) =>
+      scheduler.wait<IncomingMessage>(calls, (resolve, fail) => {
+        const succeed = (reply: IncomingMessage | undefined): void =>
+          reply ? resolve(reply) : fail(new ServiceModelError('PROTOCOL_ERROR', `${describe()} got no reply.`));
+        const pending = calls.start({ describe, timeoutOption: 'openTimeoutMs', succeed, fail }, binding.openTimeoutMs);
+        message.to = this.#address;
+        try {
+          transmit(message, pending);
+        } catch (error) {
+          pending.fail(error);
+        }
+      });
+  }
+}

@@ -1,0 +1,115 @@
+import { registerLocalEndpoint } from '../channel/local-endpoints.js';
+import { transportSettings } from '../channel/binding.js';
+import { createEncoder } from '../channel/packets.js';
+import type {
+  Acceptor,
+  Connection,
+  ConnectionEvents,
+  Exchange,
+  Listener,
+  PageRequest,
+  Peer,
+} from '../channel/transport.js';
+import type { MessageEncoder } from '../encoding/encoding.js';
+import type { Packet } from '../encoding/packet.js';
+import { ServiceModelError } from '../errors.js';
+import type { EndpointDispatcher } from './endpoint-dispatcher.js';
+import { HostSession } from './host-session.js';
+import type { EndpointOptions } from './options.js';
+import { SingleRequest } from './single-request.js';
+
+/** Answers a GET at an endpoint's address, or gives nothing. */
+export type PageSource = (request: PageRequest) => Promise<Packet | undefined>;
+
+/** One endpoint while it is served: its transport's listener, and the sessions that came through it. */
+export class EndpointListener implements Acceptor {
+  readonly endpoint: EndpointDispatcher;
+  readonly #pages: PageSource | undefined;
+  readonly #sessions = new Set<HostSession>();
+  #encoder: MessageEncoder | undefined;
+  #listener: Listener | undefined;
+  #unregister: (() => void) | undefined;
+  #isDraining = false;
+  #whenEmpty: (() => void) | undefined;
+
+  constructor(endpoint: EndpointDispatcher, pages?: PageSource) {
+    this.endpoint = endpoint;
+    this.#pages = pages;
+  }
+
+  async open({ addressFilter, ...transportOptions }: EndpointOptions): Promise<void> {
+    const { binding, host, address } = this.endpoint;
+    const settings = {
+      ...transportSettings(binding, address),
+      options: { ...host.options, ...transportOptions },
+      maxConnections: host.throttle.limits.maxConnections,
+      buffers: host.throttle,
+      servesSubpaths: binding.encoding.usesSubpaths ?? false,
+    };
+    this.#listener = await binding.transport.listen(settings, this);
+    this.endpoint.address = this.#listener.address;
+    this.#unregister = registerLocalEndpoint(this.#listener.address);
+  }
+
+  /** Takes no new connection. Settles when the sessions have ended. */
+  drain(): Promise<void> {
+    this.#isDraining = true;
+    this.#listener?.drain();
+    for (const session of this.#sessions) session.drain();
+    return this.#sessions.size === 0 ? Promise.resolve() : new Promise((resolve) => (this.#whenEmpty = resolve));
+  }
+
+  /** Drops whatever is left. */
+  async close(): Promise<void> {
+    const listener = this.#listener;
+    this.#listener = undefined;
+    this.#isDraining = true;
+    this.#unregister?.();
+    for (const session of this.#sessions) session.abort();
+    this.endpoint.protocol?.dispose?.();
+    await listener?.close();
+  }
+
+  acceptsContentType(contentType: string): boolean {
+    const { encoding, transport } = this.endpoint.binding;
+    return encoding.accepts(contentType, transport.shape === 'duplex');
+  }
+
+  request(packet: Packet, exchange: Exchange): void {
+    const { endpoint } = this;
+    this.#encoder ??= createEncoder(endpoint.binding, endpoint.host.contract, 'host');
+    new SingleRequest(endpoint, this.#encoder, exchange).serve(packet);
+  }
+
+  connect(connection: Connection, peer: Peer): ConnectionEvents | undefined {
+    const { host } = this.endpoint;
+    if (this.#isDraining) return undefined;
+    if (host.throttle.sessions >= host.throttle.limits.maxConcurrentSessions) {
+      this.warn(new ServiceModelError('SERVER_TOO_BUSY', 'A client was turned away at maxConcurrentSessions.'));
+      return undefined;
+    }
+    const session = new HostSession(this.endpoint, connection, peer, this.#forget);
+    this.#sessions.add(session);
+    host.throttle.sessions++;
+    return session;
+  }
+
+  warn(error: ServiceModelError): void {
+    this.endpoint.host.warn(error);
+  }
+
+  async page(request: PageRequest): Promise<Packet | undefined> {
+    try {
+      return await this.#pages?.(request);
+    } catch (error) {
+      this.endpoint.host.onError(error, undefined);
+      return { body: new Uint8Array(0), http: { status: 500 } };
+    }
+  }
+
+  readonly #forget = (session: HostSession): void => {
+    if (!this.#sessions.delete(session)) return;
+    this.endpoint.host.throttle.sessions--;
+    if (this.#sessions.size === 0) this.#whenEmpty?.();
+  };
+}

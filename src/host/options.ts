@@ -1,0 +1,77 @@
+import type { OperationContext } from '../calls/context.js';
+import { checkInterceptors, type Interceptor } from '../calls/interceptor.js';
+import type { ErrorListener } from '../calls/reporting.js';
+import { hostSecurityOptionNames, type HostSecurityOptions } from '../channel/security-settings.js';
+import type { EndpointTransportOptions } from '../channel/transport-options.js';
+import type { QualifiedName } from '../contract/description.js';
+import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
+
+/** What a host holds at once, over all its endpoints. Past a limit it answers "too busy". */
+export interface HostLimits {
+  /** Running or queued. Default 10,000. */
+  readonly maxConcurrentCalls: number;
+  /** Open net.tcp and WebSocket connections. Default 10,000. */
+  readonly maxConcurrentSessions: number;
+  /** Sockets on each port. Default 16,384. */
+  readonly maxConnections: number;
+  /** Bytes of messages that are arriving, running or unsent. Default 128 MiB, or four times `maxMessageBytes`. */
+  readonly maxBufferedBytes: number;
+}
+
+/** The options of a `ServiceHost`. */
+export interface ServiceHostOptions extends HostSecurityOptions, Partial<HostLimits> {
+  readonly interceptors?: readonly Interceptor[];
+  /** For the calls that the host makes to its clients' callbacks. */
+  readonly callbackInterceptors?: readonly Interceptor[];
+  /** Decides whether the caller may run the operation, before its arguments are read. Only `true` allows it. */
+  readonly authorize?: (context: OperationContext) => boolean | Promise<boolean>;
+  /**
+   * How one session's calls run: `single` in order and one at a time, `multiple` side by side, and `reentrant` like
+   * `single`, but letting the next call in while a callback is awaited. The default is `single` for a contract with
+   * a session or callbacks and for `perSession`, and otherwise `multiple`.
+   */
+  readonly concurrency?: 'single' | 'reentrant' | 'multiple';
+  /** Sends an unexpected exception's message and stack to the caller. For debugging. Default false. */
+  readonly includeExceptionDetailInFaults?: boolean;
+  /** `name` is what .NET does. The default also takes parameters with other names by their position. */
+  readonly matchParametersBy?: 'name' | 'nameOrPosition';
+  /** Headers that may be marked mustUnderstand because handlers read them from `context.headers`. */
+  readonly understoodHeaders?: readonly QualifiedName[] | 'all';
+  /** Hears what handlers throw unexpectedly. The default writes to the console. */
+  readonly onError?: ErrorListener;
+  /** Hears of callers that were served with doubts, or refused. The default is a process warning, once for each kind. */
+  readonly onWarning?: (warning: ServiceModelError) => void;
+}
+
+/** The options of one endpoint. */
+export interface EndpointOptions extends EndpointTransportOptions {
+  /** `any` takes requests whatever their To header says, as behind a proxy that rewrites paths. Default `path`. */
+  readonly addressFilter?: 'path' | 'any';
+}
+
+const LIMITS = ['maxConcurrentCalls', 'maxConcurrentSessions', 'maxConnections', 'maxBufferedBytes'] as const;
+const FUNCTIONS = ['authorize', 'onError', 'onWarning'] as const;
+const CHOICES = {
+  concurrency: ['single', 'reentrant', 'multiple'],
+  matchParametersBy: ['name', 'nameOrPosition'],
+  includeExceptionDetailInFaults: [true, false],
+};
+
+/** Throws unless the options make sense. */
+export function checkHostOptions(options: ServiceHostOptions): void {
+  const lists = ['interceptors', 'callbackInterceptors', 'understoodHeaders'];
+  const names = [...lists, ...FUNCTIONS, ...Object.keys(CHOICES), ...LIMITS, ...hostSecurityOptionNames];
+  refuseUnknownOptions('ServiceHost', options, names);
+  checkInterceptors('interceptors', options.interceptors);
+  checkInterceptors('callbackInterceptors', options.callbackInterceptors);
+  const check = (name: keyof ServiceHostOptions, expected: string, fits: (value: unknown) => boolean): void => {
+    if (options[name] === undefined || fits(options[name])) return;
+    throw new ServiceModelError('INVALID_CONFIGURATION', `${name} must be ${expected}, not ${String(options[name])}.`);
+  };
+  for (const name of LIMITS) check(name, 'a number above 0', (value) => typeof value === 'number' && value > 0);
+  for (const name of FUNCTIONS) check(name, 'a function', (value) => typeof value === 'function');
+  for (const [name, choices] of Object.entries<unknown[]>(CHOICES)) {
+    check(name as keyof typeof CHOICES, `one of ${choices.join(', ')}`, (value) => choices.includes(value));
+  }
+  check('understoodHeaders', '"all" or an array of { name, namespace }', (v) => v === 'all' || Array.isArray(v));
+}

@@ -1,0 +1,189 @@
+import type { OperationContext } from '../calls/context.js';
+import { checkImplementation } from '../calls/implementation.js';
+import { InstanceProvider } from '../calls/instance-provider.js';
+import { errorReporter, notify } from '../calls/reporting.js';
+import { checkAddress } from '../channel/address.js';
+import type { Binding } from '../channel/binding.js';
+import { checkCompatibility, descriptionOf } from '../channel/compatibility.js';
+import { needsSession, type CommunicationState } from '../channel/state.js';
+import type { ContractDescription } from '../contract/description.js';
+import type { CallbackProxy, Implementation, ServiceContract } from '../contract/public.js';
+import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
+import { checkHostSecurity } from '../security/checks.js';
+import { EndpointDispatcher, type HostRuntime } from './endpoint-dispatcher.js';
+import { EndpointListener } from './endpoint-listener.js';
+import { disposeInstance } from './instances.js';
+import { checkHostOptions, type EndpointOptions, type ServiceHostOptions } from './options.js';
+import { Throttle } from './throttle.js';
+
+/** The object that implements a contract. Each handler takes the parameters, and then the context. */
+export type Service<C extends ServiceContract> = Implementation<C, OperationContext<CallbackProxy<C>>>;
+
+/** Where and how a host is reached. */
+export interface ServiceEndpoint {
+  readonly binding: Binding;
+  /** Once the host is open, it has the real port if 0 was asked for. */
+  readonly address: string;
+}
+
+interface PlannedEndpoint {
+  readonly endpoint: { readonly binding: Binding; address: string };
+  readonly options: EndpointOptions;
+}
+
+/** Serves one contract on any number of endpoints. */
+export class ServiceHost<C extends ServiceContract = ServiceContract> implements AsyncDisposable {
+  readonly contract: C;
+  readonly #description: ContractDescription;
+  readonly #service: object;
+  readonly #options: ServiceHostOptions;
+  readonly #planned: PlannedEndpoint[] = [];
+  readonly #listeners: EndpointListener[] = [];
+  #state: CommunicationState = 'created';
+  #runtime: HostRuntime | undefined;
+  #opening: Promise<void> | undefined;
+  #closing: Promise<void> | undefined;
+  #stopWaiting: (() => void) | undefined;
+  #isAborted = false;
+
+  constructor(
+    contract: C,
+    service: NoInfer<Service<C>> | InstanceProvider<NoInfer<Service<C>>>,
+    options: ServiceHostOptions = {},
+  ) {
+    this.contract = contract;
+    this.#description = descriptionOf(contract, 'ServiceHost');
+    this.#service = service as object;
+    checkHostOptions(options);
+    this.#options = { ...options };
+    if (!(this.#service instanceof InstanceProvider)) {
+      checkImplementation(this.#service, this.#description.operations, `The service for ${this.#description.name}`);
+    }
+  }
+
+  get state(): CommunicationState {
+    return this.#state;
+  }
+
+  get endpoints(): readonly ServiceEndpoint[] {
+    return this.#planned.map(({ endpoint }) => endpoint);
+  }
+
+  /** Adds an endpoint, before `open`. The host listens on the address's own interface and no other. */
+  addEndpoint(binding: Binding, address: string | URL, options: EndpointOptions = {}): ServiceEndpoint {
+    if (this.#state !== 'created')
+      throw invalidOperation(`Endpoints are added before open(); this host is ${this.#state}.`);
+    const endpoint = { binding, address: checkAddress(binding, address) };
+    const names = ['addressFilter', ...(binding.transport.optionNames ?? [])];
+    refuseUnknownOptions(`An endpoint with ${binding.name}`, options, names);
+    checkCompatibility(this.#description, binding);
+    checkHostSecurity(binding.security, endpoint.address, this.#options);
+    this.#planned.push({ endpoint, options });
+    return endpoint;
+  }
+
+  /** Starts to listen on every endpoint. If one fails, none is left open. */
+  open(): Promise<void> {
+    if (this.#closing) return Promise.reject(invalidOperation('A closed host cannot be opened again. Make a new one.'));
+    if (this.#planned.length === 0)
+      return Promise.reject(invalidOperation('A host needs an endpoint: call addEndpoint().'));
+    return (this.#opening ??= this.#open());
+  }
+
+  /** Stops listening, and lets running calls finish for up to the bindings' `closeTimeoutMs`. It never rejects. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#close());
+  }
+
+  /** Closes without waiting for running calls. Their signals are aborted. */
+  abort(): Promise<void> {
+    this.#isAborted = true;
+    this.#stopWaiting?.();
+    return this.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #open(): Promise<void> {
+    this.#state = 'opening';
+    const runtime = (this.#runtime = this.#createRuntime());
+    try {
+      for (const { endpoint, options } of this.#planned) {
+        const listener = new EndpointListener(
+          new EndpointDispatcher(runtime, endpoint.binding, endpoint.address, options),
+        );
+        this.#listeners.push(listener);
+        await listener.open(options);
+        endpoint.address = listener.endpoint.address;
+      }
+      if (!this.#closing) this.#state = 'opened';
+    } catch (error) {
+      if (!this.#closing) this.#state = 'faulted';
+      await Promise.allSettled(this.#listeners.splice(0).map((listener) => listener.close()));
+      throw error;
+    }
+  }
+
+  async #close(): Promise<void> {
+    const wasOpening = this.#state === 'opening';
+    this.#state = 'closing';
+    if (wasOpening) await this.#opening?.catch(() => {});
+    const runtime = this.#runtime;
+    if (runtime) {
+      if (!this.#isAborted) await this.#drain(runtime);
+      const report = (error: unknown): void => runtime.onError(error, undefined);
+      await Promise.all(this.#listeners.map((listener) => listener.close().catch(report)));
+      await (async () => disposeInstance(this.#service))().catch(report);
+    }
+    this.#state = 'closed';
+  }
+
+  async #drain({ throttle }: HostRuntime): Promise<void> {
+    const timeoutMs = Math.max(...this.#planned.map(({ endpoint }) => endpoint.binding.closeTimeoutMs));
+    const timer = setTimeout(() => this.#stopWaiting?.(), timeoutMs);
+    await new Promise<void>((resolve) => {
+      this.#stopWaiting = resolve;
+      void Promise.all(this.#listeners.map((listener) => listener.drain()))
+        .then(() => throttle.idle())
+        .then(resolve, resolve);
+    });
+    clearTimeout(timer);
+  }
+
+  #createRuntime(): HostRuntime {
+    const options = this.#options;
+    const service = this.#service;
+    const hasSessionState =
+      needsSession(this.#description) || (service instanceof InstanceProvider && service.keepsSessionState);
+    const largestMessageBytes = Math.max(...this.#planned.map(({ endpoint }) => endpoint.binding.maxMessageBytes));
+    return {
+      contract: this.#description,
+      service,
+      options,
+      concurrency: options.concurrency ?? (hasSessionState ? 'single' : 'multiple'),
+      hasSessionState,
+      throttle: new Throttle(options, largestMessageBytes),
+      onError: errorReporter(options.onError),
+      warn: warningReporter(options.onWarning),
+    };
+  }
+}
+
+/** Strangers can cause warnings, so the console gets each kind once. A listener gets all that have no `kind`. */
+function warningReporter(listener: ServiceHostOptions['onWarning']): HostRuntime['warn'] {
+  const given = new Set<string>();
+  return (warning, kind = listener ? undefined : warning.code) => {
+    if (kind !== undefined) {
+      if (given.has(kind)) return;
+      given.add(kind);
+    }
+    if (listener) notify(listener, warning);
+    else process.emitWarning(warning.message, { type: 'ChannelFactoryWarning', code: warning.code });
+  };
+}
+
+function invalidOperation(message: string): ServiceModelError {
+  return new ServiceModelError('INVALID_OPERATION', message);
+}
