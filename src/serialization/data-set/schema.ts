@@ -11,11 +11,14 @@ export const MSDATA = 'urn:schemas-microsoft-com:xml-msdata';
 /** The namespace of a DiffGram. */
 export const DIFFGRAM = 'urn:schemas-microsoft-com:xml-diffgram-v1';
 
+/** .NET Framework's assemblies, which later versions of .NET understand too. */
+const FRAMEWORK = 'Version=4.0.0.0, Culture=neutral, PublicKeyToken=b77a5c561934e089';
+
 /** The columns whose .NET type the schema must name, and the schema type that it gives them. */
 const CLR_TYPES: Partial<Record<DataColumnType, { readonly clr: string; readonly schema: string }>> = {
-  guid: { clr: 'System.Guid', schema: 'string' },
+  guid: { clr: `System.Guid, mscorlib, ${FRAMEWORK}`, schema: 'string' },
   char: { clr: 'System.Char', schema: 'string' },
-  uri: { clr: 'System.Uri', schema: 'anyURI' },
+  uri: { clr: `System.Uri, System, ${FRAMEWORK}`, schema: 'anyURI' },
   dateTimeOffset: { clr: 'System.DateTimeOffset', schema: 'anyType' },
 };
 
@@ -118,7 +121,7 @@ function unsupported(what: string): Misfit {
 function columnTypeOf(element: XmlElement, restriction: XmlElement | undefined): DataColumnType {
   const clr = element.attribute('DataType', MSDATA)?.split(',')[0]!.trim();
   if (clr !== undefined) {
-    const type = COLUMN_TYPES.find((each) => CLR_TYPES[each]?.clr === clr);
+    const type = COLUMN_TYPES.find((each) => CLR_TYPES[each]?.clr.split(',')[0] === clr);
     if (type) return type;
     throw unsupported(`a column of the type ${quote(clr)}`);
   }
