@@ -52,6 +52,7 @@ const script = await build({
   minify: true,
   format: 'esm',
   write: false,
+  logLevel: 'error',
 });
 const files = new Map([
   ['/', ['text/html; charset=utf-8', await readFile(join(import.meta.dirname, 'page.html'))]],

@@ -80,6 +80,11 @@ export class HttpCall implements Attempt {
     client.lanes.take(this.#use);
   }
 
+  /** The path and query that the last response came from, after any redirects. */
+  get target(): string {
+    return this.#target;
+  }
+
   /** Stops whatever is under way, the response's body included. */
   cancel(): void {
     this.#isCancelled = true;

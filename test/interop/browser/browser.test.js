@@ -1,0 +1,140 @@
+// The package in Chromium. Set CHROMIUM to its path if it is not on the PATH as `chromium`.
+import { existsSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { delimiter, join } from 'node:path';
+import { FaultError, ServiceHost } from 'channel-factory';
+import { basicHttpBinding, wsHttpBinding } from 'channel-factory/http';
+import { webSocketBinding } from 'channel-factory/websocket';
+import { build } from 'esbuild';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { root } from '../../../scripts/entry-points.js';
+import { listening } from '../../http/support.js';
+import { startProcess } from '../support/process.js';
+import { Sampler, sample } from './sampler.js';
+
+const bindings = { basicHttpBinding, wsHttpBinding, webSocketBinding };
+let browser, script;
+
+beforeAll(async () => {
+  const onPath = process.env.PATH.split(delimiter)
+    .map((folder) => join(folder, 'chromium'))
+    .find(existsSync);
+  const executablePath = process.env.CHROMIUM ?? onPath;
+  if (!executablePath) throw new Error('Install chromium, or set CHROMIUM to its path.');
+  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+  const bundle = await build({
+    entryPoints: [join(import.meta.dirname, 'page.js')],
+    bundle: true,
+    format: 'esm',
+    write: false,
+    logLevel: 'error',
+  });
+  script = bundle.outputFiles[0].text;
+});
+afterAll(() => browser?.close());
+
+async function open(url) {
+  const page = await browser.newPage();
+  const errors = [];
+  page.on('pageerror', (error) => errors.push(error));
+  onTestFinished(async () => {
+    await page.close();
+    expect(errors).toEqual([]);
+  });
+  await page.goto(url);
+  return page;
+}
+
+/** Hosts Sampler, and opens a page of another origin whose `call` reaches it. */
+async function pageWithHost(name, options, { isAllowed = true, credentials } = {}) {
+  const origin = await listening(
+    createServer(({ url }, response) => {
+      response.setHeader('content-type', url === '/page.js' ? 'text/javascript' : 'text/html');
+      response.end(url === '/page.js' ? script : '<script type="module" src="page.js"></script>');
+    }),
+  );
+  const service = {
+    echo: vi.fn((value) => value),
+    fail() {
+      throw new FaultError('Not today');
+    },
+    who: ({ identity }) => identity.name,
+  };
+  const host = new ServiceHost(Sampler, service, {
+    authenticateToken: ({ token }) => token === 'right' && { name: 'ann' },
+    onWarning() {},
+  });
+  const endpoint = host.addEndpoint(bindings[name](options), 'http://127.0.0.1:0/sampler', {
+    allowedOrigins: isAllowed ? [origin] : [],
+  });
+  onTestFinished(() => host.abort());
+  await host.open();
+  const page = await open(origin);
+  const call = (operation) =>
+    page.evaluate((it) => globalThis.call(it), { name, options, address: endpoint.address, credentials, operation });
+  return { call, service };
+}
+
+test.each([
+  ['basicHttpBinding', {}],
+  ['basicHttpBinding', { compression: 'gzip' }],
+  ['basicHttpBinding', { transferMode: 'streamed' }],
+  ['wsHttpBinding', { security: 'none' }],
+  ['wsHttpBinding', { security: 'none', encoding: 'binary' }],
+  ['webSocketBinding', {}],
+  ['webSocketBinding', { encoding: 'text' }],
+  ['webSocketBinding', { transferMode: 'streamed' }],
+])('a page of an allowed origin calls over %s(%j)', async (name, options) => {
+  const { call, service } = await pageWithHost(name, options);
+  expect(await call('echo')).toEqual({ result: sample });
+  expect(service.echo.mock.calls[0][0].text).toBe(sample.text);
+  expect(await call('fail')).toEqual({ code: 'FAULT', message: expect.stringContaining('Not today') });
+});
+
+test.each(['basicHttpBinding', 'webSocketBinding'])('a page of any other origin is refused on %s', async (name) => {
+  const { call, service } = await pageWithHost(name, {}, { isAllowed: false });
+  expect((await call('echo')).message).toContain('allowedOrigins');
+  expect(service.echo).not.toHaveBeenCalled();
+});
+
+test.each([
+  ['right', { result: 'ann' }],
+  ['wrong', { code: 'SECURITY_FAILED' }],
+])('a page sends the %s bearer token', async (token, outcome) => {
+  const security = { mode: 'transportCredentialOnly', clientCredential: 'bearer' };
+  const { call } = await pageWithHost('basicHttpBinding', { security }, { credentials: { token } });
+  expect(await call('who')).toMatchObject(outcome);
+});
+
+test("the chat example's page logs in, talks, hears, and notices that the host has gone", async () => {
+  const host = await startProcess(process.execPath, [join(root, 'examples/chat/host.js'), '0'], {
+    ready: /^Page: (.*)/,
+    env: { CHAT_PASSWORD: 'open sesame' },
+  });
+  onTestFinished(() => host.stop());
+  const logIn = async (page, name, password) => {
+    await page.getByLabel('Name').fill(name);
+    await page.getByLabel('Password').fill(password);
+    await page.getByRole('button', { name: 'Log in' }).click();
+  };
+  const [ann, bob] = [await open(host.ready), await open(host.ready)];
+  await logIn(ann, 'ann', 'guess');
+  await ann.getByText('The password is wrong.').waitFor();
+  await logIn(ann, 'ann', 'open sesame');
+  await ann.getByText('In the room').waitFor();
+  await logIn(bob, 'bob', 'open sesame');
+  await bob.getByLabel('Message').fill('<i>hello</i> 世界');
+  await bob.getByRole('button', { name: 'Send' }).click();
+  await ann.getByText('hello').waitFor();
+  await bob.close();
+  await ann.getByText('bob left').waitFor();
+  expect(await ann.getByRole('listitem').allTextContents()).toEqual([
+    'In the room: ann',
+    'bob joined',
+    'bob: <i>hello</i> 世界',
+    'bob left',
+  ]);
+  await host.stop();
+  await ann.getByText('The connection has ended.').waitFor();
+});
