@@ -85,6 +85,12 @@ export abstract class DuplexSession implements ConnectionEvents {
     if (id === undefined || !this.#complete(id, reply)) reply.discard?.();
   }
 
+  /** Hands a reply that names no request to the call that waits, if there is just one. */
+  protected deliverToOnly(reply: IncomingMessage): boolean {
+    const [only, another] = this.#awaited?.values() ?? [];
+    return only !== undefined && another === undefined && this.#complete(only.id, reply);
+  }
+
   protected failAwaited(error?: unknown): void {
     if (!this.#awaited?.size) return;
     const calls = [...this.#awaited.values()];

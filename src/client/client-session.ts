@@ -34,6 +34,8 @@ export class ClientSession extends AnsweringSession {
   #id: string | undefined;
   #state: 'open' | 'closing' | 'closed' = 'open';
   #runningCallbacks = 0;
+  /** An answer may still come for a call that no longer waits. */
+  #hasGivenUpCall = false;
   /** The deadline clock's reading when the first request since the last arrival left. */
   #silentSince: number | undefined;
 
@@ -88,6 +90,8 @@ export class ClientSession extends AnsweringSession {
   protected onMessage(message: IncomingMessage): void {
     this.#silentSince = undefined;
     if (message.relatesTo !== undefined) return this.deliver(message, message.relatesTo);
+    // Mono's host leaves RelatesTo out of its faults.
+    if (message.isFault && !this.#hasGivenUpCall && this.deliverToOnly(message)) return;
     if (message.isFault) return this.#failSession(message);
     // A callback that crosses our goodbye can no longer be answered.
     if (this.#state === 'closed' && message.messageId !== undefined) return message.discard?.();
@@ -108,6 +112,7 @@ export class ClientSession extends AnsweringSession {
   }
 
   protected onRequestDone(reason?: ServiceModelError): void {
+    if (reason) this.#hasGivenUpCall = true;
     if (reason?.code === 'TIMEOUT' && this.#silentSince !== undefined) {
       const isSilent = this.#silentSince + this.#owner.binding.sendTimeoutMs <= performance.now();
       if (isSilent) this.#owner.fellSilent(this, reason);
@@ -115,7 +120,7 @@ export class ClientSession extends AnsweringSession {
     if (this.#state === 'closing') this.close();
   }
 
-  /** A fault that relates to no request, as WCF's security layer sends, is about the whole session. */
+  /** A fault that cannot be put down to one request is taken to be about the whole session. */
   #failSession(message: IncomingMessage): void {
     let error: unknown;
     try {

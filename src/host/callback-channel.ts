@@ -5,14 +5,13 @@ import { eventLoop } from '../calls/scheduler.js';
 import { PendingCalls, type PendingCall } from '../channel/pending-calls.js';
 import { streamsReplies } from '../channel/settings.js';
 import type { OutgoingMessage } from '../message/message.js';
-import { anonymousAddress } from '../message/version.js';
 import type { EndpointDispatcher } from './endpoint-dispatcher.js';
 
 type Transmit = (request: OutgoingMessage, pending: PendingCall, expectsReply: boolean) => void;
 
 /** What `context.callback` is for one session, and the calls that it has under way. */
 export function createCallbackChannel(
-  { binding, host, protocol, version }: EndpointDispatcher,
+  { binding, host, protocol, anonymous }: EndpointDispatcher,
   peerName: string,
   transmit: Transmit,
 ): { readonly proxy: object; readonly calls: PendingCalls } {
@@ -24,7 +23,7 @@ export function createCallbackChannel(
     interceptors: host.options.callbackInterceptors ?? [],
     send(request, pending, operation) {
       const send = (message: OutgoingMessage): void => {
-        message.to = anonymousAddress(version);
+        message.to = anonymous;
         protocol?.sending(message);
         transmit(message, pending, operation.reply !== undefined);
       };

@@ -39,6 +39,8 @@ export class EndpointDispatcher {
   readonly host: HostRuntime;
   readonly binding: Binding;
   readonly version: MessageVersion;
+  /** The To of all that a host sends on a duplex connection. */
+  readonly anonymous: string;
   readonly protocol: HostProtocol | undefined;
   readonly dispatcher: Dispatcher;
   address: string;
@@ -53,6 +55,7 @@ export class EndpointDispatcher {
     this.binding = binding;
     this.address = address;
     this.version = binding.encoding.version;
+    this.anonymous = anonymousAddress(this.version);
     const protocol = (this.protocol = binding.protocol?.createHost({ version: this.version, options }));
     this.#selector = new OperationSelector(contract.operations);
     this.#checksAddress = addressFilter !== 'any';
@@ -120,7 +123,7 @@ export class EndpointDispatcher {
   }
 
   #matches(to: string | undefined): boolean {
-    if (to === undefined || !this.#checksAddress || to === anonymousAddress(this.version)) return true;
+    if (to === undefined || !this.#checksAddress || to === this.anonymous) return true;
     if (comparablePath(to) !== comparablePath(this.address)) return false;
     this.#matchedTo = to;
     return true;

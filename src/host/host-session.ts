@@ -73,6 +73,11 @@ export class HostSession extends AnsweringSession {
     (this.#cleanUps ??= []).push(cleanUp);
   }
 
+  protected override sendUnasked(message: OutgoingMessage): void | PromiseLike<void> {
+    message.to = this.#endpoint.anonymous;
+    return super.sendUnasked(message);
+  }
+
   /** Turns new calls away, and closes when the running ones are over and the peer has fallen silent. */
   drain(): void {
     if (this.#state !== 'open' || this.isOver) return;

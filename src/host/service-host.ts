@@ -136,6 +136,8 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> implements
       const report = (error: unknown): void => runtime.onError(error, undefined);
       await Promise.all(this.#listeners.map((listener) => listener.close().catch(report)));
       await (async () => disposeInstance(this.#service))().catch(report);
+      // A full turn of the event loop, in which clients in this process see their idle sockets close.
+      await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
     }
     this.#state = 'closed';
   }
