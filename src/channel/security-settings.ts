@@ -25,6 +25,8 @@ export interface SecurityDetails {
   readonly establishSecurityContext?: boolean;
   /** Message credentials: `february2005` is WSHttpBinding and NetTcpBinding (default); `1.3` is WS2007HttpBinding. */
   readonly trustVersion?: 'february2005' | '1.3';
+  /** Message credentials: whether a security context signs with SHA-1, WCF's default, or with SHA-256. */
+  readonly algorithmSuite?: 'basic256' | 'basic256Sha256';
   /** Message credentials: whether messages carry a timestamp, and must. Default true. */
   readonly includeTimestamp?: boolean;
   /** Message credentials: how far the two clocks may differ. Default five minutes. */

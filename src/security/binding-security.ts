@@ -7,6 +7,7 @@ import type {
 } from '../channel/security-settings.js';
 import { refuseUnknownOptions, ServiceModelError } from '../errors.js';
 import { misconfigured } from './errors.js';
+import { messageCredentialProtocol } from './message/protocol.js';
 
 /** The `security` option of a binding. A mode alone stands for that mode with the binding's default credential. */
 export type SecurityOption =
@@ -33,6 +34,7 @@ const details: Record<keyof SecurityDetails, Detail> = {
   realm: { belongsTo: ['basic', 'bearer'], takes: 'text' },
   establishSecurityContext: { belongsTo: ['userName'], takes: 'boolean' },
   trustVersion: { belongsTo: ['userName'], takes: ['february2005', '1.3'] },
+  algorithmSuite: { belongsTo: ['userName'], takes: ['basic256', 'basic256Sha256'] },
   includeTimestamp: { belongsTo: ['userName'], takes: 'boolean' },
   maxClockSkewMs: { belongsTo: ['userName'], takes: 'duration' },
   allowInsecureTransport: { belongsTo: ['userName'], takes: 'boolean' },
@@ -47,7 +49,6 @@ const unsupported = new Map([
   ['digest', 'HTTP Digest authentication'],
   ['reliablesession', 'A reliable session (WS-ReliableMessaging)'],
   ['transactionflow', 'Transaction flow'],
-  ['algorithmsuite', 'An algorithm suite other than the default, Basic256,'],
 ]);
 
 /** Checks the `security` option of a binding, and gives the message-level protocol that it calls for, if any. */
@@ -92,11 +93,7 @@ export function resolveSecurity(
   const security: BindingSecurity = { mode, clientCredential, ...Object.fromEntries(entries) };
   if (mode !== 'transportWithMessageCredential') return { security: Object.freeze(security), protocol: undefined };
   const withContext = Object.freeze({ ...security, establishSecurityContext: usesContext(owner, security, rules) });
-  return { security: withContext, protocol: messageSecurity(withContext) };
-}
-
-function messageSecurity(_security: BindingSecurity): ChannelProtocol {
-  throw new ServiceModelError('NOT_SUPPORTED', 'Message credentials are not supported yet.');
+  return { security: withContext, protocol: messageCredentialProtocol(withContext) };
 }
 
 function refuseUnsupported(bindingName: string, word: unknown): void {

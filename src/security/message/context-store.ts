@@ -1,0 +1,70 @@
+import type { Identity } from '../../channel/security-settings.js';
+
+/** One key of a context. */
+export interface ContextKey {
+  readonly instance: string | undefined;
+  readonly key: Uint8Array;
+  readonly expiresAt: number;
+}
+
+/** A context as its host holds it. */
+export interface HeldContext {
+  readonly identity: Identity;
+  readonly current: ContextKey;
+  /** For calls that were on their way while the key was renewed. */
+  readonly previous?: ContextKey;
+}
+
+/**
+ * An endpoint's security contexts, by identifier. Clients often leave without cancelling theirs, so a full store
+ * makes room rather than turning callers away; and it takes that room from whoever holds most.
+ */
+export class ContextStore {
+  readonly #limit: number;
+  /** The least recently used comes first. */
+  readonly #contexts = new Map<string, HeldContext>();
+  readonly #countByName = new Map<string, number>();
+
+  constructor(limit: number) {
+    this.#limit = limit;
+  }
+
+  get(identifier: string): HeldContext | undefined {
+    return this.#contexts.get(identifier);
+  }
+
+  /** Adds or replaces a context, or marks it as just used. */
+  set(identifier: string, context: HeldContext): void {
+    this.delete(identifier);
+    if (this.#contexts.size >= this.#limit) this.#makeRoom();
+    this.#contexts.set(identifier, context);
+    this.#count(context, 1);
+  }
+
+  delete(identifier: string): void {
+    const context = this.#contexts.get(identifier);
+    if (context === undefined) return;
+    this.#contexts.delete(identifier);
+    this.#count(context, -1);
+  }
+
+  clear(): void {
+    this.#contexts.clear();
+    this.#countByName.clear();
+  }
+
+  #count({ identity: { name } }: HeldContext, change: number): void {
+    const count = (this.#countByName.get(name) ?? 0) + change;
+    if (count === 0) this.#countByName.delete(name);
+    else this.#countByName.set(name, count);
+  }
+
+  #makeRoom(): void {
+    const now = Date.now();
+    let most = 0;
+    for (const count of this.#countByName.values()) most = Math.max(most, count);
+    for (const [identifier, { identity, current }] of this.#contexts) {
+      if (current.expiresAt <= now || this.#countByName.get(identity.name) === most) return this.delete(identifier);
+    }
+  }
+}

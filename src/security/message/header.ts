@@ -1,0 +1,117 @@
+// The Security header, with its timestamp and user name token.
+import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
+import { soapNames } from '../../message/soap-names.js';
+import { escapeText, parseXmlDocument, xmlName, type XmlElement } from '../../xml/index.js';
+import { invalidSecurity, securityFault, WSSE, WSU } from './names.js';
+
+const SECURITY = /* @__PURE__ */ xmlName('Security', WSSE);
+const PASSWORD_TEXT = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-username-token-profile-1.0#PasswordText';
+
+/** How long a message is good for, and WCF's default for the skew as well. */
+export const FIVE_MINUTES_MS = 300_000;
+/** The id by which a signature points at the timestamp. */
+export const TIMESTAMP_ID = '_0';
+/** Strangers send this XML, and a tree costs many times its text. WCF's whole message is this size by default. */
+const MOST_CHARACTERS = 65_536;
+
+/** Adds a Security header that holds this XML. */
+export function addSecurityHeader(message: OutgoingMessage, content: string): void {
+  message.headers = [
+    ...message.headers,
+    {
+      write(writer, version) {
+        writer.startElement(SECURITY, 'o');
+        writer.writeAttribute(soapNames(version).mustUnderstand, '1', 's');
+        writer.writeXml(content);
+        writer.endElement();
+      },
+    },
+  ];
+}
+
+/** Reads a header or a body of the security protocols. */
+export function parseSecurityXml(xml: string): XmlElement {
+  if (xml.length > MOST_CHARACTERS)
+    throw invalidSecurity(`Security data may have at most ${MOST_CHARACTERS} characters.`);
+  return parseXmlDocument(xml, { maxDepth: 32 });
+}
+
+/** The Security header that is meant for us, if there is one, which is marked as understood. */
+export function takeSecurityHeader(message: IncomingMessage): XmlElement | undefined {
+  let taken: XmlElement | undefined;
+  for (const header of message.headers) {
+    if (header.name !== 'Security' || header.namespace !== WSSE) continue;
+    const element = parseSecurityXml(header.xml);
+    const hasActor = element.attributes.some(({ localName }) => localName === 'actor' || localName === 'role');
+    if (hasActor && !header.mustUnderstand) continue;
+    if (taken !== undefined) throw invalidSecurity('The message has more than one Security header.');
+    header.understood = true;
+    taken = element;
+  }
+  return taken;
+}
+
+/** The child of this name. Two are refused, so that one cannot be checked and the other used. */
+export function onlyChild(parent: XmlElement | undefined, name: string, namespace: string): XmlElement | undefined {
+  const found = parent?.elements(name, namespace) ?? [];
+  if (found.length > 1) throw invalidSecurity(`${parent!.localName} has more than one ${name}.`);
+  return found[0];
+}
+
+/** A Created and an Expires, inside an element that declares the prefix `u`. */
+export function lifetimeXml(createdMs: number, expiresMs: number): string {
+  return `<u:Created>${new Date(createdMs).toISOString()}</u:Created><u:Expires>${new Date(expiresMs).toISOString()}</u:Expires>`;
+}
+
+/** The time in a Created or Expires child, in milliseconds. */
+export function timeIn(parent: XmlElement | undefined, name: 'Created' | 'Expires'): number | undefined {
+  const text = onlyChild(parent, name, WSU)?.text.trim();
+  if (text === undefined) return undefined;
+  const match = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/.exec(text);
+  const time = match === null ? NaN : Date.parse(match[1] === undefined ? `${text}Z` : text);
+  if (Number.isNaN(time)) throw invalidSecurity(`${name} does not hold a date and time.`);
+  return time;
+}
+
+/** A timestamp that starts now. The text is canonical, so it can be digested as it is. */
+export function timestampXml(): string {
+  const now = Date.now();
+  return `<u:Timestamp xmlns:u="${WSU}" u:Id="${TIMESTAMP_ID}">${lifetimeXml(now, now + FIVE_MINUTES_MS)}</u:Timestamp>`;
+}
+
+/** Throws unless the timestamp covers the present, give or take the skew. */
+export function checkTimestamp(timestamp: XmlElement, maxClockSkewMs = FIVE_MINUTES_MS): void {
+  const created = timeIn(timestamp, 'Created');
+  if (created === undefined) throw invalidSecurity('The timestamp has no Created.');
+  // A sender cannot buy a longer life for its message by naming a later end.
+  const expires = Math.min(timeIn(timestamp, 'Expires') ?? Infinity, created + FIVE_MINUTES_MS);
+  if (expires < created) throw invalidSecurity('The timestamp expires before it was created.');
+  const now = Date.now();
+  if (created - maxClockSkewMs <= now && now < expires + maxClockSkewMs) return;
+  throw invalidSecurity(
+    `The timestamp ${created > now ? 'is in the future' : 'has expired'}: it was made at ${new Date(created).toISOString()}, ` +
+      `and the receiver's time is ${new Date(now).toISOString()}. Set the clocks right, or raise "maxClockSkewMs".`,
+  );
+}
+
+/** A user name token with its password as text, the only kind that WCF takes. */
+export function userNameTokenXml(id: string, userName: string, password: string): string {
+  return (
+    `<o:UsernameToken xmlns:o="${WSSE}" xmlns:u="${WSU}" u:Id="${id}"><o:Username>${escapeText(userName)}</o:Username>` +
+    `<o:Password Type="${PASSWORD_TEXT}">${escapeText(password)}</o:Password></o:UsernameToken>`
+  );
+}
+
+/** The credentials in a Security header. */
+export function readUserNameToken(header: XmlElement): { userName: string; password: string } {
+  const token = onlyChild(header, 'UsernameToken', WSSE);
+  const userName = onlyChild(token, 'Username', WSSE)?.text;
+  const password = onlyChild(token, 'Password', WSSE);
+  if (!userName || password === undefined) {
+    throw invalidSecurity('The Security header needs a UsernameToken with a Username and a Password.');
+  }
+  if ((password.attribute('Type') ?? PASSWORD_TEXT) !== PASSWORD_TEXT) {
+    throw securityFault('UnsupportedSecurityToken', 'Only a PasswordText is supported, not a digest.');
+  }
+  return { userName, password: password.text };
+}
