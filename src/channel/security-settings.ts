@@ -1,5 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
 import type { ConnectionOptions, TlsOptions } from 'node:tls';
+import type { ServiceModelError } from '../errors.js';
 
 /** Where a binding's protection and the caller's credentials travel. */
 export type SecurityMode = 'none' | 'transport' | 'transportWithMessageCredential' | 'transportCredentialOnly';
@@ -101,6 +102,8 @@ export interface HostSecurityOptions {
   readonly passwordOf?: (account: { userName: string; domain: string }) => Verdict<string | Uint8Array>;
   /** Lets `windows` endpoints accept Kerberos, with the keys in this file or else in the system's default keytab. */
   readonly kerberos?: { readonly keytab?: string };
+  /** Hears why a caller was refused, which the caller is not told. If a hook threw, that is the `cause`. */
+  readonly onAuthenticationFailure?: (error: ServiceModelError) => void;
   /** The most unfinished TLS, NTLM and Kerberos handshakes on an endpoint. One more ends the oldest. Default 1024. */
   readonly maxPendingHandshakes?: number;
   /** The most WS-SecureConversation contexts that an endpoint keeps. Default 10,000. */
@@ -120,6 +123,7 @@ export const hostSecurityOptionNames: readonly string[] = [
   'authenticateCertificate',
   'passwordOf',
   'kerberos',
+  'onAuthenticationFailure',
   'maxPendingHandshakes',
   'maxSecurityContexts',
   'securityContextLifetimeMs',

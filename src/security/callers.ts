@@ -2,15 +2,22 @@
 import type { Duplex } from 'node:stream';
 import type { TLSSocket } from 'node:tls';
 import type { HostSecurityOptions, Identity } from '../channel/security-settings.js';
-import { ServiceModelError } from '../errors.js';
+import { messageOf, ServiceModelError } from '../errors.js';
 import { securityFailed } from './errors.js';
+
+/** A refusal that is the host's own fault, so its author must hear of it. */
+export class HookFailure extends ServiceModelError {
+  constructor(hookName: string, problem: string, options?: ErrorOptions) {
+    super('SECURITY_FAILED', `A caller was refused because the host's "${hookName}" ${problem}.`, options);
+  }
+}
 
 /** Runs one of the host's hooks. What it throws is kept as the cause, and refuses the caller. */
 export async function askHook<T>(name: string, ask: () => T | Promise<T>): Promise<T> {
   try {
     return await ask();
   } catch (error) {
-    throw securityFailed(`The host's "${name}" threw, so the caller was refused.`, error);
+    throw new HookFailure(name, 'threw', { cause: error });
   }
 }
 
@@ -22,7 +29,7 @@ async function identify(
   const verdict = await askHook(hookName, ask);
   if (!verdict) throw securityFailed(`The host's "${hookName}" refused the caller.`);
   if (typeof verdict !== 'object' || typeof (verdict as Identity).name !== 'string') {
-    throw securityFailed(`The host's "${hookName}" must return an identity such as { name }, or nothing to refuse.`);
+    throw new HookFailure(hookName, 'must return an identity such as { name }, or nothing');
   }
   // A copy, since the hook may hand out one object to callers who came by different routes.
   return Object.assign(Object.create(Object.getPrototypeOf(verdict) as object | null) as Identity, verdict, proof);
@@ -60,9 +67,25 @@ export async function authenticateCertificate(options: HostSecurityOptions, sock
   });
 }
 
-/** Any failure of a handshake as an error of ours. */
-export function asRefusal(error: unknown): ServiceModelError {
-  return error instanceof ServiceModelError ? error : securityFailed('The caller could not be authenticated.', error);
+const warned = new Set<string>();
+
+/** Tells the host why a caller was refused. With nobody to tell, only a broken hook is worth a warning, once. */
+export function reportRefusal({ onAuthenticationFailure }: HostSecurityOptions, cause: unknown): void {
+  const isRefusal = cause instanceof ServiceModelError && cause.code === 'SECURITY_FAILED';
+  const error = isRefusal ? cause : securityFailed(`A caller was refused. ${messageOf(cause)}`, cause);
+  if (onAuthenticationFailure !== undefined) {
+    // A listener that fails must not change what the caller is answered.
+    askHook('onAuthenticationFailure', () => onAuthenticationFailure(error)).catch(warnOnce);
+  } else if (error instanceof HookFailure) {
+    warnOnce(error);
+  }
+}
+
+// What the hook threw may quote the password that it was given, so that is not printed.
+function warnOnce({ message }: HookFailure): void {
+  if (warned.has(message)) return;
+  warned.add(message);
+  globalThis.process?.emitWarning(`${message} The option "onAuthenticationFailure" gets the details.`);
 }
 
 /** Compares two secrets in a time that tells nothing of where, or by how much, they differ. For use in hooks. */

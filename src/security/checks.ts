@@ -20,6 +20,14 @@ const credentialKeys: Record<ClientCredentialType, readonly (keyof Credentials)[
   windows: ['userName', 'password', 'domain', 'allowNtlm'],
 };
 
+const hookNames = [
+  'authenticate',
+  'authenticateToken',
+  'authenticateCertificate',
+  'passwordOf',
+  'onAuthenticationFailure',
+] as const;
+
 /** Throws unless a client with these options can use the binding. `address` is where it connects: `via`, if given. */
 export function checkClientSecurity(security: BindingSecurity, address: string, options: ClientSecurityOptions): void {
   checkAddress(security, address);
@@ -69,7 +77,7 @@ export function checkBlockingSecurity({ credentials, tls }: ClientSecurityOption
 /** Throws unless a host with these options can serve the binding at this address. */
 export function checkHostSecurity(security: BindingSecurity, address: string, options: HostSecurityOptions): void {
   checkAddress(security, address);
-  for (const name of ['authenticate', 'authenticateToken', 'authenticateCertificate', 'passwordOf'] as const) {
+  for (const name of hookNames) {
     if (options[name] !== undefined && typeof options[name] !== 'function') {
       throw misconfigured(`The option "${name}" must be a function.`);
     }

@@ -4,7 +4,7 @@
 import type { Duplex } from 'node:stream';
 import type { TLSSocket } from 'node:tls';
 import { messageOf } from '../errors.js';
-import { authenticateCertificate } from './callers.js';
+import { authenticateCertificate, reportRefusal } from './callers.js';
 import { hostOf, upgradeProtocolOf } from './channel-security.js';
 import { securityFailed } from './errors.js';
 import { PendingHandshakes } from './pending-handshakes.js';
@@ -46,9 +46,16 @@ export async function createHostUpgrade(settings: HostSettings): Promise<StreamU
       ? await (await import('./windows/negotiate-handshake.js')).createNegotiateHost(settings)
       : createTlsHost(settings);
   const pending = new PendingHandshakes(settings.options);
-  return (raw) => {
+  return async (raw) => {
     pending.begin(raw);
-    return upgrade(raw).finally(() => pending.end(raw));
+    try {
+      return await upgrade(raw);
+    } catch (error) {
+      reportRefusal(settings.options, error);
+      throw error;
+    } finally {
+      pending.end(raw);
+    }
   };
 }
 

@@ -8,7 +8,15 @@ import { acceptNegotiate } from '../../src/security/windows/negotiate-handshake.
 import { verifyExchange } from '../../src/security/windows/ntlm/acceptor.js';
 import { NtlmInitiator } from '../../src/security/windows/ntlm/initiator.js';
 import { createAcceptorFactory, createInitiator } from '../../src/security/windows/provider.js';
-import { Oid, readOffer, readResponse, State, writeMechanisms, writeOffer, writeResponse } from '../../src/security/windows/spnego-tokens.js';
+import {
+  Oid,
+  readOffer,
+  readResponse,
+  State,
+  writeMechanisms,
+  writeOffer,
+  writeResponse,
+} from '../../src/security/windows/spnego-tokens.js';
 import { SpnegoAcceptor } from '../../src/security/windows/spnego.js';
 import { account, negotiation, recorded } from './support/recorded.js';
 
@@ -77,7 +85,10 @@ describe("a host, given what Microsoft's client sent", () => {
     const cuts = fc.uniqueArray(fc.integer({ min: 1, max: all.length - 1 }), { maxLength: 60 });
     const property = fc.asyncProperty(cuts, async (positions) => {
       const edges = [0, ...positions.toSorted((a, b) => a - b), all.length];
-      const { secured } = acceptRecorded('nettcp-ntlm', edges.slice(1).map((end, index) => all.subarray(edges[index], end)));
+      const { secured } = acceptRecorded(
+        'nettcp-ntlm',
+        edges.slice(1).map((end, index) => all.subarray(edges[index], end)),
+      );
       expect(await buffer((await secured).stream)).toEqual(Buffer.concat(plainOf('client')));
     });
     await fc.assert(property, { seed: 7, numRuns: 40 });
@@ -171,7 +182,7 @@ describe('SPNEGO', () => {
     const logon = { service: 'host', spnego: true, protectionLevel: 'sign' };
     const initiator = await createInitiator(settings({ credentials: { ...name, password: account.password } }), logon);
     const acceptor = (await createAcceptorFactory(settings({ passwordOf }), 'sign'))();
-    for (let token = await initiator.step(); token; ) token = await initiator.step(await acceptor.step(token));
+    for (let token = await initiator.step(); token;) token = await initiator.step(await acceptor.step(token));
     expect(acceptor.identity.name).toBe(expected);
   });
 });

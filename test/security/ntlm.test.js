@@ -3,8 +3,23 @@ import { describe, expect, test } from 'vitest';
 import { channelBindingOf } from '../../src/security/windows/channel-binding.js';
 import { NtlmAcceptor, verifyExchange } from '../../src/security/windows/ntlm/acceptor.js';
 import { NtlmInitiator } from '../../src/security/windows/ntlm/initiator.js';
-import { channelBindingHash, ntHashOf, proveResponse, responseKeyOf, utf16 } from '../../src/security/windows/ntlm/keys.js';
-import { Attribute, Flag, MIC_OFFSET, readAuthenticate, readBlob, readChallenge, writeBlob, writeChallenge } from '../../src/security/windows/ntlm/messages.js';
+import {
+  channelBindingHash,
+  ntHashOf,
+  proveResponse,
+  responseKeyOf,
+  utf16,
+} from '../../src/security/windows/ntlm/keys.js';
+import {
+  Attribute,
+  Flag,
+  MIC_OFFSET,
+  readAuthenticate,
+  readBlob,
+  readChallenge,
+  writeBlob,
+  writeChallenge,
+} from '../../src/security/windows/ntlm/messages.js';
 import { NtlmProtection } from '../../src/security/windows/ntlm/protection.js';
 import { Rc4 } from '../../src/security/windows/ntlm/rc4.js';
 import { readOffer, readResponse } from '../../src/security/windows/spnego-tokens.js';
@@ -67,7 +82,12 @@ const httpExchange = (name) => exchangeOf(httpTokens(name, 'client'), httpTokens
 describe("Microsoft's recorded logons", () => {
   test.each(['nettcp-ntlm', 'nettcp-ntlm-sign', 'nettcp-ntlm-managed'])('%s is accepted', async (name) => {
     const { identity } = await verifyExchange(tcpExchange(name), policy());
-    expect(identity).toEqual({ name: 'TESTDOM\\alice', userName: 'alice', domain: 'TESTDOM', authenticationType: 'ntlm' });
+    expect(identity).toEqual({
+      name: 'TESTDOM\\alice',
+      userName: 'alice',
+      domain: 'TESTDOM',
+      authenticationType: 'ntlm',
+    });
   });
 
   test('an NT hash serves in place of the password', async () => {
@@ -111,7 +131,11 @@ describe('channel binding', () => {
 
   test("our client sends the hash and the target that Microsoft's did", async () => {
     const theirs = httpExchange('https-negotiate-ntlm');
-    const initiator = new NtlmInitiator(account, { target: 'HTTP/localhost', protectionLevel: 'sign', channelBinding: binding });
+    const initiator = new NtlmInitiator(account, {
+      target: 'HTTP/localhost',
+      protectionLevel: 'sign',
+      channelBinding: binding,
+    });
     await initiator.step();
     const attributesOf = (token) => Object.fromEntries(readBlob(readAuthenticate(token).ntResponse.subarray(16)));
     expect(attributesOf(await initiator.step(theirs.challenge))).toEqual(attributesOf(theirs.authenticate));
@@ -126,7 +150,8 @@ describe('channel binding', () => {
   });
 
   test.each(['nettcp-ntlm', 'nettcp-ntlm-managed'])('%s has none, which only "always" refuses', async (name) => {
-    const verify = (required) => verifyExchange(tcpExchange(name), policy({ channelBinding: { expected: binding, required } }));
+    const verify = (required) =>
+      verifyExchange(tcpExchange(name), policy({ channelBinding: { expected: binding, required } }));
     expect((await verify(false)).identity.userName).toBe('alice');
     await expect(verify(true)).rejects.toMatchObject(refusal(/no channel binding/));
   });

@@ -1,9 +1,8 @@
 // The host side of every HTTP credential, for plain requests and WebSocket upgrades alike. Load it by dynamic import.
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
-import type { Identity } from '../../channel/security-settings.js';
-import type { ServiceModelError } from '../../errors.js';
-import { asRefusal, authenticateCertificate, authenticatePassword, authenticateToken } from '../callers.js';
+import type { HostSecurityOptions, Identity } from '../../channel/security-settings.js';
+import { authenticateCertificate, authenticatePassword, authenticateToken, reportRefusal } from '../callers.js';
 import { securityFailed } from '../errors.js';
 import { PendingHandshakes } from '../pending-handshakes.js';
 import type { HostSettings } from '../tls.js';
@@ -14,13 +13,7 @@ import type { SecurityContext } from '../windows/security-context.js';
 /** What to do with a request. Send `challenge`, if there is one, as WWW-Authenticate: also with a 200 or a 101. */
 export type HttpVerdict =
   | { readonly identity: Identity; readonly challenge?: string | undefined }
-  | {
-      readonly identity?: undefined;
-      readonly status: 401 | 403;
-      readonly challenge?: string;
-      /** Why, for the host's own log. There is none when the caller has merely been asked to go on. */
-      readonly error?: ServiceModelError;
-    };
+  | { readonly identity?: undefined; readonly status: 401 | 403; readonly challenge?: string };
 
 /** Judges one request by its socket and its Authorization header. It never rejects. */
 export type HttpAuthenticator = (socket: Socket, authorization: string | undefined) => Promise<HttpVerdict>;
@@ -34,19 +27,26 @@ export async function createHttpAuthenticator(settings: HostSettings): Promise<H
     case 'userName':
       return undefined;
     case 'basic':
-      return perRequest('basic', `Basic ${realm}`, (value) => authenticatePassword(options, readBasic(value), 'basic'));
+      return perRequest(options, 'basic', `Basic ${realm}`, (value) =>
+        authenticatePassword(options, readBasic(value), 'basic'),
+      );
     case 'bearer':
-      return perRequest('bearer', `Bearer ${realm}`, (value) => authenticateToken(options, value));
+      return perRequest(options, 'bearer', `Bearer ${realm}`, (value) => authenticateToken(options, value));
     case 'certificate':
       return (socket) =>
         authenticateCertificate(options, socket).then(
           (identity) => ({ identity }),
-          (error) => ({ status: 403, error: asRefusal(error) }),
+          (error) => refuse(options, error, { status: 403 }),
         );
     case 'ntlm':
     case 'windows':
       return perConnection(settings);
   }
+}
+
+function refuse(options: HostSecurityOptions, reason: unknown, verdict: HttpVerdict): HttpVerdict {
+  reportRefusal(options, reason);
+  return verdict;
 }
 
 function valueUnder(scheme: string, authorization: string | undefined): string | undefined {
@@ -63,14 +63,19 @@ function readBasic(value: string): { userName: string; password: string } {
   return { userName: text.slice(0, colon), password: text.slice(colon + 1) };
 }
 
-function perRequest(scheme: string, challenge: string, check: (value: string) => Promise<Identity>): HttpAuthenticator {
+function perRequest(
+  options: HostSecurityOptions,
+  scheme: string,
+  challenge: string,
+  check: (value: string) => Promise<Identity>,
+): HttpAuthenticator {
   return async (_socket, authorization) => {
     const value = valueUnder(scheme, authorization);
     if (value === undefined) return { status: 401, challenge };
     try {
       return { identity: await check(value) };
     } catch (error) {
-      return { status: 401, challenge, error: asRefusal(error) };
+      return refuse(options, error, { status: 401, challenge });
     }
   };
 }
@@ -115,7 +120,7 @@ async function perConnection(settings: HostSettings): Promise<HttpAuthenticator>
       return { identity, challenge };
     } catch (error) {
       endHandshake(socket, state);
-      return { status: 401, challenge: scheme, error: asRefusal(error) };
+      return refuse(settings.options, error, { status: 401, challenge: scheme });
     }
   }
 

@@ -2,7 +2,6 @@
 import type { Duplex } from 'node:stream';
 import type { ProtectionLevel } from '../../channel/security-settings.js';
 import { messageOf, type ServiceModelError } from '../../errors.js';
-import { asRefusal } from '../callers.js';
 import { securityFailed } from '../errors.js';
 import type { ClientSettings, HostSettings } from '../tls.js';
 import { protectStream } from './negotiate-stream.js';
@@ -60,7 +59,7 @@ export async function acceptNegotiate(
     return await new Handshake(raw, context, level, '').accept();
   } catch (error) {
     context.dispose();
-    throw asRefusal(error);
+    throw error;
   }
 }
 

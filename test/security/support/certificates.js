@@ -7,7 +7,8 @@ const octets = (bytes) => writeDer(0x04, bytes);
 const integer = (...bytes) => writeDer(0x02, Buffer.from(bytes));
 const oid = (hex) => writeDer(0x06, Buffer.from(hex, 'hex'));
 const explicit = (number, ...parts) => writeDer(0xa0 + number, ...parts);
-const nameOf = (commonName) => sequence(writeDer(0x31, sequence(oid('550403'), writeDer(0x0c, Buffer.from(commonName)))));
+const nameOf = (commonName) =>
+  sequence(writeDer(0x31, sequence(oid('550403'), writeDer(0x0c, Buffer.from(commonName)))));
 const utcTime = (ms) => writeDer(0x17, Buffer.from(new Date(ms).toISOString().replace(/^\d\d|[-:T]|\.\d+/g, '')));
 const extension = (id, value) => sequence(oid(id), octets(value));
 
@@ -46,14 +47,25 @@ function pfxOf({ der, privateKey }, passphrase) {
   const data = (bytes) => sequence(oid('2a864886f70d010701'), explicit(0, octets(bytes)));
   const key = privateKey.export({ type: 'pkcs8', format: 'der', cipher: 'aes-256-cbc', passphrase });
   const bags = sequence(
-    sequence(oid('2a864886f70d010c0a0103'), explicit(0, sequence(oid('2a864886f70d01091601'), explicit(0, octets(der))))),
+    sequence(
+      oid('2a864886f70d010c0a0103'),
+      explicit(0, sequence(oid('2a864886f70d01091601'), explicit(0, octets(der)))),
+    ),
     sequence(oid('2a864886f70d010c0a0102'), explicit(0, key)),
   );
   const safe = sequence(data(bags));
   const salt = randomBytes(8);
-  const blocks = [Buffer.of(3), salt, Buffer.from(`${passphrase}\0`, 'utf16le').swap16()].map((it) => Buffer.alloc(64, it));
-  const mac = createHmac('sha256', createHash('sha256').update(Buffer.concat(blocks)).digest()).update(safe).digest();
-  return sequence(integer(3), data(safe), sequence(sequence(sequence(oid('608648016503040201')), octets(mac)), octets(salt)));
+  const blocks = [Buffer.of(3), salt, Buffer.from(`${passphrase}\0`, 'utf16le').swap16()].map((it) =>
+    Buffer.alloc(64, it),
+  );
+  const mac = createHmac('sha256', createHash('sha256').update(Buffer.concat(blocks)).digest())
+    .update(safe)
+    .digest();
+  return sequence(
+    integer(3),
+    data(safe),
+    sequence(sequence(sequence(oid('608648016503040201')), octets(mac)), octets(salt)),
+  );
 }
 
 /** A certificate authority: `ca` is its PEM. What it issues is Node's `tls` option, as PEM or as PFX. */

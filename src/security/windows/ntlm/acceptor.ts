@@ -1,5 +1,5 @@
 import type { HostSecurityOptions, Identity } from '../../../channel/security-settings.js';
-import { askHook } from '../../callers.js';
+import { askHook, HookFailure } from '../../callers.js';
 import { securityFailed } from '../../errors.js';
 import type { ChannelBindingPolicy, MessageProtection, SecurityContext } from '../security-context.js';
 import { channelBindingHash, hmacMd5, ntHashOf, proveResponse, responseKeyOf, sameProof, utf16 } from './keys.js';
@@ -141,7 +141,7 @@ async function ntHashFor(
   if (typeof secret === 'string') return ntHashOf(secret);
   if (!secret) return undefined;
   if (secret instanceof Uint8Array && secret.length === 16) return secret;
-  throw securityFailed(`The host's "passwordOf" must return a password, the 16 bytes of an NT hash, or nothing.`);
+  throw new HookFailure('passwordOf', 'must return a password, the 16 bytes of an NT hash, or nothing');
 }
 
 function checkMic({ negotiate, challenge, authenticate }: NtlmExchange, sessionKey: Uint8Array): void {

@@ -174,10 +174,13 @@ function readAttributes(bytes: Buffer): Attributes {
     const id = bytes.readUInt16LE(at);
     if (id === 0) return attributes;
     const length = bytes.readUInt16LE(at + 2);
-    // A relay could put a pair of its own into the challenge, to stand before the one that the client adds.
-    if (attributes.has(id)) throw malformed(`attribute ${id} is there twice`);
     if (length !== (FIXED_SIZES.get(id) ?? length)) throw malformed(`attribute ${id} has the wrong size`);
-    attributes.set(id, bytes.subarray(at + 4, (at += 4 + length)));
+    const value = bytes.subarray(at + 4, (at += 4 + length));
+    const earlier = attributes.get(id);
+    // A relay could put a pair of its own into the challenge, to stand before the one that the client adds.
+    if (earlier !== undefined && id !== Attribute.flags) throw malformed(`attribute ${id} is there twice`);
+    // .NET's managed client adds its flags after the host's.
+    attributes.set(id, earlier ? Buffer.from(earlier.map((byte, index) => byte | (value[index] ?? 0))) : value);
   }
   if (bytes.length > 0) throw malformed('its attributes have no end');
   return attributes;
