@@ -1,7 +1,7 @@
 import { checkOptions, entriesOf, hasKind, invalidContract, once, ownerOf, refuseDuplicates } from './checks.js';
 import { requireType } from './checks.js';
 import type { DataContract, DataMember, DataType } from './data-type.js';
-import type { BasesOf, Inherited, KnownTypes } from './inheritance.js';
+import type { Abstractness, BasesOf, Inherited, KnownTypes } from './inheritance.js';
 import { knownTypesFrom } from './inheritance.js';
 import type { Member, ObjectOf, Simplify } from './member.js';
 import { asMember } from './member.js';
@@ -60,20 +60,26 @@ export function dataContract<
   Instance extends object = never,
   Tag extends string = never,
   Arguments extends DataType = never,
+  IsAbstract extends boolean = false,
 >(
-  options: Omit<DataContractOptions, 'name' | 'members' | 'base' | 'class' | '$type' | 'typeArguments'> & {
+  options: Omit<
+    DataContractOptions,
+    'name' | 'members' | 'base' | 'class' | '$type' | 'typeArguments' | 'isAbstract'
+  > & {
     readonly name: Name;
     readonly members: Declared & NoInfer<[Instance] extends [never] ? unknown : MembersOfClass<Instance, Declared>>;
     readonly base?: Base;
     readonly class?: Class<Instance>;
     readonly $type?: Tag;
     readonly typeArguments?: readonly Arguments[];
+    readonly isAbstract?: IsAbstract;
   },
 ): NoInfer<
   DataContract<
     [Instance] extends [never] ? Simplify<Inherited<Base, TagOf<Name, Tag, Arguments>> & ObjectOf<Declared>> : Instance,
     BasesOf<Base>
-  >
+  > &
+    Abstractness<IsAbstract>
 >;
 export function dataContract(options: DataContractOptions): DataContract {
   const owner = ownerOf('dataContract', options);

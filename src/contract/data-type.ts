@@ -142,6 +142,12 @@ export interface ObjectTypeBase<T, Bases> extends TypeBase<T> {
   readonly '~bases'?: { readonly value: Bases };
 }
 
+/** Marks a type that only its subtypes have values of, so that `t.oneOf` leaves it out of its union. */
+export interface Abstract {
+  /** Has no value at run time. */
+  readonly '~abstract': true;
+}
+
 /** A class or struct with `[DataContract]`. */
 export interface DataContract<T = unknown, Bases = unknown> extends ObjectTypeBase<T, Bases> {
   readonly kind: 'dataContract';

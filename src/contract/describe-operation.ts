@@ -145,10 +145,15 @@ function clrNameOf(wrapped: DataType): string {
   return CLR_NAMES[type.primitive] ?? type.primitive.replace(/^./, (initial) => initial.toUpperCase());
 }
 
+/** The name of a fault that has none of its own. */
+export function defaultFaultName(detail: DataType): string {
+  return `${clrNameOf(detail)}Fault`;
+}
+
 function describeFaults(scope: MessageScope, action: string, given: readonly (DataType | Fault)[]): FaultDescription[] {
   const faults = given.map((each): FaultDescription => {
     const { type, options } = hasKind(each, 'fault') ? each : fault(requireType(`${scope.owner}: each fault`, each));
-    const name = encodeName(options.name ?? `${clrNameOf(type)}Fault`);
+    const name = encodeName(options.name ?? defaultFaultName(type));
     const element = options.name === undefined ? rootElementOf(type) : { name, namespace: scope.namespace };
     return {
       name,

@@ -1,5 +1,5 @@
 import { invalidContract, once, requireType } from './checks.js';
-import type { AliasType, DataContract, DataType, Infer, XmlType } from './data-type.js';
+import type { Abstract, AliasType, DataContract, DataType, Infer, XmlType } from './data-type.js';
 import { unwrap } from './data-type.js';
 import type { Simplify } from './member.js';
 import { alias } from './wrappers.js';
@@ -48,13 +48,22 @@ export type Inherited<Base, Name extends string> = Base extends ObjectType
   : unknown;
 
 /** A base's own value in a union with its subtypes, where `$type` tells them apart. */
-export type Untagged<T> = '$type' extends keyof T ? T : Simplify<{ $type?: undefined } & T>;
+export type Untagged<T> = T extends unknown
+  ? '$type' extends keyof T
+    ? T
+    : Simplify<{ $type?: undefined } & T>
+  : never;
+
+/** What the `isAbstract` option adds to a descriptor's type. */
+export type Abstractness<IsAbstract> = IsAbstract extends true ? Abstract : unknown;
+
+type ConcreteValues<Type> = Type extends Abstract ? never : Type extends DataType ? Infer<Type> : never;
 
 /** `t.oneOf`. */
 export function oneOf<Base extends DataType, Subtypes extends readonly DataType[]>(
   base: Base,
   ...subtypes: Subtypes
-): AliasType<Untagged<Infer<Base>> | Infer<Subtypes[number]>> {
+): AliasType<Untagged<ConcreteValues<Base>> | ConcreteValues<Subtypes[number]>> {
   requireType('The first argument of t.oneOf', base);
   for (const subtype of subtypes) requireType('Each argument of t.oneOf', subtype);
   const checked = once(() => {

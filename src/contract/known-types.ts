@@ -1,7 +1,7 @@
 import { once, refuseDuplicates } from './checks.js';
 import type { DataMember, DataType, XmlMember } from './data-type.js';
 import { unwrap } from './data-type.js';
-import type { SerializerSettings, TypeResolver } from './description.js';
+import type { ContractDescription, OperationDescription, SerializerSettings, TypeResolver } from './description.js';
 import type { ObjectType } from './inheritance.js';
 import { derivesFrom, isObjectType } from './inheritance.js';
 import { expandedName } from './names.js';
@@ -37,6 +37,19 @@ export function reachableTypes(roots: Iterable<DataType>): Set<DataType> {
   const found = new Set(roots);
   for (const type of found) for (const child of childrenOf(type)) found.add(child);
   return found;
+}
+
+/** The descriptors that the messages and faults of these operations hold directly. */
+export function typesOfOperations(operations: readonly OperationDescription[]): DataType[] {
+  return operations.flatMap(({ request, reply, faults }) => {
+    const parts = [request, reply].flatMap((message) => (message ? [...message.parts, ...message.headers] : []));
+    return [...parts, ...faults.map(({ detail }) => detail)].map(({ type }) => type);
+  });
+}
+
+/** The descriptors that lead to every type of a contract. */
+export function typesOf({ operations, callbacks, settings }: ContractDescription): DataType[] {
+  return [...typesOfOperations([...operations, ...callbacks]), ...settings.knownTypes];
 }
 
 function rootOf(type: ObjectType): ObjectType {

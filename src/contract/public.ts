@@ -1,6 +1,6 @@
 export { dataContract } from './data-contract.js';
 export type { DataColumn, DataRow, DataSet, DataTable } from './data-set.js';
-export type { DataContract, DataType, EnumContract, Infer, QualifiedName, XmlType } from './data-type.js';
+export type { Abstract, DataContract, DataType, EnumContract, Infer, QualifiedName, XmlType } from './data-type.js';
 export { enumContract } from './enum-contract.js';
 export { member } from './member.js';
 export type { Message, MessageHeader } from './message.js';

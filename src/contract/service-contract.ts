@@ -5,7 +5,7 @@ import type { DeclaredOperation } from './describe-operation.js';
 import { describeOperation } from './describe-operation.js';
 import type { ContractDescription, OperationDescription, SerializerSettings, TypeResolver } from './description.js';
 import { knownTypesFrom } from './inheritance.js';
-import { serializerSettings } from './known-types.js';
+import { serializerSettings, typesOfOperations } from './known-types.js';
 import { encodeName } from './names.js';
 import type { AnyOperation } from './operation.js';
 import type { FromBases, InferredMethods, NoMethods, OperationsFor } from './signatures.js';
@@ -114,10 +114,7 @@ export function serviceContract(given: object): ServiceContract {
     callbacks: describeAll(family, 'callbacks', settings),
     settings,
   };
-  for (const { request, reply, faults } of [...description.operations, ...description.callbacks]) {
-    const parts = [request, reply].flatMap((message) => (message ? [...message.parts, ...message.headers] : []));
-    roots.push(...parts.map(({ type }) => type), ...faults.map(({ detail }) => detail.type));
-  }
+  for (const type of typesOfOperations([...description.operations, ...description.callbacks])) roots.push(type);
   checkContract(owner, description);
   return Object.freeze({ kind: 'serviceContract', ...qualifiedNameOf(options), description, options });
 }

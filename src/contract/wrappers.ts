@@ -1,5 +1,5 @@
 import { checkOptions, invalidContract, once, requireType } from './checks.js';
-import type { AliasType, DataType, Infer, NullableType, OptionalType } from './data-type.js';
+import type { Abstract, AliasType, DataType, Infer, NullableType, OptionalType } from './data-type.js';
 import { genericName, SYSTEM_NAMESPACE } from './names.js';
 import type { StandardSchema } from './standard-schema.js';
 
@@ -55,7 +55,10 @@ export function optional<D extends DataType>(type: D): OptionalType<Infer<D> | u
 }
 
 /** `t.lazy`. */
-export function lazy<D extends DataType>(getType: () => D): AliasType<Infer<D>> {
+export function lazy<D extends DataType>(
+  getType: () => D,
+): AliasType<Infer<D>> & ([D] extends [Abstract] ? Abstract : unknown);
+export function lazy(getType: () => DataType): AliasType {
   if (typeof getType !== 'function') throw invalidContract('t.lazy takes a function: t.lazy(() => TheType).');
   let isResolving = false;
   return alias(

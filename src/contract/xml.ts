@@ -1,6 +1,6 @@
 import { checkOptions, entriesOf, hasKind, invalidContract, ownerOf, refuseDuplicates } from './checks.js';
 import type { DataType, Infer, ListType, PrimitiveType, XmlMember, XmlType } from './data-type.js';
-import type { BasesOf, Inherited, KnownTypes } from './inheritance.js';
+import type { Abstractness, BasesOf, Inherited, KnownTypes } from './inheritance.js';
 import { knownTypesFrom } from './inheritance.js';
 import type { ObjectOf, Simplify } from './member.js';
 import { encodeName, expandedName, SCHEMA_NAMESPACE } from './names.js';
@@ -44,15 +44,19 @@ function type<
   Base extends XmlType | undefined = undefined,
   Tag extends string = Name,
   IsRestriction extends boolean = false,
+  IsAbstract extends boolean = false,
 >(
-  options: Omit<XmlTypeOptions, 'name' | 'members' | 'base' | '$type' | 'isRestriction'> & {
+  options: Omit<XmlTypeOptions, 'name' | 'members' | 'base' | '$type' | 'isRestriction' | 'isAbstract'> & {
     readonly name: Name;
     readonly members: Declared;
     readonly base?: Base;
     readonly $type?: Tag;
     readonly isRestriction?: IsRestriction;
+    readonly isAbstract?: IsAbstract;
   },
-): NoInfer<XmlType<Simplify<FromBase<Base, Tag, IsRestriction> & ObjectOf<Declared>>, BasesOf<Base>>>;
+): NoInfer<
+  XmlType<Simplify<FromBase<Base, Tag, IsRestriction> & ObjectOf<Declared>>, BasesOf<Base>> & Abstractness<IsAbstract>
+>;
 function type(options: XmlTypeOptions): XmlType {
   const owner = ownerOf('xml.type', options);
   checkOptions(

@@ -1,0 +1,91 @@
+import type { QualifiedName } from '../../src/contract/data-type.js';
+import { SCHEMA_NAMESPACE } from '../../src/contract/names.js';
+import { ServiceModelError } from '../../src/errors.js';
+import type { XmlElement } from '../../src/xml/index.js';
+import { parseXmlDocument } from '../../src/xml/index.js';
+
+/** WSDL 1.1. */
+export const WSDL_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/';
+/** WSDL's extension for SOAP 1.1. */
+export const SOAP11_BINDING_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/soap/';
+/** WSDL's extension for SOAP 1.2. */
+export const SOAP12_BINDING_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/soap12/';
+/** The types of SOAP 1.1's encoding. */
+export const SOAP_ENCODING_NAMESPACE = 'http://schemas.xmlsoap.org/soap/encoding/';
+
+const sources = new WeakMap<XmlElement, string>();
+
+/** Parses a WSDL or schema, and remembers `source` for errors about any of its elements. */
+export function parseDocument(xml: Uint8Array | string, source: string, charset?: string): XmlElement {
+  const root = parseXmlDocument(xml, { source, charset });
+  setSource(root, source);
+  return root;
+}
+
+/** Says where an element and its descendants came from, for one that `parseDocument` did not make. */
+export function setSource(element: XmlElement, source: string): void {
+  sources.set(element, source);
+}
+
+/** `file:line`. */
+export function locationOf(element: XmlElement): string {
+  let holder = element;
+  while (!sources.has(holder) && holder.parent) holder = holder.parent;
+  const source = sources.get(holder) ?? 'metadata';
+  return element.line > 0 ? `${source}:${element.line}` : source;
+}
+
+/** The error for something wrong at `element`. */
+export function invalidMetadata(element: XmlElement, problem: string, cause?: unknown): ServiceModelError {
+  return new ServiceModelError('INVALID_METADATA', `${locationOf(element)}: ${problem}`, cause ? { cause } : undefined);
+}
+
+/** Runs `build`, and reports a descriptor's refusal at the element that it was made from. */
+export function buildAt<T>(element: XmlElement, build: () => T): T {
+  try {
+    return build();
+  } catch (error) {
+    const isRefusal = error instanceof ServiceModelError && error.code === 'INVALID_CONTRACT';
+    throw isRefusal ? invalidMetadata(element, error.message, error) : error;
+  }
+}
+
+/** An attribute that must be there. */
+export function requiredAttribute(element: XmlElement, name: string): string {
+  const value = element.attribute(name)?.trim();
+  if (value) return value;
+  throw invalidMetadata(element, `<${element.localName}> needs a "${name}" attribute.`);
+}
+
+/** Whether a boolean attribute is there and true. */
+export function isTrue(value: string | undefined): boolean {
+  return value !== undefined && /^\s*(true|1)\s*$/.test(value);
+}
+
+/** Resolves `prefix:name` where it stands. */
+export function qnameAt(element: XmlElement, text: string): QualifiedName {
+  const qname = element.resolveQName(text);
+  if (qname) return { name: qname.localName, namespace: qname.namespace };
+  throw invalidMetadata(element, `"${text}" is not a name, or its prefix is not declared.`);
+}
+
+/** A child in either of WSDL's SOAP namespaces, such as `soap:body` or `soap12:body`. */
+export function soapElements(parent: XmlElement | undefined, localName: string): XmlElement[] {
+  const isSoap = ({ namespace }: XmlElement): boolean =>
+    namespace === SOAP11_BINDING_NAMESPACE || namespace === SOAP12_BINDING_NAMESPACE;
+  return parent?.elements(localName).filter(isSoap) ?? [];
+}
+
+function allTextOf(element: XmlElement): string {
+  return element.children.map((child) => (typeof child === 'string' ? child : allTextOf(child))).join('');
+}
+
+/** The documentation of a WSDL or schema element, without its indentation. */
+export function documentationOf(element: XmlElement): string | undefined {
+  const holder = element.namespace === SCHEMA_NAMESPACE ? element.element('annotation', SCHEMA_NAMESPACE) : element;
+  const notes = holder?.elements('documentation', element.namespace);
+  if (!notes?.length) return undefined;
+  const lines = notes.flatMap((note) => allTextOf(note).split('\n')).map((line) => line.trim());
+  const text = lines.join('\n').replace(/\n{3,}/g, '\n\n');
+  return text.trim() || undefined;
+}
