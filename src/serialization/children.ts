@@ -9,9 +9,9 @@ export function endOfChildren(reader: XmlReader): void {
 }
 
 /** The misfit of an element with the right name in the wrong namespace, which .NET drops without a word. */
-export function wrongNamespace({ localName, namespace }: XmlName, sent: string): Misfit {
+export function wrongNamespace({ localName, namespace }: XmlName, sent: string, node = 'element'): Misfit {
   return new Misfit(
-    `the element "${localName}" came in the namespace "${sent.slice(0, 400)}", but the contract has it in "${namespace}". Give both sides the same namespace.`,
+    `the ${node} "${localName}" came in the namespace "${sent.slice(0, 400)}", but the contract has it in "${namespace}". Give both sides the same namespace.`,
   );
 }
 

@@ -1,5 +1,5 @@
-import type { CoreType, DataType } from '../contract/data-type.js';
-import type { XmlReader, XmlWriter } from '../xml/index.js';
+import type { ArrayType, CoreType, DataType } from '../contract/data-type.js';
+import type { XmlName, XmlReader, XmlWriter } from '../xml/index.js';
 import type { ReadScope, WriteScope } from './references.js';
 import type { KnownTypes } from './values/known-types.js';
 
@@ -23,10 +23,26 @@ export interface Slot {
   readonly read: Read;
   /** It is a `t.any`, so its values pass through `release` and `recall`. */
   readonly holds: boolean;
+  /** The element needs this prefix, so that the default namespace can be cleared for a name that has none. */
+  readonly prefix: string | undefined;
+}
+
+/** What differs between literal XML and SOAP's own encoding. */
+export interface Dialect {
+  /** The id that the reader's element defines. */
+  idOf(reader: XmlReader): string | undefined;
+  /** The id that the reader's element stands for. */
+  refOf(reader: XmlReader): string | undefined;
+  /** The value of `i:type`. */
+  typeName(type: CoreType): XmlName;
+  /** Every element has an `i:type`, not only one whose type is not the declared one. */
+  readonly namesEveryType: boolean;
+  arrayContent(type: ArrayType, compiler: Compiler): Content;
 }
 
 /** Compiles the descriptors of one service, each of them once. */
 export interface Compiler {
+  readonly dialect: Dialect;
   readonly known: KnownTypes;
   readonly preserveObjectReferences: boolean;
   content(type: CoreType): Content;

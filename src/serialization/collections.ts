@@ -2,8 +2,9 @@ import type { ArrayType, DataType, DictionaryType, PrimitiveName } from '../cont
 import { unwrap } from '../contract/data-type.js';
 import { xmlName, type ArrayItemType, type XmlDateTime, type XmlName, type XmlReader } from '../xml/index.js';
 import type { XmlWriter } from '../xml/index.js';
+import { cached } from './cached.js';
 import { unexpectedNode } from './children.js';
-import type { Compiler, Content } from './codec.js';
+import type { Compiler, Content, Write } from './codec.js';
 import { childNamespace, xmlNameOf } from './names.js';
 import { type ReadScope, SIZE, type WriteScope } from './references.js';
 import { toDate } from './values/date-time.js';
@@ -43,23 +44,24 @@ function endOfItems(reader: XmlReader, name: XmlName): void {
 
 /** Writes and reads a run of sibling elements with one name. */
 export interface Items {
-  write(writer: XmlWriter, items: readonly unknown[], scope: WriteScope): void;
+  readonly write: Write;
   /** Appends to `items` for as long as the reader is on an item. */
-  read(reader: XmlReader, scope: ReadScope, items: unknown[]): void;
+  read(reader: XmlReader, scope: ReadScope, items: unknown[]): unknown[];
 }
 
 /** Compiles a run of elements called `name`. */
 export function compileItems(name: XmlName, itemType: DataType, compiler: Compiler): Items {
-  const { write, read, holds } = compiler.slot(itemType);
+  const { write, read, holds, prefix } = compiler.slot(itemType);
   const { type, nullable } = unwrap(itemType);
   const primitive = type.kind === 'primitive' ? type.primitive : undefined;
   const packed = primitive && PACKED[primitive];
 
-  function writeEach(writer: XmlWriter, items: readonly unknown[], scope: WriteScope): void {
+  function writeEach(writer: XmlWriter, value: unknown, scope: WriteScope): void {
+    const items = checkArray(value);
     let index = 0;
     try {
       for (; index < items.length; index++) {
-        writer.startElement(name);
+        writer.startElement(name, prefix);
         write(writer, holds ? recall(items[index], items, index) : items[index], scope);
         writer.endElement();
       }
@@ -68,13 +70,13 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
     }
   }
 
-  function writePacked(writer: XmlWriter, items: readonly unknown[]): void {
+  function writePacked(writer: XmlWriter, items: unknown): void {
     const checked = checkItems<unknown>(items, check[primitive!]);
     if (checked.length > 0) writer.writeArray(name, packed!, checked as never[]);
   }
 
   return {
-    write: packed && !nullable ? writePacked : writeEach,
+    write: packed && !nullable && !compiler.dialect.namesEveryType ? writePacked : writeEach,
     read(reader, scope, items) {
       try {
         while (reader.isStartElement(name)) {
@@ -85,6 +87,7 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
       } catch (error) {
         throw within(error, items.length);
       }
+      return items;
     },
   };
 }
@@ -97,9 +100,8 @@ export function arrayContent(type: ArrayType, compiler: Compiler): Content {
   return {
     create: () => [],
     write(writer, value, scope) {
-      const array = checkArray(value);
-      open(writer, array.length);
-      items.write(writer, array, scope);
+      open(writer, checkArray(value).length);
+      items.write(writer, value, scope);
     },
     read(reader, scope, array: unknown[] = []) {
       reader.readStartElement();
@@ -110,12 +112,8 @@ export function arrayContent(type: ArrayType, compiler: Compiler): Content {
   };
 }
 
-/** Stands for a Map's keys where the types of `t.any` values are remembered, since the Map itself stands for its values. */
-const keysOfMaps = new WeakMap<object, object>();
-
-function keysOf(map: object): object {
-  return keysOfMaps.get(map) ?? keysOfMaps.set(map, {}).get(map)!;
-}
+/** Remembers the types of a Map's `t.any` keys, since the Map itself remembers those of its values. */
+const keysOf = /* @__PURE__ */ cached<object, object>(() => ({}));
 
 /** The XML form of a dictionary. */
 export function dictionaryContent(type: DictionaryType, compiler: Compiler): Content {
@@ -156,10 +154,10 @@ export function dictionaryContent(type: DictionaryType, compiler: Compiler): Con
         try {
           if (key === null || key === undefined) throw nullKey();
           writer.startElement(entryName);
-          writer.startElement(keyName);
+          writer.startElement(keyName, keys.prefix);
           keys.write(writer, keys.holds ? recall(key, keysOf(map), key) : key, scope);
           writer.endElement();
-          writer.startElement(valueName);
+          writer.startElement(valueName, values.prefix);
           values.write(writer, values.holds ? recall(value, map, key) : value, scope);
           writer.endElement();
           writer.endElement();

@@ -1,13 +1,16 @@
 import type { CoreType, DataType } from '../contract/data-type.js';
 import type { SerializerSettings } from '../contract/description.js';
-import { ServiceModelError } from '../errors.js';
-import type { Compiler, Content, Slot } from './codec.js';
+import { cached } from './cached.js';
+import type { Compiler, Content, Dialect, Slot } from './codec.js';
 import { arrayContent, dictionaryContent } from './collections.js';
-import { dataContractContent } from './data-contract.js';
 import { readDataSet } from './data-set/read.js';
 import { writeDataSet } from './data-set/write.js';
 import { enumContent } from './enums.js';
+import { xmlNameOf } from './names.js';
+import { objectContent } from './object.js';
 import { primitiveContent } from './primitives.js';
+import { ID, REF } from './references.js';
+import { listContent } from './schema/simple-type.js';
 import { compileSlot } from './slot.js';
 import { bareObjectContent, streamContent, xmlContent } from './special.js';
 import { knownTypesOf } from './values/known-types.js';
@@ -19,14 +22,14 @@ function compileContent(type: CoreType, compiler: Compiler): Content {
     case 'enum':
       return enumContent(type);
     case 'array':
-      return arrayContent(type, compiler);
+      return compiler.dialect.arrayContent(type, compiler);
     case 'dictionary':
       return dictionaryContent(type, compiler);
     case 'dataContract':
-      return dataContractContent(type, compiler);
     case 'xmlType':
+      return objectContent(type, compiler);
     case 'list':
-      throw new ServiceModelError('NOT_SUPPORTED', `The XML Schema type ${type.name} cannot be serialized.`);
+      return listContent(type);
     case 'any':
       return bareObjectContent;
     case 'xml':
@@ -42,22 +45,28 @@ function compileContent(type: CoreType, compiler: Compiler): Content {
   }
 }
 
-/** Remembers what `make` gives for each key, for as long as the key lives. */
-export function cached<Key extends object, Value>(make: (key: Key) => Value): (key: Key) => Value {
-  const values = new WeakMap<Key, Value>();
-  return (key) => {
-    if (!values.has(key)) values.set(key, make(key));
-    return values.get(key)!;
-  };
-}
+const LITERAL: Dialect = {
+  idOf: (reader) => reader.getAttribute(ID),
+  refOf: (reader) => reader.getAttribute(REF),
+  typeName: xmlNameOf,
+  namesEveryType: false,
+  arrayContent,
+};
+
+const compilers = /* @__PURE__ */ cached((settings: SerializerSettings) =>
+  cached((dialect: Dialect): Compiler => {
+    const compiler: Compiler = {
+      dialect,
+      known: knownTypesOf(settings),
+      preserveObjectReferences: settings.preserveObjectReferences && dialect === LITERAL,
+      content: cached((type: CoreType): Content => compileContent(type, compiler)),
+      slot: cached((type: DataType): Slot => compileSlot(type, compiler)),
+    };
+    return compiler;
+  }),
+);
 
 /** The compiler that all messages of a service share. */
-export const compilerOf = /* @__PURE__ */ cached((settings: SerializerSettings): Compiler => {
-  const compiler: Compiler = {
-    known: knownTypesOf(settings),
-    preserveObjectReferences: settings.preserveObjectReferences,
-    content: cached((type: CoreType): Content => compileContent(type, compiler)),
-    slot: cached((type: DataType): Slot => compileSlot(type, compiler)),
-  };
-  return compiler;
-});
+export function compilerOf(settings: SerializerSettings, dialect = LITERAL): Compiler {
+  return compilers(settings)(dialect);
+}

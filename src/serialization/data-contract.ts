@@ -16,7 +16,7 @@ type Extensible = { [EXTENSION_DATA]?: readonly UnknownMember[] };
 
 function compileMember(member: DataMember, compiler: Compiler): Member {
   const { key, type, isRequired, emitDefaultValue } = member;
-  const { write, read, holds } = compiler.slot(type);
+  const { write, read, holds, prefix } = compiler.slot(type);
   const { optional } = unwrap(type);
   const name = xmlNameOf(member);
   const namespace = childNamespace(type, member.namespace);
@@ -27,37 +27,18 @@ function compileMember(member: DataMember, compiler: Compiler): Member {
       if (!isRequired) return;
       throw new Misfit('it is required, but emitDefaultValue: false leaves out the value that it has.');
     }
-    writer.startElement(name);
+    writer.startElement(name, prefix);
     if (namespace) writer.declareNamespace(namespace);
     write(writer, holds ? recall(value, owner, key) : value, scope);
     writer.endElement();
   }
 
-  const isPlain = emitDefaultValue && !optional && !namespace && !holds;
+  const isPlain = emitDefaultValue && !optional && !namespace && !holds && !prefix;
   return { key, name, type, isRequired, read, holds, writeElement, writeContent: isPlain ? write : undefined };
 }
 
-function creatorOf(type: DataContract): () => Owner {
-  if (type.create) return type.create as () => Owner;
-  // Unlike `{}`, a constructor lets the engine keep all members inside the object. Its values are plain objects still.
-  const Value = function () {} as unknown as new () => Owner;
-  Value.prototype = Object.prototype;
-  if (!type.base) return () => new Value();
-  const tag = type.$type;
-  return () => {
-    const value = new Value();
-    value.$type = tag;
-    return value;
-  };
-}
-
-function compileMembers(type: DataContract, create: () => Owner, compiler: Compiler): Content {
-  if (type.isAbstract) {
-    const refuse = (fix: string) => (): never => {
-      throw new Misfit(`${type.name} is abstract, so ${fix}`);
-    };
-    return { write: refuse('the value needs the $type of a subtype.'), read: refuse('the element needs an i:type.') };
-  }
+/** Compiles the members of a data contract. */
+export function compileDataContract(type: DataContract, create: () => Owner, compiler: Compiler): Content {
   const members = type.members.map((member) => compileMember(member, compiler));
   const fields = new FieldReader(members);
 
@@ -65,8 +46,10 @@ function compileMembers(type: DataContract, create: () => Owner, compiler: Compi
     const values = new Array<unknown>(members.length);
     let unknown: UnknownMember[] | undefined;
     fields.read(reader, scope, values, from, (_, previous) => {
-      if (type.extensionData) (unknown ??= []).push(readUnknownMember(reader, scope, members[previous]?.key));
-      else if (scope.referents || compiler.known.hasReferences) readUnknownMember(reader, scope, undefined);
+      if (type.extensionData)
+        (unknown ??= []).push(readUnknownMember(reader, scope, members[previous]?.key, compiler.dialect));
+      else if (scope.referents || compiler.known.hasReferences)
+        readUnknownMember(reader, scope, undefined, compiler.dialect);
       else reader.skip();
     });
     endOfChildren(reader);
@@ -98,16 +81,4 @@ function withExtensionData(loop: Content, members: readonly Member[], compiler: 
     }
   };
   return { ...loop, write };
-}
-
-/** The XML form of a data contract. Its members are compiled on first use, which also ends recursion. */
-export function dataContractContent(type: DataContract, compiler: Compiler): Content {
-  const create = creatorOf(type);
-  const compile = (): Content => Object.assign(content, compileMembers(type, create, compiler));
-  const content: Content = {
-    create,
-    write: (writer, value, scope) => compile().write(writer, value, scope),
-    read: (reader, scope, into) => compile().read(reader, scope, into),
-  };
-  return content;
 }

@@ -1,7 +1,9 @@
 import { unwrap } from '../contract/data-type.js';
 import type { MessagePart, SerializerSettings } from '../contract/description.js';
 import { NIL, type XmlReader, type XmlWriter } from '../xml/index.js';
-import { cached, compilerOf } from './compiler.js';
+import { cached } from './cached.js';
+import type { Dialect } from './codec.js';
+import { compilerOf } from './compiler.js';
 import type { Field } from './fields.js';
 import { childNamespace, hasChildElements, xmlNameOf } from './names.js';
 import { ReadScope, WriteScope } from './references.js';
@@ -20,17 +22,18 @@ export interface ElementSerializer {
 }
 
 /** A compiled part of a message. Its functions throw misfits, which the caller explains. */
-export interface Part extends Field {
-  readonly read: (reader: XmlReader) => unknown;
+export interface Part extends Field<ReadScope | undefined> {
+  /** `shared` is the scope of the whole body, where references reach that far. */
+  readonly read: (reader: XmlReader, shared?: ReadScope) => unknown;
   readonly write: ElementSerializer['write'];
 }
 
 /** Compiles a part. Each is a graph of its own, as each has its own serializer in WCF. */
-export function compilePart(part: MessagePart, settings: SerializerSettings): Part {
+export function compilePart(part: MessagePart, settings: SerializerSettings, dialect?: Dialect): Part {
   const { type, optional } = unwrap(part.type);
   const isGraph = hasChildElements(type) || type.kind === 'any';
   // .NET numbers nothing in a part that can hold no other value.
-  const compiler = compilerOf(isGraph ? settings : withoutPreserving(settings));
+  const compiler = compilerOf(isGraph ? settings : withoutPreserving(settings), dialect);
   const preserve = compiler.preserveObjectReferences;
   compiler.known.learnFrom([part.type]);
   const slot = compiler.slot(part.type);
@@ -43,7 +46,7 @@ export function compilePart(part: MessagePart, settings: SerializerSettings): Pa
     isRequired: false,
     write(writer, value, writeAttributes) {
       if (optional && value === undefined) return;
-      writer.startElement(name);
+      writer.startElement(name, slot.prefix);
       writeAttributes?.(writer);
       if (namespace) writer.declareNamespace(namespace);
       if (isGraph) writer.declareNamespace(NIL.namespaceSymbol, 'i');
@@ -52,8 +55,8 @@ export function compilePart(part: MessagePart, settings: SerializerSettings): Pa
       slot.write(writer, value, scope);
       writer.endElement();
     },
-    read(reader) {
-      const value = slot.read(reader, new ReadScope());
+    read(reader, shared) {
+      const value = slot.read(reader, shared ?? new ReadScope(reader));
       return slot.holds ? release(value) : value;
     },
   };

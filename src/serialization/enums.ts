@@ -2,7 +2,7 @@ import type { EnumContract } from '../contract/data-type.js';
 import { trimWhitespace, xmlSymbol, type XmlSymbol } from '../xml/index.js';
 import type { Content } from './codec.js';
 import { textContent } from './primitives.js';
-import type { TextForm } from './text-form.js';
+import { type TextForm, wordsOf } from './text-form.js';
 import { bitsOfFlags, flagsOfBits, membersOfBits, notInEnum } from './values/enums.js';
 
 /** Converts between the values of an enum and their text. */
@@ -27,7 +27,7 @@ export function enumText(type: EnumContract): TextForm {
       parse: (text) =>
         flagsOfBits(
           type,
-          (text.match(/[^ \t\r\n]+/g) ?? []).reduce((bits, name) => bits | memberNamed(name).value, 0n),
+          wordsOf(text).reduce((bits, name) => bits | memberNamed(name).value, 0n),
         ),
     };
   }

@@ -1,30 +1,28 @@
 import type { DataType } from '../contract/data-type.js';
 import type { XmlName, XmlReader } from '../xml/index.js';
 import { wrongNamespace } from './children.js';
-import type { Read } from './codec.js';
-import type { ReadScope } from './references.js';
 import { absentValue } from './values/defaults.js';
 import { Misfit, within } from './values/misfit.js';
 
 /** A child element that occurs at most once: a member of a data contract, or a part of a message. */
-export interface Field {
+export interface Field<Scope = never> {
   /** Its step in a path. */
   readonly key: string;
   readonly name: XmlName;
   readonly type: DataType;
   readonly isRequired: boolean;
-  readonly read: Read;
+  readonly read: (reader: XmlReader, scope: Scope) => unknown;
 }
 
 /** Passes an element that is no field. `previous` is the position of the field that came before it, or -1. */
 export type OnStranger = (reader: XmlReader, previous: number) => void;
 
 /** Reads fields in whatever order they come. */
-export class FieldReader {
-  private readonly fields: readonly Field[];
+export class FieldReader<Scope> {
+  private readonly fields: readonly Field<Scope>[];
   private readonly positions = new Map<string, number[]>();
 
-  constructor(fields: readonly Field[]) {
+  constructor(fields: readonly Field<Scope>[]) {
     this.fields = fields;
     for (const [position, { name }] of fields.entries()) {
       this.positions.set(name.localName, [...(this.positions.get(name.localName) ?? []), position]);
@@ -35,7 +33,7 @@ export class FieldReader {
    * Reads elements up to the end of their parent, each into its position of `values`, where the absent ones stay
    * undefined. The fields before `from` have been read already.
    */
-  read(reader: XmlReader, scope: ReadScope, values: unknown[], from: number, onStranger: OnStranger): void {
+  read(reader: XmlReader, scope: Scope, values: unknown[], from: number, onStranger: OnStranger): void {
     const { fields } = this;
     const isOpen = (position: number): boolean => position >= from && values[position] === undefined;
     let misplaced: Map<number, string> | undefined;

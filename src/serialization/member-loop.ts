@@ -9,7 +9,7 @@ import { within } from './values/misfit.js';
 export type Owner = Record<string, unknown>;
 
 /** A compiled member of a data contract. */
-export interface Member extends Field {
+export interface Member extends Field<ReadScope> {
   /** It is a `t.any`. */
   readonly holds: boolean;
   /** Writes the whole element, or nothing. */

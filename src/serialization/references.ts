@@ -33,6 +33,7 @@ export function readerOf(xml: string): XmlReader {
 export class WriteScope {
   private readonly preserve: boolean;
   private count = 0;
+  private prefixes = 0;
   private ids: Map<unknown, Map<unknown, string>> | undefined = undefined;
   private open: Set<unknown> | undefined = undefined;
 
@@ -65,6 +66,11 @@ export class WriteScope {
     return id;
   }
 
+  /** A prefix that nothing else in the part has. */
+  newPrefix(): string {
+    return `q${++this.prefixes}`;
+  }
+
   /** Runs `write` unless `value` is being written already. */
   withoutCycle(value: unknown, write: () => void): void {
     const open = (this.open ??= new Set());
@@ -86,16 +92,32 @@ export interface Referent {
 /** What has been read of one parameter, header or detail. */
 export class ReadScope {
   referents: Map<string, Referent> | undefined = undefined;
-  /** The XML of the objects with a `z:Id` inside unknown members, whose types only a `z:Ref` to them will tell. */
+  /** The XML of objects that were passed over, whose types only a reference to them will tell. */
   unread: Map<string, string> | undefined = undefined;
   /** The sizes of all references followed so far. */
   private expansion = 0;
+  private readonly message: XmlReader;
+
+  constructor(message: XmlReader) {
+    this.message = message;
+  }
+
+  /** Whether a reader is on a copy, whose ids were noted when it was made. */
+  isCopy(reader: XmlReader): boolean {
+    return reader !== this.message;
+  }
+
+  /** Counts against the limits of the message, also while a copy of some part of it is being read. */
+  charge(characters: number): void {
+    this.message.chargeExpansion(characters);
+  }
 
   /** A reader on the object with this id, if it lay in an unknown member and has not been read since. */
-  takeUnread(id: string, message: XmlReader): XmlReader | undefined {
+  takeUnread(id: string): XmlReader | undefined {
     const xml = this.referents?.has(id) ? undefined : this.unread?.get(id);
     if (xml === undefined) return undefined;
-    message.chargeExpansion(xml.length);
+    this.charge(xml.length);
+    this.expansion += xml.length;
     return readerOf(xml);
   }
 
@@ -107,7 +129,7 @@ export class ReadScope {
   /** Reads an element with a `z:Id`. `target` is its value if that exists already, so that its parts can refer to it. */
   define(reader: XmlReader, id: string, type: CoreType, target: unknown, read: () => unknown): unknown {
     const referents = (this.referents ??= new Map());
-    if (referents.has(id)) throw new Misfit(`the z:Id ${quote(id)} is used twice.`);
+    if (referents.has(id)) throw new Misfit(`the id ${quote(id)} is used twice.`);
     const referent: Referent = { type, value: target, size: 0 };
     referents.set(id, referent);
     const start = reader.position + this.expansion;
@@ -117,16 +139,16 @@ export class ReadScope {
   }
 
   /** What a `z:Ref` stands for. Unless it `staysShared`, sending it on makes a copy, which counts against the limit. */
-  follow(reader: XmlReader, id: string, declared: CoreType, staysShared: (type: CoreType) => boolean): Referent {
+  follow(id: string, declared: CoreType, staysShared: (type: CoreType) => boolean): Referent {
     const referent = this.referents?.get(id);
-    if (referent?.value === undefined) throw new Misfit(`its z:Ref ${quote(id)} names no z:Id before it.`);
+    if (referent?.value === undefined) throw new Misfit(`it refers to ${quote(id)}, which nothing before it defines.`);
     if (!isAssignable(referent.type, declared) && !isSameType(referent.type, declared)) {
       throw new Misfit(
-        `its z:Ref ${quote(id)} names a ${expandedName(referent.type)}, not a ${expandedName(declared)}.`,
+        `it refers to ${quote(id)}, which is a ${expandedName(referent.type)} and not a ${expandedName(declared)}.`,
       );
     }
     if (!staysShared(referent.type)) {
-      reader.chargeExpansion(referent.size);
+      this.charge(referent.size);
       this.expansion += referent.size;
     }
     return referent;
@@ -141,6 +163,7 @@ function isSameType(sent: DataType, wanted: DataType): boolean {
   if (a.kind === 'array' && b.kind === 'array') return isSameType(a.item, b.item);
   if (a.kind === 'dictionary' && b.kind === 'dictionary')
     return isSameType(a.key, b.key) && isSameType(a.value, b.value);
+  if (a.kind === 'primitive' && b.kind === 'primitive') return a.primitive === b.primitive;
   if (a === b || a.kind !== 'dataContract' || b.kind !== 'dataContract') return a === b;
   // So has each instance of a generic contract.
   const sameArguments = a.typeArguments.every((argument, index) => isSameType(argument, b.typeArguments[index]!));

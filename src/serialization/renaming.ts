@@ -1,5 +1,6 @@
 import type { XmlReader } from '../xml/index.js';
 import type { Part } from './element.js';
+import type { ReadScope } from './references.js';
 import { isMisfit, within } from './values/misfit.js';
 
 /** Is told the names that came and those of the contract, when parts were taken by position. */
@@ -29,7 +30,7 @@ export class Renaming {
   }
 
   /** Passes an element that has no part's name. */
-  readStranger(reader: XmlReader): void {
+  readStranger(reader: XmlReader, shared: ReadScope | undefined): void {
     const position = this.parts.findIndex((_, at) => !this.isTaken(at));
     const { localName: name, namespace, depth, position: start } = reader;
     const part = this.parts[position];
@@ -40,7 +41,7 @@ export class Renaming {
       this.parts.every((other) => other === part || other.name.localName.toLowerCase() !== name.toLowerCase());
     if (!this.isPossible) return reader.skip();
     try {
-      this.guesses.push({ position, name, value: part!.read(reader) });
+      this.guesses.push({ position, name, value: part!.read(reader, shared) });
     } catch (error) {
       if (!isMisfit(error)) throw error;
       this.guesses.push({ position, name, error: within(error, part!.key) });

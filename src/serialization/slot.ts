@@ -3,8 +3,7 @@ import { unwrap } from '../contract/data-type.js';
 import { isObjectType } from '../contract/inheritance.js';
 import { TYPE, type XmlReader, type XmlWriter } from '../xml/index.js';
 import type { Compiler, Read, Slot, Write } from './codec.js';
-import { xmlNameOf } from './names.js';
-import { CYCLE_CHECK_DEPTH, ID, isShared, type ReadScope, REF, type WriteScope } from './references.js';
+import { CYCLE_CHECK_DEPTH, isShared, type ReadScope, type WriteScope } from './references.js';
 import { hold } from './values/held.js';
 import { Misfit } from './values/misfit.js';
 import { checkObject } from './values/primitives.js';
@@ -20,7 +19,12 @@ export function compileSlot(wrapped: DataType, compiler: Compiler): Slot {
   const content = compiler.content(type);
   const read: Read = (reader, scope) =>
     reader.attributeCount === 0 ? content.read(reader, scope) : readMarked(reader, scope, type, nullable, compiler);
-  return { write, read, holds: type.kind === 'any' };
+  return { write, read, holds: type.kind === 'any', prefix: mayClearDefault(type, compiler) ? 'q' : undefined };
+}
+
+function mayClearDefault(type: CoreType, { known }: Compiler): boolean {
+  if (type.kind === 'primitive') return type.primitive === 'qname';
+  return (type.kind === 'any' || isObjectType(type)) && known.hasUnqualified(type);
 }
 
 function presentWriter(declared: CoreType, compiler: Compiler): Write {
@@ -33,7 +37,7 @@ function presentWriter(declared: CoreType, compiler: Compiler): Write {
     };
   }
   const content = compiler.content(declared);
-  const isPlain = !isShared(declared, compiler);
+  const isPlain = !isShared(declared, compiler) && !compiler.dialect.namesEveryType;
   if (!isObjectType(declared)) {
     return isPlain
       ? content.write
@@ -59,7 +63,8 @@ function writeAs(
   if (shared && scope.writeReference(writer, value, type.name)) return;
   // A struct in an `object` is boxed, and a box is an object too.
   if (!shared && compiler.preserveObjectReferences && declared.kind === 'any') scope.writeId(writer);
-  if (type !== declared) writer.writeQNameAttribute(TYPE, xmlNameOf(type), 'i');
+  const { dialect } = compiler;
+  if (type !== declared || dialect.namesEveryType) writer.writeQNameAttribute(TYPE, dialect.typeName(type), 'i');
   const content = compiler.content(type);
   if (shared || writer.depth < CYCLE_CHECK_DEPTH) content.write(writer, value, scope);
   else scope.withoutCycle(value, () => content.write(writer, value, scope));
@@ -73,15 +78,15 @@ function readMarked(
   nullable: boolean,
   compiler: Compiler,
 ): unknown {
-  // First, since PreserveObjectReferences puts i:nil beside it.
-  const id = reader.getAttribute(ID);
-  const ref = reader.getAttribute(REF) ?? (scope.wasReadEarly(id) ? id : undefined);
+  const id = compiler.dialect.idOf(reader);
+  // Before i:nil, which PreserveObjectReferences puts beside it.
+  const ref = compiler.dialect.refOf(reader) ?? (scope.wasReadEarly(id) ? id : undefined);
   if (ref !== undefined) {
-    const unread = scope.takeUnread(ref, reader);
-    if (unread) readMarked(unread, scope, declared, nullable, compiler);
-    const { type, value } = scope.follow(reader, ref, declared, (found) => isShared(found, compiler));
     reader.skip();
-    return declared.kind === 'any' ? hold(type, value) : value;
+    const unread = scope.takeUnread(ref);
+    if (unread) return readMarked(unread, scope, declared, nullable, compiler);
+    const { type, value } = scope.follow(ref, declared, (found) => isShared(found, compiler));
+    return asDeclared(value, type, declared, compiler);
   }
   if (reader.isNil()) {
     if (!nullable) throw new Misfit('it is nil, which its type does not allow. Use t.nullable to allow that.');
@@ -97,8 +102,12 @@ function readMarked(
     id === undefined
       ? content.read(reader, scope)
       : scope.define(reader, id, type, into, () => content.read(reader, scope, into as never));
+  return asDeclared(value, type, declared, compiler);
+}
+
+/** In a `t.any`, a value has to say what it is. */
+function asDeclared(value: unknown, type: CoreType, declared: CoreType, { known }: Compiler): unknown {
   if (declared.kind !== 'any' || type === declared) return value;
-  if (isObjectType(type) && !('class' in type && type.class))
-    (value as { $type?: string }).$type = compiler.known.tagOf(type);
+  if (isObjectType(type) && !('class' in type && type.class)) (value as { $type?: string }).$type = known.tagOf(type);
   return hold(type, value);
 }

@@ -1,20 +1,28 @@
-import { escapeText, trimWhitespace, type XmlReader } from '../xml/index.js';
+import { ServiceModelError } from '../errors.js';
+import { escapeText, trimWhitespace, type XmlWriter } from '../xml/index.js';
 import type { Content } from './codec.js';
 import { Misfit } from './values/misfit.js';
 import { check } from './values/primitives.js';
 
-/** Passes the reader's element or text, and gives it as XML. */
-export function readNodeXml(reader: XmlReader): string {
-  return reader.nodeType === 'element' ? reader.readOuterXml() : escapeText(reader.readText());
+/** Checks and copies a value that is XML text. */
+export function writeXml(writer: XmlWriter, value: unknown): void {
+  try {
+    writer.writeXml(check.string(value));
+  } catch (cause) {
+    if (!(cause instanceof ServiceModelError) || cause.code !== 'INVALID_XML') throw cause;
+    throw new Misfit(`it is not well-formed XML. ${cause.message}`, { cause });
+  }
 }
 
 /** `t.xml`: whatever the element holds. */
 export const xmlContent: Content = {
-  write: (writer, value) => writer.writeXml(check.string(value)),
+  write: writeXml,
   read(reader) {
     let xml = '';
     reader.readStartElement();
-    while (reader.nodeType !== 'endElement') xml += readNodeXml(reader);
+    while (reader.nodeType !== 'endElement') {
+      xml += reader.nodeType === 'element' ? reader.readOuterXml() : escapeText(reader.readText());
+    }
     reader.readEndElement();
     return trimWhitespace(xml);
   },

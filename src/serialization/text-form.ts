@@ -22,6 +22,11 @@ function form(what: string, format: (value: unknown) => unknown, parse: (text: s
   };
 }
 
+/** The words of a list or of a flags enum. */
+export function wordsOf(text: string): string[] {
+  return text.match(/[^ \t\r\n]+/g) ?? [];
+}
+
 function convert<From, To>(value: From | undefined, to: (value: From) => To): To | undefined {
   return value === undefined ? undefined : to(value);
 }

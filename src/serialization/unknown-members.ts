@@ -2,7 +2,7 @@ import { SERIALIZATION_NAMESPACE } from '../contract/names.js';
 import { t } from '../contract/t.js';
 import { formatName, quote, xmlName, xmlSymbol } from '../xml/index.js';
 import type { XmlReader, XmlWriter } from '../xml/index.js';
-import type { Compiler } from './codec.js';
+import type { Compiler, Dialect } from './codec.js';
 import { ID, isShared, readerOf, type ReadScope, REF, type WriteScope } from './references.js';
 import { Held } from './values/held.js';
 import { Misfit } from './values/misfit.js';
@@ -20,24 +20,33 @@ export interface UnknownMember {
 }
 
 /** Passes an unknown member. A later `z:Ref` may still name an object inside it, so those are noted. */
-export function readUnknownMember(reader: XmlReader, scope: ReadScope, after: string | undefined): UnknownMember {
+export function readUnknownMember(
+  reader: XmlReader,
+  scope: ReadScope,
+  after: string | undefined,
+  dialect: Dialect,
+): UnknownMember {
   const xml = reader.readOuterXml();
   const mayHaveReferences = xml.includes(`${SERIALIZATION_NAMESPACE}"`);
-  if (mayHaveReferences) noteIds(xml, reader, scope);
+  if (mayHaveReferences && !scope.isCopy(reader)) noteIds(xml, scope, dialect);
   return { after, xml, origin: mayHaveReferences ? scope : undefined };
 }
 
-function noteIds(xml: string, message: XmlReader, scope: ReadScope): void {
-  message.chargeExpansion(xml.length);
+/** Puts each element of `xml` that has an id among the scope's unread ones. */
+export function noteIds(xml: string, scope: ReadScope, dialect: Dialect): void {
+  scope.charge(xml.length);
   const reader = readerOf(xml);
-  const id = reader.getAttribute(ID);
-  if (id !== undefined) (scope.unread ??= new Map()).set(id, xml);
+  const id = dialect.idOf(reader);
+  if (id !== undefined) {
+    if ((scope.unread ??= new Map()).has(id)) throw new Misfit(`the id ${quote(id)} is used twice.`);
+    scope.unread.set(id, xml);
+  }
   reader.readStartElement();
   while (reader.nodeType !== 'endOfDocument') {
     if (reader.nodeType === 'endElement') reader.readEndElement();
     else if (reader.nodeType === 'text') reader.skip();
-    else if (reader.getAttribute(ID) === undefined) reader.readStartElement();
-    else noteIds(reader.readOuterXml(), message, scope);
+    else if (dialect.idOf(reader) === undefined) reader.readStartElement();
+    else noteIds(reader.readOuterXml(), scope, dialect);
   }
 }
 

@@ -4,10 +4,12 @@ import { unwrap } from '../../contract/data-type.js';
 import type { SerializerSettings, TypeResolver } from '../../contract/description.js';
 import { derivesFrom, isObjectType, type ObjectType } from '../../contract/inheritance.js';
 import { reachableTypes } from '../../contract/known-types.js';
-import { expandedName, SCHEMA_NAMESPACE } from '../../contract/names.js';
+import { expandedName } from '../../contract/names.js';
 import { t } from '../../contract/t.js';
 import { quote } from '../../xml/index.js';
+import { cached } from '../cached.js';
 import { isDate } from './date-time.js';
+import { foreignType } from './foreign-types.js';
 import { Held, heldTypeOf } from './held.js';
 import { expected, Misfit } from './misfit.js';
 import { isBytes, isMap } from './primitives.js';
@@ -33,6 +35,7 @@ export class KnownTypes {
   private readonly byName = new Map<string, CoreType[]>();
   private readonly byTag = new Map<unknown, CoreType[]>();
   private readonly byPrototype = new Map<unknown, CoreType[]>();
+  private readonly unqualified: CoreType[] = [];
   private readonly byKind = new Map<string, CoreType[]>();
 
   constructor({ knownTypes, resolver }: SerializerSettings) {
@@ -58,8 +61,14 @@ export class KnownTypes {
     const { type } = unwrap(wrapped);
     add(this.byName, expandedName(type), type);
     add(this.byKind, type.kind, type);
+    if (type.namespace === '' && !this.unqualified.includes(type)) this.unqualified.push(type);
     if (isObjectType(type)) add(this.byTag, type.$type, type);
     if ('class' in type && type.class) add(this.byPrototype, type.class.prototype, type);
+  }
+
+  /** Whether a type with no namespace may have to be named where `declared` is expected. */
+  hasUnqualified(declared: CoreType): boolean {
+    return this.unqualified.some((type) => type !== declared && isAssignable(type, declared));
   }
 
   /** The type that a message names where `declared` is expected. */
@@ -70,8 +79,8 @@ export class KnownTypes {
     const candidates = this.byName.get(expandedName(name));
     const type = candidates?.find((candidate) => isAssignable(candidate, declared));
     if (type) return type;
-    // Other stacks send XML Schema types that .NET never does, such as xs:integer. Their text loses nothing.
-    if (declared.kind === 'any' && name.namespace === SCHEMA_NAMESPACE) return t.string;
+    const foreign = declared.kind === 'any' && foreignType(name);
+    if (foreign) return foreign;
     const problem = candidates ? `does not derive from ${expandedName(declared)}.` : `is not known. ${HOW_TO_KNOW}`;
     throw new Misfit(`its type ${expandedName(name).slice(0, 400)} ${problem}`);
   }
@@ -168,11 +177,7 @@ function typeOfPrimitive(value: unknown): CoreType {
   }
 }
 
-const bySettings = new WeakMap<SerializerSettings, KnownTypes>();
-
 /** The known types of a service, which all of its serializers share. */
-export function knownTypesOf(settings: SerializerSettings): KnownTypes {
-  let known = bySettings.get(settings);
-  if (!known) bySettings.set(settings, (known = new KnownTypes(settings)));
-  return known;
-}
+export const knownTypesOf: (settings: SerializerSettings) => KnownTypes = /* @__PURE__ */ cached(
+  (settings) => new KnownTypes(settings),
+);

@@ -1,0 +1,88 @@
+import type { XmlMember } from '../../contract/data-type.js';
+import { unwrap } from '../../contract/data-type.js';
+import { formatName, XMLNS_NAMESPACE, xmlName, XSI_NAMESPACE } from '../../xml/index.js';
+import type { XmlReader, XmlWriter } from '../../xml/index.js';
+import { wrongNamespace } from '../children.js';
+import { xmlNameOf } from '../names.js';
+import type { WriteScope } from '../references.js';
+import { Misfit, within } from '../values/misfit.js';
+import { check, checkMap } from '../values/primitives.js';
+import { simpleType } from './simple-type.js';
+
+/** The attributes of an element that one member stands for. */
+export interface Attributes {
+  readonly key: string;
+  write(writer: XmlWriter, value: unknown, scope: WriteScope): void;
+  /** The reader is on the element's start. */
+  read(reader: XmlReader): unknown;
+}
+
+/** The attributes of these namespaces are written by the serializer or the envelope, and are no part of a value. */
+const OUR_NAMESPACES = [
+  XSI_NAMESPACE,
+  XMLNS_NAMESPACE,
+  'http://schemas.microsoft.com/2003/10/Serialization/',
+  'http://schemas.xmlsoap.org/soap/envelope/',
+  'http://www.w3.org/2003/05/soap-envelope',
+];
+
+type AttributeMember = Extract<XmlMember, { role: 'attribute' }>;
+
+function attribute(member: AttributeMember, isDeclared: (name: string) => boolean): Attributes {
+  const name = xmlNameOf(member);
+  const { nullable, optional } = unwrap(member.type);
+  const { format, parse } = simpleType(member.type);
+  return {
+    key: member.key,
+    write(writer, value, scope) {
+      if (value === undefined ? optional || nullable : value === null && nullable) return;
+      writer.writeAttribute(name, format(value, writer, scope));
+    },
+    read(reader) {
+      const text = reader.getAttribute(name);
+      if (text !== undefined) return parse(text, reader);
+      if (optional || nullable) return optional ? undefined : null;
+      const namesake = reader
+        .attributes()
+        .find((each) => each.localName === member.name && !isDeclared(formatName(each)));
+      if (namesake) throw wrongNamespace(name, namesake.namespace, 'attribute');
+      throw new Misfit('the attribute is absent. Use t.optional to allow that.');
+    },
+  };
+}
+
+function anyAttributes(key: string, isDeclared: (name: string) => boolean): Attributes {
+  const isOther = (name: { localName: string; namespace: string }): boolean =>
+    !OUR_NAMESPACES.includes(name.namespace) && formatName(name) !== 'xmlns' && !isDeclared(formatName(name));
+  return {
+    key,
+    write(writer, value) {
+      for (const [given, text] of value === undefined ? [] : checkMap(value)) {
+        try {
+          const [, namespace, localName] = /^(?:\{(.+)\})?(.*)$/s.exec(check.string(given))!;
+          const name = xmlName(localName!, namespace);
+          if (!isOther(name)) throw new Misfit('this attribute belongs to another member, or to the serializer.');
+          writer.writeAttribute(name, check.string(text));
+        } catch (error) {
+          throw within(error, { key: given });
+        }
+      }
+    },
+    read(reader) {
+      const others = reader.attributes().filter(isOther);
+      // Each key holds its namespace, however short its prefix was.
+      for (const { namespace } of others) reader.chargeExpansion(namespace.length);
+      return others.length > 0 ? new Map(others.map((each) => [formatName(each), each.value])) : undefined;
+    },
+  };
+}
+
+/** Compiles those of a type's members that are attributes. */
+export function compileAttributes(members: readonly XmlMember[]): Attributes[] {
+  const names = new Set(members.flatMap((each) => (each.role === 'attribute' ? formatName(xmlNameOf(each)) : [])));
+  const isDeclared = (name: string): boolean => names.has(name);
+  return members.flatMap((member) => {
+    if (member.role === 'attribute') return attribute(member, isDeclared);
+    return member.role === 'anyAttributes' ? anyAttributes(member.key, isDeclared) : [];
+  });
+}

@@ -1,0 +1,52 @@
+import type { MessageDescription } from '../../contract/description.js';
+import { xmlName, type XmlReader } from '../../xml/index.js';
+import { compilePart } from '../element.js';
+import { xmlNameOf } from '../names.js';
+import { type BodySerializer, type PartsSerializer, partsSerializer } from '../parts.js';
+import { readerOf, ReadScope } from '../references.js';
+import { noteIds } from '../unknown-members.js';
+import { SOAP_ENCODINGS } from '../values/foreign-types.js';
+import { explain } from '../values/misfit.js';
+import { ENCODED, type SoapVersion } from './soap-encoding.js';
+
+const ENVELOPES = {
+  soap11: 'http://schemas.xmlsoap.org/soap/envelope/',
+  soap12: 'http://www.w3.org/2003/05/soap-envelope',
+};
+
+function serializerFor(description: MessageDescription, version: SoapVersion): PartsSerializer {
+  const parts = description.parts.map((part) => compilePart(part, description.settings, ENCODED[version]));
+  const style = xmlName('encodingStyle', ENVELOPES[version]);
+  return partsSerializer(parts, description.wrapper && xmlNameOf(description.wrapper), (writer, wrapper) => {
+    // With a prefix, since the accessors are in no namespace.
+    writer.startElement(wrapper, 'rpc');
+    writer.writeAttribute(style, SOAP_ENCODINGS[version]);
+  });
+}
+
+/** A reference may point ahead, to the wrapper's siblings, so the whole body is looked through first. */
+function gather(reader: XmlReader, scope: ReadScope): XmlReader {
+  let wrapper: string | undefined;
+  try {
+    while (reader.isStartElement()) {
+      const xml = reader.readOuterXml();
+      noteIds(xml, scope, ENCODED.soap11);
+      wrapper ??= xml;
+    }
+  } catch (error) {
+    throw explain(error, 'read', 'the body');
+  }
+  return wrapper === undefined ? reader : readerOf(wrapper);
+}
+
+/** The serializer of an rpc/encoded body. It writes every value in place, and reads references too. */
+export function encodedBody(description: MessageDescription): BodySerializer {
+  const serializers = { soap11: serializerFor(description, 'soap11'), soap12: serializerFor(description, 'soap12') };
+  return {
+    write: (writer, values, version = 'soap11') => serializers[version].write(writer, values),
+    read(reader, options) {
+      const scope = new ReadScope(reader);
+      return serializers.soap11.read(gather(reader, scope), options, scope);
+    },
+  };
+}

@@ -1,0 +1,127 @@
+import type { XmlChoiceMember, XmlElementMember, XmlMember } from '../../contract/data-type.js';
+import { unwrap } from '../../contract/data-type.js';
+import { quote, type XmlName, type XmlReader, type XmlWriter } from '../../xml/index.js';
+import type { Compiler } from '../codec.js';
+import { compileItems } from '../collections.js';
+import type { Owner } from '../member-loop.js';
+import { xmlNameOf } from '../names.js';
+import type { ReadScope, WriteScope } from '../references.js';
+import { writeXml } from '../special.js';
+import { absentValue } from '../values/defaults.js';
+import { recall, release } from '../values/held.js';
+import { Misfit, within } from '../values/misfit.js';
+import { checkItems, checkObject, checkProperty } from '../values/primitives.js';
+
+/** An element that a particle takes. `read` gets the particle's value so far, and gives its new one. */
+export interface Entry {
+  readonly name: XmlName;
+  read(reader: XmlReader, scope: ReadScope, soFar: unknown): unknown;
+}
+
+/** A member of an `xml.type` that stands for child elements. */
+export interface Particle {
+  readonly key: string;
+  readonly repeated: boolean;
+  /** None, if it takes what no other particle does. */
+  readonly entries: readonly Entry[];
+  write(writer: XmlWriter, value: unknown, scope: WriteScope, owner: Owner): void;
+  /** Its value when none of its elements came. */
+  absent(): unknown;
+}
+
+function single(member: XmlElementMember, compiler: Compiler): Particle {
+  const { key, type } = member;
+  const name = xmlNameOf(member);
+  const { optional } = unwrap(type);
+  const { write, read, holds, prefix } = compiler.slot(type);
+  return {
+    key,
+    repeated: false,
+    entries: [{ name, read: (reader, scope) => read(reader, scope) }],
+    write(writer, value, scope, owner) {
+      if (optional && value === undefined) return;
+      writer.startElement(name, prefix);
+      write(writer, holds ? recall(value, owner, key) : value, scope);
+      writer.endElement();
+    },
+    absent: () => absentValue(type),
+  };
+}
+
+function repeated(member: XmlElementMember, compiler: Compiler): Particle {
+  const name = xmlNameOf(member);
+  const items = compileItems(name, member.type, compiler);
+  return {
+    key: member.key,
+    repeated: true,
+    entries: [{ name, read: (reader, scope, soFar = []) => items.read(reader, scope, soFar as unknown[]) }],
+    write: (writer, value = [], scope) => items.write(writer, value, scope),
+    absent: () => [],
+  };
+}
+
+function choice(member: XmlChoiceMember, compiler: Compiler): Particle {
+  const alternatives = new Map(member.alternatives.map((each) => [each.key, single(each, compiler)]));
+  const choices = `one of: ${[...alternatives.keys()].slice(0, 20).join(', ')}`;
+
+  function writeOne(writer: XmlWriter, value: unknown, scope: WriteScope): void {
+    const chosen = checkObject(value, `an object with ${choices}`);
+    const keys = Object.keys(chosen).filter((key) => chosen[key] !== undefined);
+    const alternative = keys.length === 1 ? alternatives.get(keys[0]!) : undefined;
+    if (!alternative)
+      throw new Misfit(`a choice needs exactly ${choices}. It has ${keys.map(quote).join(', ') || 'none'}.`);
+    checkProperty(chosen, alternative.key, (inner) => alternative.write(writer, inner, scope, chosen));
+  }
+
+  function entryOf({ key, entries: [entry] }: Particle): Entry {
+    return {
+      name: entry!.name,
+      read(reader, scope, soFar = []) {
+        const chosen: Owner = {};
+        const list = soFar as unknown[];
+        try {
+          chosen[key] = release(entry!.read(reader, scope, undefined), chosen, key);
+        } catch (error) {
+          throw member.repeated ? within(within(error, key), list.length) : within(error, key);
+        }
+        if (!member.repeated) return chosen;
+        list.push(chosen);
+        return list;
+      },
+    };
+  }
+
+  return {
+    key: member.key,
+    repeated: member.repeated,
+    entries: [...alternatives.values()].map(entryOf),
+    write(writer, value, scope) {
+      if (member.optional && value === undefined) return;
+      if (member.repeated) checkItems(value, (item) => writeOne(writer, item, scope));
+      else writeOne(writer, value, scope);
+    },
+    absent() {
+      if (!member.optional) throw new Misfit(`none of the elements of this choice came. It needs ${choices}.`);
+      return member.repeated ? [] : undefined;
+    },
+  };
+}
+
+function anyElements(key: string): Particle {
+  return {
+    key,
+    repeated: true,
+    entries: [],
+    write: (writer, value = []) => checkItems(value, (xml) => writeXml(writer, xml)),
+    absent: () => [],
+  };
+}
+
+/** Compiles those of a type's members that are elements. */
+export function compileParticles(members: readonly XmlMember[], compiler: Compiler): Particle[] {
+  return members.flatMap((member) => {
+    if (member.role === 'element') return (member.repeated ? repeated : single)(member, compiler);
+    if (member.role === 'choice') return choice(member, compiler);
+    return member.role === 'anyElements' ? anyElements(member.key) : [];
+  });
+}
