@@ -149,9 +149,11 @@ describe('a host gives up on', () => {
   });
 
   it('a caller whose unsent replies would overdraw the budget', async () => {
-    const { connection, inbox } = await dialSession(await startHost({ buffers: budgetOf(1 << 20) }));
+    const warn = vi.fn();
+    const { connection, inbox } = await dialSession(await startHost({ buffers: budgetOf(1 << 20), acceptor: { warn } }));
     connection.send({ body: Buffer.alloc(32 << 20) });
     expect(await inbox.next()).toEqual(closedWith('SERVER_TOO_BUSY'));
+    expect(warn.mock.calls[0][0].message).toContain('maxBufferedBytes');
   });
 
   it('a caller that never answers its End', async () => {
@@ -168,6 +170,15 @@ describe("a host's session", () => {
     connection.send({ body: Buffer.alloc(32 << 20) }, () => inbox.put('sent'));
     await client.send(envelope('next')).read((32 << 20) + 5);
     expect([await inbox.next(), await inbox.next(), host.budget.used]).toEqual(['sent', Buffer.from('next'), 0]);
+  });
+
+  it('waits for room in the budget, which a running call may free', async () => {
+    const host = await startHost({ buffers: budgetOf(1 << 20) });
+    const { client, inbox } = await dialSession(host);
+    const body = Buffer.alloc(500_000, 'abc');
+    vi.spyOn(host.budget, 'tryReserve').mockReturnValueOnce(false).mockReturnValueOnce(false);
+    client.send(envelope(body));
+    expect([body.equals(await inbox.next()), host.budget.used]).toEqual([true, 0]);
   });
 
   it('holds messages back while paused', async () => {

@@ -50,6 +50,13 @@ export class FramingError extends ServiceModelError {
   }
 }
 
+/** The host's `BufferBudget` is spent. */
+export class OutOfRoomError extends FramingError {
+  constructor(what: string) {
+    super('ServerTooBusy', `A connection was closed because the host had no room for ${what}. Raise maxBufferedBytes.`);
+  }
+}
+
 /** The text of the fault record that tells a peer about an error, if there is one for it. */
 export function faultTextFor(error: unknown): string | undefined {
   if (error instanceof FramingError) return FAULT_NAMESPACE + error.fault;

@@ -47,6 +47,8 @@ export interface EnvelopeLimit {
 
 /** Turns bytes into MC-NMF records, the same however they are split. It is of no use after it has thrown. */
 export class FramingReader {
+  /** `next` stopped short of its input, because the budget has no room for more of a message. It may be asked again. */
+  lacksRoom = false;
   #limit: EnvelopeLimit = { bytes: 0, option: 'maxMessageBytes' };
   #input: Buffer = NOTHING;
   #at = 0;
@@ -94,9 +96,10 @@ export class FramingReader {
 
   /** The next record, or nothing until more is fed. A record outside `expected` is refused at its first byte. */
   next(expected: RecordSet): FramingRecord | undefined {
+    this.lacksRoom = false;
     while (this.#at < this.#input.length) {
       const record = this.#step(expected);
-      if (record) return record;
+      if (record || this.lacksRoom) return record;
     }
     // An idle connection must not hold on to its last read.
     this.#dropInput();
@@ -199,7 +202,8 @@ export class FramingReader {
     let bytes = this.#take(this.#size - (this.#partial?.length ?? 0));
     if (bytes.length < this.#size) {
       this.#partial ??= new Gatherer(isEnvelope ? this.#limit.budget : undefined);
-      this.#partial.add(bytes, this.#size);
+      this.lacksRoom = !this.#partial.tryAdd(bytes, this.#size);
+      if (this.lacksRoom) this.#at -= bytes.length;
       if (this.#partial.length < this.#size) return undefined;
       bytes = this.#partial.take();
       this.#partial = undefined;

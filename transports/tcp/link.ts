@@ -3,10 +3,9 @@ import type { Duplex } from 'node:stream';
 import type { BufferBudget } from '../../src/channel/transport.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { SecuredStream, StreamUpgrade } from '../../src/security/stream-upgrade.js';
-import { faultTextFor } from './faults.js';
+import { faultTextFor, OutOfRoomError } from './faults.js';
 import { FramingReader } from './framing-reader.js';
 import { FramingWriter } from './framing-writer.js';
-import { reserve } from './gatherer.js';
 import { RecordType, type FramingRecord, type RecordSet } from './records.js';
 
 /** For the sockets of both sides. A half-closed one stays until all that it brought has been read. */
@@ -14,6 +13,9 @@ export const SOCKET_OPTIONS = { noDelay: true, allowHalfOpen: true, keepAlive: t
 
 /** How long a closing socket goes on reading. Closing over unread bytes resets it, and the peer loses our last words. */
 const LINGER_MS = 5000;
+/** Running calls may soon free room for a message. The wait is short, since incomplete ones could wait for each other. */
+const ROOM_RETRY_MS = 20;
+const ROOM_RETRIES = 100;
 
 /** Why a link is of no more use. Without a `cause`, the peer closed it. */
 export class LinkEnded extends Error {}
@@ -54,6 +56,8 @@ export class Link {
   #watchers: ((ending: LinkEnded) => void)[] = [];
   #deadline: NodeJS.Timeout | undefined;
   #backlogBytes = 0;
+  #roomTimer: NodeJS.Timeout | undefined;
+  #roomRetries = 0;
   #isPumping = false;
   #isUpgraded = false;
   #hangUp: { cause: unknown } | undefined;
@@ -114,10 +118,8 @@ export class Link {
     this.writer.flushTo(stream, written);
     const unsent = stream.writableLength;
     if (unsent < stream.writableHighWaterMark || unsent <= this.#backlogBytes) return;
-    try {
-      reserve(this.budget, unsent - this.#backlogBytes);
-    } catch (error) {
-      return this.destroy(error);
+    if (this.budget?.tryReserve(unsent - this.#backlogBytes) === false) {
+      return this.destroy(new OutOfRoomError('what its client had not yet read'));
     }
     if (!this.isBackedUp) stream.once('drain', () => this.#drained());
     this.#backlogBytes = unsent;
@@ -254,6 +256,8 @@ export class Link {
     this.#isPumping = false;
 
     if (this.ending) return;
+    if (this.reader.lacksRoom && this.#sink) return this.#awaitRoom();
+    this.#roomRetries = 0;
     if (this.reader.inputBytes > 0) {
       this.#stream.pause();
     } else if (this.#hangUp) {
@@ -263,6 +267,16 @@ export class Link {
       if (this.#stream.isPaused()) this.#stream.resume();
       this.#sink?.starved?.();
     }
+  }
+
+  #awaitRoom(): void {
+    if (this.#roomRetries >= ROOM_RETRIES) return this.refuse(new OutOfRoomError('its message'));
+    this.#stream.pause();
+    this.#roomTimer ??= setTimeout(() => {
+      this.#roomTimer = undefined;
+      this.#roomRetries++;
+      this.#pump();
+    }, ROOM_RETRY_MS).unref();
   }
 
   readonly #peerLeft = (error?: unknown): void => {

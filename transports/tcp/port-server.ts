@@ -1,7 +1,8 @@
 import { createServer, type Server, type Socket } from 'node:net';
 import type { Peer } from '../../src/channel/transport.js';
+import { ServiceModelError } from '../../src/errors.js';
 import type { SharedPort } from '../sockets/shared-port.js';
-import { FramingError } from './faults.js';
+import { FramingError, OutOfRoomError } from './faults.js';
 import { admit, readRequestedEndpoint, readVersion, type TcpEndpoint } from './host-preamble.js';
 import { causeOf, Link, SOCKET_OPTIONS } from './link.js';
 import { RecordType } from './records.js';
@@ -30,7 +31,11 @@ export class PortServer {
   #accept(socket: Socket): void {
     const link = new Link(socket);
     link.maySendFault = true;
-    if (this.#port.isOverfull && !this.#evictOne()) return link.refuse(tooBusy());
+    if (this.#port.isOverfull && !this.#evictOne()) {
+      const refusal = new FramingError('ServerTooBusy', 'A client was turned away at maxConnections.');
+      this.#port.endpoints[0]?.acceptor.warn?.(refusal);
+      return link.refuse(refusal);
+    }
     socket.prependOnceListener('data', (bytes: Buffer) => {
       if (link.ending || !/[A-Z]/.test(bytes.toString('latin1', 0, 1))) return;
       socket.write(HTTP_REFUSAL);
@@ -58,7 +63,10 @@ export class PortServer {
     const endpoint = await this.#awaitRequest(link, lastServed);
     const { settings, acceptor, links } = endpoint;
     links.add(link);
-    const unwatch = link.watch(() => links.delete(link));
+    const unwatch = link.watch(({ cause }) => {
+      links.delete(link);
+      if (concernsOperator(cause)) acceptor.warn?.(cause);
+    });
     const release = (): void => {
       unwatch();
       links.delete(link);
@@ -98,13 +106,15 @@ export class PortServer {
 function startSession(link: Link, { settings, acceptor }: TcpEndpoint, peer: Peer, release: () => void): void {
   const session = new Session(link, { side: 'host', settings, release });
   const events = acceptor.connect(session, peer);
-  if (!events) throw tooBusy();
+  if (!events) throw new FramingError('ServerTooBusy', 'The host takes no more sessions.');
   link.reader.allowEnvelopes({ bytes: settings.maxMessageBytes, option: 'maxMessageBytes', budget: settings.buffers });
   link.writer.byte(RecordType.preambleAck);
   session.events = events;
   session.open();
 }
 
-function tooBusy(): FramingError {
-  return new FramingError('ServerTooBusy', 'The host has as many connections or sessions as it allows.');
+/** A limit that may need raising, or a failed handshake, of which the caller is told little. */
+function concernsOperator(cause: unknown): cause is ServiceModelError {
+  if (cause instanceof OutOfRoomError) return true;
+  return cause instanceof ServiceModelError && (cause.code === 'QUOTA_EXCEEDED' || cause.code === 'SECURITY_FAILED');
 }

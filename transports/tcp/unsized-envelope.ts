@@ -3,6 +3,7 @@ import type { BufferBudget, TransportSettings } from '../../src/channel/transpor
 import type { ByteStream, Packet } from '../../src/encoding/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { connectionLost } from '../sockets/socket-errors.js';
+import { OutOfRoomError } from './faults.js';
 import { Gatherer } from './gatherer.js';
 import { causeOf, type Link } from './link.js';
 import { MAX_VARINT_BYTES, RecordType } from './records.js';
@@ -63,7 +64,7 @@ export async function gatherEnvelope(link: Link, settings: TransportSettings, bu
   link.setDeadline(settings.sendTimeoutMs, `the rest of a message (${settings.address})`, 'sendTimeoutMs');
   try {
     await link.readUntil(NO_RECORD, (record) => {
-      if (record.type === 'chunk') gatherer.add(record.bytes, settings.maxMessageBytes);
+      if (record.type === 'chunk' && !gatherer.tryAdd(record.bytes, settings.maxMessageBytes)) throw new OutOfRoomError('its request');
       return record.type === 'lastChunk';
     });
     link.clearDeadline();
