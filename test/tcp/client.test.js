@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { bytes, envelope, fault, preamble, recording, sized, startRawHost, startSession, varint } from './support.js';
+import { payloadOf, recording } from './recordings.js';
+import { bytes, envelope, fault, preamble, sized, startRawHost, startSession, varint } from './support.js';
 
 /** A session whose preamble a raw host has read. */
 async function introduced(settings) {
@@ -29,7 +30,7 @@ describe('a client', () => {
     ['compression/net-tcp-gzip', { contentType: 'application/soap+msbinsession1+gzip' }],
   ])("writes what Microsoft's client wrote in %s, and reads CoreWCF's answers", async (name, settings) => {
     const recorded = recording(name);
-    const payloads = (records) => records.filter(([type]) => type === 6).map((r) => r.subarray(r[1] & 0x80 ? 3 : 2));
+    const payloads = (records) => records.filter(([type]) => type === 6).map(payloadOf);
     const { address, accept } = await startRawHost(new URL(recorded.address).pathname);
     const { connection, inbox } = startSession(address, settings);
     for (const body of payloads(recorded.client)) connection.send({ body });

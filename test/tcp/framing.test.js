@@ -3,7 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { FramingReader } from '../../transports/tcp/framing-reader.js';
 import { FramingWriter } from '../../transports/tcp/framing-writer.js';
 import { recordSet } from '../../transports/tcp/records.js';
-import { BINARY_SESSION, budgetOf, bytes, envelope, recording, sized, varint } from './support.js';
+import { recording } from './recordings.js';
+import { BINARY_SESSION, budgetOf, bytes, envelope, sized, varint } from './support.js';
 
 const ANY = -1;
 

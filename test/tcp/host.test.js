@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { describe, expect, it, vi } from 'vitest';
 import { ServiceModelError } from '../../src/errors.js';
+import { payloadOf, recording } from './recordings.js';
 import {
   budgetOf,
   bytes,
@@ -9,14 +10,12 @@ import {
   envelope,
   fault,
   preamble,
-  recording,
   sized,
   startHost,
   streamedPreamble,
   varint,
 } from './support.js';
 
-const payloadOf = (record) => record.subarray(record[1] & 0x80 ? 3 : 2);
 const closedWith = (code, message = '') => ({
   closed: expect.objectContaining({ code, message: expect.stringContaining(message) }),
 });
@@ -150,7 +149,9 @@ describe('a host gives up on', () => {
 
   it('a caller whose unsent replies would overdraw the budget', async () => {
     const warn = vi.fn();
-    const { connection, inbox } = await dialSession(await startHost({ buffers: budgetOf(1 << 20), acceptor: { warn } }));
+    const { connection, inbox } = await dialSession(
+      await startHost({ buffers: budgetOf(1 << 20), acceptor: { warn } }),
+    );
     connection.send({ body: Buffer.alloc(32 << 20) });
     expect(await inbox.next()).toEqual(closedWith('SERVER_TOO_BUSY'));
     expect(warn.mock.calls[0][0].message).toContain('maxBufferedBytes');

@@ -1,6 +1,7 @@
 import { describe, expect, it, vi } from 'vitest';
 import { ServiceModelError } from '../../src/errors.js';
 import { FramingReader } from '../../transports/tcp/framing-reader.js';
+import { recording } from './recordings.js';
 import {
   budgetOf,
   bytes,
@@ -8,7 +9,6 @@ import {
   connectorTo,
   dial,
   fault,
-  recording,
   request,
   sized,
   startHost,
@@ -70,9 +70,8 @@ describe.each([
 ])('%s transfer, on one socket as recorded', (transferMode, name) => {
   const { address: via, client: sent, host: answered } = recording(`streamed/${name}`);
   const path = new URL(via).pathname;
-  const callsIn = (turns, isEnvelope) => turns.filter(isEnvelope);
-  const requests = callsIn(sent, ([type]) => type === 5);
-  const replies = callsIn(answered, ([type]) => type !== 0x0b);
+  const requests = sent.filter(([type]) => type === 5);
+  const replies = answered.filter(([type]) => type !== 0x0b);
 
   it("a host answers Microsoft's client as CoreWCF did", async () => {
     const host = await startHost({ address: `net.tcp://127.0.0.1:0${path}`, transferMode });

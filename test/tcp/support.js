@@ -1,9 +1,8 @@
 // The transport's seam with no runtime above it, and raw sockets to play its peer.
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createConnection, createServer } from 'node:net';
+import { tcpTransport } from 'channel-factory/tcp';
 import { onTestFinished } from 'vitest';
-import { tcpTransport } from '../../transports/tcp/transport.js';
 
 export const BINARY = 'application/soap+msbin1';
 export const BINARY_SESSION = 'application/soap+msbinsession1';
@@ -23,15 +22,6 @@ export const fault = (name) => bytes(8, sized(`http://schemas.microsoft.com/ws/2
 export const preamble = (via, { mode = 2, encoding = '0308', rest = '0c' } = {}) =>
   bytes('00010001', mode, 2, sized(via), encoding, rest);
 export const streamedPreamble = (via) => preamble(via, { mode: 1, encoding: '0307' });
-
-/** A recording of Microsoft's client with a CoreWCF host: the turns of its first socket, and all that each side sent. */
-export function recording(name) {
-  const file = new URL(`../captures/recordings/${name}.json`, import.meta.url);
-  const { address, connections } = JSON.parse(readFileSync(file, 'utf8'));
-  const turns = connections[0].map(({ from, base64 }) => ({ from, data: Buffer.from(base64, 'base64') }));
-  const sentBy = (side) => turns.filter(({ from }) => from === side).map(({ data }) => data);
-  return { address, turns, client: sentBy('client'), host: sentBy('host') };
-}
 
 /** Things that happen, to be awaited in order. */
 export class Inbox {

@@ -64,7 +64,8 @@ export async function gatherEnvelope(link: Link, settings: TransportSettings, bu
   link.setDeadline(settings.sendTimeoutMs, `the rest of a message (${settings.address})`, 'sendTimeoutMs');
   try {
     await link.readUntil(NO_RECORD, (record) => {
-      if (record.type === 'chunk' && !gatherer.tryAdd(record.bytes, settings.maxMessageBytes)) throw new OutOfRoomError('its request');
+      if (record.type === 'chunk' && !gatherer.tryAdd(record.bytes, settings.maxMessageBytes))
+        throw new OutOfRoomError('its request');
       return record.type === 'lastChunk';
     });
     link.clearDeadline();

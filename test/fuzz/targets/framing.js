@@ -10,7 +10,7 @@ function read(input, step, seen) {
   reader.allowEnvelopes({ bytes: 65536, option: 'maxMessageBytes' });
   for (let at = 0; at < input.length; at += step) {
     reader.feed(input.subarray(at, at + step));
-    for (let record; (record = reader.next(ANY_RECORD)); ) {
+    for (let record; (record = reader.next(ANY_RECORD));) {
       if (record.type === 'chunk') seen.push(...record.bytes);
       else seen.push(record);
     }
