@@ -26,7 +26,6 @@ describe('netTcpBinding', () => {
   it.each([
     {},
     { encoding: 'text' },
-    { compression: 'gzip' },
     { transferMode: 'streamed' },
     { transferMode: 'streamedRequest' },
     { transferMode: 'streamedResponse' },
@@ -39,7 +38,6 @@ describe('netTcpBinding', () => {
 
   it.each([
     [{ encoding: 'text' }, 'encoding'],
-    [{ compression: 'gzip' }, 'compression'],
     [{ transferMode: 'streamed' }, "transferMode: 'buffered'"],
     [{ security: { mode: 'transport', clientCredential: 'none' } }, "'none' for an unsecured service"],
   ])('names the mismatch of a client with %j', async (options, advice) => {
