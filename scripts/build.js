@@ -1,5 +1,5 @@
 // Bundles the source into dist/. Node spends more time finding many small modules than running them.
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { entryPoints, root } from './entry-points.js';
@@ -24,6 +24,12 @@ await build({
   packages: 'external',
   sourcemap: true,
 });
+
+// Loading a module has no effect of its own, so these imports are dead weight, and users' bundlers warn of each.
+for (const name of readdirSync(dist, { recursive: true }).filter((file) => file.endsWith('.js'))) {
+  const file = join(dist, name);
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/^import "\.\.?\/[^"]+";$/gm, ''));
+}
 
 // `require` gets the same ES modules as `import`, so there is one copy of every class.
 for (const { name, types } of entryPoints.filter(({ condition }) => condition === 'import')) {
