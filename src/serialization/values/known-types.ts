@@ -76,7 +76,8 @@ export class KnownTypes {
     const resolved = this.resolver?.resolve?.(name, declared);
     if (resolved) return this.fromResolver(resolved, declared);
     if (name.name === declared.name && name.namespace === declared.namespace) return declared;
-    const candidates = this.byName.get(expandedName(name));
+    // XmlSerializer names a type that has no namespace without clearing the default one.
+    const candidates = this.byName.get(expandedName(name)) ?? this.byName.get(`{}${name.name}`);
     const type = candidates?.find((candidate) => isAssignable(candidate, declared));
     if (type) return type;
     const foreign = declared.kind === 'any' && foreignType(name);
