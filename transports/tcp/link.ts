@@ -272,8 +272,8 @@ export class Link {
   #awaitRoom(): void {
     if (this.#roomRetries >= ROOM_RETRIES) return this.refuse(new OutOfRoomError('its message'));
     this.#stream.pause();
-    this.#roomTimer ??= setTimeout(() => {
-      this.#roomTimer = undefined;
+    clearTimeout(this.#roomTimer);
+    this.#roomTimer = setTimeout(() => {
       this.#roomRetries++;
       this.#pump();
     }, ROOM_RETRY_MS).unref();
