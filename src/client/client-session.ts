@@ -20,6 +20,8 @@ export interface SessionOwner {
   /** Nothing has come for `sendTimeoutMs` although replies were due. */
   fellSilent(session: ClientSession, reason: ServiceModelError): void;
   closed(session: ClientSession, error: ServiceModelError | undefined): void;
+  /** Shows the binding's protocol a fault that no call will read. It may throw a better error. */
+  checkReply(message: IncomingMessage): void;
   /** Handles a request from the service. Returns whether the session's `finished` will be called for it. */
   calledBack(session: ClientSession, message: IncomingMessage): boolean;
 }
@@ -124,6 +126,7 @@ export class ClientSession extends AnsweringSession {
   #failSession(message: IncomingMessage): void {
     let error: unknown;
     try {
+      this.#owner.checkReply(message);
       error = errorOfFault(message, this.peerName);
     } catch (unreadable) {
       error = unreadable;

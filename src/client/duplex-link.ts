@@ -16,6 +16,7 @@ export interface LinkOwner {
   linkConnecting(): void;
   linkOpened(): void;
   linkLost(reason: unknown, hadOpened: boolean): void;
+  checkReply(reply: IncomingMessage, address: string): void;
   calledBack(session: ClientSession, message: IncomingMessage, address: string): boolean;
 }
 
@@ -106,6 +107,10 @@ export class DuplexLink implements Link, SessionOwner {
   closed(session: ClientSession): void {
     this.#connected.delete(session);
     if (this.#connected.size === 0) this.#closing?.succeed();
+  }
+
+  checkReply(message: IncomingMessage): void {
+    this.#channel.checkReply(message, this.address);
   }
 
   calledBack(session: ClientSession, message: IncomingMessage): boolean {
