@@ -36,7 +36,7 @@ export function parseSecurityXml(xml: string): XmlElement {
   return parseXmlDocument(xml, { maxDepth: 32 });
 }
 
-/** The Security header that is meant for us, if there is one, which is marked as understood. */
+/** Takes out the Security header that is meant for us, if any, so that no handler logs or forwards a password. */
 export function takeSecurityHeader(message: IncomingMessage): XmlElement | undefined {
   let taken: XmlElement | undefined;
   for (const header of message.headers) {
@@ -45,8 +45,8 @@ export function takeSecurityHeader(message: IncomingMessage): XmlElement | undef
     const hasActor = element.attributes.some(({ localName }) => localName === 'actor' || localName === 'role');
     if (hasActor && !header.mustUnderstand) continue;
     if (taken !== undefined) throw invalidSecurity('The message has more than one Security header.');
-    header.understood = true;
     taken = element;
+    Object.assign(message, { headers: message.headers.filter((other) => other !== header) });
   }
   return taken;
 }

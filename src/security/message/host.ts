@@ -68,11 +68,12 @@ export class ConversationHost implements HostProtocol {
     const request = readTrustRequest(version, 'Cancel', message.readBodyXml());
     if (request.target !== identifier) throw invalidRequest(version, 'A context can cancel only itself.');
     this.#contexts.delete(identifier);
-    return { reply: trustResponse(version, 'Cancel', request), endsSession: true };
+    return { reply: this.sending(trustResponse(version, 'Cancel', request)), endsSession: true };
   }
 
-  sending(message: OutgoingMessage): void {
+  sending(message: OutgoingMessage): OutgoingMessage {
     addSecurityHeader(message, timestampXml());
+    return message;
   }
 
   dispose(): void {
@@ -107,7 +108,7 @@ export class ConversationHost implements HostProtocol {
       current: { instance: grant.instance, key, expiresAt },
       previous: last && { ...last, expiresAt: Math.min(last.expiresAt, createdAt + FIVE_MINUTES_MS) },
     });
-    return { reply: trustResponse(version, operation, request, grant) };
+    return { reply: this.sending(trustResponse(version, operation, request, grant)) };
   }
 
   /** The context whose key signed this header, and was still good at the given time. */

@@ -50,6 +50,9 @@ function logOn(gss: Gssapi, credentials: Credentials): Promise<Credential> {
   return logon.credential;
 }
 
+const IDENTITY_ADVICE = 'If the service runs under another name, give that in "identity: { spn }" or "{ upn }".';
+const NO_PASSWORD_ADVICE = `Get a ticket with kinit, or give "credentials: { userName, password }". ${IDENTITY_ADVICE}`;
+
 /** Starts the client side, with a password or else with the tickets of the process. The service must prove itself. */
 export async function createKerberosInitiator(
   credentials: Credentials | undefined,
@@ -64,7 +67,10 @@ export async function createKerberosInitiator(
     (protectionLevel === 'none' ? 0 : GssFlag.integrity) |
     (protectionLevel === 'encryptAndSign' ? GssFlag.confidentiality : 0);
   return new KerberosContext(gss, (context, token) =>
-    gss.initiate(context, credential.handle, { target, flags, channelBinding }, token),
+    gss.initiate(context, credential.handle, { target, flags, channelBinding }, token).catch((error: unknown) => {
+      const advice = credentials?.password === undefined ? NO_PASSWORD_ADVICE : IDENTITY_ADVICE;
+      throw securityFailed(`${messageOf(error)} ${advice}`, error);
+    }),
   );
 }
 
