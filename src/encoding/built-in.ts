@@ -2,6 +2,7 @@ import { ServiceModelError } from '../errors.js';
 import type { MessageVersion } from '../message/version.js';
 import { binaryEncoding } from './binary.js';
 import type { MessageEncoding } from './encoding.js';
+import { mtomEncoding } from './mtom/encoding.js';
 import { textEncoding } from './text.js';
 
 /** The encodings that a binding can name. */
@@ -11,9 +12,10 @@ export type EncodingName = 'text' | 'binary' | 'mtom' | 'protobuf';
 export function builtInEncoding(
   name: EncodingName,
   version: MessageVersion,
-  _compression: 'none' | 'gzip' | 'deflate',
+  compression: 'none' | 'gzip' | 'deflate',
 ): MessageEncoding {
   if (name === 'text') return textEncoding(version);
-  if (name === 'binary') return binaryEncoding(version);
+  if (name === 'binary') return binaryEncoding(version, compression === 'none' ? undefined : compression);
+  if (name === 'mtom') return mtomEncoding(version);
   throw new ServiceModelError('NOT_SUPPORTED', `The ${name} encoding is not supported.`);
 }

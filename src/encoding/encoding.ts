@@ -31,6 +31,8 @@ export interface EncoderSettings {
   readonly streamsOutgoing: boolean;
   readonly streamsIncoming: boolean;
   readonly maxMessageBytes: number;
+  /** No limit unless given. */
+  readonly maxStreamBytes?: number;
   readonly maxDepth: number;
 }
 
@@ -38,9 +40,9 @@ export interface EncoderSettings {
 export interface MessageEncoder {
   /**
    * When it throws, nothing has changed. A `t.stream` value is a `Uint8Array` here unless `streamsOutgoing` is set, and
-   * only then may the packet's body be a stream.
+   * only then may the packet's body be a stream. `request` is the packet that a host answers, on a request transport.
    */
-  encode(message: OutgoingMessage): Packet;
+  encode(message: OutgoingMessage, request?: Packet): Packet;
   /** Reads as far as the start of the body. `bytes` is the packet's body, gathered. */
   decode(packet: Packet, bytes: Uint8Array): IncomingMessage;
   /**

@@ -1,53 +1,48 @@
-import { EnvelopeWriter } from '../message/envelope-writer.js';
-import { isFaultBody } from '../message/message.js';
-import { soapNames } from '../message/soap-names.js';
 import type { MessageVersion } from '../message/version.js';
-import { XmlMessage } from '../message/xml-message.js';
-import { createTextReader, createTextWriter, toUtf8 } from '../xml/index.js';
-import { escapeAction, parseContentType, unescapeAction } from './content-type.js';
-import type { MessageEncoding } from './encoding.js';
+import { createTextReader, createTextWriter, textStreamContent, toUtf8 } from '../xml/index.js';
+import { reading } from './byte-stream.js';
+import { parseContentType } from './content-type.js';
+import type { EncoderSettings, MessageEncoder, MessageEncoding } from './encoding.js';
+import { SoapText } from './soap-text.js';
+import { readStreamed } from './streams/incoming.js';
+import { writeEnvelope } from './streams/outgoing.js';
+import { utf8Input } from './streams/utf8-input.js';
 
 /** SOAP as text XML. It writes UTF-8, and reads what the peer declares. */
 export function textEncoding(version: MessageVersion): MessageEncoding {
-  const isSoap11 = version.envelope === 'soap11';
-  const mediaType = isSoap11 ? 'text/xml' : 'application/soap+xml';
-  const contentType = `${mediaType}; charset=utf-8`;
-  const actionInContentType = !isSoap11 && version.addressing === 'none';
-  const envelopes = new EnvelopeWriter(version);
-  const format = { version, names: soapNames(version) };
+  const soap = new SoapText(version);
+  const contentType = `${soap.mediaType}; charset=utf-8`;
+
+  function createEncoder(settings: EncoderSettings): MessageEncoder {
+    return {
+      encode(message) {
+        const body = writeEnvelope(soap.envelopes, createTextWriter(), message, textStreamContent);
+        return soap.packet(message, body, contentType, settings);
+      },
+      decode(packet, bytes) {
+        const { parameters } = parseContentType(packet.contentType ?? contentType);
+        const reader = createTextReader(toUtf8(bytes, parameters.get('charset')), settings);
+        return soap.open(reader, packet, parameters.get('action'), settings);
+      },
+      decodeStream(packet, stream) {
+        const { parameters } = parseContentType(packet.contentType ?? contentType);
+        return reading(stream, async (input) =>
+          readStreamed(await utf8Input(input, parameters.get('charset')), {
+            settings,
+            content: textStreamContent,
+            createReader: (bytes) => createTextReader(bytes, settings),
+            open: (reader) => soap.open(reader, packet, parameters.get('action'), settings),
+          }),
+        );
+      },
+    };
+  }
 
   return {
     name: 'text',
     version,
     contentType: () => contentType,
-    accepts: (offered) => parseContentType(offered).mediaType === mediaType,
-    createEncoder: (settings) => ({
-      encode(message) {
-        const writer = createTextWriter();
-        envelopes.write(writer, message);
-        const action = settings.side === 'client' ? message.action : undefined;
-        return {
-          body: writer.finish(),
-          contentType:
-            actionInContentType && action !== undefined
-              ? `${contentType}; action="${escapeAction(action)}"`
-              : contentType,
-          soapAction: isSoap11 && settings.side === 'client' ? (action ?? '') : undefined,
-          isFault: isFaultBody(message.body),
-          http: message.http,
-        };
-      },
-      decode(packet, bytes) {
-        const { parameters } = parseContentType(packet.contentType ?? contentType);
-        const utf8 = toUtf8(bytes, parameters.get('charset'));
-        const message = new XmlMessage(createTextReader(utf8, settings), format);
-        message.http = packet.http;
-        if (settings.side === 'host') {
-          const parameter = parameters.get('action');
-          message.takeTransportAction(isSoap11 ? packet.soapAction : parameter && unescapeAction(parameter));
-        }
-        return message;
-      },
-    }),
+    accepts: (offered) => parseContentType(offered).mediaType === soap.mediaType,
+    createEncoder,
   };
 }

@@ -6,7 +6,14 @@ import { formatName, NIL, type QualifiedName, type XmlName } from './name.js';
 import { isLegalBinding, NamespaceScope } from './namespace-scope.js';
 import { parseBoolean, parseDecimal, parseDouble, parseFloat32 } from './numbers.js';
 import { parseInt32, parseInt64, parseUInt64 } from './numbers.js';
-import type { NamespaceDeclaration, XmlAttribute, XmlNodeType, XmlReader, XmlReaderQuotas } from './reader.js';
+import type {
+  ContentCut,
+  NamespaceDeclaration,
+  XmlAttribute,
+  XmlNodeType,
+  XmlReader,
+  XmlReaderQuotas,
+} from './reader.js';
 import { parseDateTime } from './times.js';
 import { UniqueId } from './unique-id.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
@@ -18,6 +25,7 @@ const DEFAULT_MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
 /** Honest binary XML is seldom smaller than its text by more than this. */
 const EXPANSION_FACTOR = 4;
 const EXPANSION_ALLOWANCE = 64 * 1024;
+const A_QNAME = 'a qualified name with a declared prefix';
 
 /** The document stops short. Someone who is still receiving it may try again with more. */
 export class TruncatedXmlError extends ServiceModelError {}
@@ -53,11 +61,12 @@ export abstract class BaseReader implements XmlReader {
   protected abstract text(): string;
   /** The error for a malformed document, saying where. */
   protected abstract malformed(problem: string): ServiceModelError;
+  abstract cutAtContent(): ContentCut | undefined;
   abstract reopen(): XmlReader;
   abstract line(): number;
 
   moveToContent(): XmlNodeType {
-    while (this.nodeType === 'text' && trimWhitespace(this.text()) === '') this.advance();
+    while (this.nodeType === 'text' && this.isBlank()) this.advance();
     return this.nodeType;
   }
 
@@ -79,11 +88,7 @@ export abstract class BaseReader implements XmlReader {
   }
 
   skip(): void {
-    if (this.nodeType === 'element') {
-      const { depth } = this;
-      do this.advance();
-      while (!this.isAtEndOf(depth));
-    }
+    if (this.nodeType === 'element') this.moveToEndOfElement();
     if (this.nodeType !== 'endOfDocument') this.advance();
   }
 
@@ -120,7 +125,8 @@ export abstract class BaseReader implements XmlReader {
 
   getQNameAttribute(name: QualifiedName): QualifiedName | undefined {
     const text = this.getAttribute(name);
-    return text === undefined ? undefined : this.resolve(text, `Attribute ${name.localName}`);
+    if (text === undefined) return undefined;
+    return resolveQName(text, this) ?? notA(A_QNAME, `Attribute ${name.localName}`, text);
   }
 
   isNil(): boolean {
@@ -144,9 +150,7 @@ export abstract class BaseReader implements XmlReader {
   }
 
   readString(): string {
-    const text = this.readContent();
-    this.advance();
-    return text;
+    return this.readParsed(String, 'text');
   }
 
   readSymbol(): string {
@@ -190,10 +194,7 @@ export abstract class BaseReader implements XmlReader {
   }
 
   readQName(): QualifiedName {
-    const text = this.readContent();
-    const name = this.resolve(text, `Element ${this.localName}`);
-    this.advance();
-    return name;
+    return this.readParsed((text) => resolveQName(text, this), A_QNAME);
   }
 
   readUniqueId(): UniqueId | string {
@@ -270,8 +271,32 @@ export abstract class BaseReader implements XmlReader {
     return new ServiceModelError('DESERIALIZATION_FAILED', `Expected ${what}, but found ${this.describeNode()}.`);
   }
 
-  private isAtEndOf(depth: number): boolean {
-    return this.nodeType === 'endElement' && this.depth === depth;
+  /** Whether the current text node is only white space. */
+  protected isBlank(): boolean {
+    return trimWhitespace(this.text()) === '';
+  }
+
+  protected moveToEndOfElement(): void {
+    const { depth } = this;
+    do this.advance();
+    while (this.nodeType !== 'endElement' || this.depth !== depth);
+  }
+
+  /** Enters an element that should hold only text, and returns its name for errors. */
+  protected enterLeaf(): string {
+    if (!this.isStartElement()) throw this.expected('an element');
+    const { localName } = this;
+    this.advance();
+    return localName;
+  }
+
+  /** Reads the rest of a leaf. It is parsed on the element's end, where its namespaces are still in scope. */
+  protected parseLeaf<T>(localName: string, parse: (text: string) => T | undefined, what: string): T {
+    const text = this.readText();
+    if (this.nodeType !== 'endElement') throw this.expected(`only text in element ${localName}`);
+    const value = parse(text) ?? notA(what, `Element ${localName}`, text);
+    this.advance();
+    return value;
   }
 
   private resolveAttributes(): void {
@@ -287,26 +312,8 @@ export abstract class BaseReader implements XmlReader {
     }
   }
 
-  /** Reads the current element's text and stops on its end, where its namespaces are still in scope. */
-  private readContent(): string {
-    if (!this.isStartElement()) throw this.expected('an element');
-    const { localName } = this;
-    this.advance();
-    const text = this.readText();
-    if (this.nodeType !== 'endElement') throw this.expected(`only text in element ${localName}`);
-    return text;
-  }
-
   private readParsed<T>(parse: (text: string) => T | undefined, what: string): T {
-    const text = this.readContent();
-    const value = parse(text) ?? notA(what, `Element ${this.localName}`, text);
-    this.advance();
-    return value;
-  }
-
-  private resolve(text: string, holder: string): QualifiedName {
-    const name = resolveQName(text, this);
-    return name ?? notA('a qualified name with a declared prefix', holder, text);
+    return this.parseLeaf(this.enterLeaf(), parse, what);
   }
 }
 

@@ -14,6 +14,7 @@ import type { XmlWriter } from './writer.js';
 /** What the text and the binary writer share: nesting, the choice of prefixes, and templates. */
 export abstract class BaseWriter extends Output implements XmlWriter, CopyTarget {
   depth = 0;
+  divertBytes: ((value: Uint8Array) => boolean) | undefined = undefined;
   /** The current element's prefix, for as long as attributes may follow. */
   protected startTagPrefix: string | undefined = undefined;
   private readonly scope = new NamespaceScope();
@@ -24,6 +25,7 @@ export abstract class BaseWriter extends Output implements XmlWriter, CopyTarget
   protected abstract putAttribute(prefix: string, localName: XmlSymbol, value: string | boolean): void;
   protected abstract putQNameAttribute(prefix: string, name: XmlSymbol, valuePrefix: string, value: XmlSymbol): void;
   protected abstract putQName(prefix: string, localName: XmlSymbol): void;
+  protected abstract putBinaryValue(value: Uint8Array): void;
   /** Completes what has been written, so that nothing later changes or extends it. */
   protected abstract seal(): void;
   protected abstract recordingOf(template: XmlTemplate): Recording | undefined;
@@ -38,7 +40,6 @@ export abstract class BaseWriter extends Output implements XmlWriter, CopyTarget
   abstract writeDouble(value: number): void;
   abstract writeDecimal(value: string): void;
   abstract writeDateTime(value: XmlDateTime): void;
-  abstract writeBytes(value: Uint8Array): void;
   abstract writeUniqueId(value: UniqueId | string): void;
 
   startElement(name: XmlName, prefix?: string): void {
@@ -95,6 +96,10 @@ export abstract class BaseWriter extends Output implements XmlWriter, CopyTarget
   /** .NET's serializer sends these as characters in binary XML too. */
   writeUInt64(value: bigint): void {
     this.writeString(String(value));
+  }
+
+  writeBytes(value: Uint8Array): void {
+    if (this.divertBytes?.(value) !== true && value.length > 0) this.putBinaryValue(value);
   }
 
   writeQName(value: XmlName): void {

@@ -1,6 +1,6 @@
 /** Standard base64, padded. */
 export function encodeBase64(bytes: Uint8Array): string {
-  if (typeof Buffer === 'function') return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('base64');
+  if (typeof Buffer === 'function') return asBuffer(bytes).toString('base64');
   return btoa(stringOfCodes(bytes));
 }
 
@@ -18,11 +18,16 @@ export function decodeBase64(text: string): Uint8Array | undefined {
 
 /** The string whose UTF-16 code units these are. */
 export function stringOfCodes(codes: Uint8Array | Uint16Array): string {
+  if (codes instanceof Uint8Array && typeof Buffer === 'function') return asBuffer(codes).toString('latin1');
   const parts: string[] = [];
   for (let at = 0; at < codes.length; at += 8192) {
     parts.push(Reflect.apply(String.fromCharCode, null, codes.subarray(at, at + 8192)) as string);
   }
   return parts.join('');
+}
+
+function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 function paddingOf(text: string): number {

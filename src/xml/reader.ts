@@ -25,6 +25,12 @@ export interface XmlReaderQuotas {
   readonly maxMessageBytes?: number | undefined;
 }
 
+/** Where an element's content begins, and the bytes that would end the document there. */
+export interface ContentCut {
+  readonly offset: number;
+  readonly closing: Uint8Array;
+}
+
 /**
  * A forward-only reader of one document. It starts on the root element.
  *
@@ -99,6 +105,8 @@ export interface XmlReader {
    */
   readArray<T extends ArrayItemType>(name: XmlName, type: T): ArrayItems[T][] | undefined;
 
+  /** For taking over a stream's content. Undefined for an element written `<a/>`, or an item of an array record. */
+  cutAtContent(): ContentCut | undefined;
   /** A new reader at the root of the same document. */
   reopen(): XmlReader;
   /** The current node in words, for an error: `element {urn:a}b`, `the end of an element`, `text "x"`. */

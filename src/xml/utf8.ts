@@ -1,3 +1,4 @@
+/** Up to this length, calling the native encoder or decoder costs more than a loop. */
 const SHORT = 48;
 
 let encoder: InstanceType<typeof TextEncoder> | undefined;
@@ -24,19 +25,26 @@ export function utf8Length(text: string): number {
 /** Encodes into `bytes`, which must have room. Returns where the text ends. */
 export function writeUtf8(text: string, bytes: Uint8Array, start: number): number {
   const length = text.length;
-  if (length <= SHORT) {
-    let index = 0;
-    for (let code; index < length && (code = text.charCodeAt(index)) < 0x80; index++) bytes[start + index] = code;
-    if (index === length) return start + length;
+  if (length > SHORT) return start + (encoder ??= new TextEncoder()).encodeInto(text, bytes.subarray(start)).written;
+  let at = start;
+  for (let index = 0; index < length; index++) {
+    let code = text.charCodeAt(index);
+    if (code < 0x80) {
+      bytes[at++] = code;
+      continue;
+    }
+    if (code >= 0xd800 && code < 0xe000) code = text.codePointAt(index)! > 0xffff ? text.codePointAt(index++)! : 0xfffd;
+    let shift = code < 0x800 ? 6 : code < 0x10000 ? 12 : 18;
+    bytes[at++] = (0xff80 >> (shift / 6)) | (code >> shift);
+    while (shift > 0) bytes[at++] = 0x80 | ((code >> (shift -= 6)) & 0x3f);
   }
-  return start + (encoder ??= new TextEncoder()).encodeInto(text, bytes.subarray(start)).written;
+  return at;
 }
 
 /** The text, or undefined if the bytes are not UTF-8. */
 export function decodeUtf8(bytes: Uint8Array, start: number, end: number): string | undefined {
   const length = end - start;
   if (length <= SHORT) {
-    // Calling the native decoder costs more than this loop.
     const codes = (codesByLength[length] ??= Array.from({ length }, () => 0));
     let bits = 0;
     for (let index = 0; index < length; index++) bits |= codes[index] = bytes[start + index]!;

@@ -11,6 +11,8 @@ import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
 export interface XmlWriter {
   /** The number of open elements. */
   readonly depth: number;
+  /** When set, it is offered each value of `writeBytes` first, and returns true if it has dealt with it. */
+  divertBytes: ((value: Uint8Array) => boolean) | undefined;
 
   /** With no `prefix`, uses one that is in scope, or else declares the namespace as the default. */
   startElement(name: XmlName, prefix?: string): void;
@@ -39,7 +41,6 @@ export interface XmlWriter {
   /** Throws INVALID_VALUE for text that is not a decimal in .NET's range. */
   writeDecimal(value: string): void;
   writeDateTime(value: XmlDateTime): void;
-  /** One whole value. When a stream is written in pieces, every piece but the last is a multiple of three bytes. */
   writeBytes(value: Uint8Array): void;
   /** The element's first content, since it may have to declare a prefix. */
   writeQName(value: XmlName): void;

@@ -122,7 +122,7 @@ describe('writing', () => {
     ['writeInt64', 1n, '83'],
     ['writeInt64', 2147483648n, '8F 00 00 00 80 00 00 00 00'],
     ['writeDouble', -0, '81'],
-    ['writeDouble', 2147483648, '8F 00 00 00 80 00 00 00 00'],
+    ['writeDouble', 2147483648, '91 00 00 00 4F'],
     ['writeDouble', Math.fround(32.45), '91 CD CC 01 42'],
     ['writeDouble', 2.71828182845905, '93 74 57 14 8B 0A BF 05 40'],
     ['writeFloat', 1.1, '91 CD CC 8C 3F'],

@@ -1,7 +1,7 @@
 import { trimWhitespace } from '../characters.js';
 import type { XmlName } from '../name.js';
 import { LETTERS } from '../namespace-scope.js';
-import type { XmlReader, XmlReaderQuotas } from '../reader.js';
+import type { ContentCut, XmlReader, XmlReaderQuotas } from '../reader.js';
 import { decodeRecurring } from '../recent-strings.js';
 import type { UniqueId } from '../unique-id.js';
 import { decodeUtf8 } from '../utf8.js';
@@ -41,6 +41,11 @@ export class BinaryReader extends RecordReader {
     this.scanNode();
     if (this.nodeType !== 'element') throw this.malformed('A document must begin with an element');
     return this;
+  }
+
+  cutAtContent(): ContentCut | undefined {
+    if (this.itemsLeft > 0) return undefined;
+    return { offset: this.position - 1, closing: new Uint8Array(this.depth).fill(R.END_ELEMENT) };
   }
 
   reopen(): XmlReader {

@@ -81,15 +81,10 @@ function setShortDecimal(view: DataView, at: number, text: string): boolean {
   const scale = point < 0 ? 0 : text.length - point - 1;
   view.setInt32(at, (scale << 16) | (digits > 0 ? first << 31 : 0), true);
   view.setInt32(at + 4, 0, true);
-  setSafeInteger(view, at + 8, digits);
+  const high = Math.floor(digits / WORD);
+  view.setUint32(at + 8, digits - high * WORD, true);
+  view.setUint32(at + 12, high, true);
   return true;
-}
-
-/** Writes an integer that a double holds exactly as 64 bits. */
-export function setSafeInteger(view: DataView, at: number, value: number): void {
-  const high = Math.floor(value / WORD);
-  view.setUint32(at, value - high * WORD, true);
-  view.setInt32(at + 4, high, true);
 }
 
 /** Undefined for ticks outside .NET's range. */

@@ -11,7 +11,7 @@ import type { XmlWriter } from '../writer.js';
 import * as R from './records.js';
 import { staticIdOf } from './static-dictionary.js';
 import type { OutgoingStringTable } from './string-table.js';
-import { setDateTime, setDecimal, setSafeInteger, setVarint } from './values.js';
+import { setDateTime, setDecimal, setVarint } from './values.js';
 
 /** A string this short fits a length of one byte whatever it holds. */
 const SHORT = 85;
@@ -79,18 +79,13 @@ class BinaryWriter extends BaseWriter {
 
   writeFloat(value: number): void {
     value = Math.fround(value);
-    if ((value | 0) === value) return this.writeInt32(value | 0);
-    if (Number.isInteger(value) && value >= -(2 ** 63) && value < 2 ** 63) {
-      const at = this.putText(R.INT64, 8);
-      setSafeInteger(this.view, at, value);
-    } else {
-      const at = this.putText(R.FLOAT, 4);
-      this.view.setFloat32(at, value, true);
-    }
+    if ((value << 16) >> 16 === value) return this.writeInt32(value | 0);
+    const at = this.putText(R.FLOAT, 4);
+    this.view.setFloat32(at, value, true);
   }
 
   writeDouble(value: number): void {
-    if (Math.fround(value) === value && Number.isFinite(value)) return this.writeFloat(value);
+    if (Math.fround(value) === value) return this.writeFloat(value);
     const at = this.putText(R.DOUBLE, 8);
     this.view.setFloat64(at, value, true);
   }
@@ -103,12 +98,6 @@ class BinaryWriter extends BaseWriter {
   writeDateTime(value: XmlDateTime): void {
     const at = this.putText(R.DATE_TIME, 8);
     setDateTime(this.view, at, value);
-  }
-
-  writeBytes(value: Uint8Array): void {
-    if (value.length === 0) return;
-    this.putLength(R.BYTES, value.length);
-    this.putBytes(value);
   }
 
   writeUniqueId(value: UniqueId | string): void {
@@ -181,6 +170,11 @@ class BinaryWriter extends BaseWriter {
     const at = this.putText(R.QNAME, 6);
     this.bytes[at] = letter;
     this.position = setVarint(this.bytes, at + 1, id);
+  }
+
+  protected putBinaryValue(value: Uint8Array): void {
+    this.putLength(R.BYTES, value.length);
+    this.putBytes(value);
   }
 
   protected seal(): void {

@@ -1,9 +1,9 @@
 import { ServiceModelError } from '../../errors.js';
 import { BaseReader, TruncatedXmlError } from '../base-reader.js';
 import { isNCName, isWhitespace, quote } from '../characters.js';
-import type { XmlReaderQuotas } from '../reader.js';
+import type { ContentCut, XmlReaderQuotas } from '../reader.js';
 import { decodeRecurring } from '../recent-strings.js';
-import { decodeUtf8 } from '../utf8.js';
+import { decodeUtf8, encodeUtf8 } from '../utf8.js';
 import { APOSTROPHE, BANG, COLON, EQUALS, GREATER, LESS, LINE_FEED, QUESTION, QUOTE, RETURN, SLASH } from './ascii.js';
 import { endOfRun, indexOfText, NAME_PART, NAME_START, PLAIN_TEXT, PLAIN_VALUE, startsWith } from './ascii.js';
 import { decodeCharacters, type Place } from './character-data.js';
@@ -36,6 +36,13 @@ export abstract class TextScanner extends BaseReader {
 
   line(): number {
     return this.lineAt(this.nodeStart);
+  }
+
+  cutAtContent(): ContentCut | undefined {
+    if (this.isEmpty) return undefined;
+    let closing = '';
+    for (let depth = this.depth; depth > 0; depth--) closing += this.endTagAt(depth);
+    return { offset: this.position, closing: encodeUtf8(closing) };
   }
 
   protected advance(): void {
@@ -187,15 +194,21 @@ export abstract class TextScanner extends BaseReader {
   }
 
   private scanEndTag(start: number): void {
-    const { bytes, openTags, depth } = this;
+    const { bytes, depth } = this;
     if (depth === 0) this.fail('This end tag has no start tag', start);
     const end = this.matchEndTag(start);
     if (end < 0) {
-      const name = decodeUtf8(bytes, openTags[depth * 2 - 2]!, openTags[depth * 2 - 1]!);
-      this.fail(`Expected the end tag ${quote(`</${name}>`)}`, bytes.includes(GREATER, start) ? start : bytes.length);
+      this.fail(
+        `Expected the end tag ${quote(this.endTagAt(depth))}`,
+        bytes.includes(GREATER, start) ? start : bytes.length,
+      );
     }
     this.position = end;
     this.nodeType = 'endElement';
+  }
+
+  private endTagAt(depth: number): string {
+    return `</${decodeUtf8(this.bytes, this.openTags[depth * 2 - 2]!, this.openTags[depth * 2 - 1]!)}>`;
   }
 
   private scanText(start: number): void {

@@ -58,13 +58,6 @@ export class TextWriter extends BaseWriter {
     this.putContent(formatDateTime(value));
   }
 
-  writeBytes(value: Uint8Array): void {
-    this.reserve(Math.ceil(value.length / 3) * 4 + 1);
-    for (let at = 0; at < value.length; at += BASE64_PIECE) {
-      this.putContent(encodeBase64(value.subarray(at, at + BASE64_PIECE)));
-    }
-  }
-
   writeUniqueId(value: UniqueId | string): void {
     this.writeString(value.toString());
   }
@@ -108,6 +101,13 @@ export class TextWriter extends BaseWriter {
   protected putQName(prefix: string, localName: XmlSymbol): void {
     this.seal();
     this.putName(prefix, localName);
+  }
+
+  protected putBinaryValue(value: Uint8Array): void {
+    this.reserve(Math.ceil(value.length / 3) * 4 + 1);
+    for (let at = 0; at < value.length; at += BASE64_PIECE) {
+      this.putContent(encodeBase64(value.subarray(at, at + BASE64_PIECE)));
+    }
   }
 
   protected seal(): void {

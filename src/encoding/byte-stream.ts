@@ -1,0 +1,141 @@
+import { ServiceModelError } from '../errors.js';
+import { NO_BYTES } from '../xml/index.js';
+import type { ByteStream } from './packet.js';
+
+/** Whether a value is an async iterable. What it gives is checked as it comes. */
+export function isByteStream(value: unknown): value is ByteStream {
+  return typeof (value as ByteStream | undefined)?.[Symbol.asyncIterator] === 'function';
+}
+
+/** Pulls the pieces of a stream one at a time, and can put one back. */
+export class ByteInput {
+  readonly #source: ByteStream;
+  readonly #iterator: AsyncIterator<Uint8Array>;
+  #putBack: Uint8Array | undefined;
+  #isOver = false;
+
+  constructor(source: ByteStream) {
+    this.#source = source;
+    this.#iterator = source[Symbol.asyncIterator]();
+  }
+
+  /** Undefined at the end. */
+  async next(): Promise<Uint8Array | undefined> {
+    const piece = this.#putBack;
+    this.#putBack = undefined;
+    if (piece !== undefined || this.#isOver) return piece;
+    const { done, value } = await this.#iterator.next();
+    if (done) this.#isOver = true;
+    else if (!(value instanceof Uint8Array)) {
+      throw new ServiceModelError('INVALID_VALUE', `A stream must give Uint8Array chunks, not ${typeof value}.`);
+    }
+    return done ? undefined : value;
+  }
+
+  unread(piece: Uint8Array): void {
+    if (piece.length > 0) this.#putBack = piece;
+  }
+
+  /** Lets go of the source, unless it has ended. */
+  close(): void {
+    if (this.#isOver) return;
+    this.#isOver = true;
+    (async () => this.#iterator.return?.())().catch(() => {});
+    // The iterator of a Node stream does nothing on `return` before it has started, or while it waits.
+    (this.#source as { destroy?(): void }).destroy?.();
+  }
+}
+
+/**
+ * The stream that a generator makes from an input. Unlike the bare generator, it closes the input at once when it is
+ * ended early, even if it has not started or is waiting; and it then fails rather than seem complete.
+ */
+export function streamFrom(input: { close(): void }, pieces: AsyncGenerator<Uint8Array>): ByteStream {
+  let state: 'open' | 'complete' | 'closed' = 'open';
+  const iterator: AsyncIterableIterator<Uint8Array> = {
+    async next() {
+      try {
+        const result = state === 'closed' ? undefined : await pieces.next();
+        if (state === 'closed' || result === undefined) throw closedEarly();
+        if (result.done) state = 'complete';
+        return result;
+      } catch (error) {
+        close();
+        throw error;
+      }
+    },
+    async return() {
+      close();
+      return { done: true, value: undefined };
+    },
+    [Symbol.asyncIterator]: () => iterator,
+  };
+  function close(): void {
+    if (state !== 'open') return;
+    state = 'closed';
+    input.close();
+    pieces.return(undefined).catch(() => {});
+  }
+  return iterator;
+}
+
+function closedEarly(): ServiceModelError {
+  return new ServiceModelError(
+    'INVALID_OPERATION',
+    'The stream was closed before its end. It can be read only once, and on a host only until the call is answered.',
+  );
+}
+
+/** The error for a message that would have to be held whole and is too large for that. */
+export function tooLargeToHold(maxMessageBytes: number): ServiceModelError {
+  return new ServiceModelError(
+    'QUOTA_EXCEEDED',
+    `A message has more than ${maxMessageBytes} bytes. Raise maxMessageBytes, or send streams with a streamed transferMode.`,
+  );
+}
+
+/** Gathers pieces into one run of memory, which tiny ones cannot inflate as they would a list. */
+export class ByteBuffer {
+  #bytes = NO_BYTES;
+  length = 0;
+
+  get bytes(): Uint8Array {
+    return this.#bytes.subarray(0, this.length);
+  }
+
+  append(piece: Uint8Array): void {
+    const needed = this.length + piece.length;
+    if (needed > this.#bytes.length) {
+      const grown = new Uint8Array(Math.max(needed, this.length * 2));
+      grown.set(this.bytes);
+      this.#bytes = grown;
+    }
+    this.#bytes.set(piece, this.length);
+    this.length = needed;
+  }
+
+  /** Appends all that is left of an input, and returns the whole. */
+  async appendRest(input: ByteInput, maxMessageBytes: number): Promise<Uint8Array> {
+    for (let piece: Uint8Array | undefined = NO_BYTES; piece !== undefined; piece = await input.next()) {
+      if (this.length + piece.length > maxMessageBytes) throw tooLargeToHold(maxMessageBytes);
+      this.append(piece);
+    }
+    return this.bytes;
+  }
+}
+
+/** Works on a stream, and lets go of it if that fails. */
+export async function reading<T>(stream: ByteStream, work: (input: ByteInput) => Promise<T>): Promise<T> {
+  const input = new ByteInput(stream);
+  try {
+    return await work(input);
+  } catch (error) {
+    input.close();
+    throw error;
+  }
+}
+
+/** Reads a whole stream into memory. */
+export function gather(stream: ByteStream, maxMessageBytes: number): Promise<Uint8Array> {
+  return reading(stream, (input) => new ByteBuffer().appendRest(input, maxMessageBytes));
+}

@@ -1,0 +1,53 @@
+import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
+import type { Compressor } from './compression.js';
+import { parseContentType } from './content-type.js';
+import type { EncoderSettings, MessageEncoder } from './encoding.js';
+import type { ByteStream, Packet } from './packet.js';
+
+/** Compresses what another encoder writes, and says so as .NET does: with `+gzip` or `+deflate` on its media type. */
+export class CompressingEncoder implements MessageEncoder {
+  readonly #inner: Required<MessageEncoder>;
+  readonly #compressor: Compressor;
+  readonly #settings: EncoderSettings;
+
+  constructor(inner: Required<MessageEncoder>, compressor: Compressor, settings: EncoderSettings) {
+    this.#inner = inner;
+    this.#compressor = compressor;
+    this.#settings = settings;
+  }
+
+  encode(message: OutgoingMessage, request?: Packet): Packet {
+    const packet = this.#inner.encode(message);
+    const { format } = this.#compressor;
+    if (request && acceptsCoding(request, format)) {
+      // An HTTP reply keeps the plain type, and the caller's HTTP stack expands it.
+      const headers = { ...packet.http?.headers, 'content-encoding': format };
+      return { ...packet, body: this.#compressor.compress(packet.body), http: { ...packet.http, headers } };
+    }
+    if (request && !this.#isCompressed(request)) return packet;
+    return { ...packet, body: this.#compressor.compress(packet.body), contentType: `${packet.contentType}+${format}` };
+  }
+
+  decode(packet: Packet, bytes: Uint8Array): IncomingMessage {
+    if (this.#isCompressed(packet)) bytes = this.#compressor.expand(bytes, this.#settings.maxMessageBytes);
+    return this.#inner.decode(packet, bytes);
+  }
+
+  decodeStream(packet: Packet, stream: ByteStream): Promise<IncomingMessage> {
+    if (this.#isCompressed(packet))
+      stream = this.#compressor.expandStream(stream, this.#settings.maxStreamBytes ?? Infinity);
+    return this.#inner.decodeStream(packet, stream);
+  }
+
+  #isCompressed({ contentType }: Packet): boolean {
+    return contentType === undefined || parseContentType(contentType).mediaType.endsWith(`+${this.#compressor.format}`);
+  }
+}
+
+function acceptsCoding(request: Packet, format: string): boolean {
+  const codings = String(request.http?.headers?.['accept-encoding'] ?? '')
+    .toLowerCase()
+    .replaceAll(' ', '')
+    .split(',');
+  return codings.some((coding) => coding.split(';')[0] === format && !/;q=0(\.0*)?$/.test(coding));
+}

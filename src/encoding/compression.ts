@@ -1,0 +1,107 @@
+// .NET's compressed binary encoding: each message is compressed alone, its string table included.
+import type { Transform } from 'node:stream';
+import type * as Zlib from 'node:zlib';
+import { ServiceModelError, messageOf } from '../errors.js';
+import { ByteInput, streamFrom } from './byte-stream.js';
+import type { ByteStream } from './packet.js';
+
+/** `deflate` is raw here, with no zlib header. */
+export type CompressionFormat = 'gzip' | 'deflate';
+
+const CHUNK_BYTES = 64 * 1024;
+const LARGEST_BUFFER = 2 ** 31 - 1;
+
+/** Compresses and expands messages in one format. */
+export class Compressor {
+  readonly format: CompressionFormat;
+  readonly #zlib: typeof Zlib;
+
+  constructor(format: CompressionFormat) {
+    const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
+    if (!zlib)
+      throw new ServiceModelError('NOT_SUPPORTED', "Compressed binary XML needs Node's zlib. Leave out compression.");
+    this.format = format;
+    this.#zlib = zlib;
+  }
+
+  compress(body: Uint8Array | ByteStream): Uint8Array | ByteStream {
+    const zlib = this.#zlib;
+    const isGzip = this.format === 'gzip';
+    if (ArrayBuffer.isView(body)) return isGzip ? zlib.gzipSync(body) : zlib.deflateRawSync(body);
+    // Each piece leaves as it comes, since the next may be long in coming.
+    const options = { chunkSize: CHUNK_BYTES, flush: zlib.constants.Z_SYNC_FLUSH };
+    return this.#through(body, () => (isGzip ? zlib.createGzip(options) : zlib.createDeflateRaw(options)), Infinity);
+  }
+
+  /** Stops as soon as the result passes the limit. */
+  expand(bytes: Uint8Array, maxMessageBytes: number): Uint8Array {
+    const options = { maxOutputLength: Math.min(Math.ceil(maxMessageBytes), LARGEST_BUFFER) };
+    try {
+      return this.format === 'gzip' ? this.#zlib.gunzipSync(bytes, options) : this.#zlib.inflateRawSync(bytes, options);
+    } catch (cause) {
+      if ((cause as { code?: string }).code === 'ERR_BUFFER_TOO_LARGE')
+        throw tooLarge('maxMessageBytes', maxMessageBytes);
+      throw this.#corrupt(cause);
+    }
+  }
+
+  /** Expands no further ahead than its reader asks. */
+  expandStream(stream: ByteStream, maxStreamBytes: number): ByteStream {
+    const zlib = this.#zlib;
+    const options = { chunkSize: CHUNK_BYTES };
+    const create = (): Transform =>
+      this.format === 'gzip' ? zlib.createGunzip(options) : zlib.createInflateRaw(options);
+    return this.#through(stream, create, maxStreamBytes);
+  }
+
+  #through(source: ByteStream, create: () => Transform, maxBytes: number): ByteStream {
+    const input = new ByteInput(source);
+    let transform: Transform | undefined;
+    const corrupt = (cause: unknown): ServiceModelError => this.#corrupt(cause);
+    async function* pieces(): AsyncGenerator<Uint8Array> {
+      transform = create();
+      const feeding = feed(input, transform);
+      let length = 0;
+      try {
+        for await (const piece of transform as ByteStream) {
+          if ((length += piece.length) > maxBytes) throw tooLarge('maxStreamBytes', maxBytes);
+          yield piece;
+        }
+      } catch (error) {
+        throw error instanceof ServiceModelError ? error : corrupt(error);
+      }
+      // zlib stops at the end of its data, but the transport's message must be read to its own.
+      await feeding;
+      if (await input.next()) throw corrupt(new Error('more follows its end'));
+    }
+    const close = (): void => {
+      input.close();
+      transform?.destroy();
+    };
+    return streamFrom({ close }, pieces());
+  }
+
+  #corrupt(cause: unknown): ServiceModelError {
+    const message = `The message is not valid ${this.format} (${messageOf(cause)}). Check that both sides use the same compression.`;
+    return new ServiceModelError('PROTOCOL_ERROR', message, { cause });
+  }
+}
+
+/** Writes one piece at a time. A failure of the input comes out of the transform. */
+async function feed(input: ByteInput, transform: Transform): Promise<void> {
+  try {
+    for (let piece; !transform.destroyed && (piece = await input.next());) {
+      await new Promise((resolve) => transform.write(piece, resolve));
+    }
+    transform.end();
+  } catch (error) {
+    transform.destroy(error as Error);
+  }
+}
+
+function tooLarge(option: string, limit: number): ServiceModelError {
+  return new ServiceModelError(
+    'QUOTA_EXCEEDED',
+    `A compressed message expands to more than ${limit} bytes. Raise ${option}.`,
+  );
+}
