@@ -96,7 +96,7 @@ function writeId(writer: XmlWriter, name: XmlName, id: MessageId): void {
 
 /** Writes what goes inside the Body element. */
 export function writeBody(writer: XmlWriter, body: OutgoingBody, version: MessageVersion): void {
-  if (body.kind === 'values') bodySerializer(body.description).write(writer, body.values);
+  if (body.kind === 'values') bodySerializer(body.description).write(writer, body.values, version.envelope);
   else if (body.kind === 'xml') writer.writeXml(body.xml);
   else writeFault(writer, body.fault, version);
 }

@@ -12,7 +12,7 @@ import {
 } from 'channel-factory';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { bindingNamed } from '../captures/support/bindings.js';
-import { collect, Files, files, pattern, piecesOf } from './files.js';
+import { anyAddressFor, collect, Files, files, pattern, piecesOf } from './files.js';
 
 const Named = messageContract({ name: 'Named', headers: { name: header(t.string) }, body: { content: t.stream } });
 const Pipes = serviceContract({
@@ -24,10 +24,9 @@ const Pipes = serviceContract({
 });
 
 async function connect(name, contract, service, options) {
-  const scheme = { net: 'net.tcp', websocket: 'ws' }[name.split('-')[0]] ?? 'http';
   const binding = bindingNamed(name, options);
   const host = new ServiceHost(contract, service, { onError() {} });
-  const endpoint = host.addEndpoint(binding, `${scheme}://127.0.0.1:0/files`);
+  const endpoint = host.addEndpoint(binding, anyAddressFor(name));
   await host.open();
   const factory = new ChannelFactory(contract, binding, endpoint.address);
   onTestFinished(() => factory.close().then(() => host.close()));

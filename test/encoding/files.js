@@ -69,3 +69,7 @@ export const include = (href) => `<x:Include xmlns:x="http://www.w3.org/2004/08/
 /** A multipart body with the boundary `b`, from [headers, body] pairs. */
 export const multipart = (...parts) =>
   `${parts.map(([headers, body]) => `--b\r\n${headers}\r\n\r\n${body}\r\n`).join('')}--b--`;
+
+/** An address on a free port for a binding's name, such as `net-tcp-streamed`. */
+export const anyAddressFor = (name) =>
+  `${{ net: 'net.tcp', websocket: 'ws' }[name.split('-')[0]] ?? 'http'}://127.0.0.1:0/files`;
