@@ -1,8 +1,7 @@
 // Between an operation's arguments or result and its messages.
 import type { MessageDescription, OperationDescription } from '../contract/description.js';
 import type { Message } from '../contract/message.js';
-import { gather } from '../channel/packets.js';
-import type { ByteStream } from '../encoding/packet.js';
+import { gather, isByteStream } from '../encoding/byte-stream.js';
 import { ServiceModelError } from '../errors.js';
 import { headersOf, readHeaderPart, valueHeader, type MessageHeaders } from '../message/headers.js';
 import {
@@ -75,8 +74,8 @@ export function bufferStream(message: OutgoingMessage, maxMessageBytes: number):
   const { body } = message;
   if (body.kind !== 'values' || body.description.streamIndex === undefined) return undefined;
   const index = body.description.streamIndex;
-  const stream = body.values[index] as ByteStream | undefined;
-  if (typeof stream?.[Symbol.asyncIterator] !== 'function') return undefined;
+  const stream = body.values[index];
+  if (!isByteStream(stream)) return undefined;
   return gather(stream, maxMessageBytes).then((bytes) => ({
     ...message,
     body: { ...body, values: body.values.with(index, bytes) },

@@ -1,7 +1,8 @@
 // Between packets and messages, where either may be a stream.
 import type { ContractDescription } from '../contract/description.js';
+import { gather } from '../encoding/byte-stream.js';
 import type { MessageEncoder } from '../encoding/encoding.js';
-import type { ByteStream, Packet } from '../encoding/packet.js';
+import type { Packet } from '../encoding/packet.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import type { IncomingMessage } from '../message/message.js';
 import type { Binding } from './binding.js';
@@ -13,7 +14,7 @@ export function createEncoder(
   contract: ContractDescription,
   side: 'client' | 'host',
 ): MessageEncoder {
-  const { transferMode, maxMessageBytes, maxDepth } = binding;
+  const { transferMode, maxMessageBytes, maxStreamBytes, maxDepth } = binding;
   return binding.encoding.createEncoder({
     contract,
     side,
@@ -21,6 +22,7 @@ export function createEncoder(
     streamsOutgoing: (side === 'client' ? streamsRequests : streamsReplies)(transferMode),
     streamsIncoming: (side === 'client' ? streamsReplies : streamsRequests)(transferMode),
     maxMessageBytes,
+    maxStreamBytes,
     maxDepth,
   });
 }
@@ -35,32 +37,6 @@ export function decodePacket(
   if (ArrayBuffer.isView(body)) return encoder.decode(packet, body);
   if (encoder.decodeStream) return encoder.decodeStream(packet, body);
   return gather(body, maxMessageBytes).then((bytes) => encoder.decode(packet, bytes));
-}
-
-/** Reads a whole stream into memory. */
-export async function gather(stream: ByteStream, maxMessageBytes: number): Promise<Uint8Array> {
-  let bytes = new Uint8Array(0);
-  let length = 0;
-  for await (const chunk of stream) {
-    if (!(chunk instanceof Uint8Array)) {
-      throw new ServiceModelError('INVALID_VALUE', `A stream must give Uint8Array chunks, not ${typeof chunk}.`);
-    }
-    const needed = length + chunk.length;
-    if (needed > maxMessageBytes) {
-      throw new ServiceModelError(
-        'QUOTA_EXCEEDED',
-        `A message has more than ${maxMessageBytes} bytes. Raise maxMessageBytes, or send streams with a streamed transferMode.`,
-      );
-    }
-    if (needed > bytes.length) {
-      const grown = new Uint8Array(Math.min(needed * 2, maxMessageBytes));
-      grown.set(bytes.subarray(0, length));
-      bytes = grown;
-    }
-    bytes.set(chunk, length);
-    length = needed;
-  }
-  return bytes.subarray(0, length);
 }
 
 /** Whatever decoding threw, as one of our errors, saying whose message it was. */

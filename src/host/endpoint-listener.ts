@@ -78,7 +78,7 @@ export class EndpointListener implements Acceptor {
   request(packet: Packet, exchange: Exchange): void {
     const { endpoint } = this;
     this.#encoder ??= createEncoder(endpoint.binding, endpoint.host.contract, 'host');
-    new SingleRequest(endpoint, this.#encoder, exchange).serve(packet);
+    new SingleRequest(endpoint, this.#encoder, packet, exchange).serve();
   }
 
   connect(connection: Connection, peer: Peer): ConnectionEvents | undefined {

@@ -17,10 +17,12 @@ export class SingleRequest implements RequestSource {
   readonly #endpoint: EndpointDispatcher;
   readonly #encoder: MessageEncoder;
   readonly #exchange: Exchange;
+  readonly #request: Packet;
   #signals: CallSignals | undefined;
   #isAnswered = false;
 
-  constructor(endpoint: EndpointDispatcher, encoder: MessageEncoder, exchange: Exchange) {
+  constructor(endpoint: EndpointDispatcher, encoder: MessageEncoder, request: Packet, exchange: Exchange) {
+    this.#request = request;
     this.#endpoint = endpoint;
     this.#encoder = encoder;
     this.#exchange = exchange;
@@ -34,7 +36,8 @@ export class SingleRequest implements RequestSource {
     return this.#signals?.reason;
   }
 
-  serve(packet: Packet): void {
+  serve(): void {
+    const packet = this.#request;
     const endpoint = this.#endpoint;
     const size = ArrayBuffer.isView(packet.body) ? packet.body.length : 0;
     this.#exchange.onAbandoned = () => {
@@ -55,7 +58,7 @@ export class SingleRequest implements RequestSource {
   }
 
   answer(reply: OutgoingMessage | undefined): PromiseLike<void> {
-    const packet = reply && this.#encoder.encode(reply);
+    const packet = reply && this.#encoder.encode(reply, this.#request);
     this.#isAnswered = true;
     return new Promise((resolve) => this.#exchange.reply(packet, resolve));
   }

@@ -51,6 +51,8 @@ export interface OutgoingMessage {
   /** Only a request that wants a reply has one. */
   messageId: MessageId | undefined;
   relatesTo: MessageId | undefined;
+  /** In place of the anonymous address, in a request that wants a reply. */
+  replyTo?: string;
   http: HttpProperties | undefined;
 }
 

@@ -1,7 +1,7 @@
 // The worker thread behind blocking channels. It runs transports and knows nothing of contracts.
 import { workerData, type MessagePort } from 'node:worker_threads';
-import { gather } from '../../channel/packets.js';
 import type { Connection, DuplexConnector, RequestConnector, Transport } from '../../channel/transport.js';
+import { gather } from '../../encoding/byte-stream.js';
 import type { Packet } from '../../encoding/packet.js';
 import { cloneError, detach, type Command, type WorkerEvent } from './protocol.js';
 
