@@ -1,0 +1,31 @@
+import type { FactoryCall, SupportedBinding } from './choice.js';
+
+/** A binding as TypeScript. */
+export interface BindingCode {
+  readonly expression: string;
+  readonly imports: readonly { readonly name: string; readonly module: string }[];
+}
+
+/** The call that makes the binding, as a person would write it. */
+export function bindingCode(choice: SupportedBinding): BindingCode {
+  const { transport } = choice;
+  return {
+    expression: call(choice, transport ? [`transport: ${call(transport, [])}`] : []),
+    imports: [choice, ...(transport ? [transport] : [])].map(({ factory, module }) => ({ name: factory, module })),
+  };
+}
+
+function call({ factory, options }: FactoryCall<string>, first: string[]): string {
+  const all = [...first, ...properties(options)];
+  return `${factory}(${all.length > 0 ? `{ ${all.join(', ')} }` : ''})`;
+}
+
+function properties(options: object): string[] {
+  return Object.entries(options).map(([key, value]) => `${key}: ${literal(value)}`);
+}
+
+function literal(value: unknown): string {
+  if (typeof value === 'object' && value !== null) return `{ ${properties(value).join(', ')} }`;
+  if (typeof value !== 'string') return String(value);
+  return /^[\w.]*$/.test(value) ? `'${value}'` : JSON.stringify(value);
+}

@@ -1,0 +1,26 @@
+import { readFileSync, statSync } from 'node:fs';
+import { messageOf, ServiceModelError } from '../../src/errors.js';
+
+const REASONS = new Map([
+  ['ENOENT', 'there is no such file'],
+  ['ENOTDIR', 'there is no such file'],
+  ['EISDIR', 'it is a folder'],
+  ['EACCES', 'permission is denied'],
+]);
+
+/** A file's bytes. `checkSize` can refuse it before they are read. */
+export function readInput(path: string, checkSize?: (bytes: number) => void): Uint8Array {
+  try {
+    checkSize?.(statSync(path).size);
+    return readFileSync(path);
+  } catch (cause) {
+    if (cause instanceof ServiceModelError) throw cause;
+    const reason = REASONS.get((cause as NodeJS.ErrnoException).code ?? '') ?? messageOf(cause);
+    throw new ServiceModelError('INVALID_METADATA', `Cannot read ${path}: ${reason}.`, { cause });
+  }
+}
+
+/** The error for something wrong at a line of a file. */
+export function invalidAt({ source, line }: { source: string; line: number }, message: string): ServiceModelError {
+  return new ServiceModelError('INVALID_METADATA', `${source}:${line}: ${message}`);
+}
