@@ -1,0 +1,193 @@
+// <behaviors>: what we can honour becomes options. What names .NET code or Windows' certificate store needs code.
+import type { Credentials } from '../../src/channel/security-settings.js';
+import { usesTls, usesWindowsAuthentication } from '../../src/security/channel-security.js';
+import { invalidAt } from '../files/read.js';
+import { sameName, type ConfigElement } from './element.js';
+import type { Finding, Use } from './findings.js';
+import { SettingsReader, soundsLikeSecurity } from './reader.js';
+
+/** What a `<behavior>` comes to. */
+export interface Behavior {
+  findings: Finding[];
+  via?: string;
+  credentials?: Pick<Credentials, 'allowNtlm'>;
+  includeExceptionDetailInFaults?: boolean;
+  publishesWsdl?: boolean;
+  maxConcurrentCalls?: number;
+  maxConcurrentSessions?: number;
+}
+
+type BehaviorReader = (element: SettingsReader, behavior: Behavior) => void;
+
+const SECURITY_BEHAVIORS = ['clientcredentials', 'servicecredentials', 'serviceauthorization'];
+
+const READERS = new Map<string, BehaviorReader>([
+  ['clientvia', (element, behavior) => void (behavior.via = element.text('viaUri'))],
+  ['clientcredentials', readClientCredentials],
+  ['servicecredentials', readServiceCredentials],
+  ['serviceauthorization', readServiceAuthorization],
+  ['servicedebug', readServiceDebug],
+  ['servicemetadata', readServiceMetadata],
+  ['servicethrottling', readServiceThrottling],
+  [
+    'datacontractserializer',
+    (element) => element.accept({ maxItemsInObjectGraph: '2147483647', ignoreExtensionDataObject: 'false' }),
+  ],
+]);
+
+/** The behaviors of `<serviceBehaviors>` or `<endpointBehaviors>` by name. The nameless one is the default. */
+export function readBehaviors(
+  collection: SettingsReader,
+  extensions: ConfigElement | undefined,
+): Map<string, Behavior> {
+  const behaviors = new Map<string, Behavior>();
+  collection.skip('behavior');
+  for (const element of collection.element.elements('behavior')) {
+    const name = element.attribute('name')?.trim() ?? '';
+    if (behaviors.has(name)) throw invalidAt(element, `There is already a behavior named "${name}".`);
+    const stray = element.attributes.find((attribute) => !sameName(attribute.name, 'name'));
+    if (stray) throw invalidAt(stray, `<behavior> has no attribute ${stray.name}.`);
+    const behavior: Behavior = { findings: [] };
+    for (const part of element.children) {
+      if (sameName(part.name, 'clear') || sameName(part.name, 'remove')) continue;
+      const key = part.name.toLowerCase();
+      const reader = new SettingsReader(part, SECURITY_BEHAVIORS.includes(key) ? 'security' : 'ignored');
+      const read = READERS.get(key);
+      if (read) read(reader, behavior);
+      else readUnknown(reader, extensions);
+      behavior.findings.push(...reader.finish().map((finding) => ({ ...finding, behavior: part.name })));
+    }
+    behaviors.set(name, behavior);
+  }
+  return behaviors;
+}
+
+function readUnknown(reader: SettingsReader, extensions: ConfigElement | undefined): void {
+  const { name } = reader.element;
+  const added = extensions?.element('behaviorExtensions')?.children.find((each) => each.attribute('name') === name);
+  const [type = ''] = added?.attribute('type')?.split(',') ?? [];
+  const subject = `The behavior <${name}>${type && `, which is .NET code (${type}),`}`;
+  reader.skip();
+  if (/^ProtoBuf\./.test(type)) reader.report('unsupported', `${subject} changes how values are written.`);
+  else if (soundsLikeSecurity(name + type)) reader.report('security', `${subject} seems to bear on security.`);
+  else reader.report('ignored', `${subject} is ignored.`);
+}
+
+/** Reports that an option must stand in for the element, wherever `lacks` says so. */
+function needs(element: SettingsReader, what: string, option: string, lacks: (use: Use) => boolean): void {
+  element.skip();
+  element.report('security', `<${element.element.name}> ${what}. Give the option ${option} in its place.`, lacks);
+}
+
+function readStoreCertificate(element: SettingsReader, isUsed: (use: Use) => boolean): void {
+  if (!element.exists) return;
+  const what = "names a certificate in Windows' store";
+  needs(element, what, '"tls: { cert, key }" or "tls: { pfx }"', (use) => {
+    const { cert, pfx, secureContext } = use.options.tls ?? {};
+    return isUsed(use) && (cert ?? pfx ?? secureContext) === undefined;
+  });
+}
+
+/** How the peer's certificate is checked. We check its chain, and never less unless code says so. */
+function readValidation(
+  element: SettingsReader,
+  option: string,
+  lacks: (use: Use) => boolean,
+  isUsed: (use: Use) => boolean,
+): void {
+  const modes = ['None', 'PeerTrust', 'ChainTrust', 'PeerOrChainTrust', 'Custom'] as const;
+  const mode = element.choice('certificateValidationMode', modes) ?? 'ChainTrust';
+  const revocation = element.choice('revocationMode', ['NoCheck', 'Online', 'Offline']) ?? 'NoCheck';
+  element.skip('trustedStoreLocation', 'customCertificateValidatorType', 'includeWindowsGroups');
+  element.accept({ mapClientCertificateToWindowsAccount: 'false' });
+  const report = (setting: string, instead: string, isLacking: (use: Use) => boolean): void =>
+    element.report(
+      'security',
+      `${setting} needs code. Give the option ${instead}.`,
+      (use) => isUsed(use) && isLacking(use),
+    );
+  if (mode !== 'ChainTrust') report(`certificateValidationMode="${mode}"`, option, lacks);
+  if (revocation !== 'NoCheck')
+    report(`revocationMode="${revocation}"`, '"tls: { crl }"', ({ options }) => !options.tls?.crl);
+}
+
+const overTls = ({ security, address }: Use): boolean => usesTls(security, address);
+const byCertificate = ({ security }: Use): boolean => security.clientCredential === 'certificate';
+
+/** Whether the options leave it to the public authorities to say which service to trust. */
+export function lacksOwnTrust({ options }: Use): boolean {
+  const tls: Record<string, unknown> = { ...options.tls };
+  return [tls.ca, tls.checkServerIdentity, tls.rejectUnauthorized, tls.secureContext].every((it) => it === undefined);
+}
+
+function readClientCredentials(element: SettingsReader, behavior: Behavior): void {
+  // These serve modes that a binding is refused for.
+  element.skip('supportInteractive', 'httpDigest', 'issuedToken', 'peer');
+  element.accept({ useIdentityConfiguration: 'false' });
+  readStoreCertificate(element.child('clientCertificate'), byCertificate);
+  const service = element.child('serviceCertificate');
+  service.skip('defaultCertificate', 'scopedCertificates');
+  for (const name of ['authentication', 'sslCertificateAuthentication']) {
+    readValidation(service.child(name), '"tls: { ca }" or "tls: { checkServerIdentity }"', lacksOwnTrust, overTls);
+  }
+  const windows = element.child('windows');
+  if (windows.flag('allowNtlm') === false) behavior.credentials = { allowNtlm: false };
+  const level = windows.text('allowedImpersonationLevel') ?? 'Identification';
+  if (!sameName(level, 'Identification')) {
+    windows.report('security', `allowedImpersonationLevel="${level}" is not supported.`, ({ security }) =>
+      usesWindowsAuthentication(security),
+    );
+  }
+}
+
+function readServiceCredentials(element: SettingsReader): void {
+  element.skip('issuedTokenAuthentication', 'peer');
+  element.accept({ useIdentityConfiguration: 'false' });
+  readStoreCertificate(element.child('serviceCertificate'), overTls);
+  const client = element.child('clientCertificate');
+  client.skip('certificate');
+  readValidation(
+    client.child('authentication'),
+    '"authenticateCertificate"',
+    ({ options }) => !options.authenticateCertificate,
+    byCertificate,
+  );
+  const userName = element.child('userNameAuthentication');
+  if (userName.exists) {
+    needs(
+      userName,
+      'checks passwords with .NET code',
+      '"authenticate"',
+      ({ security, options }) => ['userName', 'basic'].includes(security.clientCredential) && !options.authenticate,
+    );
+  }
+  const windows = element.child('windowsAuthentication');
+  windows.skip('includeWindowsGroups');
+  windows.accept({ allowAnonymousLogons: 'false' });
+}
+
+function readServiceAuthorization(element: SettingsReader): void {
+  const decides =
+    element.text('serviceAuthorizationManagerType') !== undefined ||
+    element.element.children.length > 0 ||
+    !/^(None|UseWindowsGroups)$/i.test(element.text('principalPermissionMode') ?? 'None');
+  if (element.flag('impersonateCallerForAllOperations')) element.report('security', 'Impersonation is not supported.');
+  if (decides)
+    needs(element, 'decides with .NET code who may call', '"authorize"', ({ options }) => !options.authorize);
+  element.accept({ impersonateOnSerializingReply: 'false' });
+}
+
+function readServiceDebug(element: SettingsReader, behavior: Behavior): void {
+  behavior.includeExceptionDetailInFaults = element.flag('includeExceptionDetailInFaults');
+  element.accept({ httpHelpPageEnabled: 'true', httpsHelpPageEnabled: 'true' });
+}
+
+function readServiceMetadata(element: SettingsReader, behavior: Behavior): void {
+  behavior.publishesWsdl = [element.flag('httpGetEnabled'), element.flag('httpsGetEnabled')].includes(true);
+  element.accept({ httpGetUrl: '', httpsGetUrl: '', policyVersion: ['Default', 'Policy12'] });
+}
+
+function readServiceThrottling(element: SettingsReader, behavior: Behavior): void {
+  behavior.maxConcurrentCalls = element.count('maxConcurrentCalls');
+  behavior.maxConcurrentSessions = element.count('maxConcurrentSessions');
+}

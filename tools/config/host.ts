@@ -1,0 +1,137 @@
+import type { ContractDescription } from '../../src/contract/description.js';
+import { ServiceModelError } from '../../src/errors.js';
+import type { ServiceHostOptions } from '../../src/host/options.js';
+import type { ServiceHost } from '../../src/host/service-host.js';
+import { checkAddress } from '../../src/channel/address.js';
+import { defined } from '../bindings/choice.js';
+import { bindingOf, cannotChoose, describeEndpoint, forEndpoint, hasContract } from './endpoints.js';
+import { judge, type Finding } from './findings.js';
+import type { Endpoint, EndpointEntry, Service, ServiceModel } from './model.js';
+import { queueBeyond } from './throttle.js';
+
+/** What code adds to a service. Its options outrank the file. */
+export interface ConfiguredHostOptions extends ServiceHostOptions {
+  /** The `name` of the `<service>`, if the contract's name does not tell which. */
+  readonly service?: string;
+  /** They replace the file's base addresses of the same scheme. A web.config has none, since IIS supplies them. */
+  readonly baseAddresses?: readonly string[];
+  /** Chooses among the service's endpoints, to leave out those that cannot be served or have another contract. */
+  readonly filter?: (endpoint: EndpointEntry) => boolean;
+  /** The elements of its behaviors whose work your code does, such as `['serviceSecurityAudit']`. */
+  readonly replacedBehaviors?: readonly string[];
+}
+
+/** Makes a host with the service's endpoints. Throws if one of them cannot be served as the file asks. */
+export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
+  model: ServiceModel,
+  contract: ContractDescription,
+  { service: name, baseAddresses = [], filter, replacedBehaviors = [], ...given }: ConfiguredHostOptions,
+  createHost: (options: ServiceHostOptions) => Host,
+): { host: Host; notices: Finding[] } {
+  const service = findService(model, name, contract);
+  const bases = [...baseAddresses, ...service.entry.baseAddresses].filter(
+    (address, index, all) =>
+      index < baseAddresses.length || !all.slice(0, index).some((each) => schemeOf(each) === schemeOf(address)),
+  );
+  const { behavior } = service;
+  const { maxConcurrentCalls } = behavior;
+  const queue = maxConcurrentCalls && !given.maxConcurrentCalls ? [queueBeyond(maxConcurrentCalls)] : [];
+  const host = createHost({
+    includeExceptionDetailInFaults: behavior.includeExceptionDetailInFaults,
+    maxConcurrentSessions: behavior.maxConcurrentSessions,
+    ...defined(given),
+    interceptors: [...queue, ...(given.interceptors ?? [])],
+  });
+
+  const notices = new Set<Finding>();
+  for (const endpoint of endpointsOf(model, service, contract, bases, filter)) {
+    const { entry, listenUri } = endpoint;
+    const subject = describeEndpoint(entry);
+    const binding = withAdvice(() => bindingOf(subject, endpoint, contract));
+    const address = forEndpoint(entry, () =>
+      checkAddress(binding, absolute(listenUri ?? entry.address, endpoint.binding!.scheme, bases)),
+    );
+    const use = { security: binding.security, address, options: given };
+    for (const notice of judge(subject, [...service.findings, ...endpoint.findings], use, replacedBehaviors))
+      notices.add(notice);
+    forEndpoint(entry, () => host.addEndpoint(binding, address, listenUri ? { addressFilter: 'any' } : {}));
+  }
+  return { host, notices: [...notices] };
+}
+
+function findService(model: ServiceModel, name: string | undefined, contract: ContractDescription): Service {
+  const { services, defaultService } = model;
+  if (name === undefined && services.length <= 1) return services[0] ?? defaultService;
+  const [found, second] = services.filter(({ entry, endpoints }) =>
+    name === undefined ? endpoints.some((each) => hasContract(each, contract.name)) : entry.name === name,
+  );
+  if (found && !second) return found;
+  const { source } = defaultService.entry;
+  const problem =
+    name === undefined
+      ? `${source} does not tell which service has ${contract.name}. Give the option "service".`
+      : `${source} has no one service named "${name}".`;
+  throw cannotChoose(
+    problem,
+    services.map(({ entry }) => entry.name),
+  );
+}
+
+function endpointsOf(
+  model: ServiceModel,
+  service: Service,
+  contract: ContractDescription,
+  bases: readonly string[],
+  filter: ConfiguredHostOptions['filter'],
+): Endpoint[] {
+  const { name, source, line } = service.entry;
+  const subject = `The service ${name && `"${name}" `}(${source}:${line})`;
+  const declared = service.endpoints.filter((each) => !isMex(each));
+  const all = declared.length > 0 ? declared : bases.map((base) => model.defaultEndpoint(base));
+  if (all.length === 0)
+    throw invalid(`${subject} has no endpoint and no base address. Give the option "baseAddresses".`);
+  const kept = filter ? all.filter(({ entry }) => filter(entry)) : all;
+  if (kept.length === 0) throw invalid(`${subject} has no endpoint that "filter" keeps.`);
+  const contracts = new Set(kept.map(({ entry }) => entry.contract));
+  const own = contracts.size === 1 ? kept : kept.filter((each) => hasContract(each, contract.name));
+  if (own.length > 0) return own;
+  throw cannotChoose(`${subject} has several contracts, and none is ${contract.name}. Give the option "filter".`, [
+    ...contracts,
+  ]);
+}
+
+function isMex(endpoint: Endpoint): boolean {
+  return hasContract(endpoint, 'IMetadataExchange');
+}
+
+function absolute(address: string, scheme: string, bases: readonly string[]): string {
+  let whole = address;
+  if (!/^[\w.+-]+:\/\//.test(address)) {
+    const base = bases.find((each) => schemeOf(each) === scheme);
+    if (base === undefined)
+      throw invalid(
+        `Its address is relative, and there is no ${scheme} base address. Give the option "baseAddresses".`,
+      );
+    const path = address.replace(/^[/\\]+/, '');
+    whole = path === '' ? base : `${base.replace(/\/$/, '')}/${path}`;
+  }
+  // HTTP.sys writes "every interface" as a wildcard.
+  return whole.replace(/(?<=^[\w.+-]+:\/\/)[*+](?=[:/]|$)/, '0.0.0.0');
+}
+
+function schemeOf(address: string): string {
+  return address.slice(0, address.indexOf(':')).toLowerCase();
+}
+
+function withAdvice<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof ServiceModelError) error.message += '\nThe option "filter" can leave this endpoint out.';
+    throw error;
+  }
+}
+
+function invalid(message: string): ServiceModelError {
+  return new ServiceModelError('INVALID_CONFIGURATION', message);
+}

@@ -1,0 +1,201 @@
+// The whole section, read once: every endpoint with its binding and behavior, and all that we cannot honour.
+import type { EndpointIdentity } from '../../src/channel/security-settings.js';
+import { usesTls } from '../../src/security/channel-security.js';
+import { invalidAt } from '../files/read.js';
+import { lacksOwnTrust, readBehaviors, type Behavior } from './behaviors.js';
+import { Bindings, type ConfiguredBinding } from './bindings/index.js';
+import { ConfigElement, type Place } from './element.js';
+import type { Finding } from './findings.js';
+import { SettingsReader } from './reader.js';
+
+/** An `<endpoint>` as the file has it. */
+export interface EndpointEntry extends Place {
+  readonly name: string;
+  readonly address: string;
+  /** The name of the .NET interface. */
+  readonly contract: string;
+  /** The kind of binding, such as `netTcpBinding`. */
+  readonly binding: string;
+}
+
+/** A `<service>` as the file has it. */
+export interface ServiceEntry extends Place {
+  readonly name: string;
+  readonly baseAddresses: readonly string[];
+  readonly endpoints: readonly EndpointEntry[];
+}
+
+/** An endpoint with all that it refers to. */
+export interface Endpoint {
+  readonly entry: EndpointEntry;
+  readonly binding: ConfiguredBinding | undefined;
+  readonly behavior: Behavior;
+  readonly identity: EndpointIdentity | undefined;
+  readonly listenUri: string | undefined;
+  /** Its own, its binding's and its behavior's. */
+  readonly findings: readonly Finding[];
+}
+
+/** A service with all that it refers to. */
+export interface Service {
+  readonly entry: ServiceEntry;
+  readonly endpoints: readonly Endpoint[];
+  readonly behavior: Behavior;
+  readonly findings: readonly Finding[];
+}
+
+const USUAL_BINDINGS = { http: 'basicHttpBinding', https: 'basicHttpsBinding', 'net.tcp': 'netTcpBinding' };
+
+/** Reads a `<system.serviceModel>` section. */
+export class ServiceModel {
+  readonly bindings: Bindings;
+  readonly clients: readonly Endpoint[];
+  readonly services: readonly Service[];
+  /** For a service that the file does not name. */
+  readonly defaultService: Service;
+  readonly findings: readonly Finding[];
+  readonly #section: ConfigElement;
+  readonly #endpointBehaviors: Map<string, Behavior>;
+  readonly #serviceBehaviors: Map<string, Behavior>;
+  readonly #protocolMapping = new Map<string, ConfigElement>();
+
+  constructor(section: ConfigElement) {
+    const root = new SettingsReader((this.#section = section));
+    // <routing> is for the routing service to read.
+    root.skip('extensions', 'routing');
+    const bindings = root.child('bindings');
+    bindings.skip();
+    this.bindings = new Bindings(bindings.element);
+    const behaviors = root.child('behaviors');
+    this.#endpointBehaviors = readBehaviors(behaviors.child('endpointBehaviors'), section.element('extensions'));
+    this.#serviceBehaviors = readBehaviors(behaviors.child('serviceBehaviors'), section.element('extensions'));
+    for (const add of itemsOf(root.child('protocolMapping'), 'add')) {
+      this.#protocolMapping.set(add.attribute('scheme')?.toLowerCase() ?? '', add);
+    }
+    this.clients = itemsOf(root.child('client'), 'endpoint').map((element) => this.#readEndpoint(element, true));
+    this.services = itemsOf(root.child('services'), 'service').map((element) => this.#readService(element));
+    this.defaultService = this.#readService(new ConfigElement('service', section));
+
+    const owners = [
+      ...this.#endpointBehaviors.values(),
+      ...this.#serviceBehaviors.values(),
+      ...this.clients,
+      ...this.services.flatMap((service) => [service, ...service.endpoints]),
+    ];
+    this.findings = [
+      ...new Set([...root.finish(), ...this.bindings.findings, ...owners.flatMap(({ findings }) => findings)]),
+    ];
+  }
+
+  /** The endpoint that a service with none of its own gets at a base address. */
+  defaultEndpoint(baseAddress: string): Endpoint {
+    const scheme = baseAddress.slice(0, baseAddress.indexOf(':')).toLowerCase();
+    const mapping = this.#protocolMapping.get(scheme);
+    const { source, line } = mapping ?? this.#section;
+    const values = {
+      address: baseAddress,
+      binding:
+        mapping?.attribute('binding') ?? new Map(Object.entries(USUAL_BINDINGS)).get(scheme) ?? `The scheme ${scheme}`,
+      bindingConfiguration: mapping?.attribute('bindingConfiguration') ?? '',
+    };
+    const attributes = Object.entries(values).map(([name, value]) => ({ name, value, source, line }));
+    return this.#readEndpoint(new ConfigElement('endpoint', { source, line }, attributes), false);
+  }
+
+  #readService(element: ConfigElement): Service {
+    const reader = new SettingsReader(element);
+    const baseAddresses = reader
+      .child('host')
+      .child('baseAddresses')
+      .children('add')
+      .map((add) => {
+        const address = add.text('baseAddress') ?? '';
+        if (/^[\w.+-]+:\/\//.test(address)) return address;
+        throw invalidAt(add.element, `baseAddress must be a whole address, not "${address}".`);
+      });
+    const endpoints = itemsOf(reader, 'endpoint').map((each) => this.#readEndpoint(each, false));
+    const behavior = behaviorOf(reader, this.#serviceBehaviors);
+    const { source, line } = element;
+    return {
+      entry: {
+        name: reader.text('name') ?? '',
+        baseAddresses,
+        endpoints: endpoints.map(({ entry }) => entry),
+        source,
+        line,
+      },
+      endpoints,
+      behavior,
+      findings: [...reader.finish(), ...behavior.findings],
+    };
+  }
+
+  #readEndpoint(element: ConfigElement, isClient: boolean): Endpoint {
+    const reader = new SettingsReader(element);
+    const standard = reader.text('kind');
+    const isMex = standard === 'mexEndpoint';
+    const kind = reader.text('binding') ?? (isMex ? 'mexHttpBinding' : standard);
+    if (kind === undefined) throw invalidAt(element, '<endpoint> needs a binding, such as binding="basicHttpBinding".');
+    if (standard && !isMex && standard !== kind)
+      reader.report('unsupported', `The endpoint kind ${standard} is not supported.`);
+
+    const configuration = reader.text('bindingConfiguration');
+    const binding = this.bindings.find(kind, configuration, element);
+    if (!binding) reader.report('unsupported', `<bindings> has no ${kind} named "${configuration}".`);
+    const behavior = behaviorOf(reader, this.#endpointBehaviors);
+    const headers = reader.child('headers');
+    headers.skip();
+    if (headers.element.children.length > 0) {
+      headers.report(
+        'security',
+        'The <headers> of an endpoint need code. Send or check them in one of "interceptors".',
+        ({ options }) => !options.interceptors?.length,
+      );
+    }
+    reader.accept({ listenUriMode: 'Explicit' });
+    const { source, line } = element;
+    const contract = reader.text('contract') ?? (isMex ? 'IMetadataExchange' : '');
+    const entry = {
+      name: reader.text('name') ?? '',
+      address: reader.text('address') ?? '',
+      contract,
+      binding: kind,
+      source,
+      line,
+    };
+    // A host's identity is only what it tells its clients to expect.
+    if (!isClient) reader.skip('identity');
+    const identity = isClient ? readIdentity(reader.child('identity', 'security')) : undefined;
+    const listenUri = isClient ? undefined : reader.text('listenUri');
+    const findings = [...reader.finish(), ...(binding?.findings ?? []), ...behavior.findings];
+    return { entry, binding, behavior, identity, listenUri, findings };
+  }
+}
+
+/** The items of a collection, each of which gets a reader and findings of its own. */
+function itemsOf(collection: SettingsReader, name: string): ConfigElement[] {
+  collection.skip(name, 'remove');
+  return collection.element.elements(name);
+}
+
+function behaviorOf(owner: SettingsReader, behaviors: ReadonlyMap<string, Behavior>): Behavior {
+  const name = owner.text('behaviorConfiguration');
+  const behavior = behaviors.get(name ?? '');
+  if (name && !behavior)
+    owner.report('unsupported', `<behaviors> has no behavior named "${name}" for <${owner.element.name}>.`);
+  return behavior ?? { findings: [] };
+}
+
+function readIdentity(identity: SettingsReader): EndpointIdentity | undefined {
+  const pinned = ['certificate', 'certificateReference', 'rsa'].find((name) => identity.element.element(name));
+  if (pinned) {
+    identity.skip(pinned);
+    const text = `An identity by <${pinned}> needs code. Give the option "tls: { ca }" or "tls: { checkServerIdentity }".`;
+    identity.report('security', text, (use) => usesTls(use.security, use.address) && lacksOwnTrust(use));
+  }
+  const names = Object.entries({ dns: 'dns', spn: 'servicePrincipalName', upn: 'userPrincipalName' })
+    .map(([key, name]) => [key, identity.child(name).text('value') ?? identity.text(name)] as const)
+    .filter(([, value]) => value !== undefined);
+  if (names.length > 1) throw invalidAt(identity.element, '<identity> takes one name.');
+  return names.length > 0 ? Object.fromEntries(names) : undefined;
+}
