@@ -18,7 +18,7 @@ import { knownTypesOf } from './values/known-types.js';
 function compileContent(type: CoreType, compiler: Compiler): Content {
   switch (type.kind) {
     case 'primitive':
-      return primitiveContent(type.primitive);
+      return primitiveContent(type);
     case 'enum':
       return enumContent(type);
     case 'array':

@@ -1,9 +1,9 @@
-import type { PrimitiveName } from '../contract/data-type.js';
+import type { PrimitiveType } from '../contract/data-type.js';
 import { SYSTEM_NAMESPACE } from '../contract/names.js';
 import { xmlName, type XmlDateTime, type XmlReader } from '../xml/index.js';
 import { endOfChildren } from './children.js';
 import type { Content } from './codec.js';
-import { primitiveText, type TextForm, toDateTimeOffset } from './text-form.js';
+import { patternText, primitiveText, type TextForm, toDateTimeOffset } from './text-form.js';
 import { toDate } from './values/date-time.js';
 import { Misfit, within } from './values/misfit.js';
 import { check, checkOffset, checkProperty } from './values/primitives.js';
@@ -64,7 +64,10 @@ function dateTimeOffset(): Content {
 }
 
 /** The XML form of a primitive. */
-export function primitiveContent(primitive: PrimitiveName): Content {
+export function primitiveContent(type: PrimitiveType): Content {
+  const { primitive } = type;
+  const patterned = patternText(type);
+  if (patterned) return textContent(patterned);
   switch (primitive) {
     case 'boolean':
       return {

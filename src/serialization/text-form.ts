@@ -1,7 +1,7 @@
-import type { PrimitiveName } from '../contract/data-type.js';
+import type { PrimitiveName, PrimitiveType } from '../contract/data-type.js';
 import * as xml from '../xml/index.js';
 import { parseDateOnly, parseTimeOnly, toDate } from './values/date-time.js';
-import { Misfit } from './values/misfit.js';
+import { expected, Misfit } from './values/misfit.js';
 import { check, checkOffset, parseGuid } from './values/primitives.js';
 import { parseTimeSpan } from './values/time-span.js';
 
@@ -35,6 +35,27 @@ function convert<From, To>(value: From | undefined, to: (value: From) => To): To
 export function toDateTimeOffset(epochMs: number, ticks: number, offsetMinutes: unknown): unknown {
   const dateTime = toDate({ epochMs, ticks, kind: 'utc', offsetMinutes: 0 });
   return { dateTime, offsetMinutes: checkOffset(offsetMinutes) };
+}
+
+const ZONE = '(Z|[+-]\\d\\d:\\d\\d)?';
+
+/** The types of XML Schema whose values are their text, by name. */
+const PATTERNS = new Map([
+  ['date', `-?\\d{4,}-\\d\\d-\\d\\d${ZONE}`],
+  ['time', `\\d\\d:\\d\\d:\\d\\d(\\.\\d+)?${ZONE}`],
+  ['duration', '-?P(?!$)(\\d+Y)?(\\d+M)?(\\d+D)?(T(?!$)(\\d+H)?(\\d+M)?(\\d+(\\.\\d+)?S)?)?'],
+  ['hexBinary', '[\\da-fA-F]*'],
+]);
+
+/** The text of a string that stands for a stricter type of XML Schema, such as `xml.date`; else undefined. */
+export function patternText({ primitive, name }: PrimitiveType): TextForm | undefined {
+  if (primitive !== 'string' || !PATTERNS.has(name)) return undefined;
+  const pattern = new RegExp(`^${PATTERNS.get(name)}$`);
+  const format = (value: unknown): string => {
+    if (typeof value === 'string' && pattern.test(value)) return value;
+    throw expected(`a string that is an xs:${name}`, value);
+  };
+  return { format, parse: xml.trimWhitespace };
 }
 
 /** The text of a primitive. A QName has none that stands alone, since its prefix needs a declaration. */

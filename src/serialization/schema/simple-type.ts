@@ -5,7 +5,7 @@ import { quote, trimWhitespace, xmlSymbol, type XmlReader, type XmlWriter } from
 import type { Content } from '../codec.js';
 import { enumText } from '../enums.js';
 import type { WriteScope } from '../references.js';
-import { primitiveText, wordsOf } from '../text-form.js';
+import { patternText, primitiveText, wordsOf } from '../text-form.js';
 import { Misfit } from '../values/misfit.js';
 import { check, checkItems } from '../values/primitives.js';
 
@@ -56,7 +56,8 @@ function list({ item }: ListType): SimpleType {
 /** Compiles a type that is written as text. */
 export function simpleType(wrapped: DataType): SimpleType {
   const { type } = unwrap(wrapped);
-  if (type.kind === 'primitive') return type.primitive === 'qname' ? qname : primitiveText(type.primitive);
+  if (type.kind === 'primitive')
+    return type.primitive === 'qname' ? qname : (patternText(type) ?? primitiveText(type.primitive));
   if (type.kind === 'enum') return enumText(type);
   if (type.kind === 'list') return list(type);
   throw invalidContract(`${type.name} is written as text here, so it must be a primitive, an enum or an xml.list.`);
