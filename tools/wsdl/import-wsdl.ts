@@ -1,0 +1,94 @@
+import { isDataType } from '../../src/contract/checks.js';
+import type { DataType } from '../../src/contract/data-type.js';
+import { reachableTypes, typesOf } from '../../src/contract/known-types.js';
+import { expandedName } from '../../src/contract/names.js';
+import type { ServiceContract } from '../../src/contract/service-contract.js';
+import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
+import { Components } from './components.js';
+import type { LoadedDocument, LoadOptions } from './loading/index.js';
+import { LOAD_OPTIONS, loadDocuments } from './loading/index.js';
+import type { ReusedType } from './print/declarations.js';
+import { isDeclared } from './print/declarations.js';
+import { printModule } from './print/module.js';
+import { SchemaTypes } from './schema/schema-types.js';
+import type { ImportedEndpoint } from './service/services.js';
+import { readServices } from './service/services.js';
+
+/** The settings of `importWsdl`. */
+export interface ImportOptions extends LoadOptions {
+  /**
+   * Modules whose descriptors stand in for the types of the same name and namespace. Each key is what generated code
+   * imports the module by: `{ './common.js': await import('./common.js') }`.
+   */
+  readonly reuse?: Readonly<Record<string, object>>;
+}
+
+/** What a WSDL describes. */
+export interface ImportResult {
+  readonly contracts: readonly ServiceContract[];
+  readonly endpoints: readonly ImportedEndpoint[];
+  /** The data contracts, enums and other named types that the contracts use. */
+  readonly types: readonly DataType[];
+  /** What was skipped, and each endpoint that has no binding, with the reason. */
+  readonly notices: readonly string[];
+  /** All of it as the source of a TypeScript module. */
+  toTypeScript(): string;
+}
+
+function reusedTypesOf(reuse: NonNullable<ImportOptions['reuse']>): ReusedType[] {
+  return Object.entries(reuse).flatMap(([module, exports]) => {
+    const types = Object.entries(Object(exports)).flatMap(([name, type]) =>
+      isDataType(type) && type.kind !== 'alias' && isDeclared(type) ? [{ module, name, type }] : [],
+    );
+    if (types.length > 0) return types;
+    throw new ServiceModelError(
+      'INVALID_CONFIGURATION',
+      `importWsdl: reuse["${module}"] has no data contract, enum or xml.type. Pass the module's exports.`,
+    );
+  });
+}
+
+/** Reads the contracts and endpoints of one service, or of several, which then share the types that they have in common. */
+export async function importWsdl(
+  source: string | URL | readonly (string | URL)[],
+  options: ImportOptions = {},
+): Promise<ImportResult> {
+  refuseUnknownOptions('importWsdl', options, [...LOAD_OPTIONS, 'reuse']);
+  const sources = [source].flat();
+  if (sources.length === 0 || !sources.every((each) => (typeof each === 'string' && each) || each instanceof URL)) {
+    throw new ServiceModelError('INVALID_CONFIGURATION', 'importWsdl takes a path or a URL, or an array of them.');
+  }
+  const { reuse = {}, ...loadOptions } = options;
+  const reused = reusedTypesOf(reuse);
+  const notices: string[] = [];
+  const onNotice = (notice: string): void => {
+    notices.push(notice);
+    options.onNotice?.(notice);
+  };
+
+  const documents: LoadedDocument[][] = [];
+  for (const each of sources) documents.push(await loadDocuments([String(each)], { ...loadOptions, onNotice }));
+  const schemaTypes = new SchemaTypes(
+    new Components(documents, [...notices]),
+    new Map(reused.map(({ type }) => [expandedName(type), type])),
+  );
+  const { contracts, endpoints } = readServices(schemaTypes, onNotice);
+  // Schemas alone still give their types, for other imports to reuse.
+  const roots =
+    contracts.length > 0
+      ? contracts.flatMap(({ description }) => typesOf(description))
+      : documents.flatMap(([main]) => (main ? schemaTypes.namedTypesBeside(main.root) : []));
+  if (contracts.length + roots.length === 0) {
+    throw new ServiceModelError(
+      'INVALID_METADATA',
+      `${sources.join(', ')}: There is no SOAP operation or type to import.`,
+    );
+  }
+  return {
+    contracts,
+    endpoints,
+    types: [...reachableTypes(roots)].filter((type) => type.kind !== 'alias' && isDeclared(type)),
+    notices,
+    toTypeScript: () => printModule({ contracts, endpoints, roots, reused }),
+  };
+}

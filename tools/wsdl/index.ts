@@ -1,0 +1,2 @@
+export { type ImportOptions, type ImportResult, importWsdl } from './import-wsdl.js';
+export type { ImportedEndpoint } from './service/services.js';

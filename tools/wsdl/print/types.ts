@@ -1,0 +1,166 @@
+import type { AliasType, DataContract, DataType, EnumContract, XmlType } from '../../../src/contract/data-type.js';
+import type { XmlElementMember, XmlMember } from '../../../src/contract/data-type.js';
+import { unwrap } from '../../../src/contract/data-type.js';
+import type { ObjectType } from '../../../src/contract/inheritance.js';
+import { isObjectType } from '../../../src/contract/inheritance.js';
+import { unlessDefault } from '../service/signatures.js';
+import type { Code, Item } from './code.js';
+import { braces, brackets, docComment, literal, properties, propertyName, quote, union } from './code.js';
+import { customNamesOf } from './declarations.js';
+import type { Expressions } from './expressions.js';
+
+const flag = (value: boolean): string | undefined => (value ? 'true' : undefined);
+
+/** `{ key: value }` with a line for each. */
+export function block(entries: readonly (readonly [string, Code])[]): Code {
+  const items = entries.map(([key, value]) => ({ code: [propertyName(key), ': ', value] }));
+  return braces(items, { alwaysBreaks: true });
+}
+
+/** `export interface Name { … }`. */
+export function interfaceOf(heading: string, items: readonly Item[], comment: string | undefined): Code {
+  return [docComment(comment), `export interface ${heading} `, braces(items, { separator: ';', alwaysBreaks: true })];
+}
+
+/** The TypeScript type and the descriptor of one declared type, under one name. */
+export function printType(out: Expressions, type: DataType): Code {
+  const name = out.declarations.identifierOf(type)!;
+  if (type.kind === 'enum') return printEnum(out, name, type);
+  if (type.kind === 'alias') return printUnion(out, name, type);
+  if (isObjectType(type)) return printObject(out, name, type);
+  const options = type.kind === 'array' || type.kind === 'dictionary' ? literal(customNamesOf(type)) : undefined;
+  return [
+    `export type ${name} = ${out.structure(type)};\n`,
+    [`export const ${name}: ${out.use('DataType')}<${name}> = `, out.definition(type, options), ';'],
+  ];
+}
+
+function printEnum(out: Expressions, name: string, type: EnumContract): Code {
+  const { members, flags } = type;
+  const isByPosition = members.every(({ value }, at) => value === (flags ? 1n << BigInt(at) : BigInt(at)));
+  const options = properties({
+    name: quote(type.name),
+    namespace: quote(type.namespace),
+    flags: flag(flags),
+    members: isByPosition
+      ? brackets(members.map(({ key }) => quote(key)))
+      : braces(members.map(({ key, value }) => ({ code: [propertyName(key), ': ', literal(value)!] }))),
+  });
+  return [
+    `${docComment(type.description)}export type ${name} = ${out.use('Infer')}<typeof ${name}>;\n`,
+    [`export const ${name} = `, out.call('enumContract', braces(options, { alwaysBreaks: true })), ';'],
+  ];
+}
+
+function printUnion(out: Expressions, name: string, type: AliasType): Code {
+  const all = [type.type, ...type.knownTypes].map((each) => unwrap(each).type).filter(isObjectType);
+  const members = all
+    .filter(({ isAbstract }) => !isAbstract)
+    .map((each) => (out.isReused(each) && !each.base ? `(${out.type(each)} & { $type?: undefined })` : out.type(each)));
+  const args = all.map((each) => out.descriptor(each));
+  return [
+    `export type ${name} =${union(members)};\n`,
+    [`export const ${name}: ${out.use('DataType')}<${name}> = ${out.use('t.oneOf')}`, brackets(args, '(', ')'), ';'],
+  ];
+}
+
+function printObject(out: Expressions, name: string, type: ObjectType): Code {
+  const { base } = type;
+  const isXml = type.kind === 'xmlType';
+  const inherits = base && !(isXml && type.isRestriction);
+  const baseHasTag = base && (base.base || out.declarations.unionBases.has(base));
+  const parent = inherits && (baseHasTag ? `Omit<${out.type(base)}, '$type'>` : out.type(base));
+  const tag = base ? `$type: ${quote(type.$type)}` : out.declarations.unionBases.has(type) && '$type?: undefined';
+  const own = isXml
+    ? type.ownMembers.map((member) => xmlProperty(out, member))
+    : type.ownMembers.map((member) => out.property(member.key, member.type, member.description));
+
+  const options = properties({
+    name: quote(type.name),
+    namespace: quote(type.namespace),
+    base: base && out.descriptor(base),
+    $type: literal(unlessDefault(type.$type, type.name)),
+    isAbstract: flag(type.isAbstract),
+    ...(isXml ? xmlOptions(out, type) : dataContractOptions(out, type)),
+  });
+  const annotation = `${out.use(isXml ? 'XmlType' : 'DataContract')}<${name}>`;
+  return [
+    interfaceOf(parent ? `${name} extends ${parent}` : name, tag ? [{ code: tag }, ...own] : own, type.description),
+    `\nexport const ${name}: ${annotation}${type.isAbstract ? ` & ${out.use('Abstract')}` : ''} = `,
+    [out.call(isXml ? 'xml.type' : 'dataContract', braces(options, { alwaysBreaks: true })), ';'],
+  ];
+}
+
+function dataContractOptions(out: Expressions, type: DataContract): Record<string, Code | undefined> {
+  const members = type.ownMembers.map(({ key, name, order, isRequired, emitDefaultValue, type }) => {
+    const options = literal({
+      name: unlessDefault(name, key),
+      order,
+      isRequired: unlessDefault(isRequired, false),
+      emitDefaultValue: unlessDefault(emitDefaultValue, true),
+    });
+    return [key, options ? out.call('member', out.descriptor(type), options) : out.descriptor(type)] as const;
+  });
+  return {
+    isReference: flag(type.isReference && !type.base),
+    isValueType: flag(type.isValueType),
+    members: block(members),
+  };
+}
+
+function xmlOptions(out: Expressions, type: XmlType): Record<string, Code | undefined> {
+  const elements = type.ownMembers.flatMap((member) =>
+    member.role === 'choice' ? member.alternatives : member.role === 'element' ? [member] : [],
+  );
+  const unqualified = type.namespace !== '' && elements.some(({ namespace }) => namespace === '');
+  const namespace = unqualified ? '' : type.namespace;
+  return {
+    isRestriction: flag(type.isRestriction),
+    unqualified: flag(unqualified),
+    members: block(type.ownMembers.map((member) => [member.key, xmlMember(out, member, namespace)])),
+  };
+}
+
+function xmlProperty(out: Expressions, member: XmlMember): Item {
+  const key = propertyName(member.key);
+  switch (member.role) {
+    case 'anyElements':
+      return { code: `${key}: string[]` };
+    case 'anyAttributes':
+      return { code: `${key}?: Map<string, string>` };
+    case 'text':
+      return out.property(member.key, member.type, undefined);
+    case 'choice': {
+      const alternatives = member.alternatives.map((each) => out.property(each.key, each.type, each.description));
+      const opening = `${key}${member.optional && !member.repeated ? '?' : ''}: ${out.use('Choice')}<`;
+      return { code: [opening, braces(alternatives, { separator: ';' }), member.repeated ? '>[]' : '>'] };
+    }
+    default:
+      if (member.role === 'attribute' || !member.repeated)
+        return out.property(member.key, member.type, member.description);
+      return { code: `${key}: ${out.arrayOf(member.type)}`, comment: member.description };
+  }
+}
+
+function xmlMember(out: Expressions, member: XmlMember, elementNamespace: string): Code {
+  const namesOf = ({ key, name, namespace }: Pick<XmlElementMember, 'key' | 'name' | 'namespace'>, byDefault: string) =>
+    literal({ name: unlessDefault(name, key), namespace: unlessDefault(namespace, byDefault) });
+  switch (member.role) {
+    case 'element': {
+      const [type, options] = [out.descriptor(member.type), namesOf(member, elementNamespace)];
+      if (member.repeated) return out.call('xml.elements', type, options);
+      return options ? out.call('xml.element', type, options) : type;
+    }
+    case 'attribute':
+      return out.call('xml.attribute', out.descriptor(member.type), namesOf(member, ''));
+    case 'text':
+      return out.call('xml.text', out.descriptor(member.type));
+    case 'choice': {
+      const alternatives = block(member.alternatives.map((each) => [each.key, xmlMember(out, each, elementNamespace)]));
+      if (member.repeated) return out.call('xml.choices', alternatives);
+      return out.call('xml.choice', alternatives, member.optional ? '{ optional: true }' : undefined);
+    }
+    default:
+      return out.call(`xml.${member.role}`);
+  }
+}

@@ -1,0 +1,73 @@
+import type { XmlElement } from '../../../src/xml/index.js';
+import type { Components } from '../components.js';
+import { invalidMetadata, isTrue, requiredAttribute } from '../document.js';
+import { builtInType } from './built-in.js';
+import { derivationOf } from './syntax.js';
+
+type Children = Map<XmlElement, XmlElement[]>;
+
+function link(children: Children, parent: XmlElement | undefined, child: XmlElement): void {
+  if (parent && !children.get(parent)?.push(child)) children.set(parent, [child]);
+}
+
+function withDescendants(children: Children, root: XmlElement): XmlElement[] {
+  const found = new Set([root]);
+  for (const each of found) for (const child of children.get(each) ?? []) found.add(child);
+  return [...found];
+}
+
+/** Which types derive from which, and which elements stand for which. */
+export class Hierarchy {
+  readonly #components: Components;
+  readonly #subtypes: Children = new Map();
+  readonly #substitutes: Children = new Map();
+
+  constructor(components: Components) {
+    this.#components = components;
+    // What is missing here is an error only if something turns out to need it.
+    const target = (
+      kind: 'type' | 'element',
+      from: XmlElement | undefined,
+      attribute: string,
+    ): XmlElement | undefined => {
+      const text = from?.attribute(attribute);
+      return from && text ? components.find(kind, components.reference(from, text), from) : undefined;
+    };
+    for (const type of components.all('type')) {
+      const base = target('type', derivationOf(type), 'base');
+      if (base?.localName === 'complexType') link(this.#subtypes, base, type);
+    }
+    for (const element of components.all('element')) {
+      link(this.#substitutes, target('element', element, 'substitutionGroup'), element);
+    }
+  }
+
+  /** The complex type that this one derives from. */
+  baseOf(complexType: XmlElement): XmlElement | undefined {
+    const derivation = derivationOf(complexType);
+    if (!derivation) return undefined;
+    const name = this.#components.reference(derivation, requiredAttribute(derivation, 'base'));
+    const base = builtInType(name) ? undefined : this.#components.get('type', name, derivation);
+    if (base?.localName !== 'complexType') return undefined;
+    if (this.#subtypes.has(complexType) && withDescendants(this.#subtypes, complexType).includes(base)) {
+      throw invalidMetadata(complexType, 'This type derives from itself.');
+    }
+    return base;
+  }
+
+  /** The type at the top of this one's hierarchy. */
+  rootOf(complexType: XmlElement): XmlElement {
+    const base = this.baseOf(complexType);
+    return base ? this.rootOf(base) : complexType;
+  }
+
+  /** Every type that derives from this one, directly or not. */
+  subtypesOf(complexType: XmlElement): XmlElement[] {
+    return withDescendants(this.#subtypes, complexType).slice(1);
+  }
+
+  /** The elements that may stand for this one, itself included unless it is abstract. */
+  substitutesOf(declaration: XmlElement): XmlElement[] {
+    return withDescendants(this.#substitutes, declaration).filter((each) => !isTrue(each.attribute('abstract')));
+  }
+}

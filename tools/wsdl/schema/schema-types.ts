@@ -1,0 +1,182 @@
+import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
+import { reachableTypes } from '../../../src/contract/known-types.js';
+import { expandedName, isBuiltInNamespace, MESSAGE_NAMESPACE } from '../../../src/contract/names.js';
+import { t } from '../../../src/contract/t.js';
+import type { XmlElement } from '../../../src/xml/index.js';
+import type { Components } from '../components.js';
+import { buildAt, documentationOf, invalidMetadata, isTrue } from '../document.js';
+import { UniqueNames } from '../unique-names.js';
+import { builtInType, withFacets } from './built-in.js';
+import type { CommonOptions } from './data-contracts.js';
+import { dataContractOf, fitsDataContract } from './data-contracts.js';
+import { Hierarchy } from './hierarchy.js';
+import { simpleTypeOf } from './simple-types.js';
+import type { TypeSource } from './source.js';
+import { collectionOf, encodedArrayOf, wildcardTypeOf } from './special-types.js';
+import { childOf } from './syntax.js';
+import { xmlTypeOf } from './xml-types.js';
+
+/** Far beyond any real schema, and well within the stack. */
+const MAX_NESTING = 100;
+
+/** Turns the types of a set of schemas into descriptors, each of them once. */
+export class SchemaTypes implements TypeSource {
+  readonly components: Components;
+  readonly #hierarchy: Hierarchy;
+  readonly #reused: ReadonlyMap<string, DataType>;
+  readonly #defined = new Map<XmlElement, DataType>();
+  readonly #references = new Map<XmlElement, DataType>();
+  readonly #open = new Set<XmlElement>();
+  /** By the root of each hierarchy: the `$type` values in use, and whether it is made of data contracts. */
+  readonly #families = new Map<XmlElement, { tags: UniqueNames; isDataContract: boolean }>();
+
+  /** `reused` has the descriptors that exist already, by expanded name. */
+  constructor(components: Components, reused: ReadonlyMap<string, DataType>) {
+    this.components = components;
+    this.#hierarchy = new Hierarchy(components);
+    this.#reused = reused;
+  }
+
+  baseOf(complexType: XmlElement): XmlElement | undefined {
+    return this.#hierarchy.baseOf(complexType);
+  }
+
+  substitutesOf(declaration: XmlElement): XmlElement[] {
+    return this.#hierarchy.substitutesOf(declaration);
+  }
+
+  within<T>(definition: XmlElement, build: () => T): T {
+    if (this.#open.has(definition)) throw invalidMetadata(definition, 'This definition depends on itself.');
+    if (this.#open.size >= MAX_NESTING) {
+      throw invalidMetadata(definition, `Definitions build on each other more than ${MAX_NESTING} deep.`);
+    }
+    this.#open.add(definition);
+    try {
+      return buildAt(definition, build);
+    } finally {
+      this.#open.delete(definition);
+    }
+  }
+
+  nameOf(definition: XmlElement): QualifiedName {
+    const names: string[] = [];
+    for (let holder: XmlElement | undefined = definition; holder?.parent; holder = holder.parent) {
+      const name = holder.attribute('name')?.trim();
+      if (name) names.unshift(names.length > 0 ? `${name}.` : name);
+      if (holder.parent.localName === 'schema') break;
+    }
+    return { name: names.join(''), namespace: this.components.namespaceOf(definition) };
+  }
+
+  define(definition: XmlElement): DataType {
+    let type = this.#defined.get(definition) ?? this.#reusedFor(definition);
+    type ??= this.within(definition, () =>
+      definition.localName === 'simpleType' ? simpleTypeOf(this, definition) : this.#complexTypeOf(definition),
+    );
+    this.#defined.set(definition, type);
+    return type;
+  }
+
+  named(name: QualifiedName, from: XmlElement): DataType {
+    return builtInType(name) ?? this.#refer(this.components.get('type', name, from));
+  }
+
+  declared(declaration: XmlElement): DataType {
+    const found = this.typeOf(declaration);
+    let type = 'kind' in found ? found : this.#refer(found);
+    const fixed = declaration.attribute('fixed');
+    if (fixed !== undefined) type = withFacets(type, { enumeration: fixed });
+    return isTrue(declaration.attribute('nillable')) && type !== t.any ? t.nullable(type) : type;
+  }
+
+  /** The type of a declaration or a message's part: a built-in descriptor, or a definition. */
+  typeOf(declaration: XmlElement): DataType | XmlElement {
+    const { components } = this;
+    const text = declaration.attribute('type');
+    if (text !== undefined) {
+      const name = components.reference(declaration, text);
+      return builtInType(name) ?? components.get('type', name, declaration);
+    }
+    const inline = childOf(declaration, 'complexType', 'simpleType');
+    if (inline || !declaration.attribute('substitutionGroup')) return inline ?? t.any;
+    return this.within(declaration, () => this.typeOf(components.follow('element', declaration, 'substitutionGroup')));
+  }
+
+  /** Every type that derives from this one, directly or not. */
+  subtypesOf(definition: XmlElement): XmlElement[] {
+    return this.#hierarchy.subtypesOf(definition);
+  }
+
+  /** The descriptors of the named types in the documents that `from` was loaded with. */
+  namedTypesBeside(from: XmlElement): DataType[] {
+    const { components } = this;
+    const definitions = components.all('type').filter((definition) => {
+      const name = components.nameOf(definition);
+      const isOurs = !isBuiltInNamespace(name.namespace) && name.namespace !== MESSAGE_NAMESPACE && !builtInType(name);
+      return isOurs && components.find('type', name, from) === definition;
+    });
+    const types = definitions.map((definition) => this.define(definition));
+    reachableTypes(types);
+    return types.filter(({ kind }) => ['dataContract', 'xmlType', 'enum', 'array', 'dictionary'].includes(kind));
+  }
+
+  #reusedFor(definition: XmlElement): DataType | undefined {
+    if (this.#reused.size === 0) return undefined;
+    const name = this.nameOf(definition);
+    // An anonymous type goes by its element's name, which a named type may have too.
+    const isBorrowed = !definition.attribute('name') && this.components.find('type', name, definition);
+    return isBorrowed ? undefined : this.#reused.get(expandedName(name));
+  }
+
+  /** What stands where a type is used: the type, or the union of it and its subtypes. */
+  #refer(definition: XmlElement): DataType {
+    if (definition.localName === 'simpleType') return this.define(definition);
+    let reference = this.#references.get(definition);
+    if (!reference) {
+      const later = (each: XmlElement): DataType => t.lazy(() => this.define(each));
+      const subtypes = this.subtypesOf(definition);
+      reference = subtypes.length > 0 ? t.oneOf(later(definition), ...subtypes.map(later)) : later(definition);
+      this.#references.set(definition, reference);
+    }
+    return reference;
+  }
+
+  #complexTypeOf(definition: XmlElement): DataType {
+    const baseDefinition = this.baseOf(definition);
+    const standsAlone = !baseDefinition && this.subtypesOf(definition).length === 0;
+    const special =
+      wildcardTypeOf(this, definition) ??
+      encodedArrayOf(this, definition) ??
+      (standsAlone ? collectionOf(this, definition) : undefined);
+    if (special) return special;
+
+    // No message can name an anonymous type, so it is nobody's subtype and simply has its base's members.
+    const isNamed = definition.attribute('name') !== undefined;
+    const base = baseDefinition && isNamed ? this.define(baseDefinition) : undefined;
+    const family = this.#familyOf(isNamed ? this.#hierarchy.rootOf(definition) : definition);
+    const name = this.nameOf(definition);
+    const common: CommonOptions = {
+      ...name,
+      $type: family.tags.take(name.name),
+      isAbstract: isTrue(definition.attribute('abstract')),
+      description: documentationOf(definition) ?? (isNamed ? undefined : documentationOf(definition.parent!)),
+    };
+    if (base?.kind === 'xmlType' || (!base && !family.isDataContract)) return xmlTypeOf(this, definition, common, base);
+    if ((!base || base.kind === 'dataContract') && fitsDataContract(this, definition)) {
+      return dataContractOf(this, definition, common, base);
+    }
+    throw invalidMetadata(definition, `"${name.name}" cannot derive from the descriptor that stands for its base.`);
+  }
+
+  #familyOf(root: XmlElement): { tags: UniqueNames; isDataContract: boolean } {
+    const family = this.#families.get(root) ?? {
+      tags: new UniqueNames(),
+      isDataContract:
+        this.components.usesDataContracts(root) &&
+        !this.baseOf(root) &&
+        [root, ...this.subtypesOf(root)].every((each) => fitsDataContract(this, each)),
+    };
+    this.#families.set(root, family);
+    return family;
+  }
+}

@@ -1,0 +1,84 @@
+import type { DataType, EnumContract } from '../../../src/contract/data-type.js';
+import { unwrap } from '../../../src/contract/data-type.js';
+import { enumContract } from '../../../src/contract/enum-contract.js';
+import { SCHEMA_NAMESPACE } from '../../../src/contract/names.js';
+import { t } from '../../../src/contract/t.js';
+import { xml } from '../../../src/contract/xml.js';
+import type { XmlElement } from '../../../src/xml/index.js';
+import { documentationOf, invalidMetadata, requiredAttribute } from '../document.js';
+import { sampleText } from '../samples/text.js';
+import { withFacets } from './built-in.js';
+import type { TypeSource } from './source.js';
+import { annotationOf, childOf, partsOf } from './syntax.js';
+
+/** The descriptor of an `xs:simpleType`. */
+export function simpleTypeOf(types: TypeSource, definition: XmlElement): DataType {
+  const derivation = childOf(definition, 'restriction', 'list', 'union');
+  if (!derivation) throw invalidMetadata(definition, 'A simpleType needs a restriction, a list or a union.');
+  if (derivation.localName === 'union') return unionOf(types, definition, derivation);
+  if (derivation.localName === 'list') {
+    const values = enumerationsOf(childOf(childOf(derivation, 'simpleType'), 'restriction'));
+    if (values.length > 0) return enumOf(types, definition, values, true);
+    return xml.list(innerTypeOf(types, derivation, 'itemType'));
+  }
+  const base = innerTypeOf(types, derivation, 'base');
+  const core = unwrap(base).type;
+  const values = enumerationsOf(derivation);
+  if (values.length > 0 && (core === t.string || (core.kind === 'enum' && !core.flags))) {
+    return enumOf(types, definition, values, false);
+  }
+  return restrict(base, derivation);
+}
+
+/** `base`, with the facets of a restriction. */
+export function restrict(base: DataType, restriction: XmlElement): DataType {
+  const facets = partsOf(restriction).filter((facet) => facet.attribute('value') !== undefined);
+  if (facets.length === 0) return base;
+  return withFacets(
+    base,
+    Object.fromEntries(facets.reverse().map((each) => [each.localName, each.attribute('value')])),
+  );
+}
+
+function innerTypeOf(types: TypeSource, derivation: XmlElement, attribute: string): DataType {
+  const inline = childOf(derivation, 'simpleType');
+  if (inline) return types.define(inline);
+  return types.named(types.components.reference(derivation, requiredAttribute(derivation, attribute)), derivation);
+}
+
+function enumerationsOf(restriction: XmlElement | undefined): XmlElement[] {
+  return restriction?.elements('enumeration', SCHEMA_NAMESPACE) ?? [];
+}
+
+function numberOf(enumeration: XmlElement): bigint | undefined {
+  const text = annotationOf(enumeration, 'EnumerationValue')?.text.trim();
+  if (text === undefined || /^-?\d+$/.test(text)) return text === undefined ? undefined : BigInt(text);
+  throw invalidMetadata(enumeration, `EnumerationValue must be a whole number, not "${text}".`);
+}
+
+function enumOf(types: TypeSource, definition: XmlElement, enumerations: XmlElement[], flags: boolean): DataType {
+  const numbers = new Map(enumerations.map((each) => [each.attribute('value') ?? '', numberOf(each)]));
+  const members = [...numbers.values()].every((value) => value === undefined)
+    ? [...numbers.keys()]
+    : Object.fromEntries([...numbers].map(([key, value], at) => [key, value ?? (flags ? 1n << BigInt(at) : at)]));
+  return enumContract({ ...types.nameOf(definition), members, flags, description: documentationOf(definition) });
+}
+
+/** A union of enums is one enum, and a union of one primitive is that primitive. Any other is its text. */
+function unionOf(types: TypeSource, definition: XmlElement, union: XmlElement): DataType {
+  const members = [
+    ...(union.attribute('memberTypes')?.match(/\S+/g) ?? []).map((text) =>
+      types.named(types.components.reference(union, text), union),
+    ),
+    ...partsOf(union).map((inline) => types.define(inline)),
+  ];
+  const [first] = members;
+  if (!first) throw invalidMetadata(union, 'A union needs at least one member type.');
+  const cores = members.map((type) => unwrap(type).type);
+  if (cores.every((core) => core === cores[0])) return first;
+  if (cores.every((core): core is EnumContract => core.kind === 'enum' && !core.flags)) {
+    const keys = new Set(cores.flatMap((core) => core.members.map(({ name }) => name)));
+    return enumContract({ ...types.nameOf(definition), members: [...keys], description: documentationOf(definition) });
+  }
+  return withFacets(t.string, { enumeration: sampleText(first) });
+}

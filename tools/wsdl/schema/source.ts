@@ -1,0 +1,22 @@
+import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
+import type { XmlElement } from '../../../src/xml/index.js';
+import type { Components } from '../components.js';
+
+/** What the converters of single definitions need from the whole. */
+export interface TypeSource {
+  readonly components: Components;
+  /** The descriptor of a `complexType` or `simpleType`. */
+  define(definition: XmlElement): DataType;
+  /** The descriptor of a type's name. A complex type's is made on first use, so types may refer to each other. */
+  named(name: QualifiedName, from: XmlElement): DataType;
+  /** The descriptor of an element's or attribute's declaration, nullable if that is nillable. */
+  declared(declaration: XmlElement): DataType;
+  /** A type's name, which is made up if it has none. */
+  nameOf(definition: XmlElement): QualifiedName;
+  /** The complex type that this one derives from. */
+  baseOf(complexType: XmlElement): XmlElement | undefined;
+  /** The elements that may stand for this one, itself included unless it is abstract. */
+  substitutesOf(declaration: XmlElement): XmlElement[];
+  /** Runs `build`, refusing a definition that depends on itself. */
+  within<T>(definition: XmlElement, build: () => T): T;
+}

@@ -1,0 +1,89 @@
+import type { DataType } from '../../../src/contract/data-type.js';
+import { SCHEMA_NAMESPACE, SERIALIZATION_NAMESPACE } from '../../../src/contract/names.js';
+import { t } from '../../../src/contract/t.js';
+import type { XmlElement } from '../../../src/xml/index.js';
+import { isTrue, SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE } from '../document.js';
+import type { TypeSource } from './source.js';
+import { annotationOf, childOf, derivationOf, maxOccursOf, partsOf, plainSequenceOf } from './syntax.js';
+
+const DIFFGRAM_NAMESPACE = 'urn:schemas-microsoft-com:xml-diffgram-v1';
+
+/** Whether a particle is `<xs:element ref="xs:schema"/>`, which ASMX writes without importing XML Schema's own schema. */
+export function refersToSchema(types: TypeSource, particle: XmlElement): boolean {
+  const ref = particle.attribute('ref');
+  return ref !== undefined && types.components.reference(particle, ref).namespace === SCHEMA_NAMESPACE;
+}
+
+/** What stands beside a type's sequence, and whether that is just the attributes that `IsReference` adds. */
+export function referenceAttributesOf(types: TypeSource, holder: XmlElement): 'none' | 'reference' | 'other' {
+  const rest = partsOf(holder).filter(({ localName }) => localName !== 'sequence');
+  const isOwn = (attribute: XmlElement): boolean => {
+    const ref = attribute.attribute('ref');
+    const target = ref === undefined ? undefined : types.components.reference(attribute, ref);
+    return target?.namespace === SERIALIZATION_NAMESPACE && (target.name === 'Id' || target.name === 'Ref');
+  };
+  return rest.length === 0 ? 'none' : rest.every(isOwn) ? 'reference' : 'other';
+}
+
+/** A DataSet, a DataTable or raw XML, each of which .NET describes with wildcards. */
+export function wildcardTypeOf(types: TypeSource, definition: XmlElement): DataType | undefined {
+  const actual = annotationOf(definition, 'ActualType');
+  const annotated = [t.dataSet, t.dataTable].find(
+    ({ name, namespace }) => actual?.attribute('Name') === name && actual.attribute('Namespace') === namespace,
+  );
+  if (annotated || definition.attribute('name')) return annotated;
+
+  const [first, second, ...rest] = plainSequenceOf(definition) ?? [];
+  if (!first || rest.length > 0) return undefined;
+  if (!second) return first.localName === 'any' && maxOccursOf(first) === 1 ? t.xml : undefined;
+  if (second.localName !== 'any') return undefined;
+  if (refersToSchema(types, first)) return t.dataSet;
+  return second.attribute('namespace') === DIFFGRAM_NAMESPACE ? t.dataTable : undefined;
+}
+
+/** An array of SOAP encoding. */
+export function encodedArrayOf(types: TypeSource, definition: XmlElement): DataType | undefined {
+  const derivation = derivationOf(definition);
+  const base = derivation?.attribute('base');
+  if (!derivation || base === undefined) return undefined;
+  const { name, namespace } = types.components.reference(derivation, base);
+  if (name !== 'Array' || namespace !== SOAP_ENCODING_NAMESPACE) return undefined;
+
+  const options = { ...types.nameOf(definition), itemName: 'Item' };
+  const attribute = childOf(derivation, 'attribute');
+  const [itemName, ...ranks] = attribute?.attribute('arrayType', WSDL_NAMESPACE)?.split('[') ?? [];
+  if (!attribute || !itemName) {
+    const element = childOf(childOf(derivation, 'sequence'), 'element');
+    return t.array(element ? types.declared(element) : t.any, options);
+  }
+  const named = types.named(types.components.reference(attribute, itemName), attribute);
+  const innermost = named.kind === 'primitive' && named.isValueType ? named : t.nullable(named);
+  const item = ranks.slice(1).reduce<DataType>((inner) => t.nullable(t.array(inner)), innermost);
+  return t.array(item, options);
+}
+
+/** A list or a dictionary: a type that holds one repeated element of its own namespace, and nothing else. */
+export function collectionOf(types: TypeSource, definition: XmlElement): DataType | undefined {
+  const { components } = types;
+  const sequence = childOf(definition, 'sequence');
+  const attributes = referenceAttributesOf(types, definition);
+  const [item, ...rest] = sequence ? partsOf(sequence) : [];
+  if (!item || rest.length > 0 || attributes === 'other' || isTrue(definition.attribute('mixed'))) return undefined;
+  if (item.localName !== 'element' || item.attribute('ref') || maxOccursOf(item) * maxOccursOf(sequence!) <= 1) {
+    return undefined;
+  }
+  const { name: itemName, namespace } = components.wireNameOf(item);
+  if (namespace !== components.namespaceOf(definition)) return undefined;
+
+  const options = { ...types.nameOf(definition), itemName, isReference: attributes === 'reference' };
+  const entry = isTrue(annotationOf(definition, 'IsDictionary')?.text) && childOf(item, 'complexType');
+  const [key, value] = (entry && plainSequenceOf(entry)) || [];
+  if (!key || !value) return t.array(types.declared(item), options);
+  // A key is never null, though its element is nillable.
+  const keyType = types.declared(key);
+  return t.dictionary(keyType.kind === 'nullable' ? keyType.type : keyType, types.declared(value), {
+    ...options,
+    keyName: components.wireNameOf(key).name,
+    valueName: components.wireNameOf(value).name,
+  });
+}

@@ -1,0 +1,163 @@
+import { isReservedOperationKey } from '../../../src/contract/checks.js';
+import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
+import { defaultAction, defaultFaultName } from '../../../src/contract/describe-operation.js';
+import { reachableTypes, typesOf } from '../../../src/contract/known-types.js';
+import { expandedName, rootElementOf } from '../../../src/contract/names.js';
+import type { AnyOperation, Fault } from '../../../src/contract/operation.js';
+import { fault, operation } from '../../../src/contract/operation.js';
+import type { ServiceContract } from '../../../src/contract/service-contract.js';
+import { serviceContract } from '../../../src/contract/service-contract.js';
+import { t } from '../../../src/contract/t.js';
+import type { XmlElement } from '../../../src/xml/index.js';
+import { buildAt, documentationOf, invalidMetadata, isTrue, requiredAttribute } from '../document.js';
+import { soapElements, WSDL_NAMESPACE } from '../document.js';
+import type { SchemaTypes } from '../schema/schema-types.js';
+import { UniqueNames } from '../unique-names.js';
+import type { WireMessage } from './messages.js';
+import { declarationOf, elementNameOf, readMessage } from './messages.js';
+import { signatureOf, unlessDefault } from './signatures.js';
+
+const SESSION_NAMESPACE = 'http://schemas.microsoft.com/ws/2005/12/wsdl/contract';
+
+/** The WS-Addressing action of an `input`, `output` or `fault`, in whichever version's attribute. */
+function actionOf(element: XmlElement): string | undefined {
+  return element.attributes.find(
+    ({ localName, namespace }) => localName === 'Action' && namespace.includes('addressing'),
+  )?.value;
+}
+
+/** The binding's operation for one of the port type's. Overloads share a name and differ in that of their input. */
+function boundOperationOf(binding: XmlElement | undefined, abstract: XmlElement): XmlElement | undefined {
+  const inputName = (each: XmlElement): string | undefined => each.element('input', WSDL_NAMESPACE)?.attribute('name');
+  const name = abstract.attribute('name');
+  const namesakes = binding?.elements('operation', WSDL_NAMESPACE).filter((each) => each.attribute('name') === name);
+  return namesakes?.find((each) => inputName(each) === inputName(abstract)) ?? namesakes?.[0];
+}
+
+/** Makes the contract of one port type, as one binding lays it out. */
+class ContractReader {
+  readonly #types: SchemaTypes;
+  readonly #portType: XmlElement;
+  readonly #binding: XmlElement | undefined;
+  readonly #name: QualifiedName;
+  readonly #names = new UniqueNames();
+  readonly #knownTypes = new Set<DataType>();
+
+  constructor(types: SchemaTypes, portType: XmlElement, binding: XmlElement | undefined) {
+    this.#types = types;
+    this.#portType = portType;
+    this.#binding = binding;
+    this.#name = types.components.nameOf(portType);
+  }
+
+  read(): ServiceContract {
+    const portType = this.#portType;
+    const sides = { operations: new Map<string, AnyOperation>(), callbacks: new Map<string, AnyOperation>() };
+    for (const abstract of portType.elements('operation', WSDL_NAMESPACE)) {
+      const [first, second] = abstract
+        .elements(undefined, WSDL_NAMESPACE)
+        .filter(({ localName }) => localName === 'input' || localName === 'output');
+      if (!first) throw invalidMetadata(abstract, 'An operation needs an input or an output.');
+      const name = this.#names.take(requiredAttribute(abstract, 'name'));
+      const key = isReservedOperationKey(name) ? this.#names.take(`${name}_`) : name;
+      // An operation that starts with an output is one that the service calls.
+      const side = first.localName === 'input' ? sides.operations : sides.callbacks;
+      side.set(
+        key,
+        buildAt(abstract, () => this.#operationOf(abstract, key, name, first, second)),
+      );
+    }
+    const sharesActions = Object.values(sides).some((side) => {
+      const actions = [...side.values()].flatMap(({ options }) => options.action ?? []);
+      return new Set(actions).size < actions.length;
+    });
+    const session = portType.attribute('usingSession', SESSION_NAMESPACE);
+    const define = (): ServiceContract =>
+      serviceContract({
+        name: this.#name.name,
+        namespace: unlessDefault(this.#name.namespace, 'http://tempuri.org/'),
+        description: documentationOf(portType),
+        session: session === undefined ? undefined : isTrue(session) ? 'required' : 'notAllowed',
+        dispatchBy: sharesActions ? 'body' : undefined,
+        knownTypes: this.#knownTypes.size > 0 ? [...this.#knownTypes] : undefined,
+        operations: Object.fromEntries(sides.operations),
+        callbacks: Object.fromEntries(sides.callbacks),
+      });
+
+    // This also makes every descriptor that the contract needs, so that whatever is wrong shows now.
+    const contract = buildAt(portType, define);
+    if (!buildAt(portType, () => reachableTypes(typesOf(contract.description))).has(t.any)) return contract;
+    // A WSDL does not say which types an `object` may hold, so it may hold any that the WSDL has.
+    for (const type of this.#types.namedTypesBeside(portType)) this.#knownTypes.add(type);
+    return define();
+  }
+
+  #operationOf(abstract: XmlElement, key: string, name: string, first: XmlElement, second?: XmlElement): AnyOperation {
+    const types = this.#types;
+    const bound = boundOperationOf(this.#binding, abstract);
+    const [soap] = soapElements(bound, 'operation');
+    const isRpc = (soap?.attribute('style') ?? soapElements(this.#binding, 'binding')[0]?.attribute('style')) === 'rpc';
+    const boundFor = (message: XmlElement): XmlElement | undefined => bound?.element(message.localName, WSDL_NAMESPACE);
+    const isEncoded = soapElements(boundFor(first), 'body')[0]?.attribute('use') === 'encoded';
+    if (isEncoded && !isRpc) throw invalidMetadata(bound!, 'The document/encoded style is not supported.');
+    const read = (message: XmlElement, suffix: string): WireMessage => {
+      const wrapperName = requiredAttribute(abstract, 'name') + suffix;
+      return readMessage(types, { abstract: message, bound: boundFor(message), isRpc, wrapperName });
+    };
+    const signature = signatureOf({
+      name,
+      namespace: this.#name.namespace,
+      rpcStyle: isEncoded ? 'rpcEncoded' : isRpc ? 'rpc' : undefined,
+      usesDataContracts: types.components.usesDataContracts(abstract),
+      request: read(first, ''),
+      reply: second && read(second, 'Response'),
+    });
+
+    const action = defaultAction(this.#name, name);
+    const faults = second ? this.#faultsOf(abstract, action) : [];
+    const flag = (attribute: string, byDefault: boolean): boolean | undefined =>
+      unlessDefault(isTrue(abstract.attribute(attribute, SESSION_NAMESPACE) ?? String(byDefault)), byDefault);
+    return operation({
+      name: unlessDefault(name, key),
+      description: documentationOf(abstract),
+      action: unlessDefault(actionOf(first) ?? soap?.attribute('soapAction') ?? '', action),
+      replyAction: second && unlessDefault(actionOf(second) ?? '*', `${action}Response`),
+      oneWay: unlessDefault(second === undefined, false),
+      isInitiating: flag('isInitiating', true),
+      isTerminating: flag('isTerminating', false),
+      ...signature,
+      faults: faults.length > 0 ? faults : undefined,
+    });
+  }
+
+  #faultsOf(abstract: XmlElement, action: string): (DataType | Fault)[] {
+    const types = this.#types;
+    const faults = new Map<string, DataType | Fault>();
+    for (const declared of abstract.elements('fault', WSDL_NAMESPACE)) {
+      const part = types.components.follow('message', declared, 'message').element('part', WSDL_NAMESPACE);
+      if (!part) continue;
+      const declaration = declarationOf(types, part);
+      const element = elementNameOf(types, declaration);
+      // The detail's own descriptor, with nothing around it, is what a user hands to `isFault`.
+      const found = types.typeOf(declaration);
+      const type = 'kind' in found ? found : types.define(found);
+      for (const subtype of 'kind' in found ? [] : types.subtypesOf(found)) this.#knownTypes.add(types.define(subtype));
+
+      const name = expandedName(element) === expandedName(rootElementOf(type)) ? undefined : element.name;
+      const options = {
+        name,
+        namespace: name && unlessDefault(element.namespace, this.#name.namespace),
+        action: unlessDefault(actionOf(declared), action + (name ?? defaultFaultName(type))),
+        description: documentationOf(declared),
+      };
+      const isPlain = Object.values(options).every((value) => value === undefined);
+      faults.set(`${options.action} ${expandedName(element)}`, isPlain ? type : fault(type, options));
+    }
+    return [...faults.values()];
+  }
+}
+
+/** The contract of a port type. Without a binding, its operations are taken to be document/literal. */
+export function contractOf(types: SchemaTypes, portType: XmlElement, binding: XmlElement | undefined): ServiceContract {
+  return new ContractReader(types, portType, binding).read();
+}

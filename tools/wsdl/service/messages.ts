@@ -1,0 +1,152 @@
+import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
+import { expandedName, MESSAGE_NAMESPACE } from '../../../src/contract/names.js';
+import { t } from '../../../src/contract/t.js';
+import type { XmlElement } from '../../../src/xml/index.js';
+import {
+  documentationOf,
+  invalidMetadata,
+  isTrue,
+  requiredAttribute,
+  soapElements,
+  WSDL_NAMESPACE,
+} from '../document.js';
+import type { SchemaTypes } from '../schema/schema-types.js';
+import { refersToSchema } from '../schema/special-types.js';
+import { isDataMember, isSingleElement, minOccursOf, plainSequenceOf } from '../schema/syntax.js';
+
+/** One element of a message's body, or one header. */
+export interface WireValue extends QualifiedName {
+  readonly type: DataType;
+  readonly description: string | undefined;
+}
+
+/** A message's body: its values, and the element around them. */
+export interface WireBody {
+  readonly wrapper: QualifiedName | undefined;
+  readonly values: readonly WireValue[];
+}
+
+/** A message as a WSDL and its binding lay it out. */
+export interface WireMessage extends WireBody {
+  readonly definition: XmlElement;
+  readonly headers: readonly WireValue[];
+  /** WCF's `Message`: the body may be anything. */
+  readonly isUntyped: boolean;
+  /** The same body with a document's wrapper as its one value. */
+  readonly bareValues: () => readonly WireValue[];
+}
+
+/** Where a message is used. */
+export interface MessageUse {
+  /** The port type's `input` or `output`. */
+  readonly abstract: XmlElement;
+  /** The binding's `input` or `output`, if there is a binding. */
+  readonly bound: XmlElement | undefined;
+  readonly isRpc: boolean;
+  /** The name that a wrapper has by convention. */
+  readonly wrapperName: string;
+}
+
+function hasType(types: SchemaTypes, declaration: XmlElement, name: string): boolean {
+  const text = declaration.attribute('type');
+  const type = text === undefined ? undefined : types.components.reference(declaration, text);
+  return type?.namespace === MESSAGE_NAMESPACE && type.name === name;
+}
+
+/** The element that a part names, or the part itself if it names a type. */
+export function declarationOf(types: SchemaTypes, part: XmlElement): XmlElement {
+  if (part.attribute('element')) return types.components.follow('element', part, 'element');
+  if (part.attribute('type')) return part;
+  throw invalidMetadata(part, 'A part needs an "element" or a "type" attribute.');
+}
+
+/** The name on the wire of what `declarationOf` gave. */
+export function elementNameOf(types: SchemaTypes, declaration: XmlElement): QualifiedName {
+  if (declaration.localName !== 'part') return types.components.wireNameOf(declaration);
+  return { name: requiredAttribute(declaration, 'name'), namespace: '' };
+}
+
+function valueOf(types: SchemaTypes, declaration: XmlElement, isAlone: boolean): WireValue {
+  const type = isAlone && hasType(types, declaration, t.stream.name) ? t.stream : types.declared(declaration);
+  return { ...elementNameOf(types, declaration), type, description: documentationOf(declaration) };
+}
+
+function optional(value: WireValue): WireValue {
+  return value.type.kind === 'stream' ? value : { ...value, type: t.optional(value.type) };
+}
+
+/** The children of a document's wrapper, if this part is one and they can each be a parameter. */
+function unwrapPart(types: SchemaTypes, part: XmlElement, wrapperName: string): WireBody | undefined {
+  const { components } = types;
+  const element = declarationOf(types, part);
+  const definition = element === part ? undefined : types.typeOf(element);
+  if (!definition || 'kind' in definition || definition.localName !== 'complexType') return undefined;
+  const wrapper = components.wireNameOf(element);
+  const isWrapper =
+    part.attribute('name') === 'parameters' || (wrapper.name === wrapperName && !definition.attribute('name'));
+  const particles = plainSequenceOf(definition);
+  if (!isWrapper || !particles || isTrue(definition.attribute('mixed')) || types.subtypesOf(definition).length > 0) {
+    return undefined;
+  }
+  if (!particles.every((each) => isSingleElement(each) && !refersToSchema(types, each))) return undefined;
+
+  const values: WireValue[] = [];
+  for (const particle of particles) {
+    const declaration = particle.attribute('ref') ? components.follow('element', particle, 'ref') : particle;
+    const [only, ...others] = types.substitutesOf(declaration);
+    if (only !== declaration || others.length > 0) return undefined;
+    const value = valueOf(types, declaration, particles.length === 1);
+    // WCF marks every parameter as optional, though it always sends them all.
+    const isAlwaysSent =
+      minOccursOf(particle) > 0 || (isDataMember(particle) && components.usesDataContracts(particle));
+    values.push(isAlwaysSent ? value : optional(value));
+  }
+  return new Set(values.map(expandedName)).size === values.length ? { wrapper, values } : undefined;
+}
+
+function rpcBodyOf(types: SchemaTypes, use: MessageUse, parts: XmlElement[]): WireBody {
+  const [body] = soapElements(use.bound, 'body');
+  const namespace = body?.attribute('namespace') ?? types.components.namespaceOf(use.abstract);
+  const values = parts.map((part) => {
+    const value = valueOf(types, declarationOf(types, part), parts.length === 1);
+    // SOAP encoding lets any value be nil, and .NET sends a null so.
+    const mayBeNil = body?.attribute('use') === 'encoded' && !value.type.isValueType && value.type !== t.any;
+    return mayBeNil && value.type !== t.stream ? { ...value, type: t.nullable(value.type) } : value;
+  });
+  return { wrapper: { name: use.wrapperName, namespace }, values };
+}
+
+function headerPartsOf(types: SchemaTypes, bound: XmlElement | undefined): XmlElement[] {
+  return soapElements(bound, 'header').map((header) => {
+    const name = requiredAttribute(header, 'part');
+    const message = types.components.follow('message', header, 'message');
+    const part = message.elements('part', WSDL_NAMESPACE).find((each) => each.attribute('name') === name);
+    if (part) return part;
+    throw invalidMetadata(header, `The message "${message.attribute('name')}" has no part "${name}".`);
+  });
+}
+
+/** Reads one message of an operation. */
+export function readMessage(types: SchemaTypes, use: MessageUse): WireMessage {
+  const definition = types.components.follow('message', use.abstract, 'message');
+  const headerParts = [...new Set(headerPartsOf(types, use.bound))];
+  const listed = soapElements(use.bound, 'body')[0]?.attribute('parts')?.split(/\s+/);
+  const parts = definition
+    .elements('part', WSDL_NAMESPACE)
+    .filter((part) => (listed ? listed.includes(requiredAttribute(part, 'name')) : !headerParts.includes(part)));
+  const only = parts.length === 1 ? parts[0] : undefined;
+
+  const isUntyped = only !== undefined && hasType(types, only, 'MessageBody');
+  const bareValues = (): WireValue[] =>
+    isUntyped ? [] : parts.map((part) => valueOf(types, declarationOf(types, part), part === only));
+  const body =
+    use.isRpc && !isUntyped ? rpcBodyOf(types, use, parts) : only && unwrapPart(types, only, use.wrapperName);
+  return {
+    ...(body ?? { wrapper: undefined, values: bareValues() }),
+    definition,
+    // A WSDL cannot say that a header is required.
+    headers: headerParts.map((part) => optional(valueOf(types, declarationOf(types, part), false))),
+    isUntyped,
+    bareValues,
+  };
+}

@@ -1,0 +1,109 @@
+import type { Binding } from '../../../src/channel/binding.js';
+import type { EndpointIdentity } from '../../../src/channel/security-settings.js';
+import type { ServiceContract } from '../../../src/contract/service-contract.js';
+import type { XmlElement } from '../../../src/xml/index.js';
+import { locationOf, requiredAttribute, soapElements, WSDL_NAMESPACE } from '../document.js';
+import type { BindingChoice } from '../policy/index.js';
+import { createBinding, describeBinding } from '../policy/index.js';
+import type { SchemaTypes } from '../schema/schema-types.js';
+import { contractOf } from './contracts.js';
+
+/** An endpoint that a WSDL lists. */
+export interface ImportedEndpoint {
+  /** The name of its `wsdl:port`. */
+  readonly name: string;
+  /** The name of its `wsdl:service`. */
+  readonly service: string;
+  readonly address: string;
+  readonly contract: ServiceContract;
+  /** Absent if its policy asks for something that this library does not have. */
+  readonly binding: Binding | undefined;
+  /** Who the service says that it is: the `identity` option of a `ChannelFactory`. */
+  readonly identity: EndpointIdentity | undefined;
+  /** Why there is no binding. */
+  readonly unsupported: string | undefined;
+  /** The binding as plain data. */
+  readonly choice: BindingChoice;
+}
+
+/** The contracts and endpoints in a set of WSDLs. */
+export interface Services {
+  readonly contracts: ServiceContract[];
+  readonly endpoints: ImportedEndpoint[];
+}
+
+const isSoapBinding = (binding: XmlElement): boolean => soapElements(binding, 'binding').length > 0;
+
+/** What a binding adds to a contract. Bindings that agree in this share one contract. */
+function layoutOf(binding: XmlElement): string {
+  const byDefault = soapElements(binding, 'binding')[0]?.attribute('style') ?? 'document';
+  const operations = binding.elements('operation', WSDL_NAMESPACE).map((operation) => {
+    const [soap] = soapElements(operation, 'operation');
+    const messages = ['input', 'output'].map((direction) => {
+      const message = operation.element(direction, WSDL_NAMESPACE);
+      return [...soapElements(message, 'body'), ...soapElements(message, 'header')].map((each) =>
+        ['use', 'namespace', 'parts', 'part'].map((name) => each.attribute(name)),
+      );
+    });
+    const style = soap?.attribute('style') ?? byDefault;
+    return JSON.stringify([operation.attribute('name'), soap?.attribute('soapAction') ?? '', style, messages]);
+  });
+  return operations.sort().join();
+}
+
+/** Makes a contract of each port type that SOAP can call, and lists the endpoints. */
+export function readServices(types: SchemaTypes, notify: (notice: string) => void): Services {
+  const { components } = types;
+  const bindings = components.all('binding').map((binding) => ({
+    binding,
+    portType: components.follow('portType', binding, 'type'),
+  }));
+  const contracts: ServiceContract[] = [];
+  const contractByBinding = new Map<XmlElement, ServiceContract>();
+
+  for (const portType of components.all('portType')) {
+    const skip = (reason: string): void =>
+      notify(`${locationOf(portType)}: Skipped the port type "${portType.attribute('name')}", ${reason}.`);
+    const own = bindings.filter((each) => each.portType === portType).map(({ binding }) => binding);
+    if (!portType.element('operation', WSDL_NAMESPACE)) skip('which has no operations');
+    else if (own.length === 0) contracts.push(contractOf(types, portType, undefined));
+    else if (!own.some(isSoapBinding)) skip('whose binding is not SOAP (such as HTTP GET or POST)');
+    else {
+      const byLayout = new Map<string, ServiceContract>();
+      for (const binding of own.filter(isSoapBinding)) {
+        const layout = layoutOf(binding);
+        if (!byLayout.has(layout)) byLayout.set(layout, contractOf(types, portType, binding));
+        contractByBinding.set(binding, byLayout.get(layout)!);
+      }
+      contracts.push(...byLayout.values());
+    }
+  }
+
+  const endpoints: ImportedEndpoint[] = [];
+  for (const service of components.all('service')) {
+    for (const port of service.elements('port', WSDL_NAMESPACE)) {
+      const name = requiredAttribute(port, 'name');
+      const binding = components.follow('binding', port, 'binding');
+      const contract = contractByBinding.get(binding);
+      if (!contract) {
+        notify(`${locationOf(port)}: Skipped the endpoint "${name}", which has no SOAP operations.`);
+        continue;
+      }
+      const address = soapElements(port, 'address')[0]?.attribute('location')?.trim() ?? '';
+      const choice = describeBinding({ binding, port, address }, components.documentsOf(port));
+      const unsupported = 'unsupported' in choice ? choice.unsupported : undefined;
+      if (unsupported) notify(`${locationOf(port)}: The endpoint "${name}" has no binding. ${unsupported}`);
+      endpoints.push({
+        name,
+        service: requiredAttribute(service, 'name'),
+        address,
+        contract,
+        binding: 'unsupported' in choice ? undefined : createBinding(choice),
+        identity: 'unsupported' in choice ? undefined : choice.identity,
+        unsupported,
+        choice,
+      });
+    }
+  }
+  return { contracts, endpoints };
+}
