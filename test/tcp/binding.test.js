@@ -26,6 +26,7 @@ describe('netTcpBinding', () => {
   it.each([
     {},
     { encoding: 'text' },
+    { compression: 'gzip' },
     { transferMode: 'streamed' },
     { transferMode: 'streamedRequest' },
     { transferMode: 'streamedResponse' },
