@@ -4,7 +4,7 @@ import { webSocketBinding } from 'channel-factory/websocket';
 import express from 'express';
 import fastify from 'fastify';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { channelTo, listening, serve } from './support.js';
+import { channelTo, echoRequest, head, listening, rawSocket, serve, SOAP } from './support.js';
 
 const servers = {
   async 'node:http'() {
@@ -40,9 +40,7 @@ test.each(Object.keys(servers))('%s serves our endpoints beside its own pages, u
     expect(await channelTo(binding, at).echo('ours')).toBe('ours');
   }
   expect(await (await fetch(`${origin}/api/other`)).text()).toBe('theirs');
-  await expect(channelTo(webSocketBinding(), `${origin}/other`).echo('')).rejects.toMatchObject({
-    code: 'ENDPOINT_NOT_FOUND',
-  });
+  await expect(channelTo(webSocketBinding(), `${origin}/other`).echo('')).rejects.toThrow(/404|theirs/);
   await expect(serve(basicHttpBinding(), { at, endpoint: { mount } })).rejects.toMatchObject({ code: 'LISTEN_FAILED' });
   await Promise.all(hosts.map((host) => host.close()));
   expect(await (await fetch(at)).text()).toBe('theirs');
@@ -82,4 +80,18 @@ test.each([basicHttpBinding, webSocketBinding])(
 
 test('an Express app is not a mount', async () => {
   await expect(serve(basicHttpBinding(), { endpoint: { mount: express() } })).rejects.toThrow(/httpMiddleware/);
+});
+
+test('a mounted WebSocket endpoint does not break requests that offer HTTP/2', async () => {
+  const { origin, mount } = await servers['node:http']();
+  for (const binding of [basicHttpBinding(), webSocketBinding()])
+    await serve(binding, { at: `${origin}/echo`, endpoint: { mount } });
+  const raw = await rawSocket(origin);
+  const offer = { connection: 'Upgrade', upgrade: 'h2c' };
+  raw.socket.write(
+    head('POST /echo', { ...SOAP, ...offer, 'content-length': echoRequest('hi').length }) + echoRequest('hi'),
+  );
+  expect(await raw.until(/Envelope>/)).toContain('>hi<');
+  raw.socket.write(head('GET /page', offer));
+  await raw.until(/theirs/);
 });

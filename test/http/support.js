@@ -129,8 +129,8 @@ export async function listenBare(binding, acceptor, extra) {
 }
 
 /** A binding's bare connector, which lasts until the test ends. */
-export function connectBare(binding, address) {
-  const connector = binding.transport.createConnector(settingsOf(binding, address));
+export function connectBare(binding, address, extra) {
+  const connector = binding.transport.createConnector(settingsOf(binding, address, extra));
   onTestFinished(() => connector.dispose());
   return connector;
 }

@@ -9,7 +9,7 @@ import { ByteQueue } from '../web/byte-queue.js';
 import { codingOf, decompressStream, type Coding } from '../web/content-coding.js';
 import { EMPTY, Gatherer } from '../web/gatherer.js';
 import { headerOf, wrongContentType } from '../web/headers.js';
-import { stalled, tooLarge } from '../web/limits.js';
+import { tooLarge } from '../web/limits.js';
 import { askForBody } from '../web/server/endpoint.js';
 import { listen } from '../web/server/listen.js';
 import type { Reply } from '../web/server/reply.js';
@@ -38,7 +38,6 @@ class HttpExchange implements Exchange {
   #done: (() => void) | undefined;
   #gatherer: Gatherer | undefined;
   #queue: ByteQueue | undefined;
-  #deadline: NodeJS.Timeout | undefined;
 
   constructor(
     settings: ListenerSettings,
@@ -95,7 +94,7 @@ class HttpExchange implements Exchange {
   }
 
   refuse(error: ServiceModelError): void {
-    if (this.#isAnswered) return;
+    if (this.#isAnswered || this.#reply.response.headersSent) return;
     this.#isAnswered = true;
     this.#stopGathering();
     this.#reply.refuse(refusalOf(error));
@@ -105,7 +104,7 @@ class HttpExchange implements Exchange {
     const { maxMessageBytes, buffers, sendTimeoutMs } = this.#settings;
     const gatherer = (this.#gatherer = new Gatherer(SUBJECT, maxMessageBytes, buffers));
     // For the whole body, or a byte now and then would hold its memory for ever.
-    this.#deadline = setTimeout(() => this.refuse(stalled(SUBJECT, sendTimeoutMs)), sendTimeoutMs);
+    this.#reply.deadline = performance.now() + sendTimeoutMs;
     if (coding) {
       return void gatherer.read(this.#stream(coding)).then(
         (body) => this.#deliver(body),
@@ -132,8 +131,8 @@ class HttpExchange implements Exchange {
   }
 
   #deliver(body: Uint8Array | ByteStream): void {
-    clearTimeout(this.#deadline);
-    if (this.#isAnswered || this.#reply.isClosed) return;
+    if (this.#reply.isClosed || this.#reply.response.headersSent) return;
+    this.#reply.deadline = Infinity;
     const { headers, method } = this.#request;
     const action = headerOf(headers, 'soapaction');
     const soapAction = action === undefined ? undefined : readSoapAction(action);
@@ -142,7 +141,6 @@ class HttpExchange implements Exchange {
   }
 
   #stopGathering(): void {
-    clearTimeout(this.#deadline);
     this.#gatherer?.take();
     this.#gatherer = undefined;
   }

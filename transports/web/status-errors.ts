@@ -2,6 +2,7 @@
 import type { ConnectorSettings } from '../../src/channel/transport.js';
 import type { ByteStream, HttpHeaders } from '../../src/encoding/packet.js';
 import { ServiceModelError, type ErrorCode } from '../../src/errors.js';
+import { authorizationOf } from '../../src/security/http/authorization.js';
 import { httpRefusal } from '../../src/security/http/challenges.js';
 import { headerOf, mediaTypeOf } from './headers.js';
 
@@ -99,11 +100,14 @@ function meaningOf(settings: ConnectorSettings, head: ResponseHead, text: string
 }
 
 /** Some error pages quote the request. */
-function withoutSecrets({ options }: ConnectorSettings, text: string): string {
-  const password = options.credentials?.password;
+function withoutSecrets(settings: ConnectorSettings, text: string): string {
+  const { password } = settings.options.credentials ?? {};
   const escaped = password?.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
-  const hidden = password && escaped ? text.replaceAll(escaped, '***').replaceAll(password, '***') : text;
-  return hidden.replace(/\b(Basic|Bearer|NTLM|Negotiate) [\w.~+/-]{8,}=*(?![\w ])/g, '$1 ***');
+  const authorization = authorizationOf(settings);
+  const token = typeof authorization === 'string' ? authorization.split(' ')[1] : undefined;
+  return [token, escaped, password]
+    .reduce<string>((hidden, secret) => (secret ? hidden.replaceAll(secret, '***') : hidden), text)
+    .replace(/\b(Basic|Bearer|NTLM|Negotiate) [\w.~+/=-]{16,}/g, '$1 ***');
 }
 
 /** Reads enough of a body for `statusError`, and gives up the rest. */

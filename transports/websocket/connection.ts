@@ -12,6 +12,8 @@ import type { Ws } from './ws.js';
 
 /** How long a failed connection's Close frame has to get through. Closing at once would reset it away. */
 const FAREWELL_MS = 1000;
+const SILENT_REFUSAL =
+  ' The host sent nothing, which is how .NET refuses a message in the wrong encoding or too large.';
 
 /** The life of a WebSocket in Node, at either end. Each side's Close frame plays the part of net.tcp's End. */
 export class WebSocketConnection implements Connection {
@@ -38,8 +40,11 @@ export class WebSocketConnection implements Connection {
   attach(ws: Ws, socket: Socket): void {
     if (this.#isFinished) return void socket.destroy();
     const { peer, isHost } = this.#side;
+    const handshakeBytes = socket.bytesRead - socket.readableLength;
     const lose = (cause?: unknown): void => {
-      this.#finish(this.#hasReceivedClose && this.#closing ? undefined : connectionLost(peer, cause));
+      const error = this.#hasReceivedClose && this.#closing ? undefined : connectionLost(peer, cause);
+      if (error && !isHost && socket.bytesRead === handshakeBytes) error.message += SILENT_REFUSAL;
+      this.#finish(error);
       socket.destroy();
     };
     this.#socket = socket.setNoDelay(true).setTimeout(0);

@@ -65,6 +65,7 @@ export class HttpCall implements Attempt {
   #target: string;
   #trip: RoundTrip | undefined;
   #isCancelled = false;
+  #hasLane = false;
   #use!: (lane: Lane) => void;
   #reject!: (error: unknown) => void;
 
@@ -89,9 +90,9 @@ export class HttpCall implements Attempt {
   cancel(): void {
     this.#isCancelled = true;
     this.#trip?.cancel();
-    if (this.lane) return;
+    this.#giveLane();
     this.#client.lanes.withdraw(this.#use);
-    discard(this.#request.body);
+    if (!this.#trip) discard(this.#request.body);
     this.#reject(this.#cancelled());
   }
 
@@ -130,8 +131,9 @@ export class HttpCall implements Attempt {
   }
 
   async #run(lane: Lane): Promise<HttpResponse> {
-    const { authenticate, lanes } = this.#client;
+    const { authenticate } = this.#client;
     this.lane = lane;
+    this.#hasLane = true;
     try {
       // If the process has been too busy to notice that the host closed the connection, let it notice now.
       if (performance.now() - lane.idleSince > TRUSTED_IDLE_MS)
@@ -147,9 +149,15 @@ export class HttpCall implements Attempt {
       discard(this.#request.body);
       throw error;
     } finally {
-      if (this.#trip?.isOver === false) this.#trip.onOver = () => queueMicrotask(() => lanes.give(lane));
-      else lanes.give(lane);
+      if (this.#trip?.isOver === false) this.#trip.onOver = () => queueMicrotask(() => this.#giveLane());
+      else this.#giveLane();
     }
+  }
+
+  #giveLane(): void {
+    if (!this.#hasLane) return;
+    this.#hasLane = false;
+    this.#client.lanes.give(this.lane);
   }
 
   #address(authorization: string | undefined): { path: string; headers: HttpHeaders } {

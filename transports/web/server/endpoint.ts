@@ -5,9 +5,10 @@ import type { Identity } from '../../../src/channel/security-settings.js';
 import type { Acceptor, ListenerSettings, Peer } from '../../../src/channel/transport.js';
 import { httpUrlOf } from '../addresses.js';
 import type { Gate, Verdict } from './gate.js';
+import { OpenReplies } from './open-replies.js';
 import { OriginPolicy } from './origins.js';
 import { Reply } from './reply.js';
-import { headOf, LINGER_MS, refuse, refuseUpgrade, type Refusal } from './responses.js';
+import { handBack, headOf, LINGER_MS, refuse, refuseUpgrade, type Refusal } from './responses.js';
 import { targetOf } from './routing.js';
 
 /** What a transport does with the callers that an endpoint lets in. It has one of the two methods. */
@@ -39,8 +40,8 @@ export class WebEndpoint {
   readonly url: URL;
   readonly kind: 'websocket' | undefined;
   isDraining = false;
-  /** The responses and sockets that closing has to drop. */
-  readonly open = new Set<{ destroy(): unknown }>();
+  readonly replies: OpenReplies;
+  readonly #upgraded = new Set<Socket>();
   readonly #acceptor: Acceptor;
   readonly #service: Service;
   readonly #origins: OriginPolicy;
@@ -51,6 +52,7 @@ export class WebEndpoint {
     this.settings = settings;
     this.url = httpUrlOf(settings.address);
     this.kind = service.upgrade && 'websocket';
+    this.replies = new OpenReplies(settings.sendTimeoutMs);
     this.#acceptor = acceptor;
     this.#service = service;
     this.#origins = new OriginPolicy(settings.options.allowedOrigins);
@@ -60,6 +62,8 @@ export class WebEndpoint {
   }
 
   request(request: IncomingMessage, response: ServerResponse): void {
+    // A middleware ahead of ours may have taken its time, and the close that would tidy up has then been and gone.
+    if (request.socket.destroyed) return;
     if (!response.socket) return this.#awaitTurn(request, response);
     if (request.headers.origin !== undefined) {
       const headers = this.#origins.judge(request);
@@ -94,14 +98,15 @@ export class WebEndpoint {
     if (!this.#service.upgrade) {
       return refuseUpgrade(socket, { status: 400, reason: 'This endpoint takes HTTP requests, and no WebSocket.' });
     }
-    this.open.add(socket.once('close', () => this.open.delete(socket)));
+    this.#upgraded.add(socket.once('close', () => this.#upgraded.delete(socket)));
     this.#service.upgrade(request, socket, peerOf(request, identity), { 'www-authenticate': lastToken });
   }
 
   /** Drops every response and connection that is left. */
   close(): void {
     this.isDraining = true;
-    for (const each of this.open) each.destroy();
+    this.replies.close();
+    for (const socket of this.#upgraded) socket.destroy();
   }
 
   #serve(request: IncomingMessage, response: ServerResponse, identity: Identity | undefined): void {
@@ -131,7 +136,7 @@ export class WebEndpoint {
     if (count(pipelined, socket, 1) > MAX_PIPELINED_REQUESTS) return void socket.destroy();
     response.once('socket', () => {
       count(pipelined, socket, -1);
-      process.nextTick(() => socket.destroyed || this.request(request, response));
+      process.nextTick(() => this.request(request, response));
     });
   }
 }
@@ -152,6 +157,6 @@ function count(counts: WeakMap<Socket, number>, socket: Socket, change: number):
 function challenge(socket: Socket, refusal: Refusal): void {
   const { server } = socket as { server?: Server };
   if (!server || count(challenged, socket, 1) > MAX_UPGRADE_CHALLENGES) return refuseUpgrade(socket, refusal);
-  server.emit('encrypted' in socket ? 'secureConnection' : 'connection', socket);
+  handBack(server, socket);
   socket.write(headOf({ ...refusal, headers: { ...refusal.headers, 'content-length': 0 } }));
 }

@@ -8,7 +8,7 @@ import { canonicalPath } from '../../sockets/addresses.js';
 import { listenFailed } from '../../sockets/socket-errors.js';
 import { awaitingContinue, type WebEndpoint } from './endpoint.js';
 import { middlewareRoutes } from './middleware.js';
-import { refuseUpgrade } from './responses.js';
+import { handBack } from './responses.js';
 import { findEndpoint, wantsWebSocket, type Routes } from './routing.js';
 
 class MountedRoutes implements Routes {
@@ -44,8 +44,12 @@ export function mount(endpoint: WebEndpoint, target: Server | HttpMiddleware): L
   if (routes.entries.some((entry) => entry.path === path && entry.endpoint.kind === endpoint.kind)) {
     throw listenFailed(endpoint.settings.address, 'another endpoint of that mount already has the path');
   }
-  routes.entries = [...routes.entries, { path, endpoint }].sort((a, b) => b.path.length - a.path.length);
-  if (server && endpoint.kind === 'websocket') server.on('upgrade', unclaimedUpgrade);
+  const update = (entries: MountedRoutes['entries']): void => {
+    routes.entries = entries.sort((a, b) => b.path.length - a.path.length);
+    server?.off('upgrade', unclaimedUpgrade);
+    if (entries.some((entry) => entry.endpoint.kind === 'websocket')) server?.on('upgrade', unclaimedUpgrade);
+  };
+  update([...routes.entries, { path, endpoint }]);
 
   const url = new URL(endpoint.settings.address);
   const bound = server?.address();
@@ -53,10 +57,7 @@ export function mount(endpoint: WebEndpoint, target: Server | HttpMiddleware): L
   return {
     address: url.href,
     drain() {},
-    async close() {
-      routes.entries = routes.entries.filter((entry) => entry.endpoint !== endpoint);
-      if (endpoint.kind === 'websocket') server?.off('upgrade', unclaimedUpgrade);
-    },
+    close: async () => update(routes.entries.filter((entry) => entry.endpoint !== endpoint)),
   };
 }
 
@@ -76,8 +77,18 @@ function intercept(server: Server, routes: Routes): void {
   };
 }
 
-/** A server reports upgrades only while someone listens. If that is only us, nobody else will answer this one. */
-function unclaimedUpgrade(this: Server, _: IncomingMessage, socket: Socket): void {
-  const isOnlyUs = this.listeners('upgrade').every((listener) => listener === unclaimedUpgrade);
-  if (isOnlyUs && !socket.writableEnded) refuseUpgrade(socket, { status: 404 });
+/**
+ * A server reports upgrades only while someone listens, and otherwise takes them for plain requests. If we alone
+ * listen, one that is not ours, such as a POST that offers HTTP/2, goes back to be read as it would have been.
+ */
+function unclaimedUpgrade(this: Server, request: IncomingMessage, socket: Socket, rest: Uint8Array): void {
+  if (this.listenerCount('upgrade') > 1) return;
+  const { method, url, httpVersion, rawHeaders } = request;
+  const lines = rawHeaders.map((name, at) =>
+    at % 2 || /^upgrade$/i.test(name) ? '' : `${name}: ${rawHeaders[at + 1]}\r\n`,
+  );
+  socket.unshift(
+    Buffer.concat([Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${lines.join('')}\r\n`, 'latin1'), rest]),
+  );
+  handBack(this, socket);
 }

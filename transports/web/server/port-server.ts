@@ -2,7 +2,8 @@
 import { createServer, IncomingMessage, type Server, type ServerOptions, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { TlsOptions } from 'node:tls';
-import type { BindingLimits } from '../../../src/channel/settings.js';
+import type { ListenerSettings } from '../../../src/channel/transport.js';
+import { PendingHandshakes } from '../../../src/security/pending-handshakes.js';
 import type { SharedPort } from '../../sockets/shared-port.js';
 import { awaitingContinue, type WebEndpoint } from './endpoint.js';
 import { refuse, refuseUpgrade, type Refusal } from './responses.js';
@@ -39,26 +40,26 @@ class Request extends IncomingMessage {
 /** Makes a port's server, which takes its timeouts from the port's first endpoint. */
 export function createPortServer(
   port: SharedPort<WebEndpoint>,
-  limits: BindingLimits,
+  settings: ListenerSettings,
   tls: TlsOptions | undefined,
 ): Server {
-  const headersTimeout = Math.ceil(limits.openTimeoutMs);
+  const headersTimeout = Math.ceil(settings.openTimeoutMs);
   const options: ServerOptions = {
     IncomingMessage: Request,
     headersTimeout,
     // Each endpoint times its own bodies, and a stream may take as long as it keeps moving.
     requestTimeout: 0,
     connectionsCheckingInterval: Math.ceil(Math.min(headersTimeout / 4, 5000)),
-    keepAliveTimeout: Math.ceil(Math.min(limits.receiveTimeoutMs, MAX_KEEP_ALIVE_MS)),
+    keepAliveTimeout: Math.ceil(Math.min(settings.receiveTimeoutMs, MAX_KEEP_ALIVE_MS)),
     maxHeaderSize: MAX_HEADER_BYTES,
   };
   const server = tls
     ? process.getBuiltinModule('node:https').createServer({ handshakeTimeout: headersTimeout, ...tls, ...options })
     : createServer(options);
 
-  // By address, since a request's socket is not the accepted one when TLS lies between them.
+  if (tls) boundHandshakes(server, settings);
+
   const surplus = new Set<string>();
-  const keyOf = (socket: Socket): string => `${socket.remoteAddress} ${socket.remotePort}`;
   const isSurplus = (socket: Socket): boolean => surplus.size > 0 && surplus.has(keyOf(socket));
   server.on('connection', (socket: Socket) => {
     if (!port.isOverfull) return;
@@ -90,4 +91,26 @@ export function createPortServer(
     else refuseUpgrade(socket, NOT_FOUND);
   });
   return server;
+}
+
+function boundHandshakes(server: Server, { options }: ListenerSettings): void {
+  const pending = new PendingHandshakes(options);
+  const accepted = new Map<string, Socket>();
+  server.on('connection', (socket: Socket) => {
+    const key = keyOf(socket);
+    accepted.set(
+      key,
+      socket.once('close', () => accepted.delete(key)),
+    );
+    pending.begin(socket);
+  });
+  server.on('secureConnection', (secured: Socket) => {
+    const socket = accepted.get(keyOf(secured));
+    if (socket) pending.end(socket);
+  });
+}
+
+/** The same for an accepted socket and for the TLS socket over it. */
+function keyOf(socket: Socket): string {
+  return `${socket.remoteAddress} ${socket.remotePort}`;
 }

@@ -1,10 +1,10 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { ByteStream, Packet } from '../../../src/encoding/packet.js';
 import { acceptedCoding, compress, compressStream } from '../content-coding.js';
-import { OVERDRAFT_MS } from '../limits.js';
+import { OVERDRAFT_MS, stalled } from '../limits.js';
 import { discard, isStream, pump } from '../streams.js';
 import type { WebEndpoint } from './endpoint.js';
-import { dropRest, refuse, type Refusal } from './responses.js';
+import { dropRest, refusalOf, refuse, type Refusal } from './responses.js';
 
 /** The response to one request. It keeps a caller who reads slowly within the host's time and memory. */
 export class Reply {
@@ -12,26 +12,37 @@ export class Reply {
   /** Called once, when the response has left or the caller has. */
   onClosed: (() => void) | undefined;
   isClosed = false;
+  /** By `performance.now()`: when the request must have arrived, or else the response have left. */
+  deadline = Infinity;
+  /** Its place in `OpenReplies`. */
+  index = 0;
   readonly #endpoint: WebEndpoint;
-  #timer: NodeJS.Timeout | undefined;
   #reserved = 0;
 
   constructor(endpoint: WebEndpoint, response: ServerResponse) {
     this.#endpoint = endpoint;
     this.response = response;
-    endpoint.open.add(response);
+    endpoint.replies.add(this);
     response.on('close', () => {
+      if (this.isClosed) return;
       this.isClosed = true;
-      endpoint.open.delete(response);
-      clearTimeout(this.#timer);
+      endpoint.replies.delete(this);
       if (this.#reserved > 0) endpoint.settings.buffers.release(this.#reserved);
       if (!response.req.complete && response.writableFinished) dropRest(response.req);
       this.onClosed?.();
     });
   }
 
+  /** Gives up on a caller who has missed the deadline. */
+  expire(): void {
+    this.refuse(refusalOf(stalled('The request', this.#endpoint.settings.sendTimeoutMs)));
+  }
+
+  /** If the response has begun, this can only drop the connection. */
   refuse(refusal: Refusal): void {
     if (this.isClosed) return;
+    if (this.response.headersSent) return void this.response.destroy();
+    this.deadline = performance.now() + this.#endpoint.settings.sendTimeoutMs;
     if (this.#endpoint.isDraining) this.response.setHeader('connection', 'close');
     refuse(this.response, refusal);
   }
@@ -64,6 +75,8 @@ export class Reply {
 
   #write(status: number, headers: OutgoingHttpHeaders, body: Uint8Array | ByteStream): void {
     const { response } = this;
+    // A middleware of the server that we are mounted in may have answered, as on a timeout.
+    if (response.headersSent) return discard(body);
     if (!isStream(body) && status !== 204 && status !== 304) headers['content-length'] = body.length;
     try {
       response.writeHead(status, headers);
@@ -85,6 +98,6 @@ export class Reply {
     const unsent = this.response.end(body).writableLength;
     if (unsent === 0) return;
     if (buffers.tryReserve(unsent)) this.#reserved = unsent;
-    this.#timer = setTimeout(() => this.response.destroy(), this.#reserved > 0 ? sendTimeoutMs : OVERDRAFT_MS);
+    this.deadline = performance.now() + (this.#reserved > 0 ? sendTimeoutMs : OVERDRAFT_MS);
   }
 }

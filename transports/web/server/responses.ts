@@ -1,5 +1,6 @@
 // Answers that carry no message.
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { Server } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { ErrorCode, ServiceModelError } from '../../../src/errors.js';
 import { printable } from '../headers.js';
@@ -62,4 +63,9 @@ export function refuseUpgrade(socket: Duplex, refusal: Refusal): void {
 
 function reasonOf({ status, reason }: Refusal): string {
   return printable(reason ?? process.getBuiltinModule('node:http').STATUS_CODES[status] ?? '', 400);
+}
+
+/** Returns a socket to the server that let go of it for an upgrade, so that it is read as HTTP again. */
+export function handBack(server: Server, socket: Duplex): void {
+  server.emit('encrypted' in socket ? 'secureConnection' : 'connection', socket);
 }
