@@ -1,9 +1,9 @@
 // HTTP's Content-Encoding. Inflating is always a stream, so that a bomb meets its limit a piece at a time.
 import type { Transform } from 'node:stream';
+import { ByteInput, streamFrom } from '../../src/encoding/byte-stream.js';
 import type { ByteStream, HttpHeaders } from '../../src/encoding/packet.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { printable, tokensOf } from './headers.js';
-import { through } from './streams.js';
 
 /** A content encoding that we read and write. */
 export type Coding = 'gzip' | 'deflate';
@@ -44,35 +44,42 @@ export function compress(body: Uint8Array, coding: Coding): Promise<Uint8Array> 
 export function compressStream(stream: ByteStream, coding: Coding): ByteStream {
   const { createGzip, createDeflate, constants } = zlib();
   const options = { flush: constants.Z_SYNC_FLUSH, chunkSize: PIECE_BYTES };
-  return through(stream, (pieces) =>
-    transform(pieces, coding === 'gzip' ? createGzip(options) : createDeflate(options)),
+  const input = new ByteInput(stream);
+  return streamFrom(
+    input,
+    transform(input, () => (coding === 'gzip' ? createGzip(options) : createDeflate(options))),
   );
 }
 
 /** Inflates a stream. `deflate` may have the zlib wrapper that HTTP asks for, or be raw as .NET and IIS write it. */
 export function decompressStream(stream: ByteStream, coding: Coding, subject: string): ByteStream {
-  return through(stream, async function* (pieces) {
-    const rest = pieces[Symbol.asyncIterator]();
-    const first = await rest.next();
-    if (first.done) return;
+  const input = new ByteInput(stream);
+  async function* inflate(): AsyncGenerator<Uint8Array> {
+    const first = await input.next();
+    if (!first) return;
+    input.unread(first);
     // Method 8 opens a zlib header. As raw deflate it would be a stored block with stray bits, which nobody writes.
-    const isWrapped = (first.value[0]! & 0x0f) === 8;
+    const isWrapped = (first[0]! & 0x0f) === 8;
     const create = zlib()[coding === 'gzip' ? 'createGunzip' : isWrapped ? 'createInflate' : 'createInflateRaw'];
-    const inflater = create({ chunkSize: PIECE_BYTES });
-    inflater.write(first.value);
     try {
-      yield* transform(pieces, inflater);
+      yield* transform(input, () => create({ chunkSize: PIECE_BYTES }));
     } catch (cause) {
       if (cause instanceof ServiceModelError) throw cause;
-      throw new ServiceModelError('PROTOCOL_ERROR', `${subject} is not valid ${coding}: ${messageOf(cause)}.`, {
-        cause,
-      });
+      const message = `${subject} is not valid ${coding}: ${messageOf(cause)}.`;
+      throw new ServiceModelError('PROTOCOL_ERROR', message, { cause });
     }
-  });
+  }
+  return streamFrom(input, inflate());
 }
 
-async function* transform(pieces: ByteStream, codec: Transform): AsyncGenerator<Uint8Array> {
-  // An error on either side destroys the codec, and so reaches its reader.
-  process.getBuiltinModule('node:stream').pipeline(pieces, codec, () => {});
-  yield* codec;
+async function* transform(input: ByteInput, createCodec: () => Transform): AsyncGenerator<Uint8Array> {
+  async function* pieces(): AsyncGenerator<Uint8Array> {
+    for (let piece; (piece = await input.next());) yield piece;
+  }
+  try {
+    // An error on either side destroys the codec, and so reaches its reader.
+    yield* process.getBuiltinModule('node:stream').pipeline(pieces(), createCodec(), () => {});
+  } finally {
+    input.close();
+  }
 }

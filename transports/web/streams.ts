@@ -1,7 +1,8 @@
 import type { Writable } from 'node:stream';
+import { ByteInput, streamFrom } from '../../src/encoding/byte-stream.js';
 import type { ByteStream } from '../../src/encoding/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
-import { stalled, tooLarge } from './limits.js';
+import { PIECE_OVERHEAD_BYTES, stalled, tooLarge } from './limits.js';
 
 /** A source and a peer that are both quick would otherwise keep the event loop from everyone else. */
 const TURN_BYTES = 1024 * 1024;
@@ -13,37 +14,21 @@ export function isStream(body: Uint8Array | ByteStream | undefined): body is Byt
 
 /** Lets go of a body that will not be read, so that whatever stands behind it is closed. */
 export function discard(body: Uint8Array | ByteStream | undefined): void {
-  if (!isStream(body)) return;
-  Promise.resolve()
-    .then(() => body[Symbol.asyncIterator]().return?.())
-    .catch(() => {});
+  if (isStream(body)) new ByteInput(body).close();
 }
 
 /** The same stream, failing once it passes `maxStreamBytes`. */
 export function limited(stream: ByteStream, subject: string, maxStreamBytes: number): ByteStream {
   if (maxStreamBytes === Infinity) return stream;
-  return through(stream, async function* (pieces) {
+  const input = new ByteInput(stream);
+  async function* count(): AsyncGenerator<Uint8Array> {
     let length = 0;
-    for await (const piece of pieces) {
-      length += piece.length;
-      if (length > maxStreamBytes) throw tooLarge(subject, 'maxStreamBytes', maxStreamBytes);
+    for (let piece; (piece = await input.next());) {
+      if ((length += piece.length) > maxStreamBytes) throw tooLarge(subject, 'maxStreamBytes', maxStreamBytes);
       yield piece;
     }
-  });
-}
-
-/** Passes a stream through a generator. Unlike the bare generator, this ends its source even if it never started. */
-export function through(source: ByteStream, change: (pieces: ByteStream) => AsyncGenerator<Uint8Array>): ByteStream {
-  const pieces = source[Symbol.asyncIterator]();
-  const changed = change({ [Symbol.asyncIterator]: () => pieces });
-  const iterator: AsyncIterator<Uint8Array> = {
-    next: () => changed.next(),
-    return() {
-      discard({ [Symbol.asyncIterator]: () => pieces });
-      return changed.return(undefined);
-    },
-  };
-  return { [Symbol.asyncIterator]: () => iterator };
+  }
+  return streamFrom(input, count());
 }
 
 /** Writes a stream no faster than `sink` takes it. Rejects if the stream fails, or the sink closes or stalls. */
@@ -53,15 +38,23 @@ export async function pump(
   write: (piece: Uint8Array) => void,
   stallMs: number,
 ): Promise<void> {
-  let turn = 0;
-  for await (const piece of stream) {
-    if (sink.destroyed) throw closedEarly();
-    if (piece.length > 0) write(piece);
-    if (sink.writableNeedDrain) await drained(sink, stallMs);
-    if ((turn += piece.length + 1024) >= TURN_BYTES) {
-      turn = 0;
-      await new Promise((resolve) => setImmediate(resolve));
+  const input = new ByteInput(stream);
+  // A source that is idle must not outlive the connection.
+  const close = (): void => input.close();
+  sink.once('close', close);
+  try {
+    for (let piece, turn = 0; !sink.destroyed && (piece = await input.next());) {
+      if (piece.length > 0) write(piece);
+      if (sink.writableNeedDrain) await drained(sink, stallMs);
+      if ((turn += piece.length + PIECE_OVERHEAD_BYTES) >= TURN_BYTES) {
+        turn = 0;
+        await new Promise((resolve) => setImmediate(resolve));
+      }
     }
+    if (sink.destroyed) throw closedEarly();
+  } finally {
+    sink.off('close', close);
+    close();
   }
 }
 

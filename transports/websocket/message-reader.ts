@@ -19,6 +19,8 @@ export interface ReaderEvents {
 }
 
 const MAX_FRAGMENTS = 16 * 1024;
+/** A sender chooses the size of a stream's fragments without knowing our limit. */
+const ALWAYS_ALLOWED_FRAGMENT_BYTES = 1024 * 1024;
 /** ws keeps its limit in 32 bits. */
 const MAX_PAYLOAD_BYTES = 2 ** 31 - 1;
 /** What the pieces of a message may cost beyond twice its limit. */
@@ -46,7 +48,7 @@ export class MessageReader {
     this.#scanner = new FrameScanner(side.receivesStreams);
     this.#parser = new ws.Receiver({
       isServer: side.isHost,
-      maxPayload: Math.min(side.settings.maxMessageBytes, MAX_PAYLOAD_BYTES),
+      maxPayload: Math.min(this.#limit, MAX_PAYLOAD_BYTES),
       maxFragments: MAX_FRAGMENTS,
       // The XML reader judges the text.
       skipUTF8Validation: true,
@@ -73,6 +75,12 @@ export class MessageReader {
     this.#socket.resume();
   }
 
+  /** The most that the parser gathers: a message, or one fragment of a stream. */
+  get #limit(): number {
+    const { settings, receivesStreams } = this.#side;
+    return Math.max(settings.maxMessageBytes, receivesStreams ? ALWAYS_ALLOWED_FRAGMENT_BYTES : 0);
+  }
+
   get #subject(): string {
     return this.#side.isHost ? 'The message' : `The message from ${this.#side.peer}`;
   }
@@ -89,7 +97,7 @@ export class MessageReader {
   /** The parser keeps each whole piece that a message has a byte in. */
   #hold(cost: number): void {
     const { settings, buffers } = this.#side;
-    if (this.#held + cost > settings.maxMessageBytes * 2 + SLACK_BYTES) return this.#events.fail(this.#tooManyPieces());
+    if (this.#held + cost > this.#limit * 2 + SLACK_BYTES) return this.#events.fail(this.#tooManyPieces());
     if (buffers?.tryReserve(cost) === false) return this.#events.fail(outOfBuffers());
     this.#held += cost;
     this.#deadline ??= setTimeout(() => {
@@ -111,8 +119,9 @@ export class MessageReader {
     this.#hasAdvanced = true;
     if (!this.#side.receivesStreams) return this.#events.message(payload);
     const isLast = this.#scanner.finals.shift();
-    const { maxStreamBytes } = this.#side.settings;
-    if (isLast && !this.#stream && payload.length <= maxStreamBytes) return this.#events.message(payload);
+    const { maxStreamBytes, maxMessageBytes } = this.#side.settings;
+    if (isLast && !this.#stream && payload.length <= Math.min(maxStreamBytes, maxMessageBytes))
+      return this.#events.message(payload);
     const isFirst = !this.#stream;
     const stream = this.#stream ?? this.#openStream();
     stream.push(payload);
@@ -156,7 +165,7 @@ export class MessageReader {
   #explain(cause: Error): ServiceModelError {
     const code = systemCodeOf(cause) ?? '';
     if (/^WS_ERR_UNSUPPORTED_.*_LENGTH$/.test(code)) {
-      return tooLarge(this.#subject, 'maxMessageBytes', this.#side.settings.maxMessageBytes);
+      return tooLarge(this.#subject, 'maxMessageBytes', this.#limit);
     }
     if (code === 'WS_ERR_TOO_MANY_BUFFERED_PARTS') return this.#tooManyPieces();
     return new ServiceModelError('PROTOCOL_ERROR', `${this.#subject} breaks the protocol. ${cause.message}.`, {

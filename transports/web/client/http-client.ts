@@ -90,9 +90,8 @@ export class HttpCall implements Attempt {
   cancel(): void {
     this.#isCancelled = true;
     this.#trip?.cancel();
-    this.#giveLane();
     this.#client.lanes.withdraw(this.#use);
-    if (!this.#trip) discard(this.#request.body);
+    this.#letGo();
     this.#reject(this.#cancelled());
   }
 
@@ -146,15 +145,15 @@ export class HttpCall implements Attempt {
       }
     } catch (error) {
       this.#trip?.cancel();
-      discard(this.#request.body);
       throw error;
     } finally {
-      if (this.#trip?.isOver === false) this.#trip.onOver = () => queueMicrotask(() => this.#giveLane());
-      else this.#giveLane();
+      if (this.#trip?.isOver === false) this.#trip.onOver = () => queueMicrotask(() => this.#letGo());
+      else this.#letGo();
     }
   }
 
-  #giveLane(): void {
+  #letGo(): void {
+    discard(this.#request.body);
     if (!this.#hasLane) return;
     this.#hasLane = false;
     this.#client.lanes.give(this.lane);

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Identity } from '../../../src/channel/security-settings.js';
-import type { Acceptor, ListenerSettings } from '../../../src/channel/transport.js';
+import type { ListenerSettings } from '../../../src/channel/transport.js';
 import type { Refusal } from './responses.js';
 
 /** What a gate makes of a request. */
@@ -18,7 +18,7 @@ export type Gate = (request: IncomingMessage) => Promise<Verdict>;
 const NEEDS_TLS: Verdict = { refusal: { status: 403, reason: 'This endpoint takes requests only over TLS.' } };
 
 /** The gate for an endpoint, if it has anything to check. */
-export async function gateOf(settings: ListenerSettings, acceptor: Acceptor): Promise<Gate | undefined> {
+export async function gateOf(settings: ListenerSettings): Promise<Gate | undefined> {
   const { security, options } = settings;
   const needsTls =
     security.mode === 'transport' ||
@@ -38,7 +38,6 @@ export async function gateOf(settings: ListenerSettings, acceptor: Acceptor): Pr
     if (security.clientCredential !== 'certificate') delete headers.authorization;
     const verdict = await authenticate(socket, authorization);
     if (verdict.identity) return { identity: verdict.identity, lastToken: verdict.challenge };
-    if (verdict.error) acceptor.warn?.(verdict.error);
     return {
       refusal: { status: verdict.status, headers: verdict.challenge ? { 'www-authenticate': verdict.challenge } : {} },
     };

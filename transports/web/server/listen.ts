@@ -14,7 +14,7 @@ const tlsPorts = new Set<{ server: Server; port: SharedPort<WebEndpoint>; tls: T
 
 /** Serves an endpoint at its address: from its `mount` if it has one, and else on a port that it may share. */
 export async function listen(settings: ListenerSettings, acceptor: Acceptor, service: Service): Promise<Listener> {
-  const endpoint = new WebEndpoint(settings, acceptor, service, await gateOf(settings, acceptor));
+  const endpoint = new WebEndpoint(settings, acceptor, service, await gateOf(settings));
   const place = settings.options.mount === undefined ? await claim(endpoint) : mount(endpoint, settings.options.mount);
   return {
     address: place.address,
