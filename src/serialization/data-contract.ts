@@ -8,6 +8,7 @@ import { memberLoop, type Member, type Owner, writeMember } from './member-loop.
 import { childNamespace, xmlNameOf } from './names.js';
 import type { ReadScope, WriteScope } from './references.js';
 import { EXTENSION_DATA, readUnknownMember, type UnknownMember, writeUnknownMember } from './unknown-members.js';
+import { unrolledRead } from './unrolled-read.js';
 import { isDefaultValue } from './values/defaults.js';
 import { recall, release } from './values/held.js';
 import { Misfit } from './values/misfit.js';
@@ -33,8 +34,8 @@ function compileMember(member: DataMember, compiler: Compiler): Member {
     writer.endElement();
   }
 
-  const isPlain = emitDefaultValue && !optional && !namespace && !holds && !prefix;
-  return { key, name, type, isRequired, read, holds, writeElement, writeContent: isPlain ? write : undefined };
+  const content = compiler.content(unwrap(type).type);
+  return { key, name, type, isRequired, read, content, holds, writeElement };
 }
 
 /** Compiles the members of a data contract. */
@@ -63,6 +64,7 @@ export function compileDataContract(type: DataContract, create: () => Owner, com
   }
 
   const loop = memberLoop(members, create, readRest);
+  loop.read = unrolledRead(members, create, readRest) ?? loop.read;
   return type.extensionData ? withExtensionData(loop, members, compiler) : loop;
 }
 

@@ -1,5 +1,5 @@
 import type { XmlReader, XmlWriter } from '../xml/index.js';
-import type { Content, Write } from './codec.js';
+import type { Content } from './codec.js';
 import type { Field } from './fields.js';
 import type { ReadScope, WriteScope } from './references.js';
 import { release } from './values/held.js';
@@ -10,12 +10,12 @@ export type Owner = Record<string, unknown>;
 
 /** A compiled member of a data contract. */
 export interface Member extends Field<ReadScope> {
+  /** What `read` comes to for an element without attributes. */
+  readonly content: Content;
   /** It is a `t.any`. */
   readonly holds: boolean;
   /** Writes the whole element, or nothing. */
   readonly writeElement: (writer: XmlWriter, value: unknown, scope: WriteScope, owner: Owner) => void;
-  /** Present if `writeElement` does no more than put this between a start and an end. */
-  readonly writeContent: Write | undefined;
 }
 
 /** Reads the members from position `from` on, and the end of their parent, when they do not simply come in order. */
