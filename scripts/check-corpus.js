@@ -75,7 +75,6 @@ await forEachSet(async (set) => {
     throw new Error(`It has ${set.expected} operations, but ${set.operations} were imported.`);
   }
 });
-const compiled = typeErrors(project);
 
 await forEachSet(async (set) => {
   const generated = Object.values(await import(pathToFileURL(set.module)));
@@ -90,7 +89,7 @@ await forEachSet(async (set) => {
 
 const passed = sets.filter(({ hasFailed }) => !hasFailed);
 const validation = await (await validator)(passed.map(({ name, files, messages }) => ({ name, files, messages })));
-problems.push(...validation.problems, ...(await compiled).split('\n').filter(Boolean));
+problems.push(...validation.problems, ...typeErrors(project).split('\n').filter(Boolean));
 
 for (const problem of problems) console.error(problem);
 const operations = passed.reduce((sum, set) => sum + set.operations, 0);

@@ -1,13 +1,11 @@
-import { execFile } from 'node:child_process';
-import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import ts from 'typescript';
 
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-
-/** What `tsc` has to say about a project: nothing, if it compiles. */
+/** What the compiler has to say about a project's own files: nothing, if they are right. What they import is not checked. */
 export function typeErrors(project) {
-  return new Promise((resolve) => {
-    execFile(process.execPath, [tsc, '--project', project], { maxBuffer: 1 << 26 }, (error, stdout) =>
-      resolve(error ? stdout || error.message : ''),
-    );
-  });
+  const { config } = ts.readConfigFile(project, ts.sys.readFile);
+  const { fileNames, options, errors } = ts.parseJsonConfigFileContent(config, ts.sys, dirname(project), {}, project);
+  const program = ts.createProgram(fileNames, options);
+  const diagnostics = fileNames.flatMap((name) => ts.getPreEmitDiagnostics(program, program.getSourceFile(name)));
+  return ts.formatDiagnostics([...errors, ...diagnostics], ts.createCompilerHost(options));
 }

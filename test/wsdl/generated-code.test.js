@@ -1,0 +1,70 @@
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import * as root from 'channel-factory';
+import * as http from 'channel-factory/http';
+import * as tcp from 'channel-factory/tcp';
+import * as websocket from 'channel-factory/websocket';
+import { importWsdl } from 'channel-factory/wsdl';
+import { transformSync } from 'esbuild';
+import { expect, test } from 'vitest';
+import { typeErrors } from '../support/tsc.js';
+import { complexType, library, recorded, scratchFolder, wsdlWith } from './documents.js';
+import { makeProject } from './generated-project.js';
+import { roundTrip } from './round-trip.js';
+
+/** The exports of a generated module. */
+function evaluate(code, others = {}) {
+  const module = { exports: {} };
+  const require = (specifier) => others[specifier] ?? { ...root, ...http, ...tcp, ...websocket };
+  new Function('module', 'require', transformSync(code, { loader: 'ts', format: 'cjs' }).code)(module, require);
+  return module.exports;
+}
+
+const AWKWARD_VALUES = ["it's", 'a\\', '"${x}`', 'line\u2028break', '__proto__', '1', ''];
+
+/** Names that TypeScript or the library has taken, and text that would end a comment or a string. */
+const awkward = () =>
+  wsdlWith(
+    complexType('T', { 'a-b': 'a:class', new: 'a:Map', ['__proto__']: 'a:t', é: 'a:Message', e: 'a:a.b', f: 'a:aB' }) +
+      ['class', 'Map', 't', 'a.b', 'aB'].map((name) => complexType(name, { at: 'dateTime' })).join('') +
+      `<simpleType name="Message"><restriction base="string">
+        ${AWKWARD_VALUES.map((value) => `<enumeration value="${value.replace('"', '&quot;')}"/>`).join('')}
+      </restriction></simpleType>`,
+    { portType: 'default', operation: 'new', documentation: '*/ throw 1; /* &#x2028;throw 2;\n@ts-expect-error' },
+  );
+
+const sources = { library: () => library, awkward };
+for (const name of ['shop', 'chat', 'files']) sources[name] = () => recorded(name);
+
+test.each(Object.keys(sources))('the code for %s can call a host of the run-time contract', async (name) => {
+  const imported = await importWsdl(sources[name]());
+  const generated = evaluate(imported.toTypeScript());
+  const twin = Object.values(generated).find(({ kind }) => kind === 'serviceContract');
+  expect(await roundTrip(imported.contracts[0], twin)).not.toHaveLength(0);
+  expect(Object.keys(generated.endpoints ?? {})).toEqual(imported.endpoints.map((endpoint) => endpoint.name));
+});
+
+test("a WSDL's text stays text", async () => {
+  const { MessageType } = evaluate((await importWsdl(awkward())).toTypeScript());
+  expect(MessageType.members.map(({ name }) => name)).toEqual(AWKWARD_VALUES);
+});
+
+test('documentation becomes doc comments', async () => {
+  const code = (await importWsdl(library)).toTypeScript();
+  expect(code).toContain('  /** Looks a work up. */\n  find(title: string, year: number | undefined): AnyWork;');
+  expect(code).toContain('  /** As on the cover. */\n  title: string;\n  subtitle?: string;');
+});
+
+test('generated code passes tsc --strict, and its types catch mistakes', { timeout: 180_000 }, async () => {
+  const folder = scratchFolder();
+  const write = async (name, source, options) =>
+    writeFileSync(join(folder, `${name}.ts`), (await importWsdl(source, options)).toTypeScript());
+  for (const [name, source] of Object.entries(sources)) await write(name, source());
+  const { Work, Payment } = {
+    ...evaluate(readFileSync(join(folder, 'library.ts'), 'utf8')),
+    ...evaluate(readFileSync(join(folder, 'shop.ts'), 'utf8')),
+  };
+  await write('both', [library, recorded('shop')], { reuse: { './library.js': { Work }, './shop.js': { Payment } } });
+  copyFileSync(new URL('fixtures/usage.ts', import.meta.url), join(folder, 'usage.ts'));
+  expect(typeErrors(makeProject(folder))).toBe('');
+});
