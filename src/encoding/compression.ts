@@ -15,6 +15,7 @@ const LARGEST_BUFFER = 2 ** 31 - 1;
 export class Compressor {
   readonly format: CompressionFormat;
   readonly #zlib: typeof Zlib;
+  readonly #expanding: Zlib.ZlibOptions;
 
   constructor(format: CompressionFormat) {
     const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
@@ -22,6 +23,8 @@ export class Compressor {
       throw new ServiceModelError('NOT_SUPPORTED', "Compressed binary XML needs Node's zlib. Leave out compression.");
     this.format = format;
     this.#zlib = zlib;
+    // Streaming over HTTP, Microsoft's client flushes its data but never ends it. The XML shows whether all has come.
+    this.#expanding = { finishFlush: zlib.constants.Z_SYNC_FLUSH };
   }
 
   compress(body: Uint8Array | ByteStream): Uint8Array | ByteStream {
@@ -35,7 +38,7 @@ export class Compressor {
 
   /** Stops as soon as the result passes the limit. */
   expand(bytes: Uint8Array, maxMessageBytes: number): Uint8Array {
-    const options = { maxOutputLength: Math.min(Math.ceil(maxMessageBytes), LARGEST_BUFFER) };
+    const options = { ...this.#expanding, maxOutputLength: Math.min(Math.ceil(maxMessageBytes), LARGEST_BUFFER) };
     try {
       return this.format === 'gzip' ? this.#zlib.gunzipSync(bytes, options) : this.#zlib.inflateRawSync(bytes, options);
     } catch (cause) {
@@ -48,7 +51,7 @@ export class Compressor {
   /** Expands no further ahead than its reader asks. */
   expandStream(stream: ByteStream, maxStreamBytes: number): ByteStream {
     const zlib = this.#zlib;
-    const options = { chunkSize: CHUNK_BYTES };
+    const options = { ...this.#expanding, chunkSize: CHUNK_BYTES };
     const create = (): Transform =>
       this.format === 'gzip' ? zlib.createGunzip(options) : zlib.createInflateRaw(options);
     return this.#through(stream, create, maxStreamBytes);

@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
-import { deflateRawSync, gzipSync } from 'node:zlib';
+import { constants, deflateRawSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { binaryEncoding } from '../../src/encoding/binary.js';
 import { mtomEncoding } from '../../src/encoding/mtom/encoding.js';
@@ -65,10 +65,13 @@ describe.each(Object.entries(encodings))('%s', (_, encoding) => {
   test('a message that is cut short never passes for a complete stream', async () => {
     const packet = upload(piecesOf(pattern(40), 10));
     const wire = await collect(packet.body);
-    // MIME is complete without its last line end.
-    for (let length = 0; length < wire.length - (encoding.name === 'mtom' ? 2 : 0); length++) {
-      const receiving = receive(packet, piecesOf(wire.subarray(0, length), 50));
-      await expect(receiving, `${length} bytes`).rejects.toMatchObject({ name: 'ServiceModelError' });
+    for (let length = 0; length < wire.length; length++) {
+      const outcome = await receive(packet, piecesOf(wire.subarray(0, length), 50)).catch((error) => error.name);
+      // MIME needs no last line end, and compressed data no trailer.
+      const mayBeWhole = encoding.compresses
+        ? length > wire.length - 20
+        : encoding.name === 'mtom' && length >= wire.length - 2;
+      expect(['ServiceModelError', mayBeWhole && pattern(40)], `${length} bytes`).toContainEqual(outcome);
     }
   });
 
@@ -146,6 +149,14 @@ describe.each([
     );
     const stream = await receiveUpload(encoding, { body: piecesOf(bomb) }, { maxStreamBytes: 1e6 });
     await expect(collect(stream)).rejects.toMatchObject(failsWith('QUOTA_EXCEEDED', 'maxStreamBytes'));
+  });
+
+  test("data that is flushed but not ended is read, as Microsoft's client streams it", async () => {
+    const plain = await collect(encodeCall(encodings.binary, 'upload', piecesOf(pattern(10))).body);
+    const flushed = compress(plain, { finishFlush: constants.Z_SYNC_FLUSH });
+    for (const body of [flushed, piecesOf(flushed)]) {
+      expect(await collect(await receiveUpload(encoding, { body }))).toEqual(pattern(10));
+    }
   });
 
   test('a peer that does not compress is named', async () => {
