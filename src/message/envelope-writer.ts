@@ -27,13 +27,13 @@ export class EnvelopeWriter {
   readonly #version: MessageVersion;
   readonly #names: SoapNames;
   readonly #start: XmlTemplate;
-  readonly #replyTo: XmlTemplate;
+  readonly #replyToAnonymous: XmlTemplate;
+  readonly #replyTo: (address: string) => XmlTemplate;
   readonly #action: (action: string) => XmlTemplate;
   readonly #to: (address: string) => XmlTemplate;
 
   constructor(version: MessageVersion) {
     const names = soapNames(version);
-    const anonymous = xmlSymbol(anonymousAddress(version));
     const mustUnderstandHeader = (name: XmlName) => (text: string) => {
       const symbol = xmlSymbol(text);
       return xmlTemplate((writer) => {
@@ -49,13 +49,17 @@ export class EnvelopeWriter {
       writer.startElement(names.Envelope, 's');
       if (version.addressing !== 'none') writer.declareNamespace(names.Action.namespaceSymbol, 'a');
     });
-    this.#replyTo = xmlTemplate((writer) => {
-      writer.startElement(names.ReplyTo);
-      writer.startElement(names.Address);
-      writer.writeSymbol(anonymous);
-      writer.endElement();
-      writer.endElement();
+    this.#replyTo = remembering((address) => {
+      const symbol = xmlSymbol(address);
+      return xmlTemplate((writer) => {
+        writer.startElement(names.ReplyTo);
+        writer.startElement(names.Address);
+        writer.writeSymbol(symbol);
+        writer.endElement();
+        writer.endElement();
+      });
     });
+    this.#replyToAnonymous = this.#replyTo(anonymousAddress(version));
     this.#action = remembering(mustUnderstandHeader(names.Action));
     this.#to = remembering(mustUnderstandHeader(names.To));
   }
@@ -70,7 +74,7 @@ export class EnvelopeWriter {
     writer.endElement();
   }
 
-  #writeHeaders(writer: XmlWriter, { action, headers, messageId, relatesTo, to }: OutgoingMessage): void {
+  #writeHeaders(writer: XmlWriter, { action, headers, messageId, relatesTo, replyTo, to }: OutgoingMessage): void {
     const addressed = this.#version.addressing !== 'none';
     writer.startElement(this.#names.Header);
     if (addressed && action !== undefined) writer.writeTemplate(this.#action(action));
@@ -79,7 +83,7 @@ export class EnvelopeWriter {
       if (relatesTo !== undefined) writeId(writer, this.#names.RelatesTo, relatesTo);
       if (messageId !== undefined) {
         writeId(writer, this.#names.MessageID, messageId);
-        writer.writeTemplate(this.#replyTo);
+        writer.writeTemplate(replyTo === undefined ? this.#replyToAnonymous : this.#replyTo(replyTo));
       }
       if (to !== undefined) writer.writeTemplate(this.#to(to));
     }

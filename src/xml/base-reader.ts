@@ -1,11 +1,12 @@
 import { ServiceModelError } from '../errors.js';
 import { decodeBase64 } from './base64.js';
-import { isNCName, quote, trimWhitespace } from './characters.js';
+import { quote, trimWhitespace } from './characters.js';
 import { copyToText } from './copy.js';
 import { formatName, NIL, type QualifiedName, type XmlName } from './name.js';
 import { isLegalBinding, NamespaceScope } from './namespace-scope.js';
 import { parseBoolean, parseDecimal, parseDouble, parseFloat32 } from './numbers.js';
 import { parseInt32, parseInt64, parseUInt64 } from './numbers.js';
+import { findRepeated, resolveQName } from './qualified-names.js';
 import type {
   ContentCut,
   NamespaceDeclaration,
@@ -25,6 +26,9 @@ const DEFAULT_MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
 /** Honest binary XML is seldom smaller than its text by more than this. */
 const EXPANSION_FACTOR = 4;
 const EXPANSION_ALLOWANCE = 64 * 1024;
+/** Each of these takes far more memory than its bytes, so a message of nothing else must not fill the heap. */
+const MOST_ATTRIBUTES = 16_384;
+const MOST_DECLARATIONS = 65_536;
 const A_QNAME = 'a qualified name with a declared prefix';
 
 /** The document stops short. Someone who is still receiving it may try again with more. */
@@ -212,7 +216,7 @@ export abstract class BaseReader implements XmlReader {
   }
 
   describeNode(): string {
-    if (this.nodeType === 'element') return `element ${formatName(this)}`;
+    if (this.nodeType === 'element') return `element ${formatName(this).slice(0, 512)}`;
     if (this.nodeType === 'text') return `text ${quote(this.text())}`;
     return this.nodeType === 'endElement' ? 'the end of an element' : 'the end of the document';
   }
@@ -246,9 +250,12 @@ export abstract class BaseReader implements XmlReader {
     if (!this.scope.declare(prefix, namespace, this.depth)) {
       throw this.malformed(`The prefix ${quote(prefix)} is declared twice on one element`);
     }
+    if (this.scope.latest!.count > MOST_DECLARATIONS)
+      throw tooMany(MOST_DECLARATIONS, 'namespace declarations in scope');
   }
 
   protected addAttribute(prefix: string, localName: string, value: string): void {
+    if (this.attributeCount === MOST_ATTRIBUTES) throw tooMany(MOST_ATTRIBUTES, 'attributes on one element');
     const slot = (this.slots[this.attributeCount++] ??= { prefix, localName, namespace: '', value });
     slot.prefix = prefix;
     slot.localName = localName;
@@ -300,16 +307,13 @@ export abstract class BaseReader implements XmlReader {
   }
 
   private resolveAttributes(): void {
-    const count = this.attributeCount;
-    const seen = count > 1 ? new Map<string, Set<string>>() : undefined;
-    for (let index = 0; index < count; index++) {
-      const slot = this.slots[index]!;
+    const { slots, attributeCount } = this;
+    for (let index = 0; index < attributeCount; index++) {
+      const slot = slots[index]!;
       slot.namespace = slot.prefix === '' ? '' : this.namespaceOf(slot.prefix);
-      if (seen === undefined) return;
-      const namespaces = seen.get(slot.localName) ?? new Set();
-      if (namespaces.has(slot.namespace)) throw this.malformed(`The attribute ${quote(slot.localName)} appears twice`);
-      seen.set(slot.localName, namespaces.add(slot.namespace));
     }
+    const repeated = attributeCount > 1 ? findRepeated(slots, attributeCount) : undefined;
+    if (repeated) throw this.malformed(`The attribute ${quote(repeated.localName)} appears twice`);
   }
 
   private readParsed<T>(parse: (text: string) => T | undefined, what: string): T {
@@ -317,17 +321,12 @@ export abstract class BaseReader implements XmlReader {
   }
 }
 
-/** Resolves `prefix:name`. Undefined if it is not one, or if the prefix is not declared. */
-export function resolveQName(text: string, scope: Pick<XmlReader, 'lookupNamespace'>): QualifiedName | undefined {
-  text = trimWhitespace(text);
-  const colon = text.indexOf(':');
-  const localName = text.slice(colon + 1);
-  const namespace = scope.lookupNamespace(colon < 0 ? '' : text.slice(0, colon));
-  return namespace === undefined || colon === 0 || !isNCName(localName) ? undefined : { localName, namespace };
-}
-
 function notA(what: string, holder: string, text: string): never {
   throw new ServiceModelError('DESERIALIZATION_FAILED', `${holder} holds ${quote(text)}, which is not ${what}.`);
+}
+
+function tooMany(limit: number, what: string): ServiceModelError {
+  return new ServiceModelError('QUOTA_EXCEEDED', `The XML has more than ${limit} ${what}, which is a fixed limit.`);
 }
 
 function tooDeep(maxDepth: number): ServiceModelError {

@@ -6,14 +6,21 @@ export function encodeBase64(bytes: Uint8Array): string {
 
 /** Undefined unless `text` is padded base64. White space may stand anywhere. */
 export function decodeBase64(text: string): Uint8Array | undefined {
-  if (!isBase64(text)) {
-    text = text.replace(/[ \t\r\n]+/g, '');
-    if (!isBase64(text)) return undefined;
+  return decodeUnbrokenBase64(text) ?? decodeUnbrokenBase64(text.replace(/[ \t\r\n]+/g, ''));
+}
+
+/** Undefined unless `text` is padded base64 with no white space. */
+export function decodeUnbrokenBase64(text: string): Uint8Array | undefined {
+  if (text.length % 4 !== 0) return undefined;
+  const padding = text.endsWith('==') ? 2 : text.endsWith('=') ? 1 : 0;
+  if (typeof Buffer !== 'function') {
+    if (/[^A-Za-z0-9+/]/.test(text.slice(0, text.length - padding))) return undefined;
+    return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
   }
-  if (typeof Buffer !== 'function') return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
-  const bytes = new Uint8Array((text.length / 4) * 3 - paddingOf(text));
-  Buffer.from(bytes.buffer).write(text, 'base64');
-  return bytes;
+  // Node skips what is not base64, which leaves the result short. Only the URL alphabet and wide characters slip by.
+  if (text.includes('-') || text.includes('_') || Buffer.byteLength(text) !== text.length) return undefined;
+  const bytes = new Uint8Array((text.length / 4) * 3 - padding);
+  return asBuffer(bytes).write(text, 'base64') === bytes.length ? bytes : undefined;
 }
 
 /** The string whose UTF-16 code units these are. */
@@ -28,13 +35,4 @@ export function stringOfCodes(codes: Uint8Array | Uint16Array): string {
 
 function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
-function paddingOf(text: string): number {
-  return text.endsWith('==') ? 2 : text.endsWith('=') ? 1 : 0;
-}
-
-function isBase64(text: string): boolean {
-  const other = text.search(/[^A-Za-z0-9+/]/);
-  return text.length % 4 === 0 && (other < 0 || other === text.length - paddingOf(text));
 }

@@ -8,6 +8,8 @@ export interface Binding {
   /** Of the element that declares it. */
   readonly depth: number;
   readonly previous: Binding | undefined;
+  /** How many declarations the list holds, this one included. */
+  readonly count: number;
   /** The outer binding of the same prefix. */
   readonly shadowed: Binding | undefined;
 }
@@ -43,7 +45,7 @@ export class NamespaceScope {
   defaultNamespace = '';
   private unprefixed: Binding | undefined = undefined;
   private readonly letters = new Array<Binding | undefined>(26);
-  private others: Map<string, Binding | undefined> | undefined = undefined;
+  private others: Map<string, Binding> | undefined = undefined;
 
   bindingOf(prefix: string): Binding | undefined {
     if (prefix === '') return this.unprefixed;
@@ -87,7 +89,7 @@ export class NamespaceScope {
   declare(prefix: string, namespace: string, depth: number): boolean {
     const shadowed = this.bindingOf(prefix);
     if (shadowed?.depth === depth) return false;
-    this.latest = { prefix, namespace, depth, previous: this.latest, shadowed };
+    this.latest = { prefix, namespace, depth, previous: this.latest, count: (this.latest?.count ?? 0) + 1, shadowed };
     this.latestDepth = depth;
     this.bind(prefix, this.latest);
     return true;
@@ -121,6 +123,8 @@ export class NamespaceScope {
     } else if (prefix === '') {
       this.unprefixed = binding;
       this.defaultNamespace = binding === undefined ? '' : binding.namespace;
+    } else if (binding === undefined) {
+      this.others?.delete(prefix);
     } else {
       (this.others ??= new Map()).set(prefix, binding);
     }

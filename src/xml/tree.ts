@@ -1,16 +1,18 @@
 import { ServiceModelError } from '../errors.js';
-import { resolveQName } from './base-reader.js';
 import { trimWhitespace } from './characters.js';
 import { toUtf8 } from './charset.js';
 import { checkedName, qualify } from './copy.js';
 import { escapeAttribute, escapeText } from './escape.js';
 import { XML_NAMESPACE, type QualifiedName } from './name.js';
+import { resolveQName } from './qualified-names.js';
 import type { NamespaceDeclaration, XmlAttribute, XmlReader, XmlReaderQuotas } from './reader.js';
 import { TextReader } from './text/reader.js';
 import { encodeUtf8 } from './utf8.js';
 
 /** What an element costs in memory, roughly, so that a few bytes of array record cannot become millions of them. */
 const ELEMENT_COST = 128;
+/** A file's `maxMessageBytes` unless given, which leaves room for some four million elements and attributes. */
+const LARGEST_FILE_BYTES = 128 * 1024 * 1024;
 
 /** An element of a document held in memory. For tools and small parts of messages; bodies are read without a tree. */
 export class XmlElement implements QualifiedName {
@@ -119,7 +121,8 @@ export interface XmlDocumentOptions extends XmlReaderQuotas {
 export function parseXmlDocument(xml: Uint8Array | string, options: XmlDocumentOptions = {}): XmlElement {
   try {
     const bytes = typeof xml === 'string' ? encodeUtf8(xml) : toUtf8(xml, options.charset);
-    return readElement(new TextReader(bytes, options, 'file').begin());
+    const quotas = { maxDepth: options.maxDepth, maxMessageBytes: options.maxMessageBytes ?? LARGEST_FILE_BYTES };
+    return readElement(new TextReader(bytes, quotas, 'file').begin());
   } catch (cause) {
     if (options.source === undefined || !(cause instanceof ServiceModelError)) throw cause;
     throw new ServiceModelError(cause.code, `${options.source}: ${cause.message}`, { cause });

@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import fc from 'fast-check';
+import { expect, test, vi } from 'vitest';
 import * as xml from '../../src/xml/index.js';
 
 test.each([
@@ -69,6 +70,18 @@ test.each([
   ['decodeBase64', ['A', 'AA=A', 'AA-_', 'A===', 'AAAĀ']],
 ])('%s refuses what is not its type', (parse, texts) => {
   expect(texts.filter((text) => xml[parse](text) !== undefined)).toEqual([]);
+});
+
+test.each([true, false])('base64 is exactly what its grammar allows (with Buffer: %s)', (hasBuffer) => {
+  const grammar = /^([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/;
+  const texts = fc.sample(fc.string({ unit: fc.constantFrom(...'AAAAzzzz99+/== *-Ł\0') }), { seed: 1, numRuns: 5000 });
+  const expected = texts.map((text) =>
+    grammar.test(text.replaceAll(' ', '')) ? [...Buffer.from(text, 'base64')] : undefined,
+  );
+  if (!hasBuffer) vi.stubGlobal('Buffer', undefined);
+  const decoded = texts.map((text) => xml.decodeBase64(text));
+  vi.unstubAllGlobals();
+  expect(decoded.map((bytes) => bytes && [...bytes])).toEqual(expected);
 });
 
 test('only a lower-case urn:uuid: is a UniqueId', () => {

@@ -90,12 +90,24 @@ test.each([
   ['<a>&#xD800;</a>', 'A reference names half of a surrogate pair (line 1, column 4).'],
   ['<a><?go?></a>', 'A SOAP message cannot hold a processing instruction (line 1, column 4).'],
   ['<a>\x01</a>', 'The control character 0x1 is not allowed (line 1, column 4).'],
+  ['<a b="" c="" d="" e="" f="" g="" h="" i="" b=""/>', 'The attribute "b" appears twice (line 1, column 1).'],
   ['<a/><b/>', 'A document has only one root element (line 1, column 5).'],
   ['<a><b>1', 'The XML ends too soon (line 1, column 8).'],
   ['', 'The XML ends too soon (line 1, column 1).'],
   [Buffer.from('<a>caf\xe9</a>', 'latin1'), 'The text is not valid UTF-8 (line 1, column 4).'],
 ])('refuses %j', (xml, message) => {
   expect(errorOf(() => createTextReader(xml).readToEnd())).toMatchObject({ code: 'INVALID_XML', message });
+});
+
+test.each([
+  [(index) => ` a${index}=""`, 16_384, 'attributes'],
+  [(index) => ` xmlns:a${index}="u"`, 65_536, 'declarations'],
+])('an element cannot fill the heap, case %#', (attribute, limit, what) => {
+  const attributes = Array.from({ length: limit }, (_, index) => attribute(index)).join('');
+  expect(createTextReader(`<a${attributes}/>`).localName).toBe('a');
+  expect(() => createTextReader(`<a${attributes}${attribute(limit)}/>`)).toThrow(
+    new RegExp(`more than ${limit} .*${what}`),
+  );
 });
 
 test('the short cut for numbers gives what the engine parses', () => {

@@ -11,6 +11,7 @@ import * as R from './records.js';
 import type { IncomingStringTable } from './string-table.js';
 import { doubleAt, floatAt, int32At, int64At, uniqueIdAt } from './values.js';
 
+const SLOT_BYTES = 8;
 const NO_STRINGS: readonly string[] = [];
 
 const ITEM_READERS: { [T in ArrayItemType]: (reader: XmlReader) => ArrayItems[T] } = {
@@ -277,8 +278,8 @@ export class BinaryReader extends RecordReader {
     if (count * size > this.bytes.length - this.position) {
       throw this.malformed(`An array claims ${count} items, more than the message holds`);
     }
-    // Whoever reads the items one by one looks through the attributes of each.
-    if (this.attributeCount > 0) this.chargeExpansion(count * tagBytes);
+    // Each item takes a slot in an array, and whoever reads them one by one looks through the attributes of each.
+    this.chargeExpansion(count * (SLOT_BYTES + (this.attributeCount > 0 ? tagBytes : 0)));
     this.itemsLeft = count;
   }
 

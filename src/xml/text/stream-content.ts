@@ -1,9 +1,10 @@
-import { decodeBase64, encodeBase64, stringOfCodes } from '../base64.js';
+import { decodeUnbrokenBase64, encodeBase64, stringOfCodes } from '../base64.js';
 import { concatBytes, NO_BYTES } from '../bytes.js';
 import type { StreamContent } from '../stream-content.js';
 import { encodeUtf8 } from '../utf8.js';
 
-const NOT_BASE64 = /[^A-Za-z0-9+/ \t\r\n]/;
+const NOT_DIGIT = /[^A-Za-z0-9+/]/;
+const NOT_CONTENT = /[^A-Za-z0-9+/ \t\r\n]/;
 const WHITESPACE = /[ \t\r\n]+/g;
 
 /** A stream as base64, which goes three bytes at a time, so up to two wait for the next piece. */
@@ -29,16 +30,24 @@ export const textStreamContent: StreamContent = {
 
   createDecoder() {
     let held = '';
+    /** Decodes whole groups of four and holds the rest. Undefined, with nothing changed, unless all are plain digits. */
+    function take(text: string): Uint8Array | undefined {
+      const digits = held + text;
+      const end = digits.length - (digits.length % 4);
+      if (text.includes('=') || NOT_DIGIT.test(digits.slice(end))) return undefined;
+      const bytes = decodeUnbrokenBase64(digits.slice(0, end));
+      if (bytes !== undefined) held = digits.slice(end);
+      return bytes;
+    }
     return {
       decode(piece) {
         const text = stringOfCodes(piece);
-        // Padding stops it too, so the reader checks the last group and what follows.
-        const stop = text.search(NOT_BASE64);
-        const digits = held + (stop < 0 ? text : text.slice(0, stop)).replace(WHITESPACE, '');
-        const end = digits.length - (digits.length % 4);
-        held = digits.slice(end);
-        const rest = stop < 0 ? undefined : concatBytes([encodeUtf8(held), piece.subarray(stop)]);
-        return { bytes: decodeBase64(digits.slice(0, end))!, rest };
+        const plain = take(text);
+        if (plain !== undefined) return { bytes: plain };
+        // Padding stops it too, so that the reader checks the last group and what follows.
+        const stop = text.search(NOT_CONTENT);
+        const bytes = take((stop < 0 ? text : text.slice(0, stop)).replace(WHITESPACE, ''))!;
+        return { bytes, rest: stop < 0 ? undefined : concatBytes([encodeUtf8(held), piece.subarray(stop)]) };
       },
     };
   },
