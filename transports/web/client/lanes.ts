@@ -2,7 +2,10 @@
 // but NTLM must hold one for several, and a cancelled call must be able to stop its connecting.
 import type { Socket } from 'node:net';
 import type { PeerCertificate, TLSSocket } from 'node:tls';
-import { Client, type Dispatcher } from 'undici';
+import type { Client, Dispatcher } from 'undici';
+// undici's index takes three times as long to load, and replaces the dispatcher of the process's own `fetch`.
+// @ts-expect-error: only the index has types.
+import UntypedClient from 'undici/lib/dispatcher/client.js';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { usesWindowsAuthentication } from '../../../src/security/channel-security.js';
 import { dial } from './dial.js';
@@ -39,7 +42,7 @@ export class Lane {
   }
 
   #createClient(): Client {
-    return new Client(this.#route.url.origin, {
+    return new (UntypedClient as typeof Client)(this.#route.url.origin, {
       // The runtime times the call, and a ByteQueue the pauses of a stream.
       headersTimeout: 0,
       bodyTimeout: 0,
