@@ -81,16 +81,21 @@ export function checkOptions<Options extends object>(
   rules: { readonly [Key in keyof Options]-?: OptionRule },
   required: readonly (keyof Options)[] = [],
 ): void {
-  refuseUnknownOptions(owner, options, Object.keys(rules), 'INVALID_CONTRACT');
-  for (const key of Object.keys(rules) as (keyof Options & string)[]) {
-    const value = options[key];
-    if (value === undefined && !required.includes(key)) continue;
-    const rule: OptionRule = rules[key];
-    if (typeof rule === 'string' ? RULES[rule][1](value) : rule.includes(value as string)) continue;
-    const wanted = typeof rule === 'string' ? RULES[rule][0] : `one of '${rule.join("', '")}'`;
-    const found = typeof value === 'string' || typeof value === 'number' ? JSON.stringify(value) : kindOf(value);
-    throw invalidContract(`${owner}: "${key}" must be ${wanted}, not ${found}.`);
+  const refuseUnknown = (): void => refuseUnknownOptions(owner, options, Object.keys(rules), 'INVALID_CONTRACT');
+  if (typeof options !== 'object' || options === null) refuseUnknown();
+  for (const key in options) {
+    if (options[key] === undefined) continue;
+    if (Object.hasOwn(rules, key)) checkOption(owner, key, options[key], rules[key]);
+    else refuseUnknown();
   }
+  for (const key of required) checkOption(owner, String(key), options[key], rules[key]);
+}
+
+function checkOption(owner: string, key: string, value: unknown, rule: OptionRule): void {
+  if (typeof rule === 'string' ? RULES[rule][1](value) : rule.includes(value as string)) return;
+  const wanted = typeof rule === 'string' ? RULES[rule][0] : `one of '${rule.join("', '")}'`;
+  const found = typeof value === 'string' || typeof value === 'number' ? JSON.stringify(value) : kindOf(value);
+  throw invalidContract(`${owner}: "${key}" must be ${wanted}, not ${found}.`);
 }
 
 /** Names a definition in messages, before its options have been checked. */

@@ -67,10 +67,9 @@ function messageContractLayout(scope: MessageScope, what: string, contract: Mess
     .sort((a, b) => a.order - b.order || byName(a.part, b.part))
     .map(({ part }) => part);
   const headers = Object.entries(contract.headers)
-    .map(([key, { type, options }]) => ({
-      ...partOf(scope, key, type, options),
-      mustUnderstand: options.mustUnderstand ?? false,
-    }))
+    .map(([key, { type, options }]) =>
+      Object.assign(partOf(scope, key, type, options), { mustUnderstand: options.mustUnderstand ?? false }),
+    )
     .sort(byName);
   return {
     messageContract: contract.name,

@@ -28,6 +28,8 @@ export interface MemberOptions extends ValueOptions {
   readonly emitDefaultValue?: boolean;
 }
 
+const MEMBER_RULES = { ...VALUE_RULES, order: 'count', isRequired: 'boolean', emitDefaultValue: 'boolean' } as const;
+
 /** A member of a data contract with its settings. */
 export interface Member<T = unknown> extends Typed<T> {
   readonly kind: 'member';
@@ -37,12 +39,7 @@ export interface Member<T = unknown> extends Typed<T> {
 
 /** Gives a member of a data contract the settings of `[DataMember]`. */
 export function member<D extends DataType>(type: D, options: MemberOptions = {}): Member<Infer<D>> {
-  checkOptions('member', options, {
-    ...VALUE_RULES,
-    order: 'count',
-    isRequired: 'boolean',
-    emitDefaultValue: 'boolean',
-  });
+  checkOptions('member', options, MEMBER_RULES);
   return Object.freeze({ kind: 'member', type: withValidator(requireType("A member's type", type), options), options });
 }
 

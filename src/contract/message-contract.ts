@@ -37,6 +37,8 @@ export interface BodyMember<T = unknown> extends Typed<T> {
 
 /** How `PartOptions` are checked. */
 export const PART_RULES = { ...VALUE_RULES, namespace: 'string' } as const;
+const HEADER_RULES = { ...PART_RULES, mustUnderstand: 'boolean' } as const;
+const BODY_RULES = { ...PART_RULES, order: 'count' } as const;
 
 /** Checks the type of something in a message's body, which alone may be a stream. */
 export function bodyType(owner: string, type: unknown, options: ValueOptions): DataType {
@@ -47,13 +49,13 @@ export function bodyType(owner: string, type: unknown, options: ValueOptions): D
 
 /** Gives a header of a message contract the settings of `[MessageHeader]`. */
 export function header<D extends DataType>(type: D, options: HeaderOptions = {}): Header<Infer<D>> {
-  checkOptions('header', options, { ...PART_RULES, mustUnderstand: 'boolean' });
+  checkOptions('header', options, HEADER_RULES);
   return Object.freeze({ kind: 'header', type: withValidator(requireType("A header's type", type), options), options });
 }
 
 /** Gives a body member of a message contract the settings of `[MessageBodyMember]`. */
 export function bodyMember<D extends DataType>(type: D, options: BodyMemberOptions = {}): BodyMember<Infer<D>> {
-  checkOptions('bodyMember', options, { ...PART_RULES, order: 'count' });
+  checkOptions('bodyMember', options, BODY_RULES);
   return Object.freeze({ kind: 'bodyMember', type: bodyType("A body member's type", type, options), options });
 }
 

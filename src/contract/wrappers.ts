@@ -3,24 +3,68 @@ import type { Abstract, AliasType, DataType, Infer, NullableType, OptionalType }
 import { genericName, SYSTEM_NAMESPACE } from './names.js';
 import type { StandardSchema } from './standard-schema.js';
 
-/** Names are getters throughout, because the type inside may not be defined yet. */
-function transparent<const Own extends object>(own: Own, inner: () => DataType) {
-  const wrapper = {
-    ...own,
-    get type() {
-      return inner();
-    },
-    get name() {
-      return inner().name;
-    },
-    get namespace() {
-      return inner().namespace;
-    },
-    get isValueType() {
-      return inner().isValueType;
-    },
-  };
-  return Object.freeze(wrapper);
+/** Names are getters, because the type inside may not be defined yet. Classes, because a large contract has many thousands. */
+abstract class Wrapper {
+  abstract readonly type: DataType;
+
+  get name(): string {
+    return this.type.name;
+  }
+
+  get namespace(): string {
+    return this.type.namespace;
+  }
+
+  get isValueType(): boolean {
+    return this.type.isValueType;
+  }
+}
+
+class Alias extends Wrapper {
+  readonly kind = 'alias';
+  readonly knownTypes: readonly DataType[];
+  readonly validator: StandardSchema | undefined;
+  readonly #inner: () => DataType;
+
+  constructor(inner: () => DataType, knownTypes: readonly DataType[], validator: StandardSchema | undefined) {
+    super();
+    this.#inner = inner;
+    this.knownTypes = knownTypes;
+    this.validator = validator;
+  }
+
+  get type(): DataType {
+    return this.#inner();
+  }
+}
+
+class Optional extends Wrapper {
+  readonly kind = 'optional';
+  readonly type: DataType;
+
+  constructor(type: DataType) {
+    super();
+    this.type = type;
+  }
+}
+
+/** `Nullable<T>` around a struct, and otherwise the type itself. */
+class Nullable {
+  readonly kind = 'nullable';
+  readonly isValueType = false;
+  readonly type: DataType;
+
+  constructor(type: DataType) {
+    this.type = type;
+  }
+
+  get name(): string {
+    return this.type.isValueType ? genericName('Nullable', [this.type]) : this.type.name;
+  }
+
+  get namespace(): string {
+    return this.type.isValueType ? SYSTEM_NAMESPACE : this.type.namespace;
+  }
 }
 
 /** An alias for whatever `inner` returns. */
@@ -29,29 +73,17 @@ export function alias<T>(
   knownTypes: readonly DataType[] = [],
   validator?: StandardSchema,
 ): AliasType<T> {
-  return transparent({ kind: 'alias', knownTypes, validator }, inner);
+  return new Alias(inner, knownTypes, validator);
 }
 
 /** `t.nullable`. */
 export function nullable<D extends DataType>(type: D): NullableType<Infer<D> | null> {
-  requireType('The argument of t.nullable', type);
-  return Object.freeze({
-    kind: 'nullable',
-    type,
-    isValueType: false,
-    get name() {
-      return type.isValueType ? genericName('Nullable', [type]) : type.name;
-    },
-    get namespace() {
-      return type.isValueType ? SYSTEM_NAMESPACE : type.namespace;
-    },
-  });
+  return new Nullable(requireType('The argument of t.nullable', type));
 }
 
 /** `t.optional`. */
 export function optional<D extends DataType>(type: D): OptionalType<Infer<D> | undefined> {
-  requireType('The argument of t.optional', type);
-  return transparent({ kind: 'optional' }, () => type);
+  return new Optional(requireType('The argument of t.optional', type));
 }
 
 /** `t.lazy`. */

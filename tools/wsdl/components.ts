@@ -18,6 +18,7 @@ interface Container {
   readonly isChameleon: boolean;
   readonly scope: Scope;
   readonly documents: readonly LoadedDocument[];
+  usesDataContracts?: boolean;
 }
 
 const keyOf = (kind: string, name: QualifiedName): string => `${kind} ${expandedName(name)}`;
@@ -115,7 +116,9 @@ export class Components {
 
   /** Whether `element` came from a service with data contracts, all of which publish .NET's serialization schema. */
   usesDataContracts(element: XmlElement): boolean {
-    return this.find('type', { name: 'guid', namespace: SERIALIZATION_NAMESPACE }, element) !== undefined;
+    const container = this.#containerOf(element);
+    container.usesDataContracts ??= !!this.find('type', { name: 'guid', namespace: SERIALIZATION_NAMESPACE }, element);
+    return container.usesDataContracts;
   }
 
   #add(container: Container): void {

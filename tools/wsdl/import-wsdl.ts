@@ -1,4 +1,4 @@
-import { isDataType } from '../../src/contract/checks.js';
+import { isDataType, once } from '../../src/contract/checks.js';
 import type { DataType } from '../../src/contract/data-type.js';
 import { reachableTypes, typesOf } from '../../src/contract/known-types.js';
 import { expandedName } from '../../src/contract/names.js';
@@ -74,21 +74,23 @@ export async function importWsdl(
   );
   const { contracts, endpoints } = readServices(schemaTypes, onNotice);
   // Schemas alone still give their types, for other imports to reuse.
-  const roots =
-    contracts.length > 0
-      ? contracts.flatMap(({ description }) => typesOf(description))
-      : documents.flatMap(([main]) => (main ? schemaTypes.namedTypesBeside(main.root) : []));
-  if (contracts.length + roots.length === 0) {
+  const schemaRoots =
+    contracts.length > 0 ? [] : documents.flatMap(([main]) => (main ? schemaTypes.namedTypesBeside(main.root) : []));
+  if (contracts.length + schemaRoots.length === 0) {
     throw new ServiceModelError(
       'INVALID_METADATA',
       `${sources.join(', ')}: There is no SOAP operation or type to import.`,
     );
   }
+  const roots = once(() => [...contracts.flatMap(({ description }) => typesOf(description)), ...schemaRoots]);
+  const types = once(() => [...reachableTypes(roots())].filter((type) => type.kind !== 'alias' && isDeclared(type)));
   return {
     contracts,
     endpoints,
-    types: [...reachableTypes(roots)].filter((type) => type.kind !== 'alias' && isDeclared(type)),
+    get types() {
+      return types();
+    },
     notices,
-    toTypeScript: () => printModule({ contracts, endpoints, roots, reused }),
+    toTypeScript: () => printModule({ contracts, endpoints, roots: roots(), reused }),
   };
 }

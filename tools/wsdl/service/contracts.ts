@@ -1,7 +1,7 @@
 import { isReservedOperationKey } from '../../../src/contract/checks.js';
 import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
 import { defaultAction, defaultFaultName } from '../../../src/contract/describe-operation.js';
-import { reachableTypes, typesOf } from '../../../src/contract/known-types.js';
+import { reachableTypes, typesOfOperations } from '../../../src/contract/known-types.js';
 import { expandedName, rootElementOf } from '../../../src/contract/names.js';
 import type { AnyOperation, Fault } from '../../../src/contract/operation.js';
 import { fault, operation } from '../../../src/contract/operation.js';
@@ -27,18 +27,18 @@ function actionOf(element: XmlElement): string | undefined {
 }
 
 /** The binding's operation for one of the port type's. Overloads share a name and differ in that of their input. */
-function boundOperationOf(binding: XmlElement | undefined, abstract: XmlElement): XmlElement | undefined {
+function boundOperationOf(namesakes: readonly XmlElement[] = [], abstract: XmlElement): XmlElement | undefined {
   const inputName = (each: XmlElement): string | undefined => each.element('input', WSDL_NAMESPACE)?.attribute('name');
-  const name = abstract.attribute('name');
-  const namesakes = binding?.elements('operation', WSDL_NAMESPACE).filter((each) => each.attribute('name') === name);
-  return namesakes?.find((each) => inputName(each) === inputName(abstract)) ?? namesakes?.[0];
+  return namesakes.find((each) => inputName(each) === inputName(abstract)) ?? namesakes[0];
 }
 
 /** Makes the contract of one port type, as one binding lays it out. */
 class ContractReader {
   readonly #types: SchemaTypes;
   readonly #portType: XmlElement;
-  readonly #binding: XmlElement | undefined;
+  /** The binding's operations by name. */
+  readonly #bound = new Map<string | undefined, XmlElement[]>();
+  readonly #defaultStyle: string | undefined;
   readonly #name: QualifiedName;
   readonly #names = new UniqueNames();
   readonly #knownTypes = new Set<DataType>();
@@ -46,7 +46,11 @@ class ContractReader {
   constructor(types: SchemaTypes, portType: XmlElement, binding: XmlElement | undefined) {
     this.#types = types;
     this.#portType = portType;
-    this.#binding = binding;
+    this.#defaultStyle = soapElements(binding, 'binding')[0]?.attribute('style');
+    for (const bound of binding?.elements('operation', WSDL_NAMESPACE) ?? []) {
+      const name = bound.attribute('name');
+      this.#bound.set(name, [...(this.#bound.get(name) ?? []), bound]);
+    }
     this.#name = types.components.nameOf(portType);
   }
 
@@ -86,7 +90,9 @@ class ContractReader {
 
     // This also makes every descriptor that the contract needs, so that whatever is wrong shows now.
     const contract = buildAt(portType, define);
-    if (!buildAt(portType, () => reachableTypes(typesOf(contract.description))).has(t.any)) return contract;
+    const { operations, callbacks } = contract.description;
+    const roots = [...typesOfOperations([...operations, ...callbacks]), ...this.#knownTypes];
+    if (!buildAt(portType, () => reachableTypes(roots)).has(t.any)) return contract;
     // A WSDL does not say which types an `object` may hold, so it may hold any that the WSDL has.
     for (const type of this.#types.namedTypesBeside(portType)) this.#knownTypes.add(type);
     return define();
@@ -94,9 +100,9 @@ class ContractReader {
 
   #operationOf(abstract: XmlElement, key: string, name: string, first: XmlElement, second?: XmlElement): AnyOperation {
     const types = this.#types;
-    const bound = boundOperationOf(this.#binding, abstract);
+    const bound = boundOperationOf(this.#bound.get(abstract.attribute('name')), abstract);
     const [soap] = soapElements(bound, 'operation');
-    const isRpc = (soap?.attribute('style') ?? soapElements(this.#binding, 'binding')[0]?.attribute('style')) === 'rpc';
+    const isRpc = (soap?.attribute('style') ?? this.#defaultStyle) === 'rpc';
     const boundFor = (message: XmlElement): XmlElement | undefined => bound?.element(message.localName, WSDL_NAMESPACE);
     const isEncoded = soapElements(boundFor(first), 'body')[0]?.attribute('use') === 'encoded';
     if (isEncoded && !isRpc) throw invalidMetadata(bound!, 'The document/encoded style is not supported.');

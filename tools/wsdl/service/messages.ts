@@ -68,7 +68,8 @@ export function elementNameOf(types: SchemaTypes, declaration: XmlElement): Qual
 
 function valueOf(types: SchemaTypes, declaration: XmlElement, isAlone: boolean): WireValue {
   const type = isAlone && hasType(types, declaration, t.stream.name) ? t.stream : types.declared(declaration);
-  return { ...elementNameOf(types, declaration), type, description: documentationOf(declaration) };
+  const { name, namespace } = elementNameOf(types, declaration);
+  return { name, namespace, type, description: documentationOf(declaration) };
 }
 
 function optional(value: WireValue): WireValue {
@@ -117,13 +118,31 @@ function rpcBodyOf(types: SchemaTypes, use: MessageUse, parts: XmlElement[]): Wi
 }
 
 function headerPartsOf(types: SchemaTypes, bound: XmlElement | undefined): XmlElement[] {
+  // A message's headers nearly always name one and the same `wsdl:message`.
+  const partsByMessage = new Map<string | undefined, XmlElement[]>();
   return soapElements(bound, 'header').map((header) => {
     const name = requiredAttribute(header, 'part');
-    const message = types.components.follow('message', header, 'message');
-    const part = message.elements('part', WSDL_NAMESPACE).find((each) => each.attribute('name') === name);
+    const message = header.attribute('message');
+    if (!partsByMessage.has(message) || header.declarations.length > 0) {
+      partsByMessage.set(
+        message,
+        types.components.follow('message', header, 'message').elements('part', WSDL_NAMESPACE),
+      );
+    }
+    const part = partsByMessage.get(message)!.find((each) => each.attribute('name') === name);
     if (part) return part;
-    throw invalidMetadata(header, `The message "${message.attribute('name')}" has no part "${name}".`);
+    throw invalidMetadata(header, `The message "${message}" has no part "${name}".`);
   });
+}
+
+/** Every operation of a service tends to have the same headers. */
+const headers = new WeakMap<XmlElement, WireValue>();
+
+function headerOf(types: SchemaTypes, part: XmlElement): WireValue {
+  const declaration = declarationOf(types, part);
+  // A WSDL cannot say that a header is required.
+  if (!headers.has(declaration)) headers.set(declaration, optional(valueOf(types, declaration, false)));
+  return headers.get(declaration)!;
 }
 
 /** Reads one message of an operation. */
@@ -144,8 +163,7 @@ export function readMessage(types: SchemaTypes, use: MessageUse): WireMessage {
   return {
     ...(body ?? { wrapper: undefined, values: bareValues() }),
     definition,
-    // A WSDL cannot say that a header is required.
-    headers: headerParts.map((part) => optional(valueOf(types, declarationOf(types, part), false))),
+    headers: headerParts.map((part) => headerOf(types, part)),
     isUntyped,
     bareValues,
   };

@@ -71,7 +71,7 @@ export function readServices(types: SchemaTypes, notify: (notice: string) => voi
     else {
       const byLayout = new Map<string, ServiceContract>();
       for (const binding of own.filter(isSoapBinding)) {
-        const layout = layoutOf(binding);
+        const layout = own.length > 1 ? layoutOf(binding) : '';
         if (!byLayout.has(layout)) byLayout.set(layout, contractOf(types, portType, binding));
         contractByBinding.set(binding, byLayout.get(layout)!);
       }
