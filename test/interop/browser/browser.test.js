@@ -1,4 +1,5 @@
 // The package in Chromium. Set CHROMIUM to its path if it is not on the PATH as `chromium`.
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { delimiter, join } from 'node:path';
@@ -7,14 +8,14 @@ import { basicHttpBinding, wsHttpBinding } from 'channel-factory/http';
 import { webSocketBinding } from 'channel-factory/websocket';
 import { build } from 'esbuild';
 import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { root } from '../../../scripts/entry-points.js';
-import { listening } from '../../http/support.js';
 import { startProcess } from '../support/process.js';
 import { Sampler, sample } from './sampler.js';
 
 const bindings = { basicHttpBinding, wsHttpBinding, webSocketBinding };
-let browser, script;
+const pageErrors = [];
+let browser, pages, origin, sampler;
 
 beforeAll(async () => {
   const onPath = process.env.PATH.split(delimiter)
@@ -30,30 +31,28 @@ beforeAll(async () => {
     write: false,
     logLevel: 'error',
   });
-  script = bundle.outputFiles[0].text;
+  pages = createServer(({ url }, response) => {
+    response.setHeader('content-type', url === '/page.js' ? 'text/javascript' : 'text/html');
+    response.end(url === '/page.js' ? bundle.outputFiles[0].text : '<script type="module" src="page.js"></script>');
+  });
+  await once(pages.listen(0, '127.0.0.1'), 'listening');
+  origin = `http://127.0.0.1:${pages.address().port}`;
+  sampler = await open(origin);
 });
-afterAll(() => browser?.close());
+afterEach(() => expect(pageErrors.splice(0)).toEqual([]));
+afterAll(async () => {
+  await browser?.close();
+  pages?.close();
+});
 
 async function open(url) {
   const page = await browser.newPage();
-  const errors = [];
-  page.on('pageerror', (error) => errors.push(error));
-  onTestFinished(async () => {
-    await page.close();
-    expect(errors).toEqual([]);
-  });
-  await page.goto(url);
+  await page.on('pageerror', (error) => pageErrors.push(error)).goto(url);
   return page;
 }
 
-/** Hosts Sampler, and opens a page of another origin whose `call` reaches it. */
+/** Hosts Sampler. `call` reaches it from a page of another origin. */
 async function pageWithHost(name, options, { isAllowed = true, credentials } = {}) {
-  const origin = await listening(
-    createServer(({ url }, response) => {
-      response.setHeader('content-type', url === '/page.js' ? 'text/javascript' : 'text/html');
-      response.end(url === '/page.js' ? script : '<script type="module" src="page.js"></script>');
-    }),
-  );
   const service = {
     echo: vi.fn((value) => value),
     fail() {
@@ -70,9 +69,8 @@ async function pageWithHost(name, options, { isAllowed = true, credentials } = {
   });
   onTestFinished(() => host.abort());
   await host.open();
-  const page = await open(origin);
   const call = (operation) =>
-    page.evaluate((it) => globalThis.call(it), { name, options, address: endpoint.address, credentials, operation });
+    sampler.evaluate((it) => globalThis.call(it), { name, options, address: endpoint.address, credentials, operation });
   return { call, service };
 }
 
