@@ -22,7 +22,8 @@ interface Container {
 }
 
 const keyOf = (kind: string, name: QualifiedName): string => `${kind} ${expandedName(name)}`;
-const kindOf = ({ localName }: XmlElement): string => (/^(complex|simple)Type$/.test(localName) ? 'type' : localName);
+const kindOf = ({ localName }: XmlElement): string =>
+  localName === 'complexType' || localName === 'simpleType' ? 'type' : localName;
 
 /** The attributes that refer to definitions, with the kind that each refers to. */
 function referenceKind(element: XmlElement, attribute: string): string | undefined {

@@ -82,6 +82,7 @@ function allTextOf(element: XmlElement): string {
 
 /** The documentation of a WSDL or schema element, without its indentation. */
 export function documentationOf(element: XmlElement): string | undefined {
+  if (element.children.length === 0) return undefined;
   const holder = element.namespace === SCHEMA_NAMESPACE ? element.element('annotation', SCHEMA_NAMESPACE) : element;
   const notes = holder?.elements('documentation', element.namespace);
   if (!notes?.length) return undefined;

@@ -49,7 +49,7 @@ export class Hierarchy {
     const name = this.#components.reference(derivation, requiredAttribute(derivation, 'base'));
     const base = builtInType(name) ? undefined : this.#components.get('type', name, derivation);
     if (base?.localName !== 'complexType') return undefined;
-    if (this.#subtypes.has(complexType) && withDescendants(this.#subtypes, complexType).includes(base)) {
+    if (base === complexType || this.subtypesOf(complexType).includes(base)) {
       throw invalidMetadata(complexType, 'This type derives from itself.');
     }
     return base;
@@ -62,12 +62,13 @@ export class Hierarchy {
   }
 
   /** Every type that derives from this one, directly or not. */
-  subtypesOf(complexType: XmlElement): XmlElement[] {
-    return withDescendants(this.#subtypes, complexType).slice(1);
+  subtypesOf(complexType: XmlElement): readonly XmlElement[] {
+    return this.#subtypes.has(complexType) ? withDescendants(this.#subtypes, complexType).slice(1) : [];
   }
 
   /** The elements that may stand for this one, itself included unless it is abstract. */
   substitutesOf(declaration: XmlElement): XmlElement[] {
-    return withDescendants(this.#substitutes, declaration).filter((each) => !isTrue(each.attribute('abstract')));
+    const all = this.#substitutes.has(declaration) ? withDescendants(this.#substitutes, declaration) : [declaration];
+    return all.filter((each) => !isTrue(each.attribute('abstract')));
   }
 }

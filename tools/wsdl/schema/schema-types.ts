@@ -103,7 +103,7 @@ export class SchemaTypes implements TypeSource {
   }
 
   /** Every type that derives from this one, directly or not. */
-  subtypesOf(definition: XmlElement): XmlElement[] {
+  subtypesOf(definition: XmlElement): readonly XmlElement[] {
     return this.#hierarchy.subtypesOf(definition);
   }
 
