@@ -33,8 +33,8 @@ export interface Dialect {
   idOf(reader: XmlReader): string | undefined;
   /** The id that the reader's element stands for. */
   refOf(reader: XmlReader): string | undefined;
-  /** The value of `i:type`. */
-  typeName(type: CoreType): XmlName;
+  /** The value of `i:type`, unless this type never has one. */
+  typeName(type: CoreType): XmlName | undefined;
   /** Every element has an `i:type`, not only one whose type is not the declared one. */
   readonly namesEveryType: boolean;
   arrayContent(type: ArrayType, compiler: Compiler): Content;

@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import { dataContract, enumContract, member, t, typed } from 'channel-factory';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { documentOf, failure } from './support.js';
 
 const contract = (members, options) => dataContract({ name: 'Item', namespace: 'urn:root', members, ...options });
@@ -96,6 +96,17 @@ describe('a Date', () => {
   test('that is sent on keeps its ticks and kind, and shows neither', () => {
     expect(contentOf(t.dateTime, received())).toBe(text);
     expect(Reflect.ownKeys(received())).toStrictEqual([]);
+  });
+
+  test.each(['Pacific/Chatham', 'America/Los_Angeles'])('with no zone is UTC in a process at %s', (zone) => {
+    vi.stubEnv('TZ', zone);
+    onTestFinished(() => vi.unstubAllEnvs());
+    const date = documentOf(t.dateTime).read('<value>2024-03-10T02:30:00</value>');
+    expect(date.getTimezoneOffset()).not.toBe(0);
+    expect([date.toISOString(), contentOf(t.dateTime, date)]).toStrictEqual([
+      '2024-03-10T02:30:00.000Z',
+      '2024-03-10T02:30:00',
+    ]);
   });
 
   test('that was changed is UTC', () => {

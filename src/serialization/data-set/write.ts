@@ -1,5 +1,5 @@
 import type { DataColumn, DataRow, DataTable } from '../../contract/data-set.js';
-import { quote, trimWhitespace, XML_NAMESPACE, xmlName, type XmlWriter } from '../../xml/index.js';
+import { quote, XML_NAMESPACE, xmlName, type XmlWriter } from '../../xml/index.js';
 import { expected, Misfit, within } from '../values/misfit.js';
 import { check, checkItems, checkObject, checkProperty } from '../values/primitives.js';
 import { NAMES, refuseReservedColumn, ROW_KEYS } from './diffgram.js';
@@ -87,7 +87,7 @@ function writeRows(writer: XmlWriter, table: DataTable, namespace: string, secti
       try {
         const content = text.format(value);
         writer.startElement(element, '');
-        if (content !== '' && trimWhitespace(content) === '') writer.writeAttribute(SPACE, 'preserve', 'xml');
+        if (/^\p{White_Space}+$/u.test(content)) writer.writeAttribute(SPACE, 'preserve', 'xml');
         writer.writeString(content);
         writer.endElement();
       } catch (error) {

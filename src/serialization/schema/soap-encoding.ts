@@ -1,6 +1,7 @@
 import type { ArrayType, CoreType } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
 import { SCHEMA_NAMESPACE, SERIALIZATION_NAMESPACE } from '../../contract/names.js';
+import { t } from '../../contract/t.js';
 import { xmlName, type XmlName, type XmlReader } from '../../xml/index.js';
 import { endOfChildren } from '../children.js';
 import type { Compiler, Content, Dialect } from '../codec.js';
@@ -55,7 +56,7 @@ function encodedArray(type: ArrayType, version: SoapVersion, compiler: Compiler)
         const itemType = formatQName(item.localName, item.namespace, writer, scope);
         writer.writeAttribute(typeAttribute, `${itemType}${ranks}[${length}]`);
       } else {
-        writer.writeQNameAttribute(typeAttribute, ranks ? xmlName('Array', encoding) : item);
+        writer.writeQNameAttribute(typeAttribute, ranks ? xmlNameOf(t.any) : item);
         writer.writeAttribute(sizeAttribute, String(length));
       }
       items.write(writer, value, scope);
@@ -79,7 +80,8 @@ function encodedArray(type: ArrayType, version: SoapVersion, compiler: Compiler)
 }
 
 function soapEncoding(version: SoapVersion): Dialect {
-  const array = xmlName('Array', SOAP_ENCODINGS[version]);
+  // In SOAP 1.2 an array is known by its attributes.
+  const array = version === 'soap11' ? xmlName('Array', soap11) : undefined;
   const [id11, id12, ref11, ref12] = [named('id'), named('id', soap12), named('href'), named('ref', soap12)];
   return {
     idOf: (reader) => reader.getAttribute(id11) ?? reader.getAttribute(id12),
