@@ -5,6 +5,7 @@ import { hostSecurityOptionNames, type HostSecurityOptions } from '../channel/se
 import type { EndpointTransportOptions } from '../channel/transport-options.js';
 import type { QualifiedName } from '../contract/description.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
+import { checkMetadataOptions, type MetadataOptions } from './metadata/options.js';
 
 /** What a host holds at once, over all its endpoints. Past a limit it answers "too busy". */
 export interface HostLimits {
@@ -37,6 +38,8 @@ export interface ServiceHostOptions extends HostSecurityOptions, Partial<HostLim
   readonly matchParametersBy?: 'name' | 'nameOrPosition';
   /** Headers that may be marked mustUnderstand because handlers read them from `context.headers`. */
   readonly understoodHeaders?: readonly QualifiedName[] | 'all';
+  /** Publishes a WSDL, MEX and a help page. `true` is all three. Default false. */
+  readonly metadata?: boolean | MetadataOptions;
   /** Hears what handlers throw unexpectedly. The default writes to the console. */
   readonly onError?: ErrorListener;
   /** Hears of callers that were served with doubts, or refused. The default is a process warning, once for each kind. */
@@ -61,7 +64,8 @@ const CHOICES = {
 export function checkHostOptions(options: ServiceHostOptions): void {
   const lists = ['interceptors', 'callbackInterceptors', 'understoodHeaders'];
   const names = [...lists, ...FUNCTIONS, ...Object.keys(CHOICES), ...LIMITS, ...hostSecurityOptionNames];
-  refuseUnknownOptions('ServiceHost', options, names);
+  refuseUnknownOptions('ServiceHost', options, [...names, 'metadata']);
+  checkMetadataOptions(options.metadata);
   checkInterceptors('interceptors', options.interceptors);
   checkInterceptors('callbackInterceptors', options.callbackInterceptors);
   const check = (name: keyof ServiceHostOptions, expected: string, fits: (value: unknown) => boolean): void => {

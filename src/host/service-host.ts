@@ -45,6 +45,7 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> implements
   #closing: Promise<void> | undefined;
   #stopWaiting: (() => void) | undefined;
   #isAborted = false;
+  #metadataAddresses: readonly string[] = [];
 
   constructor(
     contract: C,
@@ -67,6 +68,11 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> implements
 
   get endpoints(): readonly ServiceEndpoint[] {
     return this.#planned.map(({ endpoint }) => endpoint);
+  }
+
+  /** Once the host is open: the addresses that the `metadata` option has added, those of MEX first. */
+  get metadataAddresses(): readonly string[] {
+    return this.#metadataAddresses;
   }
 
   /** Adds an endpoint, before `open`. The host listens on the address's own interface and no other. */
@@ -109,15 +115,21 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> implements
   async #open(): Promise<void> {
     this.#state = 'opening';
     const runtime = (this.#runtime = this.#createRuntime());
+    const { metadata } = this.#options;
     try {
+      const publisher = metadata
+        ? new (await import('./metadata/publisher.js')).MetadataPublisher(runtime, metadata, this.#planned)
+        : undefined;
       for (const { endpoint, options } of this.#planned) {
         const listener = new EndpointListener(
           new EndpointDispatcher(runtime, endpoint.binding, endpoint.address, options),
+          publisher?.pagesOf(endpoint),
         );
         this.#listeners.push(listener);
         await listener.open(options);
         endpoint.address = listener.endpoint.address;
       }
+      if (publisher) this.#metadataAddresses = await publisher.open(this.#listeners);
       if (!this.#closing) this.#state = 'opened';
     } catch (error) {
       if (!this.#closing) this.#state = 'faulted';
