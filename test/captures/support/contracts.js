@@ -36,7 +36,7 @@ export const Shop = serviceContract({
       operation({ name: 'AddString', params: [param('a', t.string), param('b', t.string)], returns: t.string }),
     ],
     notify: operation({ name: 'Notify', params: [param('text', t.string)], oneWay: true }),
-    nextNotice: operation({ name: 'NextNotice', returns: t.string }),
+    lastNotice: operation({ name: 'LastNotice', returns: t.string }),
   },
 });
 

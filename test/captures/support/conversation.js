@@ -34,7 +34,7 @@ const messageIdOf = (lines) => /\}MessageID = "(.*)"/.exec(lines?.join('\n'))?.[
 const withoutAccidents = (line) =>
   line
     .replace(/(\}MessageID = "urn:uuid:)[-0-9a-f]{36}/, '$1')
-    .replace(/(\}To .*\/\/127\.0\.0\.1):\d+/, '$1')
+    .replace(/(\}(?:To|Address) .*\/\/127\.0\.0\.1):\d+/, '$1')
     .replace(/^( *faultstring) .*/, '$1')
     .replace(/^( *\S*soap-envelope\}Text \S*\}lang)=.*/, '$1');
 

@@ -4,7 +4,7 @@ import { createSplitter } from './splitter.js';
 const folder = new URL('../recordings/', import.meta.url);
 
 /** The units of both directions in their order, cut into conversations: an HTTP exchange, or a whole session. */
-function conversationsOf(chunks, address) {
+export function conversationsOf(chunks, address) {
   const split = { client: createSplitter(address), host: createSplitter(address) };
   const conversations = [];
   for (const { from, base64 } of chunks) {
@@ -28,4 +28,10 @@ export function recordingsOf(...scenarios) {
   return scenarios.flatMap((scenario) =>
     readdirSync(new URL(scenario, folder)).map((file) => loadRecording(scenario, file.replace(/\.json$/, ''))),
   );
+}
+
+/** The recording's only conversation, cut after `count` units and continued by the host's `answers`. */
+export function upTo(recording, count, ...answers) {
+  const units = recording.sockets[0][0].slice(0, count);
+  return { ...recording, sockets: [[[...units, ...answers.map((facts) => ({ from: 'host', ...facts }))]]] };
 }

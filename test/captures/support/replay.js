@@ -7,7 +7,7 @@ import { bindingNamed } from './bindings.js';
 import { play, unitsOf } from './conversation.js';
 
 export { bindingNamed };
-export { loadRecording, recordingsOf } from './recordings.js';
+export { loadRecording, recordingsOf, upTo } from './recordings.js';
 
 const withPort = (address, port) => address.replace(/:\d+\//, `:${port}/`);
 
@@ -19,7 +19,7 @@ export async function openHost(recording, contract, service, { binding, address,
     withPort(address ?? recording.address, 0),
   );
   await host.open();
-  onTestFinished(() => host.close());
+  onTestFinished(() => host.abort());
   return Number(new URL(endpoint.address).port);
 }
 

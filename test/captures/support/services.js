@@ -1,18 +1,16 @@
 // Implementations of contracts.js that behave as the recorded host's did.
-import { EventEmitter, on } from 'node:events';
 import { FaultError } from 'channel-factory';
 import { Overdrawn } from './contracts.js';
 
 export const powService = { pow: (x, y) => x ** y };
 
 export function createShop() {
-  const events = new EventEmitter();
-  const notices = on(events, 'notice');
+  let notice = '';
   return {
     negate: (value) => -value,
     add: { AddInt: (a, b) => a + b, AddThree: (a, b, c) => a + b + c, AddString: (a, b) => a + b },
-    notify: (text) => void events.emit('notice', text),
-    nextNotice: async () => (await notices.next()).value[0],
+    notify: (text) => void (notice = text),
+    lastNotice: () => notice,
   };
 }
 

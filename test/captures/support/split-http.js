@@ -17,17 +17,18 @@ function* httpMessage(input) {
   const body = headers.has('transfer-encoding')
     ? yield* chunkedBody(input)
     : yield* input.take(Number(headers.get('content-length')));
+  const header = (name) => headers.get(name) ?? undefined;
   const otherLines = head.filter((line) => !/^(content-length|transfer-encoding):/i.test(line));
   return {
     ...(first.startsWith('HTTP/')
       ? { kind: 'response', status: Number(second) }
       : { kind: 'request', opens: true, method: first, path: second }),
     headers,
-    contentType: headers.get('content-type') ?? headers.get('soap-content-type'),
-    contentEncoding: headers.get('content-encoding'),
-    soapAction: headers.get('soapaction'),
-    subprotocol: headers.get('sec-websocket-protocol'),
-    transferMode: headers.get('microsoft-binary-transfer-mode'),
+    contentType: header('content-type') ?? header('soap-content-type'),
+    contentEncoding: header('content-encoding'),
+    soapAction: header('soapaction'),
+    subprotocol: header('sec-websocket-protocol'),
+    transferMode: header('microsoft-binary-transfer-mode'),
     payload: body.length > 0 ? body : undefined,
     frame: (payload) =>
       Buffer.concat([Buffer.from([...otherLines, `Content-Length: ${payload.length}`, '', ''].join('\r\n')), payload]),
