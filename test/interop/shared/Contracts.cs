@@ -83,7 +83,7 @@ namespace Interop
         [OperationContract(Name = "AddThree")] int Add(int a, int b, int c);
         [OperationContract(Name = "AddString")] string Add(string a, string b);
         [OperationContract(IsOneWay = true)] void Notify(string text);
-        [OperationContract] string NextNotice(); // Waits for one.
+        [OperationContract] string LastNotice();
     }
 
     [ServiceContract(Namespace = "http://example.org/bank")]

@@ -1,6 +1,5 @@
 // The services that every C# host runs.
 using System;
-using System.Collections.Concurrent;
 using System.ServiceModel;
 
 namespace Interop
@@ -24,14 +23,14 @@ namespace Interop
 
     public class ShopService : IShop
     {
-        static readonly BlockingCollection<string> notices = new BlockingCollection<string>();
+        static volatile string notice = "";
 
         public int Negate(int value) => -value;
         public int Add(int a, int b) => a + b;
         public int Add(int a, int b, int c) => a + b + c;
         public string Add(string a, string b) => a + b;
-        public void Notify(string text) => notices.Add(text);
-        public string NextNotice() => notices.Take();
+        public void Notify(string text) => notice = text;
+        public string LastNotice() => notice;
     }
 
     public class BankService : IBank

@@ -13,7 +13,10 @@ builder.Logging.ClearProviders();
 builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0));
 builder.Services.AddSoapCore()
     .AddSingleton<PowService>().AddSingleton<ValuesService>().AddSingleton<ShopService>().AddSingleton<BankService>();
+builder.Services.AddRequestDecompression();
+builder.Services.AddResponseCompression(options => options.MimeTypes = ["text/xml", "application/soap+xml"]);
 var app = builder.Build();
+app.UseRequestDecompression().UseResponseCompression();
 
 var versions = new Dictionary<string, MessageVersion>
 {

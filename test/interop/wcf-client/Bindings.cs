@@ -7,7 +7,7 @@ namespace Interop;
 static class Bindings
 {
     /// <summary>The binding for a name that the recordings use.</summary>
-    public static Binding Named(string name, int maxMessageBytes)
+    public static Binding Named(string name)
     {
         var binding = new CustomBinding(name switch
         {
@@ -19,11 +19,14 @@ static class Bindings
             "binary-http" => NetHttp(NetHttpMessageEncoding.Binary, WebSocketTransportUsage.Never),
             "websocket-binary" => NetHttp(NetHttpMessageEncoding.Binary, WebSocketTransportUsage.Always),
             "websocket-text" => NetHttp(NetHttpMessageEncoding.Text, WebSocketTransportUsage.Always),
+            "net-tcp-gzip" => new CustomBinding(
+                new BinaryMessageEncodingBindingElement { CompressionFormat = CompressionFormat.GZip },
+                new TcpTransportBindingElement()),
             "net-tcp" => (Binding)new NetTcpBinding(SecurityMode.None),
             _ => throw new ArgumentException($"No binding is called {name}."),
         });
         var transport = binding.Elements.Find<TransportBindingElement>();
-        transport.MaxReceivedMessageSize = maxMessageBytes;
+        transport.MaxReceivedMessageSize = 16 << 20;
         if (transport is HttpTransportBindingElement http) http.UseDefaultWebProxy = false;
         // At the default size, large replies crawl on Linux's loopback, whoever sends them.
         if (transport is TcpTransportBindingElement tcp) tcp.ConnectionBufferSize = 1 << 20;

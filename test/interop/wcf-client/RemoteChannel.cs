@@ -14,23 +14,26 @@ public class RemoteChannel
 
     readonly ChatCallback callback = new();
     Type contract;
+    Uri via;
     ChannelFactory factory;
     IClientChannel channel;
 
-    public void Create(string contractName, string bindingName, string address, int maxMessageBytes)
+    public void Create(string contractName, string bindingName, string address, string via)
     {
         contract = Type.GetType($"Interop.{contractName}", throwOnError: true);
-        var binding = Bindings.Named(bindingName, maxMessageBytes);
+        var binding = Bindings.Named(bindingName);
         factory = contract == typeof(IChat)
             ? new DuplexChannelFactory<IChat>(new InstanceContext(callback), binding, new EndpointAddress(address))
             : (ChannelFactory)Activator.CreateInstance(typeof(ChannelFactory<>).MakeGenericType(contract), binding, new EndpointAddress(address));
+        this.via = new Uri(via);
         Renew();
     }
 
     /// <summary>Goes on with a new channel from the same factory.</summary>
     public void Renew()
     {
-        channel = (IClientChannel)factory.GetType().GetMethod("CreateChannel", []).Invoke(factory, null);
+        channel = (IClientChannel)factory.GetType().GetMethod("CreateChannel", [typeof(EndpointAddress), typeof(Uri)])
+            .Invoke(factory, [factory.Endpoint.Address, via]);
     }
 
     public object Call(string operation, JsonElement[] args) => Json.Invoke(channel, MethodOf(operation), args);
