@@ -5,6 +5,7 @@ import type { XmlWriter } from '../xml/index.js';
 import { cached } from './cached.js';
 import { unexpectedNode } from './children.js';
 import type { Compiler, Content, Write } from './codec.js';
+import { OBJECT_COST } from './memory-cost.js';
 import { childNamespace, xmlNameOf } from './names.js';
 import { type ReadScope, SIZE, type WriteScope } from './references.js';
 import { toDate } from './values/date-time.js';
@@ -54,6 +55,7 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
   const { write, read, holds, prefix } = compiler.slot(itemType);
   const { type, nullable } = unwrap(itemType);
   const primitive = type.kind === 'primitive' ? type.primitive : undefined;
+  const isCostly = type.kind === 'dictionary' || primitive === 'bytes';
   const packed = primitive && PACKED[primitive];
 
   function writeEach(writer: XmlWriter, value: unknown, scope: WriteScope): void {
@@ -80,6 +82,7 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
     read(reader, scope, items) {
       try {
         while (reader.isStartElement(name)) {
+          if (isCostly) scope.charge(OBJECT_COST);
           const run = packed && reader.readArray(name, packed);
           if (run) for (const item of run) items.push(packed === 'dateTime' ? toDate(item as XmlDateTime) : item);
           else items.push(holds ? release(read(reader, scope), items, items.length) : read(reader, scope));

@@ -5,6 +5,7 @@ import { endOfChildren } from './children.js';
 import type { Compiler, Content, Write } from './codec.js';
 import { absentField, FieldReader } from './fields.js';
 import { memberLoop, type Member, type Owner, writeMember } from './member-loop.js';
+import { absentCost, OBJECT_COST } from './memory-cost.js';
 import { childNamespace, xmlNameOf } from './names.js';
 import type { ReadScope, WriteScope } from './references.js';
 import { EXTENSION_DATA, readUnknownMember, type UnknownMember, writeUnknownMember } from './unknown-members.js';
@@ -47,17 +48,19 @@ export function compileDataContract(type: DataContract, create: () => Owner, com
     const values = new Array<unknown>(members.length);
     let unknown: UnknownMember[] | undefined;
     fields.read(reader, scope, values, from, (_, previous) => {
-      if (type.extensionData)
-        (unknown ??= []).push(readUnknownMember(reader, scope, members[previous]?.key, compiler.dialect));
-      else if (scope.referents || compiler.known.hasReferences)
-        readUnknownMember(reader, scope, undefined, compiler.dialect);
-      else reader.skip();
+      if (!type.extensionData && !scope.referents && !compiler.known.hasReferences) return reader.skip();
+      const member = readUnknownMember(reader, scope, members[previous]?.key, compiler.dialect);
+      if (!type.extensionData) return;
+      scope.charge(OBJECT_COST);
+      (unknown ??= []).push(member);
     });
     endOfChildren(reader);
     // In the contract's order whatever the peer's was, so that all values have one shape.
     for (let position = from; position < members.length; position++) {
       const member = members[position]!;
-      const value = values[position] === undefined ? absentField(member) : release(values[position], owner, member.key);
+      const isAbsent = values[position] === undefined;
+      const value = isAbsent ? absentField(member) : release(values[position], owner, member.key);
+      if (isAbsent) scope.charge(absentCost(value));
       if (value !== undefined) owner[member.key] = value;
     }
     if (unknown) (owner as Extensible)[EXTENSION_DATA] = unknown;

@@ -1,6 +1,6 @@
 import { dataContract, enumContract, member, t } from 'channel-factory';
 import { describe, expect, test } from 'vitest';
-import { failure, read } from './support.js';
+import { documentOf, failure, read, rootOf } from './support.js';
 
 const contract = (members, options) => dataContract({ name: 'Item', namespace: 'urn:root', members, ...options });
 const Item = contract({ a: t.int, b: t.nullable(t.string), c: t.boolean });
@@ -122,4 +122,20 @@ describe('dictionaries', () => {
     expect(() => read(Counts, entry('a') + entry('a'))).toThrow(unreadable(/value\["a"\]: .*twice/));
     expect(() => read(Counts, '<e><Key>a</Key></e>')).toThrow(unreadable(/value\["a"\]: .*Value/));
   });
+});
+
+test('the defaults of absent members count against maxMessageBytes', () => {
+  const Wide = contract(Object.fromEntries(Array.from({ length: 200 }, (_, index) => [`m${index}`, t.dateTime])));
+  const readItems = (count) =>
+    documentOf(t.array(Wide)).read(rootOf('<Item/>'.repeat(count)), { maxMessageBytes: 65536 });
+  expect(readItems(10)).toHaveLength(10);
+  expect(() => readItems(9000)).toThrow(failure('QUOTA_EXCEEDED', /maxMessageBytes/));
+});
+
+test('a DataSet column of a type that we lack is refused by name', () => {
+  const column = '<x:element name="c" m:DataType="System.Numerics.BigInteger, System.Numerics" type="x:anyType"/>';
+  const holding = (inner) => `<x:complexType><x:sequence>${inner}</x:sequence></x:complexType>`;
+  const root = `<x:element name="S" m:IsDataSet="true">${holding(`<x:element name="T">${holding(column)}</x:element>`)}</x:element>`;
+  const schema = `<x:schema xmlns:m="urn:schemas-microsoft-com:xml-msdata">${root}</x:schema>`;
+  expect(() => read(t.dataSet, schema)).toThrow(unreadable(/BigInteger.*not supported/));
 });

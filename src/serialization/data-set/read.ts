@@ -2,6 +2,7 @@ import type { DataRow, DataSet, DataTable } from '../../contract/data-set.js';
 import { SCHEMA_NAMESPACE } from '../../contract/names.js';
 import { quote, readElement, xmlName, type XmlReader } from '../../xml/index.js';
 import { endOfChildren, unexpectedNode } from '../children.js';
+import { OBJECT_COST, SLOT_COST } from '../memory-cost.js';
 import { readerOf } from '../references.js';
 import type { TextForm } from '../text-form.js';
 import { Misfit, within } from '../values/misfit.js';
@@ -9,8 +10,6 @@ import { NAMES, refuseReservedColumn } from './diffgram.js';
 import { cellText, encodeLocalName, MSDATA, parseSchema, printSchema, type Schema, schemasRead } from './schema.js';
 
 const SCHEMA = /* @__PURE__ */ xmlName('schema', SCHEMA_NAMESPACE);
-/** What an empty cell costs in memory, since a row of a few bytes has one for every column. */
-const CELL_COST = 4;
 
 type Section = 'current' | 'before' | 'errors';
 
@@ -56,7 +55,7 @@ class TableReader {
   }
 
   private readCells(reader: XmlReader, readNested: () => void): DataRow {
-    reader.chargeExpansion(this.columns.size * CELL_COST);
+    reader.chargeExpansion(OBJECT_COST + this.columns.size * SLOT_COST);
     const row = { ...this.emptyRow };
     const set = (encodedName: string, read: () => string | null): boolean => {
       const column = this.columns.get(encodedName);

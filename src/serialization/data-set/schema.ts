@@ -187,9 +187,12 @@ export function parseSchema(schema: XmlElement): Schema & { readonly isFlat: boo
     const columns = type?.elements('attribute') ?? [];
     isFlat &&= columns.length === 0;
     const elements = childrenOf(type).filter((child) => {
-      if (!typeOf(child) || child.attribute('DataType', MSDATA)) return true;
-      found.add(child);
-      return (isFlat = false);
+      if (found.has(child) || (typeOf(child) && !child.attribute('DataType', MSDATA))) {
+        found.add(child);
+        return (isFlat = false);
+      }
+      if (child.parent === schema) throw unsupported('a column that refers to a global element');
+      return true;
     });
     tables.set(nameOf(element), { name: nameOf(element), columns: [...elements, ...columns].map(parseColumn) });
   }

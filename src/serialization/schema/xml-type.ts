@@ -4,6 +4,7 @@ import { trimWhitespace, type XmlReader } from '../../xml/index.js';
 import { wrongNamespace } from '../children.js';
 import type { Compiler, Content } from '../codec.js';
 import type { Owner } from '../member-loop.js';
+import { absentCost } from '../memory-cost.js';
 import type { ReadScope } from '../references.js';
 import { release } from '../values/held.js';
 import { Misfit, within } from '../values/misfit.js';
@@ -120,7 +121,9 @@ export function compileXmlType(type: XmlType, create: () => Owner, compiler: Com
       else if (trimWhitespace(content) !== '') throw new Misfit('it holds text, but its type has no xml.text member.');
       reader.readEndElement();
       for (const [position, { key, absent }] of particles.entries()) {
-        assign(owner, key, () => (values[position] === undefined ? absent() : values[position]));
+        const isAbsent = values[position] === undefined;
+        assign(owner, key, isAbsent ? absent : () => values[position]);
+        if (isAbsent) scope.charge(absentCost(owner[key]));
       }
       return owner;
     },

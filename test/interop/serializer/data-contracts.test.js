@@ -79,3 +79,26 @@ describe.each([
     });
   });
 });
+
+describe('a DataSet with relations', () => {
+  const question = { type: 'Data.DataSet', encoding: 'text' };
+  const { read, write } = documentOf(types[question.type]);
+
+  test.each([
+    ['side by side', -1],
+    ['nested, with cells in attributes', -2],
+  ])('is read as plain tables when they are %s', async (_, seed) => {
+    const [{ bytes, infoset }] = await oracle.make(question, [seed]);
+    const value = read(bytes);
+    const [echo] = await oracle.echo(question, [write(value)]);
+    const rows = [[{ Id: 1, Code: 'new', $state: 'added' }], [{ Order: 1, Count: 3, $state: 'added' }]];
+    for (const { tables } of [value, read(echo.bytes)])
+      expectSame(
+        tables.map((table) => table.rows),
+        rows,
+      );
+    expectSame(value.tables[0].columns[1], { name: 'Code', type: 'string', maxLength: 5 });
+    // The relation and the default go back too.
+    if (seed === -1) expectSame(echo.infoset, infoset);
+  });
+});

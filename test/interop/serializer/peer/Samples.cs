@@ -59,7 +59,7 @@ public class Samples(int seed, bool shareEverything)
         if (type == typeof(object)) return Present(Pick(Boxed), depth);
         if (type.IsEnum) return EnumValue(type);
         if (type == typeof(DataTable)) return Table("Lone");
-        if (type == typeof(DataSet)) return Set();
+        if (type == typeof(DataSet)) return seed < 0 ? Related(nested: seed == -2) : Set();
         if (Primitive(type) is { } primitive) return primitive;
         if (shareEverything || type.GetCustomAttribute<DataContractAttribute>()?.IsReference == true)
         {
@@ -146,6 +146,22 @@ public class Samples(int seed, bool shareEverything)
     {
         var set = new DataSet(Pick("NewDataSet", "Stock list")) { Namespace = Pick("", "", "urn:stock") };
         for (var i = random.Next(3); i > 0; i--) set.Tables.Add(Table(Pick("Table", "Order lines ") + i));
+        return set;
+    }
+
+    /// <summary>What the seeds -1 and -2 give: a DataSet with more to it than columns and rows.</summary>
+    static DataSet Related(bool nested)
+    {
+        var set = new DataSet("Shop");
+        var (orders, lines) = (set.Tables.Add("Orders"), set.Tables.Add("Lines"));
+        orders.PrimaryKey = [orders.Columns.Add("Id", typeof(int))];
+        orders.Columns.Add("Code").MaxLength = 5;
+        orders.Columns["Code"].DefaultValue = "new";
+        lines.Columns.Add("Order", typeof(int)).ColumnMapping = nested ? MappingType.Hidden : MappingType.Element;
+        lines.Columns.Add("Count", typeof(short)).ColumnMapping = nested ? MappingType.Attribute : MappingType.Element;
+        set.Relations.Add("Has", orders.Columns["Id"], lines.Columns["Order"]).Nested = nested;
+        orders.Rows.Add(1);
+        lines.Rows.Add(1, 3);
         return set;
     }
 
