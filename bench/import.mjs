@@ -1,6 +1,7 @@
 // Times the import of the largest WSDL in a folder against `soap` loading the same file:
 //   node bench/import.mjs FOLDER [ROUNDS]
 // Each run is a fresh process, since that is how an import happens. Rounds alternate; the figures are medians.
+// `ms` and `cpuMs` are for the file alone, and `withModuleMs` adds the time that the library takes to load.
 import { execFileSync } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -21,11 +22,15 @@ const contenders = {
 };
 
 async function runOnce(name, file) {
+  const moduleStart = performance.now();
   const load = await contenders[name]();
   const [start, cpuBefore] = [performance.now(), process.cpuUsage()];
   const operations = await load(file);
   const { user, system } = process.cpuUsage(cpuBefore);
-  console.log(JSON.stringify({ operations, ms: performance.now() - start, cpuMs: (user + system) / 1000 }));
+  const end = performance.now();
+  console.log(
+    JSON.stringify({ operations, ms: end - start, withModuleMs: end - moduleStart, cpuMs: (user + system) / 1000 }),
+  );
 }
 
 function compare(folder, rounds) {
@@ -42,7 +47,12 @@ function compare(folder, rounds) {
   const median = (list, key) => Math.round(list.map((run) => run[key]).sort((a, b) => a - b)[list.length >> 1]);
   const rows = Object.entries(runs).map(([name, list]) => [
     name,
-    { operations: list[0].operations, ms: median(list, 'ms'), cpuMs: median(list, 'cpuMs') },
+    {
+      operations: list[0].operations,
+      ms: median(list, 'ms'),
+      cpuMs: median(list, 'cpuMs'),
+      withModuleMs: median(list, 'withModuleMs'),
+    },
   ]);
   console.log(`${file} (${statSync(file).size} bytes), ${rounds} rounds`);
   console.table(Object.fromEntries(rows));

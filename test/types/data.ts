@@ -116,3 +116,9 @@ const offer: Infer<typeof Offer> = { $type: 'Offer', currency: 'EUR', value: '1'
 offer.by = { id: 1 };
 // @ts-expect-error a choice holds one alternative
 offer.by = { id: 1, name: 'a' };
+
+// An abstract base is not in its union
+export const Shape = dataContract({ name: 'Shape', isAbstract: true, members: {} });
+export const Circle = dataContract({ name: 'Circle', base: Shape, members: { radius: t.int } });
+export const AnyShape = t.oneOf(Shape, Circle);
+same<Infer<typeof AnyShape>, { $type: 'Circle'; radius: number }>();
