@@ -122,6 +122,7 @@ function securityOption(security: BindingSecurity, usesContext: boolean): unknow
     establishSecurityContext: unless(usesContext, security.establishSecurityContext),
     protectionLevel: unless('encryptAndSign', security.protectionLevel),
     trustVersion: unless('february2005', security.trustVersion),
+    algorithmSuite: unless('basic256', security.algorithmSuite),
     includeTimestamp: unless(true, security.includeTimestamp),
     allowInsecureTransport: unless(false, security.allowInsecureTransport),
   });

@@ -37,3 +37,6 @@ export const FEATURES = {
 export function notSupported(feature: string): ServiceModelError {
   return new ServiceModelError('NOT_SUPPORTED', `${feature} is not supported.`);
 }
+
+/** The algorithm suites that we have, by .NET's names. They matter only where a security context signs. */
+export const ALGORITHM_SUITES = { Basic256: 'basic256', Basic256Sha256: 'basic256Sha256' } as const;

@@ -194,7 +194,7 @@ export class Loader {
         ? 'A document from the network may not name a file.'
         : 'There is no such file.';
     }
-    if (!this.#access.mayReach(url)) return 'To fetch it, allow the network (allowNetwork, or --allow-network).';
+    if (!this.#access.mayReach(url)) return 'To fetch it, allow the network (allowNetwork).';
     const key = keyOf(url);
     let root = this.#roots.get(key);
     try {

@@ -1,7 +1,7 @@
 // WS-SecurityPolicy and .NET's HTTP assertions, as a binding's security.
 import type { BindingSecurity, ClientCredentialType, SecurityDetails } from '../../../src/channel/security-settings.js';
 import type { XmlElement } from '../../../src/xml/tree.js';
-import { NO_SECURITY, notSupported } from '../../bindings/plan.js';
+import { ALGORITHM_SUITES, NO_SECURITY, notSupported } from '../../bindings/plan.js';
 import { isTrue } from '../document.js';
 import { firstSupported, type Policies } from './alternatives.js';
 import { Assertions } from './assertions.js';
@@ -92,9 +92,10 @@ class SecurityReader {
       if (!conversation) return undefined;
       this.#nested([conversation], (inner) => this.#bootstrap(inner));
       // Only a conversation signs anything, so only here does the suite matter.
-      if (transport && transport.algorithmSuite !== 'Basic256')
-        throw notSupported(`The algorithm suite ${transport.algorithmSuite}`);
-      return { establishSecurityContext: true, includeTimestamp, trustVersion };
+      const suite = transport?.algorithmSuite ?? 'Basic256';
+      const [, algorithmSuite] = Object.entries(ALGORITHM_SUITES).find(([name]) => name === suite) ?? [];
+      if (!algorithmSuite) throw notSupported(`The algorithm suite ${suite}`);
+      return { establishSecurityContext: true, includeTimestamp, trustVersion, algorithmSuite };
     });
   }
 
