@@ -12,7 +12,9 @@ export interface Behavior {
   via?: string;
   credentials?: Pick<Credentials, 'allowNtlm'>;
   includeExceptionDetailInFaults?: boolean;
-  publishesWsdl?: boolean;
+  /** By scheme, where `?wsdl` is answered. An empty address is the base address. */
+  wsdlUrls?: Record<string, string>;
+  helpPage?: boolean;
   maxConcurrentCalls?: number;
   maxConcurrentSessions?: number;
 }
@@ -179,12 +181,13 @@ function readServiceAuthorization(element: SettingsReader): void {
 
 function readServiceDebug(element: SettingsReader, behavior: Behavior): void {
   behavior.includeExceptionDetailInFaults = element.flag('includeExceptionDetailInFaults');
-  element.accept({ httpHelpPageEnabled: 'true', httpsHelpPageEnabled: 'true' });
+  behavior.helpPage = ![element.flag('httpHelpPageEnabled'), element.flag('httpsHelpPageEnabled')].includes(false);
 }
 
 function readServiceMetadata(element: SettingsReader, behavior: Behavior): void {
-  behavior.publishesWsdl = [element.flag('httpGetEnabled'), element.flag('httpsGetEnabled')].includes(true);
-  element.accept({ httpGetUrl: '', httpsGetUrl: '', policyVersion: ['Default', 'Policy12'] });
+  const urls = ['http', 'https'].map((scheme) => [scheme, element.text(`${scheme}GetUrl`) ?? ''] as const);
+  behavior.wsdlUrls = Object.fromEntries(urls.filter(([scheme]) => element.flag(`${scheme}GetEnabled`)));
+  element.accept({ policyVersion: ['Default', 'Policy12'] });
 }
 
 function readServiceThrottling(element: SettingsReader, behavior: Behavior): void {

@@ -77,10 +77,10 @@ export class ServiceModelConfig {
     );
   }
 
-  /** A client endpoint's binding, address and options, for code that makes its own factory. */
-  clientEndpoint(name: string, options: ConfiguredClientOptions = {}): ClientEndpoint {
-    const endpoint = findClient(this.section.source, this.#model.clients, name, undefined);
-    const { notices, ...resolved } = resolveClient(endpoint, undefined, options);
+  /** A client endpoint's binding, address and options, for code that makes its own factory. A netHttpBinding needs the contract to choose its transport. */
+  clientEndpoint(name: string, options: ConfiguredClientOptions = {}, contract?: ServiceContract): ClientEndpoint {
+    const endpoint = findClient(this.section.source, this.#model.clients, name, contract?.description);
+    const { notices, ...resolved } = resolveClient(endpoint, contract?.description, options);
     this.#tell(notices);
     return resolved;
   }

@@ -30,6 +30,11 @@ export function hasContract({ entry }: Endpoint, name: string): boolean {
   return entry.contract === name || entry.contract.endsWith(`.${name}`);
 }
 
+/** Whether the endpoint is for metadata exchange rather than the service's own contract. */
+export function isMex(endpoint: Endpoint): boolean {
+  return hasContract(endpoint, 'IMetadataExchange');
+}
+
 /** Runs `action`, and says in its errors which endpoint they are about. */
 export function forEndpoint<T>(entry: EndpointEntry, action: () => T): T {
   try {

@@ -35,6 +35,11 @@ export interface Finding extends ConfigNotice {
   readonly behavior?: string;
 }
 
+/** A finding at a place. */
+export function findingAt({ source, line }: Place, severity: Severity, text: string): Finding {
+  return { source, line, severity, message: `${source}:${line}: ${text}` };
+}
+
 /** Throws if a finding forbids this use, and gives those that remain to be reported. */
 export function judge(subject: string, findings: readonly Finding[], use: Use, replaced: readonly string[]): Finding[] {
   const open = findings.filter(

@@ -4,8 +4,10 @@ import type { ServiceHostOptions } from '../../src/host/options.js';
 import type { ServiceHost } from '../../src/host/service-host.js';
 import { checkAddress } from '../../src/channel/address.js';
 import { defined } from '../bindings/choice.js';
-import { bindingOf, cannotChoose, describeEndpoint, forEndpoint, hasContract } from './endpoints.js';
+import { listenAddress, schemeOf } from './addresses.js';
+import { bindingOf, cannotChoose, describeEndpoint, forEndpoint, hasContract, isMex } from './endpoints.js';
 import { judge, type Finding } from './findings.js';
+import { metadataOf } from './metadata.js';
 import type { Endpoint, EndpointEntry, Service, ServiceModel } from './model.js';
 import { queueBeyond } from './throttle.js';
 
@@ -33,6 +35,22 @@ export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
     (address, index, all) =>
       index < baseAddresses.length || !all.slice(0, index).some((each) => schemeOf(each) === schemeOf(address)),
   );
+  const notices = new Set<Finding>();
+  const planned = endpointsOf(model, service, contract, bases, filter).map((endpoint) => {
+    const subject = describeEndpoint(endpoint.entry);
+    const binding = withAdvice(() => bindingOf(subject, endpoint, contract));
+    const address = forEndpoint(endpoint.entry, () =>
+      checkAddress(
+        binding,
+        listenAddress(endpoint.listenUri ?? endpoint.entry.address, endpoint.binding!.scheme, bases),
+      ),
+    );
+    const use = { security: binding.security, address, options: given };
+    for (const each of judge(subject, [...service.findings, ...endpoint.findings], use, replacedBehaviors))
+      notices.add(each);
+    return { endpoint, binding, address };
+  });
+
   const { behavior } = service;
   const { maxConcurrentCalls } = behavior;
   const queue = maxConcurrentCalls && !given.maxConcurrentCalls ? [queueBeyond(maxConcurrentCalls)] : [];
@@ -40,21 +58,13 @@ export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
     includeExceptionDetailInFaults: behavior.includeExceptionDetailInFaults,
     maxConcurrentSessions: behavior.maxConcurrentSessions,
     ...defined(given),
+    metadata: given.metadata ?? metadataOf(service, planned, bases, (notice) => notices.add(notice)),
     interceptors: [...queue, ...(given.interceptors ?? [])],
   });
-
-  const notices = new Set<Finding>();
-  for (const endpoint of endpointsOf(model, service, contract, bases, filter)) {
-    const { entry, listenUri } = endpoint;
-    const subject = describeEndpoint(entry);
-    const binding = withAdvice(() => bindingOf(subject, endpoint, contract));
-    const address = forEndpoint(entry, () =>
-      checkAddress(binding, absolute(listenUri ?? entry.address, endpoint.binding!.scheme, bases)),
+  for (const { endpoint, binding, address } of planned) {
+    forEndpoint(endpoint.entry, () =>
+      host.addEndpoint(binding, address, endpoint.listenUri ? { addressFilter: 'any' } : {}),
     );
-    const use = { security: binding.security, address, options: given };
-    for (const notice of judge(subject, [...service.findings, ...endpoint.findings], use, replacedBehaviors))
-      notices.add(notice);
-    forEndpoint(entry, () => host.addEndpoint(binding, address, listenUri ? { addressFilter: 'any' } : {}));
   }
   return { host, notices: [...notices] };
 }
@@ -98,29 +108,6 @@ function endpointsOf(
   throw cannotChoose(`${subject} has several contracts, and none is ${contract.name}. Give the option "filter".`, [
     ...contracts,
   ]);
-}
-
-function isMex(endpoint: Endpoint): boolean {
-  return hasContract(endpoint, 'IMetadataExchange');
-}
-
-function absolute(address: string, scheme: string, bases: readonly string[]): string {
-  let whole = address;
-  if (!/^[\w.+-]+:\/\//.test(address)) {
-    const base = bases.find((each) => schemeOf(each) === scheme);
-    if (base === undefined)
-      throw invalid(
-        `Its address is relative, and there is no ${scheme} base address. Give the option "baseAddresses".`,
-      );
-    const path = address.replace(/^[/\\]+/, '');
-    whole = path === '' ? base : `${base.replace(/\/$/, '')}/${path}`;
-  }
-  // HTTP.sys writes "every interface" as a wildcard.
-  return whole.replace(/(?<=^[\w.+-]+:\/\/)[*+](?=[:/]|$)/, '0.0.0.0');
-}
-
-function schemeOf(address: string): string {
-  return address.slice(0, address.indexOf(':')).toLowerCase();
 }
 
 function withAdvice<T>(action: () => T): T {

@@ -2,6 +2,7 @@
 import type { EndpointIdentity } from '../../src/channel/security-settings.js';
 import { usesTls } from '../../src/security/channel-security.js';
 import { invalidAt } from '../files/read.js';
+import { isAbsolute, schemeOf } from './addresses.js';
 import { lacksOwnTrust, readBehaviors, type Behavior } from './behaviors.js';
 import { Bindings, type ConfiguredBinding } from './bindings/index.js';
 import { ConfigElement, type Place } from './element.js';
@@ -57,6 +58,8 @@ export class ServiceModel {
   readonly #section: ConfigElement;
   readonly #endpointBehaviors: Map<string, Behavior>;
   readonly #serviceBehaviors: Map<string, Behavior>;
+  /** Security settings that stand in no endpoint's place, and so might have been meant for any. */
+  readonly #strayGuards: readonly Finding[];
   readonly #protocolMapping = new Map<string, ConfigElement>();
 
   constructor(section: ConfigElement) {
@@ -72,8 +75,12 @@ export class ServiceModel {
     for (const add of itemsOf(root.child('protocolMapping'), 'add')) {
       this.#protocolMapping.set(add.attribute('scheme')?.toLowerCase() ?? '', add);
     }
-    this.clients = itemsOf(root.child('client'), 'endpoint').map((element) => this.#readEndpoint(element, true));
-    this.services = itemsOf(root.child('services'), 'service').map((element) => this.#readService(element));
+    const clients = itemsOf(root.child('client'), 'endpoint');
+    const services = itemsOf(root.child('services'), 'service');
+    const general = root.finish();
+    this.#strayGuards = general.filter(({ severity }) => severity !== 'ignored');
+    this.clients = clients.map((element) => this.#readEndpoint(element, true));
+    this.services = services.map((element) => this.#readService(element));
     this.defaultService = this.#readService(new ConfigElement('service', section));
 
     const owners = [
@@ -83,13 +90,13 @@ export class ServiceModel {
       ...this.services.flatMap((service) => [service, ...service.endpoints]),
     ];
     this.findings = [
-      ...new Set([...root.finish(), ...this.bindings.findings, ...owners.flatMap(({ findings }) => findings)]),
+      ...new Set([...general, ...this.bindings.findings, ...owners.flatMap(({ findings }) => findings)]),
     ];
   }
 
   /** The endpoint that a service with none of its own gets at a base address. */
   defaultEndpoint(baseAddress: string): Endpoint {
-    const scheme = baseAddress.slice(0, baseAddress.indexOf(':')).toLowerCase();
+    const scheme = schemeOf(baseAddress);
     const mapping = this.#protocolMapping.get(scheme);
     const { source, line } = mapping ?? this.#section;
     const values = {
@@ -110,7 +117,7 @@ export class ServiceModel {
       .children('add')
       .map((add) => {
         const address = add.text('baseAddress') ?? '';
-        if (/^[\w.+-]+:\/\//.test(address)) return address;
+        if (isAbsolute(address)) return address;
         throw invalidAt(add.element, `baseAddress must be a whole address, not "${address}".`);
       });
     const endpoints = itemsOf(reader, 'endpoint').map((each) => this.#readEndpoint(each, false));
@@ -167,7 +174,7 @@ export class ServiceModel {
     if (!isClient) reader.skip('identity');
     const identity = isClient ? readIdentity(reader.child('identity', 'security')) : undefined;
     const listenUri = isClient ? undefined : reader.text('listenUri');
-    const findings = [...reader.finish(), ...(binding?.findings ?? []), ...behavior.findings];
+    const findings = [...reader.finish(), ...(binding?.findings ?? []), ...behavior.findings, ...this.#strayGuards];
     return { entry, binding, behavior, identity, listenUri, findings };
   }
 }

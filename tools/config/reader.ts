@@ -1,8 +1,8 @@
 import { invalidAt } from '../files/read.js';
 import { ConfigElement, sameName, type ConfigAttribute, type Place } from './element.js';
-import type { Finding, Severity } from './findings.js';
+import { findingAt, type Finding, type Severity } from './findings.js';
 
-const TIME_SPAN = /^(?:(\d+)|(?:(\d+)\.)?(\d+):(\d\d?)(?::(\d\d?(?:\.\d+)?))?)$/;
+const TIME_SPAN = /^(?:(\d+)\.(?=\d+:))?(\d+)(?::(\d\d?)(?::(\d\d?(?:\.\d+)?))?)?$/;
 
 /** Reads an element's settings and remembers which, so that `finish` can report every one that nobody read. */
 export class SettingsReader {
@@ -45,17 +45,23 @@ export class SettingsReader {
     const text = this.text(name);
     if (text === undefined) return undefined;
     if (sameName(text, 'Infinite')) return Infinity;
-    const match = TIME_SPAN.exec(text);
-    const [onlyDays = 0, days = 0, hours = 0, minutes = 0, seconds = 0] = (match ?? [])
-      .slice(1)
-      .map((part) => Number(part ?? 0));
-    // .NET reads 24:00:00 as 24 days, which nobody who writes it means.
-    if (!match || hours > 23 || minutes > 59 || seconds >= 60) {
+    const parts =
+      TIME_SPAN.exec(text)
+        ?.slice(1)
+        .map((part) => Number(part ?? 0)) ?? [];
+    // .NET takes 60, and 24:00:00 too, for that many days.
+    const beginsWithDays = /^\d+$/.test(text) || (/^\d+:\d+:\d+$/.test(text) && parts[1]! > 23);
+    const [days = 0, hours = 0, minutes = 0, seconds = 0] = beginsWithDays ? parts.slice(1) : parts;
+    if (parts.length === 0 || hours > 23 || minutes > 59 || seconds >= 60) {
       throw this.#invalid(name, 'a time as [days.]hh:mm:ss, such as 00:01:30 or 1.00:00:00, or Infinite');
     }
-    const ms = Math.ceil((((onlyDays + days) * 24 + hours) * 60 + minutes) * 60_000 + seconds * 1000);
-    if (ms === 0 && !mayBeZero) throw this.#invalid(name, 'a time above zero, or Infinite');
-    return ms;
+    const ms = Math.ceil(((days * 24 + hours) * 60 + minutes) * 60_000 + seconds * 1000);
+    const isUsable = ms > 0 || mayBeZero;
+    if (!isUsable || (beginsWithDays && ms > 0)) {
+      const effect = isUsable ? `means ${days} days, as in .NET. Write [days.]hh:mm:ss` : 'is ignored';
+      this.#report(this.#attribute(name)!, 'ignored', `${name}="${text}" ${effect}.`);
+    }
+    return isUsable ? ms : undefined;
   }
 
   /** One of `choices`, in the letter case that it has there. */
@@ -120,8 +126,8 @@ export class SettingsReader {
     return this.findings;
   }
 
-  #report({ source, line }: Place, severity: Severity, text: string, matters?: Finding['matters']): void {
-    this.findings.push({ source, line, severity, message: `${source}:${line}: ${text}`, ...(matters && { matters }) });
+  #report(place: Place, severity: Severity, text: string, matters?: Finding['matters']): void {
+    this.findings.push({ ...findingAt(place, severity, text), matters });
   }
 
   #attribute(name: string): ConfigAttribute | undefined {

@@ -4,6 +4,7 @@ import { FEATURES, NO_SECURITY, notSupported, type BindingPlan } from '../../bin
 import { invalidAt } from '../../files/read.js';
 import type { SettingsReader } from '../reader.js';
 import {
+  readAlgorithmSuite,
   readHttpCredential,
   readProxyCredential,
   readTcpProtection,
@@ -172,12 +173,13 @@ function readMessageSecurity(security: SettingsReader): SecurityDetails | undefi
     return undefined;
   }
   if (logOn !== security) readHeaderSettings(logOn);
-  return { ...readHeaderSettings(security), establishSecurityContext };
+  logOn.skip('defaultAlgorithmSuite');
+  const algorithmSuite = readAlgorithmSuite(security, 'defaultAlgorithmSuite', establishSecurityContext);
+  return { ...readHeaderSettings(security), establishSecurityContext, algorithmSuite };
 }
 
 function readHeaderSettings(security: SettingsReader): SecurityDetails {
   security.accept({
-    defaultAlgorithmSuite: ['Default', 'Basic256'],
     securityHeaderLayout: ['Strict', 'Lax', 'LaxTimestampFirst'],
     keyEntropyMode: 'CombinedEntropy',
     requireSecurityContextCancellation: 'true',

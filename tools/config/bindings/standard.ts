@@ -3,6 +3,7 @@ import type { BindingSecurity } from '../../../src/channel/security-settings.js'
 import { FEATURES, NO_SECURITY, notSupported, type BindingPlan } from '../../bindings/plan.js';
 import { uncapitalize, type SettingsReader } from '../reader.js';
 import {
+  readAlgorithmSuite,
   readHttpCredential,
   readProxyCredential,
   readTcpProtection,
@@ -161,7 +162,8 @@ function readMessageCredential(security: SettingsReader, { family, trustVersion 
   const type = message.choice('clientCredentialType', types) ?? (isBasic ? 'UserName' : 'Windows');
   if (type !== 'UserName')
     refuse(message, type === 'IssuedToken' ? FEATURES.federation : `The message credential ${type}`);
-  message.accept({ algorithmSuite: ['Default', 'Basic256'], negotiateServiceCredential: ['true', 'false'] });
+  message.accept({ negotiateServiceCredential: ['true', 'false'] });
   const establishSecurityContext = family === 'wsHttp' ? (message.flag('establishSecurityContext') ?? true) : !isBasic;
-  return { clientCredential: 'userName', establishSecurityContext, trustVersion };
+  const algorithmSuite = readAlgorithmSuite(message, 'algorithmSuite', establishSecurityContext);
+  return { clientCredential: 'userName', establishSecurityContext, trustVersion, algorithmSuite };
 }
