@@ -1,0 +1,74 @@
+// Reading a service's metadata, for every command that takes a SOURCE.
+import type { Command } from 'commander';
+import { defined } from '../../bindings/choice.js';
+import type { ImportOptions, ImportResult } from '../../wsdl/index.js';
+import { notice, withProgress } from '../output.js';
+import { offeredCredentials, tlsOf, type CredentialFlags } from './credentials.js';
+import { positive } from './parsers.js';
+
+/** The values of the options that `addSourceOptions` adds. */
+export interface SourceFlags extends CredentialFlags {
+  readonly allowNetwork?: boolean;
+  readonly proxy?: string;
+  readonly timeout?: number;
+  readonly maxDocuments?: number;
+  readonly maxBytes?: number;
+}
+
+/** What a SOURCE is, for help texts. */
+export const SOURCE_HELP = 'a WSDL file or URL, a MEX address, or the address of a service that publishes either';
+
+/** Adds the options. */
+export function addSourceOptions(command: Command): Command {
+  return command
+    .optionsGroup('Metadata and network:')
+    .option('--allow-network', "let a file's imports be fetched from the network")
+    .option('--proxy <url>', 'an HTTP proxy')
+    .option('--timeout <seconds>', 'how long to wait (default: 60)', positive)
+    .option('--max-documents <count>', 'the most documents to read (default: 1000)', positive)
+    .option('--max-bytes <count>', 'the most bytes of them (default: 64 MiB)', positive);
+}
+
+/** Imports the sources, showing progress and notices. */
+export async function importSources(
+  sources: readonly string[],
+  flags: SourceFlags,
+  more: ImportOptions = {},
+): Promise<ImportResult> {
+  const { importWsdl } = await import('../../wsdl/index.js');
+  const { allowNetwork, proxy, timeout, maxDocuments, maxBytes, allowInsecure } = flags;
+  const options = defined({
+    allowNetwork,
+    proxy,
+    maxDocuments,
+    maxBytes,
+    timeoutMs: timeout && timeout * 1000,
+    allowInsecureTransport: allowInsecure,
+    credentials: sources.some(isRemote) ? await offeredCredentials(flags) : undefined,
+    tls: tlsOf(flags),
+  });
+  return withProgress((step) =>
+    importWsdl(sources, {
+      ...options,
+      onNotice: notice,
+      onProgress: (location) => step(`Reading ${location}`),
+      ...more,
+    }),
+  );
+}
+
+/** Imports a source for a command that is after something else. Its notices are shown only if that fails. */
+export async function importQuietly(source: string, flags: SourceFlags): Promise<ImportResult> {
+  const notices: string[] = [];
+  try {
+    return await importSources([source], flags, { onNotice: (text) => notices.push(text) });
+  } catch (error) {
+    for (const text of notices) if (!String(error).includes(text)) notice(text);
+    throw error;
+  }
+}
+
+/** Whether a source is on the network. */
+export function isRemote(source: string): boolean {
+  return /^(?!file:)[a-z][\w.+-]+:\/\//i.test(source);
+}
