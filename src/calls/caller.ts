@@ -28,6 +28,8 @@ export interface CallOptions {
   readonly headers?: readonly MessageHeader[] | undefined;
   /** HTTP headers for the request. Other transports do not send them. */
   readonly httpHeaders?: HttpHeaders | undefined;
+  /** They run outside the factory's interceptors. */
+  readonly interceptors?: readonly Interceptor[] | undefined;
   /** Is shown the SOAP headers of each reply or fault. Those that it reads count as understood. */
   readonly onReplyHeaders?: ((headers: MessageHeaders) => void) | undefined;
 }
@@ -43,8 +45,8 @@ export interface CallTarget {
   send(request: OutgoingMessage, pending: PendingCall, operation: OperationDescription, address: string): void;
   /** Sees each reply before it is read, and may throw to refuse it. */
   checkReply?(reply: IncomingMessage, address: string): void;
-  /** Hears of each answer, after it has been read. `error` is what a fault stood for. */
-  answered?(operation: OperationDescription, address: string, error: unknown): void;
+  /** Hears of each answer, with its error if any. Returns whether the call did not run and should be sent again. */
+  answered?(operation: OperationDescription, address: string, error: unknown): boolean;
 }
 
 /** Calls an operation. */
@@ -60,8 +62,9 @@ export function invoke(
     const call = describeCall(target, operation, args, options ?? {}, observers);
     const extras = { observers, onReplyHeaders: options?.onReplyHeaders };
     const last = (final: Call): unknown => perform(target, operation, final.args, { call: final, ...extras });
+    const interceptors = [...(options?.interceptors ?? []), ...target.interceptors];
     // Interceptors see the reply's headers on the way back, so only then is it known which were understood.
-    return intercept(target.interceptors, call, last, target.scheduler.settle).then((result) => {
+    return intercept(interceptors, call, last, target.scheduler.settle).then((result) => {
       checkUnderstood(call.replyHeaders.received, operation);
       return result;
     });
@@ -127,37 +130,29 @@ function perform(
   args: readonly unknown[],
   extras: Extras | undefined,
 ): Promise<unknown> {
-  return target.scheduler.wait(target.calls, (resolve, reject) => {
-    const call = extras?.call;
-    const request = formatMessage(operation.request, args, call?.headers);
-    const waiter = new ReplyWaiter(target, operation, extras, resolve, reject);
-    if (extras) {
-      request.http = { headers: extras.call.httpHeaders };
-      request.to = waiter.address;
-      const { version } = target.binding.encoding;
-      for (const observer of extras.observers) observer(observedOutgoing('request', request, version));
-    }
-    const pending = target.calls.start(waiter, call?.timeoutMs ?? target.binding.sendTimeoutMs, call?.signal);
-    try {
-      if (!pending.isSettled) target.send(request, pending, operation, waiter.address);
-    } catch (error) {
-      pending.fail(error);
-    }
-  });
+  return target.scheduler.wait(target.calls, (resolve, reject) =>
+    new OutgoingCall(target, operation, args, extras, resolve, reject).send(),
+  );
 }
 
-/** Turns the reply to one request into the call's result or error. */
-class ReplyWaiter implements Waiter {
+/** Behind a balancer, a call may meet one closing host after another. */
+const MOST_RESENDS = 3;
+
+/** Sends one call's request, and turns the reply into its result or error. */
+class OutgoingCall implements Waiter {
   readonly address: string;
   readonly fail: (error: unknown) => void;
   readonly #resolve: (result: unknown) => void;
   readonly #target: CallTarget;
   readonly #operation: OperationDescription;
+  readonly #args: readonly unknown[];
   readonly #extras: Extras | undefined;
+  #resends = 0;
 
   constructor(
     target: CallTarget,
     operation: OperationDescription,
+    args: readonly unknown[],
     extras: Extras | undefined,
     resolve: (result: unknown) => void,
     reject: (error: unknown) => void,
@@ -167,6 +162,7 @@ class ReplyWaiter implements Waiter {
     this.#resolve = resolve;
     this.#target = target;
     this.#operation = operation;
+    this.#args = args;
     this.#extras = extras;
   }
 
@@ -178,15 +174,31 @@ class ReplyWaiter implements Waiter {
     return `The call to ${this.#operation.name} at ${this.address}`;
   }
 
-  succeed(reply: IncomingMessage | undefined): void {
-    let failure: unknown;
+  send(): void {
+    const target = this.#target;
+    const call = this.#extras?.call;
+    let pending: PendingCall | undefined;
     try {
-      this.#resolve(this.#read(reply));
+      const request = formatMessage(this.#operation.request, this.#args, call?.headers);
+      if (this.#extras) this.#showRequest(request, this.#extras);
+      pending = target.calls.start(this, call?.timeoutMs ?? target.binding.sendTimeoutMs, call?.signal);
+      if (!pending.isSettled) target.send(request, pending, this.#operation, this.address);
+    } catch (error) {
+      (pending ?? this).fail(error);
+    }
+  }
+
+  succeed(reply: IncomingMessage | undefined): void {
+    let result: unknown;
+    try {
+      result = this.#read(reply);
     } catch (error) {
       reply?.discard?.();
-      this.fail((failure = error));
+      const mayResend = this.#target.answered?.(this.#operation, this.address, error);
+      return mayResend && this.#resends++ < MOST_RESENDS ? this.send() : this.fail(error);
     }
-    this.#target.answered?.(this.#operation, this.address, failure);
+    this.#target.answered?.(this.#operation, this.address, undefined);
+    this.#resolve(result);
   }
 
   #read(reply: IncomingMessage | undefined): unknown {
@@ -196,7 +208,7 @@ class ReplyWaiter implements Waiter {
       throw this.#protocolError('got no reply. The service may have it as a one-way operation.');
     }
     this.#target.checkReply?.(reply, this.address);
-    if (this.#extras) this.#show(reply, this.#extras);
+    if (this.#extras) this.#showReply(reply, this.#extras);
     if (reply.isFault) throw errorOfFault(reply, this.address, this.#operation);
     // Some services answer a one-way request with an empty envelope.
     if (description === undefined) return reply.discard?.();
@@ -219,7 +231,14 @@ class ReplyWaiter implements Waiter {
     }
   }
 
-  #show(reply: IncomingMessage, { call, observers, onReplyHeaders }: Extras): void {
+  #showRequest(request: OutgoingMessage, { call, observers }: Extras): void {
+    request.http = { headers: call.httpHeaders };
+    request.to = this.address;
+    const { version } = this.#target.binding.encoding;
+    for (const observer of observers) observer(observedOutgoing('request', request, version));
+  }
+
+  #showReply(reply: IncomingMessage, { call, observers, onReplyHeaders }: Extras): void {
     call.replyHeaders.reset(reply.headers);
     Object.assign(call.replyHttpHeaders, reply.http?.headers);
     onReplyHeaders?.(call.replyHeaders);

@@ -3,6 +3,7 @@ import type { OperationDescription } from '../contract/description.js';
 import { selectOverload } from '../contract/overloads.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import { invoke, type CallOptions, type CallTarget } from './caller.js';
+import { checkInterceptors } from './interceptor.js';
 
 /** Turns a function that gives this scheduler's promise into a method of some call style. */
 export type CallStyle = (start: (args: unknown[]) => Promise<unknown>, key: string) => (...args: unknown[]) => unknown;
@@ -76,7 +77,14 @@ export function sourceOf(channel: object, user: string): ProxySource {
 /** A view of a channel, or of `context.callback`, whose calls have these options. Both share one connection. */
 export function withOptions<Channel extends object>(channel: Channel, options: CallOptions): Channel {
   const source = sourceOf(channel, 'withOptions');
-  refuseUnknownOptions('withOptions', options, ['signal', 'timeoutMs', 'headers', 'httpHeaders', 'onReplyHeaders']);
+  refuseUnknownOptions('withOptions', options, [
+    'signal',
+    'timeoutMs',
+    'headers',
+    'httpHeaders',
+    'interceptors',
+    'onReplyHeaders',
+  ]);
   const { timeoutMs, signal } = options;
   if (timeoutMs !== undefined && !(typeof timeoutMs === 'number' && timeoutMs > 0)) {
     throw new ServiceModelError('INVALID_CONFIGURATION', `timeoutMs must be a number above 0, not ${timeoutMs}.`);
@@ -87,12 +95,15 @@ export function withOptions<Channel extends object>(channel: Channel, options: C
   if (options.headers !== undefined && !Array.isArray(options.headers)) {
     throw new ServiceModelError('INVALID_CONFIGURATION', 'headers must be an array of { name, namespace, value }.');
   }
+  const interceptors = checkInterceptors('interceptors', options.interceptors);
+  source.target.scheduler.checkInterceptors?.(interceptors);
   const earlier = source.options ?? {};
   const merged: CallOptions = {
     signal: signal && earlier.signal ? AbortSignal.any([earlier.signal, signal]) : (signal ?? earlier.signal),
     timeoutMs: timeoutMs ?? earlier.timeoutMs,
     headers: [...(earlier.headers ?? []), ...(options.headers ?? [])],
     httpHeaders: { ...earlier.httpHeaders, ...options.httpHeaders },
+    interceptors: [...(earlier.interceptors ?? []), ...interceptors],
     onReplyHeaders: options.onReplyHeaders ?? earlier.onReplyHeaders,
   };
   return createProxy({ ...source, options: merged }) as Channel;

@@ -1,4 +1,5 @@
 import type { PendingCalls } from '../channel/pending-calls.js';
+import type { Interceptor } from './interceptor.js';
 
 /** How a call style waits. It is all that tells a blocking call from an awaited one. */
 export interface Scheduler {
@@ -10,6 +11,8 @@ export interface Scheduler {
   ): Promise<T>;
   /** The outcome of `action`, whether it returns, throws or gives a promise. */
   settle(action: () => unknown): Promise<unknown>;
+  /** Throws for interceptors that cannot run in this style. */
+  checkInterceptors?(interceptors: readonly Interceptor[]): void;
   /** Takes in what has happened to connections while the event loop had no turn. */
   catchUp?(): void;
 }

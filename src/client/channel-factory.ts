@@ -16,7 +16,7 @@ import type {
   SyncChannel,
 } from '../contract/public.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
-import { blocking, blockingStyle, checkBlockingInterceptors } from './blocking/scheduler.js';
+import { blocking, blockingStyle } from './blocking/scheduler.js';
 import { workerConnectorFactory } from './blocking/worker-connector.js';
 import { callbackService } from './callback-receiver.js';
 import { Connectors } from './connectors.js';
@@ -97,7 +97,10 @@ export class ChannelFactory<C extends ServiceContract = ServiceContract> impleme
   /** A channel whose methods block their thread until the reply has come. The host must be in another one. */
   createSyncChannel(options?: ChannelOptions<C>): SyncChannel<C> & AsyncDisposable {
     const { binding } = this;
-    checkBlockingInterceptors(this.#settings.interceptors, this.#settings.callbackInterceptors);
+    blocking.checkInterceptors?.(this.#settings.interceptors);
+    if (this.#settings.callbackInterceptors.length > 0) {
+      throw new ServiceModelError('NOT_SUPPORTED', 'A blocking channel cannot have callbackInterceptors.');
+    }
     this.#blockingConnectors ??= new Connectors(
       binding,
       this.#transportOptions,

@@ -13,7 +13,7 @@ import type { MessageEncoder } from '../encoding/encoding.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import { FaultError } from '../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
-import { isInternalServiceFault } from '../message/standard-faults.js';
+import { isConnectionClosing, isInternalServiceFault } from '../message/standard-faults.js';
 import { CallbackReceiver, type CallbackSettings } from './callback-receiver.js';
 import type { ClientSession } from './client-session.js';
 import type { Connectors } from './connectors.js';
@@ -95,14 +95,15 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     if (this.binding.protocol) this.#routes.get(address)?.protocol?.received(reply);
   }
 
-  answered(operation: OperationDescription, address: string, error: unknown): void {
-    // A .NET host closes the connection after an unhandled exception, and any host that is closing says "too busy".
-    const isEnding =
-      error instanceof FaultError
-        ? isInternalServiceFault(error)
-        : !this.hasSession && error instanceof ServiceModelError && error.code === 'SERVER_TOO_BUSY';
-    if (isEnding) this.#routes.get(address)?.link.retire(error);
+  answered(operation: OperationDescription, address: string, error: unknown): boolean {
+    const hostIsClosing =
+      error instanceof Error && error.cause instanceof FaultError && isConnectionClosing(error.cause);
+    // A .NET host closes the connection after an unhandled exception.
+    if (hostIsClosing || (error instanceof FaultError && isInternalServiceFault(error))) {
+      this.#routes.get(address)?.link.retire(error);
+    }
     if (operation.isTerminating && this.#lifecycle.isUsable) void this.close();
+    return hostIsClosing && !this.hasSession && operation.request.streamIndex === undefined;
   }
 
   open(): Promise<void> {

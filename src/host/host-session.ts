@@ -9,7 +9,7 @@ import type { Identity } from '../channel/security-settings.js';
 import type { Connection, Peer } from '../channel/transport.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import type { IncomingMessage, MessageFault, OutgoingMessage } from '../message/message.js';
-import { addressingFault, dispatcherFault } from '../message/standard-faults.js';
+import { addressingFault, connectionClosingFault, dispatcherFault } from '../message/standard-faults.js';
 import { CallQueue } from './call-queue.js';
 import { createCallbackChannel } from './callback-channel.js';
 import type { EndpointDispatcher } from './endpoint-dispatcher.js';
@@ -96,7 +96,7 @@ export class HostSession extends AnsweringSession {
   finished(call: IncomingCall): void {
     const { host } = this.#endpoint;
     this.#running--;
-    this.#lastActive = performance.now();
+    if (this.#state !== 'draining' || call.message.messageId !== undefined) this.#lastActive = performance.now();
     this.#isOverLimit = false;
     if (call.hasCrashed && host.hasSessionState) this.close();
     this.#queue?.release(call);
@@ -149,7 +149,10 @@ export class HostSession extends AnsweringSession {
   }
 
   #take(message: IncomingMessage, identity: Identity | undefined, size: number): void {
-    if (this.isOver || this.#state === 'closed') return message.discard?.();
+    // A one-way request that crosses our goodbye still runs, since its sender takes it for delivered.
+    const isTooLate =
+      this.#state === 'closed' && (message.messageId !== undefined || this.#endpoint.host.hasSessionState);
+    if (this.isOver || isTooLate) return message.discard?.();
     if (message.relatesTo !== undefined && message.messageId === undefined)
       return this.deliver(message, message.relatesTo);
     const call = this.#endpoint.route(message, this, identity, size);
@@ -182,8 +185,7 @@ export class HostSession extends AnsweringSession {
     }
     const tooBusy = this.#endpoint.tooBusy(call);
     if (message.messageId !== undefined) {
-      if (this.#state === 'open') return tooBusy;
-      return addressingFault('EndpointUnavailable', 'The host is closing this connection.', version);
+      return this.#state === 'open' ? tooBusy : connectionClosingFault(version);
     }
     if (operation.reply !== undefined && !operation.reply.isUntyped) {
       return addressingFault('MessageAddressingHeaderRequired', `${operation.name} needs a MessageID.`, version);

@@ -28,6 +28,21 @@ export function addressingFault(subcode: AddressingSubcode, reason: string, vers
   };
 }
 
+const CONNECTION_CLOSING: QualifiedName = { name: 'ConnectionClosing', namespace: 'urn:channel-factory' };
+
+/** "Too busy" to .NET. Our client also learns that another connection may well be served. */
+export function connectionClosingFault(version: MessageVersion): MessageFault {
+  const fault = addressingFault('EndpointUnavailable', 'The host is closing this connection.', version);
+  return { ...fault, codes: [...fault.codes, CONNECTION_CLOSING] };
+}
+
+/** Whether the fault is a `connectionClosingFault`. */
+export function isConnectionClosing({ codes }: Pick<MessageFault, 'codes'>): boolean {
+  return codes.some(
+    ({ name, namespace }) => name === CONNECTION_CLOSING.name && namespace === CONNECTION_CLOSING.namespace,
+  );
+}
+
 /** A fault that WCF's dispatcher defines. */
 export function dispatcherFault(
   subcode: 'InternalServiceFault' | 'DeserializationFailed' | 'SessionTerminated',

@@ -26,6 +26,7 @@ export const blocking: Scheduler = {
     return outcome;
   },
   settle: (action) => Settled.of(action),
+  checkInterceptors,
   catchUp: () => Bridge.catchUp(),
 };
 
@@ -35,16 +36,11 @@ export const blockingStyle: CallStyle =
   (...args) =>
     (start(args) as Settled<unknown>).unwrap();
 
-/** Refuses the interceptors that could only be skipped on a blocking channel. */
-export function checkBlockingInterceptors(calls: readonly Interceptor[], callbacks: readonly Interceptor[]): void {
-  const index = calls.findIndex((each) => Object.prototype.toString.call(each) === '[object AsyncFunction]');
-  if (index >= 0) {
-    throw new ServiceModelError(
-      'INVALID_CONFIGURATION',
-      `The interceptor ${calls[index]!.name || `at index ${index}`} is async, so it cannot run on a blocking channel. Write it as (call, next) => next().then(...), which works in every call style.`,
-    );
-  }
-  if (callbacks.length > 0) {
-    throw new ServiceModelError('NOT_SUPPORTED', 'A blocking channel cannot have callbackInterceptors.');
-  }
+function checkInterceptors(interceptors: readonly Interceptor[]): void {
+  const index = interceptors.findIndex((each) => Object.prototype.toString.call(each) === '[object AsyncFunction]');
+  if (index < 0) return;
+  throw new ServiceModelError(
+    'INVALID_CONFIGURATION',
+    `The interceptor ${interceptors[index]!.name || `at index ${index}`} is async, so it cannot run on a blocking channel. Write it as (call, next) => next().then(...), which works in every call style.`,
+  );
 }
