@@ -1,0 +1,166 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { messageOf, refuseUnknownOptions } from '../../src/errors.js';
+import {
+  FaultError,
+  InstanceProvider,
+  ServiceModelError,
+  type DataType,
+  type InstanceRequest,
+  type OperationContext,
+} from '../../src/index.js';
+import { CONTEXT_NAMESPACE, contextCookie, contextHeader, idFromCookie, idFromHeaders } from './context-id.js';
+import { Lease, type LeaseSettings } from './lease.js';
+import { encodeRecord, stateFormat } from './record.js';
+import { memoryStore, type InstanceStore } from './store.js';
+
+/** The options of `durable`. */
+export interface DurableOptions<State> {
+  /** The descriptor of the state. Its name and namespace keep one service's instances apart from another's. */
+  readonly state: DataType<State>;
+  /** The state of a new instance. */
+  readonly create: (context: OperationContext) => NoInfer<State>;
+  /** The operations, by key, that make an instance when a call names none. Default: all that have a reply. */
+  readonly createdBy?: readonly string[];
+  /** Default: a `memoryStore()` of its own. */
+  readonly store?: InstanceStore;
+  /** An instance is removed this long after its last call. Default one hour. */
+  readonly expiresAfterMs?: number;
+  /** How long a host that has died keeps an instance locked. Default 5000. */
+  readonly lockMs?: number;
+  /** How long a call waits for an instance that another call has. Default 30,000. */
+  readonly waitMs?: number;
+  /** Hears why the store failed, which callers are not told. The default writes to the console. */
+  readonly onStoreError?: (error: unknown) => void;
+}
+
+/** One instance, for the length of one call. */
+export interface DurableInstance<State> {
+  readonly id: string;
+  /** Change or replace it. It is stored when the handler returns, and not if it throws. */
+  state: State;
+  /** Removes the instance when the handler returns. */
+  complete(): void;
+}
+
+const OPTIONS = ['state', 'create', 'createdBy', 'store', 'expiresAfterMs', 'lockMs', 'waitMs', 'onStoreError'];
+
+/** Stands in place of a service object whose state outlives the call, the connection and the process. */
+export function durable<State, Service extends object>(
+  options: DurableOptions<State>,
+  handlers: (instance: DurableInstance<NoInfer<State>>) => Service,
+): InstanceProvider<Service> {
+  refuseUnknownOptions('durable', options, OPTIONS);
+  const { state: type, create, createdBy, expiresAfterMs = 3_600_000, lockMs = 5000, waitMs = 30_000 } = options;
+  if (typeof type?.kind !== 'string' || typeof create !== 'function' || typeof handlers !== 'function') {
+    throw new ServiceModelError(
+      'INVALID_CONFIGURATION',
+      'durable takes { state, create } and a function that gives the handlers.',
+    );
+  }
+  if (![expiresAfterMs, lockMs, waitMs].every((ms) => ms > 0 && Number.isFinite(ms))) {
+    throw new ServiceModelError(
+      'INVALID_CONFIGURATION',
+      'expiresAfterMs, lockMs and waitMs must be finite and above 0.',
+    );
+  }
+  const format = stateFormat(type);
+  const store = withFaults(options.store ?? memoryStore(), options.onStoreError);
+  const settings: LeaseSettings = { store, expiresAfterMs, lockMs, waitMs };
+  // Hashed, since whoever knows an id can use its instance.
+  const keyOf = (id: string): string =>
+    `${type.name}:${createHash('sha256').update(`${type.namespace} ${id.toLowerCase()}`).digest('hex')}`;
+
+  /** Runs the handler. `saved` is what to store, or nothing if the instance is complete. */
+  async function handle({ run }: InstanceRequest<Service>, id: string, state: State) {
+    let isComplete = false;
+    const instance = { id, state, complete: () => void (isComplete = true) };
+    const result = await run(handlers(instance));
+    return { result, saved: isComplete ? undefined : format.write(instance.state) };
+  }
+
+  async function start(request: InstanceRequest<Service>): Promise<unknown> {
+    const { key, name, reply } = request.context.operation;
+    // A one-way call could not tell its caller the id.
+    if (reply === undefined || createdBy?.includes(key) === false) {
+      throw fault('Sender', 'MissingContext', `${name} needs the context of an instance, and the request has none.`);
+    }
+    const id = randomUUID();
+    const { result, saved } = await handle(request, id, create(request.context));
+    if (saved === undefined) return result;
+    await store.swap(keyOf(id), undefined, encodeRecord({ state: saved }), expiresAfterMs);
+    request.context.replyHeaders.set(contextHeader(id));
+    setCookie(request.context, id);
+    return result;
+  }
+
+  async function resume(request: InstanceRequest<Service>, id: string): Promise<unknown> {
+    const lease = await Lease.acquire(settings, keyOf(id), request.context.signal);
+    if (lease === 'busy')
+      throw fault('Receiver', 'InstanceLocked', `Another call has had the instance for ${waitMs} ms.`);
+    if (lease === 'missing') {
+      setCookie(request.context, undefined);
+      throw fault('Sender', 'InstanceNotFound', 'The instance does not exist. It may have completed or expired.');
+    }
+    const { result, saved } = await (async () => handle(request, id, format.read(lease.state)))().catch(
+      async (error) => {
+        await lease.release(lease.state).catch(() => {});
+        throw error;
+      },
+    );
+    if (!(await lease.release(saved))) {
+      throw fault(
+        'Receiver',
+        'InstanceLocked',
+        'Another host took the instance over during the call, so its changes were not stored.',
+      );
+    }
+    if (saved === undefined) setCookie(request.context, undefined);
+    return result;
+  }
+
+  return new InstanceProvider((request) => {
+    const id = idOf(request.context);
+    return id === undefined ? start(request) : resume(request, id);
+  });
+}
+
+function idOf({ headers, peer, session }: OperationContext): string | undefined {
+  try {
+    // A WebSocket's cookie belongs to the connection, not to this call.
+    return idFromHeaders(headers) ?? (session ? undefined : idFromCookie(peer.httpHeaders?.cookie));
+  } catch (error) {
+    throw fault('Sender', 'InvalidContext', `The context cannot be read. ${messageOf(error)}`);
+  }
+}
+
+/** With no id, tells the client to forget its cookie. */
+function setCookie({ replyHttpHeaders, address }: OperationContext, id: string | undefined): void {
+  const { pathname, protocol } = new URL(address);
+  const rest = `${id === undefined ? ';Max-Age=0' : ''}${protocol === 'https:' ? ';Secure' : ''};HttpOnly`;
+  const cookie = `${contextCookie(id)};Path=${pathname.split(';')[0]}${rest}`;
+  replyHttpHeaders['set-cookie'] = [replyHttpHeaders['set-cookie'] ?? [], cookie].flat();
+}
+
+function withFaults(store: InstanceStore, report: (error: unknown) => void = logStoreError): InstanceStore {
+  const guard = async <T>(action: () => Promise<T>): Promise<T> => {
+    try {
+      return await action();
+    } catch (error) {
+      report(error);
+      throw fault(
+        'Receiver',
+        'StoreUnavailable',
+        'The store of durable instances cannot be reached, so the call is not confirmed. Try again later.',
+      );
+    }
+  };
+  return { get: (key) => guard(() => store.get(key)), swap: (...args) => guard(() => store.swap(...args)) };
+}
+
+function logStoreError(error: unknown): void {
+  console.error(`channel-factory: the store of durable instances failed: ${messageOf(error)}`);
+}
+
+function fault(code: 'Sender' | 'Receiver', name: string, reason: string): FaultError {
+  return new FaultError(reason, { codes: [code, { name, namespace: CONTEXT_NAMESPACE }] });
+}

@@ -1,0 +1,3 @@
+export { balancedFactory, type BalancingOptions } from './balancing.js';
+export { joinFarm, type FarmMember, type FarmOptions } from './member.js';
+export { runWorkers } from './workers.js';

@@ -1,0 +1,13 @@
+// Serves each worker's process id at the address in its argument.
+import { ServiceHost, operation, serviceContract, t } from 'channel-factory';
+import { joinFarm, runWorkers } from 'channel-factory/farm';
+import { netTcpBinding } from 'channel-factory/tcp';
+
+const Who = serviceContract({ name: 'IWho', operations: { who: operation({ returns: t.int }) } });
+await runWorkers(async () => {
+  const host = new ServiceHost(Who, { who: () => process.pid });
+  const endpoint = host.addEndpoint(netTcpBinding({ security: 'none' }), process.argv[2]);
+  const member = await joinFarm(host);
+  console.log(endpoint.address);
+  return member;
+}, 2);
