@@ -138,7 +138,9 @@ export abstract class BaseReader implements XmlReader {
   }
 
   attributes(): XmlAttribute[] {
-    return this.slots.slice(0, this.attributeCount).map((slot) => ({ ...slot }));
+    return this.slots
+      .slice(0, this.attributeCount)
+      .map(({ prefix, localName, namespace, value }) => ({ prefix, localName, namespace, value }));
   }
 
   namespaceDeclarations(): NamespaceDeclaration[] {

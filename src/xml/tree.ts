@@ -14,6 +14,8 @@ const ELEMENT_COST = 128;
 /** A file's `maxMessageBytes` unless given, which leaves room for some four million elements and attributes. */
 const LARGEST_FILE_BYTES = 128 * 1024 * 1024;
 
+const NONE: readonly never[] = [];
+
 /** An element of a document held in memory. For tools and small parts of messages; bodies are read without a tree. */
 export class XmlElement implements QualifiedName {
   readonly localName: string;
@@ -23,7 +25,7 @@ export class XmlElement implements QualifiedName {
   /** Those on this element itself. */
   readonly declarations: readonly NamespaceDeclaration[];
   /** Elements and text, in order. */
-  readonly children: (XmlElement | string)[] = [];
+  children: (XmlElement | string)[] = [];
   /** From 1; 0 in binary XML. */
   readonly line: number;
   readonly #parent: XmlElement | undefined;
@@ -32,17 +34,18 @@ export class XmlElement implements QualifiedName {
 
   /** Takes the start tag that the reader is on. */
   constructor(reader: XmlReader, parent: XmlElement | undefined) {
-    this.localName = checkedName(reader.localName);
+    this.localName = reader.localName;
     this.namespace = reader.namespace;
     this.prefix = reader.prefix;
-    this.attributes = reader.attributes();
-    this.declarations = reader.namespaceDeclarations();
+    this.attributes = reader.attributeCount > 0 ? reader.attributes() : NONE;
+    const declarations = reader.namespaceDeclarations();
+    this.declarations = declarations.length > 0 ? declarations : NONE;
     this.line = reader.line();
     this.#parent = parent;
     const visible = parent ? this.declarations : reader.namespacesInScope();
     if (visible.length > 0) this.#namespaces = new Map(visible.map(({ prefix, namespace }) => [prefix, namespace]));
-    for (const { localName } of this.attributes) checkedName(localName);
-    for (const { prefix } of this.declarations) if (prefix !== '') checkedName(prefix);
+    // The text reader has checked its names already.
+    if (!(reader instanceof TextReader)) checkNames(this);
     reader.chargeExpansion(ELEMENT_COST * (1 + this.attributes.length + visible.length));
   }
 
@@ -82,6 +85,11 @@ export class XmlElement implements QualifiedName {
   }
 }
 
+function checkNames(element: XmlElement): void {
+  for (const { localName } of [element, ...element.attributes]) checkedName(localName);
+  for (const { prefix } of element.declarations) if (prefix !== '') checkedName(prefix);
+}
+
 function isElement(node: XmlElement | string, localName?: string, namespace?: string): node is XmlElement {
   if (typeof node === 'string') return false;
   return (localName ?? node.localName) === node.localName && (namespace ?? node.namespace) === node.namespace;
@@ -92,16 +100,21 @@ export function readElement(reader: XmlReader): XmlElement {
   if (!reader.isStartElement()) reader.readStartElement();
   const root = new XmlElement(reader, undefined);
   reader.readStartElement();
+  // The children of all open elements. Each gets its own when it ends, in an array with no spare room.
+  const nodes: (XmlElement | string)[] = [];
+  const starts = [0];
   for (let open: XmlElement | undefined = root; open !== undefined;) {
     if (reader.nodeType === 'element') {
       const child: XmlElement = new XmlElement(reader, open);
-      open.children.push(child);
+      starts.push(nodes.push(child));
       open = child;
       reader.readStartElement();
     } else if (reader.nodeType === 'text') {
       const text = reader.readText();
-      if (text !== '') open.children.push(text);
+      if (text !== '') nodes.push(text);
     } else {
+      const start = starts.pop()!;
+      if (nodes.length > start) open.children = nodes.splice(start);
       open = open.parent;
       reader.readEndElement();
     }
