@@ -30,7 +30,7 @@ export function findClient(
   name: string | undefined,
   contract: ContractDescription | undefined,
 ): Endpoint {
-  const named = all.filter(({ entry }) => name === undefined || entry.name === name);
+  const named = all.filter(({ entry }) => name === undefined || entry.name.normalize() === name.normalize());
   const [found, second] =
     named.length > 1 && contract ? named.filter((each) => hasContract(each, contract.name)) : named;
   if (found && !second) return found;

@@ -36,7 +36,7 @@ export class SettingsReader {
   count(name: string): number | undefined {
     const text = this.text(name);
     if (text === undefined) return undefined;
-    if (/^\+?\d+$/.test(text) && Number(text) > 0) return Number(text);
+    if (/^\+?\d+(\.0)?$/.test(text) && Number(text) > 0) return Number(text);
     throw this.#invalid(name, 'a whole number above 0');
   }
 
