@@ -1,5 +1,13 @@
-import { checkOptions, entriesOf, hasKind, invalidContract, once, ownerOf, refuseDuplicates } from './checks.js';
-import { requireType } from './checks.js';
+import {
+  checkOptions,
+  entriesOf,
+  hasKind,
+  invalidContract,
+  once,
+  ownerOf,
+  refuseDuplicates,
+  requireType,
+} from './checks.js';
 import type { DataContract, DataMember, DataType } from './data-type.js';
 import type { Abstractness, BasesOf, Inherited, KnownTypes } from './inheritance.js';
 import { knownTypesFrom } from './inheritance.js';

@@ -39,9 +39,9 @@ describe("a contract imported from a SoapCore host's address", () => {
   afterAll(() => host?.stop());
 
   async function connect(service) {
-    const { endpoints, types } = await importWsdl(`${host.ready}/${service}/basic-http`);
+    const { endpoints, notices } = await importWsdl(`${host.ready}/${service}/basic-http`);
     const [{ contract, binding, address }] = endpoints;
-    return { types, channel: ChannelFactory.createChannel(contract, binding, address) };
+    return { notices, channel: ChannelFactory.createChannel(contract, binding, address) };
   }
 
   test('calls it', async () => {
@@ -49,15 +49,11 @@ describe("a contract imported from a SoapCore host's address", () => {
     expect(await channel.POW(2, 3)).toBe(8);
   });
 
-  test('gets its declared faults', async () => {
-    const { channel, types } = await connect('Bank');
-    const error = await channel.Withdraw('150').catch((thrown) => thrown);
-    expect(
-      isFault(
-        error,
-        types.find(({ name }) => name.startsWith('Overdrawn')),
-      ),
-    ).toBe(true);
-    expect(error.detail).toEqual({ Missing: '50' });
+  // SoapCore's WSDL calls this detail by its class's name, and then defines it under its contract's.
+  test('gets a fault that the WSDL declares wrongly as an untyped one', async () => {
+    const { channel, notices } = await connect('Bank');
+    expect(notices.join()).toMatch(/Skipped the fault "Overdrawn/);
+    expect(await channel.Ping(7)).toBe(7);
+    await expect(channel.Withdraw('150')).rejects.toSatisfy((error) => isFault(error));
   });
 });

@@ -1,5 +1,12 @@
-import type { AliasType, DataContract, DataType, EnumContract, XmlType } from '../../../src/contract/data-type.js';
-import type { XmlElementMember, XmlMember } from '../../../src/contract/data-type.js';
+import type {
+  AliasType,
+  DataContract,
+  DataType,
+  EnumContract,
+  XmlElementMember,
+  XmlMember,
+  XmlType,
+} from '../../../src/contract/data-type.js';
 import { unwrap } from '../../../src/contract/data-type.js';
 import type { ObjectType } from '../../../src/contract/inheritance.js';
 import { isObjectType } from '../../../src/contract/inheritance.js';

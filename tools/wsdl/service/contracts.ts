@@ -9,8 +9,16 @@ import type { ServiceContract } from '../../../src/contract/service-contract.js'
 import { serviceContract } from '../../../src/contract/service-contract.js';
 import { t } from '../../../src/contract/t.js';
 import type { XmlElement } from '../../../src/xml/index.js';
-import { buildAt, documentationOf, invalidMetadata, isTrue, requiredAttribute } from '../document.js';
-import { soapElements, WSDL_NAMESPACE } from '../document.js';
+import {
+  buildAt,
+  documentationOf,
+  invalidMetadata,
+  isTrue,
+  locationOf,
+  requiredAttribute,
+  soapElements,
+  WSDL_NAMESPACE,
+} from '../document.js';
 import type { SchemaTypes } from '../schema/schema-types.js';
 import { UniqueNames } from '../unique-names.js';
 import type { WireMessage } from './messages.js';
@@ -35,6 +43,7 @@ function boundOperationOf(namesakes: readonly XmlElement[] = [], abstract: XmlEl
 /** Makes the contract of one port type, as one binding lays it out. */
 class ContractReader {
   readonly #types: SchemaTypes;
+  readonly #notify: (notice: string) => void;
   readonly #portType: XmlElement;
   /** The binding's operations by name. */
   readonly #bound = new Map<string | undefined, XmlElement[]>();
@@ -43,8 +52,14 @@ class ContractReader {
   readonly #names = new UniqueNames();
   readonly #knownTypes = new Set<DataType>();
 
-  constructor(types: SchemaTypes, portType: XmlElement, binding: XmlElement | undefined) {
+  constructor(
+    types: SchemaTypes,
+    portType: XmlElement,
+    binding: XmlElement | undefined,
+    notify: (notice: string) => void,
+  ) {
     this.#types = types;
+    this.#notify = notify;
     this.#portType = portType;
     this.#defaultStyle = soapElements(binding, 'binding')[0]?.attribute('style');
     for (const bound of binding?.elements('operation', WSDL_NAMESPACE) ?? []) {
@@ -141,7 +156,14 @@ class ContractReader {
     const faults = new Map<string, DataType | Fault>();
     for (const declared of abstract.elements('fault', WSDL_NAMESPACE)) {
       const part = types.components.follow('message', declared, 'message').element('part', WSDL_NAMESPACE);
-      if (!part) continue;
+      const detail = part?.attribute('element');
+      // Such a fault still arrives, as an untyped one, so it is no reason to lose the whole service.
+      if (!part || (detail && !types.components.find('element', types.components.reference(part, detail), part))) {
+        this.#notify(
+          `${locationOf(declared)}: Skipped the fault "${declared.attribute('name')}", whose detail is not defined.`,
+        );
+        continue;
+      }
       const declaration = declarationOf(types, part);
       const element = elementNameOf(types, declaration);
       // The detail's own descriptor, with nothing around it, is what a user hands to `isFault`.
@@ -164,6 +186,11 @@ class ContractReader {
 }
 
 /** The contract of a port type. Without a binding, its operations are taken to be document/literal. */
-export function contractOf(types: SchemaTypes, portType: XmlElement, binding: XmlElement | undefined): ServiceContract {
-  return new ContractReader(types, portType, binding).read();
+export function contractOf(
+  types: SchemaTypes,
+  portType: XmlElement,
+  binding: XmlElement | undefined,
+  notify: (notice: string) => void,
+): ServiceContract {
+  return new ContractReader(types, portType, binding, notify).read();
 }

@@ -66,13 +66,13 @@ export function readServices(types: SchemaTypes, notify: (notice: string) => voi
       notify(`${locationOf(portType)}: Skipped the port type "${portType.attribute('name')}", ${reason}.`);
     const own = bindings.filter((each) => each.portType === portType).map(({ binding }) => binding);
     if (!portType.element('operation', WSDL_NAMESPACE)) skip('which has no operations');
-    else if (own.length === 0) contracts.push(contractOf(types, portType, undefined));
+    else if (own.length === 0) contracts.push(contractOf(types, portType, undefined, notify));
     else if (!own.some(isSoapBinding)) skip('whose binding is not SOAP (such as HTTP GET or POST)');
     else {
       const byLayout = new Map<string, ServiceContract>();
       for (const binding of own.filter(isSoapBinding)) {
         const layout = own.length > 1 ? layoutOf(binding) : '';
-        if (!byLayout.has(layout)) byLayout.set(layout, contractOf(types, portType, binding));
+        if (!byLayout.has(layout)) byLayout.set(layout, contractOf(types, portType, binding, notify));
         contractByBinding.set(binding, byLayout.get(layout)!);
       }
       contracts.push(...byLayout.values());
