@@ -2,12 +2,15 @@
 import { perCall, perSession } from 'channel-factory';
 import { describe, expect, test, vi } from 'vitest';
 import { Chat, Counter, Slow } from '../captures/support/contracts.js';
-import { ChatService, CounterService } from '../captures/support/services.js';
+import { ChatService, CounterService, createReversingService } from '../captures/support/services.js';
 import { forwardPort } from './support/port-forward.js';
 import { duplexBindings, openHost, useWcfClient } from './support/wcf-client.js';
 
 const connect = useWcfClient();
 const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
+
+const counters = perSession(() => new CounterService());
+const chats = perSession(() => new ChatService());
 
 /** A maker of counters, and the totals of those that have been disposed. */
 function disposableCounters() {
@@ -64,11 +67,7 @@ describe.each(duplexBindings)('%s', (binding) => {
   });
 
   test('the host keeps the rules of initiating and terminating operations', async () => {
-    const [early, late] = await twoChannels(
-      'IUnrulyCounter',
-      Counter,
-      perSession(() => new CounterService()),
-    );
+    const [early, late] = await twoChannels('IUnrulyCounter', Counter, counters);
     await expect(early.call('Add', 1)).rejects.toMatchObject({ exception: 'ActionNotSupportedException' });
     await late.call('Start', 1);
     await late.call('Finish');
@@ -91,6 +90,12 @@ describe.each(duplexBindings)('%s', (binding) => {
     expect(await slow.callAtOnce('WaitAsync', Array(8).fill([0]))).toEqual(Array(8).fill(1));
   });
 
+  test('by option, they run side by side', async () => {
+    const service = perSession(() => createReversingService(3));
+    const [slow] = await twoChannels('ISlow', Slow, service, { host: { concurrency: 'multiple' } });
+    expect(await slow.callAtOnce('WaitAsync', [[1], [2], [3]])).toEqual([1, 2, 3]);
+  });
+
   test('the idle timeout closes the connection and ends the session', async () => {
     const { make, disposed } = disposableCounters();
     const { address } = await openHost(binding, Counter, perSession(make), { binding: { receiveTimeoutMs: 1500 } });
@@ -103,11 +108,7 @@ describe.each(duplexBindings)('%s', (binding) => {
   });
 
   test('callbacks: one-way, and inside a call', async () => {
-    const [chat] = await twoChannels(
-      'IChat',
-      Chat,
-      perSession(() => new ChatService()),
-    );
+    const [chat] = await twoChannels('IChat', Chat, chats);
     expect(await chat.call('Join', 'Ada')).toBe('welcome Ada');
     await chat.call('Say', 'hello');
     expect(await chat.nextCallback()).toBe('Ada: hello');

@@ -1,5 +1,14 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -21,29 +30,26 @@ function sourcesOf(folder) {
   return [...own, ...linked].sort();
 }
 
-function isAlive(pid) {
+/** The lock is a symbolic link to its holder's process id, which is made, or found taken, in one step. */
+function tryLock(file) {
   try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
+    symlinkSync(String(process.pid), file);
+    return true;
+  } catch (error) {
+    if (error.code !== 'EEXIST') throw error;
   }
+  try {
+    process.kill(Number(readlinkSync(file)), 0);
+  } catch (error) {
+    // Its holder was killed in the middle of a build.
+    if (error.code === 'ESRCH') rmSync(file, { force: true });
+  }
+  return false;
 }
 
 /** Test files run in processes of their own, and several may want the same peer. */
 async function withLock(file, work) {
-  for (;;) {
-    try {
-      writeFileSync(file, String(process.pid), { flag: 'wx' });
-      break;
-    } catch (error) {
-      if (error.code !== 'EEXIST') throw error;
-      const holder = Number(readFileSync(file, { encoding: 'utf8', flag: 'a+' }) || NaN);
-      await delay(200);
-      if (!isAlive(holder) && Object.is(holder, Number(readFileSync(file, { encoding: 'utf8', flag: 'a+' }) || NaN))) {
-        rmSync(file, { force: true });
-      }
-    }
-  }
+  while (!tryLock(file)) await delay(200);
   try {
     await work();
   } finally {
