@@ -22,9 +22,8 @@ import {
 } from '../../src/security/windows/ntlm/messages.js';
 import { NtlmProtection } from '../../src/security/windows/ntlm/protection.js';
 import { Rc4 } from '../../src/security/windows/ntlm/rc4.js';
-import { readOffer, readResponse } from '../../src/security/windows/spnego-tokens.js';
 import { createAuthority } from './support/certificates.js';
-import { account, httpTokens, negotiation, recorded } from './support/recorded.js';
+import { account, httpTokens, negotiation, ntlmExchange, recorded } from './support/recorded.js';
 
 const hex = (bytes) => Buffer.from(bytes).toString('hex');
 const bytes = (text) => Buffer.from(text, 'hex');
@@ -67,17 +66,8 @@ const policy = (changes) => ({
   ...changes,
 });
 
-function exchangeOf([first, last], [challenge]) {
-  if (first[0] !== 0x60) return { negotiate: first, challenge, authenticate: last };
-  return {
-    negotiate: readOffer(first).token,
-    challenge: readResponse(challenge).token,
-    authenticate: readResponse(last).token,
-  };
-}
-
-const tcpExchange = (name) => exchangeOf(negotiation(name, 'client').tokens, negotiation(name, 'host').tokens);
-const httpExchange = (name) => exchangeOf(httpTokens(name, 'client'), httpTokens(name, 'host'));
+const tcpExchange = (name) => ntlmExchange(negotiation(name, 'client').tokens, negotiation(name, 'host').tokens);
+const httpExchange = (name) => ntlmExchange(httpTokens(name, 'client'), httpTokens(name, 'host'));
 
 describe("Microsoft's recorded logons", () => {
   test.each(['nettcp-ntlm', 'nettcp-ntlm-sign', 'nettcp-ntlm-managed'])('%s is accepted', async (name) => {

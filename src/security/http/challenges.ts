@@ -20,9 +20,9 @@ export function parseChallenges(header: ChallengeHeader): Challenge[] {
     .join(',')
     .replace(/"(?:[^"\\]|\\.)*"?/g, '""');
   return unquoted.split(',').flatMap((item) => {
-    const [scheme = '', rest = ''] = item.trim().split(/\s+/, 2);
+    const [scheme = '', rest = '', more] = item.trim().split(/\s+/, 3);
     if (!/^[\w.+-]+$/.test(scheme) || rest.startsWith('=')) return [];
-    return [{ scheme, token: /^[\w+/]+={0,2}$/.test(rest) ? rest : undefined }];
+    return [{ scheme, token: more === undefined && /^[\w+/]+={0,2}$/.test(rest) ? rest : undefined }];
   });
 }
 

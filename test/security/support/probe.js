@@ -3,7 +3,7 @@ import { operation, param, secretsEqual, serviceContract, ServiceHost, t } from 
 import { basicHttpBinding, wsHttpBinding } from 'channel-factory/http';
 import { netTcpBinding } from 'channel-factory/tcp';
 import { webSocketBinding } from 'channel-factory/websocket';
-import { account } from './recorded.js';
+import { account } from './account.js';
 
 export { account };
 export const token = 'a-throw-away-token';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
+import { readOffer, readResponse } from '../../../src/security/windows/spnego-tokens.js';
 
-/** The account in every recording. */
-export const account = { userName: 'alice', domain: 'TESTDOM', password: 'Test-Passw0rd' };
+export { account } from './account.js';
 
 /** A secured recording, with `sent(side)`: what that side wrote on the first connection, write by write. */
 export function recorded(name) {
@@ -27,3 +27,14 @@ export function httpTokens(name, side) {
   const text = Buffer.concat(recorded(name).sent(side)).toString('latin1');
   return [...text.matchAll(/(?:Negotiate|NTLM) ([\w+/=]{16,})/g)].map(([, token]) => Buffer.from(token, 'base64'));
 }
+
+/** The three NTLM messages in the tokens of a client and a host, with or without SPNEGO. */
+export function ntlmExchange([first, last], [challenge]) {
+  if (first[0] !== 0x60) return { negotiate: first, challenge, authenticate: last };
+  return {
+    negotiate: readOffer(first).token,
+    challenge: readResponse(challenge).token,
+    authenticate: readResponse(last).token,
+  };
+}
+

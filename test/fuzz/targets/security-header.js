@@ -1,0 +1,27 @@
+import { checkTimestamp, onlyChild, parseSecurityXml, readUserNameToken } from '../../../src/security/message/header.js';
+import { TRUST_VERSIONS, WSU } from '../../../src/security/message/names.js';
+import { verifySignature } from '../../../src/security/message/signature.js';
+import { contextNameOf, readIssuedContext, readTrustRequest } from '../../../src/security/message/trust.js';
+import { recorded } from '../../security/support/recorded.js';
+
+const version = TRUST_VERSIONS.february2005;
+const { sent, contextKey } = recorded('wshttp-conversation');
+const text = Buffer.concat([...sent('client'), ...sent('host')]).toString();
+const outerPrefixes = ` xmlns:s="http://www.w3.org/2003/05/soap-envelope" xmlns:u="${WSU}"`;
+const parts = text.match(/<o:Security .*?<\/o:Security>|<(t:RequestSecurityToken(?:Response)?) .*?<\/\1>/g);
+
+export default {
+  seeds: parts.filter((xml) => !xml.includes('Cancel')).map((xml) => Buffer.from(xml.replace(' ', `${outerPrefixes} `))),
+  tokens: ['<u:Created>9999-99-99T00:00:00Z</u:Created>', ' u:Id="_0"', '<t:KeySize>1e9</t:KeySize>', '<Reference/>'].map((xml) => Buffer.from(xml)),
+  run(bytes) {
+    const xml = Buffer.from(bytes).toString();
+    const root = parseSecurityXml(xml);
+    if (root.localName === 'RequestSecurityToken') return readTrustRequest(version, 'Issue', xml);
+    if (root.localName === 'RequestSecurityTokenResponse') return readIssuedContext(version, xml, Buffer.alloc(32));
+    const timestamp = onlyChild(root, 'Timestamp', WSU);
+    if (timestamp) checkTimestamp(timestamp, Infinity);
+    if (root.element('UsernameToken')) return readUserNameToken(root);
+    const token = onlyChild(root, 'SecurityContextToken', version.conversation);
+    return contextNameOf(version, token) && verifySignature(root, Buffer.from(contextKey, 'hex'));
+  },
+};
