@@ -19,6 +19,7 @@ export function addSecurityHeader(message: OutgoingMessage, content: string): vo
   message.headers = [
     ...message.headers,
     {
+      isLast: true,
       write(writer, version) {
         writer.startElement(SECURITY, 'o');
         writer.writeAttribute(soapNames(version).mustUnderstand, '1', 's');
