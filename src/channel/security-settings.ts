@@ -104,7 +104,7 @@ export interface HostSecurityOptions {
   readonly kerberos?: { readonly keytab?: string };
   /** Hears why a caller was refused, which the caller is not told. If a hook threw, that is the `cause`. */
   readonly onAuthenticationFailure?: (error: ServiceModelError) => void;
-  /** The most unfinished TLS, NTLM and Kerberos handshakes on an endpoint. One more ends the oldest. Default 1024. */
+  /** The most unfinished net.tcp upgrades or HTTP logons on an endpoint. One more ends the oldest. Default 1024. */
   readonly maxPendingHandshakes?: number;
   /** The most WS-SecureConversation contexts that an endpoint keeps. Default 10,000. */
   readonly maxSecurityContexts?: number;

@@ -25,7 +25,12 @@ describe.each([wsHttp, withUserName('netTcp')])('$name', (mode) => {
     const authenticate = vi.fn(hooks.authenticate);
     const { address, refusals } = await hostFor(mode, { authenticate });
     const channel = factoryFor(mode, address).createChannel();
-    for (const [hours, logons] of [[0, 1], [8, 1], [2, 2], [20, 3]]) {
+    for (const [hours, logons] of [
+      [0, 1],
+      [8, 1],
+      [2, 2],
+      [20, 3],
+    ]) {
       passTime(hours * HOUR_MS);
       expect(await Promise.all([channel.whoAmI(), channel.whoAmI()])).toEqual([mode.caller, mode.caller]);
       expect(authenticate).toHaveBeenCalledTimes(logons);
@@ -69,7 +74,9 @@ describe.each([wsHttp, withUserName('netTcp')])('$name', (mode) => {
 test('a full host takes room from the user who holds most, whose channel then logs on again', async () => {
   const authenticate = ({ userName }) => ({ name: userName });
   const { address } = await hostFor(wsHttp, { authenticate, maxSecurityContexts: 3 });
-  const channels = ['bob', 'greedy', 'greedy', 'greedy'].map((name) => factoryFor(wsHttp, address, as(name)).createChannel());
+  const channels = ['bob', 'greedy', 'greedy', 'greedy'].map((name) =>
+    factoryFor(wsHttp, address, as(name)).createChannel(),
+  );
   for (const channel of channels) await channel.whoAmI();
   expect(await channels[0].whoAmI()).toBe('userName bob');
   await expect(channels[1].whoAmI()).rejects.toMatchObject(refusal(/BadContextToken.*did not run/));
@@ -91,10 +98,16 @@ test.each([
   [{ establishSecurityContext: false }, {}, /establishSecurityContext: false/],
   [{}, { trustVersion: '1.3' }, /trustVersion/],
   [{}, { algorithmSuite: 'basic256Sha256' }, /algorithmSuite/],
-  [{ establishSecurityContext: false }, { establishSecurityContext: false, includeTimestamp: false }, /includeTimestamp/],
+  [
+    { establishSecurityContext: false },
+    { establishSecurityContext: false, includeTimestamp: false },
+    /includeTimestamp/,
+  ],
 ])('a host with %o names what a client with %o must change', async (ofHost, ofClient, pattern) => {
   const { address } = await hostFor(withUserName('wsHttp', ofHost));
-  await expect(factoryFor(withUserName('wsHttp', ofClient), address).createChannel().whoAmI()).rejects.toMatchObject(refusal(pattern));
+  await expect(factoryFor(withUserName('wsHttp', ofClient), address).createChannel().whoAmI()).rejects.toMatchObject(
+    refusal(pattern),
+  );
 });
 
 test('a client refuses a reply whose timestamp has expired', async () => {
@@ -106,18 +119,21 @@ test('a client refuses a reply whose timestamp has expired', async () => {
   await thread.stop();
 });
 
-test.each([withUserName('basicHttp', { allowInsecureTransport: true }), withUserName('netTcp', { allowInsecureTransport: true })])(
-  'any text is a password: $name',
-  async (mode) => {
-    const credentials = { userName: ' <a>&"é ', password: ' ]]></o:Password>\r\n\t\x01😀 ' };
-    const authenticate = vi.fn(() => ({ name: 'someone', roles: ['admin'] }));
-    const whoAmI = ({ identity, headers }) => JSON.stringify([identity, [...headers].map(({ name }) => name)]);
-    const { address } = await hostFor(mode, { authenticate }, { service: { whoAmI, echo() {}, forbidden() {} } });
-    const factory = factoryFor(mode, address, { credentials });
-    expect(JSON.parse(await factory.createChannel().whoAmI())).toEqual([{ name: 'someone', roles: ['admin'], authenticationType: 'userName' }, []]);
-    expect(authenticate).toHaveBeenCalledWith(credentials);
-  },
-);
+test.each([
+  withUserName('basicHttp', { allowInsecureTransport: true }),
+  withUserName('netTcp', { allowInsecureTransport: true }),
+])('any text is a password: $name', async (mode) => {
+  const credentials = { userName: ' <a>&"é ', password: ' ]]></o:Password>\r\n\t\x01😀 ' };
+  const authenticate = vi.fn(() => ({ name: 'someone', roles: ['admin'] }));
+  const whoAmI = ({ identity, headers }) => JSON.stringify([identity, [...headers].map(({ name }) => name)]);
+  const { address } = await hostFor(mode, { authenticate }, { service: { whoAmI, echo() {}, forbidden() {} } });
+  const factory = factoryFor(mode, address, { credentials });
+  expect(JSON.parse(await factory.createChannel().whoAmI())).toEqual([
+    { name: 'someone', roles: ['admin'], authenticationType: 'userName' },
+    [],
+  ]);
+  expect(authenticate).toHaveBeenCalledWith(credentials);
+});
 
 test('Exclusive XML Canonicalization, section 2.2', () => {
   const document = parseXmlDocument(

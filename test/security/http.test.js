@@ -9,17 +9,26 @@ import { account, mode, probe, token } from './support/probe.js';
 
 const inClear = (credential, details) => mode('basicHttp', 'transportCredentialOnly', credential, details);
 const refusal = (pattern) => ({ code: 'SECURITY_FAILED', message: expect.stringMatching(pattern) });
-const BODY = '<Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/"><Body><WhoAmI xmlns="urn:security"/></Body></Envelope>';
+const BODY =
+  '<Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/"><Body><WhoAmI xmlns="urn:security"/></Body></Envelope>';
 
 /** A function that posts on one connection of its own. */
 function connectionTo(address) {
   const agent = new Agent({ keepAlive: true, maxSockets: 1 });
   onTestFinished(() => agent.destroy());
   return async (authorization) => {
-    const headers = { 'content-type': 'text/xml', soapAction: 'urn:security/Probe/WhoAmI', ...(authorization && { authorization }) };
+    const headers = {
+      'content-type': 'text/xml',
+      soapAction: 'urn:security/Probe/WhoAmI',
+      ...(authorization && { authorization }),
+    };
     const [response] = await once(request(address, { method: 'POST', agent, headers }).end(BODY), 'response');
     const text = (await response.toArray()).join('');
-    return { status: response.statusCode, challenge: response.headers['www-authenticate'], caller: /Result>([^<]+)</.exec(text)?.[1] };
+    return {
+      status: response.statusCode,
+      challenge: response.headers['www-authenticate'],
+      caller: /Result>([^<]+)</.exec(text)?.[1],
+    };
   };
 }
 
@@ -41,7 +50,11 @@ test.each([
   ['Bearer error = "x" , Negotiate  YQ==', 'Bearer Negotiate:YQ=='],
   [undefined, ''],
 ])('the challenges in %j', (header, expected) => {
-  expect(parseChallenges(header).map(({ scheme, token }) => (token ? `${scheme}:${token}` : scheme)).join(' ')).toBe(expected);
+  expect(
+    parseChallenges(header)
+      .map(({ scheme, token }) => (token ? `${scheme}:${token}` : scheme))
+      .join(' '),
+  ).toBe(expected);
 });
 
 describe('a client', () => {
@@ -64,7 +77,9 @@ describe('a client', () => {
     ['windows', ['NTLM'], { allowNtlm: false }, /^undefined$/],
   ])('with the credential %s, offered %j and %o, answers %s', async (credential, offers, more, expected) => {
     const { address, seen } = await serverThat(() => [401, { 'www-authenticate': offers }]);
-    await expect(whoAmI(inClear(credential), address, { credentials: { ...account, ...more } })).rejects.toMatchObject(refusal(/401/));
+    await expect(whoAmI(inClear(credential), address, { credentials: { ...account, ...more } })).rejects.toMatchObject(
+      refusal(/401/),
+    );
     expect(String(seen.at(-1))).toMatch(expected);
   });
 
@@ -88,7 +103,11 @@ describe('a client', () => {
 
   test('asks for a fresh token before each request, and sends nothing if that fails', async () => {
     const { address, refusals } = await hostFor(inClear('bearer'));
-    const fetchToken = vi.fn().mockResolvedValueOnce(token).mockRejectedValueOnce(new Error('down')).mockResolvedValueOnce('a\r\nb: c');
+    const fetchToken = vi
+      .fn()
+      .mockResolvedValueOnce(token)
+      .mockRejectedValueOnce(new Error('down'))
+      .mockResolvedValueOnce('a\r\nb: c');
     const channel = factoryFor(inClear('bearer'), address, { credentials: { token: fetchToken } }).createChannel();
     expect(await channel.whoAmI()).toBe('bearer alice');
     await expect(channel.whoAmI()).rejects.toMatchObject({ code: 'SECURITY_FAILED', cause: { message: 'down' } });
@@ -132,9 +151,14 @@ describe('a host', () => {
     onTestFinished(() => emitWarning.mockRestore());
     const whoAmI = vi.fn();
     for (const listener of [{}, { onAuthenticationFailure: undefined }]) {
-      const { address, refusals } = await hostFor(inClear('basic'), { authenticate, ...listener }, { service: { ...probe, whoAmI } });
+      const { address, refusals } = await hostFor(
+        inClear('basic'),
+        { authenticate, ...listener },
+        { service: { ...probe, whoAmI } },
+      );
       const post = connectionTo(address);
-      for (let count = 0; count < 2; count++) expect((await post(`Basic ${btoa(`alice:${account.password}`)}`)).status).toBe(401);
+      for (let count = 0; count < 2; count++)
+        expect((await post(`Basic ${btoa(`alice:${account.password}`)}`)).status).toBe(401);
       if (!('onAuthenticationFailure' in listener)) expect(refusals[0]).toMatchObject(refusal(pattern));
     }
     expect(whoAmI).not.toHaveBeenCalled();

@@ -7,7 +7,8 @@ import { Probe, probe } from './support/probe.js';
 
 const MESSAGE = 'transportWithMessageCredential';
 const credentials = { userName: 'alice', password: 'Top-Secret' };
-const basicHttp = (mode, clientCredential, details) => basicHttpBinding({ security: { mode, clientCredential, ...details } });
+const basicHttp = (mode, clientCredential, details) =>
+  basicHttpBinding({ security: { mode, clientCredential, ...details } });
 
 function errorOf(action) {
   try {
@@ -23,9 +24,19 @@ const failure = (code, pattern) => ({ code, message: expect.stringMatching(patte
 
 describe('a binding', () => {
   test("has .NET's default credential for its mode", () => {
-    expect(netTcpBinding({ security: { mode: 'transport' } }).security).toEqual({ mode: 'transport', clientCredential: 'windows' });
-    expect(basicHttpBinding({ security: 'transport' }).security).toEqual({ mode: 'transport', clientCredential: 'none' });
-    expect(wsHttpBinding({ security: MESSAGE }).security).toEqual({ mode: MESSAGE, clientCredential: 'userName', establishSecurityContext: true });
+    expect(netTcpBinding({ security: { mode: 'transport' } }).security).toEqual({
+      mode: 'transport',
+      clientCredential: 'windows',
+    });
+    expect(basicHttpBinding({ security: 'transport' }).security).toEqual({
+      mode: 'transport',
+      clientCredential: 'none',
+    });
+    expect(wsHttpBinding({ security: MESSAGE }).security).toEqual({
+      mode: MESSAGE,
+      clientCredential: 'userName',
+      establishSecurityContext: true,
+    });
   });
 
   test.each([
@@ -70,7 +81,12 @@ describe('a factory', () => {
     [basicHttp('transport', 'basic'), https, { credentials: { ...credentials, userName: 'a:b' } }, /colon/],
     [basicHttp('transport', 'basic'), https, { credentials: 'alice:Top-Secret' }, /must be an object/],
     [basicHttp('transport', 'basic'), https, { credentials: { username: 'alice' } }, /no option "username"/],
-    [basicHttp('transport', 'basic'), https, { credentials: { ...credentials, password: ['Top-Secret'] } }, /must be a string/],
+    [
+      basicHttp('transport', 'basic'),
+      https,
+      { credentials: { ...credentials, password: ['Top-Secret'] } },
+      /must be a string/,
+    ],
     [basicHttp('transport', 'bearer'), https, { credentials: {} }, /\{ token \}/],
     [basicHttp('transport', 'ntlm'), https, { credentials: { ...credentials, allowNtlm: false } }, /would not be used/],
     [basicHttp('transport', 'certificate'), https, {}, /needs a client certificate/],
@@ -109,5 +125,10 @@ test.each([
 });
 
 test('secretsEqual compares text and bytes of any length', () => {
-  expect([secretsEqual('é', Buffer.from('é')), secretsEqual('a', 'b'), secretsEqual('a', 'aa'), secretsEqual('', '')]).toEqual([true, false, false, true]);
+  expect([
+    secretsEqual('é', Buffer.from('é')),
+    secretsEqual('a', 'b'),
+    secretsEqual('a', 'aa'),
+    secretsEqual('', ''),
+  ]).toEqual([true, false, false, true]);
 });

@@ -27,13 +27,18 @@ function load(name, edit = (text) => text) {
     const plain = writes
       .map(({ from, base64 }) => ({ from, text: atob(base64).replace('\x09\x13application/ssl-tls', '') }))
       .filter(({ text }) => !isTcp || text !== '\n');
-    return conversationsOf(plain.map(({ from, text }) => ({ from, base64: btoa(edit(text)) })), address);
+    return conversationsOf(
+      plain.map(({ from, text }) => ({ from, base64: btoa(edit(text)) })),
+      address,
+    );
   });
   /** The values of an element in all that one side sent. */
   const valuesOf = (side, element) =>
     sockets.flat().flatMap((conversation) => {
       const decoder = new EnvelopeDecoder(conversation[0], side);
-      const lines = conversation.filter((unit) => unit.from === side && unit.payload).flatMap((unit) => decoder.infosetOf(unit));
+      const lines = conversation
+        .filter((unit) => unit.from === side && unit.payload)
+        .flatMap((unit) => decoder.infosetOf(unit));
       return lines.flatMap((line) => new RegExp(`\\}${element} .*= "(.*)"$`).exec(line)?.[1] ?? []);
     });
   return { address, sockets, credentials, valuesOf };
@@ -41,7 +46,9 @@ function load(name, edit = (text) => text) {
 
 function replayEntropy(values) {
   const { randomBytes } = nodeCrypto;
-  vi.spyOn(nodeCrypto, 'randomBytes').mockImplementation((size) => (size === 32 ? Buffer.from(values.shift(), 'base64') : randomBytes(size)));
+  vi.spyOn(nodeCrypto, 'randomBytes').mockImplementation((size) =>
+    size === 32 ? Buffer.from(values.shift(), 'base64') : randomBytes(size),
+  );
 }
 
 /** Blanks fresh ids and the address. The two attributes are optional, and NetTcpBinding leaves them out. */
@@ -87,9 +94,15 @@ describe("our client writes what Microsoft's did", () => {
 
   test('wshttp-conversation-renew', () => {
     // That client was told to renew early. Ours goes by the lifetime, so the first one is cut to seconds.
-    const [first] = load('wshttp-conversation-renew').valuesOf('host', 'Expires').filter((time) => time.includes('T17:'));
+    const [first] = load('wshttp-conversation-renew')
+      .valuesOf('host', 'Expires')
+      .filter((time) => time.includes('T17:'));
     const shortened = new Date(Date.parse(first) - 15 * 3_600_000 + 3000).toISOString();
-    return replay(load('wshttp-conversation-renew', (text) => text.replace(first, shortened)), inClear('wsHttp'), twoCalls);
+    return replay(
+      load('wshttp-conversation-renew', (text) => text.replace(first, shortened)),
+      inClear('wsHttp'),
+      twoCalls,
+    );
   });
 
   test.each([
@@ -98,7 +111,10 @@ describe("our client writes what Microsoft's did", () => {
     ['nettcp-username-wrong-password', inClear('netTcp')],
   ])('%s', (name, binding) =>
     replay(load(name), binding, (channel) =>
-      expect(channel.pow(2, 3)).rejects.toMatchObject({ code: 'SECURITY_FAILED', message: expect.stringContaining('FailedAuthentication') }),
+      expect(channel.pow(2, 3)).rejects.toMatchObject({
+        code: 'SECURITY_FAILED',
+        message: expect.stringContaining('FailedAuthentication'),
+      }),
     ),
   );
 });
@@ -126,7 +142,10 @@ describe("our host answers Microsoft's client as CoreWCF did", () => {
     const recording = load(name);
     const { pow, port } = await serve(recording, binding, options);
     let answer;
-    for (const [index, [{ payload, contentType, soapAction, path }]] of recording.sockets.flat().slice(0, count).entries()) {
+    for (const [index, [{ payload, contentType, soapAction, path }]] of recording.sockets
+      .flat()
+      .slice(0, count)
+      .entries()) {
       const body = index === count - 1 ? edit(String(payload)) : payload;
       const headers = { 'content-type': contentType, ...(soapAction && { soapAction }) };
       answer = await (await fetch(`http://127.0.0.1:${port}${path}`, { method: 'POST', headers, body })).text();
@@ -148,9 +167,14 @@ describe("our host answers Microsoft's client as CoreWCF did", () => {
     [-6 * MINUTE_MS, undefined, 'InvalidSecurity'],
     [11 * MINUTE_MS, 10 * MINUTE_MS, undefined],
     [-1000, 0, 'InvalidSecurity'],
-  ])('with its clock %i ms ahead and a skew of %s, the fault is %s', async (clockOffsetMs, maxClockSkewMs, expected) => {
-    expect(await faultFor('basichttp-username', inClear('basicHttp', { maxClockSkewMs }), 1, same, { clockOffsetMs })).toBe(expected);
-  });
+  ])(
+    'with its clock %i ms ahead and a skew of %s, the fault is %s',
+    async (clockOffsetMs, maxClockSkewMs, expected) => {
+      expect(
+        await faultFor('basichttp-username', inClear('basicHttp', { maxClockSkewMs }), 1, same, { clockOffsetMs }),
+      ).toBe(expected);
+    },
+  );
 
   test.each([
     ['a wrong password', (xml) => xml.replace('Passw0rd', 'Password'), 'FailedAuthentication'],
@@ -177,7 +201,11 @@ describe("our host answers Microsoft's client as CoreWCF did", () => {
     ['an empty signature', (xml) => xml.replace(/<SignatureValue>[^<]*/, '<SignatureValue>'), 'InvalidSecurity'],
     ['no signature', without('Signature'), 'InvalidSecurity'],
     ['a second, unsigned timestamp', twice('u:Timestamp'), 'InvalidSecurity'],
-    ['a shortened HMAC', (xml) => xml.replace('hmac-sha1"/>', 'hmac-sha1"><HMACOutputLength>8</HMACOutputLength></SignatureMethod>'), 'UnsupportedAlgorithm'],
+    [
+      'a shortened HMAC',
+      (xml) => xml.replace('hmac-sha1"/>', 'hmac-sha1"><HMACOutputLength>8</HMACOutputLength></SignatureMethod>'),
+      'UnsupportedAlgorithm',
+    ],
     ['an unknown context', (xml) => xml.replace('urn:uuid:1f58', 'urn:uuid:2f58'), 'BadContextToken'],
     ['no context', without('c:SecurityContextToken'), 'InvalidSecurity'],
   ])('in a conversation, %s', async (_, edit, expected) => {

@@ -173,7 +173,10 @@ const ADVICE = new Map([
   ['FailedAuthentication', 'Check "credentials".'],
   ['InvalidSecurityToken', 'Check "credentials".'],
   ['InvalidSecurity', "Check both clocks, and that the binding's security is the same as the service's."],
-  ['BadContextToken', 'The call did not run. If the service has a security context, the next call gets a new one.'],
+  [
+    'BadContextToken',
+    `The call did not run. If it goes on, compare "establishSecurityContext" and "trustVersion" with the service's.`,
+  ],
 ]);
 
 function refusal(address: string, fault: FaultError): Error {

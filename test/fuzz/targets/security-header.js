@@ -1,4 +1,9 @@
-import { checkTimestamp, onlyChild, parseSecurityXml, readUserNameToken } from '../../../src/security/message/header.js';
+import {
+  checkTimestamp,
+  onlyChild,
+  parseSecurityXml,
+  readUserNameToken,
+} from '../../../src/security/message/header.js';
 import { TRUST_VERSIONS, WSU } from '../../../src/security/message/names.js';
 import { verifySignature } from '../../../src/security/message/signature.js';
 import { contextNameOf, readIssuedContext, readTrustRequest } from '../../../src/security/message/trust.js';
@@ -11,8 +16,15 @@ const outerPrefixes = ` xmlns:s="http://www.w3.org/2003/05/soap-envelope" xmlns:
 const parts = text.match(/<o:Security .*?<\/o:Security>|<(t:RequestSecurityToken(?:Response)?) .*?<\/\1>/g);
 
 export default {
-  seeds: parts.filter((xml) => !xml.includes('Cancel')).map((xml) => Buffer.from(xml.replace(' ', `${outerPrefixes} `))),
-  tokens: ['<u:Created>9999-99-99T00:00:00Z</u:Created>', ' u:Id="_0"', '<t:KeySize>1e9</t:KeySize>', '<Reference/>'].map((xml) => Buffer.from(xml)),
+  seeds: parts
+    .filter((xml) => !xml.includes('Cancel'))
+    .map((xml) => Buffer.from(xml.replace(' ', `${outerPrefixes} `))),
+  tokens: [
+    '<u:Created>9999-99-99T00:00:00Z</u:Created>',
+    ' u:Id="_0"',
+    '<t:KeySize>1e9</t:KeySize>',
+    '<Reference/>',
+  ].map((xml) => Buffer.from(xml)),
   run(bytes) {
     const xml = Buffer.from(bytes).toString();
     const root = parseSecurityXml(xml);

@@ -10,7 +10,12 @@ const settings = {
 const [challenge, last] = negotiation('nettcp-ntlm', 'host').tokens;
 
 export default {
-  seeds: [negotiation('nettcp-ntlm', 'client').tokens[0], negotiation('nettcp-kerberos', 'client').tokens[0], challenge, last],
+  seeds: [
+    negotiation('nettcp-ntlm', 'client').tokens[0],
+    negotiation('nettcp-kerberos', 'client').tokens[0],
+    challenge,
+    last,
+  ],
   tokens: ['a000', 'a1030a0102', '3080', '0484ffffffff', '0600'].map((hex) => Buffer.from(hex, 'hex')),
   async run(bytes) {
     if (bytes[0] !== 0xa1) return (await createAcceptorFactory(settings, 'sign'))().step(bytes);

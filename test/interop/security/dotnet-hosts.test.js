@@ -1,6 +1,7 @@
 // Our client authenticates to .NET's NegotiateStream, SslStream and Kestrel, which pass its calls on to a plain host.
 import { once } from 'node:events';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { createAcceptorFactory, createInitiator } from '../../../src/security/windows/provider.js';
 import { createAuthority } from '../../security/support/certificates.js';
 import { ca, callStyles, factoryFor, hostFor, hostTls } from '../../security/support/clients.js';
 import { hostInThread } from '../../security/support/host-thread.js';
@@ -171,6 +172,21 @@ describe('Kerberos between our own two sides', () => {
       expect(new Set(callers)).toEqual(new Set(['kerberos alice@EXAMPLE.TEST']));
     },
   );
+
+  test('a changed or replayed message is refused', async () => {
+    const settings = { address: 'net.tcp://localhost/', security: tcpWindows.security };
+    const logon = { service: 'host', spnego: true, protectionLevel: 'encryptAndSign' };
+    const initiator = await createInitiator({ ...settings, options: kerberos }, logon);
+    const acceptor = (await createAcceptorFactory({ ...settings, options: { kerberos: { keytab: realm.keytab } } }))();
+    await initiator.step(await acceptor.step(await initiator.step()));
+    const [first, second] = ['first', 'second'].map((word) => initiator.protection.wrap(Buffer.from(word)));
+    expect(first.includes('first')).toBe(false);
+    expect(String(acceptor.protection.unwrap(first))).toBe('first');
+    expect(() => acceptor.protection.unwrap(first)).toThrow(/could not verify/);
+    second[20] ^= 1;
+    expect(() => acceptor.protection.unwrap(second)).toThrow(/could not verify/);
+    for (const context of [initiator, acceptor]) context.dispose();
+  });
 
   test('a keytab that cannot be read stops the host from opening', async () => {
     await expect(hostFor(tcpWindows, { kerberos: { keytab: `${realm.keytab}.missing` } })).rejects.toThrow(/keytab/);

@@ -37,4 +37,3 @@ export function ntlmExchange([first, last], [challenge]) {
     authenticate: readResponse(last).token,
   };
 }
-

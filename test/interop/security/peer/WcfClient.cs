@@ -82,9 +82,14 @@ static class WcfClient
         factory.Credentials.ServiceCertificate.Authentication.RevocationMode = X509RevocationMode.NoCheck;
         try
         {
-            var channel = factory.CreateChannel();
-            var result = work(channel);
-            ((IClientChannel)channel).Close();
+            // On net.tcp a second channel first tries the socket that the first one left in the pool.
+            string result = null;
+            for (var left = call.Binding == "netTcp" && call.RenewAfterMs == 0 ? 2 : 1; left > 0; left--)
+            {
+                var channel = factory.CreateChannel();
+                result = work(channel);
+                ((IClientChannel)channel).Close();
+            }
             factory.Close();
             return result;
         }
