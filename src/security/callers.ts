@@ -52,7 +52,7 @@ export function authenticateToken(options: HostSecurityOptions, token: string): 
 
 const trustedCertificates = new WeakMap<Duplex, X509Certificate>();
 
-function trustedCertificateOf(socket: Duplex & Partial<TLSSocket>): X509Certificate {
+function trustedCertificateOf(socket: TLSSocket): X509Certificate {
   const known = trustedCertificates.get(socket);
   if (known !== undefined) return known;
   const raw = socket.getPeerCertificate?.()?.raw;
@@ -68,7 +68,7 @@ function trustedCertificateOf(socket: Duplex & Partial<TLSSocket>): X509Certific
 
 /** The identity in the client certificate of a TLS server's socket. Rejects with `SECURITY_FAILED`. */
 export async function authenticateCertificate(options: HostSecurityOptions, socket: Duplex): Promise<Identity> {
-  const certificate = trustedCertificateOf(socket);
+  const certificate = trustedCertificateOf(socket as TLSSocket);
   // The most specific part first, as .NET writes a subject.
   const bySubject = () => ({ name: (certificate.subject ?? '').split('\n').reverse().join(', ') });
   const ask = options.authenticateCertificate ?? bySubject;
