@@ -92,6 +92,16 @@ describe('serve and call', () => {
     expect([await result, (await ended).code]).toEqual(['done', 0]);
   });
 
+  test('workers share a port and a health check, and all end on SIGTERM', async () => {
+    const farm = ['--workers', '2', '--health', 'http://localhost:0/health', '--drain-delay', '0'];
+    const { child, ended, addresses } = await serving([MODULE, ...farm, '--at', 'net.tcp://localhost:0/pow'], 2);
+    expect(await json(['call', addresses[0], 'pow', '[2, 3]', '--contract', MODULE])).toBe(8);
+    expect((await fetch(addresses[1])).status).toBe(200);
+    child.kill('SIGTERM');
+    const { code, stdout } = await ended;
+    expect([code, stdout.match(/Listening/g).length]).toEqual([0, 1]);
+  });
+
   test('take their endpoints from a config file', async () => {
     const config = folderOf({
       'app.json': JSON.stringify({

@@ -41,7 +41,7 @@ export async function serving(args, count, options) {
   const { child, ended } = start(['serve', ...args], options);
   const addresses = [];
   for await (const line of createInterface({ input: child.stdout })) {
-    if (addresses.push(line.replace('Listening at ', '')) === count) break;
+    if (addresses.push(line.split(' ').at(-1)) === count) break;
   }
   if (addresses.length < count) throw new Error((await ended).stderr);
   child.stdout.resume();

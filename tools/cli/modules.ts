@@ -15,7 +15,7 @@ export type Exports = Readonly<Record<string, unknown>>;
 export async function loadModule(path: string): Promise<Exports> {
   if (findFile(path) === undefined) throw usageError(`Cannot load ${path}: there is no such file.`);
   const file = resolve(path);
-  if (/\.[cm]?ts$/.test(file)) allowTypeScript(file);
+  if (/\.[cm]?ts$/.test(file)) await allowTypeScript(file);
   try {
     const exports = (await import(pathToFileURL(file).href)) as Exports;
     const main = exports.default;
@@ -39,10 +39,10 @@ export function isContract(value: unknown): value is ServiceContract {
   return hasKind(value, 'serviceContract');
 }
 
-function allowTypeScript(file: string): void {
-  let tsx: { register(): unknown };
+async function allowTypeScript(file: string): Promise<void> {
+  let tsx: string;
   try {
-    tsx = createRequire(file)('tsx/esm/api') as typeof tsx;
+    tsx = createRequire(file).resolve('tsx');
   } catch (cause) {
     if ((process.features as { typescript?: unknown }).typescript) return;
     throw usageError(
@@ -50,5 +50,5 @@ function allowTypeScript(file: string): void {
       cause,
     );
   }
-  tsx.register();
+  await import(pathToFileURL(tsx).href);
 }

@@ -1,8 +1,8 @@
 // Results go to stdout. Everything else goes to stderr, so that a pipe gets only what it came for.
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 
-/** Work that ends sooner than this shows no progress. */
-const QUIET_MS = 1000;
+/** Work that ends sooner than this shows no progress. A log keeps every line, so it waits longer than a terminal. */
+const QUIET_MS = process.stderr.isTTY ? 500 : 5000;
 
 /** The library's errors name its options. Here the user needs the flags that set them. */
 const FLAGS: readonly [RegExp, string][] = [
@@ -10,6 +10,7 @@ const FLAGS: readonly [RegExp, string][] = [
   [/\b(Raise|raise) maxDocuments\b/g, '$1 --max-documents'],
   [/\b(Raise|raise) maxBytes\b/g, '$1 --max-bytes'],
   [/\b(Raise|raise) (sendTimeoutMs|openTimeoutMs|timeoutMs)\b/g, '$1 --timeout'],
+  [/Raise the call's timeoutMs or the binding's sendTimeoutMs/g, 'Raise --timeout'],
   [/set allowInsecureTransport\b/g, 'give --allow-insecure'],
   [/allow the network \(allowNetwork\)/g, 'give --allow-network'],
   [/Give credentials for that\./g, 'Give --user NAME, --kerberos, or a token in CHANNEL_FACTORY_TOKEN.'],

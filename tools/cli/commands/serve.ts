@@ -1,13 +1,12 @@
 import { Option, type Command } from 'commander';
-import type { ServiceHost } from '../../../src/host/service-host.js';
 import { hostMocks, hostModule, type HostFlags } from '../hosts.js';
 import { addBindingOptions } from '../options/binding.js';
 import { addCredentialOptions } from '../options/credentials.js';
 import { addSourceOptions } from '../options/sources.js';
-import { print, tell, usageError } from '../output.js';
+import { usageError } from '../output.js';
+import { addServingOptions, serve, type ServingFlags } from '../serving.js';
 
-/** A terminal signals the whole process group and npm passes the signal on, so one Ctrl-C may come twice. */
-const SAME_SIGNAL_MS = 200;
+type ServeFlags = HostFlags & ServingFlags & { readonly mock?: string };
 
 const EXAMPLES = `
 The module:
@@ -18,6 +17,7 @@ The module:
 Examples:
   channel-factory serve pow.js --at http://localhost:8000/pow ws://localhost:8000/pow/ws
   channel-factory serve pow.js --at net.tcp://0.0.0.0:1700/pow --security windows --user ada
+  channel-factory serve pow.js --at http://0.0.0.0:8000/pow --workers auto --health http://0.0.0.0:8081/health
   channel-factory serve shop.js --config App.config
   channel-factory serve --mock Shop.wsdl --at http://localhost:8000/shop --metadata`;
 
@@ -44,36 +44,17 @@ export function define(command: Command): void {
     .option('--contract <name>', 'which contract, if there are several')
     .option('--endpoint <name>', "the WSDL's endpoint that a mock stands for (default: the one with the same path)")
     .option('--metadata', 'publish ?wsdl, MEX and a help page');
-  addSourceOptions(addCredentialOptions(addBindingOptions(command), 'host'))
+  addSourceOptions(addCredentialOptions(addBindingOptions(addServingOptions(command)), 'host'))
     .addHelpText('after', EXAMPLES)
     .action(run);
 }
 
-async function run(path: string | undefined, flags: HostFlags & { mock?: string }): Promise<void> {
+async function run(path: string | undefined, flags: ServeFlags): Promise<void> {
   if ((path === undefined) === (flags.mock === undefined)) {
     throw usageError('Give either a MODULE, before --at, or --mock SOURCE.');
   }
-  await serveUntilSignal(path === undefined ? await hostMocks(flags.mock!, flags) : [await hostModule(path, flags)]);
-}
-
-/** Opens the hosts, prints their addresses, and resolves once a signal has come and they have drained. */
-export async function serveUntilSignal(hosts: readonly ServiceHost[]): Promise<void> {
-  let firstSignalAt: number | undefined;
-  const stopped = new Promise<void>((resolve) => {
-    const stop = (): void => {
-      resolve();
-      if (performance.now() - (firstSignalAt ??= performance.now()) < SAME_SIGNAL_MS) return;
-      process.exitCode = 130;
-      for (const host of hosts) void host.abort();
-    };
-    process.on('SIGINT', stop).on('SIGTERM', stop);
-  });
-  try {
-    for (const host of hosts) await host.open();
-    for (const { address } of hosts.flatMap(({ endpoints }) => endpoints)) print(`Listening at ${address}`);
-    await stopped;
-    tell('Closing, once running calls have finished. Ctrl-C again ends them.');
-  } finally {
-    await Promise.all(hosts.map((host) => host.close()));
-  }
+  await serve(
+    async () => (path === undefined ? hostMocks(flags.mock!, flags) : [await hostModule(path, flags)]),
+    flags,
+  );
 }
