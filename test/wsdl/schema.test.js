@@ -1,10 +1,13 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { ChannelFactory, dataContract, ServiceHost, t } from 'channel-factory';
 import { basicHttpBinding } from 'channel-factory/http';
 import { importWsdl } from 'channel-factory/wsdl';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { unwrap } from '../../src/contract/data-type.js';
 import { sampleService } from '../../tools/wsdl/samples.js';
-import { complexType, library, recorded, wsdlWith } from './documents.js';
+import { complexType, library, recorded, scratchFolder, wsdlWith } from './documents.js';
 import { roundTrip } from './round-trip.js';
 
 /** Posts a body as another stack would, and gives the arguments that the handler got. */
@@ -178,4 +181,41 @@ test.each([
     code: 'INVALID_CONFIGURATION',
     message: expect.stringMatching(message),
   });
+});
+
+test('schemas alone give their types, and an included one with no namespace takes that of its includer', async () => {
+  const folder = scratchFolder();
+  const write = (name, attributes, content) =>
+    writeFileSync(
+      join(folder, name),
+      `<x:schema xmlns:x="http://www.w3.org/2001/XMLSchema" ${attributes}>${content}</x:schema>`,
+    );
+  const holder = '<x:complexType name="Holder"><x:attribute name="size" type="Size"/></x:complexType>';
+  const size =
+    '<x:simpleType name="Size"><x:restriction base="x:string"><x:enumeration value="S"/></x:restriction></x:simpleType>';
+  write('main.xsd', 'targetNamespace="urn:a"', '<x:include schemaLocation="part.xsd"/>');
+  write('part.xsd', '', holder + size);
+  const { contracts, types } = await importWsdl(pathToFileURL(join(folder, 'main.xsd')));
+  expect(contracts).toEqual([]);
+  expect(types.map(({ namespace, name }) => `${namespace} ${name}`)).toEqual(['urn:a Holder', 'urn:a Size']);
+});
+
+test("SOAP encoding's arrays become arrays", async () => {
+  const schema = `<complexType name="T" xmlns:e="http://schemas.xmlsoap.org/soap/encoding/"><complexContent>
+    <restriction base="e:Array"><attribute ref="e:arrayType" w:arrayType="int[][]"/></restriction>
+  </complexContent></complexType>`;
+  expect((await importWsdl(wsdlWith(schema))).toTypeScript()).toContain('export type T = (number[] | null)[];');
+});
+
+test('mixed content, fixed values and unions of enums', async () => {
+  const values = (value) =>
+    `<simpleType><restriction base="string"><enumeration value="${value}"/></restriction></simpleType>`;
+  const schema = `<complexType name="T" mixed="true">
+    <all><element name="version" type="int" fixed="17"/></all>
+    <attribute name="side" use="required"><simpleType><union>${values('left')}${values('right')}</union></simpleType></attribute>
+  </complexType>`;
+  const { contracts, types } = await importWsdl(wsdlWith(schema));
+  expect(sampleService(contracts[0]).echo()).toEqual({ text: 'text', version: 17, side: 'right' });
+  expect(types[1].members.map(({ name }) => name)).toEqual(['left', 'right']);
+  expect(await roundTrip(contracts[0])).toHaveLength(2);
 });
