@@ -205,6 +205,7 @@ class OutgoingCall implements Waiter {
     const description = this.#operation.reply;
     if (reply === undefined) {
       if (description === undefined) return undefined;
+      if (description.isUntyped) return { body: '' };
       throw this.#protocolError('got no reply. The service may have it as a one-way operation.');
     }
     this.#target.checkReply?.(reply, this.address);

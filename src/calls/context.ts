@@ -1,3 +1,4 @@
+import type { Binding } from '../channel/binding.js';
 import type { Identity } from '../channel/security-settings.js';
 import type { Peer } from '../channel/transport.js';
 import type { OperationDescription } from '../contract/description.js';
@@ -20,6 +21,11 @@ export interface OperationContext<Callback = unknown> {
   readonly operation: OperationDescription;
   /** The address of the endpoint. */
   readonly address: string;
+  readonly binding: Binding;
+  /** The `name` that the endpoint was added with. */
+  readonly endpointName: string | undefined;
+  /** The caller waits for no reply: the operation is one-way, or the request's addressing says so. */
+  readonly isOneWay: boolean;
   /** The request's To header, on bindings with addressing. */
   readonly to: string | undefined;
   /** The request's SOAP headers. */

@@ -1,5 +1,4 @@
 // The handling side of an operation: a host's calls, and a client's callbacks.
-import type { Binding } from '../channel/binding.js';
 import { andThen, isThenable, type MaybePromise } from '../channel/maybe-promise.js';
 import { PendingCalls } from '../channel/pending-calls.js';
 import type { OperationDescription, QualifiedName } from '../contract/description.js';
@@ -12,16 +11,14 @@ import { delay } from './caller.js';
 import type { OperationContext } from './context.js';
 import { notUnderstood, parseMessage } from './formatter.js';
 import { callHandler } from './implementation.js';
-import { HandlerContext, type IncomingCall } from './incoming-call.js';
+import { HandlerContext, type CallSite, type IncomingCall } from './incoming-call.js';
 import { InstanceProvider } from './instance-provider.js';
 import { intercept, observedIncoming, type Call, type Interceptor } from './interceptor.js';
 import { Responder, type ResponderSettings } from './responder.js';
 import { eventLoop } from './scheduler.js';
 
 /** How requests are handled. */
-export interface DispatcherSettings extends ResponderSettings {
-  readonly binding: Binding;
-  readonly address: () => string;
+export interface DispatcherSettings extends ResponderSettings, CallSite {
   readonly service: object | InstanceProvider<object>;
   readonly interceptors: readonly Interceptor[];
   readonly authorize?: ((context: OperationContext) => MaybePromise<boolean>) | undefined;
@@ -48,7 +45,7 @@ export class Dispatcher {
   dispatch(call: IncomingCall): void {
     let result: unknown;
     try {
-      result = this.#authorize(call, new HandlerContext(call, this.#settings.address()));
+      result = this.#authorize(call, new HandlerContext(call, this.#settings));
       if (!isThenable(result)) return this.responder.succeed(call, result);
     } catch (error) {
       return this.responder.fail(call, error);

@@ -1,3 +1,4 @@
+import type { Binding } from '../channel/binding.js';
 import type { MaybePromise } from '../channel/maybe-promise.js';
 import type { Identity } from '../channel/security-settings.js';
 import type { Peer } from '../channel/transport.js';
@@ -66,16 +67,41 @@ export class IncomingCall {
   }
 }
 
+/** Where calls arrive. */
+export interface CallSite {
+  readonly binding: Binding;
+  readonly address: () => string;
+  readonly endpointName?: string | undefined;
+}
+
 /** A handler's view of its call. Most handlers use none of it, so each part is made when it is first asked for. */
 export class HandlerContext implements OperationContext {
-  readonly address: string;
+  readonly #site: CallSite;
   readonly #call: IncomingCall;
   #headers: MessageHeaders | undefined;
   #signal: AbortSignal | undefined;
 
-  constructor(call: IncomingCall, address: string) {
-    this.address = address;
+  constructor(call: IncomingCall, site: CallSite) {
+    this.#site = site;
     this.#call = call;
+  }
+
+  get address(): string {
+    return this.#site.address();
+  }
+
+  get binding(): Binding {
+    return this.#site.binding;
+  }
+
+  get endpointName(): string | undefined {
+    return this.#site.endpointName;
+  }
+
+  get isOneWay(): boolean {
+    const { operation, message } = this.#call;
+    if (!operation.reply?.isUntyped) return operation.reply === undefined;
+    return this.binding.encoding.version.addressing !== 'none' && message.messageId === undefined;
   }
 
   get operation(): OperationDescription {

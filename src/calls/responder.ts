@@ -1,6 +1,7 @@
 import type { Binding } from '../channel/binding.js';
 import { attempt, type MaybePromise } from '../channel/maybe-promise.js';
 import type { OperationDescription, QualifiedName } from '../contract/description.js';
+import type { Message } from '../contract/message.js';
 import { MessageHeaders } from '../message/headers.js';
 import type { IncomingMessage, MessageFault, OutgoingMessage } from '../message/message.js';
 import { ENVELOPE_NAMESPACES } from '../message/version.js';
@@ -40,8 +41,7 @@ export class Responder {
 
   succeed(call: IncomingCall, result: unknown): void {
     const description = call.operation.reply;
-    // A `*` operation takes one-way requests too, and answers those with nothing.
-    if (description === undefined || (description.isUntyped && result == null)) {
+    if (description === undefined || (description.isUntyped && isNoMessage(result))) {
       this.accept(call);
       return this.#finish(call);
     }
@@ -139,6 +139,12 @@ export class Responder {
     if (call.cleanUps === undefined) call.source.finished(call);
     else void this.cleanUp(call.cleanUps, call.operation).then(() => call.source.finished(call));
   }
+}
+
+/** A `*` operation takes one-way requests too, and answers those with nothing or with a message that holds nothing. */
+function isNoMessage(result: unknown): boolean {
+  const message = result as Message | undefined;
+  return message == null || (message.body === '' && message.action === undefined && !message.headers?.length);
 }
 
 function isAbandonment(error: unknown, { abandoned }: RequestSource): boolean {

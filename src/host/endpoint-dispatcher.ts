@@ -49,7 +49,7 @@ export class EndpointDispatcher {
   /** The last To that matched. A client sends the same one every time. */
   #matchedTo: string | undefined;
 
-  constructor(host: HostRuntime, binding: Binding, address: string, { addressFilter }: EndpointOptions) {
+  constructor(host: HostRuntime, binding: Binding, address: string, { addressFilter, name }: EndpointOptions) {
     const { contract, options } = host;
     this.host = host;
     this.binding = binding;
@@ -62,6 +62,7 @@ export class EndpointDispatcher {
     this.dispatcher = new Dispatcher({
       binding,
       address: () => this.address,
+      endpointName: name,
       service: host.service,
       interceptors: options.interceptors ?? [],
       authorize: options.authorize,

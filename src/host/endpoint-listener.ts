@@ -37,7 +37,7 @@ export class EndpointListener implements Acceptor {
     this.#pages = pages;
   }
 
-  async open({ addressFilter, ...transportOptions }: EndpointOptions): Promise<void> {
+  async open({ addressFilter, name, ...transportOptions }: EndpointOptions): Promise<void> {
     const { binding, host, address } = this.endpoint;
     const settings = {
       ...transportSettings(binding, address),

@@ -4,7 +4,7 @@ import { elementSerializer } from '../serialization/index.js';
 import { XML_NAMESPACE, isNCName, xmlName, type XmlName, type XmlReader, type XmlWriter } from '../xml/index.js';
 import type { MessageFault } from './message.js';
 import { soapNames, type SoapNames } from './soap-names.js';
-import { ENVELOPE_NAMESPACES, type MessageVersion } from './version.js';
+import { ADDRESSING_NAMESPACES, ENVELOPE_NAMESPACES, type MessageVersion } from './version.js';
 import { readContentXml } from './xml-text.js';
 
 const SOAP12_CODES = ['Sender', 'Receiver', 'MustUnderstand', 'VersionMismatch', 'DataEncodingUnknown'];
@@ -14,6 +14,8 @@ const SOAP11_NAMES = new Map([
 ]);
 const SOAP12_NAMES = new Map([...SOAP11_NAMES].map(([soap12, soap11]) => [soap11, soap12]));
 const SENDER: QualifiedName = { name: 'Sender', namespace: '' };
+const RECEIVER: QualifiedName = { name: 'Receiver', namespace: '' };
+const ADDRESSING: readonly string[] = Object.values(ADDRESSING_NAMESPACES);
 
 const FAULT_CODE = /* @__PURE__ */ xmlName('faultcode');
 const FAULT_STRING = /* @__PURE__ */ xmlName('faultstring');
@@ -25,11 +27,15 @@ export function writeFault(writer: XmlWriter, fault: MessageFault, version: Mess
   const names = soapNames(version);
   const [first = SENDER] = fault.codes;
   const isSoapCode = first.namespace === '' && SOAP12_CODES.includes(first.name);
-  const [code = first, ...subcodes] = isSoapCode ? fault.codes : [SENDER, ...fault.codes];
+  // SOAP 1.1 drops the code above a subcode, and WCF's clients know these two only under Receiver.
+  const implied = ['InternalServiceFault', 'EndpointUnavailable'].includes(first.name) ? RECEIVER : SENDER;
+  const [code = first, ...subcodes] = isSoapCode ? fault.codes : [implied, ...fault.codes];
+  const ownNamespace = (namespace: string): string =>
+    ADDRESSING.includes(namespace) ? names.Action.namespace : namespace || names.Fault.namespace;
   const writeCode = (element: XmlName, { name, namespace }: QualifiedName): void => {
     writer.startElement(element);
     // A code that was read from a careless peer may be no XML name at all.
-    if (isNCName(name)) writer.writeQName(xmlName(name, namespace || names.Fault.namespace));
+    if (isNCName(name)) writer.writeQName(xmlName(name, ownNamespace(namespace)));
     else writer.writeString(name);
     writer.endElement();
   };

@@ -4,9 +4,10 @@ import type { MessageHeader } from '../contract/message.js';
 import { t } from '../contract/public.js';
 import { ServiceModelError } from '../errors.js';
 import { elementSerializer } from '../serialization/index.js';
-import { createTextReader } from '../xml/index.js';
+import { createTextReader, xmlName, xmlSymbol, type XmlWriter } from '../xml/index.js';
 import type { OutgoingHeader, ReceivedHeader } from './message.js';
 import { soapNames } from './soap-names.js';
+import { ENVELOPE_NAMESPACES, type MessageVersion } from './version.js';
 import { openFragment } from './xml-text.js';
 
 /** A header that writes a value. */
@@ -100,7 +101,7 @@ export class MessageHeaders implements Iterable<MessageHeader & QualifiedName> {
     return this.#entries.map((entry) =>
       'value' in entry
         ? valueHeader(entry.part, entry.value, this.#settings)
-        : { write: (writer) => writer.writeXml(entry.xml) },
+        : { write: (writer, version) => writeXmlHeader(writer, entry.xml, version) },
     );
   }
 
@@ -118,6 +119,30 @@ export function headersOf(headers: Iterable<MessageHeader> | undefined, settings
   if (typeof headers?.[Symbol.iterator] !== 'function' || typeof headers === 'string') throw wrongHeader();
   for (const header of headers) list.add(header);
   return list;
+}
+
+/** A header that came in one SOAP version may leave in the other, where its attributes have other names. */
+function writeXmlHeader(writer: XmlWriter, xml: string, version: MessageVersion): void {
+  const foreign = ENVELOPE_NAMESPACES[version.envelope === 'soap11' ? 'soap12' : 'soap11'];
+  const reader = openFragment(xml);
+  const attributes = reader.attributes();
+  if (!attributes.some(({ namespace }) => namespace === foreign)) return writer.writeXml(xml);
+
+  const names = soapNames(version);
+  writer.startElement(xmlName(reader.localName, reader.namespace), reader.prefix);
+  for (const { prefix, namespace } of reader.namespaceDeclarations()) {
+    if (namespace !== foreign) writer.declareNamespace(xmlSymbol(namespace), prefix);
+  }
+  for (const { localName, namespace, prefix, value } of attributes) {
+    if (namespace !== foreign) writer.writeAttribute(xmlName(localName, namespace), value, prefix);
+    else if (localName === 'mustUnderstand')
+      writer.writeAttribute(names.mustUnderstand, /1|true/.test(value) ? '1' : '0');
+    else if (/^(actor|role)$/.test(localName))
+      writer.writeAttribute(version.envelope === 'soap11' ? names.actor : names.role, value);
+  }
+  reader.readStartElement();
+  while (reader.nodeType !== 'endElement') writer.writeNode(reader);
+  writer.endElement();
 }
 
 function toEntry(header: MessageHeader): Entry {

@@ -11,6 +11,7 @@ const SUBCOMMANDS: Record<string, [summary: string, load: () => Promise<Subcomma
   describe: ["list a service's operations and endpoints", () => import('./commands/describe.js')],
   call: ['call an operation, with JSON in and JSON out', () => import('./commands/call.js')],
   serve: ['host a module, or a mock of a WSDL', () => import('./commands/serve.js')],
+  route: ['forward calls to a service with another binding', () => import('./commands/route.js')],
   decode: ['print captured net.tcp or binary XML as readable XML', () => import('./commands/decode.js')],
 };
 

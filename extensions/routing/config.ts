@@ -1,0 +1,130 @@
+// WCF's <routing> section as routes.
+import { messageOf } from '../../src/errors.js';
+import { ServiceModelError, type ErrorCode } from '../../src/index.js';
+import { compileFilter, type RoutedMessage } from './filters.js';
+import type { RouteTarget } from './forwarder.js';
+import type { Route } from './service.js';
+
+/** An element of a config file. */
+interface Element {
+  readonly source: string;
+  readonly line: number;
+  attribute(name: string): string | undefined;
+  elements(name: string): Element[];
+}
+
+/** What this needs of `loadConfig`'s result. */
+interface Config {
+  readonly section: Element;
+  readonly services: readonly { readonly endpoints: readonly { readonly name: string }[] }[];
+  clientEndpoint(name: string): RouteTarget;
+}
+
+type Test = (routed: RoutedMessage) => boolean;
+
+const below = (element: Element, ...path: string[]): Element[] =>
+  path.reduce((found, name) => found.flatMap((each) => each.elements(name)), [element]);
+
+function problem({ source, line }: Element, message: string, code: ErrorCode = 'INVALID_METADATA'): Error {
+  return new ServiceModelError(code, `${source}:${line}: ${message}`);
+}
+
+function required(element: Element, attribute: string): string {
+  const value = element.attribute(attribute);
+  if (value === undefined) throw problem(element, `The attribute ${attribute} is missing.`);
+  return value;
+}
+
+/** The one of `candidates` that an attribute of `user` names. */
+function lookUp(user: Element, attribute: string, candidates: readonly Element[]): Element {
+  const name = required(user, attribute);
+  const found = candidates.find((candidate) => candidate.attribute('name') === name);
+  if (!found) throw problem(user, `${attribute} is "${name}", but nothing of that kind has this name.`);
+  return found;
+}
+
+/**
+ * The routes of a filter table in a config file. Its name may be left out if only one can be meant. `target` gives the
+ * client endpoint of a name, and is the place to add credentials.
+ */
+export function routesFromConfig(
+  config: Config,
+  tableName?: string,
+  target: (endpointName: string) => RouteTarget = (name) => config.clientEndpoint(name),
+): Route[] {
+  const { section } = config;
+  const tables = ['filterTable', 'table'].flatMap((name) => below(section, 'routing', 'filterTables', name));
+  const behaviors = below(section, 'behaviors', 'serviceBehaviors', 'behavior', 'routing');
+  const used = behaviors.map((behavior) => behavior.attribute('filterTableName'));
+  const wanted = tableName === undefined ? used : [tableName];
+  const [table, second] = tables.filter((each) => wanted.length === 0 || wanted.includes(each.attribute('name')));
+  if (!table || second) {
+    const names = tables.map((each) => `"${each.attribute('name')}"`).join(', ');
+    throw problem(section, `Name one filter table of <routing>. There are: ${names || 'none'}.`);
+  }
+  const raw = behaviors.find((behavior) => behavior.attribute('soapProcessingEnabled')?.toLowerCase() === 'false');
+  if (raw) throw problem(raw, 'soapProcessingEnabled="false" is not supported.', 'NOT_SUPPORTED');
+
+  const targets = new Map<string, RouteTarget>();
+  const targetOf = (entry: Element): RouteTarget => {
+    const name = required(entry, 'endpointName');
+    return targets.get(name) ?? targets.set(name, target(name)).get(name)!;
+  };
+  return [...below(table, 'add'), ...below(table, 'filters', 'add'), ...below(table, 'entries', 'add')].map((entry) => {
+    const priority = Number(entry.attribute('priority') ?? 0);
+    if (!Number.isInteger(priority)) throw problem(entry, 'priority must be a whole number.');
+    const lists = below(section, 'routing', 'backupLists', 'backupList');
+    const backups = entry.attribute('backupList') ? below(lookUp(entry, 'backupList', lists), 'add') : [];
+    return {
+      match: filterOf(config, entry, 'filterName', []),
+      to: targetOf(entry),
+      backups: backups.map(targetOf),
+      priority,
+    };
+  });
+}
+
+function filterOf(config: Config, user: Element, attribute: string, enclosing: readonly Element[]): Test {
+  const filter = lookUp(user, attribute, below(config.section, 'routing', 'filters', 'filter'));
+  if (enclosing.includes(filter)) throw problem(filter, 'This filter contains itself.');
+  const type = required(filter, 'filterType');
+  const data = (): string => required(filter, 'filterData');
+  const compile: typeof compileFilter = (conditions) => {
+    try {
+      return compileFilter(conditions);
+    } catch (error) {
+      throw problem(filter, messageOf(error));
+    }
+  };
+  switch (type.toLowerCase()) {
+    case 'matchall':
+      return () => true;
+    case 'action':
+      return compile({ action: data() });
+    case 'endpointaddress':
+      return compile({ address: data() });
+    case 'prefixendpointaddress':
+    case 'endpointaddressprefix':
+      return compile({ addressPrefix: data() });
+    case 'endpointname':
+      return endpointFilter(config, filter, data());
+    case 'xpath': {
+      const table = below(config.section, 'routing', 'namespaceTable', 'add');
+      const namespaces = Object.fromEntries(table.map((add) => [required(add, 'prefix'), required(add, 'namespace')]));
+      return compile({ xpath: data(), namespaces });
+    }
+    case 'and': {
+      const both = ['filter1', 'filter2'].map((name) => filterOf(config, filter, name, [...enclosing, filter]));
+      return (routed) => both.every((test) => test(routed));
+    }
+    default:
+      throw problem(filter, `The filterType "${type}" is not supported. Write that route in code.`, 'NOT_SUPPORTED');
+  }
+}
+
+function endpointFilter({ services }: Config, filter: Element, name: string): Test {
+  if (!services.some(({ endpoints }) => endpoints.some((endpoint) => endpoint.name === name))) {
+    throw problem(filter, `No service has an endpoint named "${name}".`);
+  }
+  return ({ context }) => context.endpointName === name;
+}

@@ -1,0 +1,81 @@
+import { refuseUnknownOptions } from '../../src/errors.js';
+import { ServiceModelError, type Message, type OperationContext } from '../../src/index.js';
+import { parseXmlDocument } from '../../src/xml/index.js';
+import { compileXPath } from './xpath.js';
+
+/** What a filter decides on. */
+export interface RoutedMessage {
+  readonly message: Message;
+  readonly context: OperationContext;
+}
+
+/** Which messages take a route: those for which all the given conditions hold, or the function says true. */
+export type MessageFilter =
+  | ((routed: RoutedMessage) => boolean)
+  | {
+      /** The action, or one of several. */
+      readonly action?: string | readonly string[];
+      /** The path of the address that the message is for: its To header, or else the router's endpoint. */
+      readonly address?: string;
+      /** Likewise, but the paths below it match too. */
+      readonly addressPrefix?: string;
+      /** A SOAP header that the message has, and with `value`, its text. */
+      readonly header?: { readonly name: string; readonly namespace: string; readonly value?: string };
+      /** An XPath 1.0 expression over the envelope. */
+      readonly xpath?: string;
+      /** The prefixes of `xpath`, beside WCF's `s11`, `s12`, `wsa10`, `tempuri`, `ser` and `sm`. */
+      readonly namespaces?: Readonly<Record<string, string>>;
+    };
+
+type Test = (routed: RoutedMessage) => boolean;
+
+/** Checks a filter, and gives its test. No filter matches everything. */
+export function compileFilter(filter: MessageFilter = {}): Test {
+  if (typeof filter === 'function') return filter;
+  refuseUnknownOptions("A route's match", filter, [
+    'action',
+    'address',
+    'addressPrefix',
+    'header',
+    'xpath',
+    'namespaces',
+  ]);
+  const { action, address, addressPrefix, header, xpath, namespaces } = filter;
+  const tests: Test[] = [];
+  if (action !== undefined) {
+    const actions = [action].flat();
+    tests.push(({ message }) => actions.includes(message.action ?? ''));
+  }
+  if (address !== undefined) {
+    const path = checkedPath(address);
+    tests.push(({ context }) => pathOf(context.to ?? context.address) === path);
+  }
+  if (addressPrefix !== undefined) {
+    const prefix = checkedPath(addressPrefix);
+    tests.push(({ context }) => pathOf(context.to ?? context.address)?.startsWith(prefix) ?? false);
+  }
+  if (header !== undefined) {
+    tests.push(({ context }) =>
+      [...context.headers].some(
+        (each) =>
+          each.name === header.name &&
+          each.namespace === header.namespace &&
+          (header.value === undefined || ('xml' in each && parseXmlDocument(each.xml).text.trim() === header.value)),
+      ),
+    );
+  }
+  if (xpath !== undefined) tests.push(compileXPath(xpath, namespaces));
+  return (routed) => tests.every((test) => test(routed));
+}
+
+/** In one letter case and with a closing slash, so that a prefix ends at a segment. Hosts go by the path alone too. */
+function pathOf(address: string): string | undefined {
+  const base = 'http://localhost/';
+  return URL.canParse(address, base) ? new URL(address, base).pathname.toLowerCase().replace(/\/?$/, '/') : undefined;
+}
+
+function checkedPath(address: string): string {
+  const path = pathOf(address);
+  if (path === undefined) throw new ServiceModelError('INVALID_CONFIGURATION', `"${address}" is no address or path.`);
+  return path;
+}
