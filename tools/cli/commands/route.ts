@@ -5,7 +5,7 @@ import { defined } from '../../bindings/choice.js';
 import { addBindingOptions, bindingFor, parseAddress, type BindingFlags } from '../options/binding.js';
 import { addCredentialOptions, credentialsFor, tlsOf } from '../options/credentials.js';
 import { notice, tell, usageError } from '../output.js';
-import { serveUntilSignal } from './serve.js';
+import { addServingOptions, serve, type ServingFlags } from '../serving.js';
 
 const EXAMPLES = `
 The binding and credential options are for the service at --to. The router's own endpoints have no security:
@@ -15,7 +15,7 @@ Example:
   channel-factory route --at http://localhost:8000/pow --to net.tcp://localhost:1700/pow --security none
   curl localhost:8000/pow -H 'Content-Type: text/xml' -H 'SOAPAction: powaction' -d @request.xml`;
 
-interface RouteFlags extends BindingFlags {
+interface RouteFlags extends BindingFlags, ServingFlags {
   readonly at: string[];
   readonly to: string;
   readonly oneWay?: string[];
@@ -28,10 +28,12 @@ export function define(command: Command): void {
     .requiredOption('--at <address...>', 'where to listen; port 0 takes a free one')
     .requiredOption('--to <address>', "the service's address")
     .option('--one-way <action...>', 'actions that get no reply, which a basicHttp request does not say');
-  addCredentialOptions(addBindingOptions(command)).addHelpText('after', EXAMPLES).action(run);
+  addCredentialOptions(addBindingOptions(addServingOptions(command)))
+    .addHelpText('after', EXAMPLES)
+    .action((flags: RouteFlags) => serve(async () => [await createRouter(flags)], flags));
 }
 
-async function run(flags: RouteFlags): Promise<void> {
+async function createRouter(flags: RouteFlags): Promise<ServiceHost> {
   const address = parseAddress(flags.to);
   const binding = bindingFor(address, flags);
   const credentials = await credentialsFor(binding.security, flags, address.href);
@@ -46,5 +48,5 @@ async function run(flags: RouteFlags): Promise<void> {
     const own = bindingFor(at, { security: 'none', maxMessageBytes: flags.maxMessageBytes });
     host.addEndpoint(own, at, { addressFilter: 'any' });
   }
-  await serveUntilSignal([host]);
+  return host;
 }
