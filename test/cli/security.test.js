@@ -61,6 +61,10 @@ test.each([
   expect(error).not.toContain('pa55word');
 });
 
+test("HTTP's credentials are refused on net.tcp, where nothing would check them", () => {
+  expect(() => bindingFor(new URL('net.tcp://localhost/a'), { security: 'basic' })).toThrow('net.tcp has no "basic"');
+});
+
 test('net.tcp beyond this machine is never unsecured by default', () => {
   expect(() => bindingFor(new URL('net.tcp://shop.example/a'), {})).toThrow('Say how');
   expect(bindingFor(new URL('net.tcp://shop.example/a'), { user: 'ada' }).security.clientCredential).toBe('windows');

@@ -1,5 +1,6 @@
 // The assertions are those that .NET's binding elements export.
 import { expect, test } from 'vitest';
+import { ChannelFactory, RequestChannel } from 'channel-factory';
 import { parseDocument } from '../../tools/wsdl/document.js';
 import { bindingCode, createBinding, describeBinding } from '../../tools/wsdl/policy/index.js';
 
@@ -166,6 +167,18 @@ test.each([
 ])('an endpoint is refused for: %s', (reason, kind, assertions) => {
   expect(choose(kind, assertions).unsupported).toContain(reason);
 });
+
+test.each(['<http:BasicAuthentication/>', USER])(
+  'a policy alone cannot send a password without TLS (%#)',
+  (assertions) => {
+    const credentials = { userName: 'ada', password: 'secret' };
+    const factory = (address, options) =>
+      new ChannelFactory(RequestChannel, createBinding(choose('http', assertions), options), address, { credentials });
+    expect(() => factory('http://localhost/a')).toThrow('import with allowInsecureTransport');
+    expect(factory('http://localhost/a', { allowInsecureTransport: true }).address).toBe('http://localhost/a');
+    expect(factory('https://localhost/a').address).toBe('https://localhost/a');
+  },
+);
 
 test('a transaction counts only where an operation insists on it', () => {
   const flow = (attribute) =>

@@ -36,6 +36,15 @@ export type BindingChoice = SupportedBinding | { readonly unsupported: string };
 export function chooseBinding(plan: BindingPlan): SupportedBinding {
   const { transport, envelope, addressing, encoding, security, transferMode, compression, allowCookies, ...limits } =
     plan;
+  const isHttpOnly =
+    security.mode === 'transportCredentialOnly' || ['basic', 'bearer'].includes(security.clientCredential);
+  if (transport === 'tcp' && isHttpOnly) {
+    const asked = `"${security.clientCredential}" in mode "${security.mode}"`;
+    throw new ServiceModelError(
+      'INVALID_CONFIGURATION',
+      `net.tcp has no ${asked}. It has windows, certificate and userName.`,
+    );
+  }
   const module = `channel-factory/${transport}`;
   const streaming = defined({ transferMode: unless('buffered', transferMode) });
   const cookies = defined({ allowCookies: unless(false, allowCookies) });

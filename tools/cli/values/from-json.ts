@@ -205,7 +205,7 @@ export class JsonReader {
       return {
         key,
         read: (node) => (isMap ? new Map(Object.entries(Object(plain(node)))) : plain(node)),
-        absent: () => (isMap ? new Map() : []),
+        absent: () => (isMap ? undefined : []),
       };
     });
   }

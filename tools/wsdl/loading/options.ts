@@ -14,7 +14,10 @@ export interface LoadOptions {
    * the Kerberos tickets of the user who runs the process.
    */
   readonly credentials?: Credentials;
-  /** Lets a password or token go to an `http:` source, where anyone on the way can read it. Default false. */
+  /**
+   * Lets a password or token travel without TLS, where anyone on the way can read it: to an `http:` source, and on
+   * an imported binding whose policy asks for that. Default false.
+   */
   readonly allowInsecureTransport?: boolean;
   /** Node's own TLS options. Other origins than the source's get only `ca`. */
   readonly tls?: ConnectionOptions;

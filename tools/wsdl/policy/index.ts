@@ -11,7 +11,8 @@ import { firstSupported, Policies } from './alternatives.js';
 import { Assertions } from './assertions.js';
 import { readSecurity } from './security.js';
 
-export { createBinding, type BindingChoice, type SupportedBinding } from '../../bindings/choice.js';
+export type { BindingChoice, SupportedBinding } from '../../bindings/choice.js';
+export { createBinding } from './consent.js';
 export { bindingCode, type BindingCode } from '../../bindings/code.js';
 
 /** A `wsdl:binding`, with the `wsdl:port` that uses it if there is one. */

@@ -47,7 +47,7 @@ export function readSecurity(assertions: Assertions, policies: Policies, isTlsAd
 
   const isProtected = lower !== undefined || isTlsAddress;
   if (message) {
-    // A client still has to be told to send a password there: see exposesCredentials.
+    // The user still has to agree to that: see createBinding.
     const allowInsecureTransport = !isProtected;
     return { mode: 'transportWithMessageCredential', clientCredential: 'userName', ...message, allowInsecureTransport };
   }

@@ -1,0 +1,28 @@
+import type { Binding } from '../../../src/channel/binding.js';
+import type { Transport } from '../../../src/channel/transport.js';
+import { ServiceModelError } from '../../../src/errors.js';
+import { exposesCredentials } from '../../../src/security/channel-security.js';
+import { createBinding as createAsChosen, type BindingChoice } from '../../bindings/choice.js';
+import type { LoadOptions } from '../loading/index.js';
+
+/**
+ * Makes a binding that a policy asked for. A service's own metadata is not its user's consent, so without the option
+ * no client can be made that would send a password in the clear.
+ */
+export function createBinding(
+  choice: BindingChoice,
+  options: Pick<LoadOptions, 'allowInsecureTransport'> = {},
+): Binding {
+  const binding = createAsChosen(choice);
+  const { transport, security } = binding;
+  const mayExpose = security.mode === 'transportCredentialOnly' || security.allowInsecureTransport;
+  if (!mayExpose || options.allowInsecureTransport === true) return binding;
+  const createConnector: Transport['createConnector'] = (settings) => {
+    if (!exposesCredentials(security, settings.address)) return transport.createConnector(settings);
+    throw new ServiceModelError(
+      'INVALID_CONFIGURATION',
+      `The policy of ${settings.address} asks for a password without TLS. To send it, import with allowInsecureTransport.`,
+    );
+  };
+  return Object.freeze({ ...binding, transport: { ...transport, createConnector } });
+}
