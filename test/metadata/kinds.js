@@ -19,7 +19,11 @@ const Amount = xml.type({
   knownTypes: () => [Price],
 });
 const Price = xml.type({ name: 'Price', namespace, base: Amount, members: { Currency: xml.attribute(t.string) } });
-const Wide = xml.type({ name: 'Wide', namespace, members: { A: t.int, B: t.optional(t.int) } });
+const Wide = xml.type({
+  name: 'Wide',
+  namespace,
+  members: { A: t.int, B: t.optional(t.int), C: xml.attribute(t.optional(t.int)) },
+});
 const Narrow = xml.type({ name: 'Narrow', namespace, base: Wide, isRestriction: true, members: { A: t.int } });
 const Remark = xml.type({
   name: 'Remark',

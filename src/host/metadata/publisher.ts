@@ -8,7 +8,7 @@ import { EndpointDispatcher, type HostRuntime } from '../endpoint-dispatcher.js'
 import { EndpointListener, type PageSource } from '../endpoint-listener.js';
 import type { EndpointOptions } from '../options.js';
 import { FORM_PATH, formRouteOf } from './help/form-route.js';
-import { helpPage } from './help/page.js';
+import { helpPages } from './help/page.js';
 import { textPacket } from './help/shell.js';
 import { mexBinding, mexContract } from './mex.js';
 import type { MetadataOptions } from './options.js';
@@ -33,6 +33,7 @@ export class MetadataPublisher {
   readonly #hosted: readonly HostedEndpoint[];
   readonly #plannedAddresses: readonly string[];
   readonly #documents: MetadataDocuments | undefined;
+  readonly #helpPage: ReturnType<typeof helpPages>;
   readonly #mexAddresses: string[] = [];
   #isOpen = false;
 
@@ -44,6 +45,7 @@ export class MetadataPublisher {
     this.#options = { ...given, wsdl, helpPage };
     this.#hosted = hosted;
     this.#plannedAddresses = hosted.map(({ endpoint }) => endpoint.address);
+    this.#helpPage = helpPages(host.contract);
     this.#documents = wsdl || mex ? new MetadataDocuments(host.contract, serviceName) : undefined;
   }
 
@@ -137,7 +139,7 @@ export class MetadataPublisher {
   }
 
   #page({ url, headers }: PageRequest, address: string, endpoint: PublicEndpoint | undefined): Packet | undefined {
-    const { wsdl = false, helpPage: hasHelpPage } = this.#options;
+    const { wsdl = false, helpPage } = this.#options;
     if (!this.#isOpen) return textPacket('text/plain', 'The host is still opening.', 503);
     const map = this.#addressMap({ address, headers });
     const endpoints = this.#publicEndpoints(map);
@@ -152,9 +154,8 @@ export class MetadataPublisher {
       if (document) return textPacket('text/xml', document);
       return textPacket('text/plain', 'There is no such document. Start at ?wsdl and follow its imports.', 404);
     }
-    if (!hasHelpPage) return undefined;
-    return helpPage({
-      contract: this.#host.contract,
+    if (!helpPage) return undefined;
+    return this.#helpPage({
       endpoints,
       current: endpoints[this.#hosted.findIndex((each) => each.endpoint === endpoint)],
       wsdlAddress: wsdl ? pageAddress : undefined,

@@ -8,15 +8,15 @@ const headerOf = (envelope, name) => child(child(envelope, 'Header'), name)?.tex
 const status = (className, text) => make('p', { className }, text);
 let calls = 0;
 
-function securityHeader(password) {
+function securityHeader() {
   if (!model.security) return '';
   const time = (name, ms) => tag('u:' + name, '', new Date(Date.now() + ms).toISOString());
-  const userName = tag('o:Username', '', escapeXml(document.getElementById('user-name').value));
+  const userName = tag('o:Username', '', textOf(document.getElementById('user-name')));
   return tag(
     'o:Security',
     ' s:mustUnderstand="1"' + attribute('xmlns:o', model.security.wsse) + attribute('xmlns:u', model.security.wsu),
     tag('u:Timestamp', '', time('Created', 0) + time('Expires', 300000)) +
-      tag('o:UsernameToken', '', userName + tag('o:Password', '', escapeXml(password))),
+      tag('o:UsernameToken', '', userName + tag('o:Password', '', textOf(document.getElementById('password')))),
   );
 }
 
@@ -29,9 +29,10 @@ function messageForm(message, label, send) {
   const output = make('output');
   const form = make('form', { autocomplete: 'off' }, actionRow, headers.view, body.view, submit, output);
   actionRow.hidden = message.action !== '*';
-  const envelope = (addressing, password = document.getElementById('password')?.value) => {
+  const envelope = (addressing, isShown = false) => {
+    hidesSecrets = isShown;
     const own = model.addressing ? tag('a:Action', '', escapeXml(action.value)) + addressing : '';
-    const header = own + headers.read('').content + securityHeader(password);
+    const header = own + headers.read('').content + securityHeader();
     const { content } = message.wrapper ? element(message.wrapper, '', body.read) : body.read('');
     const namespaces = attribute('xmlns:s', model.envelope) + attribute('xmlns:i', INSTANCE);
     return tag(
@@ -156,7 +157,7 @@ function showCallback(envelope, socket) {
 async function call(operation, action, envelopeWith) {
   const id = 'urn:call:' + Date.now() + ':' + ++calls;
   const addressing = operation.isOneWay ? '' : tag('a:MessageID', '', id);
-  const [xml, shown] = [envelopeWith(addressing), envelopeWith(addressing, '***')];
+  const [xml, shown] = [envelopeWith(addressing), envelopeWith(addressing, true)];
   const start = performance.now();
   const reply = await (model.isWebSocket ? sendInSession(operation, id, xml) : post(action, xml));
   return [...outcome(operation, reply, performance.now() - start), source('Request XML', shown)];

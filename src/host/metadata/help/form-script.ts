@@ -13,6 +13,9 @@ const joined = (parts) => ({
   content: parts.map((part) => part.content).join(''),
 });
 let prefixes = 0;
+/** Set while the copy of a request that the page shows is being written. */
+let hidesSecrets = false;
+const textOf = (input) => (hidesSecrets && input.type === 'password' ? '***' : escapeXml(input.value));
 
 function make(name, properties, ...children) {
   const element = Object.assign(document.createElement(name), properties);
@@ -50,7 +53,7 @@ function shapeEditor(field, position, depth) {
   if (shape.kind === 'text') {
     const type = field.secret ? 'password' : 'text';
     const input = make('input', { ariaLabel, type, value: shape.sample, placeholder: shape.name, spellcheck: false });
-    return control(input, (view) => escapeXml(view.value));
+    return control(input, textOf);
   }
   if (shape.kind === 'options') {
     const options = shape.options.map((name) => new Option(name, name));
@@ -96,12 +99,13 @@ function valueEditor(field, depth) {
 function fieldEditor(field, depth) {
   if (!field.repeated && !field.optional && !field.nullable && depth < 8) return valueEditor(field, depth);
   const editors = new Set();
-  const absence = field.optional || !field.nullable ? 'Left out' : 'Null';
-  const adder = button(field.repeated ? '+ Add' : absence + ' \u00b7 set', (field.repeated ? 'Add ' : 'Set ') + field.label, add);
+  const isNil = field.nullable && !field.optional;
+  const invitation = field.repeated ? '+ Add' : (isNil ? 'Null' : 'Omitted') + ' \u00b7 set a value';
+  const adder = button(invitation, (field.repeated ? 'Add ' : 'Set ') + field.label, add);
   const view = make('div', {}, adder);
   function add() {
     const editor = valueEditor(field, depth);
-    const remover = button('\u00d7', 'Remove ' + field.label, () => {
+    const remover = button(field.repeated ? '\u00d7' : isNil ? 'Null' : 'Omit', 'Remove ' + field.label, () => {
       editors.delete(editor);
       row.remove();
       adder.hidden = false;
@@ -115,7 +119,7 @@ function fieldEditor(field, depth) {
   if (!field.repeated && (depth === 0 || (isText && !field.optional))) add();
   const read = (scope) => {
     if (editors.size > 0) return joined([...editors].map((editor) => editor.read(scope)));
-    if (field.repeated || absence !== 'Null' || field.role !== 'element') return NOTHING;
+    if (field.repeated || !isNil || field.role !== 'element') return NOTHING;
     return element(field, scope, () => ({ attributes: ' i:nil="true"', content: '' }));
   };
   return { view, read };

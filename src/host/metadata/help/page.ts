@@ -1,3 +1,4 @@
+import type { Binding } from '../../../channel/binding.js';
 import type { ContractDescription } from '../../../contract/description.js';
 import type { Packet } from '../../../encoding/packet.js';
 import { isDescribable, type PublicEndpoint } from '../wsdl/endpoints.js';
@@ -7,11 +8,10 @@ import { formModel } from './form-model.js';
 import { formRouteOf } from './form-route.js';
 import { FORM_SCRIPT } from './form-script.js';
 import { html, type Fragment } from './html.js';
-import { pagePacket } from './shell.js';
+import { pagePacket, type Page } from './shell.js';
 
-/** What a help page tells. All addresses are the public ones. */
+/** The addresses that a help page tells, which are the public ones. */
 export interface HelpPageContent {
-  readonly contract: ContractDescription;
   readonly endpoints: readonly PublicEndpoint[];
   /** The one of `endpoints` at whose address the page is, which its forms call. */
   readonly current: PublicEndpoint | undefined;
@@ -47,7 +47,7 @@ function endpointRow({ binding, address }: PublicEndpoint, isCurrent: boolean): 
   </tr>`;
 }
 
-function header({ contract, wsdlAddress }: HelpPageContent): Fragment {
+function header(contract: ContractDescription, wsdlAddress: string | undefined): Fragment {
   const links = html`<p class="row">
       <a class="button" href="?wsdl">WSDL</a><a class="button" href="?singleWsdl">WSDL in one file</a>
     </p>
@@ -62,16 +62,16 @@ function header({ contract, wsdlAddress }: HelpPageContent): Fragment {
   </header>`;
 }
 
-/** The page that shows a service's operations, with a form to try each. */
-export function helpPage(content: HelpPageContent): Packet {
-  const { contract, endpoints, current, mexAddresses } = content;
+function mexRow(address: string): Fragment {
+  return html`<tr>
+    <th scope="row" class="mono muted">${address}</th>
+    <td class="muted">metadata exchange</td>
+  </tr>`;
+}
+
+/** What no address changes. `binding` is the one that the forms call, if there are forms. */
+function bodyOf(contract: ContractDescription, binding: Binding | undefined): Page {
   const view = new ContractView(contract);
-  const route = current && formRouteOf(current.binding);
-  const binding = route?.kind === 'none' ? undefined : current?.binding;
-  const obstacle =
-    route?.kind === 'none'
-      ? `This page cannot call the endpoint, because ${route.reason}. The command "channel-factory call" can.`
-      : !route && 'To try an operation, open one of the endpoints above.';
   const open = contract.operations.length <= MOST_OPEN_FORMS && html`open`;
   const form = (at: number): Fragment =>
     binding && html`<details class="try" data-operation="${at}" hidden ${open}><summary>Try it</summary></details>`;
@@ -95,25 +95,37 @@ export function helpPage(content: HelpPageContent): Packet {
     ),
     group('Types', 'type', view.types, (each, id) => view.type(each, id)),
   ];
-  const mexRow = (address: string): Fragment =>
-    html`<tr>
-      <th scope="row" class="mono muted">${address}</th>
-      <td class="muted">metadata exchange</td>
-    </tr>`;
-
-  return pagePacket({
+  const needsLogOn = binding?.security.clientCredential === 'userName';
+  return {
     title: contract.name,
-    navigation: groups.map(({ links }) => links),
-    main: html`${header(content)}
+    navigation: html`${groups.map(({ links }) => links)}`,
+    main: html`${needsLogOn && LOG_ON}${groups.map(({ cards }) => cards)}`,
+    script: binding && FORM_SCRIPT + CALL_SCRIPT,
+    json: binding && JSON.stringify(formModel(contract, binding)),
+  };
+}
+
+/** Makes the pages that show a service's operations, with a form to try each. */
+export function helpPages(contract: ContractDescription): (content: HelpPageContent) => Packet {
+  // A large contract takes long enough to hold up calls, and anybody may ask for the page.
+  const bodies = new Map<Binding | undefined, Page>();
+  return ({ endpoints, current, wsdlAddress, mexAddresses }) => {
+    const route = current && formRouteOf(current.binding);
+    const binding = route?.kind === 'none' ? undefined : current?.binding;
+    const body = bodies.get(binding) ?? bodyOf(contract, binding);
+    bodies.set(binding, body);
+    const obstacle =
+      route?.kind === 'none'
+        ? `This page cannot call the endpoint, because ${route.reason}. Use a client, such as "channel-factory call".`
+        : !route && 'To try an operation, open an HTTP or WebSocket endpoint, or use "channel-factory call".';
+    const main = html`${header(contract, wsdlAddress)}
       <h2>Endpoints</h2>
       <div class="card">
         <table class="wide">
           ${endpoints.map((each) => endpointRow(each, each === current))} ${mexAddresses.map(mexRow)}
         </table>
       </div>
-      ${obstacle && html`<p class="note">${obstacle}</p>`}
-      ${binding?.security.clientCredential === 'userName' && LOG_ON} ${groups.map(({ cards }) => cards)}`,
-    script: binding && FORM_SCRIPT + CALL_SCRIPT,
-    data: binding && formModel(contract, binding),
-  });
+      ${obstacle && html`<p class="note">${obstacle}</p>`} ${body.main}`;
+    return pagePacket({ ...body, main });
+  };
 }

@@ -8,10 +8,10 @@ export interface Page {
   readonly title: string;
   readonly navigation: Fragment;
   readonly main: Fragment;
-  /** The one script that may run. It must be a constant: what varies goes in `data`. */
+  /** The one script that may run. It must be a constant: what varies goes in `json`. */
   readonly script?: string | undefined;
-  /** The script finds it as JSON in the element `#data`. */
-  readonly data?: unknown;
+  /** The script finds it in the element `#data`. */
+  readonly json?: string | undefined;
 }
 
 /** A response that no cache keeps, since it depends on the request's headers and on who asked. */
@@ -28,9 +28,9 @@ function hashSource(text: string): string {
 }
 
 /** A whole page. It loads nothing, talks only to its own origin, and cannot be framed. */
-export function pagePacket({ title, navigation, main, script, data }: Page): Packet {
-  const json = JSON.stringify(data ?? null).replaceAll('<', '\\u003c');
-  const scripts = `<script type="application/json" id="data">${json}</script><script type="module">${script}</script>`;
+export function pagePacket({ title, navigation, main, script, json = 'null' }: Page): Packet {
+  const data = json.replaceAll('<', '\\u003c');
+  const scripts = `<script type="application/json" id="data">${data}</script><script type="module">${script}</script>`;
   const page = html`<!doctype html>
     <html lang="en">
       <head>

@@ -67,6 +67,7 @@ form { margin-top: 0.7rem; }
 .value + .value, .value + button { margin-top: 0.4rem; }
 .group { padding: 0.6rem 0.7rem 0.2rem; border: 1px solid var(--line); border-radius: 8px; }
 .group .field { grid-template-columns: minmax(4rem, 7rem) minmax(0, 1fr); }
+.group > div > .group { padding: 0; border: 0; }
 .group > select, .group > button, .group > .value:last-child { margin-bottom: 0.5rem; }
 input, select, textarea { width: 100%; padding: 0.35rem 0.6rem; border: 1px solid var(--line); border-radius: 6px;
   background: var(--inset); color: inherit; font: 0.86rem/1.5 var(--mono); }

@@ -90,8 +90,7 @@ export class Printer {
     };
     const qualify = ({ name, namespace }: QualifiedName): string => {
       if (namespace === '') return name;
-      const isOwn = namespace === root.attributes.targetNamespace && namespace !== NAMESPACES.xml;
-      const prefix = isOwn ? 'tns' : this.#prefixOf(namespace);
+      const prefix = namespace === root.attributes.targetNamespace ? 'tns' : this.#prefixOf(namespace);
       declared.set(prefix, namespace);
       return `${prefix}:${name}`;
     };

@@ -1,6 +1,7 @@
 // Schema types as XmlSerializer exports them.
 import { unwrap } from '../../../contract/data-type.js';
-import type { ArrayType, DataType, XmlMember, XmlType } from '../../../contract/data-type.js';
+import type { ArrayType, DataType, QualifiedName, XmlMember, XmlType } from '../../../contract/data-type.js';
+import { expandedName } from '../../../contract/names.js';
 import { annotation } from './built-in-types.js';
 import { NAMESPACES, node, type Attributes, type Content, type Node } from './node.js';
 import type { TypeScope } from './type-scope.js';
@@ -32,18 +33,35 @@ function particleOf(scope: TypeScope, type: XmlType, member: XmlMember): Content
   return node('xs:any', { ...occurs(true, true), namespace: isClear ? undefined : '##other', processContents: 'lax' });
 }
 
+/** In XML Schema, a restriction keeps each attribute of its base that it does not forbid. */
+function droppedAttributesOf({ isRestriction, base, members, namespace: own }: XmlType): Content {
+  const attributesIn = (all: readonly XmlMember[]): QualifiedName[] =>
+    all.flatMap((member) => (member.role === 'attribute' ? member : []));
+  const kept = new Set(attributesIn(members).map(expandedName));
+  return attributesIn(isRestriction ? base!.members : [])
+    .filter((attribute) => !kept.has(expandedName(attribute)))
+    .map(({ name, namespace }) => {
+      const local = { name, form: namespace ? 'qualified' : undefined };
+      const naming = namespace === '' || namespace === own ? local : { ref: { name, namespace } };
+      return node('xs:attribute', { ...naming, use: 'prohibited' });
+    });
+}
+
 function attributesOf(scope: TypeScope, type: XmlType): Content {
   const declared = type.ownMembers.map((member) => {
     if (member.role !== 'attribute') return undefined;
     const { optional, nullable } = unwrap(member.type);
     const use = optional || nullable ? undefined : 'required';
     if (member.namespace === '') return scope.declare('attribute', member, { use });
+    // Every reader of schemas knows xml:lang and its siblings, and some refuse a second definition.
+    const { name, namespace } = member;
+    if (namespace === NAMESPACES.xml) return node('xs:attribute', { ref: { name, namespace }, use });
     const isLocal = member.namespace === type.namespace;
     if (isLocal) return scope.declare('attribute', member, { form: 'qualified', use });
     return node('xs:attribute', { ref: scope.schemas.add(member.namespace, scope.declare('attribute', member)), use });
   });
   const isOpen = type.ownMembers.some(({ role }) => role === 'anyAttributes');
-  return [declared, isOpen && node('xs:anyAttribute', { processContents: 'lax' })];
+  return [declared, droppedAttributesOf(type), isOpen && node('xs:anyAttribute', { processContents: 'lax' })];
 }
 
 function hasSimpleContent(type: XmlType): boolean {
@@ -51,7 +69,7 @@ function hasSimpleContent(type: XmlType): boolean {
   return isTextOnly && (!type.base || hasSimpleContent(type.base));
 }
 
-function textTypeOf(scope: TypeScope, owner: XmlType, text: DataType): ReturnType<TypeScope['nameOf']> {
+function textTypeOf(scope: TypeScope, owner: XmlType, text: DataType): QualifiedName {
   const { type } = unwrap(text);
   if (type.kind !== 'list') return scope.nameOf(type);
   const list = node('xs:list', { itemType: scope.nameOf(type.item) });

@@ -1,0 +1,152 @@
+// The help page in Chromium.
+import { basicHttpBinding, wsHttpBinding } from 'channel-factory/http';
+import { webSocketBinding } from 'channel-factory/websocket';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { Chat } from '../../captures/support/contracts.js';
+import { Files, Library, libraryService } from '../../metadata/contracts.js';
+import { kinds } from '../../metadata/kinds.js';
+import { HTTP, publish, WS } from '../../metadata/support.js';
+import { contracts } from '../../serialization/recorded-contracts.js';
+import { launchChromium } from '../support/chromium.js';
+
+let browser;
+beforeAll(async () => void (browser = await launchChromium()));
+afterAll(() => browser?.close());
+
+const authenticate = ({ userName, password }) => password === 'secret' && { name: userName };
+
+/** Hosts a contract and opens its page, which must not break its own content security policy. */
+async function open(contract, { binding = basicHttpBinding(), at = HTTP, browserOptions, ...options } = {}) {
+  const { address } = await publish(contract, { endpoints: [[binding, at]], ...options });
+  const page = await browser.newPage(browserOptions);
+  const errors = [];
+  page.on('pageerror', (error) => errors.push(error));
+  page.on('console', (message) => /Content Security Policy/.test(message.text()) && errors.push(message.text()));
+  onTestFinished(async () => {
+    await page.close();
+    expect(errors).toEqual([]);
+  });
+  await page.goto(address.replace(/^ws/, 'http'));
+  return page;
+}
+
+const cardOf = (page, name) => page.getByRole('region', { name, exact: true });
+const control = (card, label) => card.getByLabel(label, { exact: true }).first();
+
+/** Fills in an operation's form, sends it, and gives what the page then shows. */
+async function call(page, name, fields = {}) {
+  const card = cardOf(page, name);
+  for (const [label, value] of Object.entries(fields)) await control(card, label).fill(value);
+  await card.getByRole('button', { name: 'Call' }).click();
+  await card.locator('output p').waitFor();
+  return card.locator('output').innerText();
+}
+
+test.each([
+  ['SOAP 1.1', basicHttpBinding(), HTTP],
+  ['MTOM', basicHttpBinding({ encoding: 'mtom' }), HTTP],
+  ['binary XML', wsHttpBinding({ security: 'none', encoding: 'binary', compression: 'gzip' }), HTTP],
+  ['a WebSocket', webSocketBinding(), WS],
+])('the forms call an endpoint with %s, through its interceptors', async (_, binding, at) => {
+  const seen = [];
+  const interceptors = [(call, next) => (seen.push(call.operation.name), next())];
+  const page = await open(Library, { binding, at, service: libraryService(), interceptors });
+  expect(await cardOf(page, 'Fine').innerText()).toMatch(/What a late return costs[^]*Since the due date/);
+  expect(await call(page, 'Fine', { days: '3', rate: '0.5' })).toContain('FineResult: 1.5');
+  expect(await call(page, 'Renew', { Card: 'A7', Title: '<b>É</b> &' })).toContain('Receipt: <b>É</b> & for A7');
+  expect(await call(page, 'Borrow')).toMatch(/Fault: All copies are out[^]*Days: 12/);
+  expect(await call(page, 'Suggest')).toContain('A one-way operation has no reply');
+  await vi.waitFor(() => expect(seen).toEqual(['Fine', 'Renew', 'Borrow', 'Suggest']), 20_000);
+  expect(await call(page, 'Fine', { days: 'three' })).toMatch(/Fault: .*days/);
+});
+
+test('a form builds subtypes, lists, dictionaries and nulls', async () => {
+  const service = { ...libraryService(), Catalogue: vi.fn((book) => book) };
+  const page = await open(Library, { service });
+  const card = cardOf(page, 'Catalogue');
+  await control(card, 'Type of book').selectOption('AudioBook');
+  await control(card, 'Genre').selectOption('Poetry');
+  for (const label of ['Set Authors', 'Add string', 'Set Copies', 'Add entry']) await control(card, label).click();
+  await call(page, 'Catalogue', { Title: 'Odes', Minutes: '45', string: 'Keats', Key: 'attic', Value: '2' });
+  expect(service.Catalogue.mock.calls[0][0]).toEqual({
+    $type: 'AudioBook',
+    Title: 'Odes',
+    Genre: 'Poetry',
+    Price: '0',
+    Authors: ['Keats'],
+    Copies: new Map([['attic', 2]]),
+    Sequel: null,
+    Minutes: 45,
+  });
+});
+
+test('the host accepts the form of every kind of value as it starts', async () => {
+  const page = await open(Library);
+  for (const contract of [Files, contracts.IValues, ...Object.values(kinds)]) {
+    await page.goto((await publish(contract)).address);
+    await page.$$eval('.try', (panels) => panels.forEach((panel) => (panel.open = true)));
+    const { length } = contract.description.operations;
+    await page
+      .locator('form')
+      .nth(length - 1)
+      .waitFor();
+    await page.$$eval('form', (forms) => forms.forEach((form) => form.requestSubmit()));
+    await page
+      .locator('output p')
+      .nth(length - 1)
+      .waitFor();
+    expect(await page.locator('output .bad').allInnerTexts(), contract.name).toEqual([]);
+  }
+});
+
+test('the forms share a session, and show and answer its callbacks', async () => {
+  const service = {
+    join: (name) => `welcome ${name}`,
+    say: (text, { callback }) => callback.heard('Ada', text),
+    delete: (text, { callback }) => callback.confirm(`Delete ${text}?`),
+    leave() {},
+  };
+  const page = await open(Chat, { binding: webSocketBinding(), at: WS, service });
+  expect(await call(page, 'Join', { name: 'Ada' })).toContain('welcome Ada');
+  await call(page, 'Say', { text: 'hello' });
+  await cardOf(page, 'Heard').getByText('text: hello').waitFor();
+  const deleted = call(page, 'Delete', { text: 'hello' });
+  await control(cardOf(page, 'Confirm'), 'ConfirmResult').selectOption('true');
+  await page.getByRole('button', { name: 'Answer' }).click();
+  expect(await deleted).toContain('DeleteResult: true');
+  await call(page, 'Leave');
+  expect(await call(page, 'Join', { name: 'Bob' })).toContain('welcome Bob');
+});
+
+test("with Basic authentication, a call has the browser's log-on", async () => {
+  const page = await open(Library, {
+    binding: basicHttpBinding({ security: { mode: 'transportCredentialOnly', clientCredential: 'basic' } }),
+    browserOptions: { httpCredentials: { username: 'ada', password: 'secret' } },
+    service: { ...libraryService(), Renew: (_, { identity }) => ({ Receipt: identity.name }) },
+    authenticate,
+  });
+  expect(await call(page, 'Renew')).toContain('Receipt: ada');
+});
+
+test('with a message credential, a call needs the password, which the page does not show', async () => {
+  const binding = basicHttpBinding({
+    security: { mode: 'transportWithMessageCredential', allowInsecureTransport: true },
+  });
+  const page = await open(Library, { binding, service: libraryService(), authenticate });
+  await page.getByLabel('User name').fill('ada');
+  expect(await call(page, 'Fine')).toContain('Fault');
+  await page.getByLabel('Password').fill('secret');
+  expect(await call(page, 'Fine')).toContain('FineResult: 0');
+  expect(await cardOf(page, 'Fine').textContent()).not.toContain('secret');
+});
+
+test('the page is light or dark as its reader prefers, and fits a phone', async () => {
+  const page = await open(Library, { browserOptions: { viewport: { width: 360, height: 700 } } });
+  const redOf = async (colorScheme) => {
+    await page.emulateMedia({ colorScheme });
+    return Number(/\d+/.exec(await page.evaluate('getComputedStyle(document.body).backgroundColor')));
+  };
+  expect(await redOf('light')).toBeGreaterThan(200);
+  expect(await redOf('dark')).toBeLessThan(50);
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+});
