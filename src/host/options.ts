@@ -48,6 +48,8 @@ export interface ServiceHostOptions extends HostSecurityOptions, Partial<HostLim
 
 /** The options of one endpoint. */
 export interface EndpointOptions extends EndpointTransportOptions {
+  /** Handlers see it as `context.endpointName`. */
+  readonly name?: string;
   /** `any` takes requests whatever their To header says, as behind a proxy that rewrites paths. Default `path`. */
   readonly addressFilter?: 'path' | 'any';
 }

@@ -80,7 +80,7 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> implements
     if (this.#state !== 'created')
       throw invalidOperation(`Endpoints are added before open(); this host is ${this.#state}.`);
     const endpoint = { binding, address: checkAddress(binding, address) };
-    const names = ['addressFilter', ...(binding.transport.optionNames ?? [])];
+    const names = ['name', 'addressFilter', ...(binding.transport.optionNames ?? [])];
     refuseUnknownOptions(`An endpoint with ${binding.name}`, options, names);
     checkCompatibility(this.#description, binding);
     checkHostSecurity(binding.security, endpoint.address, this.#options);
