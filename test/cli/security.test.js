@@ -53,6 +53,7 @@ test('the policy tells how to log on, but only the user can let a password go un
 test.each([
   [['http://localhost:1/a', '--password=pa55word'], 'A secret is never an argument'],
   [['http://localhost:1/a', '--user', 'ada:pa55word'], 'A secret is never an argument'],
+  [['http://localhost:1/a', '--proxy', 'http://ada:pa55word@localhost:1'], 'CHANNEL_FACTORY_PROXY'],
   [['http://ada:pa55word@localhost:1/a'], 'must not hold a user name or password'],
   [['net.tcp://localhost:1/a', '--user', 'ada'], 'Set CHANNEL_FACTORY_PASSWORD'],
 ])('%j is refused, and no secret is repeated', async (args, advice) => {

@@ -115,6 +115,14 @@ describe('a host', () => {
     }
   });
 
+  test("tells handlers the endpoint's name", async () => {
+    const config = configOf(service(endpoint('', 'basicHttpBinding" name="front'), 'http://localhost:0/probe'));
+    const host = await opened(config.createHost(Probe, { ...probe, whoAmI: ({ endpointName }) => endpointName }));
+    expect(await channelOf(configOf(client(host.endpoints[0].address, 'basicHttpBinding')), Probe).whoAmI()).toBe(
+      'front',
+    );
+  });
+
   test('is refused for an endpoint that cannot be served, until code leaves it out', () => {
     const config = configOf(
       service(endpoint('', 'basicHttpBinding') + endpoint('ws', 'wsHttpBinding'), 'http://localhost/pow'),

@@ -63,7 +63,10 @@ export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
   });
   for (const { endpoint, binding, address } of planned) {
     forEndpoint(endpoint.entry, () =>
-      host.addEndpoint(binding, address, endpoint.listenUri ? { addressFilter: 'any' } : {}),
+      host.addEndpoint(binding, address, {
+        name: endpoint.entry.name || undefined,
+        addressFilter: endpoint.listenUri ? 'any' : undefined,
+      }),
     );
   }
   return { host, notices: [...notices] };

@@ -1,8 +1,8 @@
 // Reading a service's metadata, for every command that takes a SOURCE.
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { defined } from '../../bindings/choice.js';
 import type { ImportOptions, ImportResult } from '../../wsdl/index.js';
-import { notice, withProgress } from '../output.js';
+import { notice, usageError, withProgress } from '../output.js';
 import { offeredCredentials, tlsOf, type CredentialFlags } from './credentials.js';
 import { positive } from './parsers.js';
 
@@ -15,6 +15,8 @@ export interface SourceFlags extends CredentialFlags {
   readonly maxBytes?: number;
 }
 
+const PROXY_VARIABLE = 'CHANNEL_FACTORY_PROXY';
+
 /** What a SOURCE is, for help texts. */
 export const SOURCE_HELP = 'a WSDL file or URL, a MEX address, or the address of a service that publishes either';
 
@@ -23,7 +25,7 @@ export function addSourceOptions(command: Command): Command {
   return command
     .optionsGroup('Metadata and network:')
     .option('--allow-network', "let a file's imports be fetched from the network")
-    .option('--proxy <url>', 'an HTTP proxy')
+    .addOption(new Option('--proxy <url>', 'an HTTP proxy').env(PROXY_VARIABLE).argParser(parseProxy))
     .option('--timeout <seconds>', 'how long to wait (default: 60)', positive)
     .option('--max-documents <count>', 'the most documents to read (default: 1000)', positive)
     .option('--max-bytes <count>', 'the most bytes of them (default: 64 MiB)', positive);
@@ -66,6 +68,11 @@ export async function importQuietly(source: string, flags: SourceFlags): Promise
     for (const text of notices) if (!String(error).includes(text)) notice(text);
     throw error;
   }
+}
+
+function parseProxy(url: string): string {
+  if (!url.includes('@') || url === process.env[PROXY_VARIABLE]) return url;
+  throw usageError(`A secret is never an argument. Put a proxy's URL that has a password in ${PROXY_VARIABLE}.`);
 }
 
 /** Whether a source is on the network. */
