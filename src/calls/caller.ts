@@ -18,6 +18,7 @@ import {
   type ObservedMessage,
 } from './interceptor.js';
 import type { Scheduler } from './scheduler.js';
+import { nameSecurityMismatch } from './security-mismatch.js';
 
 /** The options of `withOptions`. */
 export interface CallOptions {
@@ -210,7 +211,10 @@ class OutgoingCall implements Waiter {
     }
     this.#target.checkReply?.(reply, this.address);
     if (this.#extras) this.#showReply(reply, this.#extras);
-    if (reply.isFault) throw errorOfFault(reply, this.address, this.#operation);
+    if (reply.isFault) {
+      const error = errorOfFault(reply, this.address, this.#operation);
+      throw nameSecurityMismatch(error, this.#target.binding, this.address);
+    }
     // Some services answer a one-way request with an empty envelope.
     if (description === undefined) return reply.discard?.();
     if (reply.action !== undefined && reply.action !== description.action && description.action !== '*') {

@@ -6,10 +6,16 @@ import { validateMessage, type ValidationIssue } from '../contract/validation.js
 import { ServiceModelError } from '../errors.js';
 import { FaultError } from '../message/fault-error.js';
 import type { MessageFault, ReadOptions } from '../message/message.js';
-import { accessDeniedFault, dispatcherFault, mustUnderstandFault } from '../message/standard-faults.js';
+import {
+  accessDeniedFault,
+  addressingFault,
+  dispatcherFault,
+  mustUnderstandFault,
+} from '../message/standard-faults.js';
 import { delay } from './caller.js';
 import type { OperationContext } from './context.js';
 import { notUnderstood, parseMessage } from './formatter.js';
+import { HeapClaim } from './heap-claim.js';
 import { callHandler } from './implementation.js';
 import { HandlerContext, type CallSite, type IncomingCall } from './incoming-call.js';
 import { InstanceProvider } from './instance-provider.js';
@@ -29,6 +35,8 @@ export interface DispatcherSettings extends ResponderSettings, CallSite {
 
 /** A validator that refuses a long list would otherwise make a fault larger than the request. */
 const MOST_ISSUES = 100;
+/** A call of up to this size makes no claim on the heap. */
+const LIGHT_BYTES = 16 * 1024;
 
 /** Takes a request through authorization, interceptors and checks to its handler, and has it answered. */
 export class Dispatcher {
@@ -58,15 +66,29 @@ export class Dispatcher {
 
   #authorize(call: IncomingCall, context: OperationContext): unknown {
     const { authorize } = this.#settings;
-    if (authorize === undefined) return this.#intercept(call, context);
+    if (authorize === undefined) return this.#read(call, context);
     return andThen(authorize(context), (isAllowed) => {
       if (isAllowed !== true) throw toError(accessDeniedFault());
+      return this.#read(call, context);
+    });
+  }
+
+  #read(call: IncomingCall, context: OperationContext): unknown {
+    const turn = call.size > LIGHT_BYTES ? (call.heap = new HeapClaim()).enter(call.size) : undefined;
+    if (turn === undefined) return this.#intercept(call, context);
+    return turn.then(() => {
+      if (call.source.abandoned && call.operation.reply) throw call.source.abandoned;
       return this.#intercept(call, context);
     });
   }
 
   #intercept(call: IncomingCall, context: OperationContext): unknown {
     const args = this.#readArguments(call);
+    const growth = (call.message.weight ?? 0) - call.size;
+    if (growth > LIGHT_BYTES && !(call.heap ??= new HeapClaim()).tryGrow(growth)) {
+      const reason = "The host is too busy: its heap has no room for the request's values. Raise --max-old-space-size.";
+      throw toError(addressingFault('EndpointUnavailable', reason, this.#settings.binding.encoding.version));
+    }
     const { interceptors } = this.#settings;
     if (interceptors.length === 0) return this.#check(call, args, context);
     const last = (final: Call): unknown => this.#check(call, final.args, context);

@@ -7,6 +7,7 @@ import { MessageHeaders } from '../message/headers.js';
 import type { HttpHeaders } from '../message/http-properties.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import type { OperationContext, Session } from './context.js';
+import type { HeapClaim } from './heap-claim.js';
 import type { ObservedMessage } from './interceptor.js';
 
 /** Something to do when a call or a session is over. */
@@ -47,6 +48,7 @@ export class IncomingCall {
   replyHttpHeaders: HttpHeaders | undefined = undefined;
   observers: ((message: ObservedMessage) => void)[] | undefined = undefined;
   cleanUps: CleanUp[] | undefined = undefined;
+  heap: HeapClaim | undefined = undefined;
 
   constructor(
     message: IncomingMessage,

@@ -131,11 +131,14 @@ export class Responder {
     this.#settings.sending?.(reply);
     const leaving = call.source.answer(reply);
     call.isAnswered = true;
+    // A caller that is slow to read must not keep others from their turn.
+    call.heap?.release();
     return leaving;
   }
 
   #finish(call: IncomingCall): void {
     call.message.discard?.();
+    call.heap?.release();
     if (call.cleanUps === undefined) call.source.finished(call);
     else void this.cleanUp(call.cleanUps, call.operation).then(() => call.source.finished(call));
   }

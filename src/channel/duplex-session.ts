@@ -4,9 +4,9 @@ import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, MessageId, OutgoingMessage } from '../message/message.js';
 import { UniqueId } from '../xml/index.js';
 import { nextMessageId } from './message-ids.js';
-import { decodePacket, decodingError } from './packets.js';
+import { decodePacket, decodingError, sizeOf } from './packets.js';
 import type { PendingCall } from './pending-calls.js';
-import type { Connection, ConnectionEvents } from './transport.js';
+import type { BufferBudget, Connection, ConnectionEvents } from './transport.js';
 
 interface Awaited {
   readonly id: UniqueId;
@@ -19,12 +19,14 @@ export abstract class DuplexSession implements ConnectionEvents {
   protected readonly encoder: MessageEncoder;
   protected readonly peerName: string;
   readonly #maxMessageBytes: number;
+  readonly #budget: BufferBudget | undefined;
   /** By the counter in their ids. One-way messages wait here too, until they have left. */
   #awaited: Map<number, Awaited> | undefined;
   /** Set while a message is being worked on that later ones must not overtake. */
   #backlog: (() => void | PromiseLike<void>)[] | undefined;
 
-  constructor(encoder: MessageEncoder, maxMessageBytes: number, peerName: string) {
+  constructor(encoder: MessageEncoder, maxMessageBytes: number, peerName: string, budget?: BufferBudget) {
+    this.#budget = budget;
     this.encoder = encoder;
     this.#maxMessageBytes = maxMessageBytes;
     this.peerName = peerName;
@@ -112,16 +114,25 @@ export abstract class DuplexSession implements ConnectionEvents {
     if (this.isOver) return;
     let message;
     try {
-      message = decodePacket(this.encoder, packet, this.#maxMessageBytes);
+      message = decodePacket(this.encoder, packet, this.#maxMessageBytes, this.#budget);
     } catch (error) {
       // The string table is no longer in step, and nothing says whose reply this was.
       return this.abort(decodingError(error, this.peerName));
     }
-    if (!(message instanceof Promise)) return this.onMessage(message, (packet.body as Uint8Array).length);
+    if (!(message instanceof Promise)) return this.#hand(message, packet);
     return message.then(
-      (streamed) => this.onMessage(streamed, 0),
+      (streamed) => this.#hand(streamed, packet),
       (error) => this.abort(decodingError(error, this.peerName)),
     );
+  }
+
+  /** Routing may read on into the body, and what that throws must not reach the transport's socket. */
+  #hand(message: IncomingMessage, packet: Packet): void | PromiseLike<void> {
+    try {
+      return this.onMessage(message, sizeOf(message, packet));
+    } catch (error) {
+      this.abort(decodingError(error, this.peerName));
+    }
   }
 
   #inTurn(step: () => void): void {

@@ -1,12 +1,13 @@
 // Between packets and messages, where either may be a stream.
 import type { ContractDescription } from '../contract/description.js';
-import { gather } from '../encoding/byte-stream.js';
+import { ByteInput, gather, streamFrom } from '../encoding/byte-stream.js';
 import type { MessageEncoder } from '../encoding/encoding.js';
-import type { Packet } from '../encoding/packet.js';
+import type { ByteStream, Packet } from '../encoding/packet.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import type { IncomingMessage } from '../message/message.js';
 import type { Binding } from './binding.js';
 import { streamsReplies, streamsRequests } from './settings.js';
+import type { BufferBudget } from './transport.js';
 
 /** An encoder for one side of a binding: for a whole connection if it is duplex, and for any single message if not. */
 export function createEncoder(
@@ -32,11 +33,54 @@ export function decodePacket(
   encoder: MessageEncoder,
   packet: Packet,
   maxMessageBytes: number,
+  budget?: BufferBudget,
 ): IncomingMessage | Promise<IncomingMessage> {
   const { body } = packet;
   if (ArrayBuffer.isView(body)) return encoder.decode(packet, body);
+  if (budget)
+    return decodeWithin(budget, body, (paid) => decodePacket(encoder, { ...packet, body: paid }, maxMessageBytes));
   if (encoder.decodeStream) return encoder.decodeStream(packet, body);
   return gather(body, maxMessageBytes).then((bytes) => encoder.decode(packet, bytes));
+}
+
+/** What comes ahead of a stream is gathered, as is all of a message that has none, so a host's budget pays for that. */
+async function decodeWithin(
+  budget: BufferBudget,
+  body: ByteStream,
+  decode: (body: ByteStream) => IncomingMessage | Promise<IncomingMessage>,
+): Promise<IncomingMessage> {
+  const input = new ByteInput(body);
+  let isGathering = true;
+  let paid = 0;
+  async function* pieces(): AsyncGenerator<Uint8Array> {
+    for (let piece; (piece = await input.next());) {
+      if (isGathering && !budget.tryReserve(piece.length, paid + piece.length)) throw outOfBuffers();
+      if (isGathering) paid += piece.length;
+      yield piece;
+    }
+  }
+  try {
+    return await decode(streamFrom(input, pieces()));
+  } finally {
+    isGathering = false;
+    budget.release(paid);
+  }
+}
+
+/** For a host whose `BufferBudget` is spent. */
+export function outOfBuffers(): ServiceModelError {
+  return new ServiceModelError(
+    'SERVER_TOO_BUSY',
+    "The host's buffers are full. Try again, or raise its maxBufferedBytes.",
+  );
+}
+
+/** The memory that a decoded message holds: its bytes, and its headers as text of two bytes a character. */
+export function sizeOf(message: IncomingMessage, { body }: Packet): number {
+  const { action, to, messageId, headers } = message;
+  let characters = (action?.length ?? 0) + (to?.length ?? 0) + (typeof messageId === 'string' ? messageId.length : 0);
+  for (let index = 0; index < headers.length; index++) characters += headers[index]!.xml.length;
+  return (message.weight ?? (ArrayBuffer.isView(body) ? body.length : 0)) + 2 * characters;
 }
 
 /** Whatever decoding threw, as one of our errors, saying whose message it was. */

@@ -10,6 +10,8 @@ export interface HttpDispatcher {
 export interface ClientTransportOptions {
   /** The URL of an HTTP proxy, with its user name and password if it wants them. */
   readonly proxy?: string;
+  /** Lets the password in an `http:` proxy's URL travel unencrypted. Default false. */
+  readonly allowInsecureProxy?: boolean;
   /** Makes the HTTP connections in our place, and so decides on proxies and TLS. It stays yours to close. */
   readonly dispatcher?: HttpDispatcher;
   /** The most HTTP requests under way at once. Further calls wait their turn. Default 256. */

@@ -105,8 +105,10 @@ export interface ConnectionEvents {
 
 /** The memory that all of a host's connections may fill with messages that are incomplete or not yet sent. */
 export interface BufferBudget {
-  /** Takes bytes from the budget, unless that would overdraw it. */
-  tryReserve(bytes: number): boolean;
+  /** Takes bytes from the budget, unless that would overdraw it. A holder whose `total` stays small is never refused. */
+  tryReserve(bytes: number, total: number): boolean;
+  /** Takes bytes beyond the budget for a reply that has been made already, unless it is overdrawn too far. */
+  tryOverdraw(bytes: number): boolean;
   release(bytes: number): void;
 }
 
@@ -155,7 +157,7 @@ export interface Acceptor {
   request(packet: Packet, exchange: Exchange): void;
   /** For a `duplex` transport. Returns nothing when the host is too busy, which the transport tells the peer. */
   connect(connection: Connection, peer: Peer): ConnectionEvents | undefined;
-  /** Tells the host's operator why a caller was refused, where the caller itself is not told. */
+  /** Tells the host's operator of a limit that turned a caller away. */
   warn?(error: ServiceModelError): void;
   /** The answer to a GET at the endpoint's address, or nothing if it has none. It never rejects. */
   page(request: PageRequest): Promise<Packet | undefined>;

@@ -51,7 +51,7 @@ export class ChannelFactory<C extends ServiceContract = ServiceContract> impleme
       ...names,
       ...(binding.transport.optionNames ?? []),
     ]);
-    checkCompatibility(description, binding);
+    checkCompatibility(description, binding, 'client');
     const { via, interceptors, callbackInterceptors, onError, ...transportOptions } = options;
     this.#transportOptions = transportOptions;
     this.#settings = {

@@ -132,8 +132,8 @@ export class ClientSession extends AnsweringSession {
       error = unreadable;
     }
     // It does not say which calls it turned away, so none of them may be taken for not run.
-    if (this.awaitedCount > 1 && error instanceof ServiceModelError && error.code !== 'FAULT')
-      error = error.cause ?? error;
+    const isAmbiguous = this.awaitedCount > 1 || this.#hasGivenUpCall;
+    if (isAmbiguous && error instanceof ServiceModelError && error.code !== 'FAULT') error = error.cause ?? error;
     this.#owner.lost(this, error);
     this.failAwaited(error);
     this.close();

@@ -7,12 +7,16 @@ import { streamsRequests } from '../channel/settings.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import type { Link } from './link.js';
+import { opensContext } from './security-session.js';
 
 /** Where a route's own requests wait. */
 interface RouteOwner {
   readonly binding: Binding;
   readonly calls: PendingCalls;
   readonly scheduler: Scheduler;
+  /** The channel's session is its security context, so a second context must not take the place of the first. */
+  readonly hasSecuritySession: boolean;
+  linkLost(reason: unknown, hadOpened: boolean): void;
 }
 
 /** One channel's way to one address: its link, under the binding's protocol. */
@@ -21,6 +25,7 @@ export class Route {
   readonly protocol: ClientProtocol | undefined;
   readonly #owner: RouteOwner;
   readonly #address: string;
+  #hasContext = false;
 
   constructor(owner: RouteOwner, address: string, link: Link, protocol: ClientProtocol | undefined) {
     this.link = link;
@@ -56,9 +61,23 @@ export class Route {
   }
 
   #prepare(): PromiseLike<unknown> | undefined {
-    return this.protocol?.prepare?.(
-      this.#sender(this.#owner.scheduler, (message, call) => this.link.requestApart(message, call)),
-    );
+    const owner = this.#owner;
+    const work = this.protocol?.prepare?.(this.#sender(owner.scheduler, (message, call) => this.#ask(message, call)));
+    if (owner.hasSecuritySession && !this.#hasContext) {
+      work?.then(
+        () => (this.#hasContext = true),
+        (error) => owner.linkLost(error, false),
+      );
+    }
+    return work;
+  }
+
+  #ask(message: OutgoingMessage, pending: PendingCall): void {
+    if (!this.#hasContext || !opensContext(message)) return this.link.requestApart(message, pending);
+    const reason = `${this.#address} no longer has the security context that was this channel's session, so make a new channel.`;
+    const error = new ServiceModelError('CHANNEL_FAULTED', reason);
+    this.#owner.linkLost(error, true);
+    throw error;
   }
 
   #after<T>(work: PromiseLike<T> | undefined, pending: PendingCall, next: (value: T) => void): void {

@@ -21,6 +21,7 @@ import { DuplexLink, type LinkOwner } from './duplex-link.js';
 import { Lifecycle } from './lifecycle.js';
 import { RequestLink } from './request-link.js';
 import { Route } from './route.js';
+import { isContextLost } from './security-session.js';
 
 /** What a factory gives each of its channels. */
 export interface ChannelSettings extends CallbackSettings {
@@ -40,6 +41,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
   readonly scheduler: Scheduler;
   readonly interceptors: readonly Interceptor[];
   readonly hasSession: boolean;
+  readonly hasSecuritySession: boolean;
   readonly calls = new PendingCalls(() => this.#onIdle());
   readonly #lifecycle = new Lifecycle();
   readonly #settings: ChannelSettings;
@@ -62,6 +64,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     this.scheduler = scheduler;
     this.interceptors = settings.interceptors;
     this.hasSession = needsSession(settings.contract);
+    this.hasSecuritySession = this.hasSession && settings.binding.transport.shape === 'request';
     this.#settings = settings;
     this.#connectors = connectors;
     this.#callbacks = callbacks;
@@ -99,9 +102,9 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     const hostIsClosing =
       error instanceof Error && error.cause instanceof FaultError && isConnectionClosing(error.cause);
     // A .NET host closes the connection after an unhandled exception.
-    if (hostIsClosing || (error instanceof FaultError && isInternalServiceFault(error))) {
-      this.#routes.get(address)?.link.retire(error);
-    }
+    const hasCrashed = error instanceof FaultError && isInternalServiceFault(error);
+    if (hostIsClosing || hasCrashed) this.#routes.get(address)?.link.retire(error);
+    if (this.hasSecuritySession && (hasCrashed || isContextLost(error))) this.linkLost(error, true);
     if (operation.isTerminating && this.#lifecycle.isUsable) void this.close();
     return hostIsClosing && !this.hasSession && operation.request.streamIndex === undefined;
   }

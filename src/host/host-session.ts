@@ -51,7 +51,7 @@ export class HostSession extends AnsweringSession {
     onGone: (session: HostSession) => void,
   ) {
     const { binding, host } = endpoint;
-    super(createEncoder(binding, host.contract, 'host'), binding.maxMessageBytes, 'the client');
+    super(createEncoder(binding, host.contract, 'host'), binding.maxMessageBytes, 'the client', host.throttle);
     this.peer = peer;
     this.connection = connection;
     this.#endpoint = endpoint;

@@ -1,7 +1,7 @@
 import type { Session } from '../calls/context.js';
 import { CallSignals, IncomingCall, type RequestSource } from '../calls/incoming-call.js';
 import { andThen, attempt, type MaybePromise } from '../channel/maybe-promise.js';
-import { decodePacket, decodingError } from '../channel/packets.js';
+import { decodePacket, decodingError, sizeOf } from '../channel/packets.js';
 import type { Admission } from '../channel/protocol.js';
 import type { Exchange, Peer } from '../channel/transport.js';
 import type { MessageEncoder } from '../encoding/encoding.js';
@@ -39,15 +39,17 @@ export class SingleRequest implements RequestSource {
   serve(): void {
     const packet = this.#request;
     const endpoint = this.#endpoint;
-    const size = ArrayBuffer.isView(packet.body) ? packet.body.length : 0;
     this.#exchange.onAbandoned = () => {
       const reason = new ServiceModelError('CONNECTION_LOST', 'The caller went away before it was answered.');
       if (!this.#isAnswered) (this.#signals ??= new CallSignals()).abort(reason);
     };
     const admit = (message: IncomingMessage): MaybePromise<void> =>
-      andThen(endpoint.admit(message, this.peer), (admission) => this.#dispatch(message, admission, size));
+      andThen(endpoint.admit(message, this.peer), (admission) =>
+        this.#dispatch(message, admission, sizeOf(message, packet)),
+      );
     void attempt(
-      () => andThen(decodePacket(this.#encoder, packet, endpoint.binding.maxMessageBytes), admit),
+      () =>
+        andThen(decodePacket(this.#encoder, packet, endpoint.binding.maxMessageBytes, endpoint.host.throttle), admit),
       () => undefined,
       (error) => void (this.#isAnswered || this.#exchange.refuse(decodingError(error, 'the caller'))),
     );

@@ -1,6 +1,11 @@
 import type { BufferBudget } from '../channel/transport.js';
 import type { HostLimits } from './options.js';
 
+/** Messages up to this size are bounded by their count alone, so that large ones cannot crowd them out. */
+const SMALL_BYTES = 4096;
+/** How many times `maxBufferedBytes` a host may come to hold through replies that wait for their readers. */
+const OVERDRAFT_FACTOR = 4;
+
 /** Counts what a host holds, against its limits. */
 export class Throttle implements BufferBudget {
   readonly limits: HostLimits;
@@ -18,8 +23,14 @@ export class Throttle implements BufferBudget {
     };
   }
 
-  tryReserve(bytes: number): boolean {
-    if (this.#bytes + bytes > this.limits.maxBufferedBytes) return false;
+  tryReserve(bytes: number, total: number): boolean {
+    if (total > SMALL_BYTES && this.#bytes + bytes > this.limits.maxBufferedBytes) return false;
+    this.#bytes += bytes;
+    return true;
+  }
+
+  tryOverdraw(bytes: number): boolean {
+    if (this.#bytes > OVERDRAFT_FACTOR * this.limits.maxBufferedBytes) return false;
     this.#bytes += bytes;
     return true;
   }
@@ -31,7 +42,7 @@ export class Throttle implements BufferBudget {
   /** The limit that one more call of this size would break, if any. */
   limitReached(size: number): keyof HostLimits | undefined {
     if (this.#calls >= this.limits.maxConcurrentCalls) return 'maxConcurrentCalls';
-    return this.#bytes + size > this.limits.maxBufferedBytes ? 'maxBufferedBytes' : undefined;
+    return size > SMALL_BYTES && this.#bytes + size > this.limits.maxBufferedBytes ? 'maxBufferedBytes' : undefined;
   }
 
   enter(size: number): void {

@@ -75,6 +75,8 @@ export interface IncomingMessage {
   readonly http: HttpProperties | undefined;
   /** Set when the headers could be read but contradict each other or the transport. A host answers with it. */
   readonly violation?: MessageFault | undefined;
+  /** Its bytes after decompression, and the memory that reading it has so far made beyond them. */
+  readonly weight?: number;
   /** The body's first element, for operations that their action alone does not tell apart. */
   bodyElement(): QualifiedName | undefined;
   /** One value for each of the description's parts. */

@@ -61,6 +61,10 @@ export class XmlMessage implements IncomingMessage {
     this.isFault = reader.isStartElement(names.Fault);
   }
 
+  get weight(): number {
+    return this.#reader.weight;
+  }
+
   /** Takes the action that came beside the envelope, as HTTP's SOAPAction or `action` parameter. */
   takeTransportAction(action: string | undefined): void {
     if (this.#format.version.addressing === 'none') this.action = action;

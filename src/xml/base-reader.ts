@@ -223,6 +223,10 @@ export abstract class BaseReader implements XmlReader {
     return this.nodeType === 'endElement' ? 'the end of an element' : 'the end of the document';
   }
 
+  get weight(): number {
+    return this.bytes.length + this.expanded;
+  }
+
   chargeExpansion(characters: number): void {
     if ((this.expanded += characters) <= this.maxMessageBytes * EXPANSION_FACTOR + EXPANSION_ALLOWANCE) return;
     throw new ServiceModelError(

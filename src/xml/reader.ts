@@ -115,4 +115,6 @@ export interface XmlReader {
   line(): number;
   /** Counts characters made from the document against `maxMessageBytes`, for code that can multiply them. */
   chargeExpansion(characters: number): void;
+  /** The document's bytes, and all that has been charged so far. */
+  readonly weight: number;
 }

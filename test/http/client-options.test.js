@@ -13,7 +13,7 @@ const ok = (response, headers) => response.writeHead(200, { ...XML, ...headers }
 test('a proxy gets the whole address, and its own credentials', async () => {
   const proxy = await foreignServer((_, response) => ok(response));
   const { address } = await serve(basicHttpBinding());
-  const options = { proxy: proxy.address.replace('//', '//ann:p%40ss@') };
+  const options = { proxy: proxy.address.replace('//', '//ann:p%40ss@'), allowInsecureProxy: true };
   expect(await channelTo(basicHttpBinding(), address, options).echo('hi')).toBe('ho');
   const [{ url, headers }] = proxy.requests;
   expect([url, headers.host]).toEqual([address, new URL(address).host]);
@@ -30,7 +30,7 @@ test('a WebSocket tunnels through a proxy, whose password the host never sees', 
     socket.write('HTTP/1.1 200 OK\r\n\r\n');
     socket.pipe(connect(new URL(address).port, '127.0.0.1').on('error', () => {})).pipe(socket);
   });
-  const call = (url) => channelTo(webSocketBinding(), address, { proxy: url }).echo('');
+  const call = (url) => channelTo(webSocketBinding(), address, { proxy: url, allowInsecureProxy: true }).echo('');
   await expect(call(proxy.address)).rejects.toMatchObject({
     code: 'SECURITY_FAILED',
     message: expect.stringContaining('407'),
@@ -87,6 +87,7 @@ test.each([
     /^proxy must be an http: or https: URL\. For SOCKS, give a dispatcher\.$/,
   ],
   [{ dispatcher: {} }, /undici/],
+  [{ proxy: 'http://ann:secret@127.0.0.1' }, /unencrypted to the proxy http:\/\/127.0.0.1\. .* allowInsecureProxy/],
   [{ dispatcher: { dispatch() {} }, proxy: 'http://127.0.0.1' }, /makes the connections itself/],
   [{ maxSockets: 0 }, /1 or more/],
 ])('%o is refused', async (options, message) => {

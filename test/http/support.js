@@ -102,6 +102,7 @@ export function settingsOf(binding, address, { budget = Infinity, ...rest } = {}
   const buffers = {
     used: 0,
     tryReserve: (bytes) => buffers.used + bytes <= budget && (buffers.used += bytes) >= 0,
+    tryOverdraw: (bytes) => (buffers.used += bytes) >= 0,
     release: (bytes) => void (buffers.used -= bytes),
   };
   return {

@@ -147,7 +147,7 @@ describe('a host gives up on', () => {
     expect([host.budget.used, sent.mock.calls]).toEqual([0, []]);
   });
 
-  it('a caller whose unsent replies would overdraw the budget', async () => {
+  it('a caller that reads nothing while its replies overdraw the budget', async () => {
     const warn = vi.fn();
     const { connection, inbox } = await dialSession(
       await startHost({ buffers: budgetOf(1 << 20), acceptor: { warn } }),

@@ -46,6 +46,10 @@ export function budgetOf(limit) {
       this.used += size;
       return true;
     },
+    tryOverdraw(size) {
+      this.used += size;
+      return true;
+    },
     release(size) {
       this.used -= size;
     },

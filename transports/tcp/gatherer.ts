@@ -20,7 +20,7 @@ export class Gatherer {
     const length = this.length + piece.length;
     if (length > this.#buffer.length) {
       const capacity = Math.min(length * 2, mostBytes);
-      if (this.#budget?.tryReserve(capacity - this.#buffer.length) === false) return false;
+      if (this.#budget?.tryReserve(capacity - this.#buffer.length, capacity) === false) return false;
       const grown = Buffer.allocUnsafe(capacity);
       this.#buffer.copy(grown, 0, 0, this.length);
       this.#buffer = grown;

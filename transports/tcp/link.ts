@@ -3,6 +3,7 @@ import type { Duplex } from 'node:stream';
 import type { BufferBudget } from '../../src/channel/transport.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { SecuredStream, StreamUpgrade } from '../../src/security/stream-upgrade.js';
+import { UnsentBytes } from '../sockets/unsent-bytes.js';
 import { faultTextFor, OutOfRoomError } from './faults.js';
 import { FramingReader } from './framing-reader.js';
 import { FramingWriter } from './framing-writer.js';
@@ -56,6 +57,7 @@ export class Link {
   #watchers: ((ending: LinkEnded) => void)[] = [];
   #deadline: NodeJS.Timeout | undefined;
   #backlogBytes = 0;
+  #unsent: UnsentBytes | undefined;
   #roomTimer: NodeJS.Timeout | undefined;
   #roomRetries = 0;
   #isPumping = false;
@@ -118,9 +120,8 @@ export class Link {
     this.writer.flushTo(stream, written);
     const unsent = stream.writableLength;
     if (unsent < stream.writableHighWaterMark || unsent <= this.#backlogBytes) return;
-    if (this.budget?.tryReserve(unsent - this.#backlogBytes) === false) {
-      return this.destroy(new OutOfRoomError('what its client had not yet read'));
-    }
+    if (this.budget) this.#unsent ??= new UnsentBytes(this.budget, this.socket, () => this.#dropBacklog());
+    if (this.#unsent?.set(unsent) === false) return this.#dropBacklog();
     if (!this.isBackedUp) stream.once('drain', () => this.#drained());
     this.#backlogBytes = unsent;
   }
@@ -291,8 +292,13 @@ export class Link {
     if (!this.ending) this.onChange?.();
   }
 
+  #dropBacklog(): void {
+    this.destroy(new OutOfRoomError('what its client had not yet read'));
+  }
+
   #releaseBacklog(): void {
-    if (this.isBackedUp) this.budget?.release(this.#backlogBytes);
+    this.#unsent?.set(0);
+    this.#unsent = undefined;
     this.#backlogBytes = 0;
   }
 

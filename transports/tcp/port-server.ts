@@ -113,8 +113,8 @@ function startSession(link: Link, { settings, acceptor }: TcpEndpoint, peer: Pee
   session.open();
 }
 
-/** A limit that may need raising, or a failed handshake, of which the caller is told little. */
+/** A limit that may need raising. A failed handshake goes to `onAuthenticationFailure`, as on every transport. */
 function concernsOperator(cause: unknown): cause is ServiceModelError {
   if (cause instanceof OutOfRoomError) return true;
-  return cause instanceof ServiceModelError && (cause.code === 'QUOTA_EXCEEDED' || cause.code === 'SECURITY_FAILED');
+  return cause instanceof ServiceModelError && cause.code === 'QUOTA_EXCEEDED';
 }

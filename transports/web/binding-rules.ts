@@ -9,7 +9,14 @@ export interface CookieOptions {
 }
 
 /** The options of a factory or an endpoint that both transports honour in Node. */
-export const OPTION_NAMES: readonly string[] = ['proxy', 'dispatcher', 'maxSockets', 'mount', 'allowedOrigins'];
+export const OPTION_NAMES: readonly string[] = [
+  'proxy',
+  'allowInsecureProxy',
+  'dispatcher',
+  'maxSockets',
+  'mount',
+  'allowedOrigins',
+];
 
 /** The security of BasicHttpBinding, which NetHttpBinding shares. */
 export const BASIC_HTTP_SECURITY: SecurityRules = {

@@ -1,6 +1,7 @@
+import { outOfBuffers } from '../../src/channel/packets.js';
 import type { BufferBudget } from '../../src/channel/transport.js';
 import type { ByteStream } from '../../src/encoding/packet.js';
-import { outOfBuffers, tooLarge } from './limits.js';
+import { tooLarge } from './limits.js';
 
 /** No bytes. */
 export const EMPTY = new Uint8Array(0);
@@ -54,13 +55,13 @@ export class Gatherer {
   }
 
   #grow(capacity: number): void {
-    this.#reserve(capacity - this.#buffer.length);
+    this.#reserve(capacity);
     const buffer = new Uint8Array(capacity);
     buffer.set(this.#buffer.subarray(0, this.#length));
     this.#buffer = buffer;
   }
 
-  #reserve(bytes: number): void {
-    if (this.#budget?.tryReserve(bytes) === false) throw outOfBuffers();
+  #reserve(capacity: number): void {
+    if (this.#budget?.tryReserve(capacity - this.#buffer.length, capacity) === false) throw outOfBuffers();
   }
 }

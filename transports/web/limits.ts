@@ -20,16 +20,5 @@ export function stalled(subject: string, timeoutMs: number): ServiceModelError {
   );
 }
 
-/** For a host whose `BufferBudget` is spent. */
-export function outOfBuffers(): ServiceModelError {
-  return new ServiceModelError(
-    'SERVER_TOO_BUSY',
-    "The host's buffers are full. Try again, or raise its maxBufferedBytes.",
-  );
-}
-
 /** What a piece of a message costs beyond its bytes, so that a flood of tiny ones counts for what it takes. */
 export const PIECE_OVERHEAD_BYTES = 256;
-
-/** How long a peer has to take a message for which the host's `BufferBudget` has no room. */
-export const OVERDRAFT_MS = 1000;

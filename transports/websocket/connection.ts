@@ -25,6 +25,8 @@ export class WebSocketConnection implements Connection {
   readonly #writer: MessageWriter;
   #reader: MessageReader | undefined;
   #socket: Socket | undefined;
+  /** What has arrived from a client that is behind with reading its replies. */
+  #held: (() => void)[] | undefined;
   #isPaused = false;
   #hasSentClose = false;
   #hasReceivedClose = false;
@@ -51,9 +53,11 @@ export class WebSocketConnection implements Connection {
     socket.on('error', lose).on('close', () => lose());
     socket.on('end', () => (this.#hasReceivedClose && this.#hasSentClose) || lose());
     this.#reader = new MessageReader(ws, socket, this.#side, {
-      message: (body) => this.events.received({ body }),
+      message: (body) =>
+        this.#mustHold() ? this.#hold(() => this.events.received({ body })) : this.events.received({ body }),
       ping: (payload) => this.#hasSentClose || this.#writer.pong(payload),
-      close: (code, reason) => this.#receiveClose(code, reason),
+      close: (code, reason) =>
+        this.#held ? this.#hold(() => this.#receiveClose(code, reason)) : this.#receiveClose(code, reason),
       fail: (error) => this.fail(error),
     });
     if (this.#isPaused) this.pause();
@@ -95,7 +99,26 @@ export class WebSocketConnection implements Connection {
 
   resume(): void {
     this.#isPaused = false;
-    this.#reader?.setPaused(false);
+    this.#reader?.setPaused(this.#held !== undefined);
+  }
+
+  /** A host stops reading from a client that does not read. A client always reads, or each could wait for the other. */
+  #mustHold(): boolean {
+    return this.#held !== undefined || (this.#side.isHost && this.#writer.isFull);
+  }
+
+  #hold(step: () => void): void {
+    (this.#held ??= []).push(step);
+    this.#reader?.setPaused(true);
+    this.#writer.onRoom ??= () => this.#takeHeld();
+  }
+
+  #takeHeld(): void {
+    const held = this.#held!;
+    while (held.length > 0 && !this.#isFinished && !this.#writer.isFull) held.shift()!();
+    if (held.length > 0) return;
+    this.#held = this.#writer.onRoom = undefined;
+    this.#reader?.setPaused(this.#isPaused);
   }
 
   #receiveClose(code: number, reason: string): void {

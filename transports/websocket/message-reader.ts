@@ -1,10 +1,11 @@
 import type { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
+import { outOfBuffers } from '../../src/channel/packets.js';
 import type { ByteStream } from '../../src/encoding/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { systemCodeOf } from '../sockets/socket-errors.js';
 import { ByteQueue } from '../web/byte-queue.js';
-import { outOfBuffers, PIECE_OVERHEAD_BYTES, stalled, tooLarge } from '../web/limits.js';
+import { PIECE_OVERHEAD_BYTES, stalled, tooLarge } from '../web/limits.js';
 import { limited } from '../web/streams.js';
 import { FrameScanner } from './frame-scanner.js';
 import type { Side } from './side.js';
@@ -98,7 +99,7 @@ export class MessageReader {
   #hold(cost: number): void {
     const { settings, buffers } = this.#side;
     if (this.#held + cost > this.#limit * 2 + SLACK_BYTES) return this.#events.fail(this.#tooManyPieces());
-    if (buffers?.tryReserve(cost) === false) return this.#events.fail(outOfBuffers());
+    if (buffers?.tryReserve(cost, this.#held + cost) === false) return this.#events.fail(outOfBuffers());
     this.#held += cost;
     this.#deadline ??= setTimeout(() => {
       if (this.#socket.isPaused()) this.#deadline?.refresh();

@@ -1,11 +1,13 @@
 import type { Socket } from 'node:net';
+import { outOfBuffers } from '../../src/channel/packets.js';
 import type { ByteStream } from '../../src/encoding/packet.js';
 import type { ServiceModelError } from '../../src/errors.js';
 import { connectionLost } from '../sockets/socket-errors.js';
+import { progressOf, UnsentBytes } from '../sockets/unsent-bytes.js';
 import { WriteBatch } from '../sockets/write-batch.js';
 import { EMPTY } from '../web/gatherer.js';
 import { printable } from '../web/headers.js';
-import { outOfBuffers, OVERDRAFT_MS, stalled } from '../web/limits.js';
+import { stalled } from '../web/limits.js';
 import { discard, isStream, pump } from '../web/streams.js';
 import type { Side } from './side.js';
 import { OPCODES, type Ws } from './ws.js';
@@ -13,6 +15,8 @@ import { OPCODES, type Ws } from './ws.js';
 /** A peer gathers each fragment of a stream whole. */
 const MAX_FRAGMENT_BYTES = 64 * 1024;
 const MAX_REASON_BYTES = 123;
+/** With this much unsent, a peer is not keeping up. */
+const FULL_BYTES = 1024 * 1024;
 
 interface Waiting {
   readonly body: Uint8Array | ByteStream;
@@ -21,6 +25,8 @@ interface Waiting {
 
 /** Sends messages in their order, and keeps a peer that reads slowly within the host's time and memory. */
 export class MessageWriter {
+  /** Called now and then while `isFull` is false. */
+  onRoom: (() => void) | undefined;
   readonly #side: Side;
   readonly #fail: (error: ServiceModelError) => void;
   #ws!: Ws;
@@ -34,16 +40,21 @@ export class MessageWriter {
   #unconfirmed: (() => void)[] = [];
   #isReviewDue = false;
   #isStopped = false;
-  #reserved = 0;
+  #unsent: UnsentBytes | undefined;
   #stall: NodeJS.Timeout | undefined;
-  #overdraft: NodeJS.Timeout | undefined;
 
   constructor(side: Side, fail: (error: ServiceModelError) => void) {
     this.#side = side;
     this.#fail = fail;
   }
 
+  get isFull(): boolean {
+    return this.#waitingBytes + this.#socket.writableLength >= FULL_BYTES;
+  }
+
   attach(ws: Ws, socket: Socket): void {
+    const { buffers } = this.#side;
+    this.#unsent = buffers && new UnsentBytes(buffers, socket, () => this.#fail(outOfBuffers()));
     this.#ws = ws;
     this.#socket = socket.on('drain', () => MessageWriter.#review(this));
     this.#batch = new WriteBatch(socket);
@@ -63,6 +74,8 @@ export class MessageWriter {
       if (sent) this.#unconfirmed.push(sent);
     }
     this.#reviewSoon();
+    // Many handlers may answer before the review has its turn.
+    if (this.#unsent && this.isFull) this.#account();
   }
 
   /** Calls back once everything sent so far is with the socket. */
@@ -86,10 +99,8 @@ export class MessageWriter {
   stop(): void {
     this.#isStopped = true;
     for (const { body } of this.#waiting.splice(0)) discard(body);
-    this.#side.buffers?.release(this.#reserved);
-    this.#reserved = 0;
+    this.#unsent?.set(0);
     clearTimeout(this.#stall);
-    clearTimeout(this.#overdraft);
   }
 
   #frame(opcode: number, payload: Uint8Array, fin: boolean): void {
@@ -144,38 +155,29 @@ export class MessageWriter {
     writer.#isReviewDue = false;
     if (writer.#isStopped) return;
     const socket = writer.#socket;
-    const isBackedUp = socket.writableNeedDrain;
-    writer.#account(writer.#waitingBytes + (isBackedUp ? socket.writableLength : 0));
-    if (isBackedUp) return writer.#watchProgress();
+    writer.#account();
+    if (writer.#isStopped) return;
+    if (writer.onRoom && !writer.isFull) writer.onRoom();
+    if (socket.writableNeedDrain) return writer.#watchProgress();
     clearTimeout(writer.#stall);
     writer.#stall = undefined;
     const confirmed = writer.#unconfirmed;
     writer.#unconfirmed = [];
-    for (const sent of confirmed) sent();
+    if (socket.writable || socket.writableEnded) for (const sent of confirmed) sent();
   }
 
-  #account(unsent: number): void {
-    const { buffers } = this.#side;
-    if (!buffers || (unsent === this.#reserved && !this.#overdraft)) return;
-    if (unsent < this.#reserved) {
-      buffers.release(this.#reserved - unsent);
-    } else if (unsent > this.#reserved && !buffers.tryReserve(unsent - this.#reserved)) {
-      this.#overdraft ??= setTimeout(() => this.#fail(outOfBuffers()), OVERDRAFT_MS).unref();
-      return;
-    }
-    this.#reserved = unsent;
-    clearTimeout(this.#overdraft);
-    this.#overdraft = undefined;
+  #account(): void {
+    const unsent = this.#waitingBytes + (this.#socket.writableNeedDrain ? this.#socket.writableLength : 0);
+    if (!this.#isStopped && this.#unsent?.set(unsent) === false) this.#fail(outOfBuffers());
   }
 
   #watchProgress(): void {
-    if (this.#stall) return;
+    if (this.#stall || this.#isStopped) return;
     const { sendTimeoutMs } = this.#side.settings;
-    const flushed = (): number => this.#socket.bytesWritten - this.#socket.writableLength;
-    const before = flushed();
+    const before = progressOf(this.#socket);
     this.#stall = setTimeout(() => {
       this.#stall = undefined;
-      if (flushed() > before) MessageWriter.#review(this);
+      if (progressOf(this.#socket) !== before) MessageWriter.#review(this);
       else this.#fail(stalled(`Sending to ${this.#side.peer}`, sendTimeoutMs));
     }, sendTimeoutMs).unref();
   }

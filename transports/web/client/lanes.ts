@@ -9,6 +9,7 @@ import UntypedClient from 'undici/lib/dispatcher/client.js';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { usesWindowsAuthentication } from '../../../src/security/channel-security.js';
 import { dial } from './dial.js';
+import { InterimResponses } from './interim-responses.js';
 import type { Route } from './route.js';
 
 /** Carries one request at a time, on one connection for as long as that lasts. */
@@ -17,6 +18,7 @@ export class Lane {
   socket: Socket | undefined;
   /** The host's, for channel binding. The socket forgets it when the host closes after a challenge. */
   certificate: PeerCertificate | undefined;
+  interim: InterimResponses | undefined;
   /** When its last response ended. */
   idleSince = Infinity;
   readonly #route: Route;
@@ -50,6 +52,7 @@ export class Lane {
         dial(this.#route, this.#settings, (this.#dialling = new AbortController())).then(
           (socket) => {
             this.socket = socket;
+            this.interim = new InterimResponses(socket);
             if (usesWindowsAuthentication(this.#settings.security)) {
               this.certificate = (socket as Partial<TLSSocket>).getPeerCertificate?.();
             }

@@ -44,6 +44,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
 
   onRequestStart(controller: Dispatcher.DispatchController): void {
     this.#controller = controller;
+    this.#lane.interim?.expectResponse();
     if (this.isOver) controller.abort(this.#cancelled());
   }
 

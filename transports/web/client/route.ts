@@ -48,7 +48,7 @@ export function routeOf(settings: ConnectorSettings, upgrades: boolean): Route {
   const tunnels = upgrades || ownsConnection || url.protocol === 'https:';
   return {
     url,
-    proxy: proxy === undefined ? undefined : proxyOf(proxy),
+    proxy: proxy === undefined ? undefined : proxyOf(proxy, settings.options.allowInsecureProxy === true),
     tunnels,
     maxSockets,
     tls: url.protocol === 'https:' && !dispatcher ? clientTlsOptions(settings) : undefined,
@@ -56,13 +56,18 @@ export function routeOf(settings: ConnectorSettings, upgrades: boolean): Route {
   };
 }
 
-function proxyOf(text: string): Proxy {
+function proxyOf(text: string, allowInsecure: boolean): Proxy {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
     throw invalid('proxy must be an http: or https: URL. For SOCKS, give a dispatcher.');
   }
   const headers: Record<string, string> = {};
-  if (url.username !== '') {
+  if (url.username !== '' || url.password !== '') {
+    if (url.protocol === 'http:' && !allowInsecure) {
+      throw invalid(
+        `The password would travel unencrypted to the proxy ${url.origin}. Use an https: proxy, or set allowInsecureProxy.`,
+      );
+    }
     const { unescape } = process.getBuiltinModule('node:querystring');
     const pair = Buffer.from(`${unescape(url.username)}:${unescape(url.password)}`);
     headers['proxy-authorization'] = `Basic ${pair.toString('base64')}`;

@@ -1,7 +1,8 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { ByteStream, Packet } from '../../../src/encoding/packet.js';
+import { OVERDRAFT_MS, UnsentBytes } from '../../sockets/unsent-bytes.js';
 import { acceptedCoding, compress, compressStream } from '../content-coding.js';
-import { OVERDRAFT_MS, stalled } from '../limits.js';
+import { stalled } from '../limits.js';
 import { discard, isStream, pump } from '../streams.js';
 import type { WebEndpoint } from './endpoint.js';
 import { dropRest, refusalOf, refuse, type Refusal } from './responses.js';
@@ -17,7 +18,7 @@ export class Reply {
   /** Its place in `OpenReplies`. */
   index = 0;
   readonly #endpoint: WebEndpoint;
-  #reserved = 0;
+  #unsent: UnsentBytes | undefined;
 
   constructor(endpoint: WebEndpoint, response: ServerResponse) {
     this.#endpoint = endpoint;
@@ -27,7 +28,7 @@ export class Reply {
       if (this.isClosed) return;
       this.isClosed = true;
       endpoint.replies.delete(this);
-      if (this.#reserved > 0) endpoint.settings.buffers.release(this.#reserved);
+      this.#unsent?.set(0);
       if (!response.req.complete && response.writableFinished) dropRest(response.req);
       this.onClosed?.();
     });
@@ -97,7 +98,7 @@ export class Reply {
     const { buffers, sendTimeoutMs } = this.#endpoint.settings;
     const unsent = this.response.end(body).writableLength;
     if (unsent === 0) return;
-    if (buffers.tryReserve(unsent)) this.#reserved = unsent;
-    this.deadline = performance.now() + (this.#reserved > 0 ? sendTimeoutMs : OVERDRAFT_MS);
+    this.#unsent = new UnsentBytes(buffers, this.response.req.socket, () => this.response.destroy());
+    this.deadline = performance.now() + (this.#unsent.set(unsent) ? sendTimeoutMs : OVERDRAFT_MS);
   }
 }
