@@ -26,6 +26,8 @@ export interface DataContractOptions {
   /** Default: `http://schemas.datacontract.org/2004/07/`. .NET appends the C# namespace to that. */
   readonly namespace?: string;
   readonly base?: DataContract | undefined;
+  /** For protobuf: the field of its base's message that holds its own members, as with `[ProtoInclude]`. */
+  readonly fieldNumber?: number;
   readonly members: Members;
   /** Subtypes, and the types of its `t.any` members, as with `[KnownType]`. */
   readonly knownTypes?: KnownTypes;
@@ -112,6 +114,7 @@ export function dataContract(options: DataContractOptions): DataContract {
       return options.$type ?? (typeArguments.length ? name() : options.name);
     },
     base,
+    fieldNumber: options.fieldNumber,
     ownMembers,
     members,
     get knownTypes() {
@@ -137,6 +140,7 @@ function checkDataContract(owner: string, options: DataContractOptions): void {
       name: 'name',
       namespace: 'string',
       base: 'unchecked',
+      fieldNumber: 'count',
       members: 'record',
       knownTypes: 'unchecked',
       $type: 'name',
@@ -158,6 +162,7 @@ function checkDataContract(owner: string, options: DataContractOptions): void {
   };
   options.typeArguments?.forEach((type) => requireType(`${owner}: each of typeArguments`, type));
   if (base !== undefined && !hasKind(base, 'dataContract')) refuse('needs a dataContract as its base.');
+  if (options.fieldNumber !== undefined && !base) refuse('has "fieldNumber", which needs "base" too.');
   if (base?.isValueType || (base && options.isValueType)) refuse('has a base, but a struct has no inheritance.');
   if (base && isReference !== undefined && isReference !== base.isReference) {
     refuse(`must have the same isReference as its base "${base.name}". Set it on the base alone.`);

@@ -152,6 +152,8 @@ export interface Abstract {
 export interface DataContract<T = unknown, Bases = unknown> extends ObjectTypeBase<T, Bases> {
   readonly kind: 'dataContract';
   readonly base: DataContract | undefined;
+  /** The field of its base's protobuf message that holds its own members. */
+  readonly fieldNumber: number | undefined;
   /** The members that it declares itself, in wire order. */
   readonly ownMembers: readonly DataMember[];
   /** All members in wire order, those of the base first. */

@@ -65,7 +65,7 @@ function messageContractLayout(scope: MessageScope, what: string, contract: Mess
   const parts = Object.entries(contract.body)
     .map(([key, { type, options }]) => ({ part: bodyPartOf(scope, key, type, options), order: options.order ?? -1 }))
     .sort((a, b) => a.order - b.order || byName(a.part, b.part))
-    .map(({ part }) => part);
+    .map(({ part, order }) => (order < 0 ? part : Object.assign(part, { order })));
   const headers = Object.entries(contract.headers)
     .map(([key, { type, options }]) =>
       Object.assign(partOf(scope, key, type, options), { mustUnderstand: options.mustUnderstand ?? false }),

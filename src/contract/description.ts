@@ -24,6 +24,8 @@ export interface MessagePart extends QualifiedName {
   readonly type: DataType;
   /** The name of the parameter or property in TypeScript. */
   readonly key?: string;
+  /** Of a message contract's body member. It is also the field number in protobuf. */
+  readonly order?: number;
   /** Logs must not show its value. */
   readonly secret?: boolean;
   readonly description?: string | undefined;
