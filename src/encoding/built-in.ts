@@ -1,8 +1,8 @@
-import { ServiceModelError } from '../errors.js';
 import type { MessageVersion } from '../message/version.js';
 import { binaryEncoding } from './binary.js';
 import type { MessageEncoding } from './encoding.js';
 import { mtomEncoding } from './mtom/encoding.js';
+import { protobufEncoding } from './protobuf/encoding.js';
 import { textEncoding } from './text.js';
 
 /** The encodings that a binding can name. */
@@ -16,6 +16,5 @@ export function builtInEncoding(
 ): MessageEncoding {
   if (name === 'text') return textEncoding(version);
   if (name === 'binary') return binaryEncoding(version, compression === 'none' ? undefined : compression);
-  if (name === 'mtom') return mtomEncoding(version);
-  throw new ServiceModelError('NOT_SUPPORTED', `The ${name} encoding is not supported.`);
+  return name === 'mtom' ? mtomEncoding(version) : protobufEncoding(version);
 }

@@ -1,0 +1,138 @@
+import type { ArrayType, DictionaryType } from '../../contract/data-type.js';
+import { unwrap } from '../../contract/data-type.js';
+import { cached } from '../../serialization/cached.js';
+import { OBJECT_COST } from '../../serialization/memory-cost.js';
+import { recall, release } from '../../serialization/values/held.js';
+import { Misfit, within } from '../../serialization/values/misfit.js';
+import { checkArray, checkMap } from '../../serialization/values/primitives.js';
+import type { Codec, Compiler, Occurrences } from './codec.js';
+import { FieldSet } from './field-set.js';
+import { boxOf, entryOf } from './layout.js';
+import type { ProtoReader } from './reader.js';
+import { DELIMITED, tagOf, wrongWireType } from './wire.js';
+
+/** A list or a dictionary as a repeated field. */
+export function compileCollection(type: ArrayType | DictionaryType, number: number, compiler: Compiler): Occurrences {
+  return type.kind === 'array' ? list(type, number, compiler) : dictionary(type, number, compiler);
+}
+
+function itemCodec({ item }: ArrayType, compiler: Compiler): Codec {
+  const box = boxOf(item, compiler.dialect);
+  if (!box) return compiler.codec(unwrap(item).type);
+  // On first use, since a list may hold lists of its own type.
+  let fields: FieldSet | undefined;
+  const compiled = (): FieldSet => (fields ??= new FieldSet([compiler.field(box)]));
+  return {
+    wireType: DELIMITED,
+    write(writer, value) {
+      const mark = writer.begin();
+      compiled().fields[0]!.write(writer, value);
+      writer.end(mark);
+    },
+    read(reader) {
+      const outer = reader.enter();
+      const value = compiled().valueAt(reader, compiled().gather(reader), 0);
+      reader.leave(outer);
+      return value;
+    },
+  };
+}
+
+function list(type: ArrayType, number: number, compiler: Compiler): Occurrences {
+  const codec = itemCodec(type, compiler);
+  const item = unwrap(type.item).type;
+  const holds = item.kind === 'any';
+  const isCostly = item.kind === 'primitive' && item.primitive === 'bytes';
+  const itemTag = tagOf(number, codec.wireType);
+  const packedTag = tagOf(number, DELIMITED);
+  const isPacked = compiler.dialect.isExact && itemTag !== packedTag;
+
+  function readPacked(reader: ProtoReader, items: unknown[]): void {
+    const outer = reader.enter();
+    while (reader.position < reader.end) items.push(codec.read(reader));
+    reader.leave(outer);
+  }
+
+  return {
+    tag: isPacked ? packedTag : itemTag,
+    empty: () => [],
+    write(writer, value) {
+      const items = checkArray(value);
+      if (items.length === 0) return false;
+      if (isPacked) writer.uint32(packedTag);
+      const mark = isPacked ? writer.begin() : 0;
+      let index = 0;
+      try {
+        for (; index < items.length; index++) {
+          if (!isPacked) writer.uint32(itemTag);
+          codec.write(writer, holds ? recall(items[index], items, index) : items[index]);
+        }
+      } catch (error) {
+        throw within(error, index, items);
+      }
+      if (isPacked) writer.end(mark);
+      return true;
+    },
+    read(reader, tag, earlier) {
+      if (tag !== itemTag && tag !== packedTag) throw wrongWireType(tag, codec.wireType);
+      const items = (earlier ?? []) as unknown[];
+      try {
+        if (isCostly) reader.charge(OBJECT_COST);
+        if (tag !== itemTag) readPacked(reader, items);
+        else items.push(holds ? release(codec.read(reader), items, items.length) : codec.read(reader));
+      } catch (error) {
+        throw within(error, items.length);
+      }
+      return items;
+    },
+  };
+}
+
+/** Remembers the types of a Map's `t.any` keys, since the Map itself remembers those of its values. */
+const keysOf = /* @__PURE__ */ cached<object, object>(() => ({}));
+
+function dictionary(type: DictionaryType, number: number, compiler: Compiler): Occurrences {
+  const tag = tagOf(number, DELIMITED);
+  let fields: FieldSet | undefined;
+  const compiled = (): FieldSet => (fields ??= new FieldSet(entryOf(type).map(compiler.field)));
+  const nullKey = (): Misfit => new Misfit('the key of a dictionary cannot be null.');
+  return {
+    tag,
+    empty: () => new Map(),
+    write(writer, given) {
+      const map = checkMap(given);
+      const [keys, values] = compiled().fields;
+      for (const [key, value] of map) {
+        try {
+          if (key === null || key === undefined) throw nullKey();
+          writer.uint32(tag);
+          const mark = writer.begin();
+          keys!.write(writer, keys!.holds ? recall(key, keysOf(map), key) : key);
+          values!.write(writer, values!.holds ? recall(value, map, key) : value);
+          writer.end(mark);
+        } catch (error) {
+          throw within(error, { key }, map);
+        }
+      }
+      return map.size > 0;
+    },
+    read(reader, sent, earlier) {
+      if (sent !== tag) throw wrongWireType(sent, DELIMITED);
+      const map = (earlier ?? new Map()) as Map<unknown, unknown>;
+      const entry = compiled();
+      const found: unknown[] = [];
+      try {
+        const outer = reader.enter();
+        entry.gather(reader, found);
+        reader.leave(outer);
+        found[0] = entry.valueAt(reader, found, 0);
+        const key = entry.fields[0]!.holds ? release(found[0], keysOf(map), release(found[0])) : found[0];
+        if (key === null || key === undefined) throw nullKey();
+        if (map.has(key)) throw new Misfit('the dictionary has this key twice.');
+        return map.set(key, release(entry.valueAt(reader, found, 1), map, key));
+      } catch (error) {
+        throw within(error, found[0] === undefined ? map.size : { key: release(found[0]) });
+      }
+    },
+  };
+}

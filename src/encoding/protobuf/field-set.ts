@@ -1,0 +1,119 @@
+import { unwrap } from '../../contract/data-type.js';
+import { OBJECT_COST } from '../../serialization/memory-cost.js';
+import { recall, release } from '../../serialization/values/held.js';
+import { Misfit, within } from '../../serialization/values/misfit.js';
+import type { Field } from './codec.js';
+import { EMPTY_FIELDS, NULL_FIELDS } from './layout.js';
+import type { ProtoReader } from './reader.js';
+import { VARINT, wrongWireType } from './wire.js';
+import type { ProtoWriter } from './writer.js';
+
+/** An object, or the array of a message's values. */
+export type Owner = Record<string | number | symbol, unknown>;
+
+/** Writes the fields of a message from an owner, and reads them into one, up to the message's end. */
+export interface Members {
+  write(writer: ProtoWriter, owner: Owner): void;
+  read(reader: ProtoReader, owner: Owner): void;
+}
+
+/** Where an owner keeps the fields that its contract lacks. Those in `except` are read elsewhere. */
+export interface UnknownFields {
+  readonly key: symbol;
+  readonly except: readonly number[];
+}
+
+/** Adds a field to the path of an error that is on its way out. */
+export function withinField(error: unknown, field: Field | undefined, owner?: unknown): unknown {
+  return field?.step === undefined ? error : within(error, field.step, owner);
+}
+
+/** The fields of one message, which may come in any order. */
+export class FieldSet implements Members {
+  readonly fields: readonly Field[];
+  readonly #positions: Map<number, number>;
+  readonly #unknown: UnknownFields | undefined;
+
+  constructor(fields: readonly Field[], unknown?: UnknownFields) {
+    this.fields = fields;
+    this.#positions = new Map(fields.map(({ number }, position) => [number, position]));
+    this.#unknown = unknown;
+  }
+
+  write(writer: ProtoWriter, owner: Owner): void {
+    for (const field of this.fields) {
+      try {
+        field.write(writer, field.holds ? recall(owner[field.key], owner, field.key) : owner[field.key]);
+      } catch (error) {
+        throw withinField(error, field, owner);
+      }
+    }
+    const kept = this.#unknown && (owner[this.#unknown.key] as Uint8Array[] | undefined);
+    if (kept) for (const bytes of kept) writer.raw(bytes);
+  }
+
+  /** `found` has the values that have been read already. */
+  read(reader: ProtoReader, owner: Owner, found: unknown[] = []): void {
+    this.gather(reader, found, owner);
+    // In the contract's order whatever the peer's was, so that all values have one shape.
+    for (const [position, { key }] of this.fields.entries()) {
+      const value = release(this.valueAt(reader, found, position), owner, key);
+      if (value !== undefined) owner[key] = value;
+    }
+  }
+
+  /** Reads each field into its position of `found`, where the absent ones stay undefined. */
+  gather(reader: ProtoReader, found: unknown[] = [], owner?: Owner): unknown[] {
+    while (reader.position < reader.end) {
+      const start = reader.position;
+      const tag = reader.uint32();
+      const number = tag >>> 3;
+      const position = this.#positions.get(number);
+      if (position !== undefined) {
+        try {
+          found[position] = this.fields[position]!.read(reader, tag, found[position]);
+        } catch (error) {
+          throw withinField(error, this.fields[position]);
+        }
+      } else if (number !== NULL_FIELDS && number !== EMPTY_FIELDS) {
+        reader.skip(tag);
+        this.#keep(reader, start, number, owner);
+      } else if (!this.#readMark(reader, tag, found)) {
+        this.#keep(reader, start, number, owner);
+      }
+    }
+    return found;
+  }
+
+  /** What `gather` found for a field, or else what its absence means. */
+  valueAt(reader: ProtoReader, found: readonly unknown[], position: number): unknown {
+    try {
+      return found[position] === undefined ? this.fields[position]!.absent(reader) : found[position];
+    } catch (error) {
+      throw withinField(error, this.fields[position]);
+    }
+  }
+
+  /** Reads that a field is null or empty. False if it is none of ours. */
+  #readMark(reader: ProtoReader, tag: number, found: unknown[]): boolean {
+    if ((tag & 7) !== VARINT) throw wrongWireType(tag, VARINT);
+    const position = this.#positions.get(reader.uint32());
+    if (position === undefined) return false;
+    const field = this.fields[position]!;
+    const refuse = (problem: string): never => {
+      throw withinField(new Misfit(problem), field);
+    };
+    if (found[position] !== undefined) refuse('it occurs twice.');
+    if (tag >>> 3 === EMPTY_FIELDS) found[position] = field.empty?.() ?? refuse('it is an empty list, but not here.');
+    else if (unwrap(field.type).nullable) found[position] = null;
+    else refuse('it is nil, which its type does not allow. Use t.nullable to allow that.');
+    return true;
+  }
+
+  #keep(reader: ProtoReader, start: number, number: number, owner: Owner | undefined): void {
+    if (!owner || !this.#unknown || this.#unknown.except.includes(number)) return;
+    reader.charge(OBJECT_COST);
+    const bytes = new Uint8Array(reader.bytes.subarray(start, reader.position));
+    ((owner[this.#unknown.key] ??= []) as Uint8Array[]).push(bytes);
+  }
+}

@@ -1,0 +1,90 @@
+import { unwrap } from '../../contract/data-type.js';
+import { absentCost } from '../../serialization/memory-cost.js';
+import { absentValue, isDefaultValue } from '../../serialization/values/defaults.js';
+import { Misfit } from '../../serialization/values/misfit.js';
+import type { Codec, Compiler, Field, FieldDeclaration, Occurrences } from './codec.js';
+import { compileCollection } from './collections.js';
+import { EMPTY_FIELDS, isCollection, NULL_FIELDS } from './layout.js';
+import type { ProtoReader } from './reader.js';
+import { tagOf, VARINT, wrongWireType } from './wire.js';
+import type { ProtoWriter } from './writer.js';
+
+function single(number: number, codec: Codec): Occurrences {
+  const tag = tagOf(number, codec.wireType);
+  return {
+    tag,
+    codec,
+    write(writer, value) {
+      writer.uint32(tag);
+      codec.write(writer, value);
+      return true;
+    },
+    read(reader, sent, earlier) {
+      if (sent !== tag) throw wrongWireType(sent, codec.wireType);
+      if (earlier !== undefined) throw new Misfit('it occurs twice.');
+      return codec.read(reader);
+    },
+  };
+}
+
+/** Compiles a field, with the rules for values that are null, empty or absent. */
+export function compileField(declaration: FieldDeclaration, compiler: Compiler): Field {
+  const { key, step, number, type: declared, isRequired = false, emitDefaultValue = true } = declaration;
+  const { type, nullable, optional } = unwrap(declared);
+  const { isExact } = compiler.dialect;
+  const occurrences = isCollection(type)
+    ? compileCollection(type, number, compiler)
+    : single(number, compiler.codec(type));
+  const { tag, codec, empty, read } = occurrences;
+  const mustCome = isExact && isRequired;
+  const omitsDefault = isExact && !emitDefaultValue;
+  const omitsZero = !isExact && !isRequired && hasImplicitZero(declaration);
+
+  function mark(writer: ProtoWriter, list: number): void {
+    if (!isExact) return;
+    writer.uint32(tagOf(list, VARINT));
+    writer.uint32(number);
+  }
+
+  function write(writer: ProtoWriter, value: unknown): void {
+    if (optional && value === undefined) return;
+    if ((omitsDefault || omitsZero) && isDefaultValue(declared, value)) {
+      if (!isRequired) return;
+      throw new Misfit('it is required, but emitDefaultValue: false leaves out the value that it has.');
+    }
+    if (nullable && (value === null || value === undefined)) {
+      if (optional || isRequired) mark(writer, NULL_FIELDS);
+    } else if (!occurrences.write(writer, value) && (nullable || optional || isRequired)) {
+      mark(writer, EMPTY_FIELDS);
+    }
+  }
+
+  function absent(reader: ProtoReader): unknown {
+    if (mustCome) throw new Misfit('it is required, but absent.');
+    const value = empty && !nullable && !optional ? empty() : absentValue(declared);
+    reader.charge(absentCost(value));
+    return value;
+  }
+
+  const isPlain = codec !== undefined && !nullable && !optional && !omitsDefault && !omitsZero;
+  return {
+    key,
+    step,
+    number,
+    type: declared,
+    tag,
+    codec,
+    empty,
+    holds: type.kind === 'any',
+    isPlain,
+    write,
+    read,
+    absent,
+  };
+}
+
+/** protobuf-net leaves out a member that is zero, unless it is a DateTime or a struct. */
+function hasImplicitZero({ step, type: declared }: FieldDeclaration): boolean {
+  const { type } = unwrap(declared);
+  return step !== undefined && (type.kind === 'enum' || (type.kind === 'primitive' && type.name !== 'dateTime'));
+}

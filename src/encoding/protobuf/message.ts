@@ -1,0 +1,168 @@
+import type { MessageDescription, QualifiedName } from '../../contract/description.js';
+import { expandedName } from '../../contract/names.js';
+import { ServiceModelError } from '../../errors.js';
+import { writeBody, type EnvelopeWriter } from '../../message/envelope-writer.js';
+import type { HttpProperties } from '../../message/http-properties.js';
+import {
+  NO_HEADERS,
+  type IncomingMessage,
+  type MessageFault,
+  type MessageId,
+  type OutgoingBody,
+  type OutgoingHeader,
+  type ReadOptions,
+  type ReceivedHeader,
+} from '../../message/message.js';
+import { XmlMessage, type EnvelopeFormat } from '../../message/xml-message.js';
+import { writeXmlText } from '../../message/xml-text.js';
+import { Misfit } from '../../serialization/values/misfit.js';
+import { createTextReader, NO_BYTES, quote, type XmlWriter } from '../../xml/index.js';
+import type { EncoderSettings } from '../encoding.js';
+import { valuesSerializer } from './compiler.js';
+import { readId, readIndexed, readRecurring, TAGS, type SessionStrings } from './envelope.js';
+import { messagesOf } from './layout.js';
+import { ProtoReader } from './reader.js';
+
+/** What the messages of one encoder share. */
+export interface MessageContext {
+  readonly settings: EncoderSettings;
+  readonly format: EnvelopeFormat;
+  readonly envelopes: EnvelopeWriter;
+  readonly incoming: SessionStrings | undefined;
+}
+
+/** The name of the element that a body would start with in XML. */
+export function elementOf({ wrapper, parts }: MessageDescription): string | undefined {
+  const first = wrapper ?? parts[0];
+  return first && expandedName(first);
+}
+
+/** A protobuf envelope that has been read as far as its values. */
+export class ProtobufMessage implements IncomingMessage {
+  action: string | undefined = undefined;
+  to: string | undefined = undefined;
+  messageId: MessageId | undefined = undefined;
+  relatesTo: MessageId | undefined = undefined;
+  replyTo: string | undefined = undefined;
+  headers: readonly ReceivedHeader[] = NO_HEADERS;
+  isFault = false;
+  readonly http: HttpProperties | undefined;
+  readonly #context: MessageContext;
+  readonly #bytes: Uint8Array;
+  #element: string | undefined = undefined;
+  #soapBytes: Uint8Array | undefined = undefined;
+  /** Set if the body is XML. */
+  #soap: XmlMessage | undefined = undefined;
+  #start = 0;
+  #end = 0;
+
+  constructor(bytes: Uint8Array, context: MessageContext, http: HttpProperties | undefined) {
+    this.http = http;
+    this.#context = context;
+    this.#bytes = bytes;
+    const reader = new ProtoReader(bytes, context.settings);
+    while (reader.position < reader.end) this.#readField(reader);
+    if (this.#soapBytes) {
+      const soap = this.#openSoap();
+      this.headers = soap.headers;
+      if (this.#end === 0) this.#soap = soap;
+      this.isFault = this.#soap?.isFault === true;
+    } else if (this.#end === 0) {
+      throw new Misfit('it has no body.');
+    }
+  }
+
+  bodyElement(): QualifiedName | undefined {
+    if (this.#soap) return this.#soap.bodyElement();
+    const [, namespace, name] = /^\{(.*)\}(.*)$/s.exec(this.#element ?? '') ?? [];
+    return name === undefined ? undefined : { name, namespace: namespace! };
+  }
+
+  readValues(description: MessageDescription, options?: ReadOptions): unknown[] {
+    if (this.#soap) return this.#soap.readValues(description, options);
+    const serializer = valuesSerializer(description);
+    if (serializer)
+      return serializer.read(new ProtoReader(this.#bytes, this.#context.settings, this.#start, this.#end));
+    throw new ServiceModelError(
+      'DESERIALIZATION_FAILED',
+      `The body of ${quote(description.action)} is protobuf, but here it has object references, and so must be XML.`,
+    );
+  }
+
+  readFault(): MessageFault {
+    return this.#soap!.readFault();
+  }
+
+  readBodyXml(): string {
+    if (this.#soap) return this.#soap.readBodyXml();
+    return writeXmlText((writer) => writeBody(writer, this.#readBody(), this.#context.format.version));
+  }
+
+  toXml(): string {
+    const body: OutgoingBody = this.#soap
+      ? { kind: 'xml', xml: this.#openSoap().readBodyXml(), isFault: this.isFault }
+      : this.#readBody();
+    const headers = this.headers.map(({ xml }): OutgoingHeader => ({ write: (to: XmlWriter) => to.writeXml(xml) }));
+    const { action, to, messageId, relatesTo, replyTo, http } = this;
+    const message = { action, to, messageId, relatesTo, replyTo, http, headers, body };
+    return writeXmlText((writer) => this.#context.envelopes.write(writer, message));
+  }
+
+  #readField(reader: ProtoReader): unknown {
+    const tag = reader.uint32();
+    switch (tag) {
+      case TAGS.actionIndex:
+        return (this.action = readIndexed(reader, this.#context.incoming));
+      case TAGS.toIndex:
+        return (this.to = readIndexed(reader, this.#context.incoming));
+      case TAGS.messageId:
+        return (this.messageId = readId(reader));
+      case TAGS.relatesTo:
+        return (this.relatesTo = readId(reader));
+      case TAGS.values:
+        this.#start = reader.pass();
+        return (this.#end = reader.position);
+      case TAGS.action:
+        return (this.action = readRecurring(reader, this.#context.incoming));
+      case TAGS.to:
+        return (this.to = readRecurring(reader, this.#context.incoming));
+      case TAGS.messageIdText:
+        return (this.messageId = reader.string());
+      case TAGS.relatesToText:
+        return (this.relatesTo = reader.string());
+      case TAGS.replyTo:
+        return (this.replyTo = reader.string());
+      case TAGS.element:
+        return (this.#element = reader.recurringString());
+      case TAGS.soap:
+        return (this.#soapBytes = reader.blob());
+      default:
+        return reader.skip(tag);
+    }
+  }
+
+  #openSoap(): XmlMessage {
+    const { settings, format } = this.#context;
+    return new XmlMessage(createTextReader(this.#soapBytes!, settings), format);
+  }
+
+  /** The values, by the operation of the contract that they are for: protobuf itself has no names. */
+  #readBody(): OutgoingBody {
+    const { settings } = this.#context;
+    const [description, other] = messagesOf(settings.contract, settings.side).filter(
+      (each) =>
+        !each.isUntyped &&
+        each.action === (this.action ?? '*') &&
+        (this.#element === undefined || this.#element === elementOf(each)),
+    );
+    if (!description || other) {
+      throw new ServiceModelError(
+        'NOT_SUPPORTED',
+        `A protobuf body can be read as XML only through its typed operation, and the contract ${settings.contract.name} has no single one with the action ${quote(this.action ?? '')}. Use an XML encoding for untyped messages.`,
+      );
+    }
+    const values = this.readValues(description);
+    if (description.streamIndex !== undefined) values[description.streamIndex] = NO_BYTES;
+    return { kind: 'values', description, values };
+  }
+}

@@ -1,0 +1,149 @@
+import type { DataContract } from '../../contract/data-type.js';
+import { derivesFrom } from '../../contract/inheritance.js';
+import { cached } from '../../serialization/cached.js';
+import { compilerOf as xmlCompilerOf } from '../../serialization/compiler.js';
+import { CYCLE_CHECK_DEPTH } from '../../serialization/references.js';
+import { knownTypesOf } from '../../serialization/values/known-types.js';
+import { Misfit } from '../../serialization/values/misfit.js';
+import { checkObject } from '../../serialization/values/primitives.js';
+import type { Codec, Compiler } from './codec.js';
+import { FieldSet, type Members, type Owner } from './field-set.js';
+import { lineageOf, membersOf, subtypesOf } from './layout.js';
+import type { ProtoReader } from './reader.js';
+import { unrolled } from './unrolled.js';
+import { DELIMITED, tagOf } from './wire.js';
+import type { ProtoWriter } from './writer.js';
+
+/** One contract of a family: the message that holds its own members, and a field for each of its subtypes. */
+interface Level {
+  readonly type: DataContract;
+  /** Its tag in the message of its base. */
+  readonly tag: number;
+  readonly members: Members;
+  readonly create: () => Owner;
+  readonly subtypes: ReadonlyMap<number, DataContract>;
+}
+
+/** Where the message of a level lies. */
+interface Span {
+  readonly level: Level;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Each contract has a key of its own for unknown fields, since each has its own numbers. */
+const unknownKeyOf = /* @__PURE__ */ cached((type: DataContract) => Symbol(`unknown fields of ${type.name}`));
+
+const tagInBase = (type: DataContract): number => tagOf(type.fieldNumber ?? 0, DELIMITED);
+
+const levelsOf = /* @__PURE__ */ cached((compiler: Compiler) =>
+  cached((type: DataContract): Level => {
+    const subtypes = subtypesOf(type, compiler.settings.knownTypes).filter(({ fieldNumber }) => fieldNumber);
+    const fields = membersOf(type, compiler.dialect).map(compiler.field);
+    const except = subtypes.map(({ fieldNumber }) => fieldNumber!);
+    return {
+      type,
+      tag: tagInBase(type),
+      members: type.extensionData
+        ? new FieldSet(fields, { key: unknownKeyOf(type), except })
+        : unrolled(new FieldSet(fields)),
+      // The same as in XML, so that a service sees one shape whatever the encoding.
+      create: xmlCompilerOf(compiler.settings).content(type).create as () => Owner,
+      subtypes: new Map(subtypes.map((subtype) => [tagInBase(subtype), subtype])),
+    };
+  }),
+);
+
+/** The protobuf form of a data contract. It is compiled on first use, which also ends recursion. */
+export function objectCodec(declared: DataContract, compiler: Compiler): Codec {
+  const compile = (): Codec => Object.assign(codec, compileObject(declared, compiler));
+  const codec: Codec = {
+    wireType: DELIMITED,
+    write: (writer, value) => compile().write(writer, value),
+    read: (reader) => compile().read(reader),
+  };
+  return codec;
+}
+
+function compileObject(declared: DataContract, compiler: Compiler): Codec {
+  const known = knownTypesOf(compiler.settings);
+  const levelOf = levelsOf(compiler);
+  const lineages = cached((type: DataContract) => lineageOf(type).map(levelOf));
+  const ancestry = lineages(declared);
+  const { members, create, subtypes } = levelOf(declared);
+  const isRoot = !declared.base && !declared.isAbstract;
+
+  function writeAny(writer: ProtoWriter, owner: Owner, type: DataContract): void {
+    if (type.isAbstract) throw new Misfit(`${type.name} is abstract, so the value needs the $type of a subtype.`);
+    const lineage = lineages(type);
+    const stranger = lineage.find((level, at) => at >= ancestry.length && !lineage[at - 1]!.subtypes.has(level.tag));
+    if (stranger) throw new Misfit(`protobuf needs ${stranger.type.name} to be a known type with a fieldNumber.`);
+    if (writer.depth < CYCLE_CHECK_DEPTH) writeLevels(writer, owner, lineage, 0);
+    else writer.withoutCycle(owner, () => writeLevels(writer, owner, lineage, 0));
+  }
+
+  /** The type must be known before the object is made, and a subtype's field may come anywhere. */
+  function findLevels(reader: ProtoReader, level: Level, spans: Span[]): Span[] {
+    const outer = reader.enter();
+    const at = spans.push({ level, start: reader.position, end: reader.end });
+    const expected = ancestry[at];
+    while (reader.position < reader.end) {
+      const tag = reader.uint32();
+      const subtype = tag === expected?.tag ? expected.type : level.subtypes.get(tag);
+      if (!subtype) reader.skip(tag);
+      else if (spans.length > at) throw new Misfit(`it is more than one subtype of ${level.type.name}.`);
+      else findLevels(reader, levelOf(subtype), spans);
+    }
+    reader.leave(outer);
+    return spans;
+  }
+
+  function readAny(reader: ProtoReader): Owner {
+    const outer = reader.end;
+    const spans = findLevels(reader, ancestry[0]!, []);
+    const { type, create } = spans.at(-1)!.level;
+    if (!derivesFrom(type, declared)) throw new Misfit(`its type ${type.name} does not derive from ${declared.name}.`);
+    if (type.isAbstract) throw new Misfit(`${type.name} is abstract, but the message holds no known subtype.`);
+    const owner = create();
+    reader.depth++;
+    for (const { level, start, end } of spans) {
+      reader.position = start;
+      reader.end = end;
+      level.members.read(reader, owner);
+    }
+    reader.position = spans[0]!.end;
+    reader.leave(outer);
+    return owner;
+  }
+
+  return {
+    wireType: DELIMITED,
+    write(writer, value) {
+      const owner = checkObject(value);
+      const type = known.subtypeOf(owner, declared) as DataContract;
+      if (!isRoot || type !== declared || writer.depth >= CYCLE_CHECK_DEPTH) return writeAny(writer, owner, type);
+      const mark = writer.begin();
+      members.write(writer, owner);
+      writer.end(mark);
+    },
+    read(reader) {
+      if (!isRoot || subtypes.size > 0) return readAny(reader);
+      const outer = reader.enter();
+      const owner = create();
+      members.read(reader, owner);
+      reader.leave(outer);
+      return owner;
+    },
+  };
+}
+
+/** A subtype's message goes before its base's members, as protobuf-net puts it. */
+function writeLevels(writer: ProtoWriter, owner: Owner, lineage: readonly Level[], at: number): void {
+  const mark = writer.begin();
+  if (at + 1 < lineage.length) {
+    writer.uint32(lineage[at + 1]!.tag);
+    writeLevels(writer, owner, lineage, at + 1);
+  }
+  lineage[at]!.members.write(writer, owner);
+  writer.end(mark);
+}

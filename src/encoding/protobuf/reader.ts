@@ -1,0 +1,196 @@
+import { ServiceModelError } from '../../errors.js';
+import { Misfit } from '../../serialization/values/misfit.js';
+import { decodeRecurring } from '../../xml/recent-strings.js';
+import { decodeUtf8 } from '../../xml/utf8.js';
+import { DELIMITED, FIXED32, FIXED64, VARINT } from './wire.js';
+
+/** The limits of a binding that reading must keep. */
+export interface Limits {
+  readonly maxDepth: number;
+  readonly maxMessageBytes: number;
+}
+
+const WORD = 2 ** 32;
+/** Defaults may take this many times `maxMessageBytes` of memory, and this much more, as in XML. */
+const EXPANSION_FACTOR = 4;
+const EXPANSION_ALLOWANCE = 64 * 1024;
+
+/** Copying a number here is cheaper than making a view of each message. */
+const scratch = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
+
+/** Reads protobuf, never past the end of the innermost message. Bytes that are malformed throw a misfit. */
+export class ProtoReader {
+  readonly bytes: Uint8Array;
+  readonly limits: Limits;
+  position: number;
+  /** Where the innermost message ends. */
+  end: number;
+  depth = 0;
+  /** The upper half of the last `varint`. */
+  private high = 0;
+  private expanded = 0;
+
+  constructor(bytes: Uint8Array, limits: Limits, start = 0, end = bytes.length) {
+    this.bytes = bytes;
+    this.limits = limits;
+    this.position = start;
+    this.end = end;
+  }
+
+  /** Also reads a tag or a length. */
+  uint32(): number {
+    const { position } = this;
+    if (position < this.end && this.bytes[position]! < 0x80) return this.bytes[this.position++]!;
+    const low = this.varint();
+    if (this.high !== 0) throw tooLarge();
+    return low >>> 0;
+  }
+
+  int32(): number {
+    const { position } = this;
+    if (position < this.end && this.bytes[position]! < 0x80) return this.bytes[this.position++]!;
+    const low = this.varint();
+    if (this.high !== low >> 31) throw tooLarge();
+    return low;
+  }
+
+  /** An int64, which is exact if it is a safe integer. */
+  int53(): number {
+    const low = this.varint();
+    return this.high * WORD + (low >>> 0);
+  }
+
+  int64(): bigint {
+    const low = this.varint() >>> 0;
+    return this.high === 0 ? BigInt(low) : (BigInt(this.high) << 32n) | BigInt(low);
+  }
+
+  uint64(): bigint {
+    return BigInt.asUintN(64, this.int64());
+  }
+
+  sint64(): bigint {
+    const zigzag = this.uint64();
+    return (zigzag >> 1n) ^ -(zigzag & 1n);
+  }
+
+  fixed32(): number {
+    return int32At(this.bytes, this.advance(4));
+  }
+
+  float(): number {
+    scratch.setInt32(0, this.fixed32(), true);
+    return scratch.getFloat32(0, true);
+  }
+
+  double(): number {
+    const at = this.advance(8);
+    scratch.setInt32(0, int32At(this.bytes, at), true);
+    scratch.setInt32(4, int32At(this.bytes, at + 4), true);
+    return scratch.getFloat64(0, true);
+  }
+
+  string(): string {
+    return decodeUtf8(this.bytes, this.pass(), this.position) ?? notText();
+  }
+
+  /** A string that many messages have, and that is therefore not made anew. */
+  recurringString(): string {
+    return decodeRecurring(this.bytes, this.pass(), this.position) ?? notText();
+  }
+
+  /** A view of the bytes that follow a length. */
+  blob(): Uint8Array {
+    return this.bytes.subarray(this.pass(), this.position);
+  }
+
+  /** Moves past a length and that many bytes, and gives where those start. */
+  pass(): number {
+    return this.advance(this.uint32());
+  }
+
+  /** Enters a message or a packed list. The result goes to `leave`. */
+  enter(): number {
+    const { end, limits } = this;
+    const start = this.pass();
+    this.end = this.position;
+    this.position = start;
+    if (++this.depth > limits.maxDepth) throw tooDeep(limits);
+    return end;
+  }
+
+  /** Leaves what has been read to its end. */
+  leave(outerEnd: number): void {
+    this.depth--;
+    this.end = outerEnd;
+  }
+
+  /** Moves past the value that follows `tag`. */
+  skip(tag: number): void {
+    const wireType = tag & 7;
+    if (tag < 8) throw new Misfit('it is not protobuf, which has no field 0.');
+    if (wireType === VARINT) this.varint();
+    else if (wireType === DELIMITED) this.pass();
+    else if (wireType === FIXED64) this.advance(8);
+    else if (wireType === FIXED32) this.advance(4);
+    else throw new Misfit(`field ${tag >>> 3} has the wire type ${wireType}, which is a group or is not protobuf.`);
+  }
+
+  /** Counts memory that next to no bytes stand for. */
+  charge(cost: number): void {
+    const { maxMessageBytes } = this.limits;
+    if ((this.expanded += cost) <= maxMessageBytes * EXPANSION_FACTOR + EXPANSION_ALLOWANCE) return;
+    throw new ServiceModelError(
+      'QUOTA_EXCEEDED',
+      `The protobuf expands to more than ${EXPANSION_FACTOR} times the limit of ${maxMessageBytes} bytes. Raise maxMessageBytes if it can be trusted.`,
+    );
+  }
+
+  private advance(count: number): number {
+    const { position } = this;
+    if (count > this.end - position) throw cutShort();
+    this.position = position + count;
+    return position;
+  }
+
+  /** The lower 32 bits. */
+  private varint(): number {
+    const { bytes, end } = this;
+    let { position } = this;
+    let low = 0;
+    let high = 0;
+    for (let shift = 0; ; shift += 7) {
+      if (position >= end) throw cutShort();
+      const byte = bytes[position++]!;
+      if (shift === 63 && byte > 1) throw new Misfit('it has a number of more than 64 bits.');
+      if (shift < 32) low |= (byte & 0x7f) << shift;
+      if (shift === 28) high = (byte & 0x7f) >> 4;
+      else if (shift > 28) high |= (byte & 0x7f) << (shift - 32);
+      if (byte < 0x80) break;
+    }
+    this.position = position;
+    this.high = high;
+    return low;
+  }
+}
+
+function int32At(bytes: Uint8Array, at: number): number {
+  return bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24);
+}
+
+function cutShort(): Misfit {
+  return new Misfit('the protobuf ends in the middle of a value.');
+}
+
+function tooLarge(): Misfit {
+  return new Misfit('it has a number that does not fit in 32 bits.');
+}
+
+function notText(): never {
+  throw new Misfit('it is not UTF-8.');
+}
+
+function tooDeep({ maxDepth }: Limits): ServiceModelError {
+  const message = `The protobuf is nested more than ${maxDepth} messages deep. Raise maxDepth if it can be trusted.`;
+  return new ServiceModelError('QUOTA_EXCEEDED', message);
+}

@@ -1,0 +1,74 @@
+import type { Field } from './codec.js';
+import { withinField, type FieldSet, type Members } from './field-set.js';
+
+/** Beyond this, the functions are too large for the engine to optimize. */
+const MAX_FIELDS = 100;
+
+let isAllowed = true;
+let serial = 0;
+
+/** Only positions and tags, which are numbers, go into the text. Keys stay data, which the code is handed. */
+function sourceOf(fields: readonly Field[]): string {
+  const each = (line: (field: Field, at: number) => string, separator = '\n'): string =>
+    fields.map(line).join(separator);
+  const write = ({ isPlain, tag }: Field, at: number): string =>
+    isPlain
+      ? `at = ${at}; writer.uint32(${tag}); codec${at}.write(writer, owner[key${at}]);`
+      : `at = ${at}; field${at}.write(writer, owner[key${at}]);`;
+  const read = ({ codec, tag }: Field, at: number): string => {
+    const general = `field${at}.read(reader, ${tag}, value${at})`;
+    const value = codec ? `value${at} === undefined ? codec${at}.read(reader) : ${general}` : general;
+    return `case ${tag}: at = ${at}; value${at} = ${value}; continue;`;
+  };
+  const store = (_: Field, at: number): string =>
+    `if (value${at} === undefined) { at = ${at}; value${at} = field${at}.absent(reader); }
+    if (value${at} !== undefined) owner[key${at}] = value${at};`;
+  // Numbered, since functions with equal text would share what the engine learns about them.
+  return `'use strict'; // ${++serial}
+    const { fields } = set;
+    ${each((_, at) => `const field${at} = fields[${at}], { key: key${at}, codec: codec${at} } = field${at};`)}
+    return {
+      write(writer, owner) {
+        let at = 0;
+        try {
+          ${each(write)}
+        } catch (error) {
+          throw withinField(error, fields[at], owner);
+        }
+      },
+      read(reader, owner) {
+        let at = -1, ${each((_, at) => `value${at}`, ', ')};
+        try {
+          while (reader.position < reader.end) {
+            const start = reader.position;
+            at = -1;
+            switch (reader.uint32()) {
+              ${each(read)}
+            }
+            reader.position = start;
+            return set.read(reader, owner, [${each((_, at) => `value${at}`, ', ')}]);
+          }
+          ${each(store)}
+        } catch (error) {
+          throw withinField(error, fields[at]);
+        }
+      },
+    };`;
+}
+
+/**
+ * The loops of a `FieldSet` written out, so that each store and call sees one shape. Any unusual tag goes back to the
+ * set, and so does everything where code cannot be made from text, as under a Content Security Policy.
+ */
+export function unrolled(set: FieldSet): Members {
+  const { fields } = set;
+  if (!isAllowed || fields.length === 0 || fields.length > MAX_FIELDS || fields.some(({ holds }) => holds)) return set;
+  try {
+    return new Function('set', 'withinField', sourceOf(fields))(set, withinField) as Members;
+  } catch (error) {
+    // Hardened JavaScript throws a TypeError.
+    if (!(error instanceof EvalError || error instanceof TypeError)) throw error;
+    isAllowed = false;
+    return set;
+  }
+}
