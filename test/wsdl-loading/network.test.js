@@ -118,6 +118,14 @@ describe('credentials', () => {
     expect((await load(origin, { credentials, allowInsecureTransport: true })).namespaces).toEqual(['urn:main']);
   });
 
+  test('of a proxy need the same consent', async () => {
+    const { origin, pages } = await site();
+    pages[`${origin}/?wsdl`] = (request, response) => response.end(wsdl(request.headers['proxy-authorization']));
+    const proxy = origin.replace('//', '//ada:secret@');
+    await expect(load(origin, { proxy })).rejects.toThrow('would travel unencrypted');
+    expect((await load(origin, { proxy, allowInsecureTransport: true })).namespaces).toEqual([basic]);
+  });
+
   test('include a client certificate, which no other origin sees', async () => {
     const asks = { ...hostTls, requestCert: true, rejectUnauthorized: false };
     const byCertificate = (request, response) => response.end(schema(`urn:${request.socket.authorized}`));

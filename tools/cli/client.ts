@@ -87,6 +87,7 @@ export async function createFactory<C extends ServiceContract>(
     notice(`${address.href} is called without credentials. If it wants them, give --security.`);
   // Whoever can change the metadata must not choose the name that the certificate is checked for.
   const mayIdentify = service.isTrusted || usesWindowsAuthentication(security);
+  const proxy = binding.transport.name === 'tcp' ? undefined : (flags.proxy ?? known.proxy);
   const options = defined({
     via,
     credentials: credentials && { ...known.credentials, ...credentials },
@@ -94,7 +95,7 @@ export async function createFactory<C extends ServiceContract>(
     identity:
       flags.identity ??
       checkableIdentity(mayIdentify || flags.config ? known.identity : undefined, security, target.href),
-    proxy: binding.transport.name === 'tcp' ? undefined : (flags.proxy ?? known.proxy),
+    ...(proxy && { proxy, allowInsecureProxy: flags.allowInsecure }),
   });
   return new ChannelFactory(contract, binding, address, options);
 }

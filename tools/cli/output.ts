@@ -11,7 +11,7 @@ const FLAGS: readonly [RegExp, string][] = [
   [/\b(Raise|raise) maxBytes\b/g, '$1 --max-bytes'],
   [/\b(Raise|raise) (sendTimeoutMs|openTimeoutMs|timeoutMs)\b/g, '$1 --timeout'],
   [/Raise the call's timeoutMs or the binding's sendTimeoutMs/g, 'Raise --timeout'],
-  [/set allowInsecureTransport\b/g, 'give --allow-insecure'],
+  [/set allowInsecure(Transport|Proxy)\b/g, 'give --allow-insecure'],
   [/allow the network \(allowNetwork\)/g, 'give --allow-network'],
   [/Give credentials for that\./g, 'Give --user NAME, --kerberos, or a token in CHANNEL_FACTORY_TOKEN.'],
   [/Set clientCredential to "(\w+)"(?: or "\w+")*/g, 'Give --security $1'],

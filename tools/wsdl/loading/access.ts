@@ -33,12 +33,12 @@ export class Access {
 
   /** The security and the client options for a request. */
   to(url: URL): { security: BindingSecurity; options: ChannelFactoryOptions } {
-    const { tls, proxy } = this.#options;
+    const { tls, proxy, allowInsecureTransport } = this.#options;
     const clientCredential = this.isHome(url) ? this.#credential : 'none';
     const isTcp = url.protocol === 'net.tcp:';
     const usesTls = url.protocol === 'https:' || (isTcp && clientCredential === 'certificate');
     const options = defined({
-      proxy: isTcp ? undefined : proxy,
+      ...(proxy && !isTcp && { proxy, allowInsecureProxy: allowInsecureTransport }),
       tls: !usesTls ? undefined : this.isHome(url) ? tls : defined({ ca: tls?.ca }),
       credentials: this.#credentialsFor(clientCredential),
     });
