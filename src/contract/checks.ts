@@ -2,8 +2,8 @@ import { refuseUnknownOptions, ServiceModelError } from '../errors.js';
 import type { DataType } from './data-type.js';
 
 /** The error for a descriptor or contract that breaks a rule. */
-export function invalidContract(message: string): ServiceModelError {
-  return new ServiceModelError('INVALID_CONTRACT', message);
+export function invalidContract(message: string, options?: ErrorOptions): ServiceModelError {
+  return new ServiceModelError('INVALID_CONTRACT', message, options);
 }
 
 /** Says what kind of thing a value is, without showing it: it may be a secret. */

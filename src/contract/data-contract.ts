@@ -126,7 +126,7 @@ export function dataContract(options: DataContractOptions): DataContract {
     isAbstract: options.isAbstract ?? false,
     extensionData: options.extensionData ?? base?.extensionData ?? false,
     class: options.class,
-    create: options.class && (options.create ?? creatorOf(options.class)),
+    create: options.class && (options.create ?? creatorOf(owner, options.class)),
     validator: options.validate,
     description: options.description,
   });
@@ -191,6 +191,16 @@ function membersOf(owner: string, declared: Members, namespace: string): DataMem
 }
 
 /** .NET runs no constructor, but here only a constructor can set up private fields, so one that needs nothing is run. */
-function creatorOf(userClass: Class): () => object {
-  return userClass.length === 0 ? () => Reflect.construct(userClass, []) : () => Object.create(userClass.prototype);
+function creatorOf(owner: string, userClass: Class): () => object {
+  if (userClass.length > 0) return () => Object.create(userClass.prototype);
+  return () => {
+    try {
+      return Reflect.construct(userClass, []);
+    } catch (cause) {
+      const fix = 'Give it a "create" function that makes an empty instance.';
+      throw invalidContract(`${owner} cannot be read, since its class failed to construct without arguments. ${fix}`, {
+        cause,
+      });
+    }
+  };
 }

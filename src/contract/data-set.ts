@@ -36,7 +36,7 @@ export interface DataRow {
   [column: string]: unknown;
   /** Default: `'unchanged'`. The cells of a deleted row are those that it had. */
   $state?: 'unchanged' | 'added' | 'modified' | 'deleted';
-  /** The cells of a modified row before the change. */
+  /** The cells of a row before it was modified, also if it was then deleted. */
   $original?: Record<string, unknown>;
   /** .NET's `RowError`. */
   $error?: string;

@@ -18,7 +18,7 @@ export interface MessageScope {
 
 /** What differs between the forms that a message can take. */
 export type MessageLayout = Pick<MessageDescription, 'wrapper' | 'parts' | 'toValues' | 'fromValues'> &
-  Partial<Pick<MessageDescription, 'headers' | 'isUntyped' | 'messageContract'>>;
+  Partial<Pick<MessageDescription, 'headers' | 'isReply' | 'isUntyped' | 'messageContract'>>;
 
 const unchanged = <T>(values: T): T => values;
 
@@ -132,17 +132,17 @@ export function replyLayout(
   outputs: readonly Param[],
 ): MessageLayout {
   const whole = wholeMessageLayout(scope, 'result', result);
-  if (whole) return whole;
+  if (whole) return { ...whole, isReply: true };
   const parts = [
     ...(result ? [{ ...partOfParam(scope, result), key: 'result' }] : []),
     ...outputs.map((output) => partOfParam(scope, output)),
   ];
   if (outputs.length > 0) {
     const keys = parts.map(({ key }) => key!);
-    return { wrapper, parts, ...asObject(scope, 'result', keys) };
+    return { isReply: true, wrapper, parts, ...asObject(scope, 'result', keys) };
   }
-  if (result) return { wrapper, parts, toValues: unchanged, fromValues: unchanged };
-  return { wrapper, parts, toValues: () => [], fromValues: () => [undefined] };
+  if (result) return { isReply: true, wrapper, parts, toValues: unchanged, fromValues: unchanged };
+  return { isReply: true, wrapper, parts, toValues: () => [], fromValues: () => [undefined] };
 }
 
 /** Completes a layout, and refuses what WCF refuses in one message. */
@@ -162,6 +162,8 @@ export function describeMessage(scope: MessageScope, action: string, layout: Mes
     );
   }
   const hasValidators = once(() => {
+    // A resolver may come up with any type.
+    if (scope.settings.resolver?.resolve) return true;
     const types = [...parts, ...headers].map(({ type }) => type);
     const reachable = [...reachableTypes([...types, ...scope.settings.knownTypes])];
     return reachable.some((type) => 'validator' in type && type.validator !== undefined);

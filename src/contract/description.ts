@@ -43,6 +43,7 @@ export interface HeaderPart extends MessagePart {
 export interface MessageDescription {
   /** May be `*`. */
   readonly action: string;
+  readonly isReply?: boolean;
   /** The only value is a whole `Message`; there is no wrapper, part or header. */
   readonly isUntyped: boolean;
   /** The serializer need only heed `'rpcEncoded'`: the rest shows in `wrapper` and `parts`. */

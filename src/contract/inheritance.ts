@@ -48,11 +48,7 @@ export type Inherited<Base, Name extends string> = Base extends ObjectType
   : unknown;
 
 /** A base's own value in a union with its subtypes, where `$type` tells them apart. */
-export type Untagged<T> = T extends unknown
-  ? '$type' extends keyof T
-    ? T
-    : Simplify<{ $type?: undefined } & T>
-  : never;
+export type Untagged<T> = T extends object ? ('$type' extends keyof T ? T : Simplify<{ $type?: undefined } & T>) : T;
 
 /** What the `isAbstract` option adds to a descriptor's type. */
 export type Abstractness<IsAbstract> = IsAbstract extends true ? Abstract : unknown;

@@ -1,5 +1,5 @@
 import { once, refuseDuplicates } from './checks.js';
-import type { DataMember, DataType, XmlMember } from './data-type.js';
+import type { CoreType, DataMember, DataType, XmlMember } from './data-type.js';
 import { unwrap } from './data-type.js';
 import type { ContractDescription, OperationDescription, SerializerSettings, TypeResolver } from './description.js';
 import type { ObjectType } from './inheritance.js';
@@ -91,11 +91,16 @@ export function serializerSettings(
   });
 }
 
+/** The types that objects were read as, where only the message told: in a `t.any`, or through a resolver. */
+export const typesRead = new WeakMap<object, CoreType>();
+
 /** The contract of an object that stands where `declared` is expected, or nothing if it has none. */
 export function actualTypeOf(value: object, declared: DataType, settings: SerializerSettings): DataType | undefined {
   const resolved = settings.resolver?.typeOf?.(value, declared);
   if (resolved) return unwrap(resolved).type;
-  const candidates = [declared, ...settings.knownTypes]
+  const read = typesRead.get(value);
+  if (read && !isObjectType(read) && declared.kind === 'any') return read;
+  const candidates = [read ?? declared, declared, ...settings.knownTypes]
     .filter(isObjectType)
     .filter((type) => declared.kind === 'any' || derivesFrom(type, declared));
   const { $type } = value as { $type?: unknown };

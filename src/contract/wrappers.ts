@@ -96,7 +96,9 @@ export function lazy(getType: () => DataType): AliasType {
   return alias(
     once(() => {
       if (isResolving)
-        throw invalidContract('A t.lazy leads back to itself. Recursion must go through a dataContract.');
+        throw invalidContract(
+          'A t.lazy leads back to itself. Recursion must go through a dataContract or a named collection.',
+        );
       isResolving = true;
       try {
         const type = requireType('The result of t.lazy', getType());

@@ -1,16 +1,15 @@
 import type { MessageDescription } from '../contract/description.js';
 import { cached } from './cached.js';
 import { compilePart } from './element.js';
-import { xmlNameOf } from './names.js';
 import { type BodySerializer, partsSerializer } from './parts.js';
 import { encodedBody } from './schema/encoded-body.js';
 
 function compileBody(description: MessageDescription): BodySerializer {
-  const { style, wrapper, parts, settings } = description;
+  const { style, parts, settings } = description;
   if (style === 'rpcEncoded') return encodedBody(description);
   return partsSerializer(
+    description,
     parts.map((part) => compilePart(part, settings)),
-    wrapper && xmlNameOf(wrapper),
   );
 }
 

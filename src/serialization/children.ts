@@ -15,6 +15,17 @@ export function wrongNamespace({ localName, namespace }: XmlName, sent: string, 
   );
 }
 
+/** The name of an element that came, kept after the reader has moved on. */
+export type SentName = Pick<XmlReader, 'localName' | 'namespace'>;
+
+/** The misfit of an absent element, when one came that differs from it only in namespace or letter case. */
+export function nearMiss(name: XmlName, sent: SentName): Misfit {
+  if (sent.localName === name.localName) return wrongNamespace(name, sent.namespace);
+  return new Misfit(
+    `the element ${formatName(sent)} came, but the contract has ${formatName(name)}. Letter case counts: give both sides the same name.`,
+  );
+}
+
 /** The misfit of the reader's node, where only `name` may stand. */
 export function unexpectedNode(reader: XmlReader, name: XmlName): Misfit {
   if (reader.nodeType === 'element' && reader.localName === name.localName)

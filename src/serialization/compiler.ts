@@ -45,6 +45,15 @@ function compileContent(type: CoreType, compiler: Compiler): Content {
   }
 }
 
+/** Stands for a collection inside itself, while that is still being compiled. */
+function forwardedContent(type: CoreType, compiler: Compiler): Content {
+  return {
+    create: () => compiler.content(type).create!(),
+    write: (writer, value, scope) => compiler.content(type).write(writer, value, scope),
+    read: (reader, scope, into) => compiler.content(type).read(reader, scope, into),
+  };
+}
+
 const LITERAL: Dialect = {
   idOf: (reader) => reader.getAttribute(ID),
   refOf: (reader) => reader.getAttribute(REF),
@@ -55,11 +64,20 @@ const LITERAL: Dialect = {
 
 const compilers = /* @__PURE__ */ cached((settings: SerializerSettings) =>
   cached((dialect: Dialect): Compiler => {
+    const open = new Set<CoreType>();
+    const contentOf = cached((type: CoreType): Content => {
+      open.add(type);
+      try {
+        return compileContent(type, compiler);
+      } finally {
+        open.delete(type);
+      }
+    });
     const compiler: Compiler = {
       dialect,
       known: knownTypesOf(settings),
       preserveObjectReferences: settings.preserveObjectReferences && dialect === LITERAL,
-      content: cached((type: CoreType): Content => compileContent(type, compiler)),
+      content: (type) => (open.has(type) ? forwardedContent(type, compiler) : contentOf(type)),
       slot: cached((type: DataType): Slot => compileSlot(type, compiler)),
     };
     return compiler;

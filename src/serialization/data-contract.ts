@@ -13,18 +13,23 @@ import { unrolledRead } from './unrolled-read.js';
 import { isDefaultValue } from './values/defaults.js';
 import { recall, release } from './values/held.js';
 import { Misfit } from './values/misfit.js';
+import { missingMemberCheck } from './values/missing.js';
 
 type Extensible = { [EXTENSION_DATA]?: readonly UnknownMember[] };
 
-function compileMember(member: DataMember, compiler: Compiler): Member {
+function compileMember(member: DataMember, keys: ReadonlySet<string>, compiler: Compiler): Member {
   const { key, type, isRequired, emitDefaultValue } = member;
   const { write, read, holds, prefix } = compiler.slot(type);
   const { optional } = unwrap(type);
   const name = xmlNameOf(member);
   const namespace = childNamespace(type, member.namespace);
+  const checkMissing = missingMemberCheck(member, keys);
 
   function writeElement(writer: XmlWriter, value: unknown, scope: WriteScope, owner: Owner): void {
-    if (optional && value === undefined) return;
+    if (value === undefined) {
+      checkMissing(owner);
+      if (optional) return;
+    }
     if (!emitDefaultValue && isDefaultValue(type, value)) {
       if (!isRequired) return;
       throw new Misfit('it is required, but emitDefaultValue: false leaves out the value that it has.');
@@ -41,8 +46,9 @@ function compileMember(member: DataMember, compiler: Compiler): Member {
 
 /** Compiles the members of a data contract. */
 export function compileDataContract(type: DataContract, create: () => Owner, compiler: Compiler): Content {
-  const members = type.members.map((member) => compileMember(member, compiler));
-  const fields = new FieldReader(members);
+  const keys = new Set(type.members.map(({ key }) => key));
+  const members = type.members.map((member) => compileMember(member, keys, compiler));
+  const fields = new FieldReader(members, { refusesOtherCase: true });
 
   function readRest(reader: XmlReader, scope: ReadScope, owner: Owner, from: number): void {
     const values = new Array<unknown>(members.length);
@@ -68,12 +74,16 @@ export function compileDataContract(type: DataContract, create: () => Owner, com
 
   const loop = memberLoop(members, create, readRest);
   loop.read = unrolledRead(members, create, readRest) ?? loop.read;
-  return type.extensionData ? withExtensionData(loop, members, compiler) : loop;
+  return type.extensionData ? withExtensionData(loop, members, keys, compiler) : loop;
 }
 
 /** Writes each unknown member after the member that it followed. */
-function withExtensionData(loop: Content, members: readonly Member[], compiler: Compiler): Content {
-  const keys = new Set<unknown>(members.map(({ key }) => key));
+function withExtensionData(
+  loop: Content,
+  members: readonly Member[],
+  keys: ReadonlySet<unknown>,
+  compiler: Compiler,
+): Content {
   const write: Write = (writer, value, scope) => {
     const unknown = (value as Extensible)[EXTENSION_DATA];
     if (!unknown) return loop.write(writer, value, scope);

@@ -28,8 +28,22 @@ export interface Part extends Field<ReadScope | undefined> {
   readonly write: ElementSerializer['write'];
 }
 
+/** The element that stands for a part, where another serializer than ours writes it. */
+export type PartElement = Pick<Part, 'name' | 'read' | 'write'>;
+
+const replacements = new WeakMap<MessagePart, PartElement>();
+
+/** A copy of `part` that another serializer writes and reads, as a WCF behavior can arrange. */
+export function withSerializer(part: MessagePart, element: PartElement): MessagePart {
+  const copy = { ...part };
+  replacements.set(copy, element);
+  return copy;
+}
+
 /** Compiles a part. Each is a graph of its own, as each has its own serializer in WCF. */
 export function compilePart(part: MessagePart, settings: SerializerSettings, dialect?: Dialect): Part {
+  const replacement = replacements.get(part);
+  if (replacement) return { key: part.key ?? part.name, type: part.type, isRequired: false, ...replacement };
   const { type, optional } = unwrap(part.type);
   const isGraph = hasChildElements(type) || type.kind === 'any';
   // .NET numbers nothing in a part that can hold no other value.

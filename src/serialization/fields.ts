@@ -1,6 +1,6 @@
 import type { DataType } from '../contract/data-type.js';
 import type { XmlName, XmlReader } from '../xml/index.js';
-import { wrongNamespace } from './children.js';
+import { nearMiss, type SentName } from './children.js';
 import { absentValue } from './values/defaults.js';
 import { Misfit, within } from './values/misfit.js';
 
@@ -21,12 +21,20 @@ export type OnStranger = (reader: XmlReader, previous: number) => void;
 export class FieldReader<Scope> {
   private readonly fields: readonly Field<Scope>[];
   private readonly positions = new Map<string, number[]>();
+  private readonly refusesOtherCase: boolean;
 
-  constructor(fields: readonly Field<Scope>[]) {
+  /** With `refusesOtherCase`, a field that comes only in another letter case is an error, and not merely absent. */
+  constructor(fields: readonly Field<Scope>[], { refusesOtherCase }: { readonly refusesOtherCase: boolean }) {
     this.fields = fields;
+    this.refusesOtherCase = refusesOtherCase;
     for (const [position, { name }] of fields.entries()) {
-      this.positions.set(name.localName, [...(this.positions.get(name.localName) ?? []), position]);
+      const folded = this.fold(name.localName);
+      this.positions.set(folded, [...(this.positions.get(folded) ?? []), position]);
     }
+  }
+
+  private fold(localName: string): string {
+    return this.refusesOtherCase ? localName.toLowerCase() : localName;
   }
 
   /**
@@ -36,17 +44,18 @@ export class FieldReader<Scope> {
   read(reader: XmlReader, scope: Scope, values: unknown[], from: number, onStranger: OnStranger): void {
     const { fields } = this;
     const isOpen = (position: number): boolean => position >= from && values[position] === undefined;
-    let misplaced: Map<number, string> | undefined;
+    let misplaced: Map<number, SentName> | undefined;
     let position = from - 1;
     while (reader.isStartElement()) {
       const next = fields[position + 1];
       if (next && isOpen(position + 1) && reader.isStartElement(next.name)) {
         position++;
       } else {
-        const namesakes = this.positions.get(reader.localName) ?? [];
+        const { localName, namespace } = reader;
+        const namesakes = this.positions.get(this.fold(localName)) ?? [];
         const matches = namesakes.filter((namesake) => reader.isStartElement(fields[namesake]!.name));
         if (matches.length === 0) {
-          for (const namesake of namesakes) (misplaced ??= new Map()).set(namesake, reader.namespace);
+          for (const namesake of namesakes) (misplaced ??= new Map()).set(namesake, { localName, namespace });
           onStranger(reader, position);
           continue;
         }
@@ -60,8 +69,8 @@ export class FieldReader<Scope> {
       }
     }
     // Judged last: a newer peer may have a member of the same name in another namespace, besides ours.
-    for (const [namesake, namespace] of misplaced ?? []) {
-      if (isOpen(namesake)) throw within(wrongNamespace(fields[namesake]!.name, namespace), fields[namesake]!.key);
+    for (const [namesake, sent] of misplaced ?? []) {
+      if (isOpen(namesake)) throw within(nearMiss(fields[namesake]!.name, sent), fields[namesake]!.key);
     }
   }
 }

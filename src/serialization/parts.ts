@@ -1,10 +1,15 @@
+import type { MessageDescription } from '../contract/description.js';
 import type { XmlName, XmlReader, XmlWriter } from '../xml/index.js';
 import { endOfChildren, unexpectedNode } from './children.js';
 import type { Part } from './element.js';
 import { absentField, FieldReader } from './fields.js';
+import { xmlNameOf } from './names.js';
 import type { ReadScope } from './references.js';
 import { Renaming, type OnRenamed } from './renaming.js';
 import { explain, within } from './values/misfit.js';
+
+/** Where SOAP 1.2 has the element that names an rpc reply's result. */
+const SOAP_RPC_NAMESPACE = 'http://www.w3.org/2003/05/soap-rpc';
 
 /** How a body is read. */
 export interface ReadOptions {
@@ -25,13 +30,16 @@ export interface PartsSerializer extends BodySerializer {
   read(reader: XmlReader, options?: ReadOptions, shared?: ReadScope): unknown[];
 }
 
-/** Writes and reads `parts` inside `wrapper`, or bare. */
+/** Writes and reads the compiled `parts` of a message, inside its wrapper or bare. */
 export function partsSerializer(
+  description: MessageDescription,
   parts: readonly Part[],
-  wrapper: XmlName | undefined,
   startWrapper = (writer: XmlWriter, name: XmlName): void => writer.startElement(name),
 ): PartsSerializer {
-  const fields = new FieldReader(parts);
+  const { isReply = false } = description;
+  const wrapper = description.wrapper && xmlNameOf(description.wrapper);
+  // Parameters in another letter case are a matter of renaming.
+  const fields = new FieldReader(parts, { refusesOtherCase: isReply });
   const whole = wrapper?.localName ?? 'the body';
 
   function readParts(reader: XmlReader, onRenamed: OnRenamed | undefined, shared: ReadScope | undefined): unknown[] {
@@ -45,9 +53,17 @@ export function partsSerializer(
     if (!part && !reader.isStartElement()) return values;
 
     const renaming = onRenamed && new Renaming(parts, values);
-    const onStranger = renaming ? () => renaming.readStranger(reader, shared) : () => reader.skip();
-    fields.read(reader, shared, values, values.length, onStranger);
+    let stranger: Error | undefined;
+    fields.read(reader, shared, values, values.length, () => {
+      if (renaming) return renaming.readStranger(reader, shared);
+      if (isReply && parts[0] && values.length === 0 && reader.namespace !== SOAP_RPC_NAMESPACE) {
+        stranger ??= unexpectedNode(reader, parts[0].name);
+      }
+      reader.skip();
+    });
     if (onRenamed) renaming!.finish(onRenamed);
+    // A reply that holds only what we do not know has its result under another name, and 0 would be a lie.
+    if (stranger && values.length === 0) throw within(stranger, parts[0]!.key);
     return parts.map((each, position) => (values[position] === undefined ? absentField(each) : values[position]));
   }
 

@@ -106,9 +106,10 @@ function readMarked(
   return asDeclared(value, type, declared, compiler);
 }
 
-/** In a `t.any`, a value has to say what it is. */
+/** In a `t.any`, a value has to say what it is. And a subtype that only a resolver knew must be known when sent on. */
 function asDeclared(value: unknown, type: CoreType, declared: CoreType, { known }: Compiler): unknown {
-  if (declared.kind !== 'any' || type === declared) return value;
+  if (type === declared) return value;
+  if (declared.kind !== 'any') return known.resolver && isObjectType(type) ? hold(type, value) : value;
   if (isObjectType(type) && !('class' in type && type.class)) (value as { $type?: string }).$type = known.tagOf(type);
   return hold(type, value);
 }

@@ -1,6 +1,18 @@
-import { dataContract, member, operation, param, serviceContract, t, xml } from 'channel-factory';
+import {
+  ChannelFactory,
+  ServiceHost,
+  dataContract,
+  member,
+  operation,
+  param,
+  serviceContract,
+  t,
+  typed,
+  xml,
+} from 'channel-factory';
+import { memoryBinding } from 'channel-factory/memory';
 import * as v from 'valibot';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
 import { validateMessage } from '../../src/contract/validation.js';
 
@@ -49,4 +61,22 @@ test('repeated elements and choices are checked', async () => {
 test('a message says whether it has anything to check', () => {
   expect(requestOf(param('n', t.int)).hasValidators).toBe(false);
   expect(requestOf(param('n', t.array(t.validated(t.int, positive)))).hasValidators).toBe(true);
+});
+
+const Base = dataContract({ name: 'Base', members: {} });
+const Counted = dataContract({ name: 'Counted', base: Base, members: { n: member(t.int, { validate: positive }) } });
+const counted = { $type: 'Counted', n: 0 };
+
+test.each([
+  ['a list in a t.any', t.any, { knownTypes: [t.array(Counted)] }, typed(t.array(Counted), [counted]), 'value[0].n'],
+  ['a subtype that only a resolver knows', Base, { resolver: { resolve: () => Counted } }, counted, 'value.n'],
+])('a host checks %s', async (_, type, options, value, path) => {
+  const contractOf = (settings) =>
+    serviceContract({ name: 'IFoo', operations: { op: operation({ params: [param('value', type)] }) }, ...settings });
+  const host = new ServiceHost(contractOf(options), { op() {} });
+  host.addEndpoint(memoryBinding(), 'memory://validation');
+  await host.open();
+  const factory = new ChannelFactory(contractOf({ knownTypes: [Counted] }), memoryBinding(), 'memory://validation');
+  onTestFinished(() => factory.close().then(() => host.close()));
+  await expect(factory.createChannel().op(value)).rejects.toThrow(`${path}: not positive`);
 });

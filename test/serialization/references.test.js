@@ -73,3 +73,14 @@ describe('extension data', () => {
     expect(links).toStrictEqual(['<a z:Id="i1"', '<b z:Id="i2"', '<in z:Id="i3"', '<c z:Ref="i3"', '<d z:Ref="i2"']);
   });
 });
+
+test('a named collection may hold itself', () => {
+  const Tree = t.array(
+    t.lazy(() => Tree),
+    { name: 'Tree', isReference: true },
+  );
+  const tree = [[]];
+  tree.push(tree);
+  const back = documentOf(Tree).echo(tree);
+  expect([back[0], back[1] === back]).toStrictEqual([[], true]);
+});

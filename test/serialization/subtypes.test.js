@@ -1,6 +1,6 @@
 import { dataContract, t } from 'channel-factory';
-import { expect, test } from 'vitest';
-import { documentOf, failure, read } from './support.js';
+import { describe, expect, test } from 'vitest';
+import { documentOf, failure, read, rootOf } from './support.js';
 
 const namespace = 'urn:root';
 const Animal = dataContract({ name: 'Animal', namespace, members: { legs: t.int } });
@@ -65,4 +65,60 @@ test('unrelated types with one name stay apart in a t.any', () => {
   ];
   expect(echo(values)).toStrictEqual(values);
   expect(() => write([{ $type: 'Id', n: 1 }])).toThrow(/could be \{urn:a\}Id or \{urn:b\}Id/);
+});
+
+describe("the user's class", () => {
+  class Pet {
+    legs = 0;
+    walks() {
+      return this.legs > 0;
+    }
+  }
+  class Cat extends Pet {
+    lives = 0;
+  }
+  const Base = dataContract({ name: 'Pet', namespace, class: Pet, members: { legs: t.int } });
+
+  test('is that of a subtype which has none of its own', () => {
+    const Bird = dataContract({ name: 'Bird', namespace, base: Base, members: { wings: t.int } });
+    const bird = documentOf(t.oneOf(Base, Bird)).echo({ $type: 'Bird', legs: 2, wings: 2 });
+    expect([bird.walks(), { ...bird }]).toStrictEqual([true, { $type: 'Bird', legs: 2, wings: 2 }]);
+  });
+
+  test('goes back as the subtype that a resolver read it as', () => {
+    const Sub = dataContract({ name: 'Cat', namespace, class: Cat, base: Base, members: { lives: t.int } });
+    const { read, xml } = documentOf(Base, { resolver: { resolve: () => Sub } });
+    expect(xml(read(rootOf('<legs>4</legs><lives>9</lives>', 'i:type="Cat"')))).toMatch(/type="Cat".*<lives>9</);
+  });
+
+  test('can be sent but not read if it has only a getter', () => {
+    class Fixed {
+      get legs() {
+        return 4;
+      }
+    }
+    const { xml, echo } = documentOf(
+      dataContract({ name: 'Fixed', namespace, class: Fixed, members: { legs: t.int } }),
+    );
+    expect(xml(new Fixed())).toContain('<legs>4</legs>');
+    expect(() => echo(new Fixed())).toThrow(failure('INVALID_CONTRACT', /no setter for "legs"/));
+  });
+
+  test('needs create if its constructor fails without arguments', () => {
+    class Named {
+      constructor(name) {
+        this.name = name.trim();
+      }
+    }
+    class Tame extends Named {}
+    const options = { name: 'Tame', class: Tame, members: { name: t.string } };
+    const echo = (type) => documentOf(type).echo(new Tame('Rex'));
+    expect(() => echo(dataContract(options))).toThrow(failure('INVALID_CONTRACT', /"Tame".*"create"/));
+    expect(echo(dataContract({ ...options, create: () => new Tame('') }))).toStrictEqual(new Tame('Rex'));
+  });
+});
+
+test('a subtype that a resolver read goes back as that subtype', () => {
+  const { read, echo } = documentOf(Animal, { resolver: { resolve: () => Dog } });
+  expect(echo(read(rootOf('<legs>4</legs><tricks>2</tricks>', 'i:type="Dog"')))).toStrictEqual(dog);
 });

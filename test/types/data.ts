@@ -54,6 +54,11 @@ if (payment.$type === 'Card') same<typeof payment.last4, string>();
 // @ts-expect-error only a card has it
 void payment.last4;
 
+export const MaybePayment = t.oneOf(t.nullable(Payment), Card);
+same<Infer<typeof MaybePayment>, Infer<typeof AnyPayment> | null>();
+export const Anything = t.oneOf(t.any, Payment);
+same<Infer<typeof Anything>, unknown>();
+
 // Recursion
 interface Person {
   name: string;

@@ -44,6 +44,7 @@ class TableReader {
     const order = Number(reader.getAttribute(NAMES.rowOrder) ?? this.orders.size);
     const row = this.readCells(reader, readNested);
     if (section === 'before' && earlier) {
+      earlier.$state ??= 'modified';
       earlier.$original = row;
       return;
     }

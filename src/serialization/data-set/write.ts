@@ -6,6 +6,7 @@ import { NAMES, refuseReservedColumn, ROW_KEYS } from './diffgram.js';
 import { cellText, COLUMN_TYPES, encodeLocalName, printSchema, type Schema, schemasRead } from './schema.js';
 
 const SPACE = /* @__PURE__ */ xmlName('space', XML_NAMESPACE);
+const TABLE_KEYS = ['name', 'namespace', 'columns', 'primaryKey', 'rows'];
 const CHANGES = { unchanged: undefined, added: 'inserted', modified: 'modified', deleted: undefined };
 
 function checkName(value: unknown): string {
@@ -34,8 +35,16 @@ function listOfNamed<T extends { name: string }>(checkItem: (value: unknown) => 
   };
 }
 
+/** Checks an object that may have only the properties `keys`, since any other would be dropped. */
+function checkShape(value: unknown, keys: readonly string[]): Record<string, unknown> {
+  const object = checkObject(value, `{ ${keys.join(', ')} }`);
+  const stranger = Object.keys(object).find((key) => !keys.includes(key) && object[key] !== undefined);
+  if (stranger === undefined) return object;
+  throw new Misfit(`it cannot have ${quote(stranger)}. It takes: ${keys.join(', ')}.`);
+}
+
 function checkColumn(value: unknown): DataColumn {
-  const column = checkObject(value, '{ name, type }');
+  const column = checkShape(value, ['name', 'type', 'allowNull', 'maxLength']);
   refuseReservedColumn(checkProperty(column, 'name', checkName));
   checkProperty(column, 'type', oneOf(COLUMN_TYPES));
   checkProperty(column, 'allowNull', optional(check.boolean));
@@ -47,12 +56,15 @@ const checkState = /* @__PURE__ */ optional(oneOf(Object.keys(CHANGES)));
 
 function checkRow(value: unknown): void {
   const row = checkObject(value);
-  if (checkProperty(row, '$state', checkState) === 'modified') checkProperty(row, '$original', optional(checkObject));
+  const state = checkProperty(row, '$state', checkState);
+  if (checkProperty(row, '$original', optional(checkObject)) && state === undefined) {
+    throw new Misfit("it has $original, but no $state, so the change would be lost. Set $state to 'modified'.");
+  }
   checkProperty(row, '$error', optional(check.string));
 }
 
 function checkTable(value: unknown): DataTable {
-  const table = checkObject(value, '{ name, columns, rows }');
+  const table = checkShape(value, TABLE_KEYS);
   checkProperty(table, 'name', checkName);
   const names = checkProperty(table, 'columns', listOfNamed(checkColumn)).map(({ name }) => name);
   checkProperty(
@@ -67,7 +79,7 @@ function checkTable(value: unknown): DataTable {
 /** What each section of a DiffGram has of a row: its cells, an empty element, or nothing. */
 const SECTIONS = {
   current: (row: DataRow) => (row.$state === 'deleted' ? undefined : row),
-  before: (row: DataRow) => (row.$state === 'deleted' ? row : row.$state === 'modified' && (row.$original ?? row)),
+  before: (row: DataRow) => (row.$state === 'deleted' || row.$state === 'modified') && (row.$original ?? row),
   errors: (row: DataRow) => (row.$error ? {} : undefined),
 };
 
@@ -122,10 +134,12 @@ function writeRows(writer: XmlWriter, table: DataTable, namespace: string, secti
 /** Writes the content of a DataSet or of a lone DataTable. */
 export function writeDataSet(writer: XmlWriter, value: unknown, kind: 'dataSet' | 'dataTable'): void {
   const isSet = kind === 'dataSet';
-  const given = checkObject(value, isSet ? '{ name, tables }' : '{ name, columns, rows }');
+  const given = checkShape(value, isSet ? ['name', 'namespace', 'tables'] : TABLE_KEYS);
   const name = checkProperty(given, 'name', checkName);
   const namespace = checkProperty(given, 'namespace', optional(check.string)) ?? '';
   const tables = isSet ? checkProperty(given, 'tables', listOfNamed(checkTable)) : [checkTable(given)];
+  const apart = tables.find((table) => (table.namespace ?? namespace) !== namespace);
+  if (apart) throw new Misfit(`the table ${quote(apart.name)} has a namespace of its own, which is not supported.`);
   const schema: Schema = { name: isSet ? name : 'NewDataSet', namespace, tables, mainTable: isSet ? undefined : name };
   const shown = printSchema(schema);
   const read = schemasRead.get(given);

@@ -1,7 +1,6 @@
 import type { MessageDescription } from '../../contract/description.js';
 import { xmlName, type XmlReader } from '../../xml/index.js';
 import { compilePart } from '../element.js';
-import { xmlNameOf } from '../names.js';
 import { type BodySerializer, type PartsSerializer, partsSerializer } from '../parts.js';
 import { readerOf, ReadScope } from '../references.js';
 import { noteIds } from '../unknown-members.js';
@@ -17,7 +16,7 @@ const ENVELOPES = {
 function serializerFor(description: MessageDescription, version: SoapVersion): PartsSerializer {
   const parts = description.parts.map((part) => compilePart(part, description.settings, ENCODED[version]));
   const style = xmlName('encodingStyle', ENVELOPES[version]);
-  return partsSerializer(parts, description.wrapper && xmlNameOf(description.wrapper), (writer, wrapper) => {
+  return partsSerializer(description, parts, (writer, wrapper) => {
     // With a prefix, since the accessors are in no namespace.
     writer.startElement(wrapper, 'rpc');
     writer.writeAttribute(style, SOAP_ENCODINGS[version]);

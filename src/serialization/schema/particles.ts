@@ -10,6 +10,7 @@ import { writeXml } from '../special.js';
 import { absentValue } from '../values/defaults.js';
 import { recall, release } from '../values/held.js';
 import { Misfit, within } from '../values/misfit.js';
+import { type CheckMissing, missingMemberCheck } from '../values/missing.js';
 import { checkItems, checkObject, checkProperty } from '../values/primitives.js';
 
 /** An element that a particle takes. `read` gets the particle's value so far, and gives its new one. */
@@ -29,7 +30,7 @@ export interface Particle {
   absent(): unknown;
 }
 
-function single(member: XmlElementMember, compiler: Compiler): Particle {
+function single(member: XmlElementMember, compiler: Compiler, checkMissing?: CheckMissing): Particle {
   const { key, type } = member;
   const name = xmlNameOf(member);
   const { optional } = unwrap(type);
@@ -39,7 +40,10 @@ function single(member: XmlElementMember, compiler: Compiler): Particle {
     repeated: false,
     entries: [{ name, read: (reader, scope) => read(reader, scope) }],
     write(writer, value, scope, owner) {
-      if (optional && value === undefined) return;
+      if (value === undefined) {
+        checkMissing?.(owner);
+        if (optional) return;
+      }
       writer.startElement(name, prefix);
       write(writer, holds ? recall(value, owner, key) : value, scope);
       writer.endElement();
@@ -48,14 +52,15 @@ function single(member: XmlElementMember, compiler: Compiler): Particle {
   };
 }
 
-function repeated(member: XmlElementMember, compiler: Compiler): Particle {
+function repeated(member: XmlElementMember, compiler: Compiler, checkMissing: CheckMissing): Particle {
   const name = xmlNameOf(member);
   const items = compileItems(name, member.type, compiler);
   return {
     key: member.key,
     repeated: true,
     entries: [{ name, read: (reader, scope, soFar = []) => items.read(reader, scope, soFar as unknown[]) }],
-    write: (writer, value = [], scope) => items.write(writer, value, scope),
+    write: (writer, value, scope, owner) =>
+      value === undefined ? checkMissing(owner) : items.write(writer, value, scope),
     absent: () => [],
   };
 }
@@ -119,8 +124,11 @@ function anyElements(key: string): Particle {
 
 /** Compiles those of a type's members that are elements. */
 export function compileParticles(members: readonly XmlMember[], compiler: Compiler): Particle[] {
+  const keys = new Set(members.map(({ key }) => key));
   return members.flatMap((member) => {
-    if (member.role === 'element') return (member.repeated ? repeated : single)(member, compiler);
+    if (member.role === 'element') {
+      return (member.repeated ? repeated : single)(member, compiler, missingMemberCheck(member, keys));
+    }
     if (member.role === 'choice') return choice(member, compiler);
     return member.role === 'anyElements' ? anyElements(member.key) : [];
   });

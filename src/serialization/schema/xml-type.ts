@@ -1,7 +1,7 @@
 import type { XmlType } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
 import { trimWhitespace, type XmlReader } from '../../xml/index.js';
-import { wrongNamespace } from '../children.js';
+import { nearMiss, type SentName } from '../children.js';
 import type { Compiler, Content } from '../codec.js';
 import type { Owner } from '../member-loop.js';
 import { absentCost } from '../memory-cost.js';
@@ -19,6 +19,7 @@ interface Candidate extends Entry {
 /** Hands each child element to the particle that takes it, in whatever order they come. */
 class ChildReader {
   private readonly particles: readonly Particle[];
+  /** By name in lower case, to notice a near miss. */
   private readonly candidates = new Map<string, Candidate[]>();
   private readonly wildcards: number[] = [];
 
@@ -27,8 +28,8 @@ class ChildReader {
     for (const [position, { entries }] of particles.entries()) {
       if (entries.length === 0) this.wildcards.push(position);
       for (const entry of entries) {
-        const { localName } = entry.name;
-        this.candidates.set(localName, [...(this.candidates.get(localName) ?? []), { ...entry, position }]);
+        const folded = entry.name.localName.toLowerCase();
+        this.candidates.set(folded, [...(this.candidates.get(folded) ?? []), { ...entry, position }]);
       }
     }
   }
@@ -38,11 +39,12 @@ class ChildReader {
     const { particles, wildcards } = this;
     const isOpen = ({ position }: Candidate): boolean =>
       particles[position]!.repeated || values[position] === undefined;
-    let misplaced: Map<Candidate, string> | undefined;
+    let misplaced: Map<Candidate, SentName> | undefined;
     let at = 0;
     let text = reader.readText();
     for (; reader.nodeType === 'element'; text += reader.readText()) {
-      const namesakes = this.candidates.get(reader.localName) ?? [];
+      const { localName, namespace } = reader;
+      const namesakes = this.candidates.get(localName.toLowerCase()) ?? [];
       const matches = namesakes.filter(({ name }) => reader.isStartElement(name));
       const open = matches.filter(isOpen);
       // One name may stand at several places of a sequence.
@@ -60,12 +62,12 @@ class ChildReader {
       } else if (matches.length > 0) {
         throw within(new Misfit('it occurs twice.'), particles[matches[0]!.position]!.key);
       } else {
-        for (const namesake of namesakes) (misplaced ??= new Map()).set(namesake, reader.namespace);
+        for (const namesake of namesakes) (misplaced ??= new Map()).set(namesake, { localName, namespace });
         reader.skip();
       }
     }
-    for (const [{ name, position }, namespace] of misplaced ?? []) {
-      if (values[position] === undefined) throw within(wrongNamespace(name, namespace), particles[position]!.key);
+    for (const [{ name, position }, sent] of misplaced ?? []) {
+      if (values[position] === undefined) throw within(nearMiss(name, sent), particles[position]!.key);
     }
     return text;
   }

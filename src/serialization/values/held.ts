@@ -1,6 +1,7 @@
 import { requireType } from '../../contract/checks.js';
 import type { CoreType, DataType, Infer } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
+import { typesRead } from '../../contract/known-types.js';
 
 // A `t.any` gives its user a plain value, which cannot always say what it was: a Guid is a string, and the double 2 is
 // the int 2. So that a value sent on unchanged keeps its type, the type is remembered beside it.
@@ -21,19 +22,13 @@ export function typed<D extends DataType>(type: D, value: Infer<D>): unknown {
   return new Held(unwrap(requireType('The first argument of typed', type)).type, value);
 }
 
-const typesOfObjects = new WeakMap<object, CoreType>();
 const heldByOwner = new WeakMap<object, Map<unknown, Held>>();
 
 /** Remembers the type of an object that was read. A primitive cannot carry one, so it is left to its owner. */
 export function hold(type: CoreType, value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return new Held(type, value);
-  typesOfObjects.set(value, type);
+  typesRead.set(value, type);
   return value;
-}
-
-/** The type that an object was read as, if `hold` saw it. */
-export function heldTypeOf(value: object): CoreType | undefined {
-  return typesOfObjects.get(value);
 }
 
 /** The plain value to put at `key` of `owner`, which remembers its type. */

@@ -3,14 +3,14 @@ import type { CoreType, DataType, QualifiedName } from '../../contract/data-type
 import { unwrap } from '../../contract/data-type.js';
 import type { SerializerSettings, TypeResolver } from '../../contract/description.js';
 import { derivesFrom, isObjectType, type ObjectType } from '../../contract/inheritance.js';
-import { reachableTypes } from '../../contract/known-types.js';
+import { reachableTypes, typesRead } from '../../contract/known-types.js';
 import { expandedName } from '../../contract/names.js';
 import { t } from '../../contract/t.js';
 import { quote } from '../../xml/index.js';
 import { cached } from '../cached.js';
 import { isDate } from './date-time.js';
 import { foreignType } from './foreign-types.js';
-import { Held, heldTypeOf } from './held.js';
+import { Held } from './held.js';
 import { expected, Misfit } from './misfit.js';
 import { isBytes, isMap } from './primitives.js';
 
@@ -31,12 +31,14 @@ export function isAssignable(type: CoreType, declared: CoreType): boolean {
 export class KnownTypes {
   /** Whether any type seen so far has `isReference`. */
   hasReferences = false;
-  private readonly resolver: TypeResolver | undefined;
+  readonly resolver: TypeResolver | undefined;
   private readonly byName = new Map<string, CoreType[]>();
   private readonly byTag = new Map<unknown, CoreType[]>();
   private readonly byPrototype = new Map<unknown, CoreType[]>();
   private readonly unqualified: CoreType[] = [];
   private readonly byKind = new Map<string, CoreType[]>();
+  /** For each base, the members that only its subtypes have, each with one of those subtypes. */
+  private readonly subtypeMembers = new Map<ObjectType, Map<string, ObjectType>>();
 
   constructor({ knownTypes, resolver }: SerializerSettings) {
     this.resolver = resolver;
@@ -62,8 +64,15 @@ export class KnownTypes {
     add(this.byName, expandedName(type), type);
     add(this.byKind, type.kind, type);
     if (type.namespace === '' && !this.unqualified.includes(type)) this.unqualified.push(type);
-    if (isObjectType(type)) add(this.byTag, type.$type, type);
+    if (!isObjectType(type) || this.byTag.get(type.$type)?.includes(type)) return;
+    add(this.byTag, type.$type, type);
     if ('class' in type && type.class) add(this.byPrototype, type.class.prototype, type);
+    for (let base = type.base; base; base = base.base) {
+      const inherited = new Set(base.members.map(({ key }) => key));
+      const added = this.subtypeMembers.get(base) ?? new Map<string, ObjectType>();
+      for (const { key } of type.members) if (!inherited.has(key) && !added.has(key)) added.set(key, type);
+      this.subtypeMembers.set(base, added);
+    }
   }
 
   /** Whether a type with no namespace may have to be named where `declared` is expected. */
@@ -89,8 +98,25 @@ export class KnownTypes {
   /** The type to write an object with: `declared`, or the subtype that its `$type`, its class or the resolver names. */
   subtypeOf(value: object, declared: ObjectType): ObjectType {
     const tag = (value as { $type?: unknown }).$type;
-    if (tag === undefined && this.resolver === undefined && this.byPrototype.size === 0) return declared;
-    return (this.resolved(value, declared) ?? this.identify(value, tag, declared) ?? declared) as ObjectType;
+    if (tag !== undefined || this.resolver !== undefined || this.byPrototype.size > 0) {
+      const type = this.resolved(value, declared) ?? this.identify(value, tag, declared);
+      if (type) return type as ObjectType;
+    }
+    if (this.subtypeMembers.size > 0) this.refuseUntaggedSubtype(value as Record<string, unknown>, declared);
+    return declared;
+  }
+
+  /** A subtype's value that does not say what it is would be sent as its base, and lose its own members. */
+  private refuseUntaggedSubtype(value: Record<string, unknown>, declared: ObjectType): void {
+    const added = this.subtypeMembers.get(declared);
+    if (!added || ('class' in declared && declared.class && value instanceof declared.class)) return;
+    for (const key in value) {
+      const subtype = added.get(key);
+      if (!subtype || value[key] === undefined) continue;
+      throw new Misfit(
+        `it has no $type, so it would be sent as ${declared.name} and lose ${quote(key)}. Give it the $type of its subtype, such as ${quote(subtype.$type)}.`,
+      );
+    }
   }
 
   /** The type to write the value of a `t.any` with, and the value itself. An empty object is .NET's bare `object`. */
@@ -100,7 +126,7 @@ export class KnownTypes {
     if (resolved) return new Held(resolved, value);
     if (typeof value !== 'object' || value === null) return new Held(typeOfPrimitive(value), value);
     const { $type: tag, value: inner } = value as { $type?: unknown; value?: unknown };
-    const type = this.identify(value, tag, t.any) ?? heldTypeOf(value) ?? this.guess(value);
+    const type = this.identify(value, tag, t.any) ?? typesRead.get(value) ?? this.guess(value);
     return new Held(type, tag !== undefined && type.kind === 'primitive' ? inner : value);
   }
 
@@ -121,7 +147,7 @@ export class KnownTypes {
     const types = (this.byTag.get(tag) ?? this.byName.get(tag))?.filter((type) => isAssignable(type, declared)) ?? [];
     if (isObjectType(declared) && declared.$type === tag && !types.includes(declared)) types.push(declared);
     if (types.length === 1) return types[0];
-    const held = heldTypeOf(value);
+    const held = typesRead.get(value);
     if (held && isObjectType(held) && this.tagOf(held) === tag && isAssignable(held, declared)) return held;
     const [first] = types;
     if (first && !this.isAmbiguous(types)) return types.includes(declared) ? declared : first;
@@ -143,6 +169,8 @@ export class KnownTypes {
   }
 
   private byClass(value: object, declared: CoreType): CoreType | undefined {
+    const read = this.resolver && typesRead.get(value);
+    if (read && 'class' in read && read.class && isAssignable(read, declared)) return read;
     const own: unknown = 'class' in declared ? declared.class?.prototype : undefined;
     for (let prototype = Object.getPrototypeOf(value); prototype; prototype = Object.getPrototypeOf(prototype)) {
       if (prototype === own) return declared;

@@ -15,7 +15,10 @@ export function parseGuid(text: string): string | undefined {
 }
 
 /** Escapes what a URI may not hold, as .NET does when it writes one. The host keeps its letters. */
-function escapeUri(text: string): string {
+function escapeUri(given: string): string {
+  const text = given.trim();
+  // .NET makes a file URI of a Windows path, but does not know one whose backslashes are escaped.
+  if (/^(?:[a-z]:|\\)\\/i.test(text)) return text;
   const start = /^[a-z][\w+.-]*:\/\/[^/?#]*/i.exec(text)?.[0] ?? '';
   const escape = (run: string): string => encodeURIComponent(run.replace(/\p{Cs}/gu, '\ufffd'));
   return start + text.slice(start.length).replace(/%(?![\da-fA-F]{2})|[^!#-;=?-[\]_a-z~]+/g, escape);
@@ -147,7 +150,9 @@ export const check = {
     };
   },
   dateOnly: text("such as '2024-02-29'", parseDateOnly),
-  timeOnly: text("such as '13:14:15.5'", parseTimeOnly),
+  timeOnly: text("such as '13:14:15.5', with no zone", (value) =>
+    /[Z+-]/.test(value) ? undefined : parseTimeOnly(value),
+  ),
   timeSpan: toTicks,
   bytes(value: unknown): Uint8Array {
     if (isBytes(value)) return value;

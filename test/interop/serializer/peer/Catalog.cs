@@ -18,7 +18,7 @@ public static class Catalog
     public static readonly Dictionary<string, Type> Types = new Type[]
     {
         typeof(Primitives), typeof(Sparse), typeof(Ordered), typeof(Payment), typeof(Collections), typeof(Tree), typeof(Person),
-        typeof(Bag), typeof(Figure), typeof(Report), typeof(Newer), typeof(DataSet), typeof(DataTable),
+        typeof(Bag), typeof(Figure), typeof(Report), typeof(Newer), typeof(Unusual), typeof(DataSet), typeof(DataTable),
         typeof(string), typeof(Handling), typeof(DateTime), typeof(DateTimeOffset), typeof(byte[]),
         typeof(bool[]), typeof(short[]), typeof(int[]), typeof(long[]), typeof(ulong[]), typeof(float[]), typeof(double[]),
         typeof(decimal[]), typeof(DateTime[]), typeof(TimeSpan[]), typeof(Guid[]), typeof(string[]), typeof(object[]),

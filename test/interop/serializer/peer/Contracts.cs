@@ -1,6 +1,8 @@
 // The data contracts of the differential suite. ../contracts.js declares the same ones as descriptors.
 using System.Data;
 using System.Runtime.Serialization;
+using System.Xml;
+using System.Xml.Linq;
 
 namespace Oracle;
 
@@ -166,6 +168,26 @@ public class Figure { [DataMember] public Point Origin; [DataMember] public Poin
 
 [DataContract]
 public class Report { [DataMember] public DataSet Data; [DataMember] public DataTable Table; [DataMember] public int Pages; }
+
+[CollectionDataContract(ItemName = "Branch")]
+public class Branches : List<Branches> { }
+
+[Serializable]
+public class Legacy { public int Count; public string Title { get; set; } }
+
+// No random values are made of this one: ../unusual.test.js writes its own.
+[DataContract]
+public class Unusual
+{
+    [DataMember] public XmlElement Element;
+    [DataMember] public XmlElement[] Elements;
+    [DataMember] public XElement Linq;
+    [DataMember] public List<XElement> Linqs;
+    [DataMember] public XmlQualifiedName[] Names;
+    [DataMember] public Legacy Legacy;
+    [DataMember] public Branches Branches;
+    [DataMember] public Uri[] Uris;
+}
 
 // The other side knows only Name and Line, and keeps the rest as extension data.
 [DataContract(Name = "Versioned")]

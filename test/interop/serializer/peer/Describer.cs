@@ -4,6 +4,8 @@ using System.Globalization;
 using System.Reflection;
 using System.Runtime.Serialization;
 using System.Text.Json.Nodes;
+using System.Xml;
+using System.Xml.Linq;
 
 namespace Oracle;
 
@@ -44,6 +46,7 @@ public class Describer(bool shareEverything)
         Uri uri => uri.GetComponents(UriComponents.SerializationInfoString, UriFormat.UriEscaped),
         DateTime or DateTimeOffset or DateOnly or TimeOnly => ((IFormattable)value).ToString("O", null),
         TimeSpan span => span.Ticks.ToString(),
+        XmlElement or XElement or XmlQualifiedName => value is XmlElement element ? element.OuterXml : value.ToString(),
         Enum => Convert.ToInt32(value),
         string or Guid or IConvertible => Convert.ToString(value, CultureInfo.InvariantCulture),
         DataSet set => new JsonObject { ["name"] = set.DataSetName, ["namespace"] = set.Namespace, ["tables"] = List(set.Tables.Cast<DataTable>().Select(Table)) },
