@@ -76,7 +76,7 @@ export interface ClientSecurityOptions {
   readonly identity?: EndpointIdentity;
 }
 
-/** Who a caller has proved to be. What a hook returns reaches the handler with all its properties. */
+/** Who a caller has proved to be. The handler gets a shallow copy of what a hook returns. */
 export interface Identity {
   readonly name: string;
   /** How it was proved. The host fills this in. */
@@ -98,8 +98,13 @@ export interface HostSecurityOptions {
   readonly authenticateToken?: (caller: { token: string }) => Verdict<Identity>;
   /** Chooses among the `certificate` callers that `tls.ca` vouches for. Without it, all of them are let in. */
   readonly authenticateCertificate?: (caller: { certificate: X509Certificate }) => Verdict<Identity>;
-  /** Gives NTLM an account's password, or the 16 bytes of its NT hash. Without it the host refuses NTLM. */
+  /** Gives NTLM an account's password, which is never empty, or its 16-byte NT hash. Without it the host refuses NTLM. */
   readonly passwordOf?: (account: { userName: string; domain: string }) => Verdict<string | Uint8Array>;
+  /**
+   * Refuses an NTLM logon without a MIC also under the HTTP scheme `NTLM` and at `protectionLevel: 'none'`, which
+   * shuts out .NET on Linux. Everywhere else it is always refused. Default false.
+   */
+  readonly requireNtlmMic?: boolean;
   /** Lets `windows` endpoints accept Kerberos, with the keys in this file or else in the system's default keytab. */
   readonly kerberos?: { readonly keytab?: string };
   /** Hears why a caller was refused, which the caller is not told. If a hook threw, that is the `cause`. */
@@ -122,6 +127,7 @@ export const hostSecurityOptionNames: readonly string[] = [
   'authenticateToken',
   'authenticateCertificate',
   'passwordOf',
+  'requireNtlmMic',
   'kerberos',
   'onAuthenticationFailure',
   'maxPendingHandshakes',

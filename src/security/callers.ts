@@ -29,11 +29,14 @@ async function identify(
 ): Promise<Identity> {
   const verdict = await askHook(hookName, ask);
   if (!verdict) throw securityFailed(`The host's "${hookName}" refused the caller.`);
+  // An error has a name too.
+  if (verdict instanceof Error) throw new HookFailure(hookName, 'returned an error', { cause: verdict });
   if (typeof verdict !== 'object' || typeof (verdict as Identity).name !== 'string') {
     throw new HookFailure(hookName, 'must return an identity such as { name }, or nothing');
   }
   // A copy, since the hook may hand out one object to callers who came by different routes.
-  return Object.assign(Object.create(Object.getPrototypeOf(verdict) as object | null) as Identity, verdict, proof);
+  const identity = { ...verdict, name: (verdict as Identity).name, ...proof };
+  return Object.setPrototypeOf(identity, Object.getPrototypeOf(verdict) as object | null) as Identity;
 }
 
 /** The identity of a caller who gave a password. Rejects with `SECURITY_FAILED`. */
@@ -67,8 +70,13 @@ function trustedCertificateOf(socket: TLSSocket): X509Certificate {
 }
 
 /** The identity in the client certificate of a TLS server's socket. Rejects with `SECURITY_FAILED`. */
-export async function authenticateCertificate(options: HostSecurityOptions, socket: Duplex): Promise<Identity> {
+export async function authenticateCertificate(
+  options: HostSecurityOptions,
+  socket: Duplex,
+  checkIssuer?: (socket: TLSSocket) => void,
+): Promise<Identity> {
   const certificate = trustedCertificateOf(socket as TLSSocket);
+  checkIssuer?.(socket as TLSSocket);
   // The most specific part first, as .NET writes a subject.
   const bySubject = () => ({ name: (certificate.subject ?? '').split('\n').reverse().join(', ') });
   const ask = options.authenticateCertificate ?? bySubject;

@@ -20,6 +20,12 @@ const credentialKeys: Record<ClientCredentialType, readonly (keyof Credentials)[
   windows: ['userName', 'password', 'domain', 'allowNtlm'],
 };
 
+/** By scheme. HTTP and WebSocket have them all. */
+const credentialsOfTransport = new Map<string, readonly ClientCredentialType[]>([
+  ['net.tcp:', ['none', 'windows', 'ntlm', 'certificate', 'userName']],
+  ['memory:', ['none', 'userName']],
+]);
+
 const hookNames = [
   'authenticate',
   'authenticateToken',
@@ -88,6 +94,9 @@ export function checkHostSecurity(security: BindingSecurity, address: string, op
       throw misconfigured(`The option "${name}" must be a positive whole number, not ${String(value)}.`);
     }
   }
+  if (options.requireNtlmMic !== undefined && typeof options.requireNtlmMic !== 'boolean') {
+    throw misconfigured('The option "requireNtlmMic" must be true or false.');
+  }
   if (options.tls !== undefined) requireObject('tls', options.tls);
   if (options.kerberos !== undefined) refuseUnknownOptions('The option "kerberos"', options.kerberos, ['keytab']);
 
@@ -124,6 +133,7 @@ function checkAddress(security: BindingSecurity, address: string): void {
   if (username !== '' || password !== '') {
     throw misconfigured('An address must not hold a user name or a password. Give them in the option "credentials".');
   }
+  checkTransportHas(security, protocol, address);
   const isWeb = /^(http|ws)s?:$/.test(protocol);
   if (security.protectionLevel !== undefined && isWeb) {
     throw misconfigured(`"protectionLevel" is for net.tcp. On ${address}, TLS protects the messages.`);
@@ -142,6 +152,16 @@ function checkAddress(security: BindingSecurity, address: string): void {
         `or set "allowInsecureTransport: true" in the binding's security.`,
     );
   }
+}
+
+/** `customBinding` pairs any security with any transport, which would serve callers that it cannot check. */
+function checkTransportHas({ mode, clientCredential }: BindingSecurity, protocol: string, address: string): void {
+  const known = credentialsOfTransport.get(protocol);
+  if (known === undefined || (mode !== 'transportCredentialOnly' && known.includes(clientCredential))) return;
+  throw misconfigured(
+    `The transport of ${address} has no "${clientCredential}" security in mode "${mode}", so nothing would check the ` +
+      `caller. It has no mode "transportCredentialOnly", and takes the credentials: ${known.join(', ')}.`,
+  );
 }
 
 function checkCredentials(security: BindingSecurity, address: string, credentials: Credentials = {}): void {

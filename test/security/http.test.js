@@ -4,11 +4,10 @@ import { inspect } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { parseChallenges } from '../../src/security/http/challenges.js';
 import { HttpHandshake } from '../../src/security/http/handshake.js';
-import { factoryFor, hostFor } from './support/clients.js';
+import { factoryFor, hostFor, refusal, whoAmI } from './support/clients.js';
 import { account, mode, probe, token } from './support/probe.js';
 
 const inClear = (credential, details) => mode('basicHttp', 'transportCredentialOnly', credential, details);
-const refusal = (pattern) => ({ code: 'SECURITY_FAILED', message: expect.stringMatching(pattern) });
 const BODY =
   '<Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/"><Body><WhoAmI xmlns="urn:security"/></Body></Envelope>';
 
@@ -58,8 +57,6 @@ test.each([
 });
 
 describe('a client', () => {
-  const whoAmI = (mode, address, options) => factoryFor(mode, address, options).createChannel().whoAmI();
-
   test("sends RFC 7617's example, and a domain as .NET does", async () => {
     const { address, seen } = await serverThat(() => [401]);
     for (const credentials of [{ userName: 'test', password: '123£' }, account]) {

@@ -22,6 +22,7 @@ import {
 } from '../../src/security/windows/ntlm/messages.js';
 import { NtlmProtection } from '../../src/security/windows/ntlm/protection.js';
 import { Rc4 } from '../../src/security/windows/ntlm/rc4.js';
+import { createAcceptorFactory } from '../../src/security/windows/provider.js';
 import { createAuthority } from './support/certificates.js';
 import { account, httpTokens, negotiation, ntlmExchange, recorded } from './support/recorded.js';
 
@@ -90,7 +91,6 @@ describe("Microsoft's recorded logons", () => {
     ['an unknown account', 'nettcp-ntlm', { passwordOf: () => undefined }, /no such account/],
     ['a hook that returns nonsense', 'nettcp-ntlm', { passwordOf: () => true }, /must return a password/],
     ['NTLMv1', 'nettcp-ntlmv1-refused', {}, /NTLMv1/],
-    ['a missing MIC', 'nettcp-ntlm-level-none', {}, /no MIC/],
   ])('%s is refused', async (_, name, changes, pattern) => {
     await expect(verifyExchange(tcpExchange(name), policy(changes))).rejects.toMatchObject(refusal(pattern));
   });
@@ -105,6 +105,25 @@ describe("Microsoft's recorded logons", () => {
     await expect(verifyExchange(exchange, policy({ requiresMic: false }))).rejects.toMatchObject(refusal(/MIC.*wrong/));
   });
 
+  test.each([
+    ['https-ntlm', httpExchange],
+    ['nettcp-ntlm-level-none', tcpExchange],
+  ])('%s, which is outside SPNEGO, has no MIC, and no place for one', async (name, exchangeOf) => {
+    const exchange = exchangeOf(name);
+    const fieldOffsets = [12, 20, 28, 36, 44, 52].map((at) => exchange.authenticate.readUInt32LE(at + 4));
+    expect(Math.min(...fieldOffsets.filter(Boolean))).toBeLessThanOrEqual(MIC_OFFSET);
+    expect((await verifyExchange(exchange, policy({ requiresMic: false }))).identity.userName).toBe('alice');
+    await expect(verifyExchange(exchange, policy())).rejects.toMatchObject(refusal(/no MIC/));
+  });
+
+  test('the announcement of a MIC cannot be taken out', async () => {
+    const exchange = tcpExchange('nettcp-ntlm');
+    readBlob(readAuthenticate(exchange.authenticate).ntResponse.subarray(16)).get(Attribute.flags).fill(0);
+    await expect(verifyExchange(exchange, policy({ requiresMic: false }))).rejects.toMatchObject(
+      refusal(/wrong password/),
+    );
+  });
+
   test('a logon cannot be replayed to a new challenge', async () => {
     const { negotiate, authenticate } = tcpExchange('nettcp-ntlm');
     const acceptor = new NtlmAcceptor(policy());
@@ -112,6 +131,29 @@ describe("Microsoft's recorded logons", () => {
     await expect(acceptor.step(authenticate)).rejects.toMatchObject({ code: 'SECURITY_FAILED' });
     expect(acceptor.identity).toBeUndefined();
   });
+});
+
+test.each([
+  [{ clientCredential: 'ntlm' }, 'none', {}, true],
+  [{ clientCredential: 'windows', protectionLevel: 'none' }, 'none', {}, true],
+  [{ clientCredential: 'ntlm' }, 'none', { requireNtlmMic: true }, false],
+  [{ clientCredential: 'windows', protectionLevel: 'none' }, 'none', { requireNtlmMic: true }, false],
+  [{ clientCredential: 'windows' }, 'none', {}, false],
+  [{ clientCredential: 'ntlm' }, 'sign', {}, false],
+])('an endpoint with %o at level %s and %o takes a logon without a MIC: %s', async (security, level, more, isTaken) => {
+  const options = { passwordOf: policy().passwordOf, ...more };
+  const acceptor = (await createAcceptorFactory({ security, options }, level))();
+  const { negotiate, authenticate } = httpExchange('https-ntlm');
+  const { serverChallenge } = readChallenge(await acceptor.step(negotiate));
+  // Microsoft's message, with the proof that it would have had for this challenge.
+  const { userName, domain, ntResponse } = readAuthenticate(authenticate);
+  const responseKey = responseKeyOf(ntHashOf(account.password), userName, domain);
+  ntResponse.set(proveResponse(responseKey, serverChallenge, ntResponse.subarray(16)).proof);
+  const outcome = await acceptor.step(authenticate).then(
+    () => acceptor.identity.name,
+    ({ message }) => message,
+  );
+  expect(outcome).toMatch(isTaken ? /alice$/ : /no MIC/);
 });
 
 describe('channel binding', () => {

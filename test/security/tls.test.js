@@ -1,12 +1,10 @@
 import { ServiceHost } from 'channel-factory';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createAuthority } from './support/certificates.js';
-import { authority, ca, callStyles, factoryFor, hostFor, hostTls } from './support/clients.js';
+import { authority, ca, callStyles, factoryFor, hostFor, hostTls, refusal, whoAmI } from './support/clients.js';
 import { hostInThread } from './support/host-thread.js';
 import { bindingOf, mode, Probe, probe } from './support/probe.js';
 
-const refusal = (pattern) => ({ code: 'SECURITY_FAILED', message: expect.stringMatching(pattern) });
-const whoAmI = async (mode, address, options) => factoryFor(mode, address, options).createChannel().whoAmI();
 const elsewhere = { tls: authority.issue('svc.example.test', { hosts: ['svc.example.test'] }) };
 
 describe.each(['basicHttp', 'webSocket', 'netTcp'])('%s', (binding) => {

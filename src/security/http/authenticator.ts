@@ -4,6 +4,7 @@ import type { TLSSocket } from 'node:tls';
 import type { HostSecurityOptions, Identity } from '../../channel/security-settings.js';
 import { authenticateCertificate, authenticatePassword, authenticateToken, reportRefusal } from '../callers.js';
 import { securityFailed } from '../errors.js';
+import { issuerCheck } from '../issuers.js';
 import { PendingHandshakes } from '../pending-handshakes.js';
 import type { HostSettings } from '../tls.js';
 import { channelBindingOf } from '../windows/channel-binding.js';
@@ -33,11 +34,7 @@ export async function createHttpAuthenticator(settings: HostSettings): Promise<H
     case 'bearer':
       return perRequest(options, 'bearer', `Bearer ${realm}`, (value) => authenticateToken(options, value));
     case 'certificate':
-      return (socket) =>
-        authenticateCertificate(options, socket).then(
-          (identity) => ({ identity }),
-          (error) => refuse(options, error, { status: 403 }),
-        );
+      return byCertificate(settings);
     case 'ntlm':
     case 'windows':
       return perConnection(settings);
@@ -78,6 +75,17 @@ function perRequest(
       return refuse(options, error, { status: 401, challenge });
     }
   };
+}
+
+function byCertificate({ address, options }: HostSettings): HttpAuthenticator {
+  // Somebody else's server verifies against its own authorities, which may be more than the host's, or the public ones.
+  const ca = options.mount === undefined ? undefined : options.tls?.ca;
+  const checkIssuer = ca === undefined ? undefined : issuerCheck(ca, address);
+  return (socket) =>
+    authenticateCertificate(options, socket, checkIssuer).then(
+      (identity) => ({ identity }),
+      (error) => refuse(options, error, { status: 403 }),
+    );
 }
 
 interface ConnectionState {

@@ -55,6 +55,10 @@ export async function createAcceptorFactory(
     kerberos && security.clientCredential === 'windows'
       ? await (await import('./kerberos/contexts.js')).createKerberosAcceptorFactory(kerberos.keytab)
       : undefined;
+  // .NET on Linux sends no MIC outside SPNEGO, which it leaves out only in these two cases. Neither uses a key
+  // afterwards, and nobody on the way can remove a MIC: its announcement is under the caller's proof.
+  const expectsBareNtlm = security.clientCredential === 'ntlm' || security.protectionLevel === 'none';
+  const excusesMic = expectsBareNtlm && protectionLevel === 'none' && !options.requireNtlmMic;
   return (binding) => {
     const channelBinding = {
       expected: security.extendedProtection === 'never' ? undefined : binding,
@@ -62,11 +66,9 @@ export async function createAcceptorFactory(
     };
     return new SpnegoAcceptor({
       kerberos: acceptKerberos && (() => acceptKerberos(channelBinding)),
-      // .NET on Linux sends bare NTLM without a MIC. That is let through only where no key is used afterwards.
       ntlm:
         passwordOf &&
-        ((inSpnego) =>
-          new NtlmAcceptor({ passwordOf, channelBinding, requiresMic: inSpnego || protectionLevel !== 'none' })),
+        ((inSpnego) => new NtlmAcceptor({ passwordOf, channelBinding, requiresMic: inSpnego || !excusesMic })),
     });
   };
 }

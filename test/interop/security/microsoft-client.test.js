@@ -98,8 +98,19 @@ describe('NTLM', () => {
       mode('basicHttp', 'transport', 'windows', bound),
       mode('basicHttp', 'transport', 'ntlm', bound),
     ]) {
-      expect(await call(each, (await hostFor(each)).address, {}, managed)).toBe('ntlm TESTDOM\\alice');
+      expect(await call(each, (await hostFor(each, { requireNtlmMic: true })).address, {}, managed)).toBe(
+        'ntlm TESTDOM\\alice',
+      );
     }
+  });
+
+  test.each([
+    mode('basicHttp', 'transport', 'ntlm'),
+    mode('netTcp', 'transport', 'windows', { protectionLevel: 'none' }),
+  ])('gss-ntlmssp sends no MIC, so requireNtlmMic refuses it: $name', async (mode) => {
+    const { address, refusals } = await hostFor(mode, { requireNtlmMic: true });
+    await expect(call(mode, address)).rejects.toThrow(/Exception/);
+    expect(refusals[0].message).toContain('no MIC');
   });
 
   test('NTLMv1 is refused', async () => {

@@ -69,13 +69,15 @@ function pfxOf({ der, privateKey }, passphrase) {
 }
 
 /** A certificate authority: `ca` is its PEM. What it issues is Node's `tls` option, as PEM or as PFX. */
-export function createAuthority(name = 'Test authority') {
-  const authority = certify(name, undefined, { isAuthority: true });
+export function createAuthority(name = 'Test authority', issuer = undefined) {
+  const authority = certify(name, issuer, { isAuthority: true });
   return {
     ca: authority.cert,
+    /** An authority below this one. What it issues comes with its chain. */
+    subordinate: (name) => createAuthority(name, authority),
     issue(commonName, options) {
       const { cert, privateKey } = certify(commonName, authority, options);
-      return { cert, key: privateKey.export({ type: 'pkcs8', format: 'pem' }) };
+      return { cert: issuer ? cert + authority.cert : cert, key: privateKey.export({ type: 'pkcs8', format: 'pem' }) };
     },
     issuePfx: (commonName, passphrase, options) => ({
       pfx: pfxOf(certify(commonName, authority, options), passphrase),

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { ChannelFactory } from 'channel-factory';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { createAuthority } from './certificates.js';
 import { bindingOf, clientOptionsOf, openProbe, Probe } from './probe.js';
 
@@ -16,6 +16,12 @@ export function factoryFor(mode, address, options, contract = Probe) {
   onTestFinished(() => factory.abort());
   return factory;
 }
+
+/** One call, on a factory of its own. */
+export const whoAmI = async (mode, address, options) => factoryFor(mode, address, options).createChannel().whoAmI();
+
+/** Matches the error of a refused caller. */
+export const refusal = (pattern) => ({ code: 'SECURITY_FAILED', message: expect.stringMatching(pattern) });
 
 /** A host for the rest of the test. `refusals` gathers what it says of the callers that it turns away. */
 export async function hostFor(mode, options, served) {

@@ -138,8 +138,9 @@ async function ntHashFor(
   domain: string,
 ): Promise<Uint8Array | undefined> {
   const secret = await askHook('passwordOf', () => passwordOf({ userName, domain }));
-  if (typeof secret === 'string') return ntHashOf(secret);
+  // Empty text is what `domain && ...` or `?? ''` leaves. Windows too refuses an empty password over the network.
   if (!secret) return undefined;
+  if (typeof secret === 'string') return ntHashOf(secret);
   if (secret instanceof Uint8Array && secret.length === 16) return secret;
   throw new HookFailure('passwordOf', 'must return a password, the 16 bytes of an NT hash, or nothing');
 }

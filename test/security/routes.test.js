@@ -1,0 +1,144 @@
+// No handler or page is reached before its caller is authenticated, by any route.
+import { once } from 'node:events';
+import { createServer, get } from 'node:https';
+import { ChannelFactory, customBinding, operation, param, serviceContract, ServiceHost, t } from 'channel-factory';
+import { memoryTransport } from 'channel-factory/memory';
+import { tcpTransport } from 'channel-factory/tcp';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { createAuthority } from './support/certificates.js';
+import { ca, hostFor, hostTls, refusal, whoAmI } from './support/clients.js';
+import { account, bindingOf, hooks, mode, Probe, probe } from './support/probe.js';
+
+const MESSAGE = 'transportWithMessageCredential';
+
+/** Opens a host with these endpoints, each the arguments of `addEndpoint`, and gives their addresses. */
+async function open(options, ...endpoints) {
+  const host = new ServiceHost(Probe, probe, { ...hooks, tls: hostTls, ...options });
+  onTestFinished(() => host.abort());
+  const added = endpoints.map((endpoint) => host.addEndpoint(...endpoint));
+  await host.open();
+  return added.map(({ address }) => address);
+}
+
+describe('a custom binding', () => {
+  test.each([
+    ['transport', 'basic', tcpTransport(), 'net.tcp://localhost:0/probe'],
+    ['transport', 'bearer', tcpTransport(), 'net.tcp://localhost:0/probe'],
+    ['transportCredentialOnly', 'basic', tcpTransport(), 'net.tcp://localhost:0/probe'],
+    ['transportCredentialOnly', 'windows', tcpTransport(), 'net.tcp://localhost:0/probe'],
+    ['transport', 'basic', memoryTransport(), 'memory://probe'],
+    ['transport', 'windows', memoryTransport(), 'memory://probe'],
+    ['transport', 'certificate', memoryTransport(), 'memory://probe'],
+  ])(
+    'with %s and %s is refused where the transport has no such thing (%#)',
+    (mode, clientCredential, transport, address) => {
+      const binding = customBinding({ transport, encoding: 'binary', security: { mode, clientCredential } });
+      const error = { code: 'INVALID_CONFIGURATION', message: expect.stringMatching(/has no .* security/) };
+      const host = new ServiceHost(Probe, probe, { ...hooks, tls: hostTls });
+      expect(() => host.addEndpoint(binding, address)).toThrow(expect.objectContaining(error));
+      expect(() => new ChannelFactory(Probe, binding, address)).toThrow(expect.objectContaining(error));
+    },
+  );
+});
+
+describe.each(['basicHttp', 'webSocket'])('%s in a server that trusts other authorities than the host', (binding) => {
+  const mutual = mode(binding, 'transport', 'certificate');
+  const other = createAuthority('Another');
+  const namesake = createAuthority();
+
+  test("lets in only those whom the host's own tls.ca vouches for", async () => {
+    const server = createServer({ ...hostTls, ca: [ca, other.ca], requestCert: true });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => server.close().closeAllConnections());
+    const mounted = async (path, tls) =>
+      (await open({ tls }, [bindingOf(mutual), `${mutual.scheme}://localhost:0/${path}`, { mount: server }]))[0];
+    const [ours, theirs] = [await mounted('ours', { ca }), await mounted('theirs', { ca: [Buffer.from(other.ca)] })];
+    const bob = { tls: { ca, ...other.issue('bob') } };
+    expect(await whoAmI(mutual, ours)).toBe('certificate CN=alice');
+    expect(await whoAmI(mutual, theirs, bob)).toBe('certificate CN=bob');
+    await expect(whoAmI(mutual, ours, bob)).rejects.toMatchObject(refusal(/403/));
+    await expect(whoAmI(mutual, theirs)).rejects.toMatchObject(refusal(/403/));
+    const ofNamesake = await mounted('namesake', { ca: namesake.ca });
+    await expect(whoAmI(mutual, ofNamesake)).rejects.toMatchObject(refusal(/403/));
+    const carol = { tls: { ca, ...other.subordinate('Branch').issue('carol') } };
+    expect(await whoAmI(mutual, theirs, carol)).toBe('certificate CN=carol');
+    await expect(whoAmI(mutual, ours, carol)).rejects.toMatchObject(refusal(/403/));
+  });
+});
+
+describe("a hook's slip is a refusal", () => {
+  test.each(['netTcp', 'basicHttp'])('an empty text from passwordOf is no password, on %s', async (binding) => {
+    const windows = mode(binding, 'transport', 'windows');
+    const passwordOf = ({ domain }) => domain && account.password;
+    const { address } = await hostFor(windows, { passwordOf });
+    const credentials = { userName: 'admin', password: '' };
+    await expect(whoAmI(windows, address, { credentials })).rejects.toMatchObject({ code: 'SECURITY_FAILED' });
+  });
+
+  test('an error that is returned is no identity, although it has a name', async () => {
+    const basic = mode('basicHttp', 'transportCredentialOnly', 'basic');
+    const cause = new Error('No such user.');
+    const { address, refusals } = await hostFor(basic, { authenticate: () => cause });
+    await expect(whoAmI(basic, address)).rejects.toMatchObject(refusal(/401/));
+    expect(refusals).toMatchObject([{ ...refusal(/returned an error/), cause }]);
+  });
+});
+
+test('an identity may be an instance whose name is a getter', async () => {
+  class User {
+    #name = 'Alice';
+    get name() {
+      return this.#name;
+    }
+  }
+  const wsHttp = mode('wsHttp', MESSAGE, 'userName');
+  const { address } = await hostFor(wsHttp, { authenticate: () => new User() });
+  expect(await whoAmI(wsHttp, address)).toBe('userName Alice');
+});
+
+test.each(['basic', 'bearer', 'ntlm', 'windows', 'certificate'])(
+  'the pages, the form and MEX of an endpoint ask for %s too',
+  async (credential) => {
+    const binding = bindingOf(mode('wsHttp', 'transport', credential));
+    const [address] = await open({ metadata: true }, [binding, 'https://localhost:0/probe']);
+    for (const suffix of ['', '?wsdl', '?singleWsdl', '?xsd=xsd0', '/mex']) {
+      const [response] = await once(get(address + suffix, { ca, agent: false }), 'response');
+      expect(response.resume().statusCode, suffix).toBe(credential === 'certificate' ? 403 : 401);
+    }
+  },
+);
+
+test.each([mode('wsHttp', MESSAGE, 'userName'), mode('netTcp', MESSAGE, 'userName')])(
+  "one endpoint's context is unknown to its neighbour: $name",
+  async (mode) => {
+    const { address } = await hostFor(mode);
+    const [neighbour] = await open({}, [bindingOf(mode), address.replace('/probe', '/neighbour')]);
+    // One logon, whose signed messages then go to the other address.
+    const binding = bindingOf(mode);
+    let shared;
+    const createClient = (context) => (shared ??= binding.protocol.createClient(context));
+    const call = (to) => {
+      const options = { tls: { ca }, credentials: { userName: 'alice', password: account.password } };
+      const factory = new ChannelFactory(Probe, { ...binding, protocol: { createClient } }, to, options);
+      onTestFinished(() => factory.abort());
+      return factory.createChannel().whoAmI();
+    };
+    expect(await call(address)).toBe(mode.caller);
+    await expect(call(neighbour)).rejects.toMatchObject(refusal(/BadContextToken/));
+  },
+);
+
+test.each([mode('basicHttp', MESSAGE, 'userName'), mode('webSocket', MESSAGE, 'userName')])(
+  'a handler of whole messages does not see the password: $name',
+  async (mode) => {
+    const params = [param('request', t.message)];
+    const operations = { any: operation({ action: '*', replyAction: '*', params, returns: t.message }) };
+    const any = vi.fn(() => Promise.reject(new Error('Seen.')));
+    const served = { contract: serviceContract({ name: 'Any', operations }), service: { any } };
+    const { address } = await hostFor(mode, { onError() {} }, served);
+    await expect(whoAmI(mode, address)).rejects.toMatchObject({ code: 'FAULT' });
+    const seen = JSON.stringify(any.mock.calls[0][0]);
+    expect(seen).toContain('WhoAmI');
+    expect(seen).not.toContain(account.password);
+  },
+);
