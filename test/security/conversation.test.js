@@ -1,18 +1,20 @@
 // The life of a security context, and what happens when the two sides' message security differs.
 import { clientChannel } from 'channel-factory';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { createEncoder, decodePacket } from '../../src/channel/packets.js';
 import { canonicalXml } from '../../src/security/message/canonical-xml.js';
+import { TRUST_VERSIONS } from '../../src/security/message/names.js';
+import { trustRequest } from '../../src/security/message/trust.js';
 import { parseXmlDocument } from '../../src/xml/index.js';
-import { callStyles, factoryFor, hostFor, hostTls } from './support/clients.js';
+import { callStyles, factoryFor, hostFor, hostTls, refusal } from './support/clients.js';
 import { hostInThread } from './support/host-thread.js';
-import { account, hooks, mode } from './support/probe.js';
+import { account, bindingOf, hooks, mode, Probe } from './support/probe.js';
 
 afterEach(() => vi.useRealTimers());
 
 const HOUR_MS = 3_600_000;
 const withUserName = (binding, details) => mode(binding, 'transportWithMessageCredential', 'userName', details);
 const wsHttp = withUserName('wsHttp');
-const refusal = (pattern) => ({ code: 'SECURITY_FAILED', message: expect.stringMatching(pattern) });
 const as = (userName) => ({ credentials: { userName, password: account.password } });
 
 function passTime(ms) {
@@ -69,6 +71,30 @@ describe.each([wsHttp, withUserName('netTcp')])('$name', (mode) => {
     await factory.close();
     await thread.stop();
   });
+});
+
+test('a client answers a Cancel that the service starts, and then logs on anew', async () => {
+  const netTcp = withUserName('netTcp');
+  const { protocol, encoding } = bindingOf(netTcp);
+  const { version } = encoding;
+  const client = protocol.createClient({ address: 'a', version, options: as('alice') });
+  const host = protocol.createHost({ version, options: hooks });
+  const encoder = createEncoder(bindingOf(wsHttp), Probe.description, 'host');
+  const carried = (message) => decodePacket(encoder, encoder.encode(message));
+  const send = vi.fn(async (request) => carried((await host.received(carried(request), {})).reply));
+  await client.prepare(send);
+  const [, identifier] = /Identifier>([^<]+)/.exec((await send.mock.results[0].value).toXml());
+
+  const cancel = (identifier) =>
+    carried(trustRequest(TRUST_VERSIONS.february2005, 'Cancel', { target: { identifier } }));
+  expect(() => client.answer(cancel('urn:another'))).toThrow("not this channel's");
+  const answer = carried(client.answer(cancel(identifier)));
+  expect(answer.action).toBe('http://schemas.xmlsoap.org/ws/2005/02/trust/RSTR/SCT/Cancel');
+  expect(answer.toXml()).toContain('RequestedTokenCancelled');
+  expect((await host.received(answer, {})).identity.name).toBe('alice');
+  expect(client.closing(send)).toBeUndefined();
+  await client.prepare(send);
+  expect(send.mock.calls.map(([{ action }]) => action.split('/').at(-1))).toEqual(['SCT', 'SCT']);
 });
 
 test('a full host takes room from the user who holds most, whose channel then logs on again', async () => {

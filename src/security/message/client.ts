@@ -17,7 +17,16 @@ import {
 } from './header.js';
 import { TRUST_VERSIONS, WCF_SECURITY, WSSE, WSU, type TrustVersion } from './names.js';
 import { nodeCrypto, signatureXml } from './signature.js';
-import { newElementId, newEntropy, readIssuedContext, trustRequest, type IssuedContext } from './trust.js';
+import {
+  newElementId,
+  newEntropy,
+  readIssuedContext,
+  readTrustRequest,
+  trustAction,
+  trustRequest,
+  trustResponse,
+  type IssuedContext,
+} from './trust.js';
 
 /** As WCF's client: after 60% of a key's life, and after ten hours at the latest. */
 const renewalDelayMs = ({ lifetimeMs }: IssuedContext) => Math.min(lifetimeMs * 0.6, 10 * 3_600_000);
@@ -87,6 +96,18 @@ export class ConversationClient implements ClientProtocol {
     if (name === 'ExpiredSecurityContextTokenKey') this.#renewAt = 0;
     else if (namespace !== WSSE) this.#isLost = true;
     throw refusal(this.#address, fault);
+  }
+
+  /** A .NET service that closes a duplex session first cancels its context, and waits for this answer. */
+  answer(message: IncomingMessage): OutgoingMessage | undefined {
+    const version = this.#version;
+    if (message.action !== trustAction(version, 'RST', 'Cancel')) return undefined;
+    const request = readTrustRequest(version, 'Cancel', message.readBodyXml());
+    if (request.target !== this.#context?.identifier) {
+      throw securityFailed(`${this.#address} cancelled a security context that is not this channel's.`);
+    }
+    this.#isLost = true;
+    return this.#secure(trustResponse(version, 'Cancel', request), '', this.#context);
   }
 
   closing(send: SendRequest): PromiseLike<unknown> | undefined {
