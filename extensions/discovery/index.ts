@@ -1,0 +1,11 @@
+export { listenForAnnouncements, type AnnouncementHandlers, type AnnouncementListener } from './announcements.js';
+export { DiscoveryClient, type FindCriteria, type ResolveOptions } from './client.js';
+export type { DiscoveryProxyOptions } from './directory.js';
+export type { DiscoveryEndpoint } from './endpoint.js';
+export { discoverFactory, type DiscoverFactoryOptions } from './factory.js';
+export { managedDiscovery, type ManagedDiscoveryOptions } from './managed.js';
+export type { EndpointMetadata, ScopeMatchBy } from './metadata.js';
+export { DiscoveryProxy, discoveryProxyService, type DiscoveryProxyService } from './proxy.js';
+export { makeDiscoverable, type DescribedEndpoint, type DiscoverableOptions, type Publication } from './publication.js';
+export { udpDiscovery, type UdpDiscoveryEndpoint, type UdpDiscoveryOptions } from './udp.js';
+export type { DiscoveryVersion } from './versions.js';
