@@ -1,5 +1,6 @@
 // A message's bytes lie outside the JavaScript heap, but the values that are read from it lie inside, and a full heap
 // ends the process. So large calls take turns when the heap is small. The heap is the thread's, and so is this gate.
+import { measureHeap } from '../xml/index.js';
 
 /** What values usually come to at most, for each byte of their message. */
 const HEAP_PER_BYTE = 4;
@@ -11,8 +12,7 @@ let held = 0;
 const waiting: { readonly cost: number; readonly start: () => void }[] = [];
 
 function fits(cost: number): boolean {
-  room ??=
-    (globalThis.process?.getBuiltinModule?.('node:v8').getHeapStatistics().heap_size_limit ?? Infinity) * HEAP_SHARE;
+  room ??= measureHeap().limit * HEAP_SHARE;
   return held === 0 || held + cost <= room;
 }
 

@@ -1,10 +1,14 @@
 import type { BufferBudget } from '../channel/transport.js';
+import { measureHeap } from '../xml/index.js';
 import type { HostLimits } from './options.js';
 
 /** Messages up to this size are bounded by their count alone, so that large ones cannot crowd them out. */
 const SMALL_BYTES = 4096;
 /** How many times `maxBufferedBytes` a host may come to hold through replies that wait for their readers. */
 const OVERDRAFT_FACTOR = 4;
+
+/** With this many calls running, each sixteenth looks at the heap first. Once one is refused, so is the next. */
+const CROWD = 64;
 
 /** Counts what a host holds, against its limits. */
 export class Throttle implements BufferBudget {
@@ -40,8 +44,9 @@ export class Throttle implements BufferBudget {
   }
 
   /** The limit that one more call of this size would break, if any. */
-  limitReached(size: number): keyof HostLimits | undefined {
+  limitReached(size: number): string | undefined {
     if (this.#calls >= this.limits.maxConcurrentCalls) return 'maxConcurrentCalls';
+    if (this.#calls >= CROWD && this.#calls % 16 === 0 && measureHeap().room < 0) return '--max-old-space-size';
     return size > SMALL_BYTES && this.#bytes + size > this.limits.maxBufferedBytes ? 'maxBufferedBytes' : undefined;
   }
 

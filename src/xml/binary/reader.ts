@@ -12,6 +12,9 @@ import type { IncomingStringTable } from './string-table.js';
 import { doubleAt, floatAt, int32At, int64At, uniqueIdAt } from './values.js';
 
 const SLOT_BYTES = 8;
+/** What an item of an array record takes while it is read and copied: as a plain number, and as anything else. */
+const [NUMBER_BYTES, BOXED_BYTES] = [32, 256];
+const UNWATCHED_ITEMS = 4096;
 const NO_STRINGS: readonly string[] = [];
 
 const ITEM_READERS: { [T in ArrayItemType]: (reader: XmlReader) => ArrayItems[T] } = {
@@ -280,6 +283,8 @@ export class BinaryReader extends RecordReader {
     }
     // Each item takes a slot in an array, and whoever reads them one by one looks through the attributes of each.
     this.chargeExpansion(count * (SLOT_BYTES + (this.attributeCount > 0 ? tagBytes : 0)));
+    if (count > UNWATCHED_ITEMS)
+      this.lookAtHeap(count * (size <= 4 || this.record === R.ITEM_RECORDS.double ? NUMBER_BYTES : BOXED_BYTES));
     this.itemsLeft = count;
   }
 

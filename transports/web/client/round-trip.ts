@@ -115,7 +115,8 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
       return new ServiceModelError('BINDING_MISMATCH', `${address} did not answer in HTTP. ${advice}`, { cause });
     }
     const error = connectionLost(address, cause);
-    if (this.#lane.socket?.bytesRead === 0) error.message += ` The host never said a word. ${advice}`;
+    if (this.#lane.socket?.bytesRead === 0)
+      error.message += ` The host never said a word, as when it goes down. ${advice}`;
     return error;
   }
 }
