@@ -127,6 +127,11 @@ export class PendingCalls {
 
   cancelAll(reason: ServiceModelError): void {
     for (const call of [...this.#calls]) call.cancel(reason);
+    this.rest();
+  }
+
+  /** Stops the timer, unless a call needs it. Otherwise it is kept for the next call, and holds its owner till it fires. */
+  rest(): void {
     if (this.#calls.size === 0) this.#arm(Infinity);
   }
 

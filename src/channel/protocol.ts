@@ -37,6 +37,8 @@ export interface ClientProtocol {
   sending(message: OutgoingMessage): void;
   /** Checks a reply or a callback, marks the headers that it understands, and throws to refuse it. */
   received(message: IncomingMessage): void;
+  /** Gives the reply to a request that is the service's goodbye to the protocol, after which the session ends. */
+  answer?(message: IncomingMessage): OutgoingMessage | undefined;
   /** Runs when the channel closes in order. `send` uses the channel's own connection. */
   closing?(send: SendRequest): PromiseLike<unknown> | undefined;
 }

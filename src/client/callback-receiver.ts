@@ -49,6 +49,7 @@ export function callbackService(
 export class CallbackReceiver {
   readonly #settings: CallbackSettings;
   readonly #protocol: ClientProtocol | undefined;
+  readonly #address: string;
   readonly #selector: OperationSelector;
   readonly #dispatcher: Dispatcher;
 
@@ -56,6 +57,7 @@ export class CallbackReceiver {
     const { binding, contract, callbackInterceptors, onError } = settings;
     this.#settings = settings;
     this.#protocol = protocol;
+    this.#address = address;
     this.#selector = new OperationSelector(contract.callbacks);
     this.#dispatcher = new Dispatcher({
       binding,
@@ -77,6 +79,12 @@ export class CallbackReceiver {
     const { binding, onError } = this.#settings;
     try {
       this.#protocol?.received(message);
+      const goodbye = this.#protocol?.answer?.(message);
+      if (goodbye) {
+        void source.answer(Object.assign(goodbye, { to: this.#address, relatesTo: message.messageId }));
+        source.session?.close();
+        return false;
+      }
       const operation = this.#selector.select(message);
       if (operation) {
         this.#dispatcher.dispatch(new IncomingCall(message, source, operation, undefined, 0));

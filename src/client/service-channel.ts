@@ -263,6 +263,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
 
   #release(): void {
     clearInterval(this.#keepAlive);
+    this.calls.rest();
     this.#isLive = false;
     this.#settings.live.delete(this);
   }

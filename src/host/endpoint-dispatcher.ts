@@ -14,7 +14,7 @@ import type { Peer } from '../channel/transport.js';
 import type { ContractDescription, OperationDescription } from '../contract/description.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, MessageFault } from '../message/message.js';
-import { addressingFault } from '../message/standard-faults.js';
+import { accessDeniedFault, addressingFault } from '../message/standard-faults.js';
 import { ADDRESSING_NAMESPACES, anonymousAddress, type MessageVersion } from '../message/version.js';
 import { quote } from '../xml/index.js';
 import type { EndpointOptions, ServiceHostOptions } from './options.js';
@@ -98,6 +98,11 @@ export class EndpointDispatcher {
     size: number,
   ): IncomingCall | MessageFault {
     const { version } = this;
+    if (identity === undefined && this.binding.security.clientCredential !== 'none') {
+      const warning = `The transport ${this.binding.transport.name} gave no identity, though its binding asks for one.`;
+      this.host.warn(new ServiceModelError('INVALID_CONFIGURATION', warning), 'no identity');
+      return accessDeniedFault();
+    }
     if (message.violation) return message.violation;
     if (message.action === undefined && version.addressing !== 'none') {
       return addressingFault('MessageAddressingHeaderRequired', 'The request has no Action header.', version);

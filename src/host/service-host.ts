@@ -115,6 +115,7 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> implements
   async #open(): Promise<void> {
     this.#state = 'opening';
     const runtime = (this.#runtime = this.#createRuntime());
+    warnOfUnusedHooks(runtime, this.#planned);
     const { metadata } = this.#options;
     try {
       const publisher = metadata
@@ -183,6 +184,15 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> implements
       warn: warningReporter(options.onWarning),
     };
   }
+}
+
+/** A hook alone asks nobody for credentials, and basicHttpBinding's default is to ask for none. */
+function warnOfUnusedHooks({ options, warn }: HostRuntime, planned: readonly PlannedEndpoint[]): void {
+  const hooks = ['authenticate', 'authenticateToken', 'authenticateCertificate', 'passwordOf', 'kerberos'] as const;
+  const hook = hooks.find((name) => options[name] !== undefined);
+  if (!hook || planned.some(({ endpoint }) => endpoint.binding.security.clientCredential !== 'none')) return;
+  const message = `The host has "${hook}", but serves everybody: no endpoint's security has a clientCredential.`;
+  warn(new ServiceModelError('INVALID_CONFIGURATION', message), 'unused hook');
 }
 
 /** Strangers can cause warnings, so the console gets each kind once. A listener gets all that have no `kind`. */

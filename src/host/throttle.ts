@@ -44,7 +44,7 @@ export class Throttle implements BufferBudget {
   }
 
   /** The limit that one more call of this size would break, if any. */
-  limitReached(size: number): string | undefined {
+  limitReached(size: number): keyof HostLimits | '--max-old-space-size' | undefined {
     if (this.#calls >= this.limits.maxConcurrentCalls) return 'maxConcurrentCalls';
     if (this.#calls >= CROWD && this.#calls % 16 === 0 && measureHeap().room < 0) return '--max-old-space-size';
     return size > SMALL_BYTES && this.#bytes + size > this.limits.maxBufferedBytes ? 'maxBufferedBytes' : undefined;

@@ -5,10 +5,8 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { failureOf, styles } from '../support/styles.js';
 import { callUntilSound } from './caller.js';
 import { Service, Sessionful, openHost, plainVariants, variants } from './service.js';
-import { factoryOf, startHostProcess, startProxy } from './support.js';
+import { factoryOf, isExhaustive, startHostProcess, startProxy } from './support.js';
 
-// By default FIN and RST take turns, and blocking calls, which share the transports, meet fewer of them.
-const isExhaustive = process.env.EVERY_CUT !== undefined;
 const names = Object.keys(plainVariants);
 const sessionNames = ['tcp', 'websocket', 'websocket-streamed'];
 
@@ -46,6 +44,7 @@ async function callThrough(name, style, faultsOf, bindingOptions) {
 
 describe.each(['promise', 'blocking'])('%s', (style) => {
   test.each(names)('%s: a connection that is cut at any byte', { timeout: 120_000 }, async (name) => {
+    // By default FIN and RST take turns, and blocking calls, which share the transports, meet fewer of them.
     const step = isExhaustive || style === 'promise' ? 1 : 13;
     const { host, unexpected } = await callThrough(name, style, (direction, length) =>
       Array.from({ length: Math.ceil(length / step) }, (_, at) =>

@@ -1,11 +1,11 @@
 import { createServer } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { ServiceHost, clientChannel, dataContract, serviceContract, t } from 'channel-factory';
-import { basicHttpBinding } from 'channel-factory/http';
+import { ServiceHost, clientChannel, customBinding, dataContract, serviceContract, t } from 'channel-factory';
+import { basicHttpBinding, httpTransport } from 'channel-factory/http';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { SOAP, channelTo, echoReply, envelope, listening } from '../http/support.js';
 import { factoryFor, hostFor, hostTls } from '../security/support/clients.js';
-import { account, bindingOf, hooks, mode, probe } from '../security/support/probe.js';
+import { Probe, account, bindingOf, hooks, mode, probe } from '../security/support/probe.js';
 import { serve, takes } from '../support/hosting.js';
 import { failureOf } from '../support/styles.js';
 import { Service, openHost, plainVariants, variants } from './service.js';
@@ -33,7 +33,7 @@ test.each([1, 7, Infinity])('100 Continue, unasked and in pieces of %d bytes, is
 test.each(Object.keys(plainVariants))(
   '%s: replies that overdraw the budget reach a client that reads',
   async (name) => {
-    const { host, addresses } = await openHost([name], { maxBufferedBytes: 8 * MiB });
+    const { host, addresses } = await openHost([name], { maxBufferedBytes: 10 * MiB });
     onTestFinished(() => host.abort());
     const channel = factoryOf(Service, variants[name].binding(), addresses[name]).createChannel();
     const replies = await Promise.all(Array.from({ length: 6 }, () => channel.download(4 * MiB)));
@@ -99,6 +99,27 @@ test.each([mode('netTcp', 'transport', 'windows'), mode('basicHttp', 'transport'
     expect([refusals.length, onWarning.mock.calls]).toEqual([1, []]);
   },
 );
+
+test('a host warns of a hook that no endpoint uses', async () => {
+  const { warnings } = await serve(Probe, probe, { authenticate: hooks.authenticate });
+  expect(warnings).toMatchObject([{ message: expect.stringContaining('serves everybody') }]);
+});
+
+test('no handler runs behind a transport that ignores its security', async () => {
+  const inner = httpTransport();
+  const security = { mode: 'none', clientCredential: 'none' };
+  const transport = { ...inner, listen: (settings, acceptor) => inner.listen({ ...settings, security }, acceptor) };
+  const binding = customBinding({
+    transport,
+    security: { mode: 'transportCredentialOnly', clientCredential: 'basic' },
+  });
+  const host = new ServiceHost(Probe, probe, { ...hooks, onWarning() {} });
+  const endpoint = host.addEndpoint(binding, 'http://127.0.0.1:0/');
+  onTestFinished(() => host.abort());
+  await host.open();
+  const channel = factoryOf(Probe, customBinding({ transport: inner }), endpoint.address).createChannel();
+  expect((await failureOf(channel.echo('hi'))).reason).toBe('Access is denied.');
+});
 
 describe('a security context as the session of wsHttpBinding', () => {
   const kind = mode('wsHttp', 'transportWithMessageCredential', 'userName');

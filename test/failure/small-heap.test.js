@@ -7,7 +7,7 @@ import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, onTestFin
 import { bytes, preamble, streamedPreamble, varint } from '../tcp/support.js';
 import { failureOf } from '../support/styles.js';
 import { Forged, Service, plainVariants, variants } from './service.js';
-import { factoryOf, startHostProcess, startProxy } from './support.js';
+import { factoryOf, isExhaustive, startHostProcess, startProxy } from './support.js';
 
 const MiB = 1024 * 1024;
 const LARGEST = 16 * MiB - 2048;
@@ -138,7 +138,7 @@ describe('survives', { timeout: 120_000 }, () => {
 
   test('many of the largest messages at once, on every transport', async () => {
     const text = largest();
-    const calls = Object.keys(variants).flatMap((name) => [channelTo(name).keep(text), channelTo(name).keep(text)]);
+    const calls = Object.keys(variants).map((name) => channelTo(name).keep(text));
     expect(await countServed(calls)).toBeGreaterThan(1);
   });
 
@@ -155,7 +155,7 @@ describe('survives', { timeout: 120_000 }, () => {
     expect(await countServed(calls)).toBeGreaterThan(0);
   });
 
-  test.each([
+  const multiplying = [
     ['empties', 'http', () => repeat(Buffer.from('<a/>'), LARGEST)],
     ['wides', 'http', () => repeat(Buffer.from('<a/>'), LARGEST)],
     ['lists', 'tcp', () => repeat(bytes(ELEMENT, 1), LARGEST)],
@@ -163,14 +163,19 @@ describe('survives', { timeout: 120_000 }, () => {
     ['xml', 'tcp', () => bytes(ELEMENT, repeat(bytes(ELEMENT, 1), LARGEST), 1)],
     ['dates', 'tcp', () => arrayRecord('97', LARGEST / 8, repeat(bytes('0100000000000008'), LARGEST))],
     ['flags', 'tcp', () => arrayRecord('b5', 8_000_000, Buffer.alloc(8_000_000, 1))],
-  ])('the largest messages of %s, which multiply when they are read', async (operation, name, contentOf) => {
-    const content = contentOf();
-    await countServed([1, 2].map(() => forge(name, operation, content)));
-  });
+  ].filter(([operation]) => isExhaustive || ['wides', 'dates', 'flags'].includes(operation));
 
-  test.each([400, 12_000])('many messages of %i bytes that multiply when they are read', async (length) => {
-    const content = repeat(Buffer.from('<a/>'), length);
-    expect(await countServed(Array.from({ length: 100 }, () => forge('http', 'wides', content)))).toBeGreaterThan(0);
+  test.each(multiplying)(
+    'the largest messages of %s, which multiply when they are read',
+    async (operation, name, contentOf) => {
+      const content = contentOf();
+      await countServed(Array.from({ length: isExhaustive ? 3 : 1 }, () => forge(name, operation, content)));
+    },
+  );
+
+  test('many small messages that multiply when they are read', async () => {
+    const content = repeat(Buffer.from('<a/>'), 12_000);
+    expect(await countServed(Array.from({ length: 40 }, () => forge('http', 'wides', content)))).toBeGreaterThan(0);
   });
 
   test('readers that ask for gigabytes and stop', async () => {

@@ -5,6 +5,9 @@ import { ChannelFactory } from 'channel-factory';
 import { onTestFinished } from 'vitest';
 import { listening } from '../http/support.js';
 
+/** `EXHAUSTIVE=1` adds the cases that are too slow for every run. */
+export const isExhaustive = process.env.EXHAUSTIVE !== undefined;
+
 /** A factory that lasts for the current test. */
 export function factoryOf(...args) {
   const factory = new ChannelFactory(...args);

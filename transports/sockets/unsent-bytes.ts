@@ -2,7 +2,9 @@ import type { Socket } from 'node:net';
 import type { BufferBudget } from '../../src/channel/transport.js';
 
 /** How long a peer may read nothing while its replies overdraw the host's budget. */
-export const OVERDRAFT_MS = 2000;
+export const OVERDRAFT_MS = 4000;
+/** That time is counted in turns of a timer, so that a pause of this process is not held against the peer. */
+const LOOKS = 8;
 
 /** A value that changes whenever the peer has taken bytes, even from the middle of one large write. */
 export function progressOf(socket: Socket): string {
@@ -38,22 +40,24 @@ export class UnsentBytes {
       if (!this.#overdraft) this.#watch();
     }
     this.#charged = bytes;
-    if (bytes === 0) {
-      clearTimeout(this.#overdraft);
-      this.#overdraft = undefined;
-    }
+    if (bytes === 0) this.#unwatch();
     return true;
   }
 
   #watch(): void {
-    const before = progressOf(this.#socket);
-    const judge = (): void => {
-      if (this.#overdraft !== timer) return;
-      if (this.#budget.tryReserve(0, Infinity)) this.#overdraft = undefined;
-      else if (progressOf(this.#socket) === before) this.#onStalled();
-      else this.#watch();
-    };
-    // After a round of I/O, in case it was this process that stood still.
-    const timer = (this.#overdraft = setTimeout(() => setImmediate(judge), OVERDRAFT_MS).unref());
+    let progress = progressOf(this.#socket);
+    let idleLooks = 0;
+    this.#overdraft = setInterval(() => {
+      if (this.#budget.tryReserve(0, Infinity)) return this.#unwatch();
+      const latest = progressOf(this.#socket);
+      idleLooks = latest === progress ? idleLooks + 1 : 0;
+      progress = latest;
+      if (idleLooks === LOOKS) this.#onStalled();
+    }, OVERDRAFT_MS / LOOKS).unref();
+  }
+
+  #unwatch(): void {
+    clearInterval(this.#overdraft);
+    this.#overdraft = undefined;
   }
 }

@@ -6,13 +6,14 @@ import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { ServiceModelError } from '../../../src/errors.js';
 import { tlsFailure } from '../../../src/security/tls.js';
 import { hostOf } from '../../sockets/addresses.js';
-import { connectFailed } from '../../sockets/socket-errors.js';
+import { connectFailed, systemCodeOf } from '../../sockets/socket-errors.js';
 import { portOf } from '../addresses.js';
 import { EMPTY } from '../gatherer.js';
 import { statusError } from '../status-errors.js';
 import type { Proxy, Route } from './route.js';
 
 const KEEP_ALIVE_MS = 60_000;
+const NO_TLS_ADVICE = ' If it speaks plain HTTP, use an http: or ws: address; if net.tcp, netTcpBinding.';
 
 /** Connects within `openTimeoutMs`, unless `abort` is used first. */
 export async function dial(route: Route, settings: ConnectorSettings, abort: AbortController): Promise<Socket> {
@@ -32,7 +33,9 @@ export async function dial(route: Route, settings: ConnectorSettings, abort: Abo
     socket.destroy();
     if (error instanceof ServiceModelError) throw error;
     const target = proxy ? `${settings.address} through the proxy ${proxy.url.origin}` : settings.address;
-    throw tlsFailure(error, target) ?? connectFailed(target, signal.aborted ? signal.reason : error);
+    const failure = tlsFailure(error, target) ?? connectFailed(target, signal.aborted ? signal.reason : error);
+    if (systemCodeOf(error) === 'ERR_SSL_WRONG_VERSION_NUMBER') failure.message += NO_TLS_ADVICE;
+    throw failure;
   } finally {
     clearTimeout(timer);
   }
