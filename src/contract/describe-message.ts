@@ -43,7 +43,7 @@ function invalidValue(scope: MessageScope, problem: string): ServiceModelError {
 function asObject(scope: MessageScope, what: string, keys: string[]): Pick<MessageLayout, 'toValues' | 'fromValues'> {
   return {
     toValues([value]) {
-      if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+      if (typeof value !== 'object' || value === null || Array.isArray(value) || value instanceof Promise) {
         throw invalidValue(scope, `needs an object { ${keys.join(', ')} } as its ${what}, not ${kindOf(value)}.`);
       }
       return keys.map((key) => (value as Record<string, unknown>)[key]);

@@ -1,4 +1,5 @@
 import { ServiceModelError } from '../errors.js';
+import { isBytes, isDate, isMap } from './built-ins.js';
 import { kindOf } from './checks.js';
 import type { DataType, PrimitiveName } from './data-type.js';
 import { unwrap } from './data-type.js';
@@ -13,7 +14,7 @@ type Test = (value: unknown) => boolean;
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 const isRecord = (value: unknown): value is Record<string, unknown> =>
-  isObject(value) && !(value instanceof Date || value instanceof Map || value instanceof Uint8Array);
+  isObject(value) && !(isDate(value) || isMap(value) || isBytes(value));
 const isNumber: Test = (value) => typeof value === 'number';
 const isString: Test = (value) => typeof value === 'string';
 const integer =
@@ -44,12 +45,12 @@ const PRIMITIVES: Record<PrimitiveName, Test> = {
   char: text(/^.$/s),
   guid: text(/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i),
   qname: (value) => isObject(value) && isString(value.name) && isString(value.namespace),
-  dateTime: (value) => value instanceof Date,
+  dateTime: isDate,
   dateTimeText: text(/^\d{4}-\d\d-\d\dT/),
-  dateTimeOffset: (value) => isObject(value) && value.dateTime instanceof Date,
+  dateTimeOffset: (value) => isObject(value) && isDate(value.dateTime),
   dateOnly: text(/^\d{4}-\d\d-\d\d$/),
   timeOnly: text(/^\d\d:\d\d/),
-  bytes: (value) => value instanceof Uint8Array,
+  bytes: isBytes,
 };
 
 /** Tells whether values could be sent with a descriptor. The serializer has the last word on the one that is chosen. */
@@ -84,9 +85,7 @@ class Matcher {
       case 'list':
         return Array.isArray(value) && value.every((item) => this.#fits(type.item, item));
       case 'dictionary':
-        return (
-          value instanceof Map && [...value].every(([k, v]) => this.#fits(type.key, k) && this.#fits(type.value, v))
-        );
+        return isMap(value) && [...value].every(([k, v]) => this.#fits(type.key, k) && this.#fits(type.value, v));
       case 'dataContract':
       case 'xmlType': {
         if (!isRecord(value)) return false;
@@ -108,6 +107,9 @@ class Matcher {
 
   #fitsObject(type: ObjectType, value: Record<string, unknown>): boolean {
     if ('class' in type && type.class && kindOf(value) !== 'object' && !(value instanceof type.class)) return false;
+    // Where all members may be left out, any object would fit and be sent empty.
+    const isForeign = type.members.length > 0 && !type.members.some(({ key }) => key in value);
+    if (isForeign && value.$type === undefined && Object.keys(value).length > 0) return false;
     if (this.#open.has(value)) return true;
     this.#open.add(value);
     const fits = memberValuesOf(type, value).every((member) => this.#fits(member.type, member.value));

@@ -36,10 +36,10 @@ export function partsSerializer(
   parts: readonly Part[],
   startWrapper = (writer: XmlWriter, name: XmlName): void => writer.startElement(name),
 ): PartsSerializer {
-  const { isReply = false } = description;
+  const { isReply = false, messageContract } = description;
   const wrapper = description.wrapper && xmlNameOf(description.wrapper);
   // Parameters in another letter case are a matter of renaming.
-  const fields = new FieldReader(parts, { refusesOtherCase: isReply });
+  const fields = new FieldReader(parts, { refusesOtherCase: isReply || messageContract !== undefined });
   const whole = wrapper?.localName ?? 'the body';
 
   function readParts(reader: XmlReader, onRenamed: OnRenamed | undefined, shared: ReadScope | undefined): unknown[] {
@@ -84,7 +84,8 @@ export function partsSerializer(
         if (!wrapper) return readParts(reader, undefined, shared);
         if (!reader.isStartElement(wrapper)) throw unexpectedNode(reader, wrapper);
         reader.readStartElement();
-        const values = readParts(reader, options?.onRenamed, shared);
+        // The members of a message contract are sorted by name, so their positions say nothing.
+        const values = readParts(reader, messageContract === undefined ? options?.onRenamed : undefined, shared);
         endOfChildren(reader);
         while (reader.isStartElement()) reader.skip();
         return values;

@@ -143,9 +143,9 @@ export class ReadScope {
     const referent = this.referents?.get(id);
     if (referent?.value === undefined) throw new Misfit(`it refers to ${quote(id)}, which nothing before it defines.`);
     if (!isAssignable(referent.type, declared) && !isSameType(referent.type, declared)) {
-      throw new Misfit(
-        `it refers to ${quote(id)}, which is a ${expandedName(referent.type)} and not a ${expandedName(declared)}.`,
-      );
+      const [found, wanted] = [expandedName(referent.type), expandedName(declared)];
+      const problem = found === wanted ? 'with another descriptor. Use one for both places' : `and not a ${wanted}`;
+      throw new Misfit(`it refers to ${quote(id)}, which is a ${found} ${problem}.`);
     }
     if (!staysShared(referent.type)) {
       this.charge(referent.size);

@@ -1,12 +1,16 @@
 import type { CoreType, DataType } from '../contract/data-type.js';
 import { unwrap } from '../contract/data-type.js';
 import { isObjectType } from '../contract/inheritance.js';
+import { expandedName } from '../contract/names.js';
 import { TYPE, type XmlReader, type XmlWriter } from '../xml/index.js';
+import { cached } from './cached.js';
 import type { Compiler, Read, Slot, Write } from './codec.js';
 import { CYCLE_CHECK_DEPTH, isShared, type ReadScope, type WriteScope } from './references.js';
 import { hold } from './values/held.js';
 import { Misfit } from './values/misfit.js';
 import { checkObject } from './values/primitives.js';
+
+const contractNameOf = /* @__PURE__ */ cached<CoreType, string>(expandedName);
 
 /** Compiles a place where `wrapped` is declared. */
 export function compileSlot(wrapped: DataType, compiler: Compiler): Slot {
@@ -60,7 +64,7 @@ function writeAs(
   compiler: Compiler,
 ): void {
   const shared = isShared(type, compiler);
-  if (shared && scope.writeReference(writer, value, type.name)) return;
+  if (shared && scope.writeReference(writer, value, contractNameOf(type))) return;
   // A struct in an `object` is boxed, and a box is an object too.
   if (!shared && compiler.preserveObjectReferences && declared.kind === 'any') scope.writeId(writer);
   const { dialect } = compiler;

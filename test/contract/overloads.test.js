@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import { dataContract, enumContract, operation, param, serviceContract, t } from 'channel-factory';
 import { expect, test } from 'vitest';
 import { selectOverload } from '../../src/contract/overloads.js';
@@ -37,6 +38,7 @@ test.each([
   ['Guid', ['0f8fad5b-d9cb-469f-a165-70867728950e']],
   ['Colour', ['Red']],
   ['Date', [new Date(0)]],
+  ['Date', [runInNewContext('new Date(0)')]],
   ['Date', [null]],
   ['Numbers', [[1]]],
   ['Words', [['a']]],
@@ -56,4 +58,13 @@ test('a call that nothing matches lists every overload, and shows no value', () 
   const message = refusal(() => selectOverload(operations, ['hunter2']), 'INVALID_VALUE');
   expect(message).toMatch(/^No overload matches the call add\(string\).*add\.None\(\).*add\.Words\(a: string\[\]\)/);
   expect(message).not.toContain('hunter2');
+});
+
+test('a contract whose members may all be left out does not take the value of another', () => {
+  const Filter = dataContract({ name: 'Filter', members: { text: t.nullable(t.string) } });
+  const find = [Filter, Point].map((type) => operation({ name: type.name, params: [param('a', type)] }));
+  const { description } = serviceContract({ name: 'IFoo', operations: { find } });
+  const choose = (value) => selectOverload(description.operations, [value]).name;
+  expect([choose({ x: 1 }), choose({})]).toStrictEqual(['Point', 'Filter']);
+  expect(refusal(() => choose({ x: 1.5 }), 'INVALID_VALUE')).toMatch(/^No overload/);
 });

@@ -1,4 +1,4 @@
-import { dataContract, operation, param, serviceContract, t, xml } from 'channel-factory';
+import { dataContract, messageContract, operation, param, serviceContract, t, xml } from 'channel-factory';
 import { describe, expect, test } from 'vitest';
 import { bodySerializer } from '../../src/serialization/index.js';
 import { createTextReader } from '../../src/xml/index.js';
@@ -46,6 +46,12 @@ describe('parameters', () => {
 
   test('go by name alone unless someone listens', () => {
     expect(readBody({ params }, '<Op xmlns="urn:s"><a>1</a><b>2</b></Op>')).toStrictEqual([0, 0]);
+  });
+
+  test('of a message contract go by name alone', () => {
+    const options = { params: [param('request', messageContract({ name: 'Op', body: { age: t.int } }))] };
+    expect(receive('<zip>5</zip>', options)).toStrictEqual({ values: [0], renamed: undefined });
+    expect(() => receive('<Age>5</Age>', options)).toThrow(/age: .*Letter case/);
   });
 
   test('that are renamed must still fit', () => {

@@ -84,3 +84,12 @@ test('a named collection may hold itself', () => {
   const back = documentOf(Tree).echo(tree);
   expect([back[0], back[1] === back]).toStrictEqual([[], true]);
 });
+
+test('one object is sent twice where it stands for two contracts with one name', () => {
+  const [a, b] = ['a', 'b'].map((key) =>
+    dataContract({ name: 'Id', namespace: `urn:${key}`, isReference: true, members: { [key]: t.int } }),
+  );
+  const both = { a: 1, b: 2 };
+  const { echo } = documentOf(dataContract({ name: 'Pair', members: { a, b } }));
+  expect(echo({ a: both, b: both })).toStrictEqual({ a: { a: 1 }, b: { b: 2 } });
+});

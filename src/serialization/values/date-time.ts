@@ -1,5 +1,8 @@
+import { isDate } from '../../contract/built-ins.js';
 import { MAX_EPOCH_MS, MIN_EPOCH_MS, type XmlDateTime } from '../../xml/index.js';
 import { expected } from './misfit.js';
+
+export { isDate };
 
 /** Its constructor returns another object, so a subclass puts its private fields on that one. */
 class Onto {
@@ -39,11 +42,6 @@ export function fromDate(value: unknown): XmlDateTime {
   if (exact?.epochMs === epochMs) return exact;
   if (!(epochMs >= MIN_EPOCH_MS && epochMs <= MAX_EPOCH_MS)) throw expected('a Date in the years 1 to 9999', value);
   return { epochMs, ticks: 0, kind: 'utc', offsetMinutes: 0 };
-}
-
-/** True also for a Date from another realm, such as a test runner's sandbox. */
-export function isDate(value: unknown): value is Date {
-  return value instanceof Date || Object.prototype.toString.call(value) === '[object Date]';
 }
 
 /** The value of `t.dateOnly` for an xs:date, whose zone is dropped; undefined if it is none. */

@@ -1,3 +1,4 @@
+import { isBytes, isDate, isMap } from '../../contract/built-ins.js';
 import { isDataType } from '../../contract/checks.js';
 import type { CoreType, DataType, QualifiedName } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
@@ -8,11 +9,9 @@ import { expandedName } from '../../contract/names.js';
 import { t } from '../../contract/t.js';
 import { quote } from '../../xml/index.js';
 import { cached } from '../cached.js';
-import { isDate } from './date-time.js';
 import { foreignType } from './foreign-types.js';
 import { Held } from './held.js';
 import { expected, Misfit } from './misfit.js';
-import { isBytes, isMap } from './primitives.js';
 
 const HOW_TO_KNOW = 'Add it to knownTypes, or list it in t.oneOf.';
 const HOW_TO_CHOOSE = 'Give it a $type, or write typed(TheDescriptor, value).';

@@ -1,8 +1,11 @@
+import { isBytes, isMap } from '../../contract/built-ins.js';
 import type { PrimitiveName, QualifiedName } from '../../contract/data-type.js';
 import { isNCName, parseDateTime, parseDecimal, type XmlDateTime } from '../../xml/index.js';
 import { fromDate, parseDateOnly, parseTimeOnly } from './date-time.js';
 import { expected, within } from './misfit.js';
 import { toTicks } from './time-span.js';
+
+export { isBytes, isMap };
 
 const GUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const MAX_OFFSET_MINUTES = 14 * 60;
@@ -83,16 +86,6 @@ export function checkItems<T>(value: unknown, checkItem: (item: unknown) => T): 
 export function checkMap(value: unknown): ReadonlyMap<unknown, unknown> {
   if (isMap(value)) return value;
   throw expected('a Map', value);
-}
-
-/** True also for a Map from another realm. */
-export function isMap(value: unknown): value is Map<unknown, unknown> {
-  return value instanceof Map || Object.prototype.toString.call(value) === '[object Map]';
-}
-
-/** True also for a Uint8Array from another realm. */
-export function isBytes(value: unknown): value is Uint8Array {
-  return value instanceof Uint8Array || Object.prototype.toString.call(value) === '[object Uint8Array]';
 }
 
 function checkString(value: unknown): string {

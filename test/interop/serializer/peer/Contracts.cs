@@ -169,9 +169,6 @@ public class Figure { [DataMember] public Point Origin; [DataMember] public Poin
 [DataContract]
 public class Report { [DataMember] public DataSet Data; [DataMember] public DataTable Table; [DataMember] public int Pages; }
 
-[CollectionDataContract(ItemName = "Branch")]
-public class Branches : List<Branches> { }
-
 [Serializable]
 public class Legacy { public int Count; public string Title { get; set; } }
 
@@ -185,7 +182,6 @@ public class Unusual
     [DataMember] public List<XElement> Linqs;
     [DataMember] public XmlQualifiedName[] Names;
     [DataMember] public Legacy Legacy;
-    [DataMember] public Branches Branches;
     [DataMember] public Uri[] Uris;
 }
 
