@@ -60,7 +60,7 @@ export function parseMessage(
     return description.fromValues([{ action, headers, isFault, body: message.readBodyXml() }]);
   }
   const values = message.readValues(description, options);
-  for (const part of description.headers) values.push(readHeaderPart(message.headers, part, description.settings));
+  for (const part of description.headers) values.push(readHeaderPart(message.headers, part, description));
   return description.fromValues(values);
 }
 

@@ -1,5 +1,5 @@
 import type { DataType } from '../contract/data-type.js';
-import type { HeaderPart, QualifiedName, SerializerSettings } from '../contract/description.js';
+import type { HeaderPart, MessageDescription, QualifiedName, SerializerSettings } from '../contract/description.js';
 import type { MessageHeader } from '../contract/message.js';
 import { t } from '../contract/public.js';
 import { ServiceModelError } from '../errors.js';
@@ -24,14 +24,23 @@ export function valueHeader(part: HeaderPart, value: unknown, settings: Serializ
 export function readHeaderPart(
   headers: readonly ReceivedHeader[],
   part: HeaderPart,
-  settings: SerializerSettings,
+  description: MessageDescription,
 ): unknown {
-  const serializer = elementSerializer(part, settings);
+  const serializer = elementSerializer(part, description.settings);
   const [header, repeat] = headers.filter((candidate) => isNamed(candidate, part));
   if (repeat) throw new ServiceModelError('DESERIALIZATION_FAILED', `The header "${part.name}" appears twice.`);
-  if (!header) return serializer.absent();
-  header.understood = true;
-  return serializer.read(openFragment(header.xml));
+  if (header) {
+    header.understood = true;
+    return serializer.read(openFragment(header.xml));
+  }
+  const stray = headers.find(
+    (each) => each.name === part.name && !each.understood && !description.headers.some((own) => isNamed(each, own)),
+  );
+  if (!stray) return serializer.absent();
+  throw new ServiceModelError(
+    'DESERIALIZATION_FAILED',
+    `The header "${part.name}" came in the namespace "${stray.namespace.slice(0, 400)}", but the contract has it in "${part.namespace}". Give both sides the same namespace.`,
+  );
 }
 
 type Entry = QualifiedName & (ReceivedHeader | { readonly value: unknown; readonly part: HeaderPart });

@@ -8,7 +8,9 @@ import {
   RequestChannel,
   ServiceHost,
   clientChannel,
+  header,
   isFault,
+  messageContract,
   operation,
   param,
   serviceContract,
@@ -232,6 +234,16 @@ test('validators and authorize stop a call before its handler', async () => {
   expect((await failureOf(channel.subtract(10, 0))).codes[1].name).toBe('FailedAuthentication');
   expect((await failureOf(allowed.subtract(1, 1))).reason).toMatch(/a: .*; b: /);
   expect(await allowed.subtract(10, 0)).toBe(1);
+});
+
+test("a message contract's header in another namespace is an error that names both", async () => {
+  const contractWith = (namespace) => {
+    const Request = messageContract({ name: 'Request', headers: { id: header(t.int, { namespace }) }, body: {} });
+    return serviceContract({ name: 'IOrders', operations: { submit: takes({ request: Request }) } });
+  };
+  const { factoryOf } = await serve(contractWith('urn:ours'), { submit() {} });
+  const channel = factoryOf({}, contractWith('urn:theirs')).createChannel();
+  expect((await failureOf(channel.submit({ id: 5 }))).reason).toMatch(/"urn:theirs".*"urn:ours"/);
 });
 
 test('mistakes in setting up are named at once', () => {
