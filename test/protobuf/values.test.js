@@ -149,6 +149,8 @@ describe('a wrong value is refused with the words of XML', () => {
     [Order, { ...order, pet: { $type: 'Dog', name: 'Rex' } }],
     [Order, { ...order, extra: Symbol('x') }],
     [Order, undefined],
+    [Link, { Next: null }],
+    [Link, Promise.resolve()],
     [Link, cycle],
   ])('case %#', (type, value) => {
     const [ours, binary] = ['protobuf', 'binary'].map((encoding) =>

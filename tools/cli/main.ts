@@ -12,6 +12,7 @@ const SUBCOMMANDS: Record<string, [summary: string, load: () => Promise<Subcomma
   call: ['call an operation, with JSON in and JSON out', () => import('./commands/call.js')],
   serve: ['host a module, or a mock of a WSDL', () => import('./commands/serve.js')],
   route: ['forward calls to a service with another binding', () => import('./commands/route.js')],
+  proto: ['print the .proto file of a contract', () => import('./commands/proto.js')],
   decode: ['print captured net.tcp or binary XML as readable XML', () => import('./commands/decode.js')],
 };
 

@@ -2,8 +2,7 @@ import type { DataContract, DataType } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
 import type { ContractDescription, MessageDescription, SerializerSettings } from '../../contract/description.js';
 import { ServiceModelError } from '../../errors.js';
-import type { Dialect, FieldDeclaration } from './codec.js';
-import { exactDialect } from './compiler.js';
+import type { FieldDeclaration } from './codec.js';
 import { hasReferences, membersOf, messagesOf, NULL_FIELDS, partsOf, subtypesOf } from './layout.js';
 
 const LAST_NUMBER = 2 ** 29 - 1;
@@ -21,7 +20,6 @@ export function protobufMessagesOf(contract: ContractDescription): MessageDescri
 export function protobufTypesOf(
   places: readonly { readonly type: DataType }[],
   { knownTypes }: SerializerSettings,
-  dialect: Dialect,
 ): Set<DataType> {
   const found = new Set<DataType>(places.map(({ type }) => unwrap(type).type));
   for (const type of found) {
@@ -29,7 +27,7 @@ export function protobufTypesOf(
     if (type.kind === 'array') inner.push(type.item);
     if (type.kind === 'dictionary') inner.push(type.key, type.value);
     if (type.kind === 'dataContract') {
-      inner.push(...membersOf(type, dialect).map((member) => member.type), ...subtypesOf(type, knownTypes));
+      inner.push(...membersOf(type).map((member) => member.type), ...subtypesOf(type, knownTypes));
       if (type.base) inner.push(type.base);
     }
     for (const each of inner) found.add(unwrap(each).type);
@@ -53,26 +51,32 @@ function problemsOfFields(owner: string, fields: readonly Numbered[]): string[] 
   return problems;
 }
 
-/** What is wrong with the numbers of the data contracts among `types`. */
-export function problemsOfNumbers(types: ReadonlySet<DataType>, dialect: Dialect): string[] {
+/** What is wrong with the numbers of the data contracts and enums among `types`. */
+export function problemsOfNumbers(types: ReadonlySet<DataType>): string[] {
   const contracts = [...types].filter((type): type is DataContract => type.kind === 'dataContract');
-  return contracts.flatMap((type) => {
+  return [...types].flatMap((type) => {
+    if (type.kind !== 'dataContract') return problemsOfEnum(type);
     const subtypes = subtypesOf(type, contracts).flatMap(({ name, fieldNumber }) =>
       fieldNumber ? [{ step: `its subtype ${name}`, number: fieldNumber }] : [],
     );
-    const problems = problemsOfFields(type.name, [...membersOf(type, dialect), ...subtypes]);
+    const problems = problemsOfFields(type.name, [...membersOf(type), ...subtypes]);
     if (type.base && !type.fieldNumber) problems.push(`${type.name} needs a fieldNumber from 1 up, as it is a subtype`);
     return problems;
   });
 }
 
-/** Throws if there are any problems, and names them all. */
-export function refuseProblems(contract: ContractDescription, carrier: string, problems: readonly string[]): void {
+/** Throws if any numbers are wrong, and names them all. */
+export function refuseProblems(
+  contract: ContractDescription,
+  carrier: string,
+  problems: readonly string[],
+  advice = '',
+): void {
   if (problems.length === 0) return;
   throw new ServiceModelError(
     'INVALID_CONTRACT',
     `${carrier} cannot carry the contract ${contract.name}: ${[...new Set(problems)].join('; ')}. ` +
-      'Field numbers are never guessed: set them with member(type, { order }) and dataContract({ base, fieldNumber }).',
+      `Field numbers are never guessed: set them with member(type, { order }) and dataContract({ base, fieldNumber }).${advice}`,
   );
 }
 
@@ -80,11 +84,10 @@ export function refuseProblems(contract: ContractDescription, carrier: string, p
 export function checkContract(contract: ContractDescription): void {
   const messages = protobufMessagesOf(contract);
   const parts = messages.flatMap((message) => message.parts);
-  const types = protobufTypesOf(parts, contract.settings, exactDialect());
+  const types = protobufTypesOf(parts, contract.settings);
   refuseProblems(contract, 'The protobuf encoding', [
     ...messages.flatMap((message) => problemsOfFields(message.messageContract ?? message.action, partsOf(message))),
-    ...problemsOfNumbers(types, exactDialect()),
-    ...[...types].flatMap(problemsOfEnum),
+    ...problemsOfNumbers(types),
   ]);
 }
 

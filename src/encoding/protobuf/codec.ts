@@ -1,5 +1,6 @@
 import type { CoreType, DataType, PrimitiveName } from '../../contract/data-type.js';
 import type { SerializerSettings } from '../../contract/description.js';
+import type { CheckMissing } from '../../serialization/values/missing.js';
 import type { ProtoReader } from './reader.js';
 import type { WireType } from './wire.js';
 import type { ProtoWriter } from './writer.js';
@@ -27,6 +28,10 @@ export interface FieldDeclaration {
   readonly type: DataType;
   readonly isRequired?: boolean;
   readonly emitDefaultValue?: boolean;
+  /** It is the key or the value in a dictionary that is a member of a contract. */
+  readonly inMap?: boolean;
+  /** Called with an owner in which it is undefined, to throw if that looks like a mistake. */
+  readonly checkMissing?: CheckMissing | undefined;
 }
 
 /** How the values of a field that are not null are written and read. */
@@ -58,8 +63,8 @@ export interface Field extends FieldDeclaration, Omit<Occurrences, 'write'> {
 export interface Dialect {
   readonly primitives: Readonly<Partial<Record<PrimitiveName, PrimitiveCodec>>>;
   /**
-   * Every value arrives as it was sent. Otherwise, as in protobuf-net, members without a number and zeros are left out,
-   * lists are not packed, an empty list looks like null, and nothing travels as XML.
+   * Every value arrives as it was sent. Otherwise, as in protobuf-net, zeros are left out, lists are not packed, an
+   * empty list looks like null, and no list holds null.
    */
   readonly isExact: boolean;
 }

@@ -5,20 +5,36 @@ import { OBJECT_COST } from '../../serialization/memory-cost.js';
 import { recall, release } from '../../serialization/values/held.js';
 import { Misfit, within } from '../../serialization/values/misfit.js';
 import { checkArray, checkMap } from '../../serialization/values/primitives.js';
-import type { Codec, Compiler, Occurrences } from './codec.js';
+import type { Codec, Compiler, FieldDeclaration, Occurrences } from './codec.js';
 import { FieldSet } from './field-set.js';
 import { boxOf, entryOf } from './layout.js';
 import type { ProtoReader } from './reader.js';
 import { DELIMITED, tagOf, wrongWireType } from './wire.js';
 
 /** A list or a dictionary as a repeated field. */
-export function compileCollection(type: ArrayType | DictionaryType, number: number, compiler: Compiler): Occurrences {
-  return type.kind === 'array' ? list(type, number, compiler) : dictionary(type, number, compiler);
+export function compileCollection(
+  type: ArrayType | DictionaryType,
+  declaration: FieldDeclaration,
+  compiler: Compiler,
+): Occurrences {
+  return type.kind === 'array' ? list(type, declaration.number, compiler) : dictionary(type, declaration, compiler);
+}
+
+function withoutNull(codec: Codec): Codec {
+  return {
+    wireType: codec.wireType,
+    write(writer, value) {
+      if (value === null || value === undefined) throw new Misfit('protobuf-net cannot send a list that holds null.');
+      codec.write(writer, value);
+    },
+    read: (reader) => codec.read(reader),
+  };
 }
 
 function itemCodec({ item }: ArrayType, compiler: Compiler): Codec {
   const box = boxOf(item, compiler.dialect);
-  if (!box) return compiler.codec(unwrap(item).type);
+  const { type, nullable, optional } = unwrap(item);
+  if (!box) return nullable || optional ? withoutNull(compiler.codec(type)) : compiler.codec(type);
   // On first use, since a list may hold lists of its own type.
   let fields: FieldSet | undefined;
   const compiled = (): FieldSet => (fields ??= new FieldSet([compiler.field(box)]));
@@ -91,10 +107,10 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
 /** Remembers the types of a Map's `t.any` keys, since the Map itself remembers those of its values. */
 const keysOf = /* @__PURE__ */ cached<object, object>(() => ({}));
 
-function dictionary(type: DictionaryType, number: number, compiler: Compiler): Occurrences {
+function dictionary(type: DictionaryType, { number, step }: FieldDeclaration, compiler: Compiler): Occurrences {
   const tag = tagOf(number, DELIMITED);
   let fields: FieldSet | undefined;
-  const compiled = (): FieldSet => (fields ??= new FieldSet(entryOf(type).map(compiler.field)));
+  const compiled = (): FieldSet => (fields ??= new FieldSet(entryOf(type, step !== undefined).map(compiler.field)));
   const nullKey = (): Misfit => new Misfit('the key of a dictionary cannot be null.');
   return {
     tag,

@@ -43,7 +43,9 @@ export class FieldSet implements Members {
   write(writer: ProtoWriter, owner: Owner): void {
     for (const field of this.fields) {
       try {
-        field.write(writer, field.holds ? recall(owner[field.key], owner, field.key) : owner[field.key]);
+        const value = owner[field.key];
+        if (value === undefined) field.checkMissing?.(owner);
+        field.write(writer, field.holds ? recall(value, owner, field.key) : value);
       } catch (error) {
         throw withinField(error, field, owner);
       }

@@ -4,7 +4,7 @@ import { absentValue, isDefaultValue } from '../../serialization/values/defaults
 import { Misfit } from '../../serialization/values/misfit.js';
 import type { Codec, Compiler, Field, FieldDeclaration, Occurrences } from './codec.js';
 import { compileCollection } from './collections.js';
-import { EMPTY_FIELDS, isCollection, NULL_FIELDS } from './layout.js';
+import { EMPTY_FIELDS, isCollection, marksOf, NULL_FIELDS } from './layout.js';
 import type { ProtoReader } from './reader.js';
 import { tagOf, VARINT, wrongWireType } from './wire.js';
 import type { ProtoWriter } from './writer.js';
@@ -33,12 +33,15 @@ export function compileField(declaration: FieldDeclaration, compiler: Compiler):
   const { type, nullable, optional } = unwrap(declared);
   const { isExact } = compiler.dialect;
   const occurrences = isCollection(type)
-    ? compileCollection(type, number, compiler)
+    ? compileCollection(type, declaration, compiler)
     : single(number, compiler.codec(type));
   const { tag, codec, empty, read } = occurrences;
+  const { marksNull, marksEmpty } = marksOf(declaration);
   const mustCome = isExact && isRequired;
   const omitsDefault = isExact && !emitDefaultValue;
   const omitsZero = !isExact && !isRequired && hasImplicitZero(declaration);
+  // protobuf-net leaves an empty string out of a map. We write it, since its other dictionaries would read null.
+  const defaultsToEmpty = !isExact && declaration.inMap && type.kind === 'primitive' && type.primitive === 'string';
 
   function mark(writer: ProtoWriter, list: number): void {
     if (!isExact) return;
@@ -53,14 +56,15 @@ export function compileField(declaration: FieldDeclaration, compiler: Compiler):
       throw new Misfit('it is required, but emitDefaultValue: false leaves out the value that it has.');
     }
     if (nullable && (value === null || value === undefined)) {
-      if (optional || isRequired) mark(writer, NULL_FIELDS);
-    } else if (!occurrences.write(writer, value) && (nullable || optional || isRequired)) {
+      if (marksNull) mark(writer, NULL_FIELDS);
+    } else if (!occurrences.write(writer, value) && marksEmpty) {
       mark(writer, EMPTY_FIELDS);
     }
   }
 
   function absent(reader: ProtoReader): unknown {
     if (mustCome) throw new Misfit('it is required, but absent.');
+    if (defaultsToEmpty) return '';
     const value = empty && !nullable && !optional ? empty() : absentValue(declared);
     reader.charge(absentCost(value));
     return value;
@@ -72,6 +76,7 @@ export function compileField(declaration: FieldDeclaration, compiler: Compiler):
     step,
     number,
     type: declared,
+    checkMissing: declaration.checkMissing,
     tag,
     codec,
     empty,

@@ -4,6 +4,7 @@ import { unwrap } from '../../contract/data-type.js';
 import type { ContractDescription, MessageDescription, SerializerSettings } from '../../contract/description.js';
 import { derivesFrom } from '../../contract/inheritance.js';
 import { reachableTypes } from '../../contract/known-types.js';
+import { missingMemberCheck } from '../../serialization/values/missing.js';
 import type { Dialect, FieldDeclaration } from './codec.js';
 
 /** The field that lists the numbers of fields that are null, where their absence would mean something else. */
@@ -14,6 +15,13 @@ export const EMPTY_FIELDS = 18999;
 /** Whether a type is a repeated field. */
 export function isCollection(type: CoreType): type is Extract<CoreType, { kind: 'array' | 'dictionary' }> {
   return type.kind === 'array' || type.kind === 'dictionary';
+}
+
+/** Whether a field is listed in `NULL_FIELDS` when it is null, and in `EMPTY_FIELDS` when it has no items. */
+export function marksOf({ type: declared, isRequired }: FieldDeclaration): { marksNull: boolean; marksEmpty: boolean } {
+  const { type, nullable, optional } = unwrap(declared);
+  const isAbsenceTaken = optional || isRequired === true;
+  return { marksNull: nullable && isAbsenceTaken, marksEmpty: isCollection(type) && (nullable || isAbsenceTaken) };
 }
 
 /** Whether protobuf has no form for a type that is not a collection. */
@@ -30,18 +38,22 @@ export function boxOf(item: DataType, dialect: Dialect): FieldDeclaration | unde
 }
 
 /** The fields of a dictionary's entry, which are those of protobuf's `map`. */
-export function entryOf({ key, value }: DictionaryType): FieldDeclaration[] {
+export function entryOf({ key, value }: DictionaryType, inMap = false): FieldDeclaration[] {
   return [
-    { key: 'key', step: undefined, number: 1, type: key },
-    { key: 'value', step: undefined, number: 2, type: value },
+    { key: 'key', step: undefined, number: 1, type: key, inMap },
+    { key: 'value', step: undefined, number: 2, type: value, inMap },
   ];
 }
 
 /** The members that a contract declares itself. Those that have no `order` get the number 0. */
-export function membersOf({ ownMembers }: DataContract, dialect: Dialect): FieldDeclaration[] {
-  return ownMembers
-    .map((member) => ({ ...member, step: member.key, number: member.order ?? 0 }))
-    .filter(({ number }) => dialect.isExact || number > 0);
+export function membersOf({ ownMembers, members }: DataContract): FieldDeclaration[] {
+  const keys = new Set(members.map(({ key }) => key));
+  return ownMembers.map((member) => ({
+    ...member,
+    step: member.key,
+    number: member.order ?? 0,
+    checkMissing: missingMemberCheck(member, keys),
+  }));
 }
 
 /** Parameters count from 1. The members of a message contract go by `order`, unless there is only one. */

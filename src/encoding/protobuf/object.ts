@@ -39,7 +39,7 @@ const tagInBase = (type: DataContract): number => tagOf(type.fieldNumber ?? 0, D
 const levelsOf = /* @__PURE__ */ cached((compiler: Compiler) =>
   cached((type: DataContract): Level => {
     const subtypes = subtypesOf(type, compiler.settings.knownTypes).filter(({ fieldNumber }) => fieldNumber);
-    const fields = membersOf(type, compiler.dialect).map(compiler.field);
+    const fields = membersOf(type).map(compiler.field);
     const except = subtypes.map(({ fieldNumber }) => fieldNumber!);
     return {
       type,

@@ -12,9 +12,9 @@ function sourceOf(fields: readonly Field[]): string {
   const each = (line: (field: Field, at: number) => string, separator = '\n'): string =>
     fields.map(line).join(separator);
   const write = ({ isPlain, tag }: Field, at: number): string =>
-    isPlain
-      ? `at = ${at}; writer.uint32(${tag}); codec${at}.write(writer, owner[key${at}]);`
-      : `at = ${at}; field${at}.write(writer, owner[key${at}]);`;
+    `at = ${at}; value = owner[key${at}];
+    if (value === undefined) field${at}.checkMissing?.(owner);
+    ${isPlain ? `writer.uint32(${tag}); codec${at}` : `field${at}`}.write(writer, value);`;
   const read = ({ codec, tag }: Field, at: number): string => {
     const general = `field${at}.read(reader, ${tag}, value${at})`;
     const value = codec ? `value${at} === undefined ? codec${at}.read(reader) : ${general}` : general;
@@ -29,7 +29,7 @@ function sourceOf(fields: readonly Field[]): string {
     ${each((_, at) => `const field${at} = fields[${at}], { key: key${at}, codec: codec${at} } = field${at};`)}
     return {
       write(writer, owner) {
-        let at = 0;
+        let at = 0, value;
         try {
           ${each(write)}
         } catch (error) {

@@ -1,0 +1,55 @@
+import { unwrap } from '../../src/contract/data-type.js';
+import type { MessagePart } from '../../src/contract/description.js';
+import type { Compiler } from '../../src/encoding/protobuf/codec.js';
+import { FieldSet } from '../../src/encoding/protobuf/field-set.js';
+import { ProtoReader } from '../../src/encoding/protobuf/reader.js';
+import { ProtoWriter } from '../../src/encoding/protobuf/writer.js';
+import type { PartElement } from '../../src/serialization/element.js';
+import { Misfit } from '../../src/serialization/values/misfit.js';
+import { xmlName } from '../../src/xml/index.js';
+
+const NIL = /* @__PURE__ */ xmlName('nil');
+
+/** The element called `proto` that protobuf-net puts in place of a part, in the namespace around it. */
+export function protoElement(part: MessagePart, namespace: string, compiler: Compiler, maxDepth: number): PartElement {
+  const { type, nullable, optional } = unwrap(part.type);
+  const name = xmlName('proto', namespace);
+  const limits = { maxDepth, maxMessageBytes: Infinity };
+  // A contract is the message itself. A collection or an enum is field 1 of one.
+  const codec = type.kind === 'dataContract' ? compiler.codec(type) : undefined;
+  const root = new FieldSet([compiler.field({ key: 0, step: undefined, number: 1, type })]);
+
+  function encode(value: unknown): Uint8Array {
+    const writer = new ProtoWriter();
+    (codec ?? root.fields[0]!).write(writer, value);
+    return codec ? new ProtoReader(writer.finish(), limits).blob() : writer.finish();
+  }
+
+  return {
+    name,
+    write(xml, value) {
+      if (optional && value === undefined) return;
+      xml.startElement(name);
+      if (nullable && (value === null || value === undefined)) xml.writeAttribute(NIL, 'true');
+      else xml.writeBytes(encode(value));
+      xml.endElement();
+    },
+    read(xml) {
+      if (xml.getBooleanAttribute(NIL)) {
+        if (!nullable) throw new Misfit('it is nil, which its type does not allow. Use t.nullable to allow that.');
+        xml.skip();
+        return null;
+      }
+      const reader = new ProtoReader(codec ? withLength(xml.readBytes()) : xml.readBytes(), limits);
+      // The binding's limit is known to the XML around it.
+      reader.charge = (cost) => xml.chargeExpansion(cost);
+      return codec ? codec.read(reader) : root.valueAt(reader, root.gather(reader), 0);
+    },
+  };
+}
+
+function withLength(bytes: Uint8Array): Uint8Array {
+  const writer = new ProtoWriter();
+  writer.blob(bytes);
+  return writer.finish();
+}
