@@ -21,10 +21,15 @@ const receivedFaults = new WeakSet<FaultError>();
 
 /** The error that a fault message stands for. */
 export function errorOfFault(message: IncomingMessage, address: string, operation?: OperationDescription): Error {
-  const fault = message.readFault();
+  // An encoding that is not XML needs the operation, since it gives the detail as a value.
+  const source: { readFault(operation?: OperationDescription): MessageFault } = message;
+  const fault = source.readFault(operation);
   const { codes, reason } = fault;
   const detailXml = typeof fault.detail === 'string' ? fault.detail : undefined;
-  const typed = detailXml === undefined ? undefined : readDetail(fault, detailXml, message.action, operation);
+  const typed =
+    typeof fault.detail === 'object'
+      ? { type: fault.detail.part.type, detail: fault.detail.value }
+      : readDetail(fault, detailXml ?? '', message.action, operation);
   const error = new FaultError(reason, { codes, action: message.action, detailXml, ...typed });
   receivedFaults.add(error);
 
