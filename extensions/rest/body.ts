@@ -1,0 +1,109 @@
+// The body of a request or of a reply: nothing, one value, an object around the values, or a stream's own bytes.
+import { unwrap } from '../../src/contract/data-type.js';
+import { isByteStream } from '../../src/encoding/byte-stream.js';
+import { parseContentType } from '../../src/encoding/content-type.js';
+import type { Packet } from '../../src/index.js';
+import { expected, explain } from '../../src/serialization/values/misfit.js';
+import { isBytes } from '../../src/serialization/values/primitives.js';
+import { createDecoder, detectCharset, encodeUtf8, NO_BYTES } from '../../src/xml/index.js';
+import type { JsonCodec, JsonField } from './json/codec.js';
+import { JsonReader, type JsonLimits } from './json/reader.js';
+import { absentField, type JsonSerializer } from './json/serializer.js';
+
+/** What we write. */
+export const JSON_TYPE = 'application/json; charset=utf-8';
+
+/** The bytes of a packet, and what they are. */
+export type Content = Pick<Packet, 'body' | 'contentType'>;
+
+const NO_CONTENT: Content = { body: NO_BYTES };
+
+/** Whether a content type is one of JSON's. */
+export function isJsonType(contentType: string | undefined): boolean {
+  return /^(text\/json|application\/([\w.-]+\+)?json)$/.test(parseContentType(contentType ?? '').mediaType);
+}
+
+/** The text of a body that is all here, in the charset that it declares. */
+export function textOf({ body, contentType }: Content): string {
+  const bytes = body as Uint8Array;
+  const declared = parseContentType(contentType ?? '').parameters.get('charset');
+  return createDecoder(detectCharset(bytes, declared))(bytes, true).replace(/^\ufeff/, '');
+}
+
+/** A body of JSON. */
+export function jsonContent(json: string, contentType = JSON_TYPE): Content {
+  return { body: encodeUtf8(json), contentType };
+}
+
+/** The layout of one body. Its values are an array with an entry for each field. */
+export class Body {
+  readonly kind: 'none' | 'bare' | 'wrapped' | 'stream';
+  readonly fields: readonly JsonField[];
+  /** A bare null is sent as no bytes at all, as WCF sends it. */
+  readonly omitsNull: boolean;
+  readonly #codec: JsonCodec | undefined;
+
+  constructor(fields: readonly JsonField[], isWrapped: boolean, serializer: JsonSerializer) {
+    const [first] = fields;
+    this.fields = fields;
+    this.kind = first?.type.kind === 'stream' ? 'stream' : isWrapped ? 'wrapped' : first ? 'bare' : 'none';
+    this.omitsNull = this.kind === 'bare' && serializer.form === 'wcf' && unwrap(first!.type).nullable;
+    if (this.kind === 'bare') this.#codec = serializer.slot(first!.type);
+    if (this.kind === 'wrapped') this.#codec = serializer.object(fields);
+  }
+
+  get isJson(): boolean {
+    return this.#codec !== undefined;
+  }
+
+  /** Whether no bytes at all can stand for its values. */
+  get mayBeEmpty(): boolean {
+    if (this.kind !== 'bare') return this.kind !== 'wrapped' || this.fields.length === 0;
+    const { nullable, optional } = unwrap(this.fields[0]!.type);
+    return nullable || optional;
+  }
+
+  write(values: readonly unknown[], { maxDepth }: JsonLimits): Content {
+    const [value] = values;
+    try {
+      if (this.kind === 'none' || (this.omitsNull && value === null)) return NO_CONTENT;
+      if (this.kind === 'bare' && value === undefined && unwrap(this.fields[0]!.type).optional) return NO_CONTENT;
+      if (this.#codec) return jsonContent(this.#codec.write(this.kind === 'bare' ? value : values, maxDepth));
+      if (isBytes(value) || isByteStream(value)) return { body: value, contentType: 'application/octet-stream' };
+      throw expected('a Uint8Array or an async iterable of them', value);
+    } catch (error) {
+      throw this.#explain(error, 'write');
+    }
+  }
+
+  read(content: Content, limits: JsonLimits): unknown[] {
+    const { body } = content;
+    if (this.kind === 'stream') return [isBytes(body) ? streamOf(body) : body];
+    if (this.#codec === undefined) return [];
+    if ((body as Uint8Array).length === 0) return this.#readAbsent();
+    try {
+      const reader = new JsonReader(textOf(content), limits);
+      const value = this.#codec.read(reader);
+      reader.end();
+      return this.kind === 'bare' ? [value] : (value as unknown[]);
+    } catch (error) {
+      throw this.#explain(error, 'read');
+    }
+  }
+
+  #readAbsent(): unknown[] {
+    try {
+      return this.fields.map(absentField);
+    } catch (error) {
+      throw explain(error, 'read', undefined);
+    }
+  }
+
+  #explain(error: unknown, verb: 'write' | 'read'): unknown {
+    return explain(error, verb, this.kind === 'wrapped' ? undefined : this.fields[0]!.key, 'the body');
+  }
+}
+
+async function* streamOf(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+  if (bytes.length > 0) yield bytes;
+}

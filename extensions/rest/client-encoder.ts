@@ -1,0 +1,79 @@
+import type { MessageDescription } from '../../src/contract/description.js';
+import { gather } from '../../src/encoding/byte-stream.js';
+import { ServiceModelError } from '../../src/errors.js';
+import type {
+  EncoderSettings,
+  IncomingMessage,
+  MessageEncoder,
+  OperationDescription,
+  Packet,
+} from '../../src/index.js';
+import { isBytes } from '../../src/serialization/values/primitives.js';
+import { isJsonType } from './body.js';
+import { readFault } from './faults.js';
+import { incomingMessage } from './incoming.js';
+import type { RouteTable } from './route-table.js';
+import type { Route } from './route.js';
+import { parseTarget } from './uri-template.js';
+
+const isSuccess = ({ http }: Packet): boolean => http!.status! < 300;
+
+/** Turns calls into requests, and responses into results. */
+export function clientEncoder(table: RouteTable, settings: EncoderSettings): MessageEncoder {
+  const routes = new Map<MessageDescription | undefined, Route>();
+  for (const route of table.routes) routes.set(route.operation.request, route).set(route.operation.reply, route);
+
+  function open(response: Packet): IncomingMessage {
+    const { body, contentType, http } = response;
+    if (http!.status === 401 && http!.headers?.['www-authenticate'] !== undefined) {
+      throw new ServiceModelError(
+        'SECURITY_FAILED',
+        "It wants other credentials (HTTP 401). Check the binding's security.",
+      );
+    }
+    return incomingMessage(response, {
+      isFault: !isSuccess(response),
+      readFault: (operation?: OperationDescription) => readFault(response, operation, table.json, settings),
+      readValues(description) {
+        const { reply } = routes.get(description)!;
+        if (reply.isJson && !(isBytes(body) && (body.length === 0 || isJsonType(contentType)))) {
+          const advice = 'A WCF operation answers in XML unless it has ResponseFormat = WebMessageFormat.Json.';
+          throw new ServiceModelError('BINDING_MISMATCH', `It is ${contentType ?? 'of no type'}, not JSON. ${advice}`);
+        }
+        if (isBytes(body) && body.length === 0 && !reply.mayBeEmpty) {
+          throw new ServiceModelError(
+            'PROTOCOL_ERROR',
+            `It is HTTP ${http!.status} with no body, but a result is due.`,
+          );
+        }
+        if (reply.kind !== 'stream' && !isBytes(body)) this.discard!();
+        return reply.read(response, settings);
+      },
+    });
+  }
+
+  return {
+    encode({ body, http }) {
+      const route = body.kind === 'values' ? routes.get(body.description) : undefined;
+      if (body.kind !== 'values' || route === undefined) {
+        throw new ServiceModelError('NOT_SUPPORTED', "The operation is left out in webHttpBinding's operations.");
+      }
+      const { method, operation, variables } = route;
+      const { path, ...content } = route.writeRequest(body.values, settings);
+      // With the id "recent", `orders/{id}` would run the operation of `orders/recent`.
+      const reached = variables.length > 0 ? table.find(method, parseTarget(path))?.route : route;
+      if (reached !== route) {
+        const message = `With these arguments, the URI of ${operation.name} is that of ${reached?.operation.name ?? 'no operation'}.`;
+        throw new ServiceModelError('INVALID_VALUE', message);
+      }
+      const accept = route.reply.kind === 'stream' ? '*/*' : 'application/json';
+      return { ...content, http: { method, path, headers: { accept, ...http?.headers } } };
+    },
+    decode: (response, body) => open({ ...response, body }),
+    // Which operation a response belongs to is not known yet, and only a stream's comes without a JSON type.
+    async decodeStream(response, stream) {
+      const isStream = isSuccess(response) && response.contentType !== undefined && !isJsonType(response.contentType);
+      return open(isStream ? response : { ...response, body: await gather(stream, settings.maxMessageBytes) });
+    },
+  };
+}

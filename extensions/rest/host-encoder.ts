@@ -1,0 +1,115 @@
+import { gather } from '../../src/encoding/byte-stream.js';
+import { ServiceModelError } from '../../src/errors.js';
+import type { EncoderSettings, HttpHeaders, IncomingMessage, MessageEncoder, MessageFault } from '../../src/index.js';
+import type { OutgoingMessage, Packet } from '../../src/index.js';
+import { isBytes } from '../../src/serialization/values/primitives.js';
+import { quote } from '../../src/xml/index.js';
+import { isJsonType } from './body.js';
+import { withCaching } from './caching.js';
+import { writeFault } from './faults.js';
+import { incomingMessage } from './incoming.js';
+import type { Match, RouteTable } from './route-table.js';
+import type { Route } from './route.js';
+import { codesOfStatus } from './statuses.js';
+import { parseTarget, type Target } from './uri-template.js';
+
+/** What a host does besides running operations. */
+export interface HostSettings extends EncoderSettings {
+  /** The transport knows who every caller is. */
+  readonly authenticates: boolean;
+  /** The page at a target that no operation has, if there is one. */
+  readonly pageAt: (target: Target) => Packet | undefined;
+}
+
+/** The answer to a request that runs no operation. As a message's violation, it comes back to the encoder unchanged. */
+interface DirectAnswer extends MessageFault {
+  readonly headers?: HttpHeaders | undefined;
+  readonly page?: Packet;
+}
+
+const refusal = (status: number, reason: string, headers?: HttpHeaders): DirectAnswer => ({
+  codes: codesOfStatus(status),
+  reason,
+  headers,
+});
+
+/** Turns requests into calls, and results into responses. */
+export class HostEncoder implements MessageEncoder {
+  readonly #table: RouteTable;
+  readonly #settings: HostSettings;
+  /** By the `http` of a request, which stays the same object when the runtime copies the packet. */
+  readonly #routes = new WeakMap<object, Route>();
+
+  constructor(table: RouteTable, settings: HostSettings) {
+    this.#table = table;
+    this.#settings = settings;
+  }
+
+  decode(request: Packet, body: Uint8Array): IncomingMessage {
+    return this.#open(request, this.#find(request), body);
+  }
+
+  async decodeStream(request: Packet, stream: AsyncIterable<Uint8Array>): Promise<IncomingMessage> {
+    const found = this.#find(request);
+    const isJson = 'route' in found && found.route.request.isJson;
+    return this.#open(request, found, isJson ? await gather(stream, this.#settings.maxMessageBytes) : stream);
+  }
+
+  encode({ body, http }: OutgoingMessage, request: Packet): Packet {
+    const route = this.#routes.get(request.http!);
+    const own = Object.entries(http?.headers ?? {}).filter(([, value]) => value !== undefined);
+    const headers: HttpHeaders = Object.fromEntries(own.map(([name, value]) => [name.toLowerCase(), value]));
+    // A string of a user's that a browser took for HTML would run as a page of this origin.
+    headers['x-content-type-options'] ??= 'nosniff';
+    if (body.kind === 'fault') {
+      const fault: DirectAnswer = body.fault;
+      if (fault.page) return fault.page;
+      const response = writeFault(fault, route, this.#table.json, this.#settings);
+      // They describe the reply that the handler meant to give.
+      const { 'content-type': type, 'content-encoding': coding, etag, ...kept } = headers;
+      const all = { ...kept, ...fault.headers, ...response.http!.headers, 'cache-control': 'no-store' };
+      return { ...response, http: { ...response.http, headers: all } };
+    }
+    if (body.kind !== 'values' || !route) throw new ServiceModelError('NOT_SUPPORTED', 'webHttpBinding sends no XML.');
+    const response = { ...route.reply.write(body.values, this.#settings), http: { status: route.status, headers } };
+    if (route.method !== 'GET') return response;
+    return withCaching(response, request.http!.headers!, route.cache, this.#settings.authenticates);
+  }
+
+  #find({ http }: Packet): Match | DirectAnswer {
+    const { method = 'POST', path = '' } = http!;
+    let target: Target;
+    try {
+      target = parseTarget(path);
+    } catch {
+      return refusal(400, 'The URI has a percent-encoding that is not UTF-8.');
+    }
+    const isGet = method === 'GET' || method === 'HEAD';
+    const match = this.#table.find(isGet ? 'GET' : method, target);
+    // As in WCF, the help page comes before a template such as `{name}`.
+    const page = isGet && match?.route.template.segments[0]?.kind !== 'literal' && this.#settings.pageAt(target);
+    if (page) return { codes: [], reason: '', page };
+    if (match) return match;
+    const allow = this.#table.methodsAt(target).join(', ');
+    const where = quote(`/${target.segments.join('/')}`);
+    if (allow) return refusal(405, `${where} takes ${allow}, not ${method}.`, { allow });
+    return refusal(404, `${this.#table.contract.name} has no operation at ${where}.`);
+  }
+
+  #open(request: Packet, found: Match | DirectAnswer, body: Packet['body']): IncomingMessage {
+    const packet = { ...request, body };
+    if (!('route' in found)) return incomingMessage(packet, { violation: found });
+    const { route, texts } = found;
+    const { action, wrapper, parts } = route.operation.request;
+    if (route.request.isJson && isBytes(body) && body.length > 0 && !isJsonType(request.contentType)) {
+      const reason = `The body must be application/json, not ${quote(request.contentType ?? 'of no type')}.`;
+      return incomingMessage(packet, { violation: refusal(415, reason, { accept: 'application/json' }) });
+    }
+    this.#routes.set(request.http!, route);
+    return incomingMessage(packet, {
+      action,
+      bodyElement: () => wrapper ?? parts[0],
+      readValues: () => route.readRequest(texts, packet, this.#settings),
+    });
+  }
+}

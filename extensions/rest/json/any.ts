@@ -1,0 +1,123 @@
+// `t.any`. Only an object can name its type in JSON, so all else arrives as what it looks like, as it does in .NET.
+import type { CoreType, DataType } from '../../../src/contract/data-type.js';
+import { unwrap } from '../../../src/contract/data-type.js';
+import { expandedName } from '../../../src/contract/names.js';
+import { t } from '../../../src/contract/t.js';
+import { OBJECT_COST } from '../../../src/serialization/memory-cost.js';
+import { heldTypeOf, hold } from '../../../src/serialization/values/held.js';
+import { Misfit, within } from '../../../src/serialization/values/misfit.js';
+import { checkItems, checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
+import { inside, parseTypeHint, writeString, type JsonCodec } from './codec.js';
+import type { JsonReader } from './reader.js';
+import type { JsonSerializer } from './serializer.js';
+
+/** Whether a value is no more than JSON: nothing says which contract it has. */
+function isUntypedObject(value: unknown): value is object {
+  if (typeof value !== 'object' || value === null || '$type' in value || heldTypeOf(value)) return false;
+  return [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
+/** The JSON of a `t.any` that is not null. */
+export function anyCodec(serializer: JsonSerializer): JsonCodec {
+  const { known, form, settings } = serializer;
+  const slot = serializer.slot(t.any);
+  const list = serializer.content(t.array(t.any));
+  // A dictionary in an `object` is a list of pairs, each of which names its type.
+  const pairs = new Map<string, CoreType>();
+  for (const type of settings.knownTypes) {
+    const pair = type.kind === 'dictionary' && t.keyValuePair(type.key, type.value);
+    if (pair) pairs.set(expandedName(pair), pair);
+  }
+
+  function writeAs(wrapped: DataType, value: unknown, room: number): string {
+    const { type, nullable } = unwrap(wrapped);
+    if (nullable && value === null) return 'null';
+    switch (type.kind) {
+      case 'any':
+        return write(value, room);
+      case 'array':
+        return `[${checkItems(value, (item) => writeAs(type.item, item, inside(room))).join()}]`;
+      case 'dictionary': {
+        const entries = Array.from(checkMap(value), ([key, value]) => ({ key, value }));
+        return writeAs(t.array(t.keyValuePair(type.key, type.value)), entries, room);
+      }
+      default: {
+        const actual = type.kind === 'dataContract' ? known.subtypeOf(checkObject(value), type) : type;
+        return serializer.writeHinted(actual, value, room);
+      }
+    }
+  }
+
+  function write(value: unknown, room: number): string {
+    if (!settings.resolver?.typeOf?.(value, t.any)) {
+      if (Array.isArray(value) && !heldTypeOf(value)) return list.write(value, room);
+      if (isUntypedObject(value)) return writeUntyped(value, inside(room));
+    }
+    const held = known.heldIn(value);
+    if (held.value === null) return 'null';
+    if (held.$type.kind === 'any') return '{}';
+    // The known type that `heldIn` found is the actual one, even where the value does not say so.
+    if (held.$type.kind === 'dataContract') return serializer.writeHinted(held.$type, held.value, room);
+    return writeAs(held.$type, held.value, room);
+  }
+
+  function writeUntyped(object: object, room: number): string {
+    const members = Object.entries(object).map(([name, value]) => {
+      try {
+        checkName(name);
+        return `${writeString(name, form)}:${slot.write(value, room)}`;
+      } catch (error) {
+        throw within(error, { key: name });
+      }
+    });
+    return `{${members.join()}}`;
+  }
+
+  function readObject(reader: JsonReader): unknown {
+    const hint = reader.peekTypeHint();
+    if (hint === undefined) return readUntyped(reader);
+    const name = parseTypeHint(hint);
+    const type = pairs.get(expandedName(name)) ?? known.named(name, t.any);
+    if (type.kind !== 'dataContract' && type !== t.dateTimeOffset) throw new Misfit(`${type.name} is not an object.`);
+    const value = serializer.content(type).read(reader) as { $type?: string };
+    if (type.kind === 'dataContract' && !type.class) value.$type = known.tagOf(type);
+    return hold(type, value);
+  }
+
+  function readUntyped(reader: JsonReader): object {
+    const members: [string, unknown][] = [];
+    reader.readObject((name) => {
+      try {
+        checkName(name);
+        members.push([name, slot.read(reader)]);
+      } catch (error) {
+        throw within(error, { key: name });
+      }
+    });
+    // This defines the properties, where assigning `__proto__` would set the prototype.
+    return Object.fromEntries(members);
+  }
+
+  function read(reader: JsonReader): unknown {
+    const next = reader.peek();
+    if (next === '"') return reader.readString();
+    if (next !== '{' && next !== '[') return valueOfToken(reader.readToken());
+    reader.charge(OBJECT_COST);
+    return next === '{' ? readObject(reader) : list.read(reader);
+  }
+
+  return { write, read };
+}
+
+function checkName(name: string): void {
+  if (name !== '$type' && name !== '__type') return;
+  throw new Misfit('this name is kept for types: "__type" as the first property in JSON, and $type in a value.');
+}
+
+function valueOfToken(token: string): unknown {
+  if (token === 'true' || token === 'false') return token === 'true';
+  const number = Number(token.replace('INF', 'Infinity'));
+  if (Number.isSafeInteger(number) || !/^-?\d{1,20}$/.test(token)) return number;
+  const whole = BigInt(token);
+  return whole >= -(2n ** 63n) && whole < 2n ** 64n ? whole : number;
+}

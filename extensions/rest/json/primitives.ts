@@ -1,0 +1,150 @@
+// The JSON of primitives and enums.
+import type { EnumContract, PrimitiveName } from '../../../src/contract/data-type.js';
+import { toDateTimeOffset } from '../../../src/serialization/text-form.js';
+import { toDate } from '../../../src/serialization/values/date-time.js';
+import { bitsOfFlags, flagsOfBits } from '../../../src/serialization/values/enums.js';
+import { Misfit, within } from '../../../src/serialization/values/misfit.js';
+import { check } from '../../../src/serialization/values/primitives.js';
+import * as xml from '../../../src/xml/index.js';
+import { bitsOf, memberOf, parseEnum, textOfPrimitive } from '../text.js';
+import { fieldReader, writeString, type JsonCodec, type JsonForm } from './codec.js';
+import type { JsonReader } from './reader.js';
+
+const WCF_DATE = /^\/Date\((-?\d{1,15})(?:([+-])([01]\d|2[0-3])([0-5]\d))?\)\/$/;
+const EXPONENT = /^(-?)(\d+)(?:\.(\d+))?[eE]([+-]?\d{1,2})$/;
+
+/** The JSON of a primitive. */
+export function primitiveCodec(primitive: PrimitiveName, form: JsonForm): JsonCodec {
+  const { format, parse } = textOfPrimitive(primitive);
+  const asString = (value: unknown): string => writeString(format(value), form);
+  const isPlain = form === 'plain';
+  const readExact = (reader: JsonReader): unknown => {
+    const text = withoutExponent(reader.readScalar());
+    return parse(primitive === 'decimal' ? text : text.replace(/\.0+$/, ''));
+  };
+  switch (primitive) {
+    case 'boolean':
+      return { write: format, read: (reader) => parse(reader.readScalar()) };
+    case 'byte':
+    case 'sbyte':
+    case 'short':
+    case 'ushort':
+    case 'int':
+    case 'uint':
+      return { write: format, read: readExact };
+    case 'long':
+    case 'ulong':
+    case 'decimal':
+      return { write: isPlain ? asString : format, read: readExact };
+    case 'float':
+    case 'double':
+      // .NET writes NaN and INF bare, which no browser can parse, but it also reads them from a string.
+      return {
+        write: (value) => (Number.isFinite(value) ? format(value) : asString(value)),
+        read: (reader) => parse(reader.readScalar()),
+      };
+    case 'bytes':
+      return {
+        write: isPlain ? asString : (value) => `[${check.bytes(value).join()}]`,
+        read: (reader) => (reader.peek() === '"' ? parse(reader.readString()) : readBytes(reader)),
+      };
+    case 'dateTime':
+    case 'dateTimeText': {
+      const isText = primitive === 'dateTimeText';
+      const exactly = (value: unknown): xml.XmlDateTime =>
+        isText ? xml.parseDateTime(format(value))! : check.dateTime(value);
+      return {
+        write: isPlain ? asString : (value) => writeDate(exactly(value)),
+        read: (reader) => (isText ? xml.formatDateTime : toDate)(readDate(reader)),
+      };
+    }
+    case 'dateTimeOffset':
+      return { write: isPlain ? asString : writeOffset, read: offsetReader(parse) };
+    default:
+      return {
+        write: asString,
+        read: (reader) => parse(primitive === 'string' ? readText(reader) : reader.readString()),
+      };
+  }
+}
+
+/** Old pages send `{ "id": 7 }` for a string, and WCF takes it. */
+function readText(reader: JsonReader): string {
+  return '{['.includes(reader.peek()) ? reader.readString() : reader.readScalar();
+}
+
+/** JavaScript writes 0.0000001 as 1e-7, which is still an exact number. */
+function withoutExponent(text: string): string {
+  const [, sign, whole, fraction = '', exponent] = EXPONENT.exec(text) ?? [];
+  if (whole === undefined) return text;
+  const point = whole.length + Number(exponent);
+  const digits = '0'.repeat(Math.max(0, 1 - point)) + (whole + fraction).padEnd(point, '0');
+  const at = Math.max(point, 1);
+  return sign + digits.slice(0, at) + (at < digits.length ? `.${digits.slice(at)}` : '');
+}
+
+function readBytes(reader: JsonReader): Uint8Array {
+  const bytes: number[] = [];
+  reader.readArray((index) => {
+    try {
+      bytes.push(check.byte(Number(reader.readToken())));
+    } catch (error) {
+      throw within(error, index);
+    }
+  });
+  return Uint8Array.from(bytes);
+}
+
+/** The number is the instant. An offset only says that it was a local time. */
+function writeDate({ epochMs, kind, offsetMinutes }: xml.XmlDateTime): string {
+  const size = Math.abs(offsetMinutes);
+  const digits = String(Math.floor(size / 60) * 100 + (size % 60)).padStart(4, '0');
+  return `"\\/Date(${epochMs}${kind === 'local' ? (offsetMinutes < 0 ? '-' : '+') + digits : ''})\\/"`;
+}
+
+function readDate(reader: JsonReader): xml.XmlDateTime {
+  const text = reader.readString();
+  const [, instant, sign, hours = 0, minutes = 0] = WCF_DATE.exec(text) ?? [];
+  const epochMs = Number(instant);
+  if (epochMs >= xml.MIN_EPOCH_MS && epochMs <= xml.MAX_EPOCH_MS) {
+    const size = Number(hours) * 60 + Number(minutes);
+    return { epochMs, ticks: 0, kind: sign ? 'local' : 'utc', offsetMinutes: sign === '-' ? 0 - size : size };
+  }
+  const parsed = xml.parseDateTime(text);
+  if (parsed) return parsed;
+  throw new Misfit(`${xml.quote(text)} is neither "/Date(milliseconds)/" nor an ISO 8601 date in the years 1 to 9999.`);
+}
+
+function writeOffset(value: unknown): string {
+  const { dateTime, offsetMinutes } = check.dateTimeOffset(value);
+  return `{"DateTime":${writeDate(dateTime)},"OffsetMinutes":${offsetMinutes}}`;
+}
+
+function offsetReader(parse: (text: string) => unknown): JsonCodec['read'] {
+  const readFields = fieldReader([
+    { key: 'dateTime', name: 'DateTime', read: readDate },
+    { key: 'offsetMinutes', name: 'OffsetMinutes', read: primitiveCodec('short', 'wcf').read },
+  ]);
+  return (reader) => {
+    if (reader.peek() === '"') return parse(reader.readString());
+    const [at, offsetMinutes] = readFields(reader) as [xml.XmlDateTime?, number?];
+    if (at && offsetMinutes !== undefined) return toDateTimeOffset(at.epochMs, at.ticks, offsetMinutes);
+    throw new Misfit('it needs both "DateTime" and "OffsetMinutes".');
+  };
+}
+
+/** The JSON of an enum: its number, or in the plain form its key, and an array of keys for flags. */
+export function enumCodec(type: EnumContract, form: JsonForm): JsonCodec {
+  return {
+    write(value) {
+      if (form === 'wcf') return String(bitsOf(type, value));
+      return JSON.stringify(type.flags ? flagsOfBits(type, bitsOfFlags(type, value)) : memberOf(type, value).key);
+    },
+    read(reader) {
+      const words: string[] = [];
+      if (type.flags && reader.peek() === '[') reader.readArray(() => words.push(reader.readString()));
+      else words.push(reader.readScalar());
+      return parseEnum(type, words);
+    },
+  };
+}

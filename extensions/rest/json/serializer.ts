@@ -1,0 +1,250 @@
+// Descriptors, compiled into functions between values and JSON.
+import { once } from '../../../src/contract/checks.js';
+import type { ArrayType, CoreType, DataContract, DataType, DictionaryType } from '../../../src/contract/data-type.js';
+import { unwrap } from '../../../src/contract/data-type.js';
+import type { SerializerSettings } from '../../../src/contract/description.js';
+import { absentCost, OBJECT_COST } from '../../../src/serialization/memory-cost.js';
+import { absentValue, isDefaultValue } from '../../../src/serialization/values/defaults.js';
+import { knownTypesOf, type KnownTypes } from '../../../src/serialization/values/known-types.js';
+import { Misfit, within } from '../../../src/serialization/values/misfit.js';
+import { checkItems, checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
+import { anyCodec } from './any.js';
+import { decodeName, fieldReader, inside, parseTypeHint, typeHintOf, writeString } from './codec.js';
+import type { JsonCodec, JsonField, JsonForm } from './codec.js';
+import { enumCodec, primitiveCodec } from './primitives.js';
+import type { JsonReader } from './reader.js';
+
+/** The fields of a data contract. */
+export function fieldsOf(type: DataContract): JsonField[] {
+  return type.members.map((member) => ({ ...member, name: decodeName(member.name) }));
+}
+
+/** The fields of a dictionary's entry, whatever it calls them in XML. */
+export function entryFieldsOf({ key, value }: DictionaryType): JsonField[] {
+  return [
+    { key: 'key', name: 'Key', type: key, isRequired: true },
+    { key: 'value', name: 'Value', type: value, isRequired: true },
+  ];
+}
+
+/** Whether a dictionary's keys can be the names of an object's properties. */
+export function hasStringKeys({ key }: DictionaryType): boolean {
+  const { type, nullable } = unwrap(key);
+  return type.kind === 'primitive' && type.primitive === 'string' && !nullable;
+}
+
+/** Makes the codecs of one service. */
+export class JsonSerializer {
+  readonly form: JsonForm;
+  readonly settings: SerializerSettings;
+  readonly #slots = new WeakMap<DataType, JsonCodec>();
+  readonly #contents = new WeakMap<CoreType, JsonCodec>();
+
+  constructor(settings: SerializerSettings, form: JsonForm) {
+    this.settings = settings;
+    this.form = form;
+  }
+
+  get known(): KnownTypes {
+    return knownTypesOf(this.settings);
+  }
+
+  /** For a place where `wrapped` is declared, which may hold null or a subtype. */
+  slot(wrapped: DataType): JsonCodec {
+    let codec = this.#slots.get(wrapped);
+    if (codec === undefined) this.#slots.set(wrapped, (codec = this.#compileSlot(wrapped)));
+    return codec;
+  }
+
+  /** For a value of exactly this type. */
+  content(type: CoreType): JsonCodec {
+    let codec = this.#contents.get(type);
+    if (codec === undefined) this.#contents.set(type, (codec = this.#compileContent(type)));
+    return codec;
+  }
+
+  /** Writes an object that starts with its `__type`. */
+  writeHinted(type: CoreType, value: unknown, room: number): string {
+    const json = this.content(type).write(value, room);
+    if (json[0] !== '{') return json;
+    return `{"__type":${writeString(typeHintOf(type), this.form)}${json === '{}' ? '' : ','}${json.slice(1)}`;
+  }
+
+  /** For an object whose value is an array with an entry for each field. */
+  object(fields: readonly JsonField[]): JsonCodec {
+    const compiled = fields.map((field) => ({
+      ...field,
+      ...this.slot(field.type),
+      start: `${writeString(field.name, this.form)}:`,
+      isOptional: unwrap(field.type).optional,
+    }));
+    const readFields = fieldReader(compiled);
+    return {
+      write(values, room) {
+        const inner = inside(room);
+        let json = '';
+        compiled.forEach(({ key, type, start, write, isOptional, isRequired, emitDefaultValue }, position) => {
+          const value = (values as unknown[])[position];
+          try {
+            if (isOptional && value === undefined) return;
+            if (emitDefaultValue === false && isDefaultValue(type, value)) {
+              if (!isRequired) return;
+              throw new Misfit('it is required, but emitDefaultValue: false leaves out the value that it has.');
+            }
+            json += (json && ',') + start + write(value, inner);
+          } catch (error) {
+            throw within(error, key);
+          }
+        });
+        return `{${json}}`;
+      },
+      read(reader) {
+        const values = readFields(reader);
+        fields.forEach((field, position) => {
+          if (values[position] === undefined) reader.charge(absentCost((values[position] = absentField(field))));
+        });
+        return values;
+      },
+    };
+  }
+
+  #compileSlot(wrapped: DataType): JsonCodec {
+    const { type, nullable, optional } = unwrap(wrapped);
+    // On first use, which also ends recursion.
+    const present = once(() => (type.kind === 'dataContract' ? this.#withSubtypes(type) : this.content(type)));
+    return {
+      write: (value, room) => (nullable && value === null ? 'null' : present().write(value, room)),
+      read(reader) {
+        if (!reader.readNull()) return present().read(reader);
+        if (nullable) return null;
+        const advice = optional ? 'Leave it out instead.' : 'Use t.nullable to allow that.';
+        throw new Misfit(`it is null, which its type does not allow. ${advice}`);
+      },
+    };
+  }
+
+  #withSubtypes(declared: DataContract): JsonCodec {
+    const { known } = this;
+    const own = this.content(declared);
+    known.learnFrom([declared]);
+    return {
+      write: (value, room) => {
+        const type = known.subtypeOf(checkObject(value), declared);
+        return type === declared ? own.write(value, room) : this.writeHinted(type, value, room);
+      },
+      read: (reader) => {
+        const hint = reader.peekTypeHint();
+        return (hint === undefined ? own : this.content(known.named(parseTypeHint(hint), declared))).read(reader);
+      },
+    };
+  }
+
+  #compileContent(type: CoreType): JsonCodec {
+    switch (type.kind) {
+      case 'primitive':
+        return primitiveCodec(type.primitive, this.form);
+      case 'enum':
+        return enumCodec(type, this.form);
+      case 'array':
+        return this.#array(type);
+      case 'dictionary':
+        return this.#dictionary(type);
+      case 'dataContract':
+        return this.#dataContract(type);
+      case 'any':
+        return anyCodec(this);
+      default:
+        throw new Misfit(`its type ${type.name} has no form in JSON.`);
+    }
+  }
+
+  #array({ item }: ArrayType): JsonCodec {
+    const { write, read } = this.slot(item);
+    return {
+      write: (value, room) => `[${checkItems(value, (each) => write(each, inside(room))).join()}]`,
+      read: (reader) => readItems(reader, read),
+    };
+  }
+
+  #dictionary(type: DictionaryType): JsonCodec {
+    const entry = this.object(entryFieldsOf(type));
+    const [keys, values] = [this.slot(type.key), this.slot(type.value)];
+    const mayBeObject = hasStringKeys(type);
+    const isObject = mayBeObject && this.form === 'plain';
+    return {
+      write(map, room) {
+        const inner = inside(room);
+        const entries = Array.from(checkMap(map), ([key, value]) => {
+          try {
+            return isObject
+              ? `${keys.write(key, inner)}:${values.write(value, inner)}`
+              : entry.write([key, value], inner);
+          } catch (error) {
+            throw within(error, { key });
+          }
+        });
+        return isObject ? `{${entries.join()}}` : `[${entries.join()}]`;
+      },
+      read(reader) {
+        const map = new Map<unknown, unknown>();
+        const add = (key: unknown, readValue: () => unknown): void => {
+          try {
+            if (map.has(key)) throw new Misfit('it occurs twice.');
+            map.set(key, readValue());
+          } catch (error) {
+            throw within(error, { key });
+          }
+        };
+        reader.charge(OBJECT_COST);
+        if (mayBeObject && reader.peek() === '{') reader.readObject((key) => add(key, () => values.read(reader)));
+        else for (const [key, value] of readItems(reader, entry.read) as unknown[][]) add(key, () => value);
+        return map;
+      },
+    };
+  }
+
+  #dataContract(type: DataContract): JsonCodec {
+    const keys = type.members.map(({ key }) => key);
+    const members = this.object(fieldsOf(type));
+    return {
+      write(value, room) {
+        if (type.isAbstract) throw new Misfit(`${type.name} is abstract, so the value needs the $type of a subtype.`);
+        const owner = checkObject(value);
+        return members.write(
+          keys.map((key) => owner[key]),
+          room,
+        );
+      },
+      read(reader) {
+        if (type.isAbstract) throw new Misfit(`${type.name} is abstract, so the object must start with a "__type".`);
+        const owner = (type.create?.() ?? (type.base ? { $type: type.$type } : {})) as Record<string, unknown>;
+        (members.read(reader) as unknown[]).forEach((value, position) => {
+          if (value !== undefined) owner[keys[position]!] = value;
+        });
+        return owner;
+      },
+    };
+  }
+}
+
+function readItems(reader: JsonReader, read: JsonCodec['read']): unknown[] {
+  const items: unknown[] = [];
+  reader.readArray((index) => {
+    try {
+      items.push(read(reader));
+    } catch (error) {
+      throw within(error, index);
+    }
+  });
+  return items;
+}
+
+/** The value of a field that did not come. */
+export function absentField({ key, type, isRequired }: JsonField): unknown {
+  try {
+    if (isRequired) throw new Misfit('it is required, but absent.');
+    return absentValue(type);
+  } catch (error) {
+    throw within(error, key);
+  }
+}

@@ -1,0 +1,68 @@
+import { compareOrdinal } from '../../src/contract/names.js';
+import { refuseUnknownOptions } from '../../src/errors.js';
+import type { ContractDescription, OperationDescription } from '../../src/index.js';
+import { JsonSerializer } from './json/serializer.js';
+import { invalidSettings, type WebOperation, type WebSettings } from './options.js';
+import { Route } from './route.js';
+import type { Target } from './uri-template.js';
+
+/** A route, and the texts that a request gives its variables. */
+export interface Match {
+  readonly route: Route;
+  readonly texts: readonly (readonly string[])[];
+}
+
+const own = (object: object | undefined, key: string): unknown =>
+  object && Object.hasOwn(object, key) ? (object as Record<string, unknown>)[key] : undefined;
+
+/** The routes of one contract on one binding. */
+export class RouteTable {
+  readonly contract: ContractDescription;
+  readonly json: JsonSerializer;
+  /** In the contract's order. */
+  readonly routes: readonly Route[];
+  readonly #byPrecedence: readonly Route[];
+
+  /** Throws unless the settings fit the contract. */
+  constructor(contract: ContractDescription, { operations = {}, bodyStyle, json = 'wcf' }: WebSettings) {
+    this.contract = contract;
+    this.json = new JsonSerializer(contract.settings, json);
+    const keys = new Set(contract.operations.map(({ key }) => key));
+    refuseUnknownOptions(`"operations" for ${contract.name}`, operations, [...keys]);
+    this.routes = contract.operations.flatMap((operation) => {
+      const web = this.#settingsOf(operation, operations);
+      return web === false ? [] : new Route(operation, web, bodyStyle, this.json);
+    });
+    this.#byPrecedence = this.routes.toSorted((a, b) => compareOrdinal(a.template.precedence, b.template.precedence));
+
+    const taken = new Map<string, Route>();
+    for (const route of this.routes) {
+      const { method, template, operation } = route;
+      const other = taken.get(method + template.shape)?.operation;
+      if (other) throw invalidSettings(`${other.name} and ${operation.name} both answer ${method} "${template.text}".`);
+      taken.set(method + template.shape, route);
+    }
+  }
+
+  find(method: string, target: Target): Match | undefined {
+    for (const route of this.#byPrecedence) {
+      const texts = route.method === method && route.template.match(target);
+      if (texts) return { route, texts };
+    }
+    return undefined;
+  }
+
+  /** The methods that have an operation at this target. */
+  methodsAt(target: Target): string[] {
+    const methods = this.routes.filter(({ template }) => template.match(target)).map(({ method }) => method);
+    return [...new Set(methods.flatMap((method) => (method === 'GET' ? ['GET', 'HEAD'] : method)))];
+  }
+
+  #settingsOf({ key, name, isOverload }: OperationDescription, operations: object): WebOperation | false {
+    const given = own(operations, key) ?? {};
+    if (!isOverload || given === false) return given as WebOperation | false;
+    const names = this.contract.operations.filter((each) => each.key === key).map((each) => each.name);
+    refuseUnknownOptions(`"operations.${key}", which holds overloads,`, given, names);
+    return (own(given, name) ?? {}) as WebOperation | false;
+  }
+}

@@ -1,0 +1,89 @@
+// Primitives and enums as text, which is how a URI holds them and how JSON holds many.
+import type { CoreType, EnumContract, EnumMember, PrimitiveName } from '../../src/contract/data-type.js';
+import { primitiveText, type TextForm } from '../../src/serialization/text-form.js';
+import { bitsOfFlags, flagsOfBits, membersOfBits, notInEnum } from '../../src/serialization/values/enums.js';
+import { Misfit } from '../../src/serialization/values/misfit.js';
+import { check } from '../../src/serialization/values/primitives.js';
+import { checkedDecimal } from '../../src/xml/index.js';
+
+export type { TextForm };
+
+/** `TimeSpan.ToString()`. */
+const CLOCK_SPAN = /^(-?)(?:(\d+)\.)?([01]?\d|2[0-3]):([0-5]?\d)(?::([0-5]?\d(?:\.\d+)?))?$/;
+
+/** The text of a primitive. It differs from XML's where WCF's does. */
+export function textOfPrimitive(primitive: PrimitiveName): TextForm {
+  if (primitive === 'char') return { format: check.char, parse: check.char };
+  if (primitive === 'qname') return { format: formatQName, parse: parseQName };
+  const { format, parse } = primitiveText(primitive);
+  switch (primitive) {
+    case 'boolean':
+      return { format, parse: (text) => parse(text.toLowerCase()) };
+    case 'decimal':
+      return {
+        format: (value) => checkedDecimal(format(value)),
+        parse: (text) => checkedDecimal(parse(text) as string),
+      };
+    case 'timeSpan':
+      return { format, parse: (text) => parse(text.replace(CLOCK_SPAN, '$1P0$2DT$3H$4M0$5S')) };
+    default:
+      return { format, parse };
+  }
+}
+
+function formatQName(value: unknown): string {
+  const { name, namespace } = check.qname(value);
+  return name === '' ? '' : `${name}:${namespace}`;
+}
+
+function parseQName(text: string): unknown {
+  const [name, ...rest] = text.split(':');
+  return check.qname({ name, namespace: rest.join(':') });
+}
+
+/** The member that the value of an enum without flags stands for. */
+export function memberOf(type: EnumContract, value: unknown): EnumMember {
+  const member = type.members.find(({ key }) => key === value);
+  if (member) return member;
+  throw notInEnum(type, value, 'key');
+}
+
+/** The number of an enum's value. */
+export function bitsOf(type: EnumContract, value: unknown): bigint {
+  return type.flags ? bitsOfFlags(type, value) : memberOf(type, value).value;
+}
+
+/** An enum's value from its number, or from names as `Enum.Parse` takes them. Wire names are taken too. */
+export function parseEnum(type: EnumContract, words: readonly string[]): unknown {
+  const bits = words.reduce((all, word) => all | bitsOfWord(type, word), 0n);
+  const value = type.flags ? flagsOfBits(type, bits) : type.members.find((member) => member.value === bits)?.key;
+  if (value !== undefined && bitsOf(type, value) === bits) return value;
+  throw new Misfit(`${bits} is not in the enum ${type.name}.`);
+}
+
+function bitsOfWord(type: EnumContract, word: string): bigint {
+  if (/^-?\d{1,20}$/.test(word)) return BigInt(word);
+  const { members } = type;
+  const member =
+    members.find(({ key }) => key === word) ??
+    members.find(({ key, name }) => name === word || key.toLowerCase() === word.toLowerCase());
+  if (member) return member.value;
+  throw notInEnum(type, word, 'key');
+}
+
+/** How a type stands in a URI, as with WCF's QueryStringConverter; nothing if it cannot. */
+export function uriTextOf(type: CoreType): TextForm | undefined {
+  if (type.kind === 'primitive') return textOfPrimitive(type.primitive);
+  if (type.kind !== 'enum') return undefined;
+  return {
+    format(value) {
+      const members = type.flags ? membersOfBits(type, bitsOfFlags(type, value)) : [memberOf(type, value)];
+      return members.map(({ key }) => key).join(', ') || '0';
+    },
+    parse: (text) =>
+      parseEnum(
+        type,
+        (type.flags ? text.split(',') : [text]).map((word) => word.trim()),
+      ),
+  };
+}
