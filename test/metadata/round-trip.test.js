@@ -1,5 +1,16 @@
 // Export, then import: the contract and the bindings come back.
-import { customBinding, dataContract, enumContract, operation, param, serviceContract, t, xml } from 'channel-factory';
+import {
+  ChannelFactory,
+  customBinding,
+  dataContract,
+  enumContract,
+  member,
+  operation,
+  param,
+  serviceContract,
+  t,
+  xml,
+} from 'channel-factory';
 import { basicHttpBinding, httpTransport, wsHttpBinding } from 'channel-factory/http';
 import { netTcpBinding } from 'channel-factory/tcp';
 import { webSocketBinding } from 'channel-factory/websocket';
@@ -37,6 +48,21 @@ test('a description stays text, and characters that XML forbids are replaced', a
   const [contract] = (await reimport(serviceContract({ name: 'I', description, operations }))).contracts;
   expect(contract.description.description).toBe(description);
   expect(contract.description.operations[0].description).toBe(`${description}\ufffd`);
+});
+
+test('each data member comes back with the TypeScript type that it had', async () => {
+  const members = {
+    a: t.int,
+    b: t.string,
+    c: t.nullable(t.string),
+    d: t.optional(t.int),
+    e: member(t.int, { emitDefaultValue: false }),
+    f: t.array(t.int),
+  };
+  const operations = { Take: takes({ row: dataContract({ name: 'Row', namespace: 'urn:a', members }) }) };
+  expect((await reimport(serviceContract({ name: 'I', operations }))).toTypeScript().replace(/\s+/g, ' ')).toContain(
+    'interface Row { a: number; b: string; c: string | null; d?: number; e: number; f: number[]; }',
+  );
 });
 
 test('an operation that takes every action is left out, as in WCF', async () => {
@@ -102,6 +128,7 @@ describe('policies', () => {
     [basicHttpBinding, message({ includeTimestamp: false }), HTTPS],
     [basicHttpBinding, message({ allowInsecureTransport: true }), `${HTTP}/a`],
     [wsHttpBinding, message(), HTTPS],
+    [wsHttpBinding, message({ algorithmSuite: 'basic256Sha256' }), HTTPS],
     [wsHttpBinding, message({ trustVersion: '1.3' }), HTTPS],
     [wsHttpBinding, message({ establishSecurityContext: false }), HTTPS],
     [wsHttpBinding, { security: 'none', encoding: 'mtom' }, `${HTTP}/a`],
@@ -127,4 +154,33 @@ describe('policies', () => {
     expect(imported.address).toBe(addresses[1]);
     expect(factsOf(imported.binding)).toEqual(factsOf(binding));
   });
+
+  test.each([credentialOnly('basic'), message({ allowInsecureTransport: true })])(
+    'only the user can let a password go without TLS, at run time and in generated code: %j',
+    async (options) => {
+      const credentials = { userName: 'ada', password: 'pa55word' };
+      const { host } = await publish(Pow, {
+        endpoints: [[basicHttpBinding(options), HTTP]],
+        metadata: { addresses: [`${HTTP}/open`] },
+        service: { pow: (x, y) => x ** y },
+        authenticate: ({ userName }) => ({ name: userName }),
+      });
+      const load = (more) => importWsdl(host.metadataAddresses[0], more);
+      const factoryOf = ({ endpoints: [{ contract, binding, address }] }) =>
+        new ChannelFactory(contract, binding, address, { credentials });
+
+      const unasked = await load();
+      expect(() => factoryOf(unasked)).toThrow('import with allowInsecureTransport');
+      expect(unasked.notices).toEqual([expect.stringContaining('asks for a password without TLS')]);
+      expect(unasked.toTypeScript()).toContain('Has no binding. It asks for a password without TLS');
+      expect(unasked.toTypeScript()).not.toContain('basicHttpBinding');
+
+      const allowed = await load({ allowInsecureTransport: true });
+      expect(allowed.notices).toEqual([]);
+      expect(allowed.toTypeScript()).toContain('binding: basicHttpBinding({ security: {');
+      const factory = factoryOf(allowed);
+      expect(await factory.createChannel().POW(2, 3)).toBe(8);
+      await factory.close();
+    },
+  );
 });

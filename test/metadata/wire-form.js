@@ -3,7 +3,7 @@ import { expandedName } from '../../src/contract/names.js';
 
 /**
  * All that a contract says about its messages, and its descriptions, as plain data. It leaves out what only the
- * program sees: keys, classes and validators, and whether an absent data member reads as `undefined` or as a default.
+ * program sees: keys, classes and validators.
  */
 export function wireFormOf({ description: contract }) {
   const types = {};
@@ -33,7 +33,7 @@ export function wireFormOf({ description: contract }) {
   const partOf = (part, ignoresNull) => ({
     ...pick(part, 'name namespace description role repeated optional isRequired emitDefaultValue'),
     type: part.type && typeOf(part.type, ignoresNull === true),
-    mayBeAbsent: part.role && part.type && unwrap(part.type).optional,
+    mayBeAbsent: (part.role || 'isRequired' in part) && part.type && unwrap(part.type).optional,
     alternatives: part.alternatives?.map(partOf),
   });
   // Only elements have an order.

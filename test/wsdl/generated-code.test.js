@@ -60,6 +60,7 @@ test('generated code passes tsc --strict, and its types catch mistakes', { timeo
   const write = async (name, source, options) =>
     writeFileSync(join(folder, `${name}.ts`), (await importWsdl(source, options)).toTypeScript());
   for (const [name, source] of Object.entries(sources)) await write(name, source());
+  await write('sparse', recorded('shop'), { optionalMembers: true });
   const { Work, Payment } = {
     ...evaluate(readFileSync(join(folder, 'library.ts'), 'utf8')),
     ...evaluate(readFileSync(join(folder, 'shop.ts'), 'utf8')),

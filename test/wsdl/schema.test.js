@@ -166,6 +166,40 @@ test.each([
   expect(error.message).toMatch(message);
 });
 
+describe('a data member with minOccurs="0"', () => {
+  const ser = 'xmlns="http://schemas.microsoft.com/2003/10/Serialization/"';
+  const omitsDefault = `<annotation><appinfo><DefaultValue ${ser} EmitDefaultValue="false"/></appinfo></annotation>`;
+  const schema = `
+    <simpleType name="Size"><restriction base="string"><enumeration value="Big">
+      <annotation><appinfo><EnumerationValue ${ser}>1</EnumerationValue></appinfo></annotation>
+    </enumeration></restriction></simpleType>
+    <complexType name="T"><sequence>
+      <element minOccurs="0" name="Count" type="int"/>
+      <element minOccurs="0" name="Name" nillable="true" type="string"/>
+      <element minOccurs="0" name="Size" type="a:Size">${omitsDefault}</element>
+    </sequence></complexType>`;
+  const ownElement = '<element name="T" nillable="true" type="a:T"/>';
+
+  test.each([
+    ["takes .NET's default where its type has one", ownElement, {}, { Count: 0, Name: null }],
+    ['is optional on request', ownElement, { optionalMembers: true }, {}],
+    ['is optional in a schema that somebody wrote by hand', '', {}, {}],
+  ])('%s', async (_, element, options, expected) => {
+    const { contracts } = await importWsdl([wsdlWith(schema + element), recorded('chat')], options);
+    let received;
+    const host = new ServiceHost(contracts[0], { echo: (value) => (received = value) });
+    const endpoint = host.addEndpoint(basicHttpBinding(), 'http://127.0.0.1:0/echo');
+    await host.open();
+    onTestFinished(() => host.abort());
+    const { status } = await fetch(endpoint.address, {
+      method: 'POST',
+      headers: { 'content-type': 'text/xml', soapaction: '""' },
+      body: '<Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/"><Body><value xmlns="urn:a"/></Body></Envelope>',
+    });
+    expect([status, received]).toEqual([200, expected]);
+  });
+});
+
 test('a long chain of types does not overflow the stack', async () => {
   const chain = times(5000, (at) => complexType(`T${at}`, { next: at < 4999 ? `a:T${at + 1}` : 'int' }));
   const imported = await importWsdl(wsdlWith(complexType('T', { next: 'a:T0' }) + chain));

@@ -12,6 +12,7 @@ const FLAGS: readonly [RegExp, string][] = [
   [/\b(Raise|raise) (sendTimeoutMs|openTimeoutMs|timeoutMs)\b/g, '$1 --timeout'],
   [/Raise the call's timeoutMs or the binding's sendTimeoutMs/g, 'Raise --timeout'],
   [/set allowInsecure(Transport|Proxy)\b/g, 'give --allow-insecure'],
+  [/import with allowInsecureTransport/g, 'give --allow-insecure'],
   [/allow the network \(allowNetwork\)/g, 'give --allow-network'],
   [/Give credentials for that\./g, 'Give --user NAME, --kerberos, or a token in CHANNEL_FACTORY_TOKEN.'],
   [/Set clientCredential to "(\w+)"(?: or "\w+")*/g, 'Give --security $1'],

@@ -8,6 +8,11 @@ const REASONS = new Map([
   ['EACCES', 'permission is denied'],
 ]);
 
+/** Why a file could not be used, in plain words. */
+export function reasonOf(cause: unknown): string {
+  return REASONS.get((cause as NodeJS.ErrnoException).code ?? '') ?? messageOf(cause);
+}
+
 /** A file's bytes. `checkSize` can refuse it before they are read. */
 export function readInput(path: string, checkSize?: (bytes: number) => void): Uint8Array {
   try {
@@ -15,8 +20,7 @@ export function readInput(path: string, checkSize?: (bytes: number) => void): Ui
     return readFileSync(path);
   } catch (cause) {
     if (cause instanceof ServiceModelError) throw cause;
-    const reason = REASONS.get((cause as NodeJS.ErrnoException).code ?? '') ?? messageOf(cause);
-    throw new ServiceModelError('INVALID_METADATA', `Cannot read ${path}: ${reason}.`, { cause });
+    throw new ServiceModelError('INVALID_METADATA', `Cannot read ${path}: ${reasonOf(cause)}.`, { cause });
   }
 }
 

@@ -21,6 +21,11 @@ export interface ImportOptions extends LoadOptions {
    * imports the module by: `{ './common.js': await import('./common.js') }`.
    */
   readonly reuse?: Readonly<Record<string, object>>;
+  /**
+   * Makes every data member that is not required `t.optional`, so that a value names only the members that it sets.
+   * By default an absent member takes .NET's default, and so is always there. Default false.
+   */
+  readonly optionalMembers?: boolean;
 }
 
 /** What a WSDL describes. */
@@ -53,12 +58,12 @@ export async function importWsdl(
   source: string | URL | readonly (string | URL)[],
   options: ImportOptions = {},
 ): Promise<ImportResult> {
-  refuseUnknownOptions('importWsdl', options, [...LOAD_OPTIONS, 'reuse']);
+  refuseUnknownOptions('importWsdl', options, [...LOAD_OPTIONS, 'reuse', 'optionalMembers']);
   const sources = [source].flat();
   if (sources.length === 0 || !sources.every((each) => (typeof each === 'string' && each) || each instanceof URL)) {
     throw new ServiceModelError('INVALID_CONFIGURATION', 'importWsdl takes a path or a URL, or an array of them.');
   }
-  const { reuse = {}, ...loadOptions } = options;
+  const { reuse = {}, optionalMembers = false, ...loadOptions } = options;
   const reused = reusedTypesOf(reuse);
   const notices: string[] = [];
   const onNotice = (notice: string): void => {
@@ -71,8 +76,9 @@ export async function importWsdl(
   const schemaTypes = new SchemaTypes(
     new Components(documents, [...notices]),
     new Map(reused.map(({ type }) => [expandedName(type), type])),
+    optionalMembers,
   );
-  const { contracts, endpoints } = readServices(schemaTypes, onNotice);
+  const { contracts, endpoints } = readServices(schemaTypes, onNotice, options);
   // Schemas alone still give their types, for other imports to reuse.
   const schemaRoots =
     contracts.length > 0 ? [] : documents.flatMap(([main]) => (main ? schemaTypes.namedTypesBeside(main.root) : []));
@@ -91,6 +97,6 @@ export async function importWsdl(
       return types();
     },
     notices,
-    toTypeScript: () => printModule({ contracts, endpoints, roots: roots(), reused }),
+    toTypeScript: () => printModule({ contracts, endpoints, roots: roots(), reused, consent: options }),
   };
 }

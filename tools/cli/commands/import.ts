@@ -1,6 +1,6 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import type { Command } from 'commander';
+import { writeOutput } from '../../files/write.js';
 import { loadModule } from '../modules.js';
 import { addCredentialOptions } from '../options/credentials.js';
 import { repeated } from '../options/parsers.js';
@@ -10,6 +10,7 @@ import { count, print, tell, usageError } from '../output.js';
 interface ImportFlags extends SourceFlags {
   readonly out?: string;
   readonly reuse?: readonly string[];
+  readonly optionalMembers?: boolean;
 }
 
 const EXAMPLES = `
@@ -25,7 +26,8 @@ export function define(command: Command): void {
     .description('Write the contracts, types and endpoints of services as one TypeScript module.')
     .argument('<source...>', SOURCE_HELP)
     .option('-o, --out <file>', 'the file to write (default: stdout)')
-    .option('--reuse <module>', 'import its types rather than write them again (repeatable)', repeated);
+    .option('--reuse <module>', 'import its types rather than write them again (repeatable)', repeated)
+    .option('--optional-members', 'let every data member that is not required be left out, and be missing');
   addCredentialOptions(addSourceOptions(command)).addHelpText('after', EXAMPLES).action(run);
 }
 
@@ -36,11 +38,10 @@ async function run(sources: string[], flags: ImportFlags): Promise<void> {
   const reuse: Record<string, object> = {};
   for (const path of flags.reuse ?? []) reuse[specifierOf(path, out)] = await loadModule(path);
 
-  const result = await importSources(sources, flags, { reuse });
+  const result = await importSources(sources, flags, { reuse, optionalMembers: flags.optionalMembers });
   const code = result.toTypeScript();
   if (out === undefined) return print(code.trimEnd());
-  mkdirSync(dirname(out), { recursive: true });
-  writeFileSync(out, code);
+  writeOutput(out, code);
   const { contracts, types, endpoints } = result;
   const operations = contracts.flatMap(({ description }) => [...description.operations, ...description.callbacks]);
   const counts = { contract: contracts, operation: operations, type: types, endpoint: endpoints };

@@ -5,18 +5,24 @@ import { exposesCredentials } from '../../../src/security/channel-security.js';
 import { createBinding as createAsChosen, type BindingChoice } from '../../bindings/choice.js';
 import type { LoadOptions } from '../loading/index.js';
 
+/** What a user says to let a policy send a password in the clear. */
+export type Consent = Pick<LoadOptions, 'allowInsecureTransport'>;
+
+/** Whether an imported binding would send a password in the clear, which its user has not agreed to. */
+export function lacksConsent({ security }: Binding, address: string, consent: Consent): boolean {
+  if (consent.allowInsecureTransport === true) return false;
+  return exposesCredentials(security, URL.canParse(address) ? address : 'http://unknown');
+}
+
 /**
  * Makes a binding that a policy asked for. A service's own metadata is not its user's consent, so without the option
  * no client can be made that would send a password in the clear.
  */
-export function createBinding(
-  choice: BindingChoice,
-  options: Pick<LoadOptions, 'allowInsecureTransport'> = {},
-): Binding {
+export function createBinding(choice: BindingChoice, consent: Consent = {}): Binding {
   const binding = createAsChosen(choice);
   const { transport, security } = binding;
   const mayExpose = security.mode === 'transportCredentialOnly' || security.allowInsecureTransport;
-  if (!mayExpose || options.allowInsecureTransport === true) return binding;
+  if (!mayExpose || consent.allowInsecureTransport === true) return binding;
   const createConnector: Transport['createConnector'] = (settings) => {
     if (!exposesCredentials(security, settings.address)) return transport.createConnector(settings);
     throw new ServiceModelError(

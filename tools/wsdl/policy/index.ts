@@ -12,7 +12,7 @@ import { Assertions } from './assertions.js';
 import { readSecurity } from './security.js';
 
 export type { BindingChoice, SupportedBinding } from '../../bindings/choice.js';
-export { createBinding } from './consent.js';
+export { createBinding, lacksConsent, type Consent } from './consent.js';
 export { bindingCode, type BindingCode } from '../../bindings/code.js';
 
 /** A `wsdl:binding`, with the `wsdl:port` that uses it if there is one. */

@@ -1,6 +1,6 @@
 import type { DataType } from '../../../src/contract/data-type.js';
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
-import { bindingCode } from '../policy/index.js';
+import { bindingCode, lacksConsent, type Consent } from '../policy/index.js';
 import type { ImportedEndpoint } from '../service/services.js';
 import { UniqueNames } from '../unique-names.js';
 import type { Code } from './code.js';
@@ -19,6 +19,15 @@ export interface ModuleContent {
   /** The descriptors that lead to all of its types. */
   readonly roots: readonly DataType[];
   readonly reused: readonly ReusedType[];
+  readonly consent: Consent;
+}
+
+/** A binding in code counts as its author's choice, so one that exposes a password is printed only if it was. */
+function printable(endpoint: ImportedEndpoint, consent: Consent): ImportedEndpoint {
+  if (!endpoint.binding || !lacksConsent(endpoint.binding, endpoint.address, consent)) return endpoint;
+  const unsupported =
+    'It asks for a password without TLS. To send one, import with --allow-insecure (allowInsecureTransport).';
+  return { ...endpoint, choice: { unsupported } };
 }
 
 function printImports(imports: readonly (readonly [module: string, name: string])[]): Code {
@@ -44,7 +53,8 @@ function printEndpoints(endpoints: readonly ImportedEndpoint[], names: ReadonlyM
 }
 
 /** A TypeScript module that declares the same contracts, types and endpoints. */
-export function printModule({ contracts, endpoints, roots, reused }: ModuleContent): string {
+export function printModule({ contracts, roots, reused, consent, ...content }: ModuleContent): string {
+  const endpoints = content.endpoints.map((endpoint) => printable(endpoint, consent));
   const bindings = endpoints
     .flatMap(({ choice }) => ('factory' in choice ? bindingCode(choice).imports : []))
     .map(({ module, name }) => [module, name] as const);

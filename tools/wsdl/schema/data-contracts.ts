@@ -3,6 +3,7 @@ import type { DataContract, DataType } from '../../../src/contract/data-type.js'
 import { member } from '../../../src/contract/member.js';
 import { compareOrdinal, isBuiltInNamespace } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
+import { NOTES_NAMESPACE } from '../../../src/host/metadata/wsdl/notes.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { documentationOf, isTrue } from '../document.js';
 import { UniqueNames } from '../unique-names.js';
@@ -43,6 +44,17 @@ export function fitsDataContract(types: TypeSource, definition: XmlElement): boo
   );
 }
 
+/** The data contract serializer gives each of its types a nillable element of the same name. */
+function isFromSerializer({ components }: TypeSource, definition: XmlElement, name: CommonOptions): boolean {
+  return isTrue(components.find('element', name, definition)?.attribute('nillable'));
+}
+
+/** Whether the serializer leaves out a value that this type has no default for, such as an enum's unnamed zero. */
+function lacksDefault(type: DataType): boolean {
+  if (type.kind === 'enum') return !type.flags && !type.members.some(({ value }) => value === 0n);
+  return type.kind === 'primitive' && !type.isValueType;
+}
+
 /** The data contract of a complex type that `fitsDataContract`. */
 export function dataContractOf(
   types: TypeSource,
@@ -56,17 +68,24 @@ export function dataContractOf(
   // Members sort by name, so only those after the first that breaks the alphabet need an order.
   const firstOrdered = names.findIndex((name, at) => at > 0 && compareOrdinal(names[at - 1]!, name) > 0);
   const keys = new UniqueNames(base?.members.map(({ key }) => key));
+  // WCF's minOccurs="0" only says that a member is not required: it is still sent, or else has its default.
+  const takesDefaults = !types.optionalMembers && isFromSerializer(types, definition, common);
   const members = particles.map((particle, at) => {
     const type = types.declared(particle);
     const isRequired = minOccursOf(particle) > 0;
+    const emitDefaultValue = annotationOf(particle, 'DefaultValue')?.attribute('EmitDefaultValue') !== 'false';
+    const mayBeMissing =
+      !takesDefaults ||
+      annotationOf(particle, 'IsOptional', NOTES_NAMESPACE) ||
+      (!emitDefaultValue && lacksDefault(type));
     const options = {
       name: names[at],
       order: firstOrdered >= 0 && at >= firstOrdered ? at : undefined,
       isRequired,
-      emitDefaultValue: annotationOf(particle, 'DefaultValue')?.attribute('EmitDefaultValue') !== 'false',
+      emitDefaultValue,
       description: documentationOf(particle),
     };
-    return [keys.takeKey(names[at]!), member(isRequired ? type : t.optional(type), options)] as const;
+    return [keys.takeKey(names[at]!), member(!isRequired && mayBeMissing ? t.optional(type) : type, options)] as const;
   });
   return dataContract({
     ...common,

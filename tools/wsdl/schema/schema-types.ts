@@ -22,6 +22,7 @@ const MAX_NESTING = 100;
 /** Turns the types of a set of schemas into descriptors, each of them once. */
 export class SchemaTypes implements TypeSource {
   readonly components: Components;
+  readonly optionalMembers: boolean;
   readonly #hierarchy: Hierarchy;
   readonly #reused: ReadonlyMap<string, DataType>;
   readonly #defined = new Map<XmlElement, DataType>();
@@ -31,8 +32,9 @@ export class SchemaTypes implements TypeSource {
   readonly #families = new Map<XmlElement, { tags: UniqueNames; isDataContract: boolean }>();
 
   /** `reused` has the descriptors that exist already, by expanded name. */
-  constructor(components: Components, reused: ReadonlyMap<string, DataType>) {
+  constructor(components: Components, reused: ReadonlyMap<string, DataType>, optionalMembers: boolean) {
     this.components = components;
+    this.optionalMembers = optionalMembers;
     this.#hierarchy = new Hierarchy(components);
     this.#reused = reused;
   }

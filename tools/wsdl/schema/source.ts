@@ -5,6 +5,8 @@ import type { Components } from '../components.js';
 /** What the converters of single definitions need from the whole. */
 export interface TypeSource {
   readonly components: Components;
+  /** The user wants `t.optional` for every data member that is not required. */
+  readonly optionalMembers: boolean;
   /** The descriptor of a `complexType` or `simpleType`. */
   define(definition: XmlElement): DataType;
   /** The descriptor of a type's name. A complex type's is made on first use, so types may refer to each other. */

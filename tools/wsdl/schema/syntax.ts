@@ -17,8 +17,12 @@ export function childOf(element: XmlElement | undefined, ...names: string[]): Xm
 }
 
 /** One of the annotations that .NET's serializer adds, such as `IsDictionary`. */
-export function annotationOf(element: XmlElement, name: string): XmlElement | undefined {
-  return childOf(childOf(element, 'annotation'), 'appinfo')?.element(name, SERIALIZATION_NAMESPACE);
+export function annotationOf(
+  element: XmlElement,
+  name: string,
+  namespace = SERIALIZATION_NAMESPACE,
+): XmlElement | undefined {
+  return childOf(childOf(element, 'annotation'), 'appinfo')?.element(name, namespace);
 }
 
 function boundOf(particle: XmlElement, attribute: string): number {

@@ -1,9 +1,9 @@
 import { isReservedOperationKey } from '../../../src/contract/checks.js';
 import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
 import { defaultAction, defaultFaultName } from '../../../src/contract/describe-operation.js';
-import { reachableTypes, typesOfOperations } from '../../../src/contract/known-types.js';
+import { reachableTypes } from '../../../src/contract/known-types.js';
 import { expandedName, rootElementOf } from '../../../src/contract/names.js';
-import type { AnyOperation, Fault } from '../../../src/contract/operation.js';
+import type { AnyOperation, Fault, Param, ParamType } from '../../../src/contract/operation.js';
 import { fault, operation } from '../../../src/contract/operation.js';
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
 import { serviceContract } from '../../../src/contract/service-contract.js';
@@ -40,6 +40,14 @@ function boundOperationOf(namesakes: readonly XmlElement[] = [], abstract: XmlEl
   return namesakes.find((each) => inputName(each) === inputName(abstract)) ?? namesakes[0];
 }
 
+/** The descriptors in a parameter, a result or a fault. */
+function typesIn(part: ParamType | Param | Fault | undefined): DataType[] {
+  if (!part || part.kind === 'message') return [];
+  if (part.kind === 'param' || part.kind === 'fault') return typesIn(part.type);
+  if (part.kind !== 'messageContract') return [part];
+  return [...Object.values(part.headers), ...Object.values(part.body)].map(({ type }) => type);
+}
+
 /** Makes the contract of one port type, as one binding lays it out. */
 class ContractReader {
   readonly #types: SchemaTypes;
@@ -51,6 +59,8 @@ class ContractReader {
   readonly #name: QualifiedName;
   readonly #names = new UniqueNames();
   readonly #knownTypes = new Set<DataType>();
+  /** What the operations hold directly. */
+  readonly #roots = new Set<DataType>();
 
   constructor(
     types: SchemaTypes,
@@ -91,7 +101,12 @@ class ContractReader {
       return new Set(actions).size < actions.length;
     });
     const session = portType.attribute('usingSession', SESSION_NAMESPACE);
-    const define = (): ServiceContract =>
+    // This also makes every descriptor that the contract needs, so that whatever is wrong shows now.
+    if (buildAt(portType, () => reachableTypes([...this.#roots, ...this.#knownTypes])).has(t.any)) {
+      // A WSDL does not say which types an `object` may hold, so it may hold any that the WSDL has.
+      for (const type of this.#types.namedTypesBeside(portType)) this.#knownTypes.add(type);
+    }
+    return buildAt(portType, () =>
       serviceContract({
         name: this.#name.name,
         namespace: unlessDefault(this.#name.namespace, 'http://tempuri.org/'),
@@ -101,16 +116,8 @@ class ContractReader {
         knownTypes: this.#knownTypes.size > 0 ? [...this.#knownTypes] : undefined,
         operations: Object.fromEntries(sides.operations),
         callbacks: Object.fromEntries(sides.callbacks),
-      });
-
-    // This also makes every descriptor that the contract needs, so that whatever is wrong shows now.
-    const contract = buildAt(portType, define);
-    const { operations, callbacks } = contract.description;
-    const roots = [...typesOfOperations([...operations, ...callbacks]), ...this.#knownTypes];
-    if (!buildAt(portType, () => reachableTypes(roots)).has(t.any)) return contract;
-    // A WSDL does not say which types an `object` may hold, so it may hold any that the WSDL has.
-    for (const type of this.#types.namedTypesBeside(portType)) this.#knownTypes.add(type);
-    return define();
+      }),
+    );
   }
 
   #operationOf(abstract: XmlElement, key: string, name: string, first: XmlElement, second?: XmlElement): AnyOperation {
@@ -136,6 +143,9 @@ class ContractReader {
 
     const action = defaultAction(this.#name, name);
     const faults = second ? this.#faultsOf(abstract, action) : [];
+    for (const part of [...(signature.params ?? []), signature.returns, ...faults]) {
+      for (const type of typesIn(part)) this.#roots.add(type);
+    }
     const flag = (attribute: string, byDefault: boolean): boolean | undefined =>
       unlessDefault(isTrue(abstract.attribute(attribute, SESSION_NAMESPACE) ?? String(byDefault)), byDefault);
     return operation({

@@ -3,8 +3,8 @@ import type { EndpointIdentity } from '../../../src/channel/security-settings.js
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { locationOf, requiredAttribute, soapElements, WSDL_NAMESPACE } from '../document.js';
-import type { BindingChoice } from '../policy/index.js';
-import { createBinding, describeBinding } from '../policy/index.js';
+import type { BindingChoice, Consent } from '../policy/index.js';
+import { createBinding, describeBinding, lacksConsent } from '../policy/index.js';
 import type { SchemaTypes } from '../schema/schema-types.js';
 import { contractOf } from './contracts.js';
 
@@ -52,7 +52,7 @@ function layoutOf(binding: XmlElement): string {
 }
 
 /** Makes a contract of each port type that SOAP can call, and lists the endpoints. */
-export function readServices(types: SchemaTypes, notify: (notice: string) => void): Services {
+export function readServices(types: SchemaTypes, notify: (notice: string) => void, consent: Consent): Services {
   const { components } = types;
   const bindings = components.all('binding').map((binding) => ({
     binding,
@@ -93,12 +93,18 @@ export function readServices(types: SchemaTypes, notify: (notice: string) => voi
       const choice = describeBinding({ binding, port, address }, components.documentsOf(port));
       const unsupported = 'unsupported' in choice ? choice.unsupported : undefined;
       if (unsupported) notify(`${locationOf(port)}: The endpoint "${name}" has no binding. ${unsupported}`);
+      const made = 'unsupported' in choice ? undefined : createBinding(choice, consent);
+      if (made && lacksConsent(made, address, consent)) {
+        notify(
+          `${locationOf(port)}: The endpoint "${name}" asks for a password without TLS. To send one, import with allowInsecureTransport.`,
+        );
+      }
       endpoints.push({
         name,
         service: requiredAttribute(service, 'name'),
         address,
         contract,
-        binding: 'unsupported' in choice ? undefined : createBinding(choice),
+        binding: made,
         identity: 'unsupported' in choice ? undefined : choice.identity,
         unsupported,
         choice,

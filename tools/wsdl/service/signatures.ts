@@ -1,7 +1,7 @@
 import { isReservedMemberKey } from '../../../src/contract/checks.js';
 import type { QualifiedName } from '../../../src/contract/data-type.js';
 import { unwrap } from '../../../src/contract/data-type.js';
-import type { MessageContract, PartOptions } from '../../../src/contract/message-contract.js';
+import type { Header, MessageContract, PartOptions } from '../../../src/contract/message-contract.js';
 import { bodyMember, header, messageContract } from '../../../src/contract/message-contract.js';
 import { compareOrdinal, expandedName } from '../../../src/contract/names.js';
 import type { BodyStyle, Direction, OperationOptions, Param, ParamType } from '../../../src/contract/operation.js';
@@ -141,6 +141,17 @@ function emptyMessageOf({ definition }: WireMessage): MessageContract {
   return messageContract({ name: requiredAttribute(definition, 'name'), isWrapped: false });
 }
 
+/** Every operation of a service tends to have the same headers. */
+const madeHeaders = new WeakMap<WireValue, { key: string; namespace: string; made: Header }>();
+
+function headerOf(value: WireValue, key: string, namespace: string): Header {
+  const last = madeHeaders.get(value);
+  if (last?.key === key && last.namespace === namespace) return last.made;
+  const made = header(value.type, optionsOf(value, key, namespace));
+  madeHeaders.set(value, { key, namespace, made });
+  return made;
+}
+
 function wholeMessageOf(operation: WireOperation, message: WireMessage): ParamType | undefined {
   const { wrapper, values, headers, definition } = message;
   if (message.isUntyped) return t.message;
@@ -163,7 +174,7 @@ function wholeMessageOf(operation: WireOperation, message: WireMessage): ParamTy
   });
   const headerEntries = headers.map((value) => {
     const key = keyOf(value);
-    return [key, header(value.type, optionsOf(value, key, operation.namespace))] as const;
+    return [key, headerOf(value, key, operation.namespace)] as const;
   });
   return messageContract({
     name,

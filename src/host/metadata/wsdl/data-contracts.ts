@@ -1,5 +1,6 @@
 // Schema types as DataContractSerializer exports them.
 import type { ArrayType, DataContract, DataType, DictionaryType, EnumContract } from '../../../contract/data-type.js';
+import { unwrap } from '../../../contract/data-type.js';
 import { genericName, SCHEMA_NAMESPACE } from '../../../contract/names.js';
 import { addSerializationSchema, annotation, IS_VALUE_TYPE, ser, xs } from './built-in-types.js';
 import { node, type Content, type Node } from './node.js';
@@ -36,7 +37,10 @@ function genericNote(element: Node['name'], type: DataType): Node {
 /** A class or a struct. */
 export function dataContractType(scope: TypeScope, type: DataContract, name: string): Node {
   const members = type.ownMembers.map((member) => {
-    const note = !member.emitDefaultValue && node('ser:DefaultValue', { EmitDefaultValue: false });
+    const note = [
+      !member.emitDefaultValue && node('ser:DefaultValue', { EmitDefaultValue: false }),
+      unwrap(member.type).optional && node('cf:IsOptional'),
+    ];
     return scope.particle(type.namespace, { ...member, note }, { minOccurs: member.isRequired ? undefined : 0 });
   });
   const sequence = node('xs:sequence', {}, members);

@@ -4,6 +4,7 @@ import { SCHEMA_NAMESPACE, SERIALIZATION_NAMESPACE } from '../../../contract/nam
 import { ADDRESSING_NAMESPACES } from '../../../message/version.js';
 import { WSU } from '../../../security/message/names.js';
 import { escapeAttribute, escapeText } from '../../../xml/index.js';
+import { NOTES_NAMESPACE } from './notes.js';
 
 const MS = 'http://schemas.microsoft.com';
 const XMLSOAP = 'http://schemas.xmlsoap.org';
@@ -13,6 +14,7 @@ export const NAMESPACES = {
   xml: 'http://www.w3.org/XML/1998/namespace',
   xs: SCHEMA_NAMESPACE,
   ser: SERIALIZATION_NAMESPACE,
+  cf: NOTES_NAMESPACE,
   wsdl: `${XMLSOAP}/wsdl/`,
   soap: `${XMLSOAP}/wsdl/soap/`,
   soap12: `${XMLSOAP}/wsdl/soap12/`,

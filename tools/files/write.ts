@@ -1,0 +1,14 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { ServiceModelError } from '../../src/errors.js';
+import { reasonOf } from './read.js';
+
+/** Writes a file, and makes its folder if need be. */
+export function writeOutput(path: string, text: string): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  } catch (cause) {
+    throw new ServiceModelError('INVALID_CONFIGURATION', `Cannot write ${path}: ${reasonOf(cause)}.`, { cause });
+  }
+}
