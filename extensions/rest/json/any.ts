@@ -1,10 +1,11 @@
 // `t.any`. Only an object can name its type in JSON, so all else arrives as what it looks like, as it does in .NET.
 import type { CoreType, DataType } from '../../../src/contract/data-type.js';
 import { unwrap } from '../../../src/contract/data-type.js';
+import { typesRead } from '../../../src/contract/known-types.js';
 import { expandedName } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
 import { OBJECT_COST } from '../../../src/serialization/memory-cost.js';
-import { heldTypeOf, hold } from '../../../src/serialization/values/held.js';
+import { hold } from '../../../src/serialization/values/held.js';
 import { Misfit, within } from '../../../src/serialization/values/misfit.js';
 import { checkItems, checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
 import { inside, parseTypeHint, writeString, type JsonCodec } from './codec.js';
@@ -13,7 +14,7 @@ import type { JsonSerializer } from './serializer.js';
 
 /** Whether a value is no more than JSON: nothing says which contract it has. */
 function isUntypedObject(value: unknown): value is object {
-  if (typeof value !== 'object' || value === null || '$type' in value || heldTypeOf(value)) return false;
+  if (typeof value !== 'object' || value === null || '$type' in value || typesRead.has(value)) return false;
   return [Object.prototype, null].includes(Object.getPrototypeOf(value));
 }
 
@@ -50,7 +51,7 @@ export function anyCodec(serializer: JsonSerializer): JsonCodec {
 
   function write(value: unknown, room: number): string {
     if (!settings.resolver?.typeOf?.(value, t.any)) {
-      if (Array.isArray(value) && !heldTypeOf(value)) return list.write(value, room);
+      if (Array.isArray(value) && !typesRead.has(value)) return list.write(value, room);
       if (isUntypedObject(value)) return writeUntyped(value, inside(room));
     }
     const held = known.heldIn(value);
