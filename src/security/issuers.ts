@@ -1,6 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import type { DetailedPeerCertificate, TlsOptions, TLSSocket } from 'node:tls';
 import { misconfigured, securityFailed } from './errors.js';
+import { withPem } from './pem.js';
 
 const PEM = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 const MOST_LINKS = 10;
@@ -11,7 +12,7 @@ const MOST_LINKS = 10;
  */
 export function issuerCheck(ca: NonNullable<TlsOptions['ca']>, address: string): (socket: TLSSocket) => void {
   const { X509Certificate } = process.getBuiltinModule('node:crypto');
-  const texts = [ca].flat().flatMap((item) => Buffer.from(item).toString().match(PEM) ?? []);
+  const texts = [withPem({ ca }, address).ca].flat().flatMap((item) => Buffer.from(item).toString().match(PEM) ?? []);
   if (texts.length === 0) throw misconfigured(`"tls.ca" for ${address} must be the PEM text of certificates.`);
   const authorities = texts.map((text) => new X509Certificate(text));
 

@@ -3,6 +3,7 @@ import type { ConnectorSettings, ListenerSettings } from '../channel/transport.j
 import { messageOf, type ServiceModelError } from '../errors.js';
 import { hostOf } from './channel-security.js';
 import { misconfigured, securityFailed } from './errors.js';
+import { withPem } from './pem.js';
 
 /** What the client side of security needs of a transport's settings. */
 export type ClientSettings = Pick<ConnectorSettings, 'address' | 'security' | 'options'>;
@@ -16,7 +17,7 @@ export type HostSettings = Pick<ListenerSettings, 'address' | 'security' | 'opti
  */
 export function clientTlsOptions({ address, options }: ClientSettings): ConnectionOptions {
   const tls = process.getBuiltinModule('node:tls');
-  const given = options.tls ?? {};
+  const given = withPem(options.tls ?? {}, address);
   const result = { ...given, secureContext: given.secureContext ?? secureContextOf(given, address) };
   const expectedName = options.identity?.dns;
   const serverName = given.servername ?? expectedName ?? hostOf(address);
@@ -33,7 +34,7 @@ export function clientTlsOptions({ address, options }: ClientSettings): Connecti
  * The handshake lets any client certificate through: `authenticateCertificate` judges it, for its own endpoint alone.
  */
 export function hostTlsOptions({ address, security, options }: HostSettings): TlsOptions {
-  const given = options.tls ?? {};
+  const given = withPem(options.tls ?? {}, address);
   if (!(given.pfx ?? (given.cert && given.key) ?? given.SNICallback)) {
     throw misconfigured(`${address} needs a certificate. Give the host "tls: { cert, key }" or "tls: { pfx }".`);
   }
@@ -42,13 +43,10 @@ export function hostTlsOptions({ address, security, options }: HostSettings): Tl
   return { rejectUnauthorized: given.requestCert === true, ...given, requestCert: true };
 }
 
+const OLD_PFX_ADVICE =
+  'The file has a cipher that Node refuses, such as RC2. Export it again with AES-256, or convert it with "openssl pkcs12 -legacy".';
+
 function secureContextOf(options: ConnectionOptions | TlsOptions, address: string) {
-  for (const name of ['ca', 'cert', 'key'] as const) {
-    // Node ignores a `ca` that is not PEM, and the handshake then fails for a reason that points elsewhere.
-    if ([options[name]].flat().some((item) => typeof item === 'string' && !item.includes('-----BEGIN'))) {
-      throw misconfigured(`"tls.${name}" for ${address} must be the PEM text itself, not the name of a file.`);
-    }
-  }
   try {
     return process.getBuiltinModule('node:tls').createSecureContext(options);
   } catch (error) {
@@ -58,10 +56,11 @@ function secureContextOf(options: ConnectionOptions | TlsOptions, address: strin
         `The option "tls" for ${address} cannot be used: ${messageOf(error).split(/\.? Received/)[0]}.`,
       );
     }
-    throw misconfigured(
-      `The option "tls" for ${address} cannot be used: ${messageOf(error)}. Check the key, certificate and passphrase.`,
-      error,
-    );
+    const hint =
+      /^unsupported/i.test(messageOf(error)) && options.pfx
+        ? OLD_PFX_ADVICE
+        : 'Check the key, certificate and passphrase.';
+    throw misconfigured(`The option "tls" for ${address} cannot be used: ${messageOf(error)}. ${hint}`, error);
   }
 }
 

@@ -1,26 +1,17 @@
 // The life of a security context, and what happens when the two sides' message security differs.
 import { clientChannel } from 'channel-factory';
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { createEncoder, decodePacket } from '../../src/channel/packets.js';
 import { canonicalXml } from '../../src/security/message/canonical-xml.js';
 import { TRUST_VERSIONS } from '../../src/security/message/names.js';
 import { trustRequest } from '../../src/security/message/trust.js';
 import { parseXmlDocument } from '../../src/xml/index.js';
-import { callStyles, factoryFor, hostFor, hostTls, refusal } from './support/clients.js';
-import { hostInThread } from './support/host-thread.js';
-import { account, bindingOf, hooks, mode, Probe } from './support/probe.js';
-
-afterEach(() => vi.useRealTimers());
+import { factoryFor, hostFor, passTime, refusal } from './support/clients.js';
+import { account, bindingOf, hooks, Probe, withUserName } from './support/probe.js';
 
 const HOUR_MS = 3_600_000;
-const withUserName = (binding, details) => mode(binding, 'transportWithMessageCredential', 'userName', details);
 const wsHttp = withUserName('wsHttp');
 const as = (userName) => ({ credentials: { userName, password: account.password } });
-
-function passTime(ms) {
-  const now = Date.now();
-  vi.useFakeTimers({ toFake: ['Date'] }).setSystemTime(now + ms);
-}
 
 describe.each([wsHttp, withUserName('netTcp')])('$name', (mode) => {
   test('calls that start together share one logon, which is renewed in time and also after the key ran out', async () => {
@@ -59,17 +50,6 @@ describe.each([wsHttp, withUserName('netTcp')])('$name', (mode) => {
       await clientChannel(channel).close();
     }
     expect(await oldest.whoAmI()).toBe(mode.caller);
-  });
-
-  test('a blocking channel renews too', async () => {
-    const thread = await hostInThread([mode], { tls: hostTls, securityContextLifetimeMs: 60_000 });
-    const factory = factoryFor(mode, thread.addresses[mode.name]);
-    const call = callStyles.blocking(factory);
-    await call('whoAmI');
-    passTime(50_000);
-    expect(await call('whoAmI')).toBe(mode.caller);
-    await factory.close();
-    await thread.stop();
   });
 });
 
@@ -134,15 +114,6 @@ test.each([
   await expect(factoryFor(withUserName('wsHttp', ofClient), address).createChannel().whoAmI()).rejects.toMatchObject(
     refusal(pattern),
   );
-});
-
-test('a client refuses a reply whose timestamp has expired', async () => {
-  const basicHttp = withUserName('basicHttp');
-  const thread = await hostInThread([withUserName('basicHttp', { maxClockSkewMs: HOUR_MS })], { tls: hostTls });
-  passTime(HOUR_MS / 2);
-  const call = factoryFor(basicHttp, Object.values(thread.addresses)[0]).createChannel().whoAmI();
-  await expect(call).rejects.toMatchObject(refusal(/may have run.*has expired/));
-  await thread.stop();
 });
 
 test.each([

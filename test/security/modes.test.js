@@ -2,12 +2,35 @@ import { inspect } from 'node:util';
 import { clientChannel } from 'channel-factory';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { createAuthority } from './support/certificates.js';
-import { ca, callStyles, certificate, factoryFor, hostFor, hostTls } from './support/clients.js';
+import {
+  authority,
+  ca,
+  callStyles,
+  certificate,
+  factoryFor,
+  hostFor,
+  hostTls,
+  passTime,
+  refusal,
+  whoAmI,
+} from './support/clients.js';
 import { hostInThread } from './support/host-thread.js';
-import { account, Caller, caller, clientOptionsOf, modes, probe, token } from './support/probe.js';
+import { account, Caller, caller, clientOptionsOf, mode, modes, probe, token, withUserName } from './support/probe.js';
+
+// A thread is dear to start, so every test that needs one is here, and they share it.
+const hostedWith = (mode, hostOptions) => ({ ...mode, name: `${mode.name} ${Object.keys(hostOptions)}`, hostOptions });
+const pfx = { ca, maxVersion: 'TLSv1.2', ...authority.issuePfx('localhost', 'one', { hosts: ['localhost'] }) };
+const withPfx = ['basicHttp', 'webSocket', 'netTcp'].map((binding) =>
+  hostedWith(mode(binding, 'transport', 'certificate'), { tls: pfx }),
+);
+const shortLived = ['wsHttp', 'netTcp'].map((binding) =>
+  hostedWith(withUserName(binding), { securityContextLifetimeMs: 60_000 }),
+);
+const HOUR_MS = 3_600_000;
+const lenient = withUserName('basicHttp', { maxClockSkewMs: HOUR_MS });
 
 let thread;
-beforeAll(async () => (thread = await hostInThread(modes, { tls: hostTls })));
+beforeAll(async () => (thread = await hostInThread([...modes, ...withPfx, ...shortLived, lenient], { tls: hostTls })));
 afterAll(() => thread.stop());
 
 const shown = (value) => inspect(value, { depth: 20, showHidden: true, maxStringLength: null });
@@ -91,4 +114,26 @@ test('a client certificate reaches the handler', async () => {
   const whoAmI = ({ identity }) => identity.certificate.toString();
   const { address } = await hostFor(mode, {}, { service: { ...probe, whoAmI } });
   expect(await factoryFor(mode, address).createChannel().whoAmI()).toBe(certificate.cert);
+});
+
+test.each(withPfx)('PFX serves on both sides of $binding, over TLS 1.2, also for a blocking channel', async (mode) => {
+  const factory = factoryFor(mode, thread.addresses[mode.name], { tls: { ca, ...authority.issuePfx('bob', 'two') } });
+  expect(await callStyles.promise(factory)('whoAmI')).toBe('certificate CN=bob');
+  expect(await callStyles.blocking(factory)('whoAmI')).toBe('certificate CN=bob');
+  await factory.close();
+});
+
+test.each(shortLived)('a blocking channel renews its context on $binding', async (mode) => {
+  const factory = factoryFor(mode, thread.addresses[mode.name]);
+  const call = callStyles.blocking(factory);
+  await call('whoAmI');
+  passTime(50_000);
+  expect(await call('whoAmI')).toBe(mode.caller);
+  await factory.close();
+});
+
+test('a client refuses a reply whose timestamp has expired', async () => {
+  passTime(HOUR_MS / 2);
+  const call = whoAmI(withUserName('basicHttp'), thread.addresses[lenient.name]);
+  await expect(call).rejects.toMatchObject(refusal(/may have run.*has expired/));
 });

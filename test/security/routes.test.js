@@ -2,14 +2,13 @@
 import { once } from 'node:events';
 import { createServer, get } from 'node:https';
 import { ChannelFactory, customBinding, operation, param, serviceContract, ServiceHost, t } from 'channel-factory';
+import { wsHttpBinding } from 'channel-factory/http';
 import { memoryTransport } from 'channel-factory/memory';
 import { tcpTransport } from 'channel-factory/tcp';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createAuthority } from './support/certificates.js';
 import { ca, hostFor, hostTls, refusal, whoAmI } from './support/clients.js';
-import { account, bindingOf, hooks, mode, Probe, probe } from './support/probe.js';
-
-const MESSAGE = 'transportWithMessageCredential';
+import { account, bindingOf, hooks, mode, Probe, probe, withUserName } from './support/probe.js';
 
 /** Opens a host with these endpoints, each the arguments of `addEndpoint`, and gives their addresses. */
 async function open(options, ...endpoints) {
@@ -84,6 +83,13 @@ describe("a hook's slip is a refusal", () => {
   });
 });
 
+test.each(['SALES\\root', 'SALES\n'])('the NTLM domain %j cannot pass for another name', async (domain) => {
+  const windows = mode('basicHttp', 'transportCredentialOnly', 'windows');
+  const { address, refusals } = await hostFor(windows, { passwordOf: () => account.password });
+  await expect(whoAmI(windows, address, { credentials: { ...account, domain } })).rejects.toMatchObject(refusal(/401/));
+  expect(refusals).toMatchObject([refusal(/backslash in its domain/)]);
+});
+
 test('an identity may be an instance whose name is a getter', async () => {
   class User {
     #name = 'Alice';
@@ -91,7 +97,7 @@ test('an identity may be an instance whose name is a getter', async () => {
       return this.#name;
     }
   }
-  const wsHttp = mode('wsHttp', MESSAGE, 'userName');
+  const wsHttp = withUserName('wsHttp');
   const { address } = await hostFor(wsHttp, { authenticate: () => new User() });
   expect(await whoAmI(wsHttp, address)).toBe('userName Alice');
 });
@@ -99,16 +105,20 @@ test('an identity may be an instance whose name is a getter', async () => {
 test.each(['basic', 'bearer', 'ntlm', 'windows', 'certificate'])(
   'the pages, the form and MEX of an endpoint ask for %s too',
   async (credential) => {
-    const binding = bindingOf(mode('wsHttp', 'transport', credential));
+    const binding = wsHttpBinding({
+      encoding: 'binary',
+      security: { mode: 'transport', clientCredential: credential },
+    });
     const [address] = await open({ metadata: true }, [binding, 'https://localhost:0/probe']);
-    for (const suffix of ['', '?wsdl', '?singleWsdl', '?xsd=xsd0', '/mex']) {
+    const form = credential === 'bearer' ? [] : ['/try'];
+    for (const suffix of ['', '?wsdl', '?singleWsdl', '?xsd=xsd0', '/mex', ...form]) {
       const [response] = await once(get(address + suffix, { ca, agent: false }), 'response');
       expect(response.resume().statusCode, suffix).toBe(credential === 'certificate' ? 403 : 401);
     }
   },
 );
 
-test.each([mode('wsHttp', MESSAGE, 'userName'), mode('netTcp', MESSAGE, 'userName')])(
+test.each([withUserName('wsHttp'), withUserName('netTcp')])(
   "one endpoint's context is unknown to its neighbour: $name",
   async (mode) => {
     const { address } = await hostFor(mode);
@@ -128,7 +138,7 @@ test.each([mode('wsHttp', MESSAGE, 'userName'), mode('netTcp', MESSAGE, 'userNam
   },
 );
 
-test.each([mode('basicHttp', MESSAGE, 'userName'), mode('webSocket', MESSAGE, 'userName')])(
+test.each([withUserName('basicHttp'), withUserName('webSocket')])(
   'a handler of whole messages does not see the password: $name',
   async (mode) => {
     const params = [param('request', t.message)];

@@ -3,7 +3,7 @@ import { ChannelFactory, ServiceHost } from 'channel-factory';
 import { parseConfig } from 'channel-factory/config';
 import { importWsdl } from 'channel-factory/wsdl';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { ca, certificate, hostTls, whoAmI } from './support/clients.js';
+import { ca, certificate, hostTls } from './support/clients.js';
 import { bindingOf, clientOptionsOf, hooks, modes, Probe, probe } from './support/probe.js';
 
 const capital = (word) => word[0].toUpperCase() + word.slice(1);
@@ -40,41 +40,39 @@ function callWith(factory) {
 
 // .NET has no word for a bearer token, in a file or in a policy.
 const dotnetModes = modes.filter(({ security }) => security.clientCredential !== 'bearer');
-const addresses = new Map();
-let host;
-
-beforeAll(async () => {
-  host = new ServiceHost(Probe, probe, { ...hooks, tls: hostTls, metadata: { addresses: ['http://127.0.0.1:0/'] } });
-  const endpoints = dotnetModes.map((mode, at) =>
-    host.addEndpoint(bindingOf(mode), `${mode.scheme}://localhost:0/${at}`),
-  );
-  await host.open();
-  dotnetModes.forEach((mode, at) => addresses.set(mode, endpoints[at].address));
-  return () => host.abort();
-});
 
 // Only a custom binding can leave the timestamp out.
-describe.each(dotnetModes.filter(({ security }) => security.includeTimestamp !== false))('$name', (mode) => {
-  test('a client from a file calls a host from code', async () => {
-    const config = parseConfig(sectionOf(mode, addresses.get(mode)));
-    const options = clientOptionsOf(mode, { ca, certificate });
-    expect(await callWith(config.createChannelFactory(Probe, undefined, options))).toBe(mode.caller);
-  });
-
-  test('a host from a file serves a client from code', async () => {
+test.each(dotnetModes.filter(({ security }) => security.includeTimestamp !== false))(
+  'both sides from a file: $name',
+  async (mode) => {
     const config = parseConfig(sectionOf(mode, `${mode.scheme}://localhost:0/probe`));
     const host = config.createHost(Probe, probe, { ...hooks, tls: hostTls });
     onTestFinished(() => host.abort());
     await host.open();
-    expect(host.endpoints[0].binding.security).toMatchObject(mode.security);
-    expect(await whoAmI(mode, host.endpoints[0].address)).toBe(mode.caller);
-  });
-});
+    const [{ binding, address }] = host.endpoints;
+    expect(binding.security).toMatchObject(mode.security);
+    expect(binding.transport.name).toBe(bindingOf(mode).transport.name);
+    const options = { ...clientOptionsOf(mode, { ca, certificate }), address };
+    expect(await callWith(config.createChannelFactory(Probe, undefined, options))).toBe(mode.caller);
+  },
+);
 
 describe('a client from the published policy', () => {
+  const addresses = new Map();
   let imported;
   beforeAll(async () => {
+    const host = new ServiceHost(Probe, probe, {
+      ...hooks,
+      tls: hostTls,
+      metadata: { addresses: ['http://127.0.0.1:0/'] },
+    });
+    const endpoints = dotnetModes.map((mode, at) =>
+      host.addEndpoint(bindingOf(mode), `${mode.scheme}://localhost:0/${at}`),
+    );
+    await host.open();
+    dotnetModes.forEach((mode, at) => addresses.set(mode, endpoints[at].address));
     imported = await importWsdl(`${host.metadataAddresses[0]}?singleWsdl`);
+    return () => host.abort();
   });
 
   test.each(dotnetModes)('$name', async (mode) => {

@@ -1,8 +1,8 @@
+import { X509Certificate } from 'node:crypto';
 import { ServiceHost } from 'channel-factory';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createAuthority } from './support/certificates.js';
-import { authority, ca, callStyles, factoryFor, hostFor, hostTls, refusal, whoAmI } from './support/clients.js';
-import { hostInThread } from './support/host-thread.js';
+import { authority, ca, certificate, hostFor, hostTls, refusal, whoAmI } from './support/clients.js';
 import { bindingOf, mode, Probe, probe } from './support/probe.js';
 
 const elsewhere = { tls: authority.issue('svc.example.test', { hosts: ['svc.example.test'] }) };
@@ -32,16 +32,14 @@ describe.each(['basicHttp', 'webSocket', 'netTcp'])('%s', (binding) => {
     expect(await whoAmI(anonymous, address, { identity: { dns: 'svc.example.test' } })).toBe('anonymous');
   });
 
-  test('PFX serves on both sides, over TLS 1.2, also for a blocking channel', async () => {
-    const tls = { ca, maxVersion: 'TLSv1.2', ...authority.issuePfx('localhost', 'one', { hosts: ['localhost'] }) };
-    const thread = await hostInThread([mutual], { tls });
-    const factory = factoryFor(mutual, thread.addresses[mutual.name], {
-      tls: { ca, ...authority.issuePfx('bob', 'two') },
+  test("Windows's DER and UTF-16 files serve as PEM does", async () => {
+    const der = (pem) => new X509Certificate(pem).raw;
+    const wide = (pem) => Buffer.from(`\ufeff${pem.replaceAll('\n', '\r\n')}`, 'utf16le');
+    const { address } = await hostFor(mutual, {
+      tls: { ca: [der(ca)], cert: der(hostTls.cert), key: wide(hostTls.key) },
     });
-    expect(await callStyles.promise(factory)('whoAmI')).toBe('certificate CN=bob');
-    expect(await callStyles.blocking(factory)('whoAmI')).toBe('certificate CN=bob');
-    await factory.close();
-    await thread.stop();
+    const tls = { ca: wide(ca).swap16(), cert: wide(certificate.cert), key: certificate.key };
+    expect(await whoAmI(mutual, address, { tls })).toBe(mutual.caller);
   });
 
   test('authenticateCertificate chooses among trusted certificates, and sees no others', async () => {
@@ -63,6 +61,8 @@ describe.each(['basicHttp', 'webSocket', 'netTcp'])('%s', (binding) => {
   test.each([
     ['no certificate', { ca }, /needs a certificate/],
     ['the name of a file', { ...hostTls, cert: 'host.pem' }, /not the name of a file/],
+    ['the name of a PFX file', { pfx: 'host.pfx' }, /not the name of a file/],
+    ['a CA that is none', { ...hostTls, ca: Buffer.from('none') }, /neither PEM nor/],
     ["another certificate's key", { ...hostTls, key: elsewhere.tls.key }, /cannot be used/],
     ['a wrong passphrase', { ...authority.issuePfx('localhost', 'right'), passphrase: 'wrong' }, /passphrase/],
   ])('a host with %s does not open', async (_, tls, pattern) => {

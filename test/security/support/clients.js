@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { ChannelFactory } from 'channel-factory';
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { createAuthority } from './certificates.js';
 import { bindingOf, clientOptionsOf, openProbe, Probe } from './probe.js';
 
@@ -22,6 +22,13 @@ export const whoAmI = async (mode, address, options) => factoryFor(mode, address
 
 /** Matches the error of a refused caller. */
 export const refusal = (pattern) => ({ code: 'SECURITY_FAILED', message: expect.stringMatching(pattern) });
+
+/** Sets this thread's clock ahead for the rest of the test. */
+export function passTime(ms) {
+  const now = Date.now();
+  vi.useFakeTimers({ toFake: ['Date'] }).setSystemTime(now + ms);
+  onTestFinished(() => vi.useRealTimers());
+}
 
 /** A host for the rest of the test. `refusals` gathers what it says of the callers that it turns away. */
 export async function hostFor(mode, options, served) {

@@ -82,6 +82,9 @@ export function mode(binding, securityMode, clientCredential, { transferMode, ..
 const MESSAGE = 'transportWithMessageCredential';
 const HTTP_CREDENTIALS = ['basic', 'bearer', 'ntlm', 'windows'];
 
+/** A user name in the message. */
+export const withUserName = (binding, details) => mode(binding, MESSAGE, 'userName', details);
+
 export const modes = [
   ...['basicHttp', 'webSocket'].flatMap((binding) => [
     ...['none', 'certificate', ...HTTP_CREDENTIALS].map((credential) => mode(binding, 'transport', credential)),

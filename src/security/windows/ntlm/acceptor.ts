@@ -103,6 +103,10 @@ export async function verifyExchange(
   const challenge = readChallenge(exchange.challenge);
   const { userName, domain, ntResponse, encryptedSessionKey, flags: chosen } = readAuthenticate(exchange.authenticate);
   if (userName === '') throw securityFailed('The caller tried an anonymous NTLM logon, which is refused.');
+  // Windows allows neither, and `DOMAIN\user` would read as another account, or as another line of a log.
+  if (domain.includes('\\') || /\p{Cc}/u.test(domain + userName)) {
+    throw securityFailed("The caller's NTLM account has a control character, or a backslash in its domain.");
+  }
   if (ntResponse.length <= NTLMV1_RESPONSE_BYTES) {
     throw securityFailed('The caller answered with NTLMv1 or LM, which are refused. It must use NTLMv2.');
   }
