@@ -1,13 +1,13 @@
 // The life of a security context, and what happens when the two sides' message security differs.
-import { clientChannel } from 'channel-factory';
-import { describe, expect, test, vi } from 'vitest';
-import { createEncoder, decodePacket } from '../../src/channel/packets.js';
+import { clientChannel, operation, param, serviceContract, t } from 'channel-factory';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { canonicalXml } from '../../src/security/message/canonical-xml.js';
+import { ContextStore } from '../../src/security/message/context-store.js';
 import { TRUST_VERSIONS } from '../../src/security/message/names.js';
 import { trustRequest } from '../../src/security/message/trust.js';
 import { parseXmlDocument } from '../../src/xml/index.js';
-import { factoryFor, hostFor, passTime, refusal } from './support/clients.js';
-import { account, bindingOf, hooks, Probe, withUserName } from './support/probe.js';
+import { factoryFor, hostFor, passTime, refusal, whoAmI } from './support/clients.js';
+import { account, hooks, mode, withUserName } from './support/probe.js';
 
 const HOUR_MS = 3_600_000;
 const wsHttp = withUserName('wsHttp');
@@ -53,28 +53,34 @@ describe.each([wsHttp, withUserName('netTcp')])('$name', (mode) => {
   });
 });
 
-test('a client answers a Cancel that the service starts, and then logs on anew', async () => {
+test('a client answers a Cancel that the service starts, if it is of its own context, and then logs on anew', async () => {
   const netTcp = withUserName('netTcp');
-  const { protocol, encoding } = bindingOf(netTcp);
-  const { version } = encoding;
-  const client = protocol.createClient({ address: 'a', version, options: as('alice') });
-  const host = protocol.createHost({ version, options: hooks });
-  const encoder = createEncoder(bindingOf(wsHttp), Probe.description, 'host');
-  const carried = (message) => decodePacket(encoder, encoder.encode(message));
-  const send = vi.fn(async (request) => carried((await host.received(carried(request), {})).reply));
-  await client.prepare(send);
-  const [, identifier] = /Identifier>([^<]+)/.exec((await send.mock.results[0].value).toXml());
+  const trust = 'http://schemas.xmlsoap.org/ws/2005/02/trust';
+  const actions = { action: `${trust}/RST/SCT/Cancel`, replyAction: `${trust}/RSTR/SCT/Cancel` };
+  // Our host never starts one, so it is sent as a callback.
+  const contract = serviceContract({
+    name: 'Probe',
+    namespace: 'urn:security',
+    operations: { whoAmI: operation({ name: 'WhoAmI', returns: t.string }) },
+    callbacks: { cancel: operation({ ...actions, params: [param('request', t.message)], returns: t.message }) },
+  });
+  let callback;
+  const service = { whoAmI: (context) => ((callback = context.callback), 'someone') };
+  const authenticate = vi.fn(hooks.authenticate);
+  const stored = vi.spyOn(ContextStore.prototype, 'set');
+  onTestFinished(() => stored.mockRestore());
+  const { address } = await hostFor(netTcp, { authenticate }, { contract, service });
+  const onError = vi.fn();
+  const channel = factoryFor(netTcp, address, { onError }).createChannel();
+  await channel.whoAmI();
 
   const cancel = (identifier) =>
-    carried(trustRequest(TRUST_VERSIONS.february2005, 'Cancel', { target: { identifier } }));
-  expect(() => client.answer(cancel('urn:another'))).toThrow("not this channel's");
-  const answer = carried(client.answer(cancel(identifier)));
-  expect(answer.action).toBe('http://schemas.xmlsoap.org/ws/2005/02/trust/RSTR/SCT/Cancel');
-  expect(answer.toXml()).toContain('RequestedTokenCancelled');
-  expect((await host.received(answer, {})).identity.name).toBe('alice');
-  expect(client.closing(send)).toBeUndefined();
-  await client.prepare(send);
-  expect(send.mock.calls.map(([{ action }]) => action.split('/').at(-1))).toEqual(['SCT', 'SCT']);
+    callback.cancel({ body: trustRequest(TRUST_VERSIONS.february2005, 'Cancel', { target: { identifier } }).body.xml });
+  cancel('urn:another').catch(() => {});
+  expect((await cancel(stored.mock.calls[0][0])).body).toContain('RequestedTokenCancelled');
+  expect(await channel.whoAmI()).toBe('someone');
+  expect(authenticate).toHaveBeenCalledTimes(2);
+  expect(onError.mock.calls.map(([error]) => error)).toMatchObject([refusal(/not this channel's/)]);
 });
 
 test('a full host takes room from the user who holds most, whose channel then logs on again', async () => {
@@ -87,6 +93,11 @@ test('a full host takes room from the user who holds most, whose channel then lo
   expect(await channels[0].whoAmI()).toBe('userName bob');
   await expect(channels[1].whoAmI()).rejects.toMatchObject(refusal(/BadContextToken.*did not run/));
   expect(await channels[1].whoAmI()).toBe('userName greedy');
+});
+
+test('a client is told when the service takes no credentials in the message', async () => {
+  const { address } = await hostFor(mode('wsHttp', 'transport', 'none'));
+  await expect(whoAmI(wsHttp, address)).rejects.toThrow("use security { mode: 'transport' }");
 });
 
 test('a context cannot be renewed into another user', async () => {

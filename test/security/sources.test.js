@@ -4,7 +4,7 @@ import { parseConfig } from 'channel-factory/config';
 import { importWsdl } from 'channel-factory/wsdl';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { ca, certificate, hostTls } from './support/clients.js';
-import { bindingOf, clientOptionsOf, hooks, modes, Probe, probe } from './support/probe.js';
+import { bindingOf, clientOptionsOf, hooks, hooksFor, modes, Probe, probe } from './support/probe.js';
 
 const capital = (word) => word[0].toUpperCase() + word.slice(1);
 const attributes = (values) =>
@@ -46,7 +46,7 @@ test.each(dotnetModes.filter(({ security }) => security.includeTimestamp !== fal
   'both sides from a file: $name',
   async (mode) => {
     const config = parseConfig(sectionOf(mode, `${mode.scheme}://localhost:0/probe`));
-    const host = config.createHost(Probe, probe, { ...hooks, tls: hostTls });
+    const host = config.createHost(Probe, probe, { ...hooksFor(mode), tls: hostTls });
     onTestFinished(() => host.abort());
     await host.open();
     const [{ binding, address }] = host.endpoints;

@@ -131,7 +131,8 @@ export class ConversationClient implements ClientProtocol {
       const { reason, codes } = reply.readFault();
       throw securityFailed(
         `${this.#address} did not issue a security context: ${reason} If its binding has none, set ` +
-          `"establishSecurityContext: false"; if it is a WS2007HttpBinding, set "trustVersion: '1.3'".`,
+          `"establishSecurityContext: false"; if it is a WS2007HttpBinding, set "trustVersion: '1.3'". ` +
+          `If it takes no credentials in the message, use security { mode: 'transport' }.`,
         new FaultError(reason, { codes }),
       );
     });

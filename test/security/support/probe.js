@@ -42,6 +42,10 @@ export const hooks = {
   authorize: ({ operation }) => operation.name !== 'Forbidden',
 };
 
+/** A host warns of hooks that no endpoint uses. */
+export const hooksFor = ({ security }) =>
+  security.clientCredential === 'none' ? { authorize: hooks.authorize } : hooks;
+
 const BINDINGS = {
   basicHttp: basicHttpBinding,
   wsHttp: wsHttpBinding,
@@ -131,7 +135,7 @@ export function clientOptionsOf({ security: { clientCredential }, usesTls }, { c
 
 /** Opens a host with one endpoint in this mode, on a port of its own. */
 export async function openProbe(mode, options, { contract = Probe, service = probe } = {}) {
-  const host = new ServiceHost(contract, service, { ...hooks, ...options });
+  const host = new ServiceHost(contract, service, { ...hooksFor(mode), ...options });
   const endpoint = host.addEndpoint(bindingOf(mode), `${mode.scheme}://localhost:0/probe`);
   await host.open();
   return { host, address: endpoint.address };
