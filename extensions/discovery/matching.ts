@@ -15,7 +15,8 @@ const KEYS: Readonly<Record<Rule, (scope: URL) => string | undefined>> = {
     const segments = unescapeUnreserved(scope.pathname).replace(/\/$/, '').split('/');
     return `${authorityOf(scope)} ${segments.map((segment) => `${segment.split(';')[0]}/`).join('')}`;
   },
-  exact: (scope) => `${unescapeUnreserved(scope.href)}\n`,
+  exact: (scope) =>
+    `${authorityOf(scope)} ${unescapeUnreserved((scope.pathname || '/') + scope.search + scope.hash)}\n`,
   uuid(scope) {
     const digits = /^(?:urn:)?uuid:([\da-f-]+)$/i.exec(scope.href)?.[1]?.replaceAll('-', '');
     return digits?.length === 32 ? digits.toLowerCase() : undefined;

@@ -5,6 +5,7 @@ import {
   createTextReader,
   escapeAttribute,
   escapeText,
+  isNCName,
   quote,
   readElement,
   trimWhitespace,
@@ -16,6 +17,9 @@ import type { DiscoveryMessage, EndpointMetadata, Probe, ScopeMatchBy } from './
 import { DIALECTS, type Dialect } from './versions.js';
 
 const WCF_EXTENSIONS = 'http://schemas.microsoft.com/ws/2008/06/discovery';
+
+/** WCF's own names for the matching rules, which it also takes from the wire, and Mono's, which it sends. */
+const PRIVATE_RULES = ['rfc', 'rfc3986'].map((prefixRule) => ({ namespace: WCF_EXTENSIONS, prefixRule }));
 
 /** Some devices compare a type as text, so they answer only to the customary prefix. */
 const CUSTOMARY_PREFIXES = new Map([
@@ -86,9 +90,9 @@ function element(name: string, content: string, attributes = ''): string {
   return `<d:${name}${attributes}>${content}</d:${name}>`;
 }
 
-function ruleUri({ namespace, prefixRule }: Dialect, rule: ScopeMatchBy): string {
+function ruleUri({ namespace, prefixRule }: Pick<Dialect, 'namespace' | 'prefixRule'>, rule: ScopeMatchBy): string {
   // April 2005 has no such rule, so WCF borrows the later one.
-  if (rule === 'none') return `${DIALECTS['1.1'].namespace}/none`;
+  if (rule === 'none' && namespace === DIALECTS.april2005.namespace) return `${DIALECTS['1.1'].namespace}/none`;
   return `${namespace}/${rule === 'prefix' ? prefixRule : rule === 'exact' ? 'strcmp0' : rule}`;
 }
 
@@ -126,7 +130,7 @@ function readProbe(probe: XmlElement, dialect: Dialect): Probe {
   return {
     types: readTypes(probe.element('Types', dialect.namespace)),
     scopes: readList(scopes),
-    matchBy: MATCHING_RULES.find((each) => ruleUri(dialect, each) === rule),
+    matchBy: MATCHING_RULES.find((each) => [dialect, ...PRIVATE_RULES].some((names) => ruleUri(names, each) === rule)),
     maxResults: maxResults && readCount('MaxResults', maxResults.text),
   };
 }
@@ -187,6 +191,9 @@ function metadataOf({ parts, extensions }: Children): EndpointMetadata {
 
 function readTypes(list: XmlElement | undefined): QualifiedName[] {
   return readList(list).map((text) => {
+    // Mono writes a type as {namespace}name.
+    const [, namespace, name] = /^\{(.*)\}(.+)$/.exec(text) ?? [];
+    if (name !== undefined && isNCName(name)) return { name, namespace: namespace! };
     const type = list!.resolveQName(text);
     if (type === undefined) throw malformed(`has the type ${quote(text)}, which is no name with a declared prefix`);
     return { name: type.localName, namespace: type.namespace };

@@ -8,7 +8,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { Pow } from '../../examples/pow/contract.js';
 import { root } from '../../scripts/entry-points.js';
 import { envelope, reference } from './messages.js';
-import { Who, closing, eventually, open, publish, rawPeer, tcp, textOf, udp } from './support.js';
+import { Who, closing, eventually, open, openProxy, publish, rawPeer, tcp, textOf, udp } from './support.js';
 
 const patient = { durationMs: 20_000 };
 const addressOf = (host) => host.endpoints[0].address;
@@ -78,12 +78,15 @@ test('credentials go only where accept allows', async () => {
       authenticate: () => (seen.push(name), { name }),
     });
   const [stranger, friend] = [await openAs('stranger'), await openAs('friend')];
-  const { discovery } = await oracle(addressOf(stranger), addressOf(friend));
+  const { discovery, service } = await openProxy();
+  const listenUris = [addressOf(stranger), addressOf(friend)];
+  await publish([{ address: 'urn:service', types: [Who.description], listenUris }], { announceTo: [discovery] });
+  await eventually(() => expect(service.endpoints()).toHaveLength(1));
   const credentials = { userName: 'user', password: 'secret' };
   await expect(discoverFactory(Who, binding, discovery, { credentials })).rejects.toThrow(/an accept function/);
 
   const accept = ({ href }) => href === addressOf(friend);
-  const factory = closing(await discoverFactory(Who, binding, discovery, { credentials, accept, durationMs: 1000 }));
+  const factory = closing(await discoverFactory(Who, binding, discovery, { credentials, accept, ...patient }));
   expect(await factory.createChannel().who()).toBe('friend');
   await friend.close();
   await expect(factory.createChannel().who()).rejects.toMatchObject({ code: 'ENDPOINT_NOT_FOUND' });

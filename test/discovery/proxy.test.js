@@ -54,6 +54,7 @@ test.each([
   ['prefix', 'urn:a:b', 'urn:a:b:c', false],
   ['exact', 'http://example.com/abc', 'http://example.com/abc', true],
   ['exact', 'http://example.com/abc', 'http://example.com/abc/def', false],
+  ['exact', 'net.tcp://HOST:808', 'net.tcp://host/', true],
   ['uuid', `uuid:${guid.toUpperCase()}`, `urn:uuid:${guid}`, true],
   ['uuid', `uuid:${guid}`, `urn:uuid:${guid.replace('9', '0')}`, false],
   ['ldap', 'ldap:///o=examplecom,c=us', 'ldap:///ou=engineering,o=examplecom,c=us', true],
