@@ -4,6 +4,7 @@ import {
   customBinding,
   dataContract,
   enumContract,
+  member,
   operation,
   param,
   serviceContract,
@@ -31,18 +32,27 @@ export const bindings = {
   webSocket: [WS, unsecured(webSocketBinding)],
   'webSocket, text': [WS, unsecured(webSocketBinding, { encoding: 'text' })],
   'webSocket, streamed': [WS, unsecured(webSocketBinding, { transferMode: 'streamed' })],
+  'netTcp, protobuf': [TCP, unsecured(netTcpBinding, { encoding: 'protobuf' })],
+  'webSocket, protobuf': [WS, unsecured(webSocketBinding, { encoding: 'protobuf' })],
+  'wsHttp, protobuf': [HTTP, unsecured(wsHttpBinding, { encoding: 'protobuf' })],
   memory: ['memory://conformance', unsecured(memoryBinding)],
 };
 
 export const HOST_LIMITS = { maxMessageBytes: 300_000, maxDepth: 40 };
 
 const namespace = 'urn:conformance';
+const numbered = (types) =>
+  Object.fromEntries(Object.entries(types).map(([key, type], index) => [key, member(type, { order: index + 1 })]));
 const Status = enumContract({ name: 'Status', namespace, members: ['Created', 'Shipped'] });
-const Line = dataContract({ name: 'Line', namespace, members: { sku: t.string, quantity: t.int, price: t.decimal } });
+const Line = dataContract({
+  name: 'Line',
+  namespace,
+  members: numbered({ sku: t.string, quantity: t.int, price: t.decimal }),
+});
 const Order = dataContract({
   name: 'Order',
   namespace,
-  members: {
+  members: numbered({
     id: t.long,
     key: t.guid,
     placed: t.dateTime,
@@ -50,9 +60,9 @@ const Order = dataContract({
     note: t.nullable(t.string),
     label: t.bytes,
     lines: t.array(Line),
-  },
+  }),
 });
-const Link = dataContract({ name: 'Link', namespace, members: { next: t.nullable(t.lazy(() => Link)) } });
+const Link = dataContract({ name: 'Link', namespace, members: numbered({ next: t.nullable(t.lazy(() => Link)) }) });
 export const Overdrawn = dataContract({ name: 'Overdrawn', namespace, members: { missing: t.decimal } });
 
 const takes = (types, returns, rest) =>

@@ -128,13 +128,20 @@ describe('as XML', () => {
     expect(await connect().send({ action, body: '<a>b</a>' })).toMatchObject({ action, body: '<a>b</a>' });
   });
 
-  test('a typed host reads an untyped request, but its reply cannot be read without the contract', async () => {
-    const calls = [];
-    const { factoryOf } = await serve(Shop, { ...shop, pow: (x, y) => calls.push([x, y]) }, { bindingOptions });
+  test.each(names)('a typed host answers an untyped request with XML, over %s', async (transport) => {
+    const { factoryOf, connect } = await serve(Shop, shop, { transport, bindingOptions });
     const body = '<pow xmlns="urn:protobuf"><x>2</x><y>3</y></pow>';
-    const error = await failureOf(factoryOf({}, Untyped).createChannel().send({ action, body }));
-    expect(calls).toEqual([[2, 3]]);
-    expect([error.code, error.message]).toEqual(['NOT_SUPPORTED', expect.stringContaining('untyped messages')]);
+    const reply = await factoryOf({}, Untyped).createChannel().send({ action, body });
+    expect(reply.body).toBe('<powResponse xmlns="urn:protobuf"><powResult>8</powResult></powResponse>');
+    expect(await connect().pow(2, 4)).toBe(16);
+  });
+
+  test('an untyped host refuses values before it runs', async () => {
+    const calls = [];
+    const service = { send: (message) => calls.push(message) };
+    const { factoryOf } = await serve(Untyped, service, { bindingOptions });
+    expect((await failureOf(factoryOf({}, Shop).createChannel().pow(2, 3))).message).toContain('untyped messages');
+    expect(calls).toEqual([]);
   });
 });
 
@@ -211,4 +218,16 @@ test('it works where code cannot be made from text', () => {
     console.log('equal');`;
   const args = ['--disallow-code-generation-from-strings', '--input-type=module', '-e', script];
   expect(String(execFileSync(process.execPath, args, { cwd: import.meta.dirname }))).toBe('equal\n');
+});
+
+test('values that would fill the heap are refused', () => {
+  const script = `
+    import { t } from 'channel-factory';
+    import { numbered } from './contracts.js';
+    import { delimited, envelopeOf, errorOf, wireOf } from './support.js';
+    const size = 16_000_000;
+    for (const [item, fields] of [[numbered('E', {}), Buffer.alloc(size, Buffer.of(10, 0))], [t.int, delimited(1, Buffer.alloc(size))]])
+      console.log(errorOf(() => wireOf(t.array(item)).read(envelopeOf(fields))).code);`;
+  const args = ['--max-old-space-size=128', '--input-type=module', '-e', script];
+  expect(String(execFileSync(process.execPath, args, { cwd: import.meta.dirname }))).toBe('QUOTA_EXCEEDED\n'.repeat(2));
 });

@@ -11,6 +11,9 @@ import { boxOf, entryOf } from './layout.js';
 import type { ProtoReader } from './reader.js';
 import { DELIMITED, tagOf, wrongWireType } from './wire.js';
 
+const ITEMS_PER_LOOK = 65_536;
+const GROWTH_BYTES_PER_ITEM = 12;
+
 /** A list or a dictionary as a repeated field. */
 export function compileCollection(
   type: ArrayType | DictionaryType,
@@ -54,6 +57,11 @@ function itemCodec({ item }: ArrayType, compiler: Compiler): Codec {
   };
 }
 
+/** A long array grows by half in one step, beside its old self, so the heap is asked for that room beforehand. */
+function append(reader: ProtoReader, items: unknown[], item: unknown): void {
+  if (items.push(item) % ITEMS_PER_LOOK === 0) reader.lookAtHeap(items.length * GROWTH_BYTES_PER_ITEM);
+}
+
 function list(type: ArrayType, number: number, compiler: Compiler): Occurrences {
   const codec = itemCodec(type, compiler);
   const item = unwrap(type.item).type;
@@ -65,7 +73,7 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
 
   function readPacked(reader: ProtoReader, items: unknown[]): void {
     const outer = reader.enter();
-    while (reader.position < reader.end) items.push(codec.read(reader));
+    while (reader.position < reader.end) append(reader, items, codec.read(reader));
     reader.leave(outer);
   }
 
@@ -95,7 +103,7 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
       try {
         if (isCostly) reader.charge(OBJECT_COST);
         if (tag !== itemTag) readPacked(reader, items);
-        else items.push(holds ? release(codec.read(reader), items, items.length) : codec.read(reader));
+        else append(reader, items, holds ? release(codec.read(reader), items, items.length) : codec.read(reader));
       } catch (error) {
         throw within(error, items.length);
       }

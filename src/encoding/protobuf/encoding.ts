@@ -54,6 +54,8 @@ class ProtobufEncoder implements MessageEncoder, MessageContext {
   readonly incoming: SessionStrings | undefined;
   readonly #outgoing: SessionStrings | undefined;
   readonly #isAddressed: boolean;
+  /** The ids, or else the packets, of requests that came as XML. Their senders may have no contract to read values by. */
+  #xmlRequests: WeakSet<object> | undefined = undefined;
 
   constructor(envelopes: EnvelopeWriter, format: EnvelopeFormat, settings: EncoderSettings) {
     this.envelopes = envelopes;
@@ -64,11 +66,12 @@ class ProtobufEncoder implements MessageEncoder, MessageContext {
     this.#isAddressed = format.version.addressing !== 'none';
   }
 
-  encode(message: OutgoingMessage): Packet {
+  encode(message: OutgoingMessage, request?: Packet): Packet {
     const { action, body, headers, messageId, relatesTo, replyTo } = message;
     if (this.settings.streamsOutgoing) refuseStream(body);
     const to = this.#isAddressed ? message.to : undefined;
-    const serializer = body.kind === 'values' ? valuesSerializer(body.description) : null;
+    const answersXml = this.#xmlRequests?.has(typeof relatesTo === 'object' ? relatesTo : request!);
+    const serializer = body.kind === 'values' && !answersXml ? valuesSerializer(body.description) : null;
     // First, so that the two writers take turns with one slab.
     const soap = serializer && headers.length === 0 ? undefined : this.#soapOf(message, serializer ? NO_BODY : body);
 
@@ -110,7 +113,10 @@ class ProtobufEncoder implements MessageEncoder, MessageContext {
       );
     }
     try {
-      return new ProtobufMessage(bytes, this, packet.http);
+      const message = new ProtobufMessage(bytes, this, packet.http);
+      const { isXml, messageId } = message;
+      if (isXml) (this.#xmlRequests ??= new WeakSet()).add(typeof messageId === 'object' ? messageId : packet);
+      return message;
     } catch (cause) {
       if (!(cause instanceof Misfit)) throw cause;
       throw new ServiceModelError('PROTOCOL_ERROR', `It is not a protobuf envelope: ${cause.message}`, { cause });

@@ -55,6 +55,7 @@ export class ProtobufMessage implements IncomingMessage {
   #soap: XmlMessage | undefined = undefined;
   #start = 0;
   #end = 0;
+  #expanded = 0;
 
   constructor(bytes: Uint8Array, context: MessageContext, http: HttpProperties | undefined) {
     this.http = http;
@@ -72,6 +73,15 @@ export class ProtobufMessage implements IncomingMessage {
     }
   }
 
+  /** The body came as XML, not as values. */
+  get isXml(): boolean {
+    return this.#soap !== undefined;
+  }
+
+  get weight(): number {
+    return this.#soap?.weight ?? this.#bytes.length + this.#expanded;
+  }
+
   bodyElement(): QualifiedName | undefined {
     if (this.#soap) return this.#soap.bodyElement();
     const [, namespace, name] = /^\{(.*)\}(.*)$/s.exec(this.#element ?? '') ?? [];
@@ -81,12 +91,16 @@ export class ProtobufMessage implements IncomingMessage {
   readValues(description: MessageDescription, options?: ReadOptions): unknown[] {
     if (this.#soap) return this.#soap.readValues(description, options);
     const serializer = valuesSerializer(description);
-    if (serializer)
-      return serializer.read(new ProtoReader(this.#bytes, this.#context.settings, this.#start, this.#end));
-    throw new ServiceModelError(
-      'DESERIALIZATION_FAILED',
-      `The body of ${quote(description.action)} is protobuf, but here it has object references, and so must be XML.`,
-    );
+    if (!serializer) {
+      throw new ServiceModelError(
+        'DESERIALIZATION_FAILED',
+        `The body of ${quote(description.action)} is protobuf, but here it has object references, and so must be XML.`,
+      );
+    }
+    const reader = new ProtoReader(this.#bytes, this.#context.settings, this.#start, this.#end);
+    const values = serializer.read(reader);
+    this.#expanded = reader.expanded;
+    return values;
   }
 
   readFault(): MessageFault {

@@ -1,5 +1,6 @@
 import { ServiceModelError } from '../../errors.js';
 import { Misfit } from '../../serialization/values/misfit.js';
+import { measureHeap } from '../../xml/heap.js';
 import { decodeRecurring } from '../../xml/recent-strings.js';
 import { decodeUtf8 } from '../../xml/utf8.js';
 import { DELIMITED, FIXED32, FIXED64, VARINT } from './wire.js';
@@ -14,6 +15,10 @@ const WORD = 2 ** 32;
 /** Defaults may take this many times `maxMessageBytes` of memory, and this much more, as in XML. */
 const EXPANSION_FACTOR = 4;
 const EXPANSION_ALLOWANCE = 64 * 1024;
+/** The heap is looked at after this many messages. */
+const VALUES_PER_LOOK = 2048;
+/** A message that has taken less than this is not what has filled the heap. */
+const BLAMELESS_BYTES = 2 * 1024 * 1024;
 
 /** Copying a number here is cheaper than making a view of each message. */
 const scratch = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
@@ -26,9 +31,12 @@ export class ProtoReader {
   /** Where the innermost message ends. */
   end: number;
   depth = 0;
+  /** What has been charged. */
+  expanded = 0;
   /** The upper half of the last `varint`. */
   private high = 0;
-  private expanded = 0;
+  private untilLook = VALUES_PER_LOOK;
+  private mostRoom = -Infinity;
 
   constructor(bytes: Uint8Array, limits: Limits, start = 0, end = bytes.length) {
     this.bytes = bytes;
@@ -116,6 +124,7 @@ export class ProtoReader {
     this.end = this.position;
     this.position = start;
     if (++this.depth > limits.maxDepth) throw tooDeep(limits);
+    if (--this.untilLook === 0) this.lookAtHeap(0);
     return end;
   }
 
@@ -144,6 +153,15 @@ export class ProtoReader {
       'QUOTA_EXCEEDED',
       `The protobuf expands to more than ${EXPANSION_FACTOR} times the limit of ${maxMessageBytes} bytes. Raise maxMessageBytes if it can be trusted.`,
     );
+  }
+
+  /** Throws if this message is filling the heap, or would with `expected` more bytes of values. */
+  lookAtHeap(expected: number): void {
+    this.untilLook = VALUES_PER_LOOK;
+    const { room } = measureHeap();
+    this.mostRoom = Math.max(this.mostRoom, room);
+    if (room >= expected || this.mostRoom - room + expected < BLAMELESS_BYTES) return;
+    throw new ServiceModelError('QUOTA_EXCEEDED', 'Its values do not fit in the heap. Raise --max-old-space-size.');
   }
 
   private advance(count: number): number {
