@@ -59,7 +59,7 @@ test.each(dotnetModes.filter(({ security }) => security.includeTimestamp !== fal
 
 describe('a client from the published policy', () => {
   const addresses = new Map();
-  let imported;
+  let source, imported;
   beforeAll(async () => {
     const host = new ServiceHost(Probe, probe, {
       ...hooks,
@@ -71,7 +71,8 @@ describe('a client from the published policy', () => {
     );
     await host.open();
     dotnetModes.forEach((mode, at) => addresses.set(mode, endpoints[at].address));
-    imported = await importWsdl(`${host.metadataAddresses[0]}?singleWsdl`);
+    source = `${host.metadataAddresses[0]}?singleWsdl`;
+    imported = await importWsdl(source, { allowInsecureTransport: true });
     return () => host.abort();
   });
 
@@ -79,8 +80,15 @@ describe('a client from the published policy', () => {
     const { pathname } = new URL(addresses.get(mode));
     const { contract, binding, address } = imported.endpoints.find((it) => new URL(it.address).pathname === pathname);
     const options = { ...clientOptionsOf(mode, { ca, certificate }), via: addresses.get(mode) };
-    const create = () => new ChannelFactory(contract, binding, address, options);
-    if (mode.security.clientCredential === 'basic' && !mode.usesTls) expect(create).toThrow('password without TLS');
-    else expect(await callWith(create())).toBe(mode.caller);
+    expect(await callWith(new ChannelFactory(contract, binding, address, options))).toBe(mode.caller);
+  });
+
+  test("sends no password in the clear without the importer's consent", async () => {
+    const mode = dotnetModes.find(({ name }) => name === 'basicHttp http basic');
+    const { endpoints } = await importWsdl(source);
+    const { contract, binding, address } = endpoints[dotnetModes.indexOf(mode)];
+    expect(() => new ChannelFactory(contract, binding, address, clientOptionsOf(mode, {}))).toThrow(
+      'password without TLS',
+    );
   });
 });
