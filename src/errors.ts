@@ -69,7 +69,10 @@ export function refuseUnknownOptions(
   code: ErrorCode = 'INVALID_CONFIGURATION',
 ): void {
   if (typeof options !== 'object' || options === null) {
-    throw new ServiceModelError(code, `${owner} takes an object of options, not ${String(options)}.`);
+    throw new ServiceModelError(
+      code,
+      `${owner} takes an object of options, not ${options === null ? 'null' : typeof options}.`,
+    );
   }
   for (const [name, value] of Object.entries(options)) {
     if (value !== undefined && !known.includes(name)) {
