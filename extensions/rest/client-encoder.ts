@@ -1,13 +1,7 @@
 import type { MessageDescription } from '../../src/contract/description.js';
 import { gather } from '../../src/encoding/byte-stream.js';
 import { ServiceModelError } from '../../src/errors.js';
-import type {
-  EncoderSettings,
-  IncomingMessage,
-  MessageEncoder,
-  OperationDescription,
-  Packet,
-} from '../../src/index.js';
+import type { EncoderSettings, IncomingMessage, MessageEncoder, Packet } from '../../src/index.js';
 import { isBytes } from '../../src/serialization/values/primitives.js';
 import { isJsonType } from './body.js';
 import { readFault } from './faults.js';
@@ -33,7 +27,7 @@ export function clientEncoder(table: RouteTable, settings: EncoderSettings): Mes
     }
     return incomingMessage(response, {
       isFault: !isSuccess(response),
-      readFault: (operation?: OperationDescription) => readFault(response, operation, table.json, settings),
+      readFault: (operation) => readFault(response, operation, table.json, settings),
       readValues(description) {
         const { reply } = routes.get(description)!;
         if (reply.isJson && !(isBytes(body) && (body.length === 0 || isJsonType(contentType)))) {

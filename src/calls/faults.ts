@@ -21,9 +21,7 @@ const receivedFaults = new WeakSet<FaultError>();
 
 /** The error that a fault message stands for. */
 export function errorOfFault(message: IncomingMessage, address: string, operation?: OperationDescription): Error {
-  // An encoding that is not XML needs the operation, since it gives the detail as a value.
-  const source: { readFault(operation?: OperationDescription): MessageFault } = message;
-  const fault = source.readFault(operation);
+  const fault = message.readFault(operation);
   const { codes, reason } = fault;
   const detailXml = typeof fault.detail === 'string' ? fault.detail : undefined;
   const typed =

@@ -1,4 +1,10 @@
-import type { MessageDescription, MessagePart, QualifiedName, SerializerSettings } from '../contract/description.js';
+import type {
+  MessageDescription,
+  MessagePart,
+  OperationDescription,
+  QualifiedName,
+  SerializerSettings,
+} from '../contract/description.js';
 import type { UniqueId } from '../xml/unique-id.js';
 import type { XmlWriter } from '../xml/writer.js';
 import type { HttpProperties } from './http-properties.js';
@@ -81,7 +87,8 @@ export interface IncomingMessage {
   bodyElement(): QualifiedName | undefined;
   /** One value for each of the description's parts. */
   readValues(description: MessageDescription, options?: ReadOptions): unknown[];
-  readFault(): MessageFault;
+  /** `operation` is the one that was called, for an encoding that gives the detail as a value. */
+  readFault(operation?: OperationDescription): MessageFault;
   readBodyXml(): string;
   /** The whole message as XML text, without using up the body. A stream's content is left out. */
   toXml(): string;

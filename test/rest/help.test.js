@@ -43,7 +43,12 @@ test.each(['wcf', 'plain'])('the schemas accept the %s JSON that is sent, and no
   const document = openApi(contract, bindingOf(json));
   expect(await validate(document)).toEqual({ valid: true });
 
-  const ajv = new Ajv({ strict: false, validateFormats: false }).addSchema(document, 'api');
+  const ajv = new Ajv({
+    strict: false,
+    inlineRefs: false,
+    code: { optimize: false },
+    validateFormats: false,
+  }).addSchema(document, 'api');
   const settings = { contract: contract.description, side: 'client', maxDepth: 256 };
   const [own, other] = [json, json === 'wcf' ? 'plain' : 'wcf'].map((form) =>
     bindingOf(form).encoding.createEncoder(settings),

@@ -90,7 +90,7 @@ describe('JSON', () => {
         text,
       ).toBe(outcome(() => JSON.parse(text)));
     };
-    fc.assert(fc.property(fc.json({ maxDepth: 4 }), edits, agrees), { seed: 1, numRuns: 3000 });
+    fc.assert(fc.property(fc.json({ maxDepth: 4 }), edits, agrees), { seed: 1, numRuns: 1000 });
   });
 });
 

@@ -5,6 +5,7 @@ import { unwrap } from '../../../src/contract/data-type.js';
 import type { SerializerSettings } from '../../../src/contract/description.js';
 import { absentCost, OBJECT_COST } from '../../../src/serialization/memory-cost.js';
 import { absentValue, isDefaultValue } from '../../../src/serialization/values/defaults.js';
+import { hold } from '../../../src/serialization/values/held.js';
 import { knownTypesOf, type KnownTypes } from '../../../src/serialization/values/known-types.js';
 import { Misfit, within } from '../../../src/serialization/values/misfit.js';
 import { checkItems, checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
@@ -134,7 +135,11 @@ export class JsonSerializer {
       },
       read: (reader) => {
         const hint = reader.peekTypeHint();
-        return (hint === undefined ? own : this.content(known.named(parseTypeHint(hint), declared))).read(reader);
+        if (hint === undefined) return own.read(reader);
+        const type = known.named(parseTypeHint(hint), declared);
+        const value = this.content(type).read(reader);
+        // A type that only a resolver knows cannot be found again by its $type.
+        return this.settings.resolver ? hold(type, value) : value;
       },
     };
   }
