@@ -22,7 +22,11 @@ export function checkAddress(binding: Binding, address: string | URL): string {
   if (url?.username || url?.password) {
     throw invalid(`An address for ${url.host} holds a user name or password. Pass them as the credentials option.`);
   }
-  if (!url?.host) throw invalid(`"${text}" is not an address. ${binding.name} takes ${schemes[0]}://host/path.`);
+  if (!url?.host) {
+    // What does not parse may still hold a password.
+    const shown = text.replace(/^(\w[\w.+-]*:\/\/)?.*@/s, '$1');
+    throw invalid(`"${shown}" is not an address. ${binding.name} takes ${schemes[0]}://host/path.`);
+  }
   const scheme = url.protocol.slice(0, -1);
   if (!schemes.includes(scheme)) {
     const advice = BINDING_OF_SCHEME.has(scheme) ? ` Use ${BINDING_OF_SCHEME.get(scheme)}.` : '';

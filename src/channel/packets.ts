@@ -37,33 +37,40 @@ export function decodePacket(
 ): IncomingMessage | Promise<IncomingMessage> {
   const { body } = packet;
   if (ArrayBuffer.isView(body)) return encoder.decode(packet, body);
-  if (budget)
-    return decodeWithin(budget, body, (paid) => decodePacket(encoder, { ...packet, body: paid }, maxMessageBytes));
-  if (encoder.decodeStream) return encoder.decodeStream(packet, body);
-  return gather(body, maxMessageBytes).then((bytes) => encoder.decode(packet, bytes));
+  // What comes ahead of a stream is gathered, as is all of a message that has none, so a host's budget pays for that.
+  const meter = budget && new GatheringMeter(budget);
+  const stream = meter?.count(body) ?? body;
+  const decoding = encoder.decodeStream
+    ? encoder.decodeStream(packet, stream, meter && ((expanded) => meter.count(expanded)))
+    : gather(stream, maxMessageBytes).then((bytes) => encoder.decode(packet, bytes));
+  return meter ? decoding.finally(() => meter.stop()) : decoding;
 }
 
-/** What comes ahead of a stream is gathered, as is all of a message that has none, so a host's budget pays for that. */
-async function decodeWithin(
-  budget: BufferBudget,
-  body: ByteStream,
-  decode: (body: ByteStream) => IncomingMessage | Promise<IncomingMessage>,
-): Promise<IncomingMessage> {
-  const input = new ByteInput(body);
-  let isGathering = true;
-  let paid = 0;
-  async function* pieces(): AsyncGenerator<Uint8Array> {
+/** Charges a budget for the pieces that are taken from streams, until it is stopped. */
+class GatheringMeter {
+  #budget: BufferBudget | undefined;
+  #paid = 0;
+
+  constructor(budget: BufferBudget) {
+    this.#budget = budget;
+  }
+
+  count(stream: ByteStream): ByteStream {
+    const input = new ByteInput(stream);
+    return streamFrom(input, this.#pieces(input));
+  }
+
+  stop(): void {
+    this.#budget?.release(this.#paid);
+    this.#budget = undefined;
+  }
+
+  async *#pieces(input: ByteInput): AsyncGenerator<Uint8Array> {
     for (let piece; (piece = await input.next());) {
-      if (isGathering && !budget.tryReserve(piece.length, paid + piece.length)) throw outOfBuffers();
-      if (isGathering) paid += piece.length;
+      if (this.#budget?.tryReserve(piece.length, this.#paid + piece.length) === false) throw outOfBuffers();
+      this.#paid += piece.length;
       yield piece;
     }
-  }
-  try {
-    return await decode(streamFrom(input, pieces()));
-  } finally {
-    isGathering = false;
-    budget.release(paid);
   }
 }
 

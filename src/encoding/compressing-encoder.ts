@@ -33,10 +33,14 @@ export class CompressingEncoder implements MessageEncoder {
     return this.#inner.decode(packet, bytes);
   }
 
-  decodeStream(packet: Packet, stream: ByteStream): Promise<IncomingMessage> {
-    if (this.#isCompressed(packet))
-      stream = this.#compressor.expandStream(stream, this.#settings.maxStreamBytes ?? Infinity);
-    return this.#inner.decodeStream(packet, stream);
+  decodeStream(
+    packet: Packet,
+    stream: ByteStream,
+    meter?: (expanded: ByteStream) => ByteStream,
+  ): Promise<IncomingMessage> {
+    if (!this.#isCompressed(packet)) return this.#inner.decodeStream(packet, stream);
+    const expanded = this.#compressor.expandStream(stream, this.#settings.maxStreamBytes ?? Infinity);
+    return this.#inner.decodeStream(packet, meter?.(expanded) ?? expanded);
   }
 
   #isCompressed({ contentType }: Packet): boolean {

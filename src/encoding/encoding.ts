@@ -47,7 +47,12 @@ export interface MessageEncoder {
   decode(packet: Packet, bytes: Uint8Array): IncomingMessage;
   /**
    * Reads a packet whose body is still arriving, up to the start of its `t.stream` part, or to its end if it has none.
-   * Without this method the runtime gathers the body and calls `decode`.
+   * Without this method the runtime gathers the body and calls `decode`. An encoder that decompresses reads the
+   * result through `meter`, by which a host pays for it.
    */
-  decodeStream?(packet: Packet, stream: ByteStream): Promise<IncomingMessage>;
+  decodeStream?(
+    packet: Packet,
+    stream: ByteStream,
+    meter?: (expanded: ByteStream) => ByteStream,
+  ): Promise<IncomingMessage>;
 }

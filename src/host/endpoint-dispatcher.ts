@@ -76,13 +76,17 @@ export class EndpointDispatcher {
   }
 
   /** Asks the binding's protocol about a message. What it throws becomes its answer. */
-  admit(message: IncomingMessage, peer: Peer): MaybePromise<Admission> {
+  admit(message: IncomingMessage, peer: Peer, size: number): MaybePromise<Admission> {
     const { protocol } = this;
     if (protocol === undefined) return { identity: peer.identity };
+    // A password may take its time to check, and the message is held meanwhile.
+    const { throttle } = this.host;
+    throttle.hold(size);
     return attempt(
       () => protocol.received(message, peer),
-      (admission) => admission,
+      (admission) => (throttle.release(size), admission),
       (error) => {
+        throttle.release(size);
         const fault = faultOfError(error, undefined);
         if (fault === undefined) this.host.onError(error, undefined);
         return { reply: faultMessage(fault ?? internalServiceFault(error, false), this.version), endsSession: true };

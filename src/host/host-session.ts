@@ -111,7 +111,8 @@ export class HostSession extends AnsweringSession {
   protected onMessage(message: IncomingMessage, size: number): void | PromiseLike<void> {
     if (this.#endpoint.protocol === undefined) return this.#take(message, this.peer.identity, size);
     return attempt(
-      () => andThen(this.#endpoint.admit(message, this.peer), (admission) => this.#follow(admission, message, size)),
+      () =>
+        andThen(this.#endpoint.admit(message, this.peer, size), (admission) => this.#follow(admission, message, size)),
       () => undefined,
       (cause) => this.abort(new ServiceModelError('PROTOCOL_ERROR', messageOf(cause), { cause })),
     );

@@ -43,10 +43,10 @@ export class SingleRequest implements RequestSource {
       const reason = new ServiceModelError('CONNECTION_LOST', 'The caller went away before it was answered.');
       if (!this.#isAnswered) (this.#signals ??= new CallSignals()).abort(reason);
     };
-    const admit = (message: IncomingMessage): MaybePromise<void> =>
-      andThen(endpoint.admit(message, this.peer), (admission) =>
-        this.#dispatch(message, admission, sizeOf(message, packet)),
-      );
+    const admit = (message: IncomingMessage): MaybePromise<void> => {
+      const size = sizeOf(message, packet);
+      return andThen(endpoint.admit(message, this.peer, size), (admission) => this.#dispatch(message, admission, size));
+    };
     void attempt(
       () =>
         andThen(decodePacket(this.#encoder, packet, endpoint.binding.maxMessageBytes, endpoint.host.throttle), admit),

@@ -39,6 +39,11 @@ export class Throttle implements BufferBudget {
     return true;
   }
 
+  /** Counts bytes that are in memory already and cannot be turned away. */
+  hold(bytes: number): void {
+    this.#bytes += bytes;
+  }
+
   release(bytes: number): void {
     this.#bytes -= bytes;
   }

@@ -48,7 +48,7 @@ test.each(['tcp', 'websocket'])('%s: a host answers no faster than its client re
   expect(await Promise.all(Array.from({ length: 40 }, async () => (await get()).length))).toEqual(Array(40).fill(MiB));
 });
 
-test.each(['http-streamed', 'tcp-streamed', 'websocket-streamed', 'tcp-gzip'])(
+test.each(['http-streamed', 'tcp-streamed', 'websocket-streamed', 'tcp-gzip', 'tcp-gzip-streamed'])(
   '%s: a request counts against the budget for what it holds',
   async (name) => {
     const { host, addresses } = await openHost([name], { maxBufferedBytes: 100_000 });
@@ -99,6 +99,10 @@ test.each([mode('netTcp', 'transport', 'windows'), mode('basicHttp', 'transport'
     expect([refusals.length, onWarning.mock.calls]).toEqual([1, []]);
   },
 );
+
+test.each(['https://a:S3cret#x@localhost/x', 'a:S3cret@localhost/x'])('the error for %s has no password', (address) => {
+  expect(() => factoryOf(Probe, basicHttpBinding(), address)).toThrow(/^"(https:\/\/)?localhost\/x" is not an address/);
+});
 
 test('a host warns of a hook that no endpoint uses', async () => {
   const { warnings } = await serve(Probe, probe, { authenticate: hooks.authenticate });

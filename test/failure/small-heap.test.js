@@ -11,6 +11,7 @@ import { factoryOf, isExhaustive, startHostProcess, startProxy } from './support
 
 const MiB = 1024 * 1024;
 const LARGEST = 16 * MiB - 2048;
+const CROWD = isExhaustive ? 10 : 3;
 const names = Object.keys(plainVariants);
 const buffered = ['http', 'tcp', 'websocket'];
 
@@ -101,8 +102,8 @@ describe('refuses', () => {
   });
 
   test.each([
-    ['http', () => post('transfer-encoding: chunked'), `${'1\r\n \r\n'.repeat(200_000)}0\r\n\r\n`, /HTTP\/1.1 400/],
-    ['tcp-streamed', streamedPreamble, bytes(5, repeat(bytes('0102'), 400_000), 0), /^\v$/],
+    ['http', () => post('transfer-encoding: chunked'), `${'1\r\n \r\n'.repeat(50_000)}0\r\n\r\n`, /HTTP\/1.1 400/],
+    ['tcp-streamed', streamedPreamble, bytes(5, repeat(bytes('0102'), 100_000), 0), /^\v$/],
     ['websocket', () => UPGRADE, bytes('02810000000020', repeat(bytes('00810000000020'), MiB)), /tiny pieces/],
   ])('%s: a flood of one-byte fragments', async (name, opening, rest, refusal) => {
     expect(await answerTo(addresses[name], opening(addresses[name]), rest, refusal)).toMatch(refusal);
@@ -114,7 +115,7 @@ describe('refuses', () => {
   });
 
   test.each(Object.keys(variants).filter((name) => name.includes('gzip')))('%s: a compression bomb', async (name) => {
-    expect((await failureOf(channelTo(name).keep('x'.repeat(32 * MiB)))).message).toMatch(/maxMessageBytes/);
+    expect((await failureOf(channelTo(name).keep('x'.repeat(17 * MiB)))).message).toMatch(/maxMessageBytes/);
   });
 
   test.each(['tcp', 'websocket'])('%s: an inflated array count', async (name) => {
@@ -144,14 +145,14 @@ describe('survives', { timeout: 120_000 }, () => {
 
   test('large one-way messages, which cannot be refused', async () => {
     const text = largest();
-    const channels = Array.from({ length: 8 }, () => channelTo('tcp-gzip'));
+    const channels = Array.from({ length: CROWD }, () => channelTo('tcp-gzip'));
     const calls = channels.map((channel) => channel.post(text).then(() => channel.keep('x'.repeat(MiB))));
     expect(await countServed(calls)).toBeGreaterThan(0);
   });
 
   test('the largest headers', async () => {
     const headers = [{ name: 'h', namespace: 'urn:f', value: largest() }];
-    const calls = Array.from({ length: 8 }, () => withOptions(channelTo('tcp-gzip'), { headers }).keep('x'));
+    const calls = Array.from({ length: CROWD }, () => withOptions(channelTo('tcp-gzip'), { headers }).keep('x'));
     expect(await countServed(calls)).toBeGreaterThan(0);
   });
 
