@@ -41,7 +41,7 @@ export abstract class AnsweringSession extends DuplexSession implements RequestS
 
   /** Sends a message that gets no reply. For a streamed one, the promise says when it has left or never will. */
   protected sendUnasked(message: OutgoingMessage): void | PromiseLike<void> {
-    if (this.isOver) return;
+    if (this.isOver || this.connection.isGone) return;
     const packet = this.encoder.encode(message);
     if (ArrayBuffer.isView(packet.body)) return this.connection.send(packet);
     return new Promise((resolve) => {

@@ -77,6 +77,8 @@ export interface DuplexConnector {
 
 /** One end of a duplex connection. */
 export interface Connection {
+  /** It has ended, and `closed` is on its way. Many replies may be due before then, and none is worth encoding. */
+  readonly isGone?: boolean;
   /**
    * Sends packets in the order given. `sent` is called once the connection is open and has taken the packet without
    * being backed up; if the connection ends first it is not called.

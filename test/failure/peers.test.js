@@ -6,7 +6,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { SOAP, channelTo, echoReply, envelope, listening } from '../http/support.js';
 import { factoryFor, hostFor, hostTls } from '../security/support/clients.js';
 import { Probe, account, bindingOf, hooks, mode, probe } from '../security/support/probe.js';
-import { serve, takes } from '../support/hosting.js';
+import { gate, serve, takes } from '../support/hosting.js';
 import { failureOf } from '../support/styles.js';
 import { Service, openHost, plainVariants, variants } from './service.js';
 import { factoryOf } from './support.js';
@@ -58,6 +58,27 @@ test.each(['http-streamed', 'tcp-streamed', 'websocket-streamed', 'tcp-gzip', 't
     expect(await channel.echo('x'.repeat(50_000))).toHaveLength(50_000);
   },
 );
+
+test.each(['tcp', 'websocket'])('%s: past the overdraft, the other replies are not even encoded', async (transport) => {
+  const Blob = dataContract({ name: 'Blob', namespace: 'urn:b', members: { bytes: t.bytes } });
+  const Source = serviceContract({ name: 'S', operations: { get: takes({}, Blob) } });
+  const [bytes, allAsked] = [new Uint8Array(MiB), gate()];
+  const encoded = new Set();
+  let asked = 0;
+  async function get() {
+    if (++asked === 100) allAsked.open();
+    await allAsked;
+    return {
+      get bytes() {
+        return (encoded.add(this), bytes);
+      },
+    };
+  }
+  const channel = (await serve(Source, { get }, { transport, maxBufferedBytes: MiB })).connect();
+  const outcomes = await Promise.allSettled(Array.from({ length: 100 }, () => channel.get()));
+  expect(outcomes.at(-1).reason.code).toBe('CONNECTION_LOST');
+  expect(encoded.size).toBeLessThan(50);
+});
 
 describe('__proto__', () => {
   const Pair = dataContract({ name: 'Pair', namespace: 'urn:p', members: { key: t.string } });

@@ -80,6 +80,7 @@ export async function textOf(stream) {
 /** Opens a host on the named variants. `runs` has the argument of each `echo`, `pipe` and `hang` that ran. */
 export async function openHost(names, { addresses = {}, bindingOptions, ...options } = {}) {
   const runs = [];
+  let zeros;
   const record = (text) => (runs.push(text), text);
   // As a handler that waits for a database does, it holds its argument meanwhile.
   const keep = (value) => new Promise((resolve) => setTimeout(() => resolve(value.length), 100));
@@ -88,7 +89,7 @@ export async function openHost(names, { addresses = {}, bindingOptions, ...optio
     pipe: async (stream) => streamOf(record(await textOf(stream))),
     keep,
     post: keep,
-    download: async (length) => new Uint8Array(length),
+    download: async (length) => (zeros ??= new Uint8Array(8 * 1024 * 1024)).subarray(0, length),
     hang: (text) => new Promise(() => record(text)),
     die: () => process.kill(process.pid, 'SIGKILL'),
     runs: () => runs,

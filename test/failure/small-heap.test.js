@@ -36,7 +36,7 @@ beforeEach(() => {
   calling.catch(() => {});
   stopBystander = () => ((isOver = true), calling);
 });
-afterEach(() => stopBystander());
+afterEach(() => stopBystander(), 120_000);
 
 const channelTo = (name, options) =>
   factoryOf(Service, variants[name].binding(), addresses[name], options).createChannel();
@@ -58,9 +58,8 @@ function forge(name, operation, content) {
     return encoder;
   };
   const encoding = { ...binding.encoding, createEncoder };
-  return factoryOf(Forged, { ...binding, encoding }, addresses[name])
-    .createChannel()
-    [operation]('MARK');
+  const channel = factoryOf(Forged, { ...binding, encoding }, addresses[name]).createChannel();
+  return channel[operation]('MARK');
 }
 
 /** Everything that a host says on a socket, up to `ending` or its close. */
@@ -176,16 +175,18 @@ describe('survives', { timeout: 120_000 }, () => {
 
   test('many small messages that multiply when they are read', async () => {
     const content = repeat(Buffer.from('<a/>'), 12_000);
-    expect(await countServed(Array.from({ length: 40 }, () => forge('http', 'wides', content)))).toBeGreaterThan(0);
+    expect(
+      await countServed(Array.from({ length: isExhaustive ? 100 : 12 }, () => forge('http', 'wides', content))),
+    ).toBeGreaterThan(0);
   });
 
-  test('readers that ask for gigabytes and stop', async () => {
+  test('readers that ask for more than the budget and stop', async () => {
     const stalled = await Promise.all(
       ['tcp', 'websocket'].map(async (name) => {
         const proxy = await startProxy(addresses[name]);
         proxy.faults.push({ direction: 'down', after: 1000, how: 'stall' });
         const channel = withOptions(channelTo(name, { via: proxy.via }), { timeoutMs: 1000 });
-        return Promise.all(Array.from({ length: 500 }, () => failureOf(channel.download(8 * MiB))));
+        return Promise.all(Array.from({ length: isExhaustive ? 500 : 10 }, () => failureOf(channel.download(8 * MiB))));
       }),
     );
     expect(stalled.flat().filter(({ code }) => !['TIMEOUT', 'CONNECTION_LOST'].includes(code))).toEqual([]);

@@ -48,6 +48,10 @@ export class Session implements Connection, RecordSink {
     this.#place = place;
   }
 
+  get isGone(): boolean {
+    return this.#link.ending !== undefined;
+  }
+
   /** Starts to move packets, once the preamble is through. */
   open(): void {
     if (this.#state !== 'opening') return;
@@ -67,7 +71,7 @@ export class Session implements Connection, RecordSink {
   }
 
   send(packet: Packet, sent?: () => void): void {
-    if (this.#isClosing || this.#state === 'closed') return;
+    if (this.#isClosing || this.#state === 'closed' || this.isGone) return;
     if (sent) this.#awaitingSent.push(sent);
     if (this.#state === 'open') this.#write(packet);
     else this.#earlyPackets.push(packet);

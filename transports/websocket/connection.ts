@@ -38,6 +38,10 @@ export class WebSocketConnection implements Connection {
     this.#writer = new MessageWriter(side, (error) => this.fail(error));
   }
 
+  get isGone(): boolean {
+    return this.#isFinished;
+  }
+
   /** Takes over a socket whose handshake is done. */
   attach(ws: Ws, socket: Socket): void {
     if (this.#isFinished) return void socket.destroy();
