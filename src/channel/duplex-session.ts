@@ -3,6 +3,7 @@ import type { Packet } from '../encoding/packet.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, MessageId, OutgoingMessage } from '../message/message.js';
 import { UniqueId } from '../xml/index.js';
+import { IntegerMap } from './integer-map.js';
 import { nextMessageId } from './message-ids.js';
 import { decodePacket, decodingError, sizeOf } from './packets.js';
 import type { PendingCall } from './pending-calls.js';
@@ -21,7 +22,7 @@ export abstract class DuplexSession implements ConnectionEvents {
   readonly #maxMessageBytes: number;
   readonly #budget: BufferBudget | undefined;
   /** By the counter in their ids. One-way messages wait here too, until they have left. */
-  #awaited: Map<number, Awaited> | undefined;
+  #awaited: IntegerMap<Awaited> | undefined;
   /** Set while a message is being worked on that later ones must not overtake. */
   #backlog: (() => void | PromiseLike<void>)[] | undefined;
 
@@ -51,8 +52,8 @@ export abstract class DuplexSession implements ConnectionEvents {
     const id = nextMessageId();
     if (expectsReply) message.messageId = id;
     const packet = this.encoder.encode(message);
-    (this.#awaited ??= new Map()).set(id.d, { id, call });
-    call.onCancel = (reason) => this.#awaited!.delete(id.d) && this.onRequestDone(reason);
+    (this.#awaited ??= new IntegerMap()).add(id.d, { id, call });
+    call.onCancel = (reason) => this.#awaited?.delete(id.d) && this.onRequestDone(reason);
     this.connection.send(packet, expectsReply ? undefined : () => this.#complete(id, undefined));
   }
 
@@ -89,14 +90,13 @@ export abstract class DuplexSession implements ConnectionEvents {
 
   /** Hands a reply that names no request to the call that waits, if there is just one. */
   protected deliverToOnly(reply: IncomingMessage): boolean {
-    const [only, another] = this.#awaited?.values() ?? [];
-    return only !== undefined && another === undefined && this.#complete(only.id, reply);
+    return this.#awaited?.size === 1 && this.#complete(this.#awaited.values()[0]!.id, reply);
   }
 
   protected failAwaited(error?: unknown): void {
     if (!this.#awaited?.size) return;
-    const calls = [...this.#awaited.values()];
-    this.#awaited.clear();
+    const calls = this.#awaited.values();
+    this.#awaited = undefined;
     const lost = `${this.peerName} closed the connection before it answered. The call may have run.`;
     for (const { call } of calls) call.fail(error ?? new ServiceModelError('CONNECTION_LOST', lost));
   }

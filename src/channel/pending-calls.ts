@@ -1,5 +1,6 @@
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage } from '../message/message.js';
+import { IntegerMap } from './integer-map.js';
 
 /** What a pending call is waiting for, and who is told. */
 export interface Waiter {
@@ -18,6 +19,8 @@ export class PendingCall {
   isSettled = false;
   readonly startedAt = performance.now();
   readonly deadline: number;
+  /** Its place among its owner's calls. */
+  key = 0;
   readonly #owner: PendingCalls;
   readonly #waiter: Waiter;
   readonly #timeoutMs: number;
@@ -81,7 +84,8 @@ function watch(signal: AbortSignal, call: PendingCall): void {
 
 /** The pending calls of a channel. They share one timer, which is also what keeps the process alive while they wait. */
 export class PendingCalls {
-  readonly #calls = new Set<PendingCall>();
+  readonly #calls = new IntegerMap<PendingCall>();
+  #lastKey = 0;
   readonly #onIdle: (() => void) | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #wakeAt = Infinity;
@@ -102,7 +106,8 @@ export class PendingCalls {
   /** The call is settled already if its signal is aborted. */
   start(waiter: Waiter, timeoutMs: number, signal?: AbortSignal): PendingCall {
     const call = new PendingCall(this, waiter, timeoutMs, signal);
-    this.#calls.add(call);
+    call.key = this.#lastKey = (this.#lastKey + 1) & 0x3fffffff;
+    this.#calls.add(call.key, call);
     if (call.deadline < this.#wakeAt) this.#arm(call.deadline);
     else if (this.#calls.size === 1) this.#timer?.ref?.();
     if (signal) watch(signal, call);
@@ -110,7 +115,7 @@ export class PendingCalls {
   }
 
   forget(call: PendingCall): void {
-    this.#calls.delete(call);
+    this.#calls.delete(call.key);
     if (this.#calls.size > 0) return;
     this.#timer?.unref?.();
     this.#onIdle?.();
@@ -119,14 +124,14 @@ export class PendingCalls {
   /** Fails the calls whose deadline has passed. A blocked thread calls this itself, since its timers stand still. */
   expire(): void {
     const now = performance.now();
-    for (const call of [...this.#calls]) if (call.deadline <= now) call.expire();
+    for (const call of this.#calls.values()) if (call.deadline <= now) call.expire();
     let next = Infinity;
-    for (const call of this.#calls) next = Math.min(next, call.deadline);
+    for (const call of this.#calls.values()) next = Math.min(next, call.deadline);
     this.#arm(next);
   }
 
   cancelAll(reason: ServiceModelError): void {
-    for (const call of [...this.#calls]) call.cancel(reason);
+    for (const call of this.#calls.values()) call.cancel(reason);
     this.rest();
   }
 
