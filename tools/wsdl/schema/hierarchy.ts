@@ -4,6 +4,9 @@ import { invalidMetadata, isTrue, requiredAttribute } from '../document.js';
 import { builtInType } from './built-in.js';
 import { derivationOf } from './syntax.js';
 
+/** Far beyond any real schema. The work grows with the square of a hierarchy's depth. */
+const MAX_DEPTH = 100;
+
 type Children = Map<XmlElement, XmlElement[]>;
 
 function link(children: Children, parent: XmlElement | undefined, child: XmlElement): void {
@@ -19,6 +22,7 @@ function withDescendants(children: Children, root: XmlElement): XmlElement[] {
 /** Which types derive from which, and which elements stand for which. */
 export class Hierarchy {
   readonly #components: Components;
+  readonly #bases = new Map<XmlElement, XmlElement>();
   readonly #subtypes: Children = new Map();
   readonly #substitutes: Children = new Map();
 
@@ -35,7 +39,9 @@ export class Hierarchy {
     };
     for (const type of components.all('type')) {
       const base = target('type', derivationOf(type), 'base');
-      if (base?.localName === 'complexType') link(this.#subtypes, base, type);
+      if (base?.localName !== 'complexType') continue;
+      this.#bases.set(type, base);
+      link(this.#subtypes, base, type);
     }
     for (const element of components.all('element')) {
       link(this.#substitutes, target('element', element, 'substitutionGroup'), element);
@@ -49,8 +55,10 @@ export class Hierarchy {
     const name = this.#components.reference(derivation, requiredAttribute(derivation, 'base'));
     const base = builtInType(name) ? undefined : this.#components.get('type', name, derivation);
     if (base?.localName !== 'complexType') return undefined;
-    if (base === complexType || this.subtypesOf(complexType).includes(base)) {
-      throw invalidMetadata(complexType, 'This type derives from itself.');
+    let depth = 0;
+    for (let above: XmlElement | undefined = base; above; above = this.#bases.get(above)) {
+      if (above === complexType) throw invalidMetadata(complexType, 'This type derives from itself.');
+      if (++depth > MAX_DEPTH) throw invalidMetadata(complexType, `This type has more than ${MAX_DEPTH} bases.`);
     }
     return base;
   }
