@@ -118,6 +118,15 @@ describe('MEX', () => {
   });
 });
 
+test("an endpoint where a help page's forms would call is refused with the reason", async () => {
+  const mount = createServer();
+  const endpoints = [
+    [wsHttpBinding({ ...none, encoding: 'binary' }), 'http://localhost/a', { mount }],
+    [basicHttpBinding(), 'http://localhost/a/try', { mount }],
+  ];
+  await expect(publish(Pow, { endpoints })).rejects.toThrow('needs http://localhost/a/try for its forms');
+});
+
 describe('a secured endpoint', () => {
   test('asks for its credentials at its WSDL, its page, its MEX and its text form', async () => {
     const endpoints = [[wsHttpBinding({ ...basic, encoding: 'binary' }), HTTP]];

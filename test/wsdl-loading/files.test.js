@@ -106,10 +106,12 @@ test('errors give the file and the line', async () => {
     'main.wsdl': importing(uses('urn:a', 'a.xsd')),
     'a.xsd': schema('urn:a', '\n<element></elephant>'),
     'page.xml': '\n<html/>',
+    'saved.wsdl': '<!DOCTYPE html><title>Sign in</title>',
     'two.wsdl': '<description xmlns="http://www.w3.org/ns/wsdl"/>',
   });
   await expect(load(path('main.wsdl'))).rejects.toThrow(/a\.xsd: .*line 3/);
   await expect(load(path('page.xml'))).rejects.toThrow(/page\.xml:2: Expected a WSDL or a schema, not <html>/);
+  await expect(load(path('saved.wsdl'))).rejects.toThrow(/saved\.wsdl:1: This is a web page/);
   await expect(load(path('two.wsdl'))).rejects.toThrow('WSDL 2.0 is not supported');
   await expect(load(path('none.wsdl'))).rejects.toThrow(/none\.wsdl: there is no such file/);
   await expect(load(path())).rejects.toThrow('it is a folder');

@@ -158,8 +158,13 @@ test.each([
   ],
   [
     extending('T', 'T0') + times(5000, (at) => extending(`T${at}`, `T${at + 1}`)) + complexType('T5000', {}),
-    /100 deep/,
+    /more than 100 bases/,
   ],
+  [
+    complexType('T', {}) + times(5000, (at) => extending(`T${at}`, at === 0 ? 'T' : `T${at - 1}`)),
+    /more than 100 bases/,
+  ],
+  [complexType('T', { x: 'strng' }), /XML Schema has no type "strng"/],
 ])('a schema that cannot be used is refused with its file and line: %#', async (schema, message) => {
   const error = await importWsdl(wsdlWith(schema)).catch((thrown) => thrown);
   expect(error).toMatchObject({ code: 'INVALID_METADATA', message: expect.stringMatching(/service\.wsdl:2: /) });

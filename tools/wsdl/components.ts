@@ -83,6 +83,9 @@ export class Components {
   get(kind: ComponentKind, name: QualifiedName, from: XmlElement): XmlElement {
     const found = this.find(kind, name, from);
     if (found) return found;
+    if (name.namespace === SCHEMA_NAMESPACE) {
+      throw invalidMetadata(from, `XML Schema has no ${kind} "${name.name}". Check its spelling and its prefix.`);
+    }
     const problem = `The ${kind} ${expandedName(name)} is not defined. Put the document for its namespace beside this one, or name it as another source.`;
     throw invalidMetadata(from, [problem, ...this.#loadNotices].join('\n'));
   }

@@ -4,6 +4,7 @@ import type { Binding } from '../../channel/binding.js';
 import type { PageRequest } from '../../channel/transport.js';
 import type { Packet } from '../../encoding/packet.js';
 import { textEncoding } from '../../encoding/text.js';
+import { ServiceModelError } from '../../errors.js';
 import { EndpointDispatcher, type HostRuntime } from '../endpoint-dispatcher.js';
 import { EndpointListener, type PageSource } from '../endpoint-listener.js';
 import type { EndpointOptions } from '../options.js';
@@ -83,8 +84,15 @@ export class MetadataPublisher {
       const hasMex = mex === true && isDescribable(binding) && binding.transport.name !== 'websocket';
       if (hasMex && !this.#isEndpoint(mexAddress)) await serveMex(mexAddress, options, binding);
       if (helpPage && formRouteOf(binding).kind === 'beside') {
+        const formAddress = below(address, FORM_PATH);
+        if (this.#isEndpoint(formAddress)) {
+          throw new ServiceModelError(
+            'INVALID_CONFIGURATION',
+            `The help page of ${address} needs ${formAddress} for its forms. Move that endpoint, or set metadata.helpPage to false.`,
+          );
+        }
         const asText = { ...binding, encoding: textEncoding(binding.encoding.version), compression: 'none' as const };
-        const twin = await listen(this.#host, asText, below(address, FORM_PATH), options);
+        const twin = await listen(this.#host, asText, formAddress, options);
         // Interceptors and `authorize` must take it for the endpoint itself.
         twin.address = address;
       }

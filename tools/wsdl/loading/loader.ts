@@ -3,14 +3,14 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { messageOf } from '../../../src/errors.js';
 import { printXml, type XmlElement } from '../../../src/xml/tree.js';
 import { findFile } from '../../files/paths.js';
-import { readInput } from '../../files/read.js';
+import { invalidAt, readInput } from '../../files/read.js';
 import { invalidMetadata, locationOf, parseDocument } from '../document.js';
 import { Access } from './access.js';
 import { checkKind, importsOf, kindOf, schemasOf, targetNamespaceOf, type Import } from './imports.js';
 import { MEX_NAMESPACE } from './mex.js';
 import { likeness, Neighbours } from './neighbours.js';
 import { isFatal, type Budget, type LoadOptions } from './options.js';
-import { discover, fetchDocument, isMetadataSet, type Request } from './remote.js';
+import { discover, fetchDocument, isMetadataSet, isWebPage, type Request } from './remote.js';
 
 /** A `wsdl:definitions` or an `xs:schema`. */
 export interface LoadedDocument {
@@ -178,10 +178,8 @@ export class Loader {
     const known = this.#roots.get(resolve(path));
     if (typeof known === 'object') return known;
     this.#budget.begin(path);
-    const root = parseDocument(
-      readInput(path, (size) => this.#budget.charge(path, size)),
-      path,
-    );
+    const bytes = readInput(path, (size) => this.#budget.charge(path, size));
+    const root = parseFile(bytes, path);
     this.#roots.set(resolve(path), isMetadataSet(root) ? root : checkKind(root));
     return root;
   }
@@ -213,6 +211,15 @@ export class Loader {
 
   #notice(element: XmlElement, text: string): void {
     this.#options.onNotice?.(`${locationOf(element)}: ${text}`);
+  }
+}
+
+function parseFile(bytes: Uint8Array, source: string): XmlElement {
+  try {
+    return parseDocument(bytes, source);
+  } catch (error) {
+    if (!isWebPage(bytes)) throw error;
+    throw invalidAt({ source, line: 1 }, "This is a web page. Save the service's ?singleWsdl or ?wsdl instead.");
   }
 }
 

@@ -35,8 +35,7 @@ export async function fetchDocument({ url, isMex }: Request, access: Access, bud
     throw invalidMetadata(root, `Expected MEX's <Metadata> in the reply, not <${root.localName}>.`);
   }
   const { bytes, charset, url: last } = await download(url, access, budget);
-  const start = new TextDecoder().decode(bytes.subarray(0, 1024));
-  if (bytes.length === 0 || /<(!doctype\s+html|html[\s>])/i.test(start)) {
+  if (bytes.length === 0 || isWebPage(bytes)) {
     throw new ServiceModelError(
       'ENDPOINT_NOT_FOUND',
       `${url.href} answered with ${bytes.length ? 'a web page' : 'nothing'}.`,
@@ -85,4 +84,9 @@ function requestsFor(address: URL): Request[] {
   if (address.protocol === 'net.tcp:') return byMex;
   if (address.search !== '' || /\.(wsdl|xsd|xml)$/i.test(address.pathname)) return [get(address)];
   return isMexAddress ? [...byMex, get(address)] : [get(new URL('?wsdl', address)), get(address), ...byMex];
+}
+
+/** Whether these bytes are HTML, as a help page or a log-on page is. */
+export function isWebPage(bytes: Uint8Array): boolean {
+  return /<(!doctype\s+html|html[\s>])/i.test(new TextDecoder().decode(bytes.subarray(0, 1024)));
 }
