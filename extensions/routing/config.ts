@@ -7,6 +7,9 @@ import type { Route } from './service.js';
 
 /** An element of a config file. */
 interface Element {
+  readonly name: string;
+  readonly attributes: readonly { readonly name: string }[];
+  readonly children: readonly Element[];
   readonly source: string;
   readonly line: number;
   attribute(name: string): string | undefined;
@@ -16,7 +19,7 @@ interface Element {
 /** What this needs of `loadConfig`'s result. */
 interface Config {
   readonly section: Element;
-  readonly services: readonly { readonly endpoints: readonly { readonly name: string }[] }[];
+  readonly services: readonly { readonly endpoints: readonly { readonly name: string; readonly contract: string }[] }[];
   clientEndpoint(name: string): RouteTarget;
 }
 
@@ -35,10 +38,46 @@ function required(element: Element, attribute: string): string {
   return value;
 }
 
+const ENTRY = ['filterName', 'endpointName', 'priority', 'backupList'];
+const TABLE = ['name', 'add', 'filters', 'entries'];
+
+/** By an element's name, or its parent's and its own: the attributes and children that it may have. */
+const KNOWN: ReadonlyMap<string, readonly string[]> = new Map(
+  Object.entries({
+    'behavior/routing': ['filterTableName', 'routeOnHeadersOnly', 'soapProcessingEnabled', 'ensureOrderedDispatch'],
+    routing: ['filters', 'filterTables', 'backupLists', 'namespaceTable'],
+    'routing/filters': ['filter'],
+    filter: ['name', 'filterType', 'filterData', 'filter1', 'filter2', 'customType'],
+    filtertables: ['filterTable', 'table'],
+    filtertable: TABLE,
+    table: TABLE,
+    filters: ['add'],
+    entries: ['add'],
+    add: ENTRY,
+    backuplists: ['backupList'],
+    backuplist: ['name', 'add'],
+    'backuplist/add': ['endpointName'],
+    namespacetable: ['add'],
+    'namespacetable/add': ['prefix', 'namespace'],
+  }),
+);
+
+/** A misspelt priority or backupList would otherwise send messages elsewhere without a word. */
+function refuseUnknown(element: Element, parentName: string): void {
+  const own = element.name.toLowerCase();
+  const known = KNOWN.get(`${parentName}/${own}`) ?? KNOWN.get(own) ?? [];
+  for (const part of [...element.attributes, ...element.children]) {
+    if (known.some((name) => name.toLowerCase() === part.name.toLowerCase())) continue;
+    throw problem(element, `<${element.name}> has no "${part.name}". It takes: ${known.join(', ')}.`);
+  }
+  for (const child of element.children) refuseUnknown(child, own);
+}
+
 /** The one of `candidates` that an attribute of `user` names. */
 function lookUp(user: Element, attribute: string, candidates: readonly Element[]): Element {
   const name = required(user, attribute);
-  const found = candidates.find((candidate) => candidate.attribute('name') === name);
+  const [found, second] = candidates.filter((candidate) => candidate.attribute('name') === name);
+  if (second) throw problem(second, `The name "${name}" is used twice.`);
   if (!found) throw problem(user, `${attribute} is "${name}", but nothing of that kind has this name.`);
   return found;
 }
@@ -55,6 +94,8 @@ export function routesFromConfig(
   const { section } = config;
   const tables = ['filterTable', 'table'].flatMap((name) => below(section, 'routing', 'filterTables', name));
   const behaviors = below(section, 'behaviors', 'serviceBehaviors', 'behavior', 'routing');
+  for (const routing of section.elements('routing')) refuseUnknown(routing, '');
+  for (const behavior of behaviors) refuseUnknown(behavior, 'behavior');
   const used = behaviors.map((behavior) => behavior.attribute('filterTableName'));
   const wanted = tableName === undefined ? used : [tableName];
   const [table, second] = tables.filter((each) => wanted.length === 0 || wanted.includes(each.attribute('name')));
@@ -62,8 +103,15 @@ export function routesFromConfig(
     const names = tables.map((each) => `"${each.attribute('name')}"`).join(', ');
     throw problem(section, `Name one filter table of <routing>. There are: ${names || 'none'}.`);
   }
-  const raw = behaviors.find((behavior) => behavior.attribute('soapProcessingEnabled')?.toLowerCase() === 'false');
-  if (raw) throw problem(raw, 'soapProcessingEnabled="false" is not supported.', 'NOT_SUPPORTED');
+  for (const [name, value] of Object.entries({ soapProcessingEnabled: 'false', ensureOrderedDispatch: 'true' })) {
+    const asking = behaviors.find((behavior) => behavior.attribute(name)?.trim().toLowerCase() === value);
+    if (asking) throw problem(asking, `${name}="${value}" is not supported.`, 'NOT_SUPPORTED');
+  }
+
+  // A basicHttp message does not say that it is one-way, but the contract of the router's endpoints does.
+  const contracts = config.services.flatMap(({ endpoints }) => endpoints.map(({ contract }) => contract));
+  const routers = contracts.filter((contract) => contract.startsWith('System.ServiceModel.Routing.'));
+  const oneWay = routers.length > 0 && routers.every((contract) => contract.includes('.ISimplex'));
 
   const targets = new Map<string, RouteTarget>();
   const targetOf = (entry: Element): RouteTarget => {
@@ -80,6 +128,7 @@ export function routesFromConfig(
       to: targetOf(entry),
       backups: backups.map(targetOf),
       priority,
+      oneWay,
     };
   });
 }

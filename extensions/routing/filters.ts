@@ -29,6 +29,9 @@ export type MessageFilter =
 
 type Test = (routed: RoutedMessage) => boolean;
 
+const isText = (value: unknown): boolean => typeof value === 'string';
+const invalid = (message: string): Error => new ServiceModelError('INVALID_CONFIGURATION', message);
+
 /** Checks a filter, and gives its test. No filter matches everything. */
 export function compileFilter(filter: MessageFilter = {}): Test {
   if (typeof filter === 'function') return filter;
@@ -41,9 +44,11 @@ export function compileFilter(filter: MessageFilter = {}): Test {
     'namespaces',
   ]);
   const { action, address, addressPrefix, header, xpath, namespaces } = filter;
+  if (namespaces !== undefined && xpath === undefined) throw invalid("A route's namespaces are for its xpath.");
   const tests: Test[] = [];
   if (action !== undefined) {
     const actions = [action].flat();
+    if (!actions.every(isText)) throw invalid("A route's action is a string, or a list of strings.");
     tests.push(({ message }) => actions.includes(message.action ?? ''));
   }
   if (address !== undefined) {
@@ -55,6 +60,10 @@ export function compileFilter(filter: MessageFilter = {}): Test {
     tests.push(({ context }) => pathOf(context.to ?? context.address)?.startsWith(prefix) ?? false);
   }
   if (header !== undefined) {
+    refuseUnknownOptions("A route's header", header, ['name', 'namespace', 'value']);
+    if (![header.name, header.namespace, header.value ?? ''].every(isText)) {
+      throw invalid("A route's header needs a name and a namespace. They and its value are strings.");
+    }
     tests.push(({ context }) =>
       [...context.headers].some(
         (each) =>
@@ -76,6 +85,6 @@ function pathOf(address: string): string | undefined {
 
 function checkedPath(address: string): string {
   const path = pathOf(address);
-  if (path === undefined) throw new ServiceModelError('INVALID_CONFIGURATION', `"${address}" is no address or path.`);
+  if (path === undefined) throw invalid(`"${address}" is no address or path.`);
   return path;
 }

@@ -2,16 +2,20 @@ import { refuseUnknownOptions } from '../../src/errors.js';
 import {
   ChannelFactory,
   RequestChannel,
+  ServiceModelError,
   clientChannel,
+  isFault,
   serviceContract,
   withOptions,
   type Binding,
   type Channel,
   type ChannelFactoryOptions,
   type Message,
+  type MessageHeader,
   type OperationContext,
   type Session,
 } from '../../src/index.js';
+import { headersForHop } from './headers.js';
 
 /** A service that a router sends to. */
 export interface RouteTarget {
@@ -24,6 +28,8 @@ export interface RouteTarget {
    * share the service's per-session instance.
    */
   readonly sharesConnection?: boolean;
+  /** A WS-Security header that the router's endpoint did not take, with any password in it, goes on to this target. */
+  readonly forwardsSecurityHeader?: boolean;
 }
 
 type Outbound = Channel<typeof RequestChannel>;
@@ -37,26 +43,54 @@ const SessionChannel = serviceContract({
 
 /** Sends messages to one target, on the channel that belongs to each caller. */
 export class Forwarder {
+  readonly forwardsSecurityHeader: boolean;
+  readonly #binding: Binding;
   readonly #factory: ChannelFactory<typeof RequestChannel>;
   readonly #sessionFactory: ChannelFactory<typeof SessionChannel> | undefined;
   readonly #shared: Outbound | undefined;
   readonly #ofSession = new WeakMap<Session, Outbound>();
 
   constructor(target: RouteTarget) {
-    refuseUnknownOptions("A route's target", target, ['binding', 'address', 'options', 'sharesConnection']);
+    const names = ['binding', 'address', 'options', 'sharesConnection', 'forwardsSecurityHeader'];
+    refuseUnknownOptions("A route's target", target, names);
     const { binding, address, options, sharesConnection } = target;
     this.#factory = new ChannelFactory(RequestChannel, binding, address, options);
+    this.#binding = binding;
+    this.forwardsSecurityHeader = target.forwardsSecurityHeader === true;
+    if (this.forwardsSecurityHeader && binding.security.mode === 'transportWithMessageCredential') {
+      const message = `The binding of ${address} writes its own Security header, so leave out forwardsSecurityHeader.`;
+      throw new ServiceModelError('INVALID_CONFIGURATION', message);
+    }
     const isDuplex = binding.transport.shape === 'duplex';
     this.#sessionFactory = isDuplex ? new ChannelFactory(SessionChannel, binding, address, options) : undefined;
     this.#shared = sharesConnection || !isDuplex ? this.#factory.createChannel() : undefined;
   }
 
+  /** Whether a caller's session has a session with this target. */
+  serves(session: Session | undefined): boolean {
+    const channel = session && this.#ofSession.get(session);
+    return channel !== undefined && clientChannel(channel).state === 'opened';
+  }
+
   /** Gives the reply, or nothing for a one-way message. */
-  async forward(message: Message, { session, signal }: OperationContext, isOneWay: boolean): Promise<Message | void> {
+  async forward(received: Message, context: OperationContext, isOneWay: boolean): Promise<Message | void> {
+    const { session, signal } = context;
+    const headersFor = ({ encoding }: Binding, headers: Iterable<MessageHeader> | undefined): MessageHeader[] =>
+      headersForHop(headers, encoding.version, this.forwardsSecurityHeader);
+    const message = { ...received, headers: headersFor(this.#binding, received.headers) };
+    let replyHeaders: MessageHeader[] = [];
+    const onReplyHeaders = (headers: Iterable<MessageHeader>): void => {
+      replyHeaders = headersFor(context.binding, headers);
+    };
     const kept = (session && this.#channelOf(session)) ?? this.#shared;
     const channel = kept ?? this.#factory.createChannel();
     try {
-      return await (isOneWay ? channel.send(message) : withOptions(channel, { signal }).request(message));
+      if (isOneWay) return await channel.send(message);
+      const reply = await withOptions(channel, { signal, onReplyHeaders }).request(message);
+      return { ...reply, headers: replyHeaders };
+    } catch (error) {
+      if (isFault(error)) for (const header of replyHeaders) context.replyHeaders.add(header);
+      throw error;
     } finally {
       if (!kept) void clientChannel(channel).close();
     }

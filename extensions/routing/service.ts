@@ -11,9 +11,11 @@ import {
   type OperationContext,
   type Service,
 } from '../../src/index.js';
+import { hasAddressingCode, mustUnderstandFault } from '../../src/message/standard-faults.js';
 import { ADDRESSING_NAMESPACES } from '../../src/message/version.js';
 import { compileFilter, type MessageFilter } from './filters.js';
 import { Forwarder, type RouteTarget } from './forwarder.js';
+import { SECURITY_HEADER } from './headers.js';
 
 /** One entry of a routing table. */
 export interface Route {
@@ -68,6 +70,9 @@ export function routingService(
   const table = routes
     .map((route: Route) => {
       refuseUnknownOptions('A route', route, ['match', 'to', 'backups', 'priority', 'oneWay', 'idempotent']);
+      if (!Number.isFinite(route.priority ?? 0) || !Array.isArray(route.backups ?? [])) {
+        throw new ServiceModelError('INVALID_CONFIGURATION', "A route's priority is a number, and its backups a list.");
+      }
       const targets = [route.to, ...(route.backups ?? [])].map(forwarderOf);
       return { ...route, priority: route.priority ?? 0, test: compileFilter(route.match), targets };
     })
@@ -89,13 +94,21 @@ export function routingService(
     message: Message,
     context: OperationContext,
     isOneWay: boolean,
+    tried = new Set<Forwarder>(),
   ): Promise<Message | void> {
     let mayHaveRun = false;
-    for (const target of entry.targets) {
+    // A session that began on a backup has its state there.
+    const begun = entry.targets.filter((target) => target.serves(context.session));
+    for (const target of [...begun, ...entry.targets]) {
+      if (tried.has(target)) continue;
+      tried.add(target);
       try {
         return await target.forward(message, context, isOneWay);
       } catch (error) {
-        if (isFault(error) || !(error instanceof ServiceModelError) || error.code === 'ABORTED') throw error;
+        if (isFault(error) || !(error instanceof ServiceModelError) || error.code === 'ABORTED') {
+          if (isOneWay) onTargetError(error);
+          throw error;
+        }
         onTargetError(error);
         if (NOT_RUN.includes(error.code)) continue;
         mayHaveRun = true;
@@ -107,24 +120,35 @@ export function routingService(
       : addressingFault('Receiver', 'EndpointUnavailable', 'No service behind the router can take the message.');
   }
 
+  async function multicast(entries: readonly Entry[], message: Message, context: OperationContext): Promise<Message> {
+    // Shared, since one route's backup may be another's target.
+    const tried = new Set<Forwarder>();
+    const outcomes = await Promise.allSettled(entries.map((entry) => deliver(entry, message, context, true, tried)));
+    // Once one copy has arrived, a caller who sent it again would deliver that one twice.
+    if (outcomes.some(({ status }) => status === 'fulfilled')) return NO_REPLY;
+    const errors = outcomes.map((outcome) => (outcome as PromiseRejectedResult).reason);
+    // "Too busy" invites the caller to send again, so it has to be true of every copy.
+    throw errors.find((error) => !(isFault(error) && hasAddressingCode(error, 'EndpointUnavailable'))) ?? errors[0];
+  }
+
   return {
-    async route(received, context) {
-      const chosen = select(received, context);
+    async route(message, context) {
+      const chosen = select(message, context);
       if (chosen.length === 0) {
         throw addressingFault('Sender', 'ActionNotSupported', 'No route of the router matches the message.');
       }
-      const message = withoutAddressing(received);
-      if (context.isOneWay || chosen.every(({ oneWay }) => oneWay)) {
-        const outcomes = await Promise.allSettled(chosen.map((entry) => deliver(entry, message, context, true)));
-        // Once one copy has arrived, a caller who sent it again would deliver that one twice.
-        if (outcomes.every(({ status }) => status === 'rejected')) throw (outcomes[0] as PromiseRejectedResult).reason;
-        return NO_REPLY;
+      if (
+        context.headers.has(SECURITY_HEADER.name, SECURITY_HEADER.namespace) &&
+        !chosen.every(({ targets }) => targets.every((target) => target.forwardsSecurityHeader))
+      ) {
+        throw refuseSecurityHeader();
       }
+      if (context.isOneWay || chosen.every(({ oneWay }) => oneWay)) return multicast(chosen, message, context);
       if (chosen.length > 1) {
         const reason = `${chosen.length} routes match a message that wants one reply. Give them different priorities.`;
         throw new FaultError(reason, { codes: ['Receiver'] });
       }
-      return withoutAddressing((await deliver(chosen[0]!, message, context, false))!);
+      return (await deliver(chosen[0]!, message, context, false))!;
     },
     async [Symbol.asyncDispose]() {
       await Promise.all([...forwarders.values()].map((forwarder) => forwarder.close()));
@@ -132,13 +156,10 @@ export function routingService(
   };
 }
 
-/** Each hop has addressing headers of its own. */
-function withoutAddressing(message: Message): Message {
-  const addressing: readonly unknown[] = Object.values(ADDRESSING_NAMESPACES);
-  const headers = message.headers?.filter(
-    (header) => !('namespace' in header && addressing.includes(header.namespace)),
-  );
-  return { ...message, headers };
+/** As any host without message security answers, so that a client can name the mismatch. */
+function refuseSecurityHeader(): FaultError {
+  const { reason, codes } = mustUnderstandFault(SECURITY_HEADER);
+  return new FaultError(`${reason} The router passes it on only to targets with forwardsSecurityHeader.`, { codes });
 }
 
 function addressingFault(code: 'Sender' | 'Receiver', name: string, reason: string): FaultError {

@@ -40,6 +40,7 @@ async function shop(name, transport = 'tcp', options = {}) {
     let calls = 0;
     return {
       quote(amount, { headers, replyHeaders, session }) {
+        if (amount === -1) replyHeaders.add(tenant('refused'));
         if (amount === -1) throw new FaultError('No', { type: Refusal, detail: { why: 'negative' } });
         if (amount === -2) throw new Error('crash');
         if (amount === -3 && name === 'first') session.abort();
@@ -54,8 +55,8 @@ async function shop(name, transport = 'tcp', options = {}) {
   return { target: { binding, address }, host, posted };
 }
 
-async function route(routes, transport = 'http') {
-  const router = await serve(Router, routingService(routes, { onTargetError() {} }), { transport });
+async function route(routes, transport = 'http', onTargetError = () => {}) {
+  const router = await serve(Router, routingService(routes, { onTargetError }), { transport });
   return () => router.factoryOf({}, Shop).createChannel();
 }
 
@@ -70,8 +71,8 @@ describe.each([
     const onReplyHeaders = (headers) => (seen = headers.get('Tenant', namespace));
     expect(await withOptions(channel, { headers: [tenant('x')], onReplyHeaders }).quote(1)).toBe('a');
     expect(seen).toBe('seen x');
-    const declared = await failureOf(channel.quote(-1));
-    expect([isFault(declared, Refusal), declared.detail]).toEqual([true, { why: 'negative' }]);
+    const declared = await failureOf(withOptions(channel, { onReplyHeaders }).quote(-1));
+    expect([isFault(declared, Refusal), declared.detail, seen]).toEqual([true, { why: 'negative' }, 'refused']);
     const strict = withOptions(channel, { headers: [tenant('x', true)] });
     expect((await failureOf(strict.quote(1))).codes[0].name).toBe('MustUnderstand');
     const { codes } = await failureOf(channel.quote(-2));
@@ -136,6 +137,64 @@ test("a caller's session stays one session, and strangers share none", async () 
   expect([await sharing.count(), await sharing.count()]).toEqual([1, 2]);
 });
 
+test('a session that began on a backup stays there', async () => {
+  const [gone, backup] = [await shop('gone'), await shop('backup')];
+  await gone.host.close();
+  const connect = await route([{ to: gone.target, backups: [backup.target] }], 'tcp');
+  const early = connect();
+  expect(await early.quote(1)).toBe('backup');
+  await shop('primary', 'tcp', { address: gone.target.address });
+  expect([await early.quote(1), await connect().quote(1)]).toEqual(['backup', 'primary']);
+});
+
+test("a caller's Security header goes only to a target that asks for it", async () => {
+  const wsse = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd';
+  const seen = [];
+  const interceptors = [(call, next) => (seen.push(call.headers.get('Security', wsse)), next())];
+  const { target } = await shop('a', 'tcp', { interceptors });
+  const headers = [{ name: 'Security', namespace: wsse, value: 'password' }];
+  const ask = async (entry) => withOptions((await route([entry]))(), { headers }).quote(1);
+  const trusted = { ...target, forwardsSecurityHeader: true };
+  for (const entry of [{ to: target }, { to: trusted, backups: [target] }]) {
+    expect((await failureOf(ask(entry))).codes[0].name).toBe('MustUnderstand');
+  }
+  expect([await ask({ to: trusted }), seen]).toEqual(['a', ['password']]);
+});
+
+describe('a multicast', () => {
+  const Sink = serviceContract({ name: 'ISink', operations: { other: takes({}) } });
+  const oneWay = (...entries) => entries.map((entry) => ({ ...entry, oneWay: true }));
+  const missing = ({ binding, address }) => ({ binding, address: `${address}/missing` });
+
+  test('reports a copy that was refused, and gives no target two', async () => {
+    const [posts, heard] = [[], []];
+    const interceptors = [(call, next) => (posts.push(call.args[0]), next())];
+    const { target } = await shop('a', 'http', { interceptors });
+    const { binding, address } = await serve(Sink, { other() {} }, { transport: 'http' });
+    const routes = oneWay({ to: missing(target), backups: [target] }, { to: target }, { to: { binding, address } });
+    await (await route(routes, 'http', (error) => heard.push(error.code)))().post('hello');
+    expect([posts, heard.sort()]).toEqual([['hello'], ['ENDPOINT_NOT_FOUND', 'FAULT']]);
+  });
+
+  test('does not say "too busy" if a copy may have run', async () => {
+    const { target } = await shop('a', 'http', { interceptors: [() => gate()] });
+    const slow = { ...target, binding: basicHttpBinding({ sendTimeoutMs: 200 }) };
+    const channel = (await route(oneWay({ to: missing(target) }, { to: slow })))();
+    expect((await failureOf(channel.post('hello'))).reason).toContain('may have run');
+  });
+});
+
+test.each([
+  [{ priority: 'high' }, /priority is a number/],
+  [{ match: { action: /quote/ } }, /action is a string/],
+  [{ match: { header: { name: 'Tenant' } } }, /needs a name and a namespace/],
+  [{ match: { header: { name: 'Tenant', namespace, equals: 'vip' } } }, /no option "equals"/],
+  [{ match: { namespaces: {} } }, /for its xpath/],
+])('the route %o is refused', (entry, expected) => {
+  const to = { binding: basicHttpBinding(), address: 'http://127.0.0.1:1/' };
+  expect(() => routingService([{ to, ...entry }])).toThrow(expected);
+});
+
 test('a wrong XPath fails when the table is made', async () => {
   const { target: to } = await shop('a');
   expect(() => routingService([{ to, match: { xpath: '//[' } }])).toThrow(/cannot be read/);
@@ -144,11 +203,11 @@ test('a wrong XPath fails when the table is made', async () => {
 });
 
 describe('the <routing> section', () => {
-  const configWith = (addresses, filters) =>
+  const configWith = (addresses, filters, contract = 'IRequestReplyRouter') =>
     parseConfig(`<configuration><system.serviceModel>
       <services><service name="System.ServiceModel.Routing.RoutingService" behaviorConfiguration="router">
-        <endpoint name="front" address="http://127.0.0.1:0/front" binding="basicHttpBinding" contract="System.ServiceModel.Routing.IRequestReplyRouter"/>
-        <endpoint name="side" address="http://127.0.0.1:0/side" binding="basicHttpBinding" contract="System.ServiceModel.Routing.IRequestReplyRouter"/>
+        <endpoint name="front" address="http://127.0.0.1:0/front" binding="basicHttpBinding" contract="System.ServiceModel.Routing.${contract}"/>
+        <endpoint name="side" address="http://127.0.0.1:0/side" binding="basicHttpBinding" contract="System.ServiceModel.Routing.${contract}"/>
       </service></services>
       <behaviors><serviceBehaviors><behavior name="router"><routing filterTableName="main"/></behavior></serviceBehaviors></behaviors>
       <client>${Object.entries(addresses)
@@ -186,9 +245,17 @@ describe('the <routing> section', () => {
     expect([await ask(0, 'vip'), await ask(1, 'vip'), await ask(1, 'other')]).toEqual(['a', 'b', 'a']);
   });
 
+  test('a simplex router forwards one-way', () => {
+    const addresses = { a: 'http://127.0.0.1:1/a', b: 'http://127.0.0.1:1/b', dead: 'http://127.0.0.1:1/c' };
+    const config = configWith(addresses, '<filter name="special" filterType="MatchAll"/>', 'ISimplexDatagramRouter');
+    expect(routesFromConfig(config).map(({ oneWay }) => oneWay)).toEqual([true, true]);
+  });
+
   test.each([
     ['<filter name="special" filterType="Custom"/>', /config:\d+: .*"Custom" is not supported/],
     ['<filter name="special" filterType="And" filter1="all" filter2="special"/>', /contains itself/],
+    ['<filter name="special" filterType="Action" filterDate="a"/>', /config:\d+: <filter> has no "filterDate"/],
+    ['<filter name="special" filterType="MatchAll"/>'.repeat(2), /"special" is used twice/],
     ['', /filterName is "special"/],
   ])('names the line of %s', (filters, expected) => {
     expect(() => routesFromConfig(configWith({}, filters))).toThrow(expected);

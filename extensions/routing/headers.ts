@@ -1,0 +1,24 @@
+// Which SOAP headers cross the router.
+import type { MessageHeader } from '../../src/index.js';
+import { ADDRESSING_NAMESPACES, ENVELOPE_NAMESPACES, type MessageVersion } from '../../src/message/version.js';
+import { WSSE } from '../../src/security/message/names.js';
+
+/** WS-Security's header, which may hold a password. */
+export const SECURITY_HEADER = { name: 'Security', namespace: WSSE };
+
+const ADDRESSING: readonly string[] = Object.values(ADDRESSING_NAMESPACES);
+
+/** The headers for the next hop, which has addressing of its own, and security too unless that is forwarded. */
+export function headersForHop(
+  headers: Iterable<MessageHeader> = [],
+  { envelope }: MessageVersion,
+  forwardsSecurity: boolean,
+): MessageHeader[] {
+  return [...headers].filter((header) => {
+    if (!('namespace' in header)) return true;
+    if (header.namespace === WSSE) return forwardsSecurity;
+    // Such as NotUnderstood, which SOAP 1.1 does not have.
+    if (header.namespace === ENVELOPE_NAMESPACES.soap12) return envelope === 'soap12';
+    return !ADDRESSING.includes(header.namespace);
+  });
+}
