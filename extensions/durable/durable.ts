@@ -12,6 +12,7 @@ import { CONTEXT_NAMESPACE, contextCookie, contextHeader, idFromCookie, idFromHe
 import { Lease, type LeaseSettings } from './lease.js';
 import { encodeRecord, stateFormat } from './record.js';
 import { memoryStore, type InstanceStore } from './store.js';
+import { Turns, awaitTurn, type Turn } from './turns.js';
 
 /** The options of `durable`. */
 export interface DurableOptions<State> {
@@ -63,9 +64,13 @@ export function durable<State, Service extends object>(
       'expiresAfterMs, lockMs and waitMs must be finite and above 0.',
     );
   }
+  if (createdBy !== undefined && !Array.isArray(createdBy)) {
+    throw new ServiceModelError('INVALID_CONFIGURATION', "createdBy is a list of operations' keys.");
+  }
   const format = stateFormat(type);
   const store = withFaults(options.store ?? memoryStore(), options.onStoreError);
-  const settings: LeaseSettings = { store, expiresAfterMs, lockMs, waitMs };
+  const settings: LeaseSettings = { store, expiresAfterMs, lockMs };
+  const turns = new Turns();
   // Hashed, since whoever knows an id can use its instance.
   const keyOf = (id: string): string =>
     `${type.name}:${createHash('sha256').update(`${type.namespace} ${id.toLowerCase()}`).digest('hex')}`;
@@ -93,8 +98,13 @@ export function durable<State, Service extends object>(
     return result;
   }
 
-  async function resume(request: InstanceRequest<Service>, id: string): Promise<unknown> {
-    const lease = await Lease.acquire(settings, keyOf(id), request.context.signal);
+  async function resume(request: InstanceRequest<Service>, id: string, key: string, turn: Turn): Promise<unknown> {
+    // A one-way call has been accepted, so it runs even if its caller has gone.
+    const signal = request.context.isOneWay ? undefined : request.context.signal;
+    const deadline = performance.now() + waitMs;
+    const lease = (await awaitTurn(turn, waitMs, signal))
+      ? await Lease.acquire(settings, key, deadline, signal)
+      : 'busy';
     if (lease === 'busy')
       throw fault('Receiver', 'InstanceLocked', `Another call has had the instance for ${waitMs} ms.`);
     if (lease === 'missing') {
@@ -120,7 +130,10 @@ export function durable<State, Service extends object>(
 
   return new InstanceProvider((request) => {
     const id = idOf(request.context);
-    return id === undefined ? start(request) : resume(request, id);
+    if (id === undefined) return start(request);
+    const key = keyOf(id);
+    const turn = turns.take(key);
+    return resume(request, id, key, turn).finally(turn.end);
   });
 }
 
@@ -150,7 +163,7 @@ function withFaults(store: InstanceStore, report: (error: unknown) => void = log
       throw fault(
         'Receiver',
         'StoreUnavailable',
-        'The store of durable instances cannot be reached, so the call is not confirmed. Try again later.',
+        'The store of durable instances cannot be reached, so the call is not confirmed. Its change may or may not have been stored.',
       );
     }
   };

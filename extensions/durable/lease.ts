@@ -7,7 +7,6 @@ export interface LeaseSettings {
   readonly store: InstanceStore;
   readonly expiresAfterMs: number;
   readonly lockMs: number;
-  readonly waitMs: number;
 }
 
 const LONGEST_POLL_MS = 50;
@@ -32,10 +31,14 @@ export class Lease {
     this.#heartbeat = setInterval(() => this.#renew(), settings.lockMs / 3).unref();
   }
 
-  /** Waits for the instance to be free, and locks it. */
-  static async acquire(settings: LeaseSettings, key: string, signal: AbortSignal): Promise<Lease | 'missing' | 'busy'> {
-    const { store, lockMs, waitMs } = settings;
-    const deadline = performance.now() + waitMs;
+  /** Waits for the instance to be free, until `deadline` by `performance.now()`, and locks it. */
+  static async acquire(
+    settings: LeaseSettings,
+    key: string,
+    deadline: number,
+    signal: AbortSignal | undefined,
+  ): Promise<Lease | 'missing' | 'busy'> {
+    const { store, lockMs } = settings;
     let seen = { value: '', since: 0 };
     for (let pause = 1; ; pause = Math.min(pause * 2, LONGEST_POLL_MS)) {
       const value = await store.get(key);

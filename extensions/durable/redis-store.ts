@@ -28,8 +28,14 @@ interface Connection {
 export function redisStore(options: RedisStoreOptions): InstanceStore & Disposable {
   refuseUnknownOptions('redisStore', options, ['url', 'prefix', 'timeoutMs']);
   const { url, prefix = 'channel-factory:', timeoutMs = 5000 } = options;
-  if (!/^rediss?:\/\//.test(url))
-    throw new ServiceModelError('INVALID_CONFIGURATION', 'redisStore needs a redis:// url.');
+  // The url is not quoted, since it may hold a password.
+  if (!/^rediss?:\/\//.test(url) || !URL.canParse(url)) {
+    const message = 'redisStore needs a redis:// url, with any password in it percent-encoded.';
+    throw new ServiceModelError('INVALID_CONFIGURATION', message);
+  }
+  if (!(Number.isFinite(timeoutMs) && timeoutMs > 0)) {
+    throw new ServiceModelError('INVALID_CONFIGURATION', "redisStore's timeoutMs must be finite and above 0.");
+  }
   let current: Promise<Connection> | undefined;
 
   function drop(connection = current): void {

@@ -31,33 +31,37 @@ type Host = Pick<ServiceHost, 'state' | 'open' | 'close'>;
 export async function joinFarm(hosts: Host | readonly Host[], options: FarmOptions = {}): Promise<FarmMember> {
   refuseUnknownOptions('joinFarm', options, ['health', 'drainDelayMs', 'signals']);
   const { health, drainDelayMs = health ? 5000 : 0, signals = ['SIGTERM', 'SIGINT'] } = options;
+  if (!(Number.isFinite(drainDelayMs) && drainDelayMs >= 0) || !Array.isArray(signals)) {
+    throw new ServiceModelError('INVALID_CONFIGURATION', 'drainDelayMs must be 0 or more, and signals a list.');
+  }
   const all: readonly Host[] = Array.isArray(hosts) ? hosts : [hosts];
-  const closeHosts = (): Promise<unknown> => Promise.all(all.map((host) => host.close()));
   let isDraining = false;
 
+  let begin!: () => void;
+  const begun = new Promise<void>((resolve) => (begin = resolve));
+  const onSignal = (): void => {
+    isDraining = true;
+    begin();
+  };
+  // Before any host takes a call. Not `once`: a terminal and a primary process may both send the signal.
+  for (const signal of signals) process.on(signal, onSignal);
+
   let check: HealthCheck | undefined;
+  async function leave(): Promise<void> {
+    await Promise.all(all.map((host) => host.close()));
+    check?.server.close().closeAllConnections();
+    for (const signal of signals) process.off(signal, onSignal);
+  }
   try {
     for (const host of all) await host.open();
     if (health) check = await serveHealth(health, () => !isDraining && all.every(({ state }) => state === 'opened'));
   } catch (error) {
-    await closeHosts();
+    await leave();
     throw error;
   }
 
-  let begin!: () => void;
-  const drained = new Promise<void>((resolve) => (begin = resolve)).then(async () => {
-    await sleep(drainDelayMs);
-    await closeHosts();
-    check?.server.close().closeAllConnections();
-    for (const signal of signals) process.off(signal, drain);
-  });
-  function drain(): Promise<void> {
-    isDraining = true;
-    begin();
-    return drained;
-  }
-  // Not `once`: a terminal and a primary process may both send the signal, and the second must not end the process.
-  for (const signal of signals) process.on(signal, drain);
+  const drained = begun.then(() => sleep(drainDelayMs)).then(leave);
+  const drain = (): Promise<void> => (onSignal(), drained);
   return { healthAddress: check?.address, drain, drained, [Symbol.asyncDispose]: drain };
 }
 

@@ -33,28 +33,32 @@ export async function runWorkers(start: () => Promise<FarmMember>, count = avail
 async function supervise(count: number): Promise<void> {
   const workers = new Set<Worker>();
   let isStopping = false;
-  let isServing = false;
 
   function stop(): void {
     isStopping = true;
     for (const worker of workers) worker.process.kill('SIGTERM');
   }
 
-  function fork(): Promise<void> {
+  /** One that has never served is replaced only if it is itself a replacement: otherwise the program is at fault. */
+  function fork(isReplaceable = false): Promise<void> {
     const worker = cluster.fork();
     workers.add(worker);
     return new Promise((resolve, reject) => {
-      worker.on('message', (message) => message === READY && resolve());
+      worker.on('message', (message) => {
+        if (message !== READY) return;
+        isReplaceable = true;
+        resolve();
+      });
       // Writing to a worker that has just died fails; its exit follows.
       worker.on('error', () => {});
       worker.on('exit', (code, signal) => {
         workers.delete(worker);
         if (isStopping) return resolve();
-        if (!isServing)
-          return reject(
-            new ServiceModelError('LISTEN_FAILED', `A worker could not start (${signal ?? `exit code ${code}`}).`),
-          );
-        setTimeout(() => isStopping || fork(), RESTART_DELAY_MS);
+        const ending = signal ?? `exit code ${code}`;
+        if (!isReplaceable)
+          return reject(new ServiceModelError('LISTEN_FAILED', `A worker could not start (${ending}).`));
+        console.error(`channel-factory: worker ${worker.process.pid} ended (${ending}), and is replaced.`);
+        setTimeout(() => isStopping || fork(true), RESTART_DELAY_MS);
       });
     });
   }
@@ -63,8 +67,7 @@ async function supervise(count: number): Promise<void> {
   try {
     // One first, so that a mistake is reported once.
     await fork();
-    if (!isStopping) await Promise.all(Array.from({ length: count - 1 }, fork));
-    isServing = true;
+    if (!isStopping) await Promise.all(Array.from({ length: count - 1 }, () => fork()));
   } catch (error) {
     stop();
     throw error;

@@ -1,9 +1,10 @@
 import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { expect, test } from 'vitest';
-import { FaultError, dataContract, serviceContract, t, withOptions } from 'channel-factory';
-import { durable, memoryStore, withContext } from 'channel-factory/durable';
+import { describe, expect, test } from 'vitest';
+import { FaultError, clientChannel, dataContract, serviceContract, t, withOptions } from 'channel-factory';
+import { durable, memoryStore, redisStore, withContext } from 'channel-factory/durable';
 import { root } from '../../scripts/entry-points.js';
 import { gate, serve, takes } from '../support/hosting.js';
 import { failureOf } from '../support/styles.js';
@@ -57,6 +58,62 @@ test("two hosts never lose each other's update", async () => {
   await channels[0].start();
   const totals = await Promise.all(Array.from({ length: 30 }, (_, index) => channels[index % 2].add(1)));
   expect(totals.sort((a, b) => a - b)).toEqual(Array.from({ length: 30 }, (_, index) => index + 1));
+});
+
+test('calls that start together make one instance', async () => {
+  const { connect } = await serve(Counter, counter({ createdBy: ['add'] }));
+  const channel = withContext(connect(), {});
+  expect(await Promise.all([channel.add(1), channel.add(1), channel.add(1)])).toEqual([1, 2, 3]);
+});
+
+describe('one-way calls that wait for their instance', () => {
+  const Notes = dataContract({ name: 'Notes', namespace: 'urn:test', members: { lines: t.array(t.int) } });
+  const Diary = serviceContract({
+    name: 'IDiary',
+    operations: { note: takes({ line: t.int }, undefined, { oneWay: true }), read: takes({}, t.array(t.int)) },
+  });
+  const lines = [0, 1, 2, 3, 4, 5, 6, 7];
+
+  test.each(['stays', 'goes away'])('run in order, if their caller %s', async (caller) => {
+    const [release, arrived, context] = [gate(), gate(), {}];
+    const service = durable({ state: Notes, create: () => ({ lines: [] }) }, ({ state }) => ({
+      note: async (line) => (await release, state.lines.push(line)),
+      read: () => state.lines,
+    }));
+    const watch = (call, next) => (call.args[0] === lines.at(-1) && arrived.open(call.context.session), next());
+    const { connect } = await serve(Diary, service, { transport: 'tcp', interceptors: [watch] });
+    const channel = withContext(connect(), context);
+    await channel.read();
+    for (const line of lines) await channel.note(line);
+    const { signal } = await arrived;
+    if (caller === 'goes away') {
+      clientChannel(channel).abort();
+      await once(signal, 'abort');
+    }
+    release.open();
+    expect(await withContext(connect(), context).read()).toEqual(lines);
+  });
+});
+
+test('a call gives up its wait after waitMs', async () => {
+  const [entered, release] = [gate(), gate()];
+  const { connect } = await serve(
+    Counter,
+    counter({ waitMs: 20 }, () => (entered.open(), release)),
+  );
+  const channel = withContext(connect(), {});
+  await channel.start();
+  const slow = channel.add(1);
+  await entered;
+  expect(await faultOf(channel.add(10))).toBe('InstanceLocked');
+  release.open();
+  expect([await slow, await channel.finish()]).toEqual([1, 1]);
+});
+
+test('wrong options are refused, without quoting a password', () => {
+  expect(() => counter({ createdBy: 'start' })).toThrow(/createdBy is a list/);
+  expect(() => withContext({}, {}, { exchange: 'cookie' })).toThrow(/"httpCookie"/);
+  expect(() => redisStore({ url: 'redis://user:a/b@127.0.0.1' })).toThrow(/^[^@]*percent-encoded\.$/);
 });
 
 test("a silent host's lock is taken over, and its late change is refused", async () => {

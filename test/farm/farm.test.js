@@ -80,6 +80,16 @@ test('the health check fails first, while calls are still served', async () => {
   expect(host.state).toBe('closed');
 });
 
+test('a signal that comes while the hosts open drains them', async () => {
+  const open = async () => void process.emit('SIGUSR2');
+  const host = { state: 'opened', open, close: async () => void (host.state = 'closed') };
+  await (
+    await joinFarm(host, { signals: ['SIGUSR2'] })
+  ).drained;
+  expect(host.state).toBe('closed');
+  await expect(joinFarm(host, { drainDelayMs: '5s' })).rejects.toThrow(/drainDelayMs/);
+});
+
 describe('runWorkers', () => {
   function start(address) {
     const primary = spawn(process.execPath, [join(import.meta.dirname, 'worker-program.js'), address]);
