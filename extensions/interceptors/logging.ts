@@ -1,11 +1,11 @@
-import { refuseUnknownOptions } from '../../src/errors.js';
+import { messageOf, refuseUnknownOptions } from '../../src/errors.js';
 import {
   ServiceModelError,
   type Interceptor,
   type ObservedMessage,
   type OperationDescription,
 } from '../../src/index.js';
-import { createRedactor } from './redaction.js';
+import { createRedactor, hideQuery } from './redaction.js';
 
 /** One line of the log: a message, or the end of a call. */
 export interface LogEntry {
@@ -40,7 +40,18 @@ function printEntry({ side, operation, address, event, xml, durationMs, error }:
 /** An interceptor, for a client or a host, that logs calls and their messages with secrets hidden. */
 export function logCalls(options: LogOptions = {}): Interceptor {
   refuseUnknownOptions('logCalls', options, ['log', 'messages', 'hide']);
-  const { log = printEntry, messages = true, hide = [] } = options;
+  const { log: write = printEntry, messages = true, hide = [] } = options;
+  if (typeof write !== 'function' || !Array.isArray(hide)) {
+    throw new ServiceModelError('INVALID_CONFIGURATION', 'logCalls takes a function as log, and a list as hide.');
+  }
+  const log = (entry: LogEntry): void => {
+    try {
+      write(entry);
+    } catch (error) {
+      // A call that has run must not look as if it had failed.
+      console.error(`channel-factory: the log of calls failed: ${messageOf(error)}`);
+    }
+  };
   const redactors = new WeakMap<OperationDescription, (xml: string) => string>();
   const print = (operation: OperationDescription, message: ObservedMessage): string => {
     if (!redactors.has(operation)) redactors.set(operation, createRedactor(operation, hide));
@@ -53,7 +64,7 @@ export function logCalls(options: LogOptions = {}): Interceptor {
   };
 
   return (call, next) => {
-    const about = { side: call.side, operation: call.operation.name, address: call.address };
+    const about = { side: call.side, operation: call.operation.name, address: hideQuery(call.address) };
     const started = performance.now();
     if (messages)
       call.observe((message) => log({ ...about, event: message.kind, xml: print(call.operation, message) }));

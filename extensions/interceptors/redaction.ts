@@ -9,6 +9,14 @@ const HIDDEN = '***';
 /** Names that are hidden even where no descriptor says so: in headers, manual calls and imported contracts. */
 const USUALLY_SECRET = /passw|pwd|passphrase|secret|token|credential|authoriz|api_?-?key|^security$|^context$/i;
 
+/** Attributes that say how to read an element, and nothing of its value. */
+const STRUCTURAL = ['mustUnderstand', 'nil', 'type'];
+
+/** An address without its query, where gateways take their keys. */
+export function hideQuery(address: string): string {
+  return address.replace(/\?.*/s, `?${HIDDEN}`);
+}
+
 /** Gives the function that prints one operation's messages with their secrets hidden. */
 export function createRedactor(operation: OperationDescription, moreNames: readonly string[]): (xml: string) => string {
   const messages = [operation.request, ...(operation.reply ? [operation.reply] : [])];
@@ -31,17 +39,20 @@ export function createRedactor(operation: OperationDescription, moreNames: reado
   const isSecret = (name: string): boolean => names.has(name) || USUALLY_SECRET.test(name);
 
   function hide(element: XmlElement): void {
-    // A dictionary's entry is named by its key.
-    const key = element.element('Key')?.text;
-    for (const attribute of element.attributes)
-      if (isSecret(attribute.localName)) Object.assign(attribute, { value: HIDDEN });
+    // A dictionary's entry is named by its key, and an item in a list of settings by its name.
+    const key = (element.element('Key') ?? element.element('Name'))?.text;
+    hideAttributes(element, isSecret);
+    if (element.localName === 'To' && element.parent?.localName === 'Header' && element.elements().length === 0) {
+      element.children.splice(0, Infinity, hideQuery(element.text));
+    }
     for (const child of element.elements()) {
       const isHidden =
         isSecret(child.localName) ||
         (child.localName === 'Value' && key !== undefined && isSecret(key)) ||
+        child.attributes.some(({ localName, value }) => /^(name|key)$/i.test(localName) && isSecret(value)) ||
         messages.some((message) => mayBeRenamedSecret(child, message));
-      if (!isHidden) hide(child);
-      else if (child.children.length > 0) child.children.splice(0, Infinity, HIDDEN);
+      if (isHidden) hideWhole(child);
+      else hide(child);
     }
   }
 
@@ -50,6 +61,15 @@ export function createRedactor(operation: OperationDescription, moreNames: reado
     hide(envelope);
     return printXml(envelope);
   };
+}
+
+function hideWhole(element: XmlElement): void {
+  hideAttributes(element, (name) => !STRUCTURAL.includes(name));
+  if (element.children.length > 0) element.children.splice(0, Infinity, HIDDEN);
+}
+
+function hideAttributes({ attributes }: XmlElement, isSecret: (name: string) => boolean): void {
+  for (const attribute of attributes) if (isSecret(attribute.localName)) Object.assign(attribute, { value: HIDDEN });
 }
 
 /** A host takes parameters by position, so a secret one may arrive under any name. */

@@ -1,8 +1,9 @@
 import { propagation } from '@opentelemetry/api';
 import { W3CTraceContextPropagator } from '@opentelemetry/core';
 import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-base';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
+  ChannelFactory,
   FaultError,
   ServiceModelError,
   dataContract,
@@ -100,6 +101,38 @@ test('logCalls hides secrets on both sides, also one that the caller renamed', a
   ]);
   expect(JSON.stringify(entries)).not.toContain('hidden');
   expect([entries[1].xml, entries[3].xml]).toEqual([expect.stringContaining('Ada'), expect.stringContaining('shown')]);
+});
+
+describe('logCalls', () => {
+  const Ping = serviceContract({ name: 'IPing', operations: { ping: operation({ returns: t.int }) } });
+
+  test("hides a secret's attributes, settings named like one, and an address's query", async () => {
+    const entries = [];
+    const { binding, address } = await serve(Ping, { ping: () => 1 }, { transport: 'tcp' });
+    const interceptors = [logCalls({ log: (entry) => entries.push(entry) })];
+    const headers = [
+      '<Credentials xmlns="urn:a" user="ada" pin="hidden-1"/>',
+      '<Settings xmlns="urn:a"><Item name="password">hidden-2</Item><Item name="colour">shown</Item></Settings>',
+      '<Setting xmlns="urn:a"><Name>ApiKey</Name><Value>hidden-3</Value></Setting>',
+    ].map((xml) => ({ xml }));
+    const factory = new ChannelFactory(Ping, binding, `${address}?code=hidden-4`, { interceptors });
+    await withOptions(factory.createChannel(), { headers }).ping();
+    await factory.close();
+    expect(JSON.stringify(entries)).not.toContain('hidden');
+    expect([entries[0].address, entries[0].xml]).toEqual([`${address}?***`, expect.stringContaining('shown')]);
+    expect(() => logCalls({ hide: 'Tenant' })).toThrow(/a list as hide/);
+  });
+
+  test('a log that fails does not fail the call', async () => {
+    const printed = vi.spyOn(console, 'error').mockImplementation(() => {});
+    onTestFinished(() => printed.mockRestore());
+    const log = () => {
+      throw new Error('disk full');
+    };
+    const { connect } = await serve(Ping, { ping: () => 1 }, { interceptors: [logCalls({ log })] });
+    expect(await connect().ping()).toBe(1);
+    expect(printed).toHaveBeenCalledWith(expect.stringContaining('disk full'));
+  });
 });
 
 test.each(['http', 'tcp'])("%s: traceCalls makes the host's span a child of the client's", async (transport) => {
