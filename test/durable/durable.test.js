@@ -54,7 +54,7 @@ test("two hosts never lose each other's update", async () => {
   const store = memoryStore();
   const context = {};
   const channels = [];
-  for (const _ of [1, 2]) channels.push(withContext((await serve(Counter, counter({ store }))).connect(), context));
+  while (channels.length < 2) channels.push(withContext((await serve(Counter, counter({ store }))).connect(), context));
   await channels[0].start();
   const totals = await Promise.all(Array.from({ length: 30 }, (_, index) => channels[index % 2].add(1)));
   expect(totals.sort((a, b) => a - b)).toEqual(Array.from({ length: 30 }, (_, index) => index + 1));
