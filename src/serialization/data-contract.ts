@@ -9,7 +9,7 @@ import { absentCost, OBJECT_COST } from './memory-cost.js';
 import { childNamespace, xmlNameOf } from './names.js';
 import type { ReadScope, WriteScope } from './references.js';
 import { EXTENSION_DATA, readUnknownMember, type UnknownMember, writeUnknownMember } from './unknown-members.js';
-import { unrolledRead } from './unrolled-read.js';
+import { unrolledLoop } from './unrolled.js';
 import { isDefaultValue } from './values/defaults.js';
 import { recall, release } from './values/held.js';
 import { Misfit } from './values/misfit.js';
@@ -41,7 +41,8 @@ function compileMember(member: DataMember, keys: ReadonlySet<string>, compiler: 
   }
 
   const content = compiler.content(unwrap(type).type);
-  return { key, name, type, isRequired, read, content, holds, writeElement };
+  const writeContent = emitDefaultValue && !holds && !prefix && !namespace ? write : undefined;
+  return { key, name, type, isRequired, read, content, holds, writeElement, writeContent };
 }
 
 /** Compiles the members of a data contract. */
@@ -72,8 +73,7 @@ export function compileDataContract(type: DataContract, create: () => Owner, com
     if (unknown) (owner as Extensible)[EXTENSION_DATA] = unknown;
   }
 
-  const loop = memberLoop(members, create, readRest);
-  loop.read = unrolledRead(members, create, readRest) ?? loop.read;
+  const loop = unrolledLoop(members, create, readRest) ?? memberLoop(members, create, readRest);
   return type.extensionData ? withExtensionData(loop, members, keys, compiler) : loop;
 }
 

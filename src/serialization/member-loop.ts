@@ -1,5 +1,5 @@
 import type { XmlReader, XmlWriter } from '../xml/index.js';
-import type { Content } from './codec.js';
+import type { Content, Write } from './codec.js';
 import type { Field } from './fields.js';
 import type { ReadScope, WriteScope } from './references.js';
 import { release } from './values/held.js';
@@ -16,6 +16,8 @@ export interface Member extends Field<ReadScope> {
   readonly holds: boolean;
   /** Writes the whole element, or nothing. */
   readonly writeElement: (writer: XmlWriter, value: unknown, scope: WriteScope, owner: Owner) => void;
+  /** Set if `writeElement` comes to no more than this between the element's tags, for any value but undefined. */
+  readonly writeContent?: Write | undefined;
 }
 
 /** Reads the members from position `from` on, and the end of their parent, when they do not simply come in order. */

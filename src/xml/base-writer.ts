@@ -17,7 +17,7 @@ export abstract class BaseWriter extends Output implements XmlWriter, CopyTarget
   divertBytes: ((value: Uint8Array) => boolean) | undefined = undefined;
   /** The current element's prefix, for as long as attributes may follow. */
   protected startTagPrefix: string | undefined = undefined;
-  private readonly scope = new NamespaceScope();
+  protected readonly scope = new NamespaceScope();
 
   protected abstract putStartTag(prefix: string, localName: XmlSymbol): void;
   protected abstract putEndTag(): void;

@@ -4,6 +4,8 @@ import type { NamespaceDeclaration } from './reader.js';
 /** One declaration, linked to those made before it. Never changed, so a list of them can be kept and shared. */
 export interface Binding {
   readonly prefix: string;
+  /** `letterOf(prefix)`. */
+  readonly letter: number;
   readonly namespace: string;
   /** Of the element that declares it. */
   readonly depth: number;
@@ -44,7 +46,7 @@ export class NamespaceScope {
   latestDepth = -1;
   defaultNamespace = '';
   private unprefixed: Binding | undefined = undefined;
-  private readonly letters = new Array<Binding | undefined>(26);
+  readonly letters = new Array<Binding | undefined>(26);
   private others: Map<string, Binding> | undefined = undefined;
 
   bindingOf(prefix: string): Binding | undefined {
@@ -89,7 +91,9 @@ export class NamespaceScope {
   declare(prefix: string, namespace: string, depth: number): boolean {
     const shadowed = this.bindingOf(prefix);
     if (shadowed?.depth === depth) return false;
-    this.latest = { prefix, namespace, depth, previous: this.latest, count: (this.latest?.count ?? 0) + 1, shadowed };
+    const previous = this.latest;
+    const count = (previous?.count ?? 0) + 1;
+    this.latest = { prefix, letter: letterOf(prefix), namespace, depth, previous, count, shadowed };
     this.latestDepth = depth;
     this.bind(prefix, this.latest);
     return true;

@@ -34,9 +34,14 @@ export function writeUtf8(text: string, bytes: Uint8Array, start: number): numbe
       continue;
     }
     if (code >= 0xd800 && code < 0xe000) code = text.codePointAt(index)! > 0xffff ? text.codePointAt(index++)! : 0xfffd;
-    let shift = code < 0x800 ? 6 : code < 0x10000 ? 12 : 18;
-    bytes[at++] = (0xff80 >> (shift / 6)) | (code >> shift);
-    while (shift > 0) bytes[at++] = 0x80 | ((code >> (shift -= 6)) & 0x3f);
+    if (code < 0x800) {
+      bytes[at++] = 0xc0 | (code >> 6);
+    } else {
+      if (code >= 0x10000) bytes[at++] = 0xf0 | (code >> 18);
+      bytes[at++] = code < 0x10000 ? 0xe0 | (code >> 12) : 0x80 | ((code >> 12) & 0x3f);
+      bytes[at++] = 0x80 | ((code >> 6) & 0x3f);
+    }
+    bytes[at++] = 0x80 | (code & 0x3f);
   }
   return at;
 }
@@ -45,14 +50,49 @@ export function writeUtf8(text: string, bytes: Uint8Array, start: number): numbe
 export function decodeUtf8(bytes: Uint8Array, start: number, end: number): string | undefined {
   const length = end - start;
   if (length <= SHORT) {
-    const codes = (codesByLength[length] ??= Array.from({ length }, () => 0));
+    const codes = codesOfLength(length);
     let bits = 0;
     for (let index = 0; index < length; index++) bits |= codes[index] = bytes[start + index]!;
-    if (bits < 0x80) return String.fromCharCode.apply(null, codes);
+    return bits < 0x80 ? String.fromCharCode.apply(null, codes) : decodeShort(bytes, start, end);
   }
   try {
     return (decoder ??= new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })).decode(bytes.subarray(start, end));
   } catch {
     return undefined;
   }
+}
+
+/** The text of UTF-16LE bytes, if there are few of them. */
+export function decodeShortUtf16(bytes: Uint8Array, start: number, end: number): string | undefined {
+  const length = (end - start) / 2;
+  if (length > SHORT || !Number.isInteger(length)) return undefined;
+  const codes = codesOfLength(length);
+  for (let index = 0; index < length; index++)
+    codes[index] = bytes[start + 2 * index]! | (bytes[start + 2 * index + 1]! << 8);
+  return String.fromCharCode.apply(null, codes);
+}
+
+function codesOfLength(length: number): number[] {
+  return (codesByLength[length] ??= Array.from({ length }, () => 0));
+}
+
+function decodeShort(bytes: Uint8Array, start: number, end: number): string | undefined {
+  const codes: number[] = [];
+  for (let at = start; at < end;) {
+    let code = bytes[at++]!;
+    if (code >= 0x80) {
+      const more = code >= 0xf0 ? 3 : code >= 0xe0 ? 2 : 1;
+      if (code < 0xc2 || code > 0xf4 || at + more > end) return undefined;
+      code &= 0x3f >> more;
+      for (const last = at + more; at < last; at++) {
+        if ((bytes[at]! & 0xc0) !== 0x80) return undefined;
+        code = (code << 6) | (bytes[at]! & 0x3f);
+      }
+      const isOverlong = code < (more === 3 ? 0x10000 : more === 2 ? 0x800 : 0x80);
+      if (isOverlong || code > 0x10ffff || (code >= 0xd800 && code < 0xe000)) return undefined;
+    }
+    if (code > 0xffff) codes.push(0xd7c0 + (code >> 10), 0xdc00 | (code & 0x3ff));
+    else codes.push(code);
+  }
+  return String.fromCharCode.apply(null, codes);
 }

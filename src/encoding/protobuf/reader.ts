@@ -1,5 +1,6 @@
 import { ServiceModelError } from '../../errors.js';
 import { Misfit } from '../../serialization/values/misfit.js';
+import { doubleAt, floatAt, int32At, viewIfLong } from '../../xml/binary/values.js';
 import { measureHeap } from '../../xml/heap.js';
 import { decodeRecurring } from '../../xml/recent-strings.js';
 import { decodeUtf8 } from '../../xml/utf8.js';
@@ -20,9 +21,6 @@ const VALUES_PER_LOOK = 2048;
 /** A message that has taken less than this is not what has filled the heap. */
 const BLAMELESS_BYTES = 2 * 1024 * 1024;
 
-/** Copying a number here is cheaper than making a view of each message. */
-const scratch = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
-
 /** Reads protobuf, never past the end of the innermost message. Bytes that are malformed throw a misfit. */
 export class ProtoReader {
   readonly bytes: Uint8Array;
@@ -35,11 +33,13 @@ export class ProtoReader {
   expanded = 0;
   /** The upper half of the last `varint`. */
   private high = 0;
+  private readonly view: DataView | undefined;
   private untilLook = VALUES_PER_LOOK;
   private mostRoom = -Infinity;
 
   constructor(bytes: Uint8Array, limits: Limits, start = 0, end = bytes.length) {
     this.bytes = bytes;
+    this.view = viewIfLong(bytes);
     this.limits = limits;
     this.position = start;
     this.end = end;
@@ -87,15 +87,11 @@ export class ProtoReader {
   }
 
   float(): number {
-    scratch.setInt32(0, this.fixed32(), true);
-    return scratch.getFloat32(0, true);
+    return floatAt(this.bytes, this.advance(4));
   }
 
   double(): number {
-    const at = this.advance(8);
-    scratch.setInt32(0, int32At(this.bytes, at), true);
-    scratch.setInt32(4, int32At(this.bytes, at + 4), true);
-    return scratch.getFloat64(0, true);
+    return doubleAt(this.bytes, this.advance(8), this.view);
   }
 
   string(): string {
@@ -190,10 +186,6 @@ export class ProtoReader {
     this.high = high;
     return low;
   }
-}
-
-function int32At(bytes: Uint8Array, at: number): number {
-  return bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24);
 }
 
 function cutShort(): Misfit {

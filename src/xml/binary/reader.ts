@@ -4,12 +4,12 @@ import { LETTERS } from '../namespace-scope.js';
 import type { ContentCut, XmlReader, XmlReaderQuotas } from '../reader.js';
 import { decodeRecurring } from '../recent-strings.js';
 import type { UniqueId } from '../unique-id.js';
-import { decodeUtf8 } from '../utf8.js';
+import { decodeShortUtf16, decodeUtf8 } from '../utf8.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from '../values.js';
 import { RecordReader } from './record-reader.js';
 import * as R from './records.js';
 import type { IncomingStringTable } from './string-table.js';
-import { doubleAt, floatAt, int32At, int64At, uniqueIdAt } from './values.js';
+import { doubleAt, floatAt, int32At, int64At, uniqueIdAt, viewIfLong } from './values.js';
 
 const SLOT_BYTES = 8;
 /** What an item of an array record takes while it is read and copied: as a plain number, and as anything else. */
@@ -32,6 +32,7 @@ const ITEM_READERS: { [T in ArrayItemType]: (reader: XmlReader) => ArrayItems[T]
  * of the usual single record that also ends the element takes one step.
  */
 export class BinaryReader extends RecordReader {
+  private readonly view = viewIfLong(this.bytes);
   private value = '';
   private rootPosition = 0;
   /** The items of an array record that are still to end, the current one included. */
@@ -64,6 +65,14 @@ export class BinaryReader extends RecordReader {
         const start = this.take(this.takeByte());
         return this.pass(decodeUtf8(this.bytes, start, this.position) ?? this.failUtf8());
       }
+      case R.UTF16 + R.WITH_END: {
+        const { position } = this;
+        const start = this.take(this.takeByte());
+        const text = decodeShortUtf16(this.bytes, start, this.position);
+        if (text !== undefined) return this.pass(text);
+        this.position = position;
+        return super.readString();
+      }
       case R.END_ELEMENT:
         return this.pass('');
       case R.DICTIONARY + R.WITH_END:
@@ -74,6 +83,7 @@ export class BinaryReader extends RecordReader {
   }
 
   override readSymbol(): string {
+    if (this.content() === R.DICTIONARY + R.WITH_END) return this.pass(trimWhitespace(this.takeDictionaryText()));
     if (this.content() !== R.CHARS + R.WITH_END) return super.readSymbol();
     const start = this.take(this.takeByte());
     return this.pass(trimWhitespace(decodeRecurring(this.bytes, start, this.position) ?? this.failUtf8()));
@@ -116,7 +126,7 @@ export class BinaryReader extends RecordReader {
   override readDouble(): number {
     switch (this.content()) {
       case R.DOUBLE + R.WITH_END:
-        return this.pass(doubleAt(this.bytes, this.take(8)));
+        return this.pass(doubleAt(this.bytes, this.take(8), this.view));
       case R.FLOAT + R.WITH_END:
         return this.pass(floatAt(this.bytes, this.take(4)));
       default:
@@ -194,13 +204,40 @@ export class BinaryReader extends RecordReader {
       return value;
     }
     this.leave();
-    if (this.depth === 0) {
-      this.scanEpilog();
-    } else {
-      this.record = this.takeByte();
-      this.scanNode();
-    }
+    if (this.depth === 0) this.scanEpilog();
+    else this.scanNext();
     return value;
+  }
+
+  /** Scans the node at `position`. The usual ones take a short cut: an end, or two bytes of start tag and no attribute. */
+  private scanNext(): void {
+    const { bytes, position, scope } = this;
+    if (position + 2 < bytes.length) {
+      const record = bytes[position]!;
+      if (record === R.END_ELEMENT) {
+        this.position = position + 1;
+        this.record = record;
+        this.nodeType = 'endElement';
+        return;
+      }
+      const id = bytes[position + 1]!;
+      const next = bytes[position + 2]!;
+      if ((id & 0x81) === 1 && next >= R.ELEMENT && id >> 1 < this.sessionStrings.length) {
+        const letter = record - R.LETTER_ELEMENT;
+        const binding = letter >= 0 && letter < 26 ? scope.letters[letter] : undefined;
+        if (binding !== undefined || record === R.ELEMENT + R.WITH_DICTIONARY) {
+          this.position = position + 3;
+          this.enter();
+          this.record = next;
+          this.localName = this.sessionStrings[id >> 1]!;
+          this.prefix = binding === undefined ? '' : binding.prefix;
+          this.namespace = binding === undefined ? scope.defaultNamespace : binding.namespace;
+          return;
+        }
+      }
+    }
+    this.record = this.takeByte();
+    this.scanNode();
   }
 
   /** Scans the node that begins with `record`. */

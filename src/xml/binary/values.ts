@@ -31,8 +31,13 @@ export function floatAt(bytes: Uint8Array, at: number): number {
   return scratch.getFloat32(0, true);
 }
 
-export function doubleAt(bytes: Uint8Array, at: number): number {
-  return eightBytesAt(bytes, at).getFloat64(0, true);
+export function doubleAt(bytes: Uint8Array, at: number, view?: DataView): number {
+  return view ? view.getFloat64(at, true) : eightBytesAt(bytes, at).getFloat64(0, true);
+}
+
+/** A view for `doubleAt`, if the message is long enough for making one to pay. */
+export function viewIfLong(bytes: Uint8Array): DataView | undefined {
+  return bytes.length > 512 ? new DataView(bytes.buffer, bytes.byteOffset, bytes.length) : undefined;
 }
 
 export function uniqueIdAt(bytes: Uint8Array, at: number): UniqueId {

@@ -30,6 +30,8 @@ const ITEM_SETTERS: { [T in ArrayItemType]: (view: DataView, at: number, value: 
 class BinaryWriter extends BaseWriter {
   private readonly table: OutgoingStringTable | undefined;
   private readonly ticket: number;
+  /** The table's stamp; without a table, one that no symbol has. */
+  private readonly stamp: number;
   /** If the last record is text, which can then end its element too: its offset from `start`. Otherwise -1. */
   private lastText = -1;
 
@@ -37,8 +39,31 @@ class BinaryWriter extends BaseWriter {
     super();
     this.table = table;
     this.ticket = table === undefined ? 0 : table.begin();
+    this.stamp = table === undefined ? 0 : table.stamp;
     // Most messages of a session add no strings.
     if (table !== undefined) this.putByte(0);
+  }
+
+  /** The usual start tag is two bytes: a name that the session knows, in the latest or the default namespace. */
+  override startElement(name: XmlName, prefix?: string): void {
+    const { scope, position, bytes } = this;
+    const { localSymbol, namespace } = name;
+    const id = localSymbol.sessionId;
+    const isKnown = localSymbol.sessionStamp === this.stamp && id >>> 7 === 0;
+    if (!isKnown || prefix !== undefined || position + 2 > bytes.length) return super.startElement(name, prefix);
+    if (namespace === scope.defaultNamespace) {
+      bytes[position] = R.ELEMENT + R.WITH_DICTIONARY;
+      this.startTagPrefix = '';
+    } else {
+      const binding = scope.latest;
+      if (binding?.namespace !== namespace || binding.letter < 0) return super.startElement(name);
+      bytes[position] = R.LETTER_ELEMENT + binding.letter;
+      this.startTagPrefix = binding.prefix;
+    }
+    bytes[position + 1] = id;
+    this.position = position + 2;
+    this.lastText = -1;
+    this.depth++;
   }
 
   writeString(value: string): void {
@@ -287,7 +312,7 @@ class BinaryWriter extends BaseWriter {
 
   private putUtf16(value: string): void {
     // .NET's reader refuses a lone surrogate, which UTF-8 turns into U+FFFD as well.
-    const text = value.replace(/\p{Surrogate}/gu, '\ufffd');
+    const text = value.toWellFormed();
     this.putLength(R.UTF16, text.length * 2);
     this.reserve(text.length * 2);
     const { view, position } = this;

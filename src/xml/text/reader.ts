@@ -2,10 +2,11 @@ import { isWhitespace } from '../characters.js';
 import type { XmlReader, XmlReaderQuotas } from '../reader.js';
 import { decodeRecurring } from '../recent-strings.js';
 import { decodeUtf8, encodeUtf8 } from '../utf8.js';
-import { endOfRun, MINUS, PLAIN_TEXT, ZERO } from './ascii.js';
+import type { XmlDateTime } from '../values.js';
+import { endOfRun, MINUS, PLAIN_TEXT, POINT, ZERO } from './ascii.js';
+import { plainDateTimeAt } from './plain-values.js';
 import { TextScanner } from './scanner.js';
 
-const POINT = 0x2e;
 /** Up to this many digits, and any power of ten that scales them, are exact in a double. */
 const EXACT_DIGITS = 15;
 
@@ -49,6 +50,12 @@ export class TextReader extends TextScanner {
   override readDouble(): number {
     const value = this.plainNumber(true);
     return Number.isNaN(value) ? super.readDouble() : this.pass(value);
+  }
+
+  override readDateTime(): XmlDateTime {
+    const end = this.plainContentEnd();
+    const value = end < 0 ? undefined : plainDateTimeAt(this.bytes, this.position, end);
+    return value === undefined ? super.readDateTime() : this.pass(value);
   }
 
   /** Where the current element's content ends, if that is plain ASCII; otherwise -1. */

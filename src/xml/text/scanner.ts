@@ -2,6 +2,7 @@ import { ServiceModelError } from '../../errors.js';
 import { BaseReader, TruncatedXmlError } from '../base-reader.js';
 import { isNCName, isWhitespace, quote } from '../characters.js';
 import type { ContentCut, XmlReaderQuotas } from '../reader.js';
+import { LETTERS } from '../namespace-scope.js';
 import { decodeRecurring } from '../recent-strings.js';
 import { decodeUtf8, encodeUtf8 } from '../utf8.js';
 import { APOSTROPHE, BANG, COLON, EQUALS, GREATER, LESS, LINE_FEED, QUESTION, QUOTE, RETURN, SLASH } from './ascii.js';
@@ -180,6 +181,12 @@ export abstract class TextScanner extends BaseReader {
   /** Scans a name with no colon. */
   private scanName(): string {
     const { bytes, position: start } = this;
+    const letter = bytes[start]! - 0x61;
+    // Most prefixes are one letter.
+    if (letter >= 0 && letter < 26 && bytes[start + 1] === COLON) {
+      this.position = start + 1;
+      return LETTERS[letter]!;
+    }
     let end = endOfRun(NAME_PART, bytes, start);
     if (end < bytes.length && bytes[end]! < 0x80 && NAME_START[bytes[start]!] === 1) {
       this.position = end;

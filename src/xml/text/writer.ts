@@ -3,6 +3,7 @@ import { encodeBase64 } from '../base64.js';
 import { qualify } from '../copy.js';
 import { escapeAttribute, escapeText } from '../escape.js';
 import type { XmlSymbol } from '../name.js';
+import { letterOf } from '../namespace-scope.js';
 import { checkedDecimal, formatDouble, formatFloat } from '../numbers.js';
 import type { Recording, XmlTemplate } from '../template.js';
 import { formatDateTime } from '../times.js';
@@ -10,6 +11,7 @@ import type { UniqueId } from '../unique-id.js';
 import type { XmlDateTime } from '../values.js';
 import type { XmlWriter } from '../writer.js';
 import { AMPERSAND, COLON, GREATER, LESS, QUOTE, SLASH, SPACE } from './ascii.js';
+import { PLAIN_VALUE_BYTES, putPlainDateTime, putPlainNumber } from './plain-values.js';
 
 const SHORT = 64;
 /** A multiple of three, so that the pieces join with no padding. */
@@ -35,7 +37,7 @@ export class TextWriter extends BaseWriter {
   }
 
   writeInt32(value: number): void {
-    this.putContent(String(value));
+    if (!this.putPlain(putPlainNumber, value)) this.putContent(String(value));
   }
 
   writeInt64(value: bigint): void {
@@ -47,7 +49,7 @@ export class TextWriter extends BaseWriter {
   }
 
   writeDouble(value: number): void {
-    this.putContent(formatDouble(value));
+    if (!this.putPlain(putPlainNumber, value)) this.putContent(formatDouble(value));
   }
 
   writeDecimal(value: string): void {
@@ -55,7 +57,7 @@ export class TextWriter extends BaseWriter {
   }
 
   writeDateTime(value: XmlDateTime): void {
-    this.putContent(formatDateTime(value));
+    if (!this.putPlain(putPlainDateTime, value)) this.putContent(formatDateTime(value));
   }
 
   writeUniqueId(value: UniqueId | string): void {
@@ -141,8 +143,20 @@ export class TextWriter extends BaseWriter {
     this.putUtf8(text);
   }
 
+  private putPlain<T>(put: (bytes: Uint8Array, at: number, value: T) => number, value: T): boolean {
+    this.seal();
+    this.reserve(PLAIN_VALUE_BYTES);
+    const end = put(this.bytes, this.position, value);
+    if (end >= 0) this.position = end;
+    return end >= 0;
+  }
+
   private putName(prefix: string, localName: XmlSymbol): void {
-    if (prefix !== '') {
+    if (letterOf(prefix) >= 0) {
+      this.reserve(2);
+      this.bytes[this.position++] = prefix.charCodeAt(0);
+      this.bytes[this.position++] = COLON;
+    } else if (prefix !== '') {
       this.putUtf8(prefix);
       this.putByte(COLON);
     }

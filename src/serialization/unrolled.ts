@@ -12,9 +12,20 @@ let serial = 0;
 /** Only positions go into the text. Keys and names stay data, which the code is handed in `members`. */
 function sourceOf(members: readonly Member[]): string {
   const constants = members.map(
-    (_, at) => `const { key: key${at}, name: name${at}, read: read${at}, content: content${at} } = members[${at}];`,
+    (_, at) => `const { key: key${at}, name: name${at}, read: read${at}, content: content${at},
+      writeElement: writeElement${at}, writeContent: writeContent${at} } = members[${at}];`,
   );
-  const steps = members.map(({ holds }, at) => {
+  const writes = members.map(({ writeContent }, at) => {
+    const general = `writeElement${at}(writer, member, scope, owner);`;
+    const plain = `if (member === undefined) ${general}
+      else {
+        writer.startElement(name${at});
+        writeContent${at}(writer, member, scope);
+        writer.endElement();
+      }`;
+    return `position = ${at}; member = owner[key${at}]; ${writeContent ? plain : general}`;
+  });
+  const reads = members.map(({ holds }, at) => {
     const value = holds
       ? `release(read${at}(reader, scope), owner, key${at})`
       : `reader.attributeCount === 0 ? content${at}.read(reader, scope) : read${at}(reader, scope)`;
@@ -25,33 +36,38 @@ function sourceOf(members: readonly Member[]): string {
   // Numbered, since functions with equal text would share what the engine learns about them.
   return `'use strict'; // ${++serial}
     ${constants.join('\n')}
-    return function readMembers(reader, scope, owner = create()) {
+    function write(writer, owner, scope) {
+      let position, member;
+      try {
+        ${writes.join('\n')}
+      } catch (error) {
+        throw within(error, members[position].key, owner);
+      }
+    }
+    function read(reader, scope, owner = create()) {
       let position = 0;
       reader.readStartElement();
       inOrder: try {
-        ${steps.join('\n')}
+        ${reads.join('\n')}
       } catch (error) {
         throw within(error, members[position].key);
       }
       if (position === ${members.length} && reader.moveToContent() === 'endElement') reader.readEndElement();
       else readRest(reader, scope, owner, position);
       return owner;
-    };`;
+    }
+    return { write, read };`;
 }
 
 /**
- * The `read` of `memberLoop` written out for one contract, so that each store and call sees one shape. Writing gains
- * nothing from this. Undefined where code cannot be made from text, as under a Content Security Policy.
+ * `memberLoop` written out for one contract, so that each load, store and call sees one shape. Undefined
+ * where code cannot be made from text, as under a Content Security Policy.
  */
-export function unrolledRead(
-  members: readonly Member[],
-  create: () => Owner,
-  readRest: ReadRest,
-): Content['read'] | undefined {
+export function unrolledLoop(members: readonly Member[], create: () => Owner, readRest: ReadRest): Content | undefined {
   if (!isAllowed || members.length > MAX_MEMBERS) return undefined;
   try {
     const make = new Function('members', 'create', 'readRest', 'within', 'release', sourceOf(members));
-    return make(members, create, readRest, within, release) as Content['read'];
+    return make(members, create, readRest, within, release) as Content;
   } catch (error) {
     // Hardened JavaScript throws a TypeError.
     if (!(error instanceof EvalError || error instanceof TypeError)) throw error;
