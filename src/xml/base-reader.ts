@@ -146,9 +146,12 @@ export abstract class BaseReader implements XmlReader {
   }
 
   attributes(): XmlAttribute[] {
-    return this.slots
-      .slice(0, this.attributeCount)
-      .map(({ prefix, localName, namespace, value }) => ({ prefix, localName, namespace, value }));
+    const attributes = new Array<XmlAttribute>(this.attributeCount);
+    for (let index = 0; index < attributes.length; index++) {
+      const { prefix, localName, namespace, value } = this.slots[index]!;
+      attributes[index] = { prefix, localName, namespace, value };
+    }
+    return attributes;
   }
 
   namespaceDeclarations(): NamespaceDeclaration[] {

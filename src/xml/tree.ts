@@ -69,7 +69,12 @@ export class XmlElement implements QualifiedName {
   }
 
   attribute(localName: string, namespace = ''): string | undefined {
-    return this.attributes.find((each) => each.localName === localName && each.namespace === namespace)?.value;
+    const { attributes } = this;
+    for (let index = 0; index < attributes.length; index++) {
+      const each = attributes[index]!;
+      if (each.localName === localName && each.namespace === namespace) return each.value;
+    }
+    return undefined;
   }
 
   lookupNamespace(prefix: string): string | undefined {

@@ -57,7 +57,9 @@ export abstract class TextScanner extends BaseReader {
   }
 
   protected text(): string {
-    return (this.decoded ??= decodeUtf8(this.bytes, this.nodeStart, this.position)!);
+    // Most of a file's text is its indentation.
+    const decode = this.kind === 'file' ? decodeRecurring : decodeUtf8;
+    return (this.decoded ??= decode(this.bytes, this.nodeStart, this.position)!);
   }
 
   protected malformed(problem: string, at = this.nodeStart): ServiceModelError {
@@ -296,10 +298,12 @@ export abstract class TextScanner extends BaseReader {
   private lineAt(offset: number): number {
     const { bytes } = this;
     if (offset < this.countedTo) [this.countedTo, this.countedLines] = [0, 1];
+    let lines = this.countedLines;
     for (let at = this.countedTo; at < offset; at++) {
-      if (bytes[at] === LINE_FEED || (bytes[at] === RETURN && bytes[at + 1] !== LINE_FEED)) this.countedLines++;
+      const byte = bytes[at]!;
+      if (byte <= RETURN && (byte === LINE_FEED || (byte === RETURN && bytes[at + 1] !== LINE_FEED))) lines++;
     }
     this.countedTo = offset;
-    return this.countedLines;
+    return (this.countedLines = lines);
   }
 }
