@@ -7,7 +7,7 @@ import { elementSerializer } from '../serialization/index.js';
 import { createTextReader, xmlName, xmlSymbol, type XmlWriter } from '../xml/index.js';
 import type { OutgoingHeader, ReceivedHeader } from './message.js';
 import { soapNames } from './soap-names.js';
-import { ENVELOPE_NAMESPACES, type MessageVersion } from './version.js';
+import { ENVELOPE_NAMESPACES, NEXT_ROLES, ULTIMATE_RECEIVER, type MessageVersion } from './version.js';
 import { openFragment } from './xml-text.js';
 
 /** A header that writes a value. */
@@ -132,7 +132,8 @@ export function headersOf(headers: Iterable<MessageHeader> | undefined, settings
 
 /** A header that came in one SOAP version may leave in the other, where its attributes have other names. */
 function writeXmlHeader(writer: XmlWriter, xml: string, version: MessageVersion): void {
-  const foreign = ENVELOPE_NAMESPACES[version.envelope === 'soap11' ? 'soap12' : 'soap11'];
+  const other = version.envelope === 'soap11' ? 'soap12' : 'soap11';
+  const foreign = ENVELOPE_NAMESPACES[other];
   const reader = openFragment(xml);
   const attributes = reader.attributes();
   if (!attributes.some(({ namespace }) => namespace === foreign)) return writer.writeXml(xml);
@@ -143,11 +144,14 @@ function writeXmlHeader(writer: XmlWriter, xml: string, version: MessageVersion)
     if (namespace !== foreign) writer.declareNamespace(xmlSymbol(namespace), prefix);
   }
   for (const { localName, namespace, prefix, value } of attributes) {
-    if (namespace !== foreign) writer.writeAttribute(xmlName(localName, namespace), value, prefix);
-    else if (localName === 'mustUnderstand')
+    if (namespace !== foreign) {
+      writer.writeAttribute(xmlName(localName, namespace), value, prefix);
+    } else if (localName === 'mustUnderstand') {
       writer.writeAttribute(names.mustUnderstand, /1|true/.test(value) ? '1' : '0');
-    else if (/^(actor|role)$/.test(localName))
-      writer.writeAttribute(version.envelope === 'soap11' ? names.actor : names.role, value);
+    } else if (/^(actor|role)$/.test(localName) && value !== ULTIMATE_RECEIVER) {
+      const role = value === NEXT_ROLES[other] ? NEXT_ROLES[version.envelope] : value;
+      writer.writeAttribute(version.envelope === 'soap11' ? names.actor : names.role, role);
+    }
   }
   reader.readStartElement();
   while (reader.nodeType !== 'endElement') writer.writeNode(reader);

@@ -23,6 +23,15 @@ export const ADDRESSING_NAMESPACES = {
   august2004: 'http://schemas.xmlsoap.org/ws/2004/08/addressing',
 } as const;
 
+/** The actor, or role, of a header that is for whoever gets the message next. */
+export const NEXT_ROLES = {
+  soap11: 'http://schemas.xmlsoap.org/soap/actor/next',
+  soap12: `${ENVELOPE_NAMESPACES.soap12}/role/next`,
+} as const;
+
+/** SOAP 1.2's name for the role that a header has when it names none. */
+export const ULTIMATE_RECEIVER = `${ENVELOPE_NAMESPACES.soap12}/role/ultimateReceiver`;
+
 /** The address that means "answer on this connection". */
 export function anonymousAddress({ addressing }: MessageVersion): string {
   return ADDRESSING_NAMESPACES[addressing] + (addressing === 'august2004' ? '/role/anonymous' : '/anonymous');

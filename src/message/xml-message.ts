@@ -14,18 +14,19 @@ import {
 } from './message.js';
 import type { SoapNames } from './soap-names.js';
 import { addressingFault } from './standard-faults.js';
-import { ENVELOPE_NAMESPACES, anonymousAddress, type MessageVersion } from './version.js';
+import {
+  ENVELOPE_NAMESPACES,
+  NEXT_ROLES,
+  ULTIMATE_RECEIVER,
+  anonymousAddress,
+  type MessageVersion,
+} from './version.js';
 import { readContentXml } from './xml-text.js';
 
 /** Every header costs an object and a copy, which a message of tiny ones would multiply. */
 const MOST_HEADERS = 1024;
 
-const OUR_ROLES = [
-  '',
-  'http://schemas.xmlsoap.org/soap/actor/next',
-  `${ENVELOPE_NAMESPACES.soap12}/role/next`,
-  `${ENVELOPE_NAMESPACES.soap12}/role/ultimateReceiver`,
-];
+const OUR_ROLES = ['', NEXT_ROLES.soap11, NEXT_ROLES.soap12, ULTIMATE_RECEIVER];
 
 /** Reading an envelope of one version. */
 export interface EnvelopeFormat {

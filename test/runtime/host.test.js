@@ -246,6 +246,18 @@ test("a message contract's header in another namespace is an error that names bo
   expect((await failureOf(channel.submit({ id: 5 }))).reason).toMatch(/"urn:theirs".*"urn:ours"/);
 });
 
+test.each([
+  ['http://www.w3.org/2003/05/soap-envelope/role/next', ' s:actor="http://schemas.xmlsoap.org/soap/actor/next"'],
+  ['http://www.w3.org/2003/05/soap-envelope/role/ultimateReceiver', ''],
+])('a header written for SOAP 1.2 with the role %s leaves as SOAP 1.1 has it', async (role, actor) => {
+  let received;
+  const subtract = (_a, _b, { headers }) => ([received] = headers) && 0;
+  const channel = (await serve(Maths, { subtract }, { transport: 'http' })).connect();
+  const xml = `<Hop xmlns:e="http://www.w3.org/2003/05/soap-envelope" e:role="${role}"/>`;
+  await withOptions(channel, { headers: [{ xml }] }).subtract(1, 1);
+  expect(received.xml.replace(/ xmlns:s="[^"]*"/, '')).toBe(`<Hop${actor}/>`);
+});
+
 test('mistakes in setting up are named at once', () => {
   expect(() => new ServiceHost(Maths, {})).toThrow(/no function for: subtract/);
   expect(() => new ServiceHost(Maths, class {})).toThrow(/perCall/);

@@ -5,7 +5,8 @@ import ts from 'typescript';
 export function typeErrors(project) {
   const { config } = ts.readConfigFile(project, ts.sys.readFile);
   const { fileNames, options, errors } = ts.parseJsonConfigFileContent(config, ts.sys, dirname(project), {}, project);
-  const program = ts.createProgram(fileNames, options);
+  const host = { ...ts.createCompilerHost(options), jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors };
+  const program = ts.createProgram(fileNames, options, host);
   const diagnostics = fileNames.flatMap((name) => ts.getPreEmitDiagnostics(program, program.getSourceFile(name)));
-  return ts.formatDiagnostics([...errors, ...diagnostics], ts.createCompilerHost(options));
+  return ts.formatDiagnostics([...errors, ...diagnostics], host);
 }
