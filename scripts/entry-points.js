@@ -1,5 +1,5 @@
 // The package's entry points, read from its `exports` so that the two cannot drift apart.
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 
 /** The root of the checkout. */
@@ -16,8 +16,6 @@ const entryOf = (subpath, condition, target) => ({
 });
 
 /** Each import path under each of its conditions, with its source file and the name of its bundle. */
-export const entryPoints = Object.entries(manifest.exports)
-  .flatMap(([subpath, targets]) =>
-    ['import', 'browser'].filter((key) => targets[key]).map((key) => entryOf(subpath, key, targets[key])),
-  )
-  .filter(({ source }) => existsSync(source));
+export const entryPoints = Object.entries(manifest.exports).flatMap(([subpath, targets]) =>
+  ['import', 'browser'].filter((key) => targets[key]).map((key) => entryOf(subpath, key, targets[key])),
+);
