@@ -14,7 +14,12 @@ export default defineConfig(
   ts.configs.recommended,
   {
     languageOptions: { globals: { ...globals.node } },
-    rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }] },
+    rules: {
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { argsIgnorePattern: '^_', varsIgnorePattern: '^_$', ignoreRestSiblings: true },
+      ],
+    },
   },
   {
     files: ['{src,transports,extensions,tools}/**/*.ts'],

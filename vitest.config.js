@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { entryPoints } from './scripts/entry-points.js';
 
@@ -9,6 +10,8 @@ const project = (test) => ({ resolve: { alias }, test });
 
 export default defineConfig({
   test: {
+    // Many tests wait on another process, so the core that vitest would leave free is used too.
+    maxWorkers: availableParallelism(),
     globalSetup: 'test/support/build.js',
     projects: [
       project({
