@@ -40,7 +40,7 @@ static string Hash(byte[] bytes) => Convert.ToHexStringLower(SHA256.HashData(byt
 static Binding Named(string name)
 {
     var words = name.Split('-');
-    var binding = new CustomBinding(Bindings.Named($"{words[0]}-{words[1]}", int.MaxValue));
+    var binding = new CustomBinding(Bindings.Named($"{words[0]}-{words[1]}"));
     var encoding = binding.Elements.Find<MessageEncodingBindingElement>();
     if (words.Contains("mtom"))
     {
