@@ -23,6 +23,9 @@ import { RequestLink } from './request-link.js';
 import { Route } from './route.js';
 import { isContextLost } from './security-session.js';
 
+/** How long an idle channel that holds no connection stays known to its factory. */
+const LINGER_MS = 100;
+
 /** What a factory gives each of its channels. */
 export interface ChannelSettings extends CallbackSettings {
   readonly address: string;
@@ -56,6 +59,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
   #faultCause: unknown;
   #closing: Promise<void> | undefined;
   #whenIdle: (() => void) | undefined;
+  #lingering: ReturnType<typeof setTimeout> | undefined;
   #keepAlive: ReturnType<typeof setInterval> | undefined;
 
   constructor(settings: ChannelSettings, connectors: Connectors, scheduler: Scheduler, callbacks: object) {
@@ -257,8 +261,13 @@ export class ServiceChannel implements CallTarget, LinkOwner {
 
   #onIdle(): void {
     this.#whenIdle?.();
-    const { transport, protocol } = this.binding;
-    if (transport.shape === 'request' && !protocol && !this.#lifecycle.hasListeners && !this.#closing) this.#release();
+    if (this.#lingering || this.binding.transport.shape !== 'request' || this.binding.protocol) return;
+    // Not at once, or a run of calls would join the factory and set a timer for each.
+    this.#lingering = setTimeout(() => {
+      this.#lingering = undefined;
+      if (this.calls.size === 0 && !this.#lifecycle.hasListeners && !this.#closing) this.#release();
+    }, LINGER_MS);
+    this.#lingering.unref?.();
   }
 
   #release(): void {

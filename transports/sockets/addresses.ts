@@ -9,7 +9,7 @@ export function canonicalPath(path: string): string {
   while (path[end - 1] === '/') end--;
   const trimmed = path.slice(0, end);
   try {
-    return decodeURI(trimmed).toLowerCase();
+    return (trimmed.includes('%') ? decodeURI(trimmed) : trimmed).toLowerCase();
   } catch {
     // A stray percent sign stands for itself.
     return trimmed.toLowerCase();

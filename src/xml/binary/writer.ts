@@ -66,8 +66,17 @@ class BinaryWriter extends BaseWriter {
     this.depth++;
   }
 
+  /** The usual end is one bit in the text record before it. */
+  override endElement(): void {
+    const { depth, lastText } = this;
+    if (lastText < 0 || depth === 0 || this.scope.latestDepth === depth) return super.endElement();
+    this.bytes[this.start + lastText]! += R.WITH_END;
+    this.lastText = -1;
+    this.depth = depth - 1;
+  }
+
   writeString(value: string): void {
-    if (value !== '') this.putString(value);
+    if (value.length > 0) this.putString(value);
   }
 
   writeSymbol(value: XmlSymbol): void {
@@ -291,7 +300,7 @@ class BinaryWriter extends BaseWriter {
 
   private putString(value: string): void {
     const { length } = value;
-    if (length === 0 || value === '0' || value === '1') {
+    if (length === 0 || (length === 1 && (value === '0' || value === '1'))) {
       this.putText(length === 0 ? R.EMPTY : value === '0' ? R.ZERO : R.ONE, 0);
     } else if (length <= SHORT) {
       const at = this.putText(R.CHARS, 1 + length * 3);

@@ -23,7 +23,7 @@ export class TextWriter extends BaseWriter {
   private readonly openPrefixes: string[] = [];
 
   writeString(value: string): void {
-    if (value === '') return;
+    if (value.length === 0) return;
     this.seal();
     this.putEscaped(value, escapeText);
   }

@@ -1,11 +1,14 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { ByteStream, Packet } from '../../../src/encoding/packet.js';
+import { stringOfCodes } from '../../../src/xml/base64.js';
 import { OVERDRAFT_MS, UnsentBytes } from '../../sockets/unsent-bytes.js';
 import { acceptedCoding, compress, compressStream } from '../content-coding.js';
 import { stalled } from '../limits.js';
 import { discard, isStream, pump } from '../streams.js';
 import type { WebEndpoint } from './endpoint.js';
 import { dropRest, refusalOf, refuse, type Refusal } from './responses.js';
+
+const SMALL_BODY_BYTES = 2048;
 
 /** The response to one request. It keeps a caller who reads slowly within the host's time and memory. */
 export class Reply {
@@ -96,7 +99,9 @@ export class Reply {
 
   #end(body: Uint8Array | undefined): void {
     const { buffers, sendTimeoutMs } = this.#endpoint.settings;
-    const unsent = this.response.end(body).writableLength;
+    // Node joins text to the head and writes once, which for a small body is cheaper than a vector of two.
+    const text = body && body.length <= SMALL_BODY_BYTES ? stringOfCodes(body) : undefined;
+    const unsent = (text ? this.response.end(text, 'latin1') : this.response.end(body)).writableLength;
     if (unsent === 0) return;
     this.#unsent = new UnsentBytes(buffers, this.response.req.socket, () => this.response.destroy());
     this.deadline = performance.now() + (this.#unsent.set(unsent) ? sendTimeoutMs : OVERDRAFT_MS);
