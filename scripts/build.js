@@ -10,17 +10,28 @@ const programs = [
   { name: 'cli', source: join(root, 'tools/cli/main.ts') },
 ];
 
-let core;
-
-/** All that the root entry point imports is one chunk, so that start-up reads one file. */
-function chunkOf(id, graph) {
-  if (core === undefined) {
-    core = new Set([join(root, 'src/index.ts')]);
-    for (const module of core)
-      for (const imported of graph.getModuleInfo(module)?.importedIds ?? []) core.add(imported);
-  }
-  return core.has(id) ? 'core' : null;
+/** All that an entry point imports, except by `import()`. */
+function closureOf(folder, graph) {
+  const modules = new Set([join(root, folder, 'index.ts')]);
+  for (const id of modules) for (const imported of graph.getModuleInfo(id)?.importedIds ?? []) modules.add(imported);
+  return modules;
 }
+
+/** A chunk of the modules that at least `count` of the entry points in these folders import. */
+function sharedChunk(chunk, priority, count, folders) {
+  let closures;
+  const name = (id, graph) => {
+    closures ??= folders.map((folder) => closureOf(folder, graph));
+    return closures.filter((modules) => modules.has(id)).length >= count ? chunk : null;
+  };
+  return { name, debugName: chunk, priority };
+}
+
+// So that start-up reads few files.
+const groups = [
+  sharedChunk('core', 2, 1, ['src']),
+  sharedChunk('transports', 1, 2, ['transports/tcp', 'transports/http', 'transports/websocket']),
+];
 
 // Declarations come from tsc and stay.
 rmSync(join(dist, 'chunks'), { recursive: true, force: true });
@@ -28,13 +39,14 @@ await build({
   input: Object.fromEntries([...entryPoints, ...programs].map(({ name, source }) => [name, source])),
   external: (id) => !id.startsWith('.') && !isAbsolute(id),
   platform: 'node',
+  preserveEntrySignatures: 'strict',
   transform: { target: 'node20.19' },
   output: {
     dir: dist,
     chunkFileNames: 'chunks/[name]-[hash].js',
-    codeSplitting: { groups: [{ name: chunkOf, debugName: 'core' }] },
+    codeSplitting: { groups },
     // Parsing is most of the start-up. Functions and classes keep their names, for stack traces.
-    minify: { compress: false, mangle: { toplevel: false } },
+    minify: { compress: false, mangle: { toplevel: false }, codegen: { asciiOnly: true } },
     sourcemap: true,
   },
 });

@@ -1,5 +1,5 @@
 import { registerLocalEndpoint } from '../channel/local-endpoints.js';
-import { transportSettings } from '../channel/binding.js';
+import { transportSettings, type Binding } from '../channel/binding.js';
 import { createEncoder } from '../channel/packets.js';
 import type {
   Acceptor,
@@ -13,13 +13,23 @@ import type {
 import type { MessageEncoder } from '../encoding/encoding.js';
 import type { Packet } from '../encoding/packet.js';
 import { ServiceModelError } from '../errors.js';
-import type { EndpointDispatcher } from './endpoint-dispatcher.js';
+import { EndpointDispatcher, type HostRuntime } from './endpoint-dispatcher.js';
 import { HostSession } from './host-session.js';
 import type { EndpointOptions } from './options.js';
 import { SingleRequest } from './single-request.js';
 
 /** Answers a GET at an endpoint's address, or gives nothing. */
 export type PageSource = (request: PageRequest) => Promise<Packet | undefined>;
+
+/** The listener for an endpoint of a host, not yet open. */
+export function createListener(
+  host: HostRuntime,
+  { binding, address }: { readonly binding: Binding; readonly address: string },
+  options: EndpointOptions,
+  pages?: PageSource,
+): EndpointListener {
+  return new EndpointListener(new EndpointDispatcher(host, binding, address, options), pages);
+}
 
 /** One endpoint while it is served: its transport's listener, and the sessions that came through it. */
 export class EndpointListener implements Acceptor {

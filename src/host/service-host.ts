@@ -10,8 +10,8 @@ import type { ContractDescription } from '../contract/description.js';
 import type { CallbackProxy, Implementation, ServiceContract } from '../contract/public.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import { checkHostSecurity } from '../security/checks.js';
-import { EndpointDispatcher, type HostRuntime } from './endpoint-dispatcher.js';
-import { EndpointListener } from './endpoint-listener.js';
+import type { HostRuntime } from './endpoint-dispatcher.js';
+import type { EndpointListener } from './endpoint-listener.js';
 import { disposeInstance } from './instances.js';
 import { checkHostOptions, type EndpointOptions, type ServiceHostOptions } from './options.js';
 import { Throttle } from './throttle.js';
@@ -118,14 +118,13 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> implements
     warnOfUnusedHooks(runtime, this.#planned);
     const { metadata } = this.#options;
     try {
+      // Only now, so that a process that is only a client never loads it.
+      const { createListener } = await import('./endpoint-listener.js');
       const publisher = metadata
         ? new (await import('./metadata/publisher.js')).MetadataPublisher(runtime, metadata, this.#planned)
         : undefined;
       for (const { endpoint, options } of this.#planned) {
-        const listener = new EndpointListener(
-          new EndpointDispatcher(runtime, endpoint.binding, endpoint.address, options),
-          publisher?.pagesOf(endpoint),
-        );
+        const listener = createListener(runtime, endpoint, options, publisher?.pagesOf(endpoint));
         this.#listeners.push(listener);
         await listener.open(options);
         endpoint.address = listener.endpoint.address;

@@ -1,4 +1,3 @@
-import { createConnection } from 'node:net';
 import type { ConnectorSettings } from '../../src/channel/transport.js';
 import type { StreamUpgrade } from '../../src/security/stream-upgrade.js';
 import { hostOf } from '../sockets/addresses.js';
@@ -20,6 +19,8 @@ export class Dialer {
   dial(): Link {
     const url = new URL(this.#settings.address);
     const port = url.port === '' ? DEFAULT_PORT : Number(url.port);
+    // Not imported, which would add a tenth to the start-up of a program that never connects.
+    const { createConnection } = process.getBuiltinModule('node:net');
     const link = new Link(createConnection({ ...SOCKET_OPTIONS, host: hostOf(url), port }).unref());
     this.#links.add(link);
     link.socket.on('close', () => this.#links.delete(link));

@@ -5,8 +5,8 @@ import type { PageRequest } from '../../channel/transport.js';
 import type { Packet } from '../../encoding/packet.js';
 import { textEncoding } from '../../encoding/text.js';
 import { ServiceModelError } from '../../errors.js';
-import { EndpointDispatcher, type HostRuntime } from '../endpoint-dispatcher.js';
-import { EndpointListener, type PageSource } from '../endpoint-listener.js';
+import type { EndpointDispatcher, HostRuntime } from '../endpoint-dispatcher.js';
+import { createListener, type EndpointListener, type PageSource } from '../endpoint-listener.js';
 import type { EndpointOptions } from '../options.js';
 import { FORM_PATH, formRouteOf } from './help/form-route.js';
 import { helpPages } from './help/page.js';
@@ -66,7 +66,7 @@ export class MetadataPublisher {
       options: EndpointOptions,
       pages?: PageSource,
     ): Promise<EndpointDispatcher> => {
-      const listener = new EndpointListener(new EndpointDispatcher(host, binding, address, options), pages);
+      const listener = createListener(host, { binding, address }, options, pages);
       listeners.push(listener);
       await listener.open(options);
       return listener.endpoint;
