@@ -49,10 +49,11 @@ export const Bench = serviceContract({
 export function contender(scheme, binding, create = 'createChannel') {
   const addressOf = (port) => `${scheme}://${HOST}:${port}/bench`;
   return {
-    serve(port) {
+    async serve(port) {
       const host = new ServiceHost(Bench, service);
       host.addEndpoint(binding, addressOf(port));
-      return host.open();
+      await host.open();
+      return host;
     },
     connect(port) {
       const factory = new ChannelFactory(Bench, binding, addressOf(port));

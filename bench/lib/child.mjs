@@ -34,6 +34,7 @@ const commands = {
     const micros = (q) => sorted[Math.floor(q * sorted.length)] * 1000;
     return { calls: times.length, callsPerSecond, p50Us: micros(0.5), p99Us: micros(0.99), cpu };
   },
+  only: () => contender.only ?? Object.keys(workloads),
   close: () => client.close(),
 };
 
