@@ -5,6 +5,20 @@ let encoder: InstanceType<typeof TextEncoder> | undefined;
 let decoder: InstanceType<typeof TextDecoder> | undefined;
 const codesByLength: number[][] = [];
 
+// V8 has many layouts of string. Where users' strings come by, `text.length` and `text.charCodeAt` meet too many of them
+// and turn into slow look-ups. These two do not depend on the layout.
+const { charCodeAt } = String.prototype;
+
+/** `text.length`, for a user's string on a hot path. */
+export function lengthOf(text: string): number {
+  return `${text}`.length;
+}
+
+/** `text.charCodeAt(index)`, for a user's string on a hot path. */
+export function codeAt(text: string, index: number): number {
+  return charCodeAt.call(text, index);
+}
+
 /** The engine's own copy of a string. Two such copies compare by address, equal or not. */
 export function internalize(text: string): string {
   const holder = Object.create(null) as Record<string, number>;
@@ -24,11 +38,11 @@ export function utf8Length(text: string): number {
 
 /** Encodes into `bytes`, which must have room. Returns where the text ends. */
 export function writeUtf8(text: string, bytes: Uint8Array, start: number): number {
-  const length = text.length;
+  const length = lengthOf(text);
   if (length > SHORT) return start + (encoder ??= new TextEncoder()).encodeInto(text, bytes.subarray(start)).written;
   let at = start;
   for (let index = 0; index < length; index++) {
-    let code = text.charCodeAt(index);
+    let code = codeAt(text, index);
     if (code < 0x80) {
       bytes[at++] = code;
       continue;

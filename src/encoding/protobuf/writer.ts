@@ -1,6 +1,6 @@
 import { Cycle } from '../../serialization/values/misfit.js';
 import { Output } from '../../xml/output.js';
-import { utf8Length, writeUtf8 } from '../../xml/utf8.js';
+import { lengthOf, utf8Length, writeUtf8 } from '../../xml/utf8.js';
 
 const WORD = 2 ** 32;
 /** At three bytes for each character, the length of such a string still takes one byte. */
@@ -60,11 +60,12 @@ export class ProtoWriter extends Output {
   }
 
   string(text: string): void {
-    if (text.length > SHORT_STRING) {
+    const length = lengthOf(text);
+    if (length > SHORT_STRING) {
       this.uint32(utf8Length(text));
       return this.putUtf8(text);
     }
-    this.reserve(1 + text.length * 3);
+    this.reserve(1 + length * 3);
     const { bytes, position } = this;
     this.position = writeUtf8(text, bytes, position + 1);
     bytes[position] = this.position - position - 1;

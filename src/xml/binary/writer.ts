@@ -5,7 +5,7 @@ import type { XmlName, XmlSymbol } from '../name.js';
 import { letterOf } from '../namespace-scope.js';
 import type { Recording, XmlTemplate } from '../template.js';
 import { UniqueId } from '../unique-id.js';
-import { utf8Length, writeUtf8 } from '../utf8.js';
+import { lengthOf, utf8Length, writeUtf8 } from '../utf8.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from '../values.js';
 import type { XmlWriter } from '../writer.js';
 import * as R from './records.js';
@@ -76,7 +76,7 @@ class BinaryWriter extends BaseWriter {
   }
 
   writeString(value: string): void {
-    if (value.length > 0) this.putString(value);
+    if (lengthOf(value) > 0) this.putString(value);
   }
 
   writeSymbol(value: XmlSymbol): void {
@@ -299,7 +299,7 @@ class BinaryWriter extends BaseWriter {
   }
 
   private putString(value: string): void {
-    const { length } = value;
+    const length = lengthOf(value);
     if (length === 0 || (length === 1 && (value === '0' || value === '1'))) {
       this.putText(length === 0 ? R.EMPTY : value === '0' ? R.ZERO : R.ONE, 0);
     } else if (length <= SHORT) {

@@ -8,6 +8,7 @@ import { checkedDecimal, formatDouble, formatFloat } from '../numbers.js';
 import type { Recording, XmlTemplate } from '../template.js';
 import { formatDateTime } from '../times.js';
 import type { UniqueId } from '../unique-id.js';
+import { codeAt, lengthOf } from '../utf8.js';
 import type { XmlDateTime } from '../values.js';
 import type { XmlWriter } from '../writer.js';
 import { AMPERSAND, COLON, GREATER, LESS, QUOTE, SLASH, SPACE } from './ascii.js';
@@ -23,7 +24,7 @@ export class TextWriter extends BaseWriter {
   private readonly openPrefixes: string[] = [];
 
   writeString(value: string): void {
-    if (value.length === 0) return;
+    if (lengthOf(value) === 0) return;
     this.seal();
     this.putEscaped(value, escapeText);
   }
@@ -171,13 +172,13 @@ export class TextWriter extends BaseWriter {
   }
 
   private putEscaped(text: string, escape: (text: string) => string): void {
-    const length = text.length;
+    const length = lengthOf(text);
     if (length <= SHORT) {
       this.reserve(length);
       const { bytes, position } = this;
       let index = 0;
       for (; index < length; index++) {
-        const code = text.charCodeAt(index);
+        const code = codeAt(text, index);
         if (code < SPACE || code > 0x7e || code === LESS || code === GREATER || code === AMPERSAND || code === QUOTE)
           break;
         bytes[position + index] = code;
