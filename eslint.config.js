@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import noCycles from './scripts/no-cycles.js';
 
 // Each folder of src/ may import only the folders before it.
 const layers = 'contract xml serialization message encoding channel security bindings calls client host'.split(' ');
@@ -23,7 +24,9 @@ export default defineConfig(
   },
   {
     files: ['{src,transports,extensions,tools}/**/*.ts'],
+    plugins: { local: { rules: { 'no-cycles': noCycles } } },
     rules: {
+      'local/no-cycles': 'error',
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/consistent-type-imports': ['error', { disallowTypeAnnotations: false }],
       eqeqeq: ['error', 'always', { null: 'ignore' }],
@@ -33,5 +36,8 @@ export default defineConfig(
     forbid([`src/${layer}/**`], outside(...layers.slice(index + 1), 'transports', 'extensions', 'tools')),
   ),
   forbid(['transports/**'], outside('extensions', 'tools')),
-  forbid(['extensions/**'], outside('tools')),
+  forbid(['extensions/**'], outside('tools'), {
+    regex: '/src/(bindings|calls|client|host(?!/metadata/))/',
+    message: 'An extension joins the runtime through src/index.js.',
+  }),
 );

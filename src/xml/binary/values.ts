@@ -12,6 +12,7 @@ const KINDS = ['unspecified', 'utc', 'local', 'local'] as const;
 // Going through this costs less than making a DataView for each message.
 const scratch = new DataView(new ArrayBuffer(8));
 
+/** A little-endian 32-bit integer. */
 export function int32At(bytes: Uint8Array, at: number): number {
   return bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24);
 }
@@ -22,15 +23,18 @@ function eightBytesAt(bytes: Uint8Array, at: number): DataView {
   return scratch;
 }
 
+/** A little-endian signed 64-bit integer. */
 export function int64At(bytes: Uint8Array, at: number): bigint {
   return eightBytesAt(bytes, at).getBigInt64(0, true);
 }
 
+/** A little-endian float, widened. */
 export function floatAt(bytes: Uint8Array, at: number): number {
   scratch.setInt32(0, int32At(bytes, at), true);
   return scratch.getFloat32(0, true);
 }
 
+/** A little-endian double. `view` is that of `viewIfLong`. */
 export function doubleAt(bytes: Uint8Array, at: number, view?: DataView): number {
   return view ? view.getFloat64(at, true) : eightBytesAt(bytes, at).getFloat64(0, true);
 }
@@ -40,6 +44,7 @@ export function viewIfLong(bytes: Uint8Array): DataView | undefined {
   return bytes.length > 512 ? new DataView(bytes.buffer, bytes.byteOffset, bytes.length) : undefined;
 }
 
+/** The 16 bytes of a UniqueId or Guid record. */
 export function uniqueIdAt(bytes: Uint8Array, at: number): UniqueId {
   return new UniqueId(int32At(bytes, at), int32At(bytes, at + 4), int32At(bytes, at + 8), int32At(bytes, at + 12));
 }
@@ -113,6 +118,7 @@ export function dateTimeAt(bytes: Uint8Array, at: number): XmlDateTime | undefin
   return { epochMs, ticks, kind, offsetMinutes: Math.ceil(beyond / 60_000) * (epochMs < 0 ? 1 : -1) };
 }
 
+/** The reverse of `dateTimeAt`. */
 export function setDateTime(view: DataView, at: number, { epochMs, ticks, kind }: XmlDateTime): void {
   const ms = epochMs - MIN_EPOCH_MS;
   const highMs = Math.floor(ms / WORD);
@@ -130,6 +136,7 @@ export function setVarint(bytes: Uint8Array, at: number, value: number): number 
   return at + 1;
 }
 
+/** How many bytes `setVarint` writes. */
 export function varintLength(value: number): number {
   return Math.ceil((32 - Math.clz32(value | 1)) / 7);
 }

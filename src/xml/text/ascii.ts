@@ -1,22 +1,41 @@
 // The bytes of XML's syntax.
+/** `\t` */
 export const TAB = 0x09;
+/** `\n` */
 export const LINE_FEED = 0x0a;
+/** `\r` */
 export const RETURN = 0x0d;
+/** `' '` */
 export const SPACE = 0x20;
+/** `!` */
 export const BANG = 0x21;
+/** `"` */
 export const QUOTE = 0x22;
+/** `&` */
 export const AMPERSAND = 0x26;
+/** `'` */
 export const APOSTROPHE = 0x27;
+/** `-` */
 export const MINUS = 0x2d;
+/** `.` */
 export const POINT = 0x2e;
+/** `/` */
 export const SLASH = 0x2f;
+/** `0` */
 export const ZERO = 0x30;
+/** `:` */
 export const COLON = 0x3a;
+/** `;` */
 export const SEMICOLON = 0x3b;
+/** `<` */
 export const LESS = 0x3c;
+/** `=` */
 export const EQUALS = 0x3d;
+/** `>` */
 export const GREATER = 0x3e;
+/** `?` */
 export const QUESTION = 0x3f;
+/** `]` */
 export const CLOSE_BRACKET = 0x5d;
 
 function byteSet(pattern: RegExp): Uint8Array {
