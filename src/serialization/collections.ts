@@ -10,6 +10,7 @@ import { childNamespace, xmlNameOf } from './names.js';
 import { type ReadScope, SIZE, type WriteScope } from './references.js';
 import { toDate } from './values/date-time.js';
 import { recall, release } from './values/held.js';
+import { newList } from './values/lists.js';
 import { Misfit, within } from './values/misfit.js';
 import { check, checkArray, checkItems, checkMap } from './values/primitives.js';
 
@@ -106,7 +107,7 @@ export function arrayContent(type: ArrayType, compiler: Compiler): Content {
       open(writer, checkArray(value).length);
       items.write(writer, value, scope);
     },
-    read(reader, scope, array: unknown[] = []) {
+    read(reader, scope, array: unknown[] = newList()) {
       reader.readStartElement();
       items.read(reader, scope, array);
       endOfItems(reader, name);
