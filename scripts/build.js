@@ -11,17 +11,17 @@ const programs = [
 ];
 
 /** All that an entry point imports, except by `import()`. */
-function closureOf(folder, graph) {
-  const modules = new Set([join(root, folder, 'index.ts')]);
+function closureOf(entry, graph) {
+  const modules = new Set([join(root, entry)]);
   for (const id of modules) for (const imported of graph.getModuleInfo(id)?.importedIds ?? []) modules.add(imported);
   return modules;
 }
 
-/** A chunk of the modules that at least `count` of the entry points in these folders import. */
-function sharedChunk(chunk, priority, count, folders) {
+/** A chunk of the modules that at least `count` of these entry points import. */
+function sharedChunk(chunk, priority, count, entries) {
   let closures;
   const name = (id, graph) => {
-    closures ??= folders.map((folder) => closureOf(folder, graph));
+    closures ??= entries.map((entry) => closureOf(entry, graph));
     return closures.filter((modules) => modules.has(id)).length >= count ? chunk : null;
   };
   return { name, debugName: chunk, priority };
@@ -29,8 +29,14 @@ function sharedChunk(chunk, priority, count, folders) {
 
 // So that start-up reads few files.
 const groups = [
-  sharedChunk('core', 2, 1, ['src']),
-  sharedChunk('transports', 1, 2, ['transports/tcp', 'transports/http', 'transports/websocket']),
+  sharedChunk('core', 3, 1, ['src/index.ts']),
+  // Apart from the next, which leads to Node's modules and so cannot be bundled for a browser.
+  sharedChunk('web', 2, 1, ['transports/http/browser.ts', 'transports/websocket/browser.ts']),
+  sharedChunk('transports', 1, 2, [
+    'transports/tcp/index.ts',
+    'transports/http/index.ts',
+    'transports/websocket/index.ts',
+  ]),
 ];
 
 // Declarations come from tsc and stay.
