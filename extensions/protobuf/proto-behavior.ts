@@ -84,6 +84,9 @@ function checkedOptions(
   if (!Array.isArray(arrays) || !arrays.every((type) => isDataType(type) && unwrap(type).type.kind === 'array')) {
     throw invalid('arrays must list descriptors that t.array made.');
   }
+  const parts = all.flatMap(({ request, reply }) => [...request.parts, ...(reply?.parts ?? [])]);
+  const unused = arrays.find((array) => !parts.some(({ type }) => unwrap(type).type === unwrap(array).type));
+  if (unused) throw invalid(`arrays has ${unused.name}, but no parameter or result has that very descriptor.`);
   if (typeof maxDepth !== 'number' || !(maxDepth > 0)) throw invalid('maxDepth must be a number above 0.');
   return { operations, arrays, maxDepth };
 }

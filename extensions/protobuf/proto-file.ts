@@ -99,13 +99,14 @@ class Printer {
   #message(name: string, fields: readonly FieldDeclaration[], subtypes: readonly DataContract[] = []): void {
     // Its place is kept, so that it comes before the types that it uses.
     const place = this.#blocks.push('') - 1;
-    const taken = new Set(['null_fields', 'empty_fields']);
+    const taken = new Set(['subtype_field', 'null_fields', 'empty_fields']);
     const lines = fields.map((field) => this.#field(field, takeName(field.step ?? String(field.key), taken)));
     for (const subtype of subtypes) {
       lines.push(
         `optional ${this.#level(subtype)} ${takeName(subtype.name, taken)} = ${subtype.fieldNumber}; // subtype`,
       );
     }
+    if (subtypes.length > 0) lines.push(`optional uint32 subtype_field = ${layout.SUBTYPE_FIELD};`);
     const marks = fields.map(layout.marksOf);
     if (marks.some(({ marksNull }) => marksNull)) lines.push(`repeated uint32 null_fields = ${layout.NULL_FIELDS};`);
     if (marks.some(({ marksEmpty }) => marksEmpty))

@@ -86,6 +86,7 @@ test.each([
   ],
   [messageContract({ name: 'M', headers: { pet: header(Animal) } }), {}, 'NOT_SUPPORTED', 'the header pet'],
   [Animal, { operations: ['missing'] }, 'INVALID_CONFIGURATION', 'some of echo'],
+  [Animal, { arrays: [t.array(Animal)] }, 'INVALID_CONFIGURATION', 'no parameter or result has'],
   [Animal, { subTypes: {} }, 'INVALID_CONFIGURATION', 'no option "subTypes"'],
 ])('what protobuf-net cannot send is refused: %#', (type, options, code, message) => {
   expect(errorOf(() => echoing(type, options))).toMatchObject({ code, message: expect.stringContaining(message) });

@@ -181,6 +181,23 @@ describe('reading what another version wrote', () => {
     expect(wireOf(Animal, { knownTypes }).read(bytes)).toEqual(order.pet);
   });
 
+  test.each([
+    [[], order.pet],
+    [[Dog], { $type: 'Puppy', name: 'Bo', tricks: 0, weeks: 9 }],
+  ])('a subtype that the reader does not know is refused: %#', (known, value) => {
+    const bytes = wireOf(Animal, { knownTypes }).write(value);
+    expect(errorOf(() => wireOf(Animal, { knownTypes: known }).read(bytes))).toMatchObject({
+      code: 'DESERIALIZATION_FAILED',
+      message: expect.stringContaining('value: it is a subtype with the fieldNumber 10, which is not known here'),
+    });
+  });
+
+  test('extensionData does not keep the field of a declared subtype', () => {
+    const base = numbered('Base', { a: t.int }, { extensionData: true });
+    const wire = wireOf(numbered('Sub', { b: t.int }, { base, fieldNumber: 5 }));
+    expect(wire.echo({ ...wire.echo({ a: 1, b: 2 }), b: 3 })).toEqual({ $type: 'Sub', a: 1, b: 3 });
+  });
+
   test('extensionData sends unknown fields on', () => {
     const newer = wireOf(numbered('V', { a: t.int, b: t.string, c: t.nullable(t.array(t.int)) }));
     const older = wireOf(numbered('V', { a: t.int }, { extensionData: true }));

@@ -3,10 +3,10 @@ import { unwrap } from '../../contract/data-type.js';
 import type { ContractDescription, MessageDescription, SerializerSettings } from '../../contract/description.js';
 import { ServiceModelError } from '../../errors.js';
 import type { FieldDeclaration } from './codec.js';
-import { hasReferences, membersOf, messagesOf, NULL_FIELDS, partsOf, subtypesOf } from './layout.js';
+import { hasReferences, membersOf, messagesOf, partsOf, SUBTYPE_FIELD, subtypesOf } from './layout.js';
 
 const LAST_NUMBER = 2 ** 29 - 1;
-/** Protobuf keeps 19000 to 19999 for itself, and our own two fields come just before. */
+/** Protobuf keeps 19000 to 19999 for itself, and our own three fields come just before. */
 const LAST_RESERVED = 19999;
 
 /** The messages of a contract whose values travel as protobuf. */
@@ -44,7 +44,7 @@ function problemsOfFields(owner: string, fields: readonly Numbered[]): string[] 
   for (const number of new Set(fields.map((field) => field.number))) {
     const sharing = fields.filter((field) => field.number === number);
     if (number > 0 && sharing.length > 1) problems.push(`${owner} gives the number ${number} to ${names(sharing)}`);
-    if (number > LAST_NUMBER || (number >= NULL_FIELDS && number <= LAST_RESERVED)) {
+    if (number > LAST_NUMBER || (number >= SUBTYPE_FIELD && number <= LAST_RESERVED)) {
       problems.push(`${owner} gives ${names(sharing)} the number ${number}, which is reserved or too large`);
     }
   }

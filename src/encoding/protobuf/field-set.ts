@@ -3,7 +3,7 @@ import { OBJECT_COST } from '../../serialization/memory-cost.js';
 import { recall, release } from '../../serialization/values/held.js';
 import { Misfit, within } from '../../serialization/values/misfit.js';
 import type { Field } from './codec.js';
-import { EMPTY_FIELDS, NULL_FIELDS } from './layout.js';
+import { EMPTY_FIELDS, NULL_FIELDS, SUBTYPE_FIELD } from './layout.js';
 import type { ProtoReader } from './reader.js';
 import { VARINT, wrongWireType } from './wire.js';
 import type { ProtoWriter } from './writer.js';
@@ -17,10 +17,12 @@ export interface Members {
   read(reader: ProtoReader, owner: Owner): void;
 }
 
-/** Where an owner keeps the fields that its contract lacks. Those in `except` are read elsewhere. */
-export interface UnknownFields {
-  readonly key: symbol;
-  readonly except: readonly number[];
+/** What the message of a data contract may have besides its members. */
+export interface OtherFields {
+  /** The numbers of its subtypes, which are read elsewhere. */
+  readonly subtypes: readonly number[];
+  /** Where an owner keeps the fields that its contract lacks, if it does. */
+  readonly unknownKey?: symbol | undefined;
 }
 
 /** Adds a field to the path of an error that is on its way out. */
@@ -32,12 +34,14 @@ export function withinField(error: unknown, field: Field | undefined, owner?: un
 export class FieldSet implements Members {
   readonly fields: readonly Field[];
   readonly #positions: Map<number, number>;
-  readonly #unknown: UnknownFields | undefined;
+  readonly #subtypes: readonly number[];
+  readonly #unknownKey: symbol | undefined;
 
-  constructor(fields: readonly Field[], unknown?: UnknownFields) {
+  constructor(fields: readonly Field[], { subtypes, unknownKey }: OtherFields = { subtypes: [] }) {
     this.fields = fields;
     this.#positions = new Map(fields.map(({ number }, position) => [number, position]));
-    this.#unknown = unknown;
+    this.#subtypes = subtypes;
+    this.#unknownKey = unknownKey;
   }
 
   write(writer: ProtoWriter, owner: Owner): void {
@@ -50,7 +54,7 @@ export class FieldSet implements Members {
         throw withinField(error, field, owner);
       }
     }
-    const kept = this.#unknown && (owner[this.#unknown.key] as Uint8Array[] | undefined);
+    const kept = this.#unknownKey && (owner[this.#unknownKey] as Uint8Array[] | undefined);
     if (kept) for (const bytes of kept) writer.raw(bytes);
   }
 
@@ -77,6 +81,8 @@ export class FieldSet implements Members {
         } catch (error) {
           throw withinField(error, this.fields[position]);
         }
+      } else if (number === SUBTYPE_FIELD) {
+        this.#checkSubtype(reader, tag);
       } else if (number !== NULL_FIELDS && number !== EMPTY_FIELDS) {
         reader.skip(tag);
         this.#keep(reader, start, number, owner);
@@ -96,6 +102,13 @@ export class FieldSet implements Members {
     }
   }
 
+  #checkSubtype(reader: ProtoReader, tag: number): void {
+    if ((tag & 7) !== VARINT) throw wrongWireType(tag, VARINT);
+    const number = reader.uint32();
+    if (this.#subtypes.includes(number)) return;
+    throw new Misfit(`it is a subtype with the fieldNumber ${number}, which is not known here. Add it to knownTypes.`);
+  }
+
   /** Reads that a field is null or empty. False if it is none of ours. */
   #readMark(reader: ProtoReader, tag: number, found: unknown[]): boolean {
     if ((tag & 7) !== VARINT) throw wrongWireType(tag, VARINT);
@@ -113,9 +126,9 @@ export class FieldSet implements Members {
   }
 
   #keep(reader: ProtoReader, start: number, number: number, owner: Owner | undefined): void {
-    if (!owner || !this.#unknown || this.#unknown.except.includes(number)) return;
+    if (!owner || !this.#unknownKey || this.#subtypes.includes(number)) return;
     reader.charge(OBJECT_COST);
     const bytes = new Uint8Array(reader.bytes.subarray(start, reader.position));
-    ((owner[this.#unknown.key] ??= []) as Uint8Array[]).push(bytes);
+    ((owner[this.#unknownKey] ??= []) as Uint8Array[]).push(bytes);
   }
 }

@@ -7,6 +7,8 @@ import { reachableTypes } from '../../contract/known-types.js';
 import { missingMemberCheck } from '../../serialization/values/missing.js';
 import type { Dialect, FieldDeclaration } from './codec.js';
 
+/** The field that says which other field holds a subtype, so that a reader does not skip it as a new member. */
+export const SUBTYPE_FIELD = 18997;
 /** The field that lists the numbers of fields that are null, where their absence would mean something else. */
 export const NULL_FIELDS = 18998;
 /** The same for lists and dictionaries that are empty. */

@@ -8,10 +8,10 @@ import { Misfit } from '../../serialization/values/misfit.js';
 import { checkObject } from '../../serialization/values/primitives.js';
 import type { Codec, Compiler } from './codec.js';
 import { FieldSet, type Members, type Owner } from './field-set.js';
-import { lineageOf, membersOf, subtypesOf } from './layout.js';
+import { lineageOf, membersOf, SUBTYPE_FIELD, subtypesOf } from './layout.js';
 import type { ProtoReader } from './reader.js';
 import { unrolled } from './unrolled.js';
-import { DELIMITED, tagOf } from './wire.js';
+import { DELIMITED, tagOf, VARINT } from './wire.js';
 import type { ProtoWriter } from './writer.js';
 
 /** One contract of a family: the message that holds its own members, and a field for each of its subtypes. */
@@ -36,23 +36,24 @@ const unknownKeyOf = /* @__PURE__ */ cached((type: DataContract) => Symbol(`unkn
 
 const tagInBase = (type: DataContract): number => tagOf(type.fieldNumber ?? 0, DELIMITED);
 
-const levelsOf = /* @__PURE__ */ cached((compiler: Compiler) =>
-  cached((type: DataContract): Level => {
-    const subtypes = subtypesOf(type, compiler.settings.knownTypes).filter(({ fieldNumber }) => fieldNumber);
-    const fields = membersOf(type).map(compiler.field);
-    const except = subtypes.map(({ fieldNumber }) => fieldNumber!);
-    return {
-      type,
-      tag: tagInBase(type),
-      members: type.extensionData
-        ? new FieldSet(fields, { key: unknownKeyOf(type), except })
-        : unrolled(new FieldSet(fields)),
-      // The same as in XML, so that a service sees one shape whatever the encoding.
-      create: xmlCompilerOf(compiler.settings).content(type).create as () => Owner,
-      subtypes: new Map(subtypes.map((subtype) => [tagInBase(subtype), subtype])),
-    };
-  }),
-);
+/** The declared type counts as known, even if `knownTypes` lacks it. */
+function compileLevel(type: DataContract, declared: DataContract, compiler: Compiler): Level {
+  const subtypes = subtypesOf(type, [...compiler.settings.knownTypes, declared]).filter(
+    ({ fieldNumber }) => fieldNumber,
+  );
+  const fields = new FieldSet(membersOf(type).map(compiler.field), {
+    subtypes: subtypes.map(({ fieldNumber }) => fieldNumber!),
+    unknownKey: type.extensionData ? unknownKeyOf(type) : undefined,
+  });
+  return {
+    type,
+    tag: tagInBase(type),
+    members: type.extensionData ? fields : unrolled(fields),
+    // The same as in XML, so that a service sees one shape whatever the encoding.
+    create: xmlCompilerOf(compiler.settings).content(type).create as () => Owner,
+    subtypes: new Map(subtypes.map((subtype) => [tagInBase(subtype), subtype])),
+  };
+}
 
 /** The protobuf form of a data contract. It is compiled on first use, which also ends recursion. */
 export function objectCodec(declared: DataContract, compiler: Compiler): Codec {
@@ -67,7 +68,7 @@ export function objectCodec(declared: DataContract, compiler: Compiler): Codec {
 
 function compileObject(declared: DataContract, compiler: Compiler): Codec {
   const known = knownTypesOf(compiler.settings);
-  const levelOf = levelsOf(compiler);
+  const levelOf = cached((type: DataContract) => compileLevel(type, declared, compiler));
   const lineages = cached((type: DataContract) => lineageOf(type).map(levelOf));
   const ancestry = lineages(declared);
   const { members, create, subtypes } = levelOf(declared);
@@ -82,14 +83,29 @@ function compileObject(declared: DataContract, compiler: Compiler): Codec {
     else writer.withoutCycle(owner, () => writeLevels(writer, owner, lineage, 0));
   }
 
+  /** A subtype's message goes before its base's members, as protobuf-net puts it. */
+  function writeLevels(writer: ProtoWriter, owner: Owner, lineage: readonly Level[], at: number): void {
+    const mark = writer.begin();
+    const subtype = lineage[at + 1];
+    if (subtype) {
+      writer.uint32(subtype.tag);
+      writeLevels(writer, owner, lineage, at + 1);
+      if (compiler.dialect.isExact) {
+        writer.uint32(tagOf(SUBTYPE_FIELD, VARINT));
+        writer.uint32(subtype.type.fieldNumber!);
+      }
+    }
+    lineage[at]!.members.write(writer, owner);
+    writer.end(mark);
+  }
+
   /** The type must be known before the object is made, and a subtype's field may come anywhere. */
   function findLevels(reader: ProtoReader, level: Level, spans: Span[]): Span[] {
     const outer = reader.enter();
     const at = spans.push({ level, start: reader.position, end: reader.end });
-    const expected = ancestry[at];
     while (reader.position < reader.end) {
       const tag = reader.uint32();
-      const subtype = tag === expected?.tag ? expected.type : level.subtypes.get(tag);
+      const subtype = level.subtypes.get(tag);
       if (!subtype) reader.skip(tag);
       else if (spans.length > at) throw new Misfit(`it is more than one subtype of ${level.type.name}.`);
       else findLevels(reader, levelOf(subtype), spans);
@@ -135,15 +151,4 @@ function compileObject(declared: DataContract, compiler: Compiler): Codec {
       return owner;
     },
   };
-}
-
-/** A subtype's message goes before its base's members, as protobuf-net puts it. */
-function writeLevels(writer: ProtoWriter, owner: Owner, lineage: readonly Level[], at: number): void {
-  const mark = writer.begin();
-  if (at + 1 < lineage.length) {
-    writer.uint32(lineage[at + 1]!.tag);
-    writeLevels(writer, owner, lineage, at + 1);
-  }
-  lineage[at]!.members.write(writer, owner);
-  writer.end(mark);
 }
