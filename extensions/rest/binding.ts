@@ -10,6 +10,7 @@ import { helpPages } from './help/page.js';
 import { HostEncoder } from './host-encoder.js';
 import { checkWebSettings, invalidSettings, type WebHttpBindingOptions, type WebSettings } from './options.js';
 import { RouteTable } from './route-table.js';
+import { WEB_VERSION } from './soap-headers.js';
 
 const tablesOf = new WeakMap<MessageEncoding, (contract: ContractDescription) => RouteTable>();
 
@@ -24,8 +25,7 @@ export function webHttpBindingOver<Contract extends ServiceContract>(
   const tableOf = cached((description: ContractDescription) => new RouteTable(description, web));
   const encoding: MessageEncoding = {
     name: 'web',
-    // There is no envelope. This is the version that adds nothing to a message.
-    version: { envelope: 'soap11', addressing: 'none' },
+    version: WEB_VERSION,
     usesSubpaths: true,
     contentType: () => JSON_TYPE,
     accepts: isJsonType,
@@ -34,8 +34,7 @@ export function webHttpBindingOver<Contract extends ServiceContract>(
       const table = tableOf(settings.contract);
       if (settings.side === 'client') return clientEncoder(table, settings);
       const authenticates = binding.security.clientCredential !== 'none';
-      const pageAt = helpEnabled ? helpPages(table, binding.security) : () => undefined;
-      return new HostEncoder(table, { ...settings, authenticates, pageAt });
+      return new HostEncoder(table, { ...settings, authenticates, pages: helpPages(table, binding.security) });
     },
   };
   const transport = httpTransport({ rawResponses: true, allowCookies });

@@ -3,12 +3,12 @@ import { unwrap } from '../../src/contract/data-type.js';
 import { isByteStream } from '../../src/encoding/byte-stream.js';
 import { parseContentType } from '../../src/encoding/content-type.js';
 import type { Packet } from '../../src/index.js';
-import { expected, explain } from '../../src/serialization/values/misfit.js';
+import { expected, explain, Misfit } from '../../src/serialization/values/misfit.js';
 import { isBytes } from '../../src/serialization/values/primitives.js';
-import { createDecoder, detectCharset, encodeUtf8, NO_BYTES } from '../../src/xml/index.js';
+import { createDecoder, detectCharset, encodeUtf8, NO_BYTES, quote } from '../../src/xml/index.js';
 import type { JsonCodec, JsonField } from './json/codec.js';
 import { JsonReader, type JsonLimits } from './json/reader.js';
-import { absentField, type JsonSerializer } from './json/serializer.js';
+import { absentField, fieldsOf, type JsonSerializer } from './json/serializer.js';
 
 /** What we write. */
 export const JSON_TYPE = 'application/json; charset=utf-8';
@@ -42,14 +42,21 @@ export class Body {
   /** A bare null is sent as no bytes at all, as WCF sends it. */
   readonly omitsNull: boolean;
   readonly #codec: JsonCodec | undefined;
+  /** A bare object that starts with one of these is wrapped after all. `d` is the wrapper of ASP.NET AJAX. */
+  readonly #wrapperNames: readonly string[];
 
   constructor(fields: readonly JsonField[], isWrapped: boolean, serializer: JsonSerializer) {
     const [first] = fields;
     this.fields = fields;
     this.kind = first?.type.kind === 'stream' ? 'stream' : isWrapped ? 'wrapped' : first ? 'bare' : 'none';
-    this.omitsNull = this.kind === 'bare' && serializer.form === 'wcf' && unwrap(first!.type).nullable;
+    const bare = this.kind === 'bare' ? unwrap(first!.type) : undefined;
+    this.omitsNull = serializer.form === 'wcf' && bare?.nullable === true && !bare.optional;
+    const members = bare?.type.kind === 'dataContract' ? fieldsOf(bare.type) : undefined;
+    this.#wrapperNames = members
+      ? [first!.name, 'd'].filter((name) => !members.some((each) => each.name === name))
+      : [];
     if (this.kind === 'bare') this.#codec = serializer.slot(first!.type);
-    if (this.kind === 'wrapped') this.#codec = serializer.object(fields);
+    if (this.kind === 'wrapped') this.#codec = serializer.object(fields, true);
   }
 
   get isJson(): boolean {
@@ -66,7 +73,7 @@ export class Body {
   write(values: readonly unknown[], { maxDepth }: JsonLimits): Content {
     const [value] = values;
     try {
-      if (this.kind === 'none' || (this.omitsNull && value === null)) return NO_CONTENT;
+      if (this.kind === 'none' || (this.omitsNull && (value === null || value === undefined))) return NO_CONTENT;
       if (this.kind === 'bare' && value === undefined && unwrap(this.fields[0]!.type).optional) return NO_CONTENT;
       if (this.#codec) return jsonContent(this.#codec.write(this.kind === 'bare' ? value : values, maxDepth));
       if (isBytes(value) || isByteStream(value)) return { body: value, contentType: 'application/octet-stream' };
@@ -83,6 +90,10 @@ export class Body {
     if ((body as Uint8Array).length === 0) return this.#readAbsent();
     try {
       const reader = new JsonReader(textOf(content), limits);
+      const name = this.#wrapperNames.length > 0 ? reader.peekFirstName() : undefined;
+      if (name !== undefined && this.#wrapperNames.includes(name)) {
+        throw new Misfit(`it is wrapped in ${quote(name)}, but here it is bare. Give both sides the same bodyStyle.`);
+      }
       const value = this.#codec.read(reader);
       reader.end();
       return this.kind === 'bare' ? [value] : (value as unknown[]);

@@ -5,7 +5,7 @@ import type { CacheProfile } from './options.js';
 
 /**
  * Gives the response to a GET its lifetime and its ETag, and makes it a 304 if the caller has it already. Headers that
- * the handler set stay as they are.
+ * the handler set stay as they are, but its `vary` adds to ours: without ours, a cache would mix callers up.
  */
 export function withCaching(
   response: Packet,
@@ -19,8 +19,8 @@ export function withCaching(
   const lifetime = cache?.maxAgeSeconds ? `max-age=${cache.maxAgeSeconds}` : 'no-cache';
   const headers: HttpHeaders = {
     'cache-control': `${cache?.shared && !isPersonal ? 'public' : 'private'}, ${lifetime}`,
-    vary: 'authorization, cookie, origin',
     ...given,
+    vary: joinLists('authorization, cookie, origin', given.vary),
   };
   // A stream that is not read here would never be let go of, so it is always sent.
   if (!isBytes(body) || http?.status !== 200) return { ...response, http: { ...http, headers } };
@@ -28,6 +28,11 @@ export function withCaching(
   if (!isListed(String(tag), String(request['if-none-match'] ?? '')))
     return { ...response, http: { ...http, headers } };
   return { body: NO_BYTES, http: { status: 304, headers } };
+}
+
+/** One header of several that are lists. */
+export function joinLists(...lists: HttpHeaders[string][]): string {
+  return lists.flatMap((list) => list ?? []).join(', ');
 }
 
 /** Weak, since the transport may compress the bytes. */

@@ -8,6 +8,7 @@ import { readFault } from './faults.js';
 import { incomingMessage } from './incoming.js';
 import type { RouteTable } from './route-table.js';
 import type { Route } from './route.js';
+import { refuseSoapHeaders } from './soap-headers.js';
 import { parseTarget } from './uri-template.js';
 
 const isSuccess = ({ http }: Packet): boolean => http!.status! < 300;
@@ -19,7 +20,9 @@ export function clientEncoder(table: RouteTable, settings: EncoderSettings): Mes
 
   function open(response: Packet): IncomingMessage {
     const { body, contentType, http } = response;
-    if (http!.status === 401 && http!.headers?.['www-authenticate'] !== undefined) {
+    // A browser hides the challenge of another origin, but a fault of ours always has a body.
+    const isChallenge = http!.headers?.['www-authenticate'] !== undefined || (isBytes(body) && body.length === 0);
+    if (http!.status === 401 && isChallenge) {
       throw new ServiceModelError(
         'SECURITY_FAILED',
         "It wants other credentials (HTTP 401). Check the binding's security.",
@@ -46,22 +49,29 @@ export function clientEncoder(table: RouteTable, settings: EncoderSettings): Mes
     });
   }
 
+  /** With the id "recent", `orders/{id}` would run the operation of `orders/recent`. */
+  function checkReaches(route: Route, path: string): void {
+    const target = parseTarget(path);
+    const page = table.pageAt(route.method, target);
+    const reached = table.find(route.method, target)?.route;
+    if (reached === route && !page) return;
+    const other = page ? `the page ${page}` : (reached?.operation.name ?? 'no operation');
+    const message = `With these arguments, the URI of ${route.operation.name} is that of ${other}.`;
+    throw new ServiceModelError('INVALID_VALUE', message);
+  }
+
   return {
-    encode({ body, http }) {
+    encode(message) {
+      const { body, http } = message;
+      refuseSoapHeaders(message, http?.headers ?? {});
       const route = body.kind === 'values' ? routes.get(body.description) : undefined;
       if (body.kind !== 'values' || route === undefined) {
         throw new ServiceModelError('NOT_SUPPORTED', "The operation is left out in webHttpBinding's operations.");
       }
-      const { method, operation, variables } = route;
       const { path, ...content } = route.writeRequest(body.values, settings);
-      // With the id "recent", `orders/{id}` would run the operation of `orders/recent`.
-      const reached = variables.length > 0 ? table.find(method, parseTarget(path))?.route : route;
-      if (reached !== route) {
-        const message = `With these arguments, the URI of ${operation.name} is that of ${reached?.operation.name ?? 'no operation'}.`;
-        throw new ServiceModelError('INVALID_VALUE', message);
-      }
+      if (route.variables.length > 0) checkReaches(route, path);
       const accept = route.reply.kind === 'stream' ? '*/*' : 'application/json';
-      return { ...content, http: { method, path, headers: { accept, ...http?.headers } } };
+      return { ...content, http: { method: route.method, path, headers: { accept, ...http?.headers } } };
     },
     decode: (response, body) => open({ ...response, body }),
     // Which operation a response belongs to is not known yet, and only a stream's comes without a JSON type.

@@ -5,11 +5,12 @@ import type { OutgoingMessage, Packet } from '../../src/index.js';
 import { isBytes } from '../../src/serialization/values/primitives.js';
 import { quote } from '../../src/xml/index.js';
 import { isJsonType } from './body.js';
-import { withCaching } from './caching.js';
+import { joinLists, withCaching } from './caching.js';
 import { writeFault } from './faults.js';
 import { incomingMessage } from './incoming.js';
-import type { Match, RouteTable } from './route-table.js';
+import type { Match, PageName, RouteTable } from './route-table.js';
 import type { Route } from './route.js';
+import { refuseSoapHeaders } from './soap-headers.js';
 import { codesOfStatus } from './statuses.js';
 import { parseTarget, type Target } from './uri-template.js';
 
@@ -17,8 +18,7 @@ import { parseTarget, type Target } from './uri-template.js';
 export interface HostSettings extends EncoderSettings {
   /** The transport knows who every caller is. */
   readonly authenticates: boolean;
-  /** The page at a target that no operation has, if there is one. */
-  readonly pageAt: (target: Target) => Packet | undefined;
+  readonly pages: Readonly<Record<PageName, () => Packet>>;
 }
 
 /** The answer to a request that runs no operation. As a message's violation, it comes back to the encoder unchanged. */
@@ -26,6 +26,8 @@ interface DirectAnswer extends MessageFault {
   readonly headers?: HttpHeaders | undefined;
   readonly page?: Packet;
 }
+
+const EXPOSED = 'access-control-expose-headers';
 
 const refusal = (status: number, reason: string, headers?: HttpHeaders): DirectAnswer => ({
   codes: codesOfStatus(status),
@@ -55,10 +57,12 @@ export class HostEncoder implements MessageEncoder {
     return this.#open(request, found, isJson ? await gather(stream, this.#settings.maxMessageBytes) : stream);
   }
 
-  encode({ body, http }: OutgoingMessage, request: Packet): Packet {
+  encode(message: OutgoingMessage, request: Packet): Packet {
+    const { body, http } = message;
     const route = this.#routes.get(request.http!);
     const own = Object.entries(http?.headers ?? {}).filter(([, value]) => value !== undefined);
     const headers: HttpHeaders = Object.fromEntries(own.map(([name, value]) => [name.toLowerCase(), value]));
+    refuseSoapHeaders(message, headers);
     // A string of a user's that a browser took for HTML would run as a page of this origin.
     headers['x-content-type-options'] ??= 'nosniff';
     if (body.kind === 'fault') {
@@ -68,7 +72,9 @@ export class HostEncoder implements MessageEncoder {
       // They describe the reply that the handler meant to give.
       const { 'content-type': type, 'content-encoding': coding, etag, ...kept } = headers;
       const all = { ...kept, ...fault.headers, ...response.http!.headers, 'cache-control': 'no-store' };
-      return { ...response, http: { ...response.http, headers: all } };
+      // A page of another origin sees only the headers that are listed.
+      const exposed = joinLists(kept[EXPOSED], ...Object.keys(response.http!.headers ?? {})) || undefined;
+      return { ...response, http: { ...response.http, headers: { ...all, [EXPOSED]: exposed } } };
     }
     if (body.kind !== 'values' || !route) throw new ServiceModelError('NOT_SUPPORTED', 'webHttpBinding sends no XML.');
     const response = { ...route.reply.write(body.values, this.#settings), http: { status: route.status, headers } };
@@ -84,11 +90,10 @@ export class HostEncoder implements MessageEncoder {
     } catch {
       return refusal(400, 'The URI has a percent-encoding that is not UTF-8.');
     }
-    const isGet = method === 'GET' || method === 'HEAD';
-    const match = this.#table.find(isGet ? 'GET' : method, target);
-    // As in WCF, the help page comes before a template such as `{name}`.
-    const page = isGet && match?.route.template.segments[0]?.kind !== 'literal' && this.#settings.pageAt(target);
-    if (page) return { codes: [], reason: '', page };
+    const routed = method === 'HEAD' ? 'GET' : method;
+    const page = this.#table.pageAt(routed, target);
+    if (page) return { codes: [], reason: '', page: this.#settings.pages[page]() };
+    const match = this.#table.find(routed, target);
     if (match) return match;
     const allow = this.#table.methodsAt(target).join(', ');
     const where = quote(`/${target.segments.join('/')}`);

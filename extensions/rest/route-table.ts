@@ -12,6 +12,9 @@ export interface Match {
   readonly texts: readonly (readonly string[])[];
 }
 
+/** What `helpEnabled` serves. */
+export type PageName = 'help' | 'openapi.json';
+
 const own = (object: object | undefined, key: string): unknown =>
   object && Object.hasOwn(object, key) ? (object as Record<string, unknown>)[key] : undefined;
 
@@ -22,9 +25,11 @@ export class RouteTable {
   /** In the contract's order. */
   readonly routes: readonly Route[];
   readonly #byPrecedence: readonly Route[];
+  readonly #pages: readonly PageName[];
 
   /** Throws unless the settings fit the contract. */
-  constructor(contract: ContractDescription, { operations = {}, bodyStyle, json = 'wcf' }: WebSettings) {
+  constructor(contract: ContractDescription, { operations = {}, bodyStyle, json = 'wcf', helpEnabled }: WebSettings) {
+    this.#pages = helpEnabled ? ['help', 'openapi.json'] : [];
     this.contract = contract;
     this.json = new JsonSerializer(contract.settings, json);
     const keys = new Set(contract.operations.map(({ key }) => key));
@@ -50,6 +55,13 @@ export class RouteTable {
       if (texts) return { route, texts };
     }
     return undefined;
+  }
+
+  /** The page that answers this request. As in WCF, it comes before a template such as `{name}`, but not a literal. */
+  pageAt(method: string, target: Target): PageName | undefined {
+    if (method !== 'GET' || target.segments.length !== 1) return undefined;
+    const page = this.#pages.find((name) => name === target.segments[0]!.toLowerCase());
+    return page && this.find(method, target)?.route.template.segments[0]?.kind !== 'literal' ? page : undefined;
   }
 
   /** The methods that have an operation at this target. */

@@ -148,7 +148,7 @@ export class Route {
 
 function formatVariable({ key, type, text }: Variable, value: unknown): string | undefined {
   const { nullable, optional } = unwrap(type);
-  if ((nullable && value === null) || (optional && value === undefined)) return undefined;
+  if (value === undefined ? nullable || optional : nullable && value === null) return undefined;
   try {
     const formatted = text.format(value);
     if (formatted.isWellFormed()) return formatted;

@@ -10,7 +10,9 @@ import {
   param,
   serviceContract,
   t,
+  withOptions,
 } from 'channel-factory';
+import { durable, withContext } from 'channel-factory/durable';
 import { basicHttpBinding } from 'channel-factory/http';
 import { logCalls } from 'channel-factory/interceptors';
 import { statusOf, webFault, webHttpBinding } from 'channel-factory/rest';
@@ -66,6 +68,15 @@ describe('a channel', () => {
       operations: { ...operations, recent: { method: 'GET', uriTemplate: 'orders/7' } },
     });
     await expect(channel.get(7n)).rejects.toThrow('the URI of Get is that of Recent');
+  });
+
+  test('does not take the OpenAPI document for a result', async () => {
+    const { channel } = await serve({
+      helpEnabled: true,
+      operations: { search: { method: 'GET', uriTemplate: '{word}?p={page}&s={status}&q={q}' } },
+    });
+    expect(await channel.search('a', 1, undefined, undefined)).toBe('a|1||');
+    await expect(channel.search('OpenAPI.json', 1, null, null)).rejects.toThrow('is that of the page openapi.json');
   });
 
   test('names the path of a value that does not fit, and of a cycle', async () => {
@@ -136,6 +147,10 @@ describe('a host', () => {
     ['POST /orders', '{"Paid":{"Amount":"x"}}', 400, 'Cannot read order.Paid.Amount'],
     ['POST /orders', '{"Id":1,}', 400, 'position 8'],
     ['POST /Add', '{"a":2147483648}', 400, 'Cannot read a:'],
+    ['POST /Add', '{"a":1,"B":2}', 400, 'Cannot read b: it came as "B", but its name here is "b"'],
+    ['POST /orders', '{"Paid":{"amount":1}}', 400, 'Cannot read order.Paid.Amount: it came as "amount"'],
+    ['POST /orders', '{ "order": {"Id":5}}', 400, 'it is wrapped in "order", but here it is bare'],
+    ['POST /Add', '{"x":1,"y":2}', 400, 'it has other properties, but not "a"'],
   ])('refuses %s %s with %i', async (line, body, status, words) => {
     const response = await (await serve()).send(line, body);
     expect(JSON.parse(response.text)).toMatchObject({ status, detail: expect.stringContaining(words) });
@@ -197,6 +212,37 @@ describe('a host', () => {
   });
 });
 
+describe('SOAP headers', () => {
+  const headers = [{ name: 'Tenant', namespace: 'urn:shop', value: 'a&b' }];
+  const refusal = { code: 'NOT_SUPPORTED', message: expect.stringContaining('the SOAP header "Tenant"') };
+
+  test('of a request are refused, unless an HTTP header says the same', async () => {
+    const { channel } = await serve();
+    const add = (httpHeaders) => withOptions(channel, { headers, httpHeaders }).add(1, 2);
+    await expect(add()).rejects.toMatchObject(refusal);
+    await expect(add({ tenant: 'other' })).rejects.toMatchObject(refusal);
+    expect(await add({ Tenant: 'a&b' })).toBe(3);
+  });
+
+  test('of a reply are refused', async () => {
+    const errors = [];
+    const service = { ...shop, cancel: (_, { replyHeaders }) => replyHeaders.add(headers[0]) };
+    const { send } = await serve({ service, host: { onError: (error) => errors.push(error) } });
+    expect((await send('DELETE /orders/1')).status).toBe(500);
+    expect(errors[0]).toMatchObject(refusal);
+  });
+
+  test('are not needed by a durable instance, which has its cookie', async () => {
+    const contract = serviceContract({ name: 'ICount', operations: { next: operation({ returns: t.int }) } });
+    const service = durable({ state: t.int, create: () => 0 }, (instance) => ({ next: () => ++instance.state }));
+    const { channel } = await serve({ contract, service });
+    const context = {};
+    const counter = withContext(channel, context, { exchange: 'httpCookie' });
+    expect([await counter.next(), await counter.next()]).toEqual([1, 2]);
+    await expect(withContext(channel, context).next()).rejects.toThrow("exchange: 'httpCookie'");
+  });
+});
+
 describe('faults', () => {
   test('travel as statuses, with their details', async () => {
     const { channel, send } = await serve();
@@ -251,6 +297,8 @@ describe('faults', () => {
       { message: expect.stringContaining('502 BadGateway: No upstream') },
     ],
     [202, 'application/json', '', { code: 'PROTOCOL_ERROR' }],
+    [200, 'application/json', '{"GetResult":{"Id":4}}', { message: expect.stringContaining('the same bodyStyle') }],
+    [200, 'application/json', '{"d":{"Id":4}}', { message: expect.stringContaining('it is wrapped in "d"') }],
     [200, 'application/xml', '<Order/>', { code: 'BINDING_MISMATCH' }],
     [200, 'application/json', '{"Status":9}', { code: 'DESERIALIZATION_FAILED' }],
   ])('from another host: %i %s %s', async (status, type, body, expected) => {
@@ -281,6 +329,12 @@ describe('caching', () => {
     expect((await send('GET /orders/404', undefined, { 'if-none-match': '*' })).status).toBe(404);
     expect((await send('GET /search/a')).headers['cache-control']).toBe('private, no-cache');
     expect((await send('POST /Add', '{}')).headers.etag).toBeUndefined();
+  });
+
+  test('keeps callers apart when a handler sets its own Vary', async () => {
+    const recent = ({ replyHttpHeaders }) => void (replyHttpHeaders.Vary = 'accept-language');
+    const { headers } = await (await serve({ service: { ...shop, recent } })).send('GET /orders/recent');
+    expect(headers.vary).toBe('authorization, cookie, origin, accept-language');
   });
 
   test.each(['authorization', 'cookie'])('is private for a request with %s', async (name) => {

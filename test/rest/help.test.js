@@ -59,7 +59,7 @@ test.each(['wcf', 'plain'])('the schemas accept the %s JSON that is sent, and no
       const description = contract.description.operations[at].request;
       const values = [sampleOf(type, seed, description.settings.knownTypes)];
       const sent = (encoder) =>
-        JSON.parse(Buffer.from(encoder.encode({ body: { kind: 'values', description, values } }).body));
+        JSON.parse(Buffer.from(encoder.encode({ headers: [], body: { kind: 'values', description, values } }).body));
       expect(fits(sent(own)) || fits.errors, `${name}, seed ${seed}`).toBe(true);
       if (values[0] && /^(Primitives|Sparse|Ordered|Handling)$/.test(name)) expect(fits(sent(other))).toBe(false);
     }

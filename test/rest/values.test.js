@@ -16,6 +16,23 @@ const Days = enumContract({ name: 'Days', flags: true, members: ['Mon', 'Tue', '
 const instant = new Date('2023-11-14T22:13:20Z');
 
 describe('JSON', () => {
+  test('takes undefined for null, but not a misspelt property or a promise for an object, as XML does', () => {
+    const Note = dataContract({ name: 'Note', members: { Text: t.nullable(t.string), Page: t.optional(t.int) } });
+    expect(write(t.array(t.nullable(Note)), [{}, undefined])).toBe('[{"Text":null},null]');
+    expect(write(t.nullable(Note), undefined)).toBe('');
+    expect(() => write(Note, { Text: 'a', page: 1 })).toThrow('value.Page: it is missing, but the object has "page"');
+    expect(() => write(Note, Promise.resolve())).toThrow('Promise stands in place of the object');
+  });
+
+  test('keeps a bare null apart from an absent value', () => {
+    const type = t.optional(t.nullable(t.int));
+    expect([null, undefined].map((value) => read(type, write(type, value)))).toEqual([null, undefined]);
+  });
+
+  test('passes over a name in another case if the right one is there too', () => {
+    expect(read(Payment, '{"amount":1,"Amount":2}')).toEqual({ Amount: '2' });
+  });
+
   test.each([
     [t.int, '"3"', 3],
     [t.int, '1.0e2', 100],

@@ -5,22 +5,17 @@ import { html, type Fragment } from '../../../src/host/metadata/help/html.js';
 import { pagePacket, textPacket } from '../../../src/host/metadata/help/shell.js';
 import type { BindingSecurity, Packet } from '../../../src/index.js';
 import { textOf, type Body } from '../body.js';
-import type { RouteTable } from '../route-table.js';
+import type { PageName, RouteTable } from '../route-table.js';
 import type { Route } from '../route.js';
-import type { Target } from '../uri-template.js';
 import { exampleOf } from './example.js';
 import { describeApi } from './openapi.js';
 
 const LIMITS = { maxDepth: 64, maxMessageBytes: Infinity };
 
-/** Gives the page at a target, if there is one. Each is made when it is first asked for. */
-export function helpPages(table: RouteTable, security: BindingSecurity): (target: Target) => Packet | undefined {
+/** Each page is made when it is first asked for. */
+export function helpPages(table: RouteTable, security: BindingSecurity): Record<PageName, () => Packet> {
   const openApi = (): string => JSON.stringify(describeApi(table, security, {}), null, 2);
-  const pages = new Map([
-    ['help', once(() => helpPage(table))],
-    ['openapi.json', once(() => textPacket('application/json', openApi()))],
-  ]);
-  return ({ segments }) => (segments.length === 1 ? pages.get(segments[0]!.toLowerCase())?.() : undefined);
+  return { help: once(() => helpPage(table)), 'openapi.json': once(() => textPacket('application/json', openApi())) };
 }
 
 function helpPage({ contract, routes }: RouteTable): Packet {

@@ -32,7 +32,7 @@ export function anyCodec(serializer: JsonSerializer): JsonCodec {
 
   function writeAs(wrapped: DataType, value: unknown, room: number): string {
     const { type, nullable } = unwrap(wrapped);
-    if (nullable && value === null) return 'null';
+    if (nullable && (value === null || value === undefined)) return 'null';
     switch (type.kind) {
       case 'any':
         return write(value, room);

@@ -1,6 +1,7 @@
 import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
 import { DATA_CONTRACT_NAMESPACE } from '../../../src/contract/names.js';
 import { Misfit, within } from '../../../src/serialization/values/misfit.js';
+import { quote } from '../../../src/xml/index.js';
 import type { JsonReader } from './reader.js';
 
 /** What is written: DataContractJsonSerializer's forms, or those that are usual today. Both are read. */
@@ -31,14 +32,19 @@ export function fieldReader(
   fields: readonly (Pick<JsonField, 'key' | 'name'> & Pick<JsonCodec, 'read'>)[],
 ): ReadFields {
   const positions = new Map(fields.map(({ name }, position) => [name, position]));
+  const folded = new Map(fields.map(({ name }, position) => [name.toLowerCase(), position]));
   return (reader) => {
     const values = new Array<unknown>(fields.length);
+    // .NET ignores a name in the wrong case, and its value is lost.
+    let misspelt: Map<number, string> | undefined;
     reader.readObject((name, index) => {
       const position = positions.get(name);
       if (position === undefined) {
         // .NET would ignore it, and take a subtype for its base.
         if (name === '__type' && index > 0) throw new Misfit('"__type" must be the first property of its object.');
         if (name !== '__type') reader.strangers++;
+        const meant = folded.get(name.toLowerCase());
+        if (meant !== undefined) (misspelt ??= new Map()).set(meant, name);
         return reader.skip();
       }
       try {
@@ -48,6 +54,11 @@ export function fieldReader(
         throw within(error, fields[position]!.key);
       }
     });
+    for (const [position, given] of misspelt ?? []) {
+      if (values[position] !== undefined) continue;
+      const { key, name } = fields[position]!;
+      throw within(new Misfit(`it came as ${quote(given)}, but its name here is ${quote(name)}.`), key);
+    }
     return values;
   };
 }

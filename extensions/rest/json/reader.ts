@@ -10,6 +10,7 @@ export interface JsonLimits {
 }
 
 const TOKEN = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null|NaN|-?INF|-?Infinity/y;
+const OBJECT_START = /\{[ \t\r\n]*(?=")/y;
 const TYPE_HINT = /\{[ \t\r\n]*"__type"[ \t\r\n]*:/y;
 /** How many times `maxMessageBytes` the defaults of absent members may take. */
 const MOST_EXPANSION = 4;
@@ -84,13 +85,12 @@ export class JsonReader {
 
   /** The `__type` that the next object starts with. It stays unread. */
   peekTypeHint(): string | undefined {
-    this.peek();
-    const start = (TYPE_HINT.lastIndex = this.#at);
-    if (!TYPE_HINT.test(this.#text)) return undefined;
-    this.#at = TYPE_HINT.lastIndex;
-    const hint = this.readString();
-    this.#at = start;
-    return hint;
+    return this.#peekStringAfter(TYPE_HINT);
+  }
+
+  /** The name of the next object's first property. It stays unread. */
+  peekFirstName(): string | undefined {
+    return this.#peekStringAfter(OBJECT_START);
   }
 
   /** `readItem` must read one value each time. */
@@ -129,6 +129,16 @@ export class JsonReader {
   unexpected(wanted: string, at = this.#at): Misfit {
     const found = at < this.#text.length ? quote(this.#text.charAt(at)) : 'no more JSON';
     return new Misfit(`expected ${wanted}, but found ${found} at position ${at}.`);
+  }
+
+  #peekStringAfter(pattern: RegExp): string | undefined {
+    this.peek();
+    const start = (pattern.lastIndex = this.#at);
+    if (!pattern.test(this.#text)) return undefined;
+    this.#at = pattern.lastIndex;
+    const text = this.readString();
+    this.#at = start;
+    return text;
   }
 
   #readList(open: string, close: string, what: string, readEntry: (index: number) => void): void {

@@ -8,6 +8,7 @@ import { absentValue, isDefaultValue } from '../../../src/serialization/values/d
 import { hold } from '../../../src/serialization/values/held.js';
 import { knownTypesOf, type KnownTypes } from '../../../src/serialization/values/known-types.js';
 import { Misfit, within } from '../../../src/serialization/values/misfit.js';
+import { missingMemberCheck } from '../../../src/serialization/values/missing.js';
 import { checkItems, checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
 import { anyCodec } from './any.js';
 import { decodeName, fieldReader, inside, parseTypeHint, typeHintOf, writeString } from './codec.js';
@@ -71,8 +72,8 @@ export class JsonSerializer {
     return `{"__type":${writeString(typeHintOf(type), this.form)}${json === '{}' ? '' : ','}${json.slice(1)}`;
   }
 
-  /** For an object whose value is an array with an entry for each field. */
-  object(fields: readonly JsonField[]): JsonCodec {
+  /** For an object whose value is an array with an entry for each field. A wrapper is the one around a body's values. */
+  object(fields: readonly JsonField[], isWrapper = false): JsonCodec {
     const compiled = fields.map((field) => ({
       ...field,
       ...this.slot(field.type),
@@ -80,6 +81,7 @@ export class JsonSerializer {
       isOptional: unwrap(field.type).optional,
     }));
     const readFields = fieldReader(compiled);
+    const due = isWrapper ? compiled.find(({ isOptional }) => !isOptional) : undefined;
     return {
       write(values, room) {
         const inner = inside(room);
@@ -101,6 +103,11 @@ export class JsonSerializer {
       },
       read(reader) {
         const values = readFields(reader);
+        if (due && reader.strangers > 0 && values.every((value) => value === undefined)) {
+          throw new Misfit(
+            `it has other properties, but not "${due.name}". Give both sides the same bodyStyle and names.`,
+          );
+        }
         fields.forEach((field, position) => {
           if (values[position] === undefined) reader.charge(absentCost((values[position] = absentField(field))));
         });
@@ -114,7 +121,8 @@ export class JsonSerializer {
     // On first use, which also ends recursion.
     const present = once(() => (type.kind === 'dataContract' ? this.#withSubtypes(type) : this.content(type)));
     return {
-      write: (value, room) => (nullable && value === null ? 'null' : present().write(value, room)),
+      write: (value, room) =>
+        nullable && (value === null || value === undefined) ? 'null' : present().write(value, room),
       read(reader) {
         if (!reader.readNull()) return present().read(reader);
         if (nullable) return null;
@@ -211,14 +219,22 @@ export class JsonSerializer {
   #dataContract(type: DataContract): JsonCodec {
     const keys = type.members.map(({ key }) => key);
     const members = this.object(fieldsOf(type));
+    const allKeys = new Set(keys);
+    const checks = type.members.map((member) => missingMemberCheck(member, allKeys));
     return {
       write(value, room) {
         if (type.isAbstract) throw new Misfit(`${type.name} is abstract, so the value needs the $type of a subtype.`);
         const owner = checkObject(value);
-        return members.write(
-          keys.map((key) => owner[key]),
-          room,
-        );
+        const values = keys.map((key, position) => {
+          try {
+            const member = owner[key];
+            if (member === undefined) checks[position]!(owner);
+            return member;
+          } catch (error) {
+            throw within(error, key);
+          }
+        });
+        return members.write(values, room);
       },
       read(reader) {
         if (type.isAbstract) throw new Misfit(`${type.name} is abstract, so the object must start with a "__type".`);

@@ -1,9 +1,15 @@
 // Answers one line of JSON with another. `make` writes random values with DataContractJsonSerializer; `echo` reads
-// documents with it and writes them again.
+// documents with it and writes them again. Given an address, it is a client instead.
 using System.Runtime.Serialization.Json;
 using System.Text;
 using System.Text.Json;
 using Oracle;
+
+if (args is [var address])
+{
+    await ShopClient.Run(address);
+    return;
+}
 
 var options = new JsonSerializerOptions(JsonSerializerDefaults.Web) { MaxDepth = 512 };
 Console.WriteLine("ready");
