@@ -2,9 +2,6 @@ import type { MessagePort, Worker } from 'node:worker_threads';
 import { ServiceModelError, messageOf } from '../../errors.js';
 import type { Command, WorkerEvent } from './protocol.js';
 
-/** Waking a thread costs as much as a call on loopback, so while answers come this fast the thread stays awake. */
-const SPIN_MS = 0.25;
-
 /** The one worker thread that does the I/O of all blocking channels. It never keeps the process alive. */
 export class Bridge {
   static #shared: Bridge | undefined;
@@ -14,8 +11,6 @@ export class Bridge {
   /** The worker adds one for each event, after posting it. */
   readonly #posted = new Int32Array(new SharedArrayBuffer(4));
   readonly #listeners = new Map<number, (event: WorkerEvent) => void>();
-  readonly #hasSpareCore = process.getBuiltinModule('node:os').availableParallelism() > 1;
-  #answersAreQuick = false;
   #taken = 0;
   #lastId = 0;
 
@@ -68,10 +63,7 @@ export class Bridge {
   deliverNext(deadline: number): void {
     const posted = Atomics.load(this.#posted, 0);
     if (posted !== this.#taken && this.#deliverWaiting()) return;
-    const start = performance.now();
-    if (this.#answersAreQuick) while (Atomics.load(this.#posted, 0) === posted && performance.now() - start < SPIN_MS);
     Atomics.wait(this.#posted, 0, posted, Math.max(deadline - performance.now(), 0));
-    this.#answersAreQuick = this.#hasSpareCore && performance.now() - start < SPIN_MS;
   }
 
   #deliverWaiting(): boolean {

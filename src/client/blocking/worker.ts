@@ -1,4 +1,5 @@
 // The worker thread behind blocking channels. It runs transports and knows nothing of contracts.
+import { availableParallelism } from 'node:os';
 import { workerData, type MessagePort } from 'node:worker_threads';
 import type { Connection, DuplexConnector, RequestConnector, Transport } from '../../channel/transport.js';
 import { gather } from '../../encoding/byte-stream.js';
@@ -18,7 +19,26 @@ interface Slot {
 const slots = new Map<number, Slot>();
 const open = new Map<number, Pick<Connection, 'abort'> & Partial<Connection>>();
 
+/** Waking a thread costs as much as a call on loopback, so this one stays awake while things happen this fast. */
+const SPIN_MS = 0.25;
+const hasSpareCore = availableParallelism() > 1;
+let lastActive = -Infinity;
+let isAwake = false;
+
+/** Keeps the event loop polling instead of sleeping, for as long as commands and events follow each other closely. */
+function stayAwake(): void {
+  const now = performance.now();
+  if (hasSpareCore && !isAwake && now - lastActive < SPIN_MS) poll();
+  lastActive = now;
+}
+
+function poll(): void {
+  isAwake = performance.now() - lastActive < SPIN_MS;
+  if (isAwake) setImmediate(poll);
+}
+
 function emit(event: WorkerEvent): void {
+  stayAwake();
   if (event.type === 'closed' || event.type === 'replied') open.delete(event.id);
   port.postMessage(event);
   Atomics.add(posted, 0, 1);
@@ -79,6 +99,7 @@ function connect(id: number, slot: Slot): void {
 }
 
 function run(command: Command): void {
+  stayAwake();
   if (command.type === 'create') return void create(command);
   const slot = slots.get(command.connector);
   if (slot?.waiting) return void slot.waiting.push(command);
