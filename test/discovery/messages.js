@@ -1,4 +1,4 @@
-// Datagrams written by hand from the two specifications, with other prefixes and white space than ours.
+// Datagrams written from the two specifications, with other prefixes and white space than ours.
 import { randomUUID } from 'node:crypto';
 
 export const V11 = {

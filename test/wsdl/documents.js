@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 
-/** A hand-written WSDL with every schema shape that data contracts lack. */
+/** A WSDL with every schema shape that data contracts lack. */
 export const library = fileURLToPath(new URL('fixtures/library.wsdl', import.meta.url));
 
 /** The WSDL that CoreWCF published for one of the recorded services. */
