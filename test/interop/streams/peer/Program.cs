@@ -61,8 +61,8 @@ static Binding Named(string name)
     var mode = words.Contains("request") ? TransferMode.StreamedRequest
         : words.Contains("response") ? TransferMode.StreamedResponse
         : words.Contains("streamed") ? TransferMode.Streamed : TransferMode.Buffered;
-    if (binding.Elements.Find<HttpTransportBindingElement>() is { } http) http.TransferMode = mode;
-    if (binding.Elements.Find<TcpTransportBindingElement>() is { } tcp) tcp.TransferMode = mode;
+    if (binding.Elements.Find<HttpTransportBindingElement>() is { } http) (http.TransferMode, http.MaxBufferSize) = (mode, (int)http.MaxReceivedMessageSize);
+    if (binding.Elements.Find<TcpTransportBindingElement>() is { } tcp) (tcp.TransferMode, tcp.MaxBufferSize) = (mode, (int)tcp.MaxReceivedMessageSize);
     binding.SendTimeout = TimeSpan.FromSeconds(30);
     return binding;
 }
