@@ -118,6 +118,7 @@ afterAll(async () => {
 
 test('a rolling restart under load fails no call, on any transport', async () => {
   const factories = factoriesOf(Echo, 'echo');
+  const before = Object.values(members);
   const failures = [];
   const served = factories.map(() => new Set());
   const lanes = factories.flatMap((factory, index) =>
@@ -143,7 +144,9 @@ test('a rolling restart under load fails no call, on any transport', async () =>
   });
   await Promise.all(factories.map((factory) => factory.close()));
   expect(failures).toEqual([]);
-  for (const pids of served) expect(pids.size).toBeGreaterThan(3);
+  // Which hosts a lasting connection meets is the balancer's choice, but it must have moved from an old one to a new one.
+  const metAny = (pids, hosts) => hosts.some(({ ready }) => pids.has(ready));
+  for (const pids of served) expect([metAny(pids, before), metAny(pids, Object.values(members))]).toEqual([true, true]);
 });
 
 test('kill -9 loses no acknowledged change, and none is made twice', async () => {
