@@ -10,9 +10,9 @@ import { childNamespace, xmlNameOf } from './names.js';
 import { type ReadScope, SIZE, type WriteScope } from './references.js';
 import { toDate } from './values/date-time.js';
 import { recall, release } from './values/held.js';
-import { newList } from './values/lists.js';
+import { emptyListOf, fitted } from './values/lists.js';
 import { Misfit, within } from './values/misfit.js';
-import { check, checkArray, checkItems, checkMap } from './values/primitives.js';
+import { check, checkArray, checkEach, checkItems, checkMap } from './values/primitives.js';
 
 /** The primitives that binary XML packs into one record. */
 const PACKED: Partial<Record<PrimitiveName, ArrayItemType>> = {
@@ -25,6 +25,9 @@ const PACKED: Partial<Record<PrimitiveName, ArrayItemType>> = {
   dateTime: 'dateTime',
 };
 
+/** Those whose values are sent as they are, so that checking them needs no second array. */
+const SENT_AS_GIVEN: readonly (ArrayItemType | undefined)[] = ['boolean', 'int32', 'int64', 'double'];
+
 /** Writes what precedes the items of a collection. */
 function opener(type: ArrayType | DictionaryType, items: readonly DataType[], compiler: Compiler) {
   const own = type.namespace === '' ? undefined : xmlNameOf(type).namespaceSymbol;
@@ -32,7 +35,7 @@ function opener(type: ArrayType | DictionaryType, items: readonly DataType[], co
   return (writer: XmlWriter, size: number): void => {
     if (size > 0) {
       if (own) writer.declareNamespace(own);
-      for (const namespace of inner) writer.declareNamespace(namespace);
+      for (let index = 0; index < inner.length; index++) writer.declareNamespace(inner[index]!);
     }
     if (compiler.preserveObjectReferences) writer.writeAttribute(SIZE, String(size), 'z');
   };
@@ -47,8 +50,8 @@ function endOfItems(reader: XmlReader, name: XmlName): void {
 /** Writes and reads a run of sibling elements with one name. */
 export interface Items {
   readonly write: Write;
-  /** Appends to `items` for as long as the reader is on an item. */
-  read(reader: XmlReader, scope: ReadScope, items: unknown[]): unknown[];
+  /** Reads for as long as the reader is on an item: into a new array, or onto the end of `into`. */
+  read(reader: XmlReader, scope: ReadScope, into?: unknown[]): unknown[];
 }
 
 /** Compiles a run of elements called `name`. */
@@ -58,6 +61,8 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
   const primitive = type.kind === 'primitive' ? type.primitive : undefined;
   const isCostly = type.kind === 'dictionary' || primitive === 'bytes';
   const packed = primitive && PACKED[primitive];
+  const checkPacked = SENT_AS_GIVEN.includes(packed) ? checkEach : checkItems;
+  const empty = emptyListOf(itemType);
 
   function writeEach(writer: XmlWriter, value: unknown, scope: WriteScope): void {
     const items = checkArray(value);
@@ -74,24 +79,27 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
   }
 
   function writePacked(writer: XmlWriter, items: unknown): void {
-    const checked = checkItems<unknown>(items, check[primitive!]);
+    const checked = checkPacked(items, check[primitive!] as (item: unknown) => unknown);
     if (checked.length > 0) writer.writeArray(name, packed!, checked as never[]);
   }
 
   return {
     write: packed && !nullable && !compiler.dialect.namesEveryType ? writePacked : writeEach,
-    read(reader, scope, items) {
+    read(reader, scope, into) {
+      let items = into ?? empty.slice();
       try {
         while (reader.isStartElement(name)) {
           if (isCostly) scope.charge(OBJECT_COST);
           const run = packed && reader.readArray(name, packed);
-          if (run) for (const item of run) items.push(packed === 'dateTime' ? toDate(item as XmlDateTime) : item);
-          else items.push(holds ? release(read(reader, scope), items, items.length) : read(reader, scope));
+          if (!run) items.push(holds ? release(read(reader, scope), items, items.length) : read(reader, scope));
+          else if (!into && items.length === 0 && packed !== 'dateTime') items = run;
+          else for (const item of run) items.push(packed === 'dateTime' ? toDate(item as XmlDateTime) : item);
         }
       } catch (error) {
         throw within(error, items.length);
       }
-      return items;
+      // The types of `t.any` items are remembered by their array.
+      return into || holds ? items : fitted(items);
     },
   };
 }
@@ -107,9 +115,9 @@ export function arrayContent(type: ArrayType, compiler: Compiler): Content {
       open(writer, checkArray(value).length);
       items.write(writer, value, scope);
     },
-    read(reader, scope, array: unknown[] = newList()) {
+    read(reader, scope, into) {
       reader.readStartElement();
-      items.read(reader, scope, array);
+      const array = items.read(reader, scope, into);
       endOfItems(reader, name);
       return array;
     },

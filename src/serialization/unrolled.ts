@@ -1,13 +1,11 @@
 import type { Content } from './codec.js';
 import type { Member, Owner, ReadRest } from './member-loop.js';
+import { runGenerated } from './values/generated-code.js';
 import { release } from './values/held.js';
 import { within } from './values/misfit.js';
 
 /** Beyond this, the function is too large for the engine to optimize. */
 const MAX_MEMBERS = 100;
-
-let isAllowed = true;
-let serial = 0;
 
 /** Only positions go into the text. Keys and names stay data, which the code is handed in `members`. */
 function sourceOf(members: readonly Member[]): string {
@@ -33,8 +31,7 @@ function sourceOf(members: readonly Member[]): string {
       owner[key${at}] = ${value};
       position = ${at + 1};`;
   });
-  // Numbered, since functions with equal text would share what the engine learns about them.
-  return `'use strict'; // ${++serial}
+  return `
     ${constants.join('\n')}
     function write(writer, owner, scope) {
       let position, member;
@@ -64,14 +61,6 @@ function sourceOf(members: readonly Member[]): string {
  * where code cannot be made from text, as under a Content Security Policy.
  */
 export function unrolledLoop(members: readonly Member[], create: () => Owner, readRest: ReadRest): Content | undefined {
-  if (!isAllowed || members.length > MAX_MEMBERS) return undefined;
-  try {
-    const make = new Function('members', 'create', 'readRest', 'within', 'release', sourceOf(members));
-    return make(members, create, readRest, within, release) as Content;
-  } catch (error) {
-    // Hardened JavaScript throws a TypeError.
-    if (!(error instanceof EvalError || error instanceof TypeError)) throw error;
-    isAllowed = false;
-    return undefined;
-  }
+  if (members.length > MAX_MEMBERS) return undefined;
+  return runGenerated<Content>(sourceOf(members), { members, create, readRest, within, release });
 }

@@ -2,7 +2,7 @@ import type { Connection, ConnectionEvents, TransportSettings } from '../../src/
 import type { Packet } from '../../src/encoding/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { connectionLost } from '../sockets/socket-errors.js';
-import { EARLY_FLUSH_BYTES } from '../sockets/write-batch.js';
+import { FIRST_BATCH_BYTES, LATER_BATCH_BYTES } from '../sockets/write-batch.js';
 import { errorOfFault } from './faults.js';
 import type { Link, RecordSink } from './link.js';
 import { recordSet, RecordType, type FramingRecord } from './records.js';
@@ -37,6 +37,7 @@ export class Session implements Connection, RecordSink {
   #unwatch: (() => void) | undefined;
   #wait: keyof typeof waits | 'nothing' | undefined;
   #isFlushDue = false;
+  #batchBytes = FIRST_BATCH_BYTES;
   #isPaused = false;
   #isReading = false;
   #isClosing = false;
@@ -123,7 +124,8 @@ export class Session implements Connection, RecordSink {
   #write(packet: Packet): void {
     const link = this.#link;
     link.writer.byte(RecordType.sizedEnvelope).sized(packet.body as Uint8Array);
-    if (link.writer.queuedBytes >= EARLY_FLUSH_BYTES) {
+    if (link.writer.queuedBytes >= this.#batchBytes) {
+      this.#batchBytes = LATER_BATCH_BYTES;
       this.#writeOut();
       if (link.isBackedUp && this.#isReading) this.#regulate();
     }
@@ -151,6 +153,7 @@ export class Session implements Connection, RecordSink {
 
   static #flush(session: Session): void {
     session.#isFlushDue = false;
+    session.#batchBytes = FIRST_BATCH_BYTES;
     if (session.#state !== 'open') return;
     session.#writeOut();
     session.#settle();

@@ -3,7 +3,7 @@ import { unwrap } from '../../contract/data-type.js';
 import { cached } from '../../serialization/cached.js';
 import { OBJECT_COST } from '../../serialization/memory-cost.js';
 import { recall, release } from '../../serialization/values/held.js';
-import { newList } from '../../serialization/values/lists.js';
+import { emptyListOf } from '../../serialization/values/lists.js';
 import { Misfit, within } from '../../serialization/values/misfit.js';
 import { checkArray, checkMap } from '../../serialization/values/primitives.js';
 import type { Codec, Compiler, FieldDeclaration, Occurrences } from './codec.js';
@@ -66,6 +66,7 @@ function append(reader: ProtoReader, items: unknown[], item: unknown): void {
 function list(type: ArrayType, number: number, compiler: Compiler): Occurrences {
   const codec = itemCodec(type, compiler);
   const item = unwrap(type.item).type;
+  const empty = emptyListOf(type.item);
   const holds = item.kind === 'any';
   const isCostly = item.kind === 'primitive' && item.primitive === 'bytes';
   const itemTag = tagOf(number, codec.wireType);
@@ -100,7 +101,7 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
     },
     read(reader, tag, earlier) {
       if (tag !== itemTag && tag !== packedTag) throw wrongWireType(tag, codec.wireType);
-      const items = (earlier ?? newList()) as unknown[];
+      const items = (earlier ?? empty.slice()) as unknown[];
       try {
         if (isCostly) reader.charge(OBJECT_COST);
         if (tag !== itemTag) readPacked(reader, items);

@@ -1,11 +1,9 @@
+import { runGenerated } from '../../serialization/values/generated-code.js';
 import type { Field } from './codec.js';
 import { withinField, type FieldSet, type Members } from './field-set.js';
 
 /** Beyond this, the functions are too large for the engine to optimize. */
 const MAX_FIELDS = 100;
-
-let isAllowed = true;
-let serial = 0;
 
 /** Only positions and tags, which are numbers, go into the text. Keys stay data, which the code is handed. */
 function sourceOf(fields: readonly Field[]): string {
@@ -23,8 +21,7 @@ function sourceOf(fields: readonly Field[]): string {
   const store = (_: Field, at: number): string =>
     `if (value${at} === undefined) { at = ${at}; value${at} = field${at}.absent(reader); }
     if (value${at} !== undefined) owner[key${at}] = value${at};`;
-  // Numbered, since functions with equal text would share what the engine learns about them.
-  return `'use strict'; // ${++serial}
+  return `
     const { fields } = set;
     ${each((_, at) => `const field${at} = fields[${at}], { key: key${at}, codec: codec${at} } = field${at};`)}
     return {
@@ -62,13 +59,6 @@ function sourceOf(fields: readonly Field[]): string {
  */
 export function unrolled(set: FieldSet): Members {
   const { fields } = set;
-  if (!isAllowed || fields.length === 0 || fields.length > MAX_FIELDS || fields.some(({ holds }) => holds)) return set;
-  try {
-    return new Function('set', 'withinField', sourceOf(fields))(set, withinField) as Members;
-  } catch (error) {
-    // Hardened JavaScript throws a TypeError.
-    if (!(error instanceof EvalError || error instanceof TypeError)) throw error;
-    isAllowed = false;
-    return set;
-  }
+  if (fields.length === 0 || fields.length > MAX_FIELDS || fields.some(({ holds }) => holds)) return set;
+  return runGenerated<Members>(sourceOf(fields), { set, withinField }) ?? set;
 }

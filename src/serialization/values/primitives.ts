@@ -82,6 +82,18 @@ export function checkItems<T>(value: unknown, checkItem: (item: unknown) => T): 
   return checked;
 }
 
+/** As `checkItems`, but gives the array itself, whatever `checkItem` makes of its items. */
+export function checkEach(value: unknown, checkItem: (item: unknown) => unknown): readonly unknown[] {
+  const items = checkArray(value);
+  let index = 0;
+  try {
+    for (; index < items.length; index++) checkItem(items[index]);
+  } catch (error) {
+    throw within(error, index);
+  }
+  return items;
+}
+
 /** Checks that a value is a Map, of this realm or another. */
 export function checkMap(value: unknown): ReadonlyMap<unknown, unknown> {
   if (isMap(value)) return value;

@@ -164,13 +164,18 @@ export class BinaryReader extends RecordReader {
     if (!this.isStartElement(name) || this.itemsLeft === 0 || this.attributeCount > 0) return undefined;
     if (this.record !== R.ITEM_RECORDS[type]) return undefined;
     const read = ITEM_READERS[type];
-    const items: ArrayItems[T][] = [];
-    for (let left = this.itemsLeft; left > 0; left--) items.push(read(this));
+    const items = new Array<ArrayItems[T]>(this.itemsLeft);
+    for (let index = 0; index < items.length; index++) items[index] = read(this);
     return items;
   }
 
   protected advance(): void {
     if (this.nodeType === 'endElement') return this.pass(undefined);
+    if (this.nodeType === 'element' && this.record <= R.LAST_ELEMENT) {
+      // Not text, and so not the item of an array either: its type byte is the last one that was read.
+      this.position--;
+      return this.scanNext();
+    }
     if (this.nodeType === 'text') {
       if ((this.record & R.WITH_END) !== 0) {
         this.nodeType = 'endElement';
