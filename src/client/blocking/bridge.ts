@@ -1,17 +1,15 @@
-import type { MessagePort, Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { ServiceModelError, messageOf } from '../../errors.js';
-import type { Command, WorkerEvent } from './protocol.js';
+import { createMailbox, Inbox, Outbox } from './mailbox.js';
+import type { Command, WorkerEvent, WorkerLink } from './protocol.js';
 
 /** The one worker thread that does the I/O of all blocking channels. It never keeps the process alive. */
 export class Bridge {
   static #shared: Bridge | undefined;
-  readonly #threads = process.getBuiltinModule('node:worker_threads');
-  readonly #port: MessagePort;
   readonly #worker: Worker;
-  /** The worker adds one for each event, after posting it. */
-  readonly #posted = new Int32Array(new SharedArrayBuffer(4));
+  readonly #commands: Outbox<Command>;
+  readonly #events: Inbox<WorkerEvent>;
   readonly #listeners = new Map<number, (event: WorkerEvent) => void>();
-  #taken = 0;
   #lastId = 0;
 
   static shared(): Bridge {
@@ -20,22 +18,23 @@ export class Bridge {
 
   /** Delivers the events that are waiting. */
   static catchUp(): void {
-    const bridge = Bridge.#shared;
-    while (bridge && Atomics.load(bridge.#posted, 0) !== bridge.#taken && bridge.#deliverWaiting());
+    if (Bridge.#shared) Bridge.#shared.#events.deliverAll();
   }
 
   private constructor() {
-    const { port1, port2 } = new this.#threads.MessageChannel();
-    this.#port = port1;
-    this.#worker = new this.#threads.Worker(workerFile(), {
-      workerData: { port: port2, posted: this.#posted },
+    const threads = process.getBuiltinModule('node:worker_threads');
+    const { port1, port2 } = new threads.MessageChannel();
+    const link: WorkerLink = { port: port2, commands: createMailbox(), events: createMailbox() };
+    this.#worker = new threads.Worker(workerFile(), {
+      workerData: link,
       transferList: [port2],
       // The main thread's flags, such as --input-type or a loader, are not meant for this file.
       execArgv: [],
     });
     this.#worker.on('error', (error) => this.#crash(messageOf(error)));
     this.#worker.unref();
-    port1.on('message', (event: WorkerEvent) => this.#deliver(event));
+    this.#commands = new Outbox(port1, link.commands);
+    this.#events = new Inbox<WorkerEvent>(port1, link.events, (event) => this.#deliver(event));
     port1.unref();
   }
 
@@ -56,24 +55,15 @@ export class Bridge {
   }
 
   post(command: Command): void {
-    this.#port.postMessage(command);
+    this.#commands.send(command);
   }
 
   /** Blocks until an event has been delivered, or until `deadline` on `performance.now()`'s clock. */
   deliverNext(deadline: number): void {
-    const posted = Atomics.load(this.#posted, 0);
-    if (posted !== this.#taken && this.#deliverWaiting()) return;
-    Atomics.wait(this.#posted, 0, posted, Math.max(deadline - performance.now(), 0));
-  }
-
-  #deliverWaiting(): boolean {
-    const waiting = this.#threads.receiveMessageOnPort(this.#port);
-    if (waiting) this.#deliver(waiting.message as WorkerEvent);
-    return waiting !== undefined;
+    this.#events.deliverNext(Math.max(deadline - performance.now(), 0));
   }
 
   #deliver(event: WorkerEvent): void {
-    this.#taken = (this.#taken + 1) | 0;
     if (event.type === 'crashed') return this.#crash(event.error.message);
     const listener = this.#listeners.get(event.id);
     if (event.type === 'closed' || event.type === 'replied') this.forget(event.id);

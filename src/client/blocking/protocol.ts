@@ -1,7 +1,15 @@
 // What a blocked thread and the I/O worker say to each other. Everything here survives `structuredClone`.
+import type { MessagePort } from 'node:worker_threads';
 import type { ConnectorSettings, TransportRecipe } from '../../channel/transport.js';
 import type { Packet } from '../../encoding/packet.js';
 import { ServiceModelError, messageOf, type ErrorCode } from '../../errors.js';
+
+/** What the worker is started with: its port, and the memory of a mailbox for each direction. */
+export interface WorkerLink {
+  readonly port: MessagePort;
+  readonly commands: SharedArrayBuffer;
+  readonly events: SharedArrayBuffer;
+}
 
 /** To the worker. `connector` names a connector, and `id` a request or a connection. */
 export type Command =
@@ -46,9 +54,4 @@ export function reviveError({ code = 'CONNECTION_LOST', message, cause }: Cloned
 
 function causeOption(cause: ClonedError | undefined): ErrorOptions | undefined {
   return cause && { cause: Object.assign(new Error(cause.message, causeOption(cause.cause)), { code: cause.code }) };
-}
-
-/** The packet with bytes of its own: cloning a view would copy the whole slab behind it. */
-export function detach(packet: Packet, bytes: Uint8Array): Packet {
-  return { ...packet, body: bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes) };
 }

@@ -13,7 +13,7 @@ import type { Packet } from '../../encoding/packet.js';
 import { ServiceModelError } from '../../errors.js';
 import { checkBlockingSecurity } from '../../security/checks.js';
 import { Bridge } from './bridge.js';
-import { detach, reviveError } from './protocol.js';
+import { reviveError } from './protocol.js';
 
 /** Checks that a binding and its options can cross to the worker, and gives the function that makes its connectors. */
 export function workerConnectorFactory(
@@ -44,8 +44,6 @@ function isPlainData(value: unknown): boolean {
   return isPlain && Object.values(value).every(isPlainData);
 }
 
-const cloneable = (packet: Packet): Packet => detach(packet, packet.body as Uint8Array);
-
 class RemoteConnector {
   readonly #recipe: TransportRecipe;
   readonly #settings: ConnectorSettings;
@@ -64,7 +62,7 @@ class RemoteConnector {
       if (event.type === 'replied') handler.replied(event.packet);
       else if (event.type === 'closed') handler.failed(reviveError(event.error!));
     });
-    bridge.post({ type: 'request', connector, id, packet: cloneable(packet) });
+    bridge.post({ type: 'request', connector, id, packet });
     return () => {
       bridge.forget(id);
       bridge.post({ type: 'abort', connector, id });
@@ -86,7 +84,7 @@ class RemoteConnector {
     return {
       send(packet, sent) {
         if (sent) unconfirmed.push(sent);
-        bridge.post({ type: 'send', connector, id, packet: cloneable(packet), confirm: sent !== undefined });
+        bridge.post({ type: 'send', connector, id, packet, confirm: sent !== undefined });
       },
       close: () => bridge.post({ type: 'close', connector, id }),
       abort: () => bridge.post({ type: 'abort', connector, id }),

@@ -1,12 +1,15 @@
 // The worker thread behind blocking channels. It runs transports and knows nothing of contracts.
 import { availableParallelism } from 'node:os';
-import { workerData, type MessagePort } from 'node:worker_threads';
+import { workerData } from 'node:worker_threads';
 import type { Connection, DuplexConnector, RequestConnector, Transport } from '../../channel/transport.js';
 import { gather } from '../../encoding/byte-stream.js';
 import type { Packet } from '../../encoding/packet.js';
-import { cloneError, detach, type Command, type WorkerEvent } from './protocol.js';
+import { Inbox, Outbox } from './mailbox.js';
+import { cloneError, type Command, type WorkerEvent, type WorkerLink } from './protocol.js';
 
-const { port, posted } = workerData as { port: MessagePort; posted: Int32Array };
+const link = workerData as WorkerLink;
+const events = new Outbox<WorkerEvent>(link.port, link.events);
+const commands = new Inbox<Command>(link.port, link.commands, run);
 
 interface Slot {
   readonly maxMessageBytes: number;
@@ -28,21 +31,24 @@ let isAwake = false;
 /** Keeps the event loop polling instead of sleeping, for as long as commands and events follow each other closely. */
 function stayAwake(): void {
   const now = performance.now();
-  if (hasSpareCore && !isAwake && now - lastActive < SPIN_MS) poll();
+  if (hasSpareCore && !isAwake && now - lastActive < SPIN_MS) setAwake(true);
   lastActive = now;
 }
 
+function setAwake(isPolling: boolean): void {
+  commands.setWatched((isAwake = isPolling));
+  if (isPolling) setImmediate(poll);
+}
+
 function poll(): void {
-  isAwake = performance.now() - lastActive < SPIN_MS;
-  if (isAwake) setImmediate(poll);
+  setAwake(performance.now() - lastActive < SPIN_MS);
+  commands.deliverAll();
 }
 
 function emit(event: WorkerEvent): void {
   stayAwake();
   if (event.type === 'closed' || event.type === 'replied') open.delete(event.id);
-  port.postMessage(event);
-  Atomics.add(posted, 0, 1);
-  Atomics.notify(posted, 0);
+  events.send(event);
 }
 
 function fail(id: number, error: unknown): void {
@@ -54,8 +60,8 @@ function fail(id: number, error: unknown): void {
 /** A blocked thread cannot read a stream, so a streamed packet is gathered here. */
 function whole(packet: Packet, slot: Slot, use: (packet: Packet) => void): void | Promise<void> {
   const { body } = packet;
-  if (ArrayBuffer.isView(body)) return use(detach(packet, body));
-  return gather(body, slot.maxMessageBytes).then((bytes) => use(detach(packet, bytes)));
+  if (ArrayBuffer.isView(body)) return use(packet);
+  return gather(body, slot.maxMessageBytes).then((bytes) => use({ ...packet, body: bytes }));
 }
 
 async function create({ connector, recipe, settings }: Extract<Command, { type: 'create' }>): Promise<void> {
@@ -124,4 +130,3 @@ function run(command: Command): void {
 
 // A blocked thread cannot hear the worker's `error` event, and would wait for its deadline.
 process.on('uncaughtException', (error) => emit({ type: 'crashed', id: 0, error: cloneError(error) }));
-port.on('message', run);
