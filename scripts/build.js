@@ -10,34 +10,37 @@ const programs = [
   { name: 'cli', source: join(root, 'tools/cli/main.ts') },
 ];
 
-/** All that an entry point imports, except by `import()`. */
-function closureOf(entry, graph) {
-  const modules = new Set([join(root, entry)]);
+/** All that these entry points import, except by `import()`. */
+function closureOf(entries, graph) {
+  const modules = new Set(entries.map((entry) => join(root, entry)));
   for (const id of modules) for (const imported of graph.getModuleInfo(id)?.importedIds ?? []) modules.add(imported);
   return modules;
 }
 
-/** A chunk of the modules that at least `count` of these entry points import. */
-function sharedChunk(chunk, priority, count, entries) {
-  let closures;
-  const name = (id, graph) => {
-    closures ??= entries.map((entry) => closureOf(entry, graph));
-    return closures.filter((modules) => modules.has(id)).length >= count ? chunk : null;
-  };
-  return { name, debugName: chunk, priority };
+const ENTRIES = {
+  root: ['src/index.ts'],
+  tcp: ['transports/tcp/index.ts'],
+  web: ['transports/http/index.ts', 'transports/websocket/index.ts'],
+  browser: ['transports/http/browser.ts', 'transports/websocket/browser.ts'],
+};
+let closures;
+
+/** The chunk of a module, chosen so that start-up reads few files: each costs as much as parsing 20 KB. */
+function chunkOf(id, graph) {
+  closures ??= Object.entries(ENTRIES).map(([name, entries]) => [name, closureOf(entries, graph)]);
+  const usedBy = Object.fromEntries(closures.map(([name, modules]) => [name, modules.has(id)]));
+  // Not all of the web transports, which lead to Node's modules and so cannot be bundled for a browser.
+  if (usedBy.root || (usedBy.web && (usedBy.tcp || usedBy.browser))) return 'core';
+  if (usedBy.tcp) return 'tcp';
+  return usedBy.web ? 'web' : null;
 }
 
-// So that start-up reads few files.
-const groups = [
-  sharedChunk('core', 3, 1, ['src/index.ts']),
-  // Apart from the next, which leads to Node's modules and so cannot be bundled for a browser.
-  sharedChunk('web', 2, 1, ['transports/http/browser.ts', 'transports/websocket/browser.ts']),
-  sharedChunk('transports', 1, 2, [
-    'transports/tcp/index.ts',
-    'transports/http/index.ts',
-    'transports/websocket/index.ts',
-  ]),
-];
+// A group takes along what its modules import, so those that are imported have the higher priority.
+const groups = ['web', 'tcp', 'core'].map((chunk, priority) => ({
+  name: (id, graph) => (chunkOf(id, graph) === chunk ? chunk : null),
+  debugName: chunk,
+  priority,
+}));
 
 // Declarations come from tsc and stay.
 rmSync(join(dist, 'chunks'), { recursive: true, force: true });

@@ -3,12 +3,15 @@ const NAME_START =
   '\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD\\u{10000}-\\u{EFFFF}';
 const NC_NAME = new RegExp(`^[${NAME_START}][\\u0300-\\u036F${NAME_START}.0-9\\xB7\\u203F\\u2040-]*$`, 'u');
 
+/** Compiling the whole pattern takes longer than checking all the names of most programs. */
+const ASCII_NC_NAME = /^[A-Z_a-z][\w.-]*$/;
+
 /** A longer match could overflow the stack of the regular expression. */
 const LONGEST_NAME = 65536;
 
 /** Whether `text` is an XML name without a colon. */
 export function isNCName(text: string): boolean {
-  return text.length <= LONGEST_NAME && NC_NAME.test(text);
+  return text.length <= LONGEST_NAME && (ASCII_NC_NAME.test(text) || NC_NAME.test(text));
 }
 
 /** Whether a character code is one of XML's four white-space characters. */
