@@ -2,7 +2,6 @@ import { ServiceModelError } from '../errors.js';
 import { decodeBase64 } from './base64.js';
 import { quote, trimWhitespace } from './characters.js';
 import { copyToText } from './copy.js';
-import { measureHeap } from './heap.js';
 import { formatName, NIL, type QualifiedName, type XmlName } from './name.js';
 import { isLegalBinding, NamespaceScope } from './namespace-scope.js';
 import { parseBoolean, parseDecimal, parseDouble, parseFloat32 } from './numbers.js';
@@ -16,6 +15,7 @@ import type {
   XmlReader,
   XmlReaderQuotas,
 } from './reader.js';
+import { checkExpansion, HeapWatch, VALUES_PER_LOOK } from './reading-limits.js';
 import { parseDateTime } from './times.js';
 import { UniqueId } from './unique-id.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
@@ -24,17 +24,11 @@ type AttributeSlot = { -readonly [Key in keyof XmlAttribute]: XmlAttribute[Key] 
 
 const DEFAULT_MAX_DEPTH = 256;
 const DEFAULT_MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
-/** Honest binary XML is seldom smaller than its text by more than this. */
-const EXPANSION_FACTOR = 4;
-const EXPANSION_ALLOWANCE = 64 * 1024;
 /** Each of these takes far more memory than its bytes, so a message of nothing else must not fill the heap. */
 const MOST_ATTRIBUTES = 16_384;
 const MOST_DECLARATIONS = 65_536;
-/** The heap is looked at after this many elements, or this much expansion. */
-const ELEMENTS_PER_LOOK = 2048;
+/** The heap is also looked at after this much expansion. */
 const EXPANSION_PER_LOOK = 512 * 1024;
-/** A document that has taken less than this is not what has filled the heap. */
-const BLAMELESS_BYTES = 2 * 1024 * 1024;
 const A_QNAME = 'a qualified name with a declared prefix';
 
 /** The document stops short. Someone who is still receiving it may try again with more. */
@@ -57,8 +51,8 @@ export abstract class BaseReader implements XmlReader {
   private readonly maxDepth: number;
   private readonly maxMessageBytes: number;
   private expanded = 0;
-  private untilLook = ELEMENTS_PER_LOOK;
-  private mostRoom = -Infinity;
+  private untilLook = VALUES_PER_LOOK;
+  private heap: HeapWatch | undefined = undefined;
 
   constructor(bytes: Uint8Array, quotas: XmlReaderQuotas | undefined) {
     this.bytes = bytes;
@@ -240,21 +234,13 @@ export abstract class BaseReader implements XmlReader {
 
   chargeExpansion(characters: number): void {
     if ((this.expanded % EXPANSION_PER_LOOK) + characters >= EXPANSION_PER_LOOK) this.lookAtHeap(0);
-    if ((this.expanded += characters) <= this.maxMessageBytes * EXPANSION_FACTOR + EXPANSION_ALLOWANCE) return;
-    throw new ServiceModelError(
-      'QUOTA_EXCEEDED',
-      `The XML expands to more than ${EXPANSION_FACTOR} times the limit of ${this.maxMessageBytes} bytes. ` +
-        'Raise maxMessageBytes if it can be trusted.',
-    );
+    checkExpansion('XML', (this.expanded += characters), this.maxMessageBytes);
   }
 
   /** Throws if this document is filling the heap, or would with `expected` more bytes of values. */
   protected lookAtHeap(expected: number): void {
-    this.untilLook = ELEMENTS_PER_LOOK;
-    const { room } = measureHeap();
-    this.mostRoom = Math.max(this.mostRoom, room);
-    if (room >= expected || this.mostRoom - room + expected < BLAMELESS_BYTES) return;
-    throw new ServiceModelError('QUOTA_EXCEEDED', 'Its values do not fit in the heap. Raise --max-old-space-size.');
+    this.untilLook = VALUES_PER_LOOK;
+    (this.heap ??= new HeapWatch()).look(expected);
   }
 
   /** Begins a start tag. Its declarations and attributes follow, and then `resolveStartTag`. */

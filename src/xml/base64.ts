@@ -1,3 +1,10 @@
+import { writeUtf8 } from './utf8.js';
+
+/** Long base64 passes through strings of this length, which die young. A multiple of four, so that they join. */
+const PIECE_CHARACTERS = 64 * 1024;
+const PIECE_BYTES = (PIECE_CHARACTERS / 4) * 3;
+const EQUALS = 0x3d;
+
 /** Standard base64, padded. */
 export function encodeBase64(bytes: Uint8Array): string {
   if (typeof Buffer === 'function') return asBuffer(bytes).toString('base64');
@@ -18,9 +25,37 @@ export function decodeUnbrokenBase64(text: string): Uint8Array | undefined {
     return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
   }
   // Node skips what is not base64, which leaves the result short. Only the URL alphabet and wide characters slip by.
-  if (text.includes('-') || text.includes('_') || Buffer.byteLength(text) !== text.length) return undefined;
+  if (hasUrlAlphabet(text) || Buffer.byteLength(text) !== text.length) return undefined;
   const bytes = new Uint8Array((text.length / 4) * 3 - padding);
   return asBuffer(bytes).write(text, 'base64') === bytes.length ? bytes : undefined;
+}
+
+/** Writes `value` as base64 into `bytes`, which must have room, and gives where it ends. */
+export function putBase64(bytes: Uint8Array, at: number, value: Uint8Array): number {
+  for (let from = 0; from < value.length; from += PIECE_BYTES) {
+    const text = encodeBase64(value.subarray(from, from + PIECE_BYTES));
+    at = typeof Buffer === 'function' ? at + asBuffer(bytes).write(text, at, 'latin1') : writeUtf8(text, bytes, at);
+  }
+  return at;
+}
+
+/** `decodeUnbrokenBase64` for a run of bytes, with no string of the whole. Also undefined outside Node. */
+export function base64At(bytes: Uint8Array, start: number, end: number): Uint8Array | undefined {
+  if (typeof Buffer !== 'function' || start === end || (end - start) % 4 !== 0) return undefined;
+  const padding = bytes[end - 1] !== EQUALS ? 0 : bytes[end - 2] === EQUALS ? 2 : 1;
+  const value = new Uint8Array(((end - start) / 4) * 3 - padding);
+  const [source, target] = [asBuffer(bytes), asBuffer(value)];
+  for (let at = start, written = 0; at < end; at += PIECE_CHARACTERS) {
+    const text = source.toString('latin1', at, Math.min(at + PIECE_CHARACTERS, end));
+    const expected = Math.min(PIECE_BYTES, value.length - written);
+    if (hasUrlAlphabet(text) || target.write(text, written, 'base64') !== expected) return undefined;
+    written += expected;
+  }
+  return value;
+}
+
+function hasUrlAlphabet(text: string): boolean {
+  return text.includes('-') || text.includes('_');
 }
 
 /** The string whose UTF-16 code units these are. */

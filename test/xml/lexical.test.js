@@ -84,6 +84,34 @@ test.each([true, false])('base64 is exactly what its grammar allows (with Buffer
   expect(decoded.map((bytes) => bytes && [...bytes])).toEqual(expected);
 });
 
+test('the reader takes base64 by the same grammar, also where its pieces meet', () => {
+  const grammar = /^([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/;
+  const unit = fc.constantFrom(...'AAAAzzzz99+/== *-_é');
+  const read = (text) => {
+    try {
+      return Buffer.from(xml.createTextReader(`<a>${text}</a>`).readBytes()).toString('hex');
+    } catch (error) {
+      return error.code;
+    }
+  };
+  for (const [index, rest] of fc.sample(fc.string({ unit }), { seed: 1, numRuns: 3000 }).entries()) {
+    const start = index % 20 === 0 ? 'QUJD'.repeat(16_383) : '';
+    const isValid = grammar.test(rest.replaceAll(' ', ''));
+    const expected = isValid ? Buffer.from(start + rest, 'base64').toString('hex') : 'DESERIALIZATION_FAILED';
+    expect(read(start + rest) === expected, rest).toBe(true);
+  }
+});
+
+test.each([true, false])('long bytes are written as one run of base64 (with Buffer: %s)', (hasBuffer) => {
+  const bytes = Uint8Array.from({ length: 100_001 }, (_, index) => index * 7);
+  const writer = xml.createTextWriter();
+  writer.startElement(xml.xmlName('a'));
+  if (!hasBuffer) vi.stubGlobal('Buffer', undefined);
+  writer.writeBytes(bytes);
+  vi.unstubAllGlobals();
+  expect(Buffer.from(writer.finish()).toString()).toBe(`<a>${Buffer.from(bytes).toString('base64')}</a>`);
+});
+
 test('only a lower-case urn:uuid: is a UniqueId', () => {
   const text = 'urn:uuid:33221100-5544-7766-8899-aabbccddeeff';
   expect({ ...xml.UniqueId.parse(text) }).toEqual({

@@ -1,7 +1,7 @@
 import { ServiceModelError } from '../../errors.js';
 import { Misfit } from '../../serialization/values/misfit.js';
 import { doubleAt, floatAt, int32At, viewIfLong } from '../../xml/binary/values.js';
-import { measureHeap } from '../../xml/heap.js';
+import { checkExpansion, HeapWatch, VALUES_PER_LOOK } from '../../xml/reading-limits.js';
 import { decodeRecurring } from '../../xml/recent-strings.js';
 import { decodeUtf8 } from '../../xml/utf8.js';
 import { DELIMITED, FIXED32, FIXED64, VARINT } from './wire.js';
@@ -13,13 +13,6 @@ export interface Limits {
 }
 
 const WORD = 2 ** 32;
-/** Defaults may take this many times `maxMessageBytes` of memory, and this much more, as in XML. */
-const EXPANSION_FACTOR = 4;
-const EXPANSION_ALLOWANCE = 64 * 1024;
-/** The heap is looked at after this many messages. */
-const VALUES_PER_LOOK = 2048;
-/** A message that has taken less than this is not what has filled the heap. */
-const BLAMELESS_BYTES = 2 * 1024 * 1024;
 
 /** Reads protobuf, never past the end of the innermost message. Bytes that are malformed throw a misfit. */
 export class ProtoReader {
@@ -35,7 +28,7 @@ export class ProtoReader {
   private high = 0;
   private readonly view: DataView | undefined;
   private untilLook = VALUES_PER_LOOK;
-  private mostRoom = -Infinity;
+  private heap: HeapWatch | undefined = undefined;
 
   constructor(bytes: Uint8Array, limits: Limits, start = 0, end = bytes.length) {
     this.bytes = bytes;
@@ -143,21 +136,13 @@ export class ProtoReader {
 
   /** Counts memory that next to no bytes stand for. */
   charge(cost: number): void {
-    const { maxMessageBytes } = this.limits;
-    if ((this.expanded += cost) <= maxMessageBytes * EXPANSION_FACTOR + EXPANSION_ALLOWANCE) return;
-    throw new ServiceModelError(
-      'QUOTA_EXCEEDED',
-      `The protobuf expands to more than ${EXPANSION_FACTOR} times the limit of ${maxMessageBytes} bytes. Raise maxMessageBytes if it can be trusted.`,
-    );
+    checkExpansion('protobuf', (this.expanded += cost), this.limits.maxMessageBytes);
   }
 
   /** Throws if this message is filling the heap, or would with `expected` more bytes of values. */
   lookAtHeap(expected: number): void {
     this.untilLook = VALUES_PER_LOOK;
-    const { room } = measureHeap();
-    this.mostRoom = Math.max(this.mostRoom, room);
-    if (room >= expected || this.mostRoom - room + expected < BLAMELESS_BYTES) return;
-    throw new ServiceModelError('QUOTA_EXCEEDED', 'Its values do not fit in the heap. Raise --max-old-space-size.');
+    (this.heap ??= new HeapWatch()).look(expected);
   }
 
   private advance(count: number): number {

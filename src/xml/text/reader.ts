@@ -1,9 +1,10 @@
+import { base64At } from '../base64.js';
 import { isWhitespace } from '../characters.js';
 import type { XmlReader, XmlReaderQuotas } from '../reader.js';
 import { decodeRecurring } from '../recent-strings.js';
 import { decodeUtf8, encodeUtf8 } from '../utf8.js';
 import type { XmlDateTime } from '../values.js';
-import { endOfRun, MINUS, PLAIN_TEXT, POINT, ZERO } from './ascii.js';
+import { endOfRun, LESS, MINUS, PLAIN_TEXT, POINT, ZERO } from './ascii.js';
 import { plainDateTimeAt } from './plain-values.js';
 import { TextScanner } from './scanner.js';
 
@@ -56,6 +57,14 @@ export class TextReader extends TextScanner {
     const end = this.plainContentEnd();
     const value = end < 0 ? undefined : plainDateTimeAt(this.bytes, this.position, end);
     return value === undefined ? super.readDateTime() : this.pass(value);
+  }
+
+  override readBytes(): Uint8Array {
+    if (this.nodeType !== 'element' || this.isEmpty) return super.readBytes();
+    const end = this.bytes.indexOf(LESS, this.position);
+    const isLeaf = end >= 0 && (this.elementEnd = this.matchEndTag(end)) >= 0;
+    const value = isLeaf ? base64At(this.bytes, this.position, end) : undefined;
+    return value === undefined ? super.readBytes() : this.pass(value);
   }
 
   /** Where the current element's content ends, if that is plain ASCII; otherwise -1. */

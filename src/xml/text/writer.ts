@@ -1,5 +1,5 @@
 import { BaseWriter } from '../base-writer.js';
-import { encodeBase64 } from '../base64.js';
+import { putBase64 } from '../base64.js';
 import { qualify } from '../copy.js';
 import { escapeAttribute, escapeText } from '../escape.js';
 import type { XmlSymbol } from '../name.js';
@@ -15,8 +15,6 @@ import { AMPERSAND, COLON, GREATER, LESS, QUOTE, SLASH, SPACE } from './ascii.js
 import { PLAIN_VALUE_BYTES, putPlainDateTime, putPlainNumber } from './plain-values.js';
 
 const SHORT = 64;
-/** A multiple of three, so that the pieces join with no padding. */
-const BASE64_PIECE = 3 * 65536;
 
 /** Writes UTF-8 text with no XML declaration, as WCF does. */
 export class TextWriter extends BaseWriter {
@@ -107,10 +105,9 @@ export class TextWriter extends BaseWriter {
   }
 
   protected putBinaryValue(value: Uint8Array): void {
-    this.reserve(Math.ceil(value.length / 3) * 4 + 1);
-    for (let at = 0; at < value.length; at += BASE64_PIECE) {
-      this.putContent(encodeBase64(value.subarray(at, at + BASE64_PIECE)));
-    }
+    this.seal();
+    this.reserve(Math.ceil(value.length / 3) * 4);
+    this.position = putBase64(this.bytes, this.position, value);
   }
 
   protected seal(): void {
