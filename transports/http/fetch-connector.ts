@@ -3,9 +3,10 @@ import type { ConnectorSettings, RequestConnector } from '../../src/channel/tran
 import type { ByteStream, Packet } from '../../src/encoding/packet.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { authorizationOf } from '../../src/security/http/authorization.js';
+import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { checkBrowserSecurity } from '../web/browser.js';
-import { EMPTY, Gatherer } from '../web/gatherer.js';
+import { Gatherer } from '../web/gatherer.js';
 import { discard, isStream } from '../web/streams.js';
 import type { HttpTransportOptions } from './definition.js';
 import { headersOf, ReplyReader, targetOf } from './messages.js';
@@ -48,7 +49,7 @@ export function createFetchConnector(settings: ConnectorSettings, options: HttpT
       statusText: response.statusText,
       headers: Object.fromEntries(response.headers),
     };
-    return replies.read(head, response.body ? piecesOf(response.body, address) : EMPTY);
+    return replies.read(head, response.body ? piecesOf(response.body, address) : NO_BYTES);
   }
 
   return {

@@ -4,10 +4,11 @@ import { streamsRequests } from '../../src/channel/settings.js';
 import type { Acceptor, Exchange, Listener, ListenerSettings, Peer } from '../../src/channel/transport.js';
 import type { ByteStream, Packet } from '../../src/encoding/packet.js';
 import type { ServiceModelError } from '../../src/errors.js';
+import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { ByteQueue } from '../web/byte-queue.js';
 import { codingOf, decompressStream, type Coding } from '../web/content-coding.js';
-import { EMPTY, Gatherer } from '../web/gatherer.js';
+import { Gatherer } from '../web/gatherer.js';
 import { headerOf, wrongContentType } from '../web/headers.js';
 import { tooLarge } from '../web/limits.js';
 import { askForBody } from '../web/server/endpoint.js';
@@ -65,7 +66,7 @@ class HttpExchange implements Exchange {
     if (!settings.servesSubpaths && !(contentType !== undefined && this.#acceptor.acceptsContentType(contentType))) {
       return this.#reply.refuse({ status: 415, reason: wrongContentType(contentType, settings.contentType) });
     }
-    if (length === 0) return this.#deliver(EMPTY);
+    if (length === 0) return this.#deliver(NO_BYTES);
     if (readableEnded) {
       return this.#reply.refuse({
         status: 500,
@@ -83,14 +84,14 @@ class HttpExchange implements Exchange {
     }
     if (headers.expect !== undefined) askForBody(this.#reply.response);
     if (isStreamed) this.#deliver(limited(this.#stream(coding), SUBJECT, settings.maxStreamBytes));
-    else this.#gather(coding);
+    else this.#gather(coding, length);
   }
 
   reply(packet: Packet | undefined, done: () => void): void {
     this.#isAnswered = true;
     if (this.#reply.isClosed) queueMicrotask(done);
     else this.#done = done;
-    this.#reply.send(packet ?? { body: EMPTY, http: { status: 202 } });
+    this.#reply.send(packet ?? { body: NO_BYTES, http: { status: 202 } });
   }
 
   refuse(error: ServiceModelError): void {
@@ -100,25 +101,34 @@ class HttpExchange implements Exchange {
     this.#reply.refuse(refusalOf(error));
   }
 
-  #gather(coding: Coding | undefined): void {
-    const { maxMessageBytes, buffers, sendTimeoutMs } = this.#settings;
-    const gatherer = (this.#gatherer = new Gatherer(SUBJECT, maxMessageBytes, buffers));
+  /** `length` is NaN if the caller has not announced one. */
+  #gather(coding: Coding | undefined, length: number): void {
     // For the whole body, or a byte now and then would hold its memory for ever.
-    this.#reply.deadline = performance.now() + sendTimeoutMs;
+    this.#reply.deadline = performance.now() + this.#settings.sendTimeoutMs;
     if (coding) {
-      return void gatherer.read(this.#stream(coding)).then(
-        (body) => this.#deliver(body),
-        (error: ServiceModelError) => this.refuse(error),
-      );
+      return void this.#startGathering()
+        .read(this.#stream(coding))
+        .then(
+          (body) => this.#deliver(body),
+          (error: ServiceModelError) => this.refuse(error),
+        );
     }
-    this.#request.on('end', () => this.#deliver(gatherer.take()));
+    let whole = NO_BYTES;
+    this.#request.on('end', () => this.#deliver(this.#gatherer?.take() ?? whole));
     this.#request.on('data', (piece: Uint8Array) => {
+      if (this.#isAnswered || this.#reply.isClosed) return;
       try {
-        this.#gatherer?.add(piece);
+        // Most bodies come in one piece, and their end with it.
+        if (piece.length === length) whole = piece;
+        else (this.#gatherer ?? this.#startGathering()).add(piece);
       } catch (error) {
         this.refuse(error as ServiceModelError);
       }
     });
+  }
+
+  #startGathering(): Gatherer {
+    return (this.#gatherer = new Gatherer(SUBJECT, this.#settings.maxMessageBytes, this.#settings.buffers));
   }
 
   #stream(coding: Coding | undefined): ByteStream {
@@ -131,7 +141,7 @@ class HttpExchange implements Exchange {
   }
 
   #deliver(body: Uint8Array | ByteStream): void {
-    if (this.#reply.isClosed || this.#reply.response.headersSent) return;
+    if (this.#isAnswered || this.#reply.isClosed || this.#reply.response.headersSent) return;
     this.#reply.deadline = Infinity;
     const { headers, method } = this.#request;
     const action = headerOf(headers, 'soapaction');
@@ -141,7 +151,7 @@ class HttpExchange implements Exchange {
   }
 
   #stopGathering(): void {
-    this.#gatherer?.take();
+    this.#gatherer?.discard();
     this.#gatherer = undefined;
   }
 

@@ -1,6 +1,6 @@
 import type { BufferBudget } from '../../src/channel/transport.js';
+import { Pieces } from '../sockets/pieces.js';
 import { FramingError, type FaultName } from './faults.js';
-import { Gatherer } from './gatherer.js';
 import {
   KNOWN_ENCODINGS,
   MAX_VARINT_BYTES,
@@ -58,7 +58,7 @@ export class FramingReader {
   #size = 0;
   #sizeBytes = 0;
   #unsizedBytes = 0;
-  #partial: Gatherer | undefined;
+  #partial: Pieces | undefined;
 
   /** How much input `next` has not looked at. */
   get inputBytes(): number {
@@ -91,7 +91,7 @@ export class FramingReader {
   /** Lets go of all input and of an incomplete record. */
   discard(): void {
     this.#dropInput();
-    this.#partial?.take();
+    this.#partial?.discard();
   }
 
   /** The next record, or nothing until more is fed. A record outside `expected` is refused at its first byte. */
@@ -201,11 +201,11 @@ export class FramingReader {
     const isEnvelope = this.#recordType === RecordType.sizedEnvelope;
     let bytes = this.#take(this.#size - (this.#partial?.length ?? 0));
     if (bytes.length < this.#size) {
-      this.#partial ??= new Gatherer(isEnvelope ? this.#limit.budget : undefined);
+      this.#partial ??= new Pieces(isEnvelope ? this.#limit.budget : undefined);
       this.lacksRoom = !this.#partial.tryAdd(bytes, this.#size);
       if (this.lacksRoom) this.#at -= bytes.length;
       if (this.#partial.length < this.#size) return undefined;
-      bytes = this.#partial.take();
+      bytes = this.#partial.take() as Buffer;
       this.#partial = undefined;
     }
     this.#enter('type');

@@ -3,8 +3,8 @@ import type { BufferBudget, TransportSettings } from '../../src/channel/transpor
 import type { ByteStream, Packet } from '../../src/encoding/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { connectionLost } from '../sockets/socket-errors.js';
+import { Pieces } from '../sockets/pieces.js';
 import { OutOfRoomError } from './faults.js';
-import { Gatherer } from './gatherer.js';
 import { causeOf, type Link } from './link.js';
 import { MAX_VARINT_BYTES, RecordType } from './records.js';
 
@@ -59,19 +59,23 @@ export async function sendInTime(link: Link, settings: TransportSettings, send: 
 }
 
 /** Reads a whole envelope, whose first byte has been read, into memory. */
-export async function gatherEnvelope(link: Link, settings: TransportSettings, budget?: BufferBudget): Promise<Buffer> {
-  const gatherer = new Gatherer(budget);
+export async function gatherEnvelope(
+  link: Link,
+  settings: TransportSettings,
+  budget?: BufferBudget,
+): Promise<Uint8Array> {
+  const pieces = new Pieces(budget);
   link.setDeadline(settings.sendTimeoutMs, `the rest of a message (${settings.address})`, 'sendTimeoutMs');
   try {
     await link.readUntil(NO_RECORD, (record) => {
-      if (record.type === 'chunk' && !gatherer.tryAdd(record.bytes, settings.maxMessageBytes))
+      if (record.type === 'chunk' && !pieces.tryAdd(record.bytes, settings.maxMessageBytes))
         throw new OutOfRoomError('its request');
       return record.type === 'lastChunk';
     });
     link.clearDeadline();
-    return gatherer.take();
+    return pieces.take();
   } finally {
-    gatherer.take();
+    pieces.discard();
   }
 }
 

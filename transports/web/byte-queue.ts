@@ -1,5 +1,5 @@
 import { ServiceModelError } from '../../src/errors.js';
-import { EMPTY } from './gatherer.js';
+import { NO_BYTES } from '../../src/xml/bytes.js';
 import { PIECE_OVERHEAD_BYTES, stalled } from './limits.js';
 
 /** Where a queue's bytes come from. */
@@ -53,7 +53,7 @@ export class ByteQueue implements AsyncIterableIterator<Uint8Array> {
 
   /** The whole stream, if it has already come in one piece, as most do. */
   get whole(): Uint8Array | undefined {
-    return this.#hasEnded && !this.#error && this.#pieces.length <= 1 ? (this.#pieces[0] ?? EMPTY) : undefined;
+    return this.#hasEnded && !this.#error && this.#pieces.length <= 1 ? (this.#pieces[0] ?? NO_BYTES) : undefined;
   }
 
   async next(): Promise<IteratorResult<Uint8Array>> {

@@ -2,10 +2,10 @@ import type { Socket } from 'node:net';
 import { outOfBuffers } from '../../src/channel/packets.js';
 import type { ByteStream } from '../../src/encoding/packet.js';
 import type { ServiceModelError } from '../../src/errors.js';
+import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { progressOf, UnsentBytes } from '../sockets/unsent-bytes.js';
 import { WriteBatch } from '../sockets/write-batch.js';
-import { EMPTY } from '../web/gatherer.js';
 import { printable } from '../web/headers.js';
 import { stalled } from '../web/limits.js';
 import { discard, isStream, pump } from '../web/streams.js';
@@ -129,7 +129,7 @@ export class MessageWriter {
       return this.#fail(connectionLost(this.#side.peer, error));
     }
     if (this.#isStopped) return;
-    this.#frame(opcode, EMPTY, true);
+    this.#frame(opcode, NO_BYTES, true);
     if (sent) this.#unconfirmed.push(sent);
     this.#proceed();
   }

@@ -5,10 +5,10 @@ import type { ConnectionOptions } from 'node:tls';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { ServiceModelError } from '../../../src/errors.js';
 import { tlsFailure } from '../../../src/security/tls.js';
+import { NO_BYTES } from '../../../src/xml/bytes.js';
 import { hostOf } from '../../sockets/addresses.js';
 import { connectFailed, systemCodeOf } from '../../sockets/socket-errors.js';
 import { portOf } from '../addresses.js';
-import { EMPTY } from '../gatherer.js';
 import { statusError } from '../status-errors.js';
 import type { Proxy, Route } from './route.js';
 
@@ -65,7 +65,7 @@ async function tunnel(
   });
   const [response] = await once(request.on('error', ignore).end(), 'connect', { signal });
   const { statusCode: status, statusMessage: statusText, headers } = response;
-  if (status === 407) throw statusError(settings, { status, statusText, headers }, EMPTY);
+  if (status === 407) throw statusError(settings, { status, statusText, headers }, NO_BYTES);
   if (status >= 300) throw new Error(`the proxy answered HTTP ${status} ${statusText}`);
 }
 
