@@ -1,36 +1,53 @@
 import type { Writable } from 'node:stream';
 
 /** Past this a tick's first batch leaves early, so that the peer can work on it while we make more. */
-export const FIRST_BATCH_BYTES = 4096;
+const FIRST_BATCH_BYTES = 4096;
 /** The peer is busy by now, so the tick's later batches are larger, and spare both sides system calls. */
-export const LATER_BATCH_BYTES = 32 * 1024;
+const LATER_BATCH_BYTES = 32 * 1024;
 
-/** Lets the writes that someone else makes to a socket in one tick share a system call. */
+/** Decides when a connection's messages leave before their tick ends. Until then they wait to share a system call. */
+export class BatchPolicy {
+  #limit = FIRST_BATCH_BYTES;
+
+  /** Whether the `bytes` that wait should be written now. */
+  isDue(bytes: number): boolean {
+    if (bytes < this.#limit) return false;
+    this.#limit = LATER_BATCH_BYTES;
+    return true;
+  }
+
+  endTick(): void {
+    this.#limit = FIRST_BATCH_BYTES;
+  }
+}
+
+/** Applies a `BatchPolicy` to messages that someone else has framed. */
 export class WriteBatch {
   readonly #socket: Writable;
+  readonly #policy = new BatchPolicy();
   #isCorked = false;
-  #batchBytes = FIRST_BATCH_BYTES;
 
   constructor(socket: Writable) {
     this.#socket = socket;
   }
 
-  /** Call before each write. */
-  hold(): void {
+  /** Writes the parts of one message. */
+  write(parts: readonly Uint8Array[]): void {
+    const socket = this.#socket;
     if (!this.#isCorked) {
       this.#isCorked = true;
-      this.#batchBytes = FIRST_BATCH_BYTES;
-      this.#socket.cork();
+      socket.cork();
       process.nextTick(WriteBatch.#release, this);
-    } else if (this.#socket.writableLength >= this.#batchBytes) {
-      this.#batchBytes = LATER_BATCH_BYTES;
-      this.#socket.uncork();
-      this.#socket.cork();
     }
+    for (const part of parts) socket.write(part);
+    if (!this.#policy.isDue(socket.writableLength)) return;
+    socket.uncork();
+    socket.cork();
   }
 
   static #release(batch: WriteBatch): void {
     batch.#isCorked = false;
+    batch.#policy.endTick();
     batch.#socket.uncork();
   }
 }

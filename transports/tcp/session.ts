@@ -2,7 +2,7 @@ import type { Connection, ConnectionEvents, TransportSettings } from '../../src/
 import type { Packet } from '../../src/encoding/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { connectionLost } from '../sockets/socket-errors.js';
-import { FIRST_BATCH_BYTES, LATER_BATCH_BYTES } from '../sockets/write-batch.js';
+import { BatchPolicy } from '../sockets/write-batch.js';
 import { errorOfFault } from './faults.js';
 import type { Link, RecordSink } from './link.js';
 import { recordSet, RecordType, type FramingRecord } from './records.js';
@@ -31,13 +31,13 @@ export class Session implements Connection, RecordSink {
   events!: ConnectionEvents;
   readonly #link: Link;
   readonly #place: SessionPlace;
+  readonly #batches = new BatchPolicy();
   #state: 'opening' | 'open' | 'closed' = 'opening';
   #earlyPackets: Packet[] = [];
   #awaitingSent: (() => void)[] = [];
   #unwatch: (() => void) | undefined;
   #wait: keyof typeof waits | 'nothing' | undefined;
   #isFlushDue = false;
-  #batchBytes = FIRST_BATCH_BYTES;
   #isPaused = false;
   #isReading = false;
   #isClosing = false;
@@ -124,8 +124,7 @@ export class Session implements Connection, RecordSink {
   #write(packet: Packet): void {
     const link = this.#link;
     link.writer.byte(RecordType.sizedEnvelope).sized(packet.body as Uint8Array);
-    if (link.writer.queuedBytes >= this.#batchBytes) {
-      this.#batchBytes = LATER_BATCH_BYTES;
+    if (this.#batches.isDue(link.writer.queuedBytes)) {
       this.#writeOut();
       if (link.isBackedUp && this.#isReading) this.#regulate();
     }
@@ -153,7 +152,7 @@ export class Session implements Connection, RecordSink {
 
   static #flush(session: Session): void {
     session.#isFlushDue = false;
-    session.#batchBytes = FIRST_BATCH_BYTES;
+    session.#batches.endTick();
     if (session.#state !== 'open') return;
     session.#writeOut();
     session.#settle();

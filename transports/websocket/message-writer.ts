@@ -104,12 +104,8 @@ export class MessageWriter {
   }
 
   #frame(opcode: number, payload: Uint8Array, fin: boolean): void {
-    const socket = this.#socket;
-    if (!socket.writable) return;
-    this.#batch.hold();
-    for (const part of this.#ws.Sender.frame(payload, { fin, opcode, mask: !this.#side.isHost, readOnly: true })) {
-      socket.write(part);
-    }
+    if (!this.#socket.writable) return;
+    this.#batch.write(this.#ws.Sender.frame(payload, { fin, opcode, mask: !this.#side.isHost, readOnly: true }));
   }
 
   async #sendStream(stream: ByteStream, sent: (() => void) | undefined): Promise<void> {
