@@ -1,125 +1,127 @@
-// Shows that the time and memory of a call grow linearly with its size: npm run build && node bench/scaling.mjs [CASE...]
-// Each figure is from a process of its own, which is both client and host of an echo over the memory binding.
+// What a megabyte costs in messages of three sizes: npm run build && node bench/scaling.mjs [CASE...]
+// Each row is from a process of its own, which is both client and host of an echo on loopback. It gets Node's flags.
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createConnection, createServer } from 'node:net';
 import { fileURLToPath } from 'node:url';
-import { ChannelFactory, RequestChannel, ServiceHost } from '../dist/index.js';
-import { dataContract, enumContract, operation, param, serviceContract, t } from '../dist/index.js';
-import { memoryBinding } from '../dist/memory.js';
-import { makeOrders, STATUSES } from './lib/data.mjs';
+import { GCProfiler } from 'node:v8';
+import { basicHttpBinding } from '../dist/http.js';
+import { ChannelFactory, RequestChannel, ServiceHost, operation, param, serviceContract } from '../dist/index.js';
+import { netTcpBinding } from '../dist/tcp.js';
+import { HOST } from './lib/data.mjs';
+import { CASES, namespace } from './lib/shapes.mjs';
 
 const MEGABYTES = [0.1, 1, 10];
-/** Growth that is quadratic would make the cost per megabyte ten times as high at each step. */
-const MAX_GROWTH = 2;
-const DECLARATIONS = 500;
+const [WARM_ROUNDS, ROUNDS] = [2, 7];
+/** Work that is quadratic costs ten times as much for each megabyte at each step. Fresh memory alone can double it. */
+const MAX_GROWTH = 4;
 
-const namespace = 'urn:scaling';
-const contract = (name, members, options) => dataContract({ name, namespace, members, ...options });
-const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+const maxMessageBytes = 2 ** 26;
+const sizeOf = (value) => (value.rows ?? value).length ?? value.size;
 
-const Order = contract('Order', {
-  id: t.int,
-  customer: t.string,
-  placed: t.dateTime,
-  total: t.double,
-  paid: t.boolean,
-  status: enumContract({ name: 'Status', members: STATUSES }),
-  lines: t.array(contract('Line', { sku: t.string, quantity: t.int, price: t.double })),
-});
-const Shared = contract('Shared', { name: t.string, other: t.nullable(t.lazy(() => Shared)) }, { isReference: true });
-const Base = contract('Item', { n: t.int }, { extensionData: true, knownTypes: () => [Derived] });
-const Derived = contract('Derived', {}, { base: Base });
-
-function sharedItems(count) {
-  const items = [];
-  for (let index = 0; index < count; index++) items.push({ name: `item ${index}`, other: items[index >> 1] ?? null });
-  return items;
-}
-
-/** As XML, since our own writer would not make these: prefixes of all ages in use, in names and in values. */
-function withDeclarations(count) {
-  const declarations = times(DECLARATIONS, (n) => `xmlns:p${n}="${namespace}" xmlns:u${n}="urn:unknown:${n}"`);
-  const items = times(count, (index) => {
-    const [p, u] = [`p${index % DECLARATIONS}`, `u${index % DECLARATIONS}`];
-    return `<${p}:Item i:type="${p}:Derived"><${p}:n>${index}</${p}:n><${u}:extra>${u}:name</${u}:extra></${p}:Item>`;
-  });
-  const instance = 'xmlns:i="http://www.w3.org/2001/XMLSchema-instance"';
-  return `<echo xmlns="${namespace}" ${instance} ${declarations.join(' ')}><value>${items.join('')}</value></echo>`;
-}
-
-function table(count) {
-  const columns = [
-    { name: 'Id', type: 'int' },
-    { name: 'Name', type: 'string' },
-  ];
-  return { name: 'Items', columns, rows: times(count, (Id) => ({ Id, Name: `row ${Id}` })) };
-}
-
-/** `bytes` is the size of one item as text. Binary XML carries the same items in fewer bytes. */
-const CASES = {
-  orders: { type: t.array(Order), bytes: 500, make: makeOrders },
-  dictionary: {
-    type: t.dictionary(t.string, t.int),
-    bytes: 100,
-    make: (count) => new Map(times(count, (index) => [`key ${index}`, index])),
-  },
-  references: { type: t.array(Shared), bytes: 85, make: sharedItems },
-  dataTable: { type: t.dataTable, bytes: 100, make: table },
-  declarations: { type: t.array(Base), bytes: 100, make: withDeclarations, isXml: true },
+/** Each gives a function that echoes a value, and gives the number of items that made the trip. */
+const WAYS = {
+  'net.tcp': (shape) => ours(shape, 'net.tcp', netTcpBinding({ security: 'none', maxMessageBytes })),
+  basicHttp: (shape) => ours(shape, 'http', basicHttpBinding({ maxMessageBytes })),
+  floor,
 };
 
-async function measure(name, encoding, megabytes) {
-  const { type, bytes, make, isXml } = CASES[name];
+/** How the floor sends the cases that need no contract. */
+const json = { encode: (value) => Buffer.from(JSON.stringify(value)), decode: (bytes) => JSON.parse(bytes.toString()) };
+const FLOORS = {
+  bytes: { encode: (bytes) => bytes, decode: (bytes) => bytes },
+  string: { encode: (text) => Buffer.from(text), decode: (bytes) => bytes.toString() },
+  orders: json,
+};
+
+async function ours(name, scheme, binding) {
+  const { type, isXml } = CASES[name];
   const echo = operation({ action: 'echo', params: [param('value', type)], returns: type });
   const Echo = serviceContract({ name: 'Echo', namespace, operations: { echo } });
-  const binding = memoryBinding({ encoding, maxMessageBytes: 2 ** 26 });
-  const sizeOf = (value) => (value.rows ?? value).length ?? value.size;
   let received;
   const host = new ServiceHost(Echo, { echo: (value) => ((received = sizeOf(value)), value) });
-  const { address } = host.addEndpoint(binding, 'memory://scaling');
+  const endpoint = host.addEndpoint(binding, `${scheme}://${HOST}:0/scaling`);
   await host.open();
-  const channel = ChannelFactory.createChannel(isXml ? RequestChannel : Echo, binding, address);
+  const channel = ChannelFactory.createChannel(isXml ? RequestChannel : Echo, binding, endpoint.address);
+  if (!isXml) return async (value) => sizeOf(await channel.echo(value));
+  return async (body) => (await channel.request({ action: 'echo', body }), received);
+}
 
-  function caller(size) {
-    const count = Math.round((size * 1e6) / bytes);
-    const value = make(count);
-    return async () => {
-      await (isXml ? channel.request({ action: 'echo', body: value }) : channel.echo(value));
-      if (received !== count) throw new Error(`${name}: the host got ${received} items of ${count}.`);
+/** A bare socket, with a length before each message. One message is under way at a time. */
+async function floor(name) {
+  const { encode, decode } = FLOORS[name];
+  function link(socket, onValue) {
+    let [pieces, length] = [[], 0];
+    socket.on('data', (piece) => {
+      pieces.push(piece);
+      length += piece.length;
+      if (length < 4 || length - 4 < Buffer.concat(pieces, 4).readUInt32BE()) return;
+      const whole = Buffer.concat(pieces);
+      [pieces, length] = [[], 0];
+      onValue(decode(whole.subarray(4)));
+    });
+    return (value) => {
+      const [head, bytes] = [Buffer.alloc(4), encode(value)];
+      head.writeUInt32BE(bytes.length);
+      socket.cork();
+      for (const part of [head, bytes]) socket.write(part);
+      socket.uncork();
     };
   }
+  const server = createServer({ noDelay: true }, (socket) => {
+    const send = link(socket, (value) => send(value));
+  });
+  await once(server.listen(0, HOST), 'listening');
+  let answered;
+  const socket = createConnection({ host: HOST, port: server.address().port, noDelay: true });
+  const send = link(socket, (value) => answered(sizeOf(value)));
+  return (value) => new Promise((resolve) => ((answered = resolve), send(value)));
+}
 
-  const warmUp = caller(MEGABYTES[0]);
-  for (let round = 0; round < 30; round++) await warmUp();
-  const before = process.memoryUsage.rss();
-  const call = caller(megabytes);
-  const costs = [];
-  let peak;
-  for (let round = 0; round < (megabytes < 10 ? 11 : 3); round++) {
-    const start = process.cpuUsage();
-    await call();
-    const { user, system } = process.cpuUsage(start);
-    costs.push((user + system) / 1000);
-    peak ??= process.resourceUsage().maxRSS * 1024;
+/** The sizes take turns, and each turn moves as many bytes as the largest message. */
+async function measure(name, way) {
+  const { bytes, make } = CASES[name];
+  const echo = await WAYS[way](name);
+  const turnMb = MEGABYTES.at(-1);
+  const sizes = MEGABYTES.map((size) => {
+    const count = Math.round((size * 1e6) / bytes);
+    return { calls: turnMb / size, count, value: make(count), all: [], rest: [] };
+  });
+  for (let round = -WARM_ROUNDS; round < ROUNDS; round++) {
+    for (const { calls, count, value, all, rest } of sizes) {
+      const collector = new GCProfiler();
+      collector.start();
+      const start = performance.now();
+      for (let call = 0; call < calls; call++) {
+        if ((await echo(value)) !== count) throw new Error(`${name} lost items on ${way}.`);
+      }
+      const ms = performance.now() - start;
+      const pausedMs = collector.stop().statistics.reduce((sum, { cost }) => sum + cost / 1000, 0);
+      if (round < 0) continue;
+      all.push(ms / turnMb);
+      rest.push((ms - pausedMs) / turnMb);
+    }
   }
-  await host.close();
-  return { cpuMs: costs.sort((a, b) => a - b)[costs.length >> 1], memoryMb: Math.max(peak - before, 0) / 1e6 };
+  const median = (costs) => costs.sort((a, b) => a - b)[ROUNDS >> 1];
+  return sizes.map(({ all, rest }) => ({ all: median(all), rest: median(rest) }));
 }
 
 function report(names) {
-  const columns = MEGABYTES.map((size) => `${size} MB`);
-  console.log('Median CPU time of an echo per MB, and the growth of resident memory at its peak.\n');
-  console.log(`| Case | Encoding | ${columns.join(' | ')} |\n| --- | --- |${' --- |'.repeat(columns.length)}`);
+  const columns = ['Message', 'Way', ...MEGABYTES.map((size) => `${size} MB`), 'Growth'];
+  const row = (cells) => console.log(`| ${cells.join(' | ')} |`);
+  const cell = (all, rest) => `${all.toFixed(all < 10 ? 1 : 0)} (${rest.toFixed(all < 10 ? 1 : 0)})`;
+  console.log("Milliseconds of an echo for each MB, and in brackets the same without the collector's pauses.\n");
+  row(columns);
+  row(columns.map(() => '---'));
   for (const name of names) {
-    for (const encoding of ['text', 'binary']) {
-      const results = MEGABYTES.map((size) => {
-        const args = [fileURLToPath(import.meta.url), '--measure', name, encoding, String(size)];
-        const { cpuMs, memoryMb } = JSON.parse(execFileSync(process.execPath, args));
-        return { perMb: cpuMs / size, memoryMb };
-      });
-      const cells = results.map(({ perMb, memoryMb }) => `${perMb.toFixed(0)} ms, ${memoryMb.toFixed(0)} MB`);
-      console.log(`| ${name} | ${encoding} | ${cells.join(' | ')} |`);
-      if (results.at(-1).perMb <= results.at(-2).perMb * MAX_GROWTH) continue;
-      console.error(`${name} as ${encoding} costs more than ${MAX_GROWTH} times as much per MB at the largest size.`);
+    for (const way of Object.keys(WAYS).filter((each) => each !== 'floor' || name in FLOORS)) {
+      const args = [...process.execArgv, fileURLToPath(import.meta.url), '--measure', name, way];
+      const results = JSON.parse(execFileSync(process.execPath, args));
+      const [first, last] = [results[0], results.at(-1)];
+      const growth = cell(last.all / first.all, last.rest / first.rest);
+      row([name, way, ...results.map(({ all, rest }) => cell(all, rest)), growth]);
+      if (way === 'floor' || last.rest <= results.at(-2).rest * MAX_GROWTH) continue;
+      console.error(`${name} on ${way} costs more than ${MAX_GROWTH} times as much per MB at the largest size.`);
       process.exitCode = 1;
     }
   }
@@ -127,6 +129,7 @@ function report(names) {
 
 const args = process.argv.slice(2);
 const unknown = args.find((name) => !Object.hasOwn(CASES, name));
-if (args[0] === '--measure') console.log(JSON.stringify(await measure(args[1], args[2], Number(args[3]))));
+if (args[0] === '--measure')
+  process.stdout.write(JSON.stringify(await measure(args[1], args[2])), () => process.exit());
 else if (unknown) throw new Error(`There is no case "${unknown}". The cases are: ${Object.keys(CASES).join(', ')}.`);
 else report(args.length > 0 ? args : Object.keys(CASES));
