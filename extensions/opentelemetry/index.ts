@@ -32,9 +32,18 @@ const getter: TextMapGetter<Call> = {
   keys: (call) => [...call.headers].filter(({ namespace }) => namespace === HEADER_NAMESPACE).map(({ name }) => name),
   // A WebSocket's HTTP headers belong to the connection, not to this call.
   get: (call, name) =>
-    call.headers.get(name, HEADER_NAMESPACE) ??
-    (call.context?.session ? undefined : call.httpHeaders[name.toLowerCase()]),
+    soapHeader(call, name) ?? (call.context?.session ? undefined : call.httpHeaders[name.toLowerCase()]),
 };
+
+/** W3C Trace Context has a header that cannot be read start a new trace, and the call go on. */
+function soapHeader(call: Call, name: string): string | undefined {
+  try {
+    return call.headers.get(name, HEADER_NAMESPACE);
+  } catch (error) {
+    if (error instanceof ServiceModelError) return undefined;
+    throw error;
+  }
+}
 
 /** An interceptor, for a client or a host, that makes a span of each call and carries the trace context across. */
 export function traceCalls(options: TraceOptions = {}): Interceptor {

@@ -152,3 +152,17 @@ test.each(['http', 'tcp'])("%s: traceCalls makes the host's span a child of the 
   expect([client.name, client.attributes['rpc.method']]).toEqual(['IStore/read', 'read']);
   expect(failed.map(({ attributes }) => attributes['error.type'])).toEqual(['FAULT', 'FAULT']);
 });
+
+test('traceCalls starts a new trace for a call whose trace header is not text', async () => {
+  propagation.setGlobalPropagator(new W3CTraceContextPropagator());
+  const exporter = new InMemorySpanExporter();
+  const tracerProvider = new BasicTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] });
+  const { connect } = await serve(
+    Store,
+    { read: () => 1, write() {} },
+    { interceptors: [traceCalls({ tracerProvider })] },
+  );
+  const headers = [{ xml: '<traceparent xmlns="https://www.w3.org/TR/trace-context/"><id/></traceparent>' }];
+  expect(await withOptions(connect(), { headers }).read()).toBe(1);
+  expect(exporter.getFinishedSpans().map((span) => span.parentSpanContext)).toEqual([undefined]);
+});
