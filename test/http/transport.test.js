@@ -114,8 +114,7 @@ describe("the host's budget", () => {
     const [small, large] = [await rawSocket(address), await rawSocket(address)];
     const start = head('POST /echo', { ...XML, 'content-length': 10_000_000 });
     small.socket.write(start + 'x'.repeat(1000));
-    await vi.waitFor(() => expect(buffers.used).toBeGreaterThanOrEqual(1000), patiently);
-    expect(buffers.used).toBeLessThanOrEqual(2000);
+    await vi.waitFor(() => expect(buffers.used).toBe(1000), patiently);
     large.socket.write(start + 'x'.repeat(200_000));
     expect(await large.until(/\r\n/)).toMatch(/^HTTP\/1.1 503/);
     small.socket.destroy();

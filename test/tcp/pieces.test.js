@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Throttle } from '../../src/host/throttle.js';
 import { Pieces } from '../../transports/sockets/pieces.js';
 
 test('pieces are joined in memory that follows their bytes, and all of it is paid back', () => {
@@ -17,4 +18,24 @@ test('pieces are joined in memory that follows their bytes, and all of it is pai
     expect(paid).toBe(0);
   });
   fc.assert(property, { seed: 1 });
+});
+
+test.each([4096, 5000, 10_000_000, 2 ** 24])(
+  '4 KiB are gathered on a spent budget, of at most %i bytes',
+  (mostBytes) => {
+    const budget = new Throttle({ maxBufferedBytes: 1 }, mostBytes);
+    const pieces = new Pieces(budget);
+    expect([1000, 2000, 1096].map((length) => pieces.tryAdd(new Uint8Array(length), mostBytes))).toEqual([
+      true,
+      true,
+      true,
+    ]);
+  },
+);
+
+test('the memory behind the whole holds nothing else', () => {
+  Buffer.allocUnsafe(100).fill(9);
+  const pieces = new Pieces();
+  for (const piece of [Buffer.of(1, 2), Buffer.of(3)]) pieces.tryAdd(piece, 1000);
+  expect([...new Uint8Array(pieces.take().buffer).filter(Boolean)]).toEqual([1, 2, 3]);
 });

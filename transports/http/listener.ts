@@ -84,7 +84,7 @@ class HttpExchange implements Exchange {
     }
     if (headers.expect !== undefined) askForBody(this.#reply.response);
     if (isStreamed) this.#deliver(limited(this.#stream(coding), SUBJECT, settings.maxStreamBytes));
-    else this.#gather(coding, length);
+    else this.#gather(coding);
   }
 
   reply(packet: Packet | undefined, done: () => void): void {
@@ -101,34 +101,25 @@ class HttpExchange implements Exchange {
     this.#reply.refuse(refusalOf(error));
   }
 
-  /** `length` is NaN if the caller has not announced one. */
-  #gather(coding: Coding | undefined, length: number): void {
+  #gather(coding: Coding | undefined): void {
+    const { maxMessageBytes, buffers, sendTimeoutMs } = this.#settings;
+    const gatherer = (this.#gatherer = new Gatherer(SUBJECT, maxMessageBytes, buffers));
     // For the whole body, or a byte now and then would hold its memory for ever.
-    this.#reply.deadline = performance.now() + this.#settings.sendTimeoutMs;
+    this.#reply.deadline = performance.now() + sendTimeoutMs;
     if (coding) {
-      return void this.#startGathering()
-        .read(this.#stream(coding))
-        .then(
-          (body) => this.#deliver(body),
-          (error: ServiceModelError) => this.refuse(error),
-        );
+      return void gatherer.read(this.#stream(coding)).then(
+        (body) => this.#deliver(body),
+        (error: ServiceModelError) => this.refuse(error),
+      );
     }
-    let whole = NO_BYTES;
-    this.#request.on('end', () => this.#deliver(this.#gatherer?.take() ?? whole));
+    this.#request.on('end', () => this.#deliver(gatherer.take()));
     this.#request.on('data', (piece: Uint8Array) => {
-      if (this.#isAnswered || this.#reply.isClosed) return;
       try {
-        // Most bodies come in one piece, and their end with it.
-        if (piece.length === length) whole = piece;
-        else (this.#gatherer ?? this.#startGathering()).add(piece);
+        this.#gatherer?.add(piece);
       } catch (error) {
         this.refuse(error as ServiceModelError);
       }
     });
-  }
-
-  #startGathering(): Gatherer {
-    return (this.#gatherer = new Gatherer(SUBJECT, this.#settings.maxMessageBytes, this.#settings.buffers));
   }
 
   #stream(coding: Coding | undefined): ByteStream {
@@ -141,7 +132,7 @@ class HttpExchange implements Exchange {
   }
 
   #deliver(body: Uint8Array | ByteStream): void {
-    if (this.#isAnswered || this.#reply.isClosed || this.#reply.response.headersSent) return;
+    if (this.#reply.isClosed || this.#reply.response.headersSent) return;
     this.#reply.deadline = Infinity;
     const { headers, method } = this.#request;
     const action = headerOf(headers, 'soapaction');

@@ -19,8 +19,8 @@ export class Pieces {
     const length = this.length + piece.length;
     if (length > this.#buffer.length) {
       const capacity = capacityFor(length, mostBytes);
-      if (this.#budget?.tryReserve(capacity - this.#buffer.length, capacity) === false) return false;
-      const grown = allocate(capacity);
+      if (this.#budget?.tryReserve(capacity - this.#buffer.length, length) === false) return false;
+      const grown = new Uint8Array(capacity);
       if (this.length > 0) grown.set(this.#buffer.subarray(0, this.length));
       this.#buffer = grown;
     }
@@ -29,7 +29,7 @@ export class Pieces {
     return true;
   }
 
-  /** Hands over the whole, which in Node is a Buffer unless it is empty, and starts afresh. */
+  /** Hands over the whole, and starts afresh. */
   take(): Uint8Array {
     const whole = this.length === this.#buffer.length ? this.#buffer : this.#buffer.subarray(0, this.length);
     this.discard();
@@ -42,6 +42,14 @@ export class Pieces {
     this.#buffer = NO_BYTES;
     this.length = 0;
   }
+
+  /** In place of `tryAdd` for a first piece, which is then copied only if a second comes. */
+  protected tryAdopt(piece: Uint8Array): boolean {
+    if (this.#budget?.tryReserve(piece.length, piece.length) === false) return false;
+    this.#buffer = piece;
+    this.length = piece.length;
+    return true;
+  }
 }
 
 /** Counted down from the most, so that the last step is never a small one that copies nearly everything again. */
@@ -49,9 +57,4 @@ function capacityFor(length: number, mostBytes: number): number {
   let capacity = Math.min(mostBytes, Number.MAX_SAFE_INTEGER);
   while (capacity >= length * 2) capacity /= 2;
   return Math.ceil(capacity);
-}
-
-/** Node can leave out the zeros, since only bytes that have come are ever shown. */
-function allocate(length: number): Uint8Array {
-  return typeof Buffer === 'function' ? Buffer.allocUnsafe(length) : new Uint8Array(length);
 }

@@ -205,7 +205,8 @@ export class FramingReader {
       this.lacksRoom = !this.#partial.tryAdd(bytes, this.#size);
       if (this.lacksRoom) this.#at -= bytes.length;
       if (this.#partial.length < this.#size) return undefined;
-      bytes = this.#partial.take() as Buffer;
+      const whole = this.#partial.take();
+      bytes = Buffer.from(whole.buffer, whole.byteOffset, whole.length);
       this.#partial = undefined;
     }
     this.#enter('type');

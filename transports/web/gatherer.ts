@@ -18,7 +18,7 @@ export class Gatherer extends Pieces {
   /** Throws if the message has outgrown its limit or the budget. */
   add(piece: Uint8Array): void {
     if (this.length + piece.length > this.#limit) throw tooLarge(this.#subject, 'maxMessageBytes', this.#limit);
-    if (!this.tryAdd(piece, this.#limit)) throw outOfBuffers();
+    if (!(this.length === 0 ? this.tryAdopt(piece) : this.tryAdd(piece, this.#limit))) throw outOfBuffers();
   }
 
   /** Gathers a whole stream. */
