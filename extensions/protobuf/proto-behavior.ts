@@ -8,7 +8,7 @@ import { problemsOfNumbers, protobufTypesOf, refuseProblems } from '../../src/en
 import { compilerOf } from '../../src/encoding/protobuf/compiler.js';
 import { isCollection, isForeign } from '../../src/encoding/protobuf/layout.js';
 import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
-import { withSerializer } from '../../src/serialization/element.js';
+import { withSerializer, type PartElement } from '../../src/serialization/element.js';
 import { protobufNetDialect } from './bcl.js';
 import { protoElement } from './proto-element.js';
 
@@ -52,7 +52,9 @@ export function protoBehavior<Contract extends ServiceContract>(
     const message = `protoBehavior cannot carry the contract ${description.name}, which has ${unsupported.join('; ')}.`;
     throw new ServiceModelError('NOT_SUPPORTED', message);
   }
-  const advice = ' protobuf-net never sends a member that has no Order in C#, so leave such a member out.';
+  const advice =
+    ' Take each from the C#, and leave out only a member that has no Order there, which protobuf-net never sends.' +
+    ' A WSDL does not have the numbers, so the orders of an imported contract must all be replaced.';
   refuseProblems(description, 'protoBehavior', problemsOfNumbers(types), advice);
 
   const convert = (message: MessageDescription): MessageDescription =>
@@ -102,9 +104,12 @@ function takesPart(part: MessagePart, arrays: readonly DataType[]): boolean {
 function withProtoParts(message: MessageDescription, isProto: PartTest, maxDepth: number): MessageDescription {
   const compiler = compilerOf(message.settings, protobufNetDialect());
   const namespace = message.wrapper?.namespace ?? '';
+  const last = message.parts.findLast(isProto);
+  const elementOf = (part: MessagePart): PartElement =>
+    protoElement(part, compiler, { namespace, isLast: part === last, maxDepth });
   // A log cannot hide one member inside base64, so it hides the whole element.
   const parts = message.parts.map((part) =>
-    isProto(part) ? withSerializer({ ...part, secret: true }, protoElement(part, namespace, compiler, maxDepth)) : part,
+    isProto(part) ? withSerializer({ ...part, secret: true }, elementOf(part)) : part,
   );
   return { ...message, parts };
 }

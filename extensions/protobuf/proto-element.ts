@@ -10,8 +10,17 @@ import { xmlName } from '../../src/xml/index.js';
 
 const NIL = /* @__PURE__ */ xmlName('nil');
 
+/** Where a `proto` element stands. */
+export interface ProtoPlace {
+  readonly namespace: string;
+  /** All have one name and go by position, so only the last can be left out. */
+  readonly isLast: boolean;
+  readonly maxDepth: number;
+}
+
 /** The element called `proto` that protobuf-net puts in place of a part, in the namespace around it. */
-export function protoElement(part: MessagePart, namespace: string, compiler: Compiler, maxDepth: number): PartElement {
+export function protoElement(part: MessagePart, compiler: Compiler, place: ProtoPlace): PartElement {
+  const { namespace, isLast, maxDepth } = place;
   const { type, nullable, optional } = unwrap(part.type);
   const name = xmlName('proto', namespace);
   const limits = { maxDepth, maxMessageBytes: Infinity };
@@ -28,17 +37,19 @@ export function protoElement(part: MessagePart, namespace: string, compiler: Com
   return {
     name,
     write(xml, value) {
-      if (optional && value === undefined) return;
+      const isMissing = optional && value === undefined;
+      if (isMissing && isLast) return;
       xml.startElement(name);
-      if (nullable && (value === null || value === undefined)) xml.writeAttribute(NIL, 'true');
+      if (isMissing || (nullable && (value === null || value === undefined))) xml.writeAttribute(NIL, 'true');
       else xml.writeBytes(encode(value));
       xml.endElement();
     },
     read(xml) {
       if (xml.getBooleanAttribute(NIL)) {
-        if (!nullable) throw new Misfit('it is nil, which its type does not allow. Use t.nullable to allow that.');
+        if (!nullable && !optional)
+          throw new Misfit('it is nil, which its type does not allow. Use t.nullable to allow that.');
         xml.skip();
-        return null;
+        return nullable ? null : undefined;
       }
       const reader = new ProtoReader(codec ? withLength(xml.readBytes()) : xml.readBytes(), limits);
       // The binding's limit is known to the XML around it.

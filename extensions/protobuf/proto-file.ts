@@ -107,9 +107,9 @@ class Printer {
       );
     }
     if (subtypes.length > 0) lines.push(`optional uint32 subtype_field = ${layout.SUBTYPE_FIELD};`);
-    const marks = fields.map(layout.marksOf);
-    if (marks.some(({ marksNull }) => marksNull)) lines.push(`repeated uint32 null_fields = ${layout.NULL_FIELDS};`);
-    if (marks.some(({ marksEmpty }) => marksEmpty))
+    const places = fields.map(({ type }) => unwrap(type));
+    if (places.some(({ nullable }) => nullable)) lines.push(`repeated uint32 null_fields = ${layout.NULL_FIELDS};`);
+    if (places.some(({ type }) => layout.isCollection(type)))
       lines.push(`repeated uint32 empty_fields = ${layout.EMPTY_FIELDS};`);
     this.#blocks[place] = block(`message ${name}`, lines);
   }
@@ -157,7 +157,7 @@ class Printer {
 
   #enum(type: EnumContract): Reference {
     const { members } = type;
-    if (type.flags || members.some(({ value }) => value !== BigInt.asIntN(32, value))) {
+    if (type.flags || members.length === 0 || members.some(({ value }) => value !== BigInt.asIntN(32, value))) {
       return { name: 'int64', note: members.map(({ key, value }) => `${value} ${JSON.stringify(key)}`).join(', ') };
     }
     const name = this.#define(type, type.name, (own) => {

@@ -99,7 +99,7 @@ export function keyValuePair<Key extends DataType, Value extends DataType>(
     namespace: `${DATA_CONTRACT_NAMESPACE}System.Collections.Generic`,
     typeArguments: [key, value],
     isValueType: true,
-    members: { key: member(key, { isRequired: true }), value: member(value, { isRequired: true }) },
+    members: { key: member(key, { isRequired: true, order: 1 }), value: member(value, { isRequired: true, order: 2 }) },
   });
   return contract as DataContract<{ key: Infer<Key>; value: Infer<Value> }>;
 }

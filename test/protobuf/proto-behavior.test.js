@@ -1,4 +1,4 @@
-import { dataContract, header, member, messageContract, serviceContract, t } from 'channel-factory';
+import { dataContract, header, member, messageContract, operation, param, serviceContract, t } from 'channel-factory';
 import { logCalls } from 'channel-factory/interceptors';
 import { protoBehavior } from 'channel-factory/protobuf';
 import { describe, expect, test } from 'vitest';
@@ -8,7 +8,7 @@ import { serve } from '../support/hosting.js';
 import { failureOf } from '../support/styles.js';
 import { echo, Link, numbered } from './contracts.js';
 import { Animal, full, Recorded, recordedService, rex, zeros } from './proto-contracts.js';
-import { errorOf } from './support.js';
+import { errorOf, wireOf } from './support.js';
 
 const Proto = protoBehavior(Recorded);
 const echoing = (type, options) =>
@@ -48,6 +48,28 @@ test('XML where protobuf is expected is not taken for null', async () => {
   const { factoryOf } = await serve(Recorded, { ...recordedService, EchoAnimals: () => [rex] });
   const error = await failureOf(factoryOf({}, Proto).createChannel().EchoAnimals([]));
   expect(error.message).toContain('expected the element {http://example.org/proto}proto, but found');
+});
+
+test('a parameter that is left out does not move the later ones', async () => {
+  const params = ['first', 'second', 'third'].map((name) => param(name, t.optional(Animal)));
+  const contract = protoBehavior(serviceContract({ name: 'I', operations: { take: operation({ params }) } }));
+  const seen = [];
+  const channel = (await serve(contract, { take: (...args) => void seen.push(args.slice(0, 3)) })).connect();
+  const calls = [
+    [undefined, rex, undefined],
+    [undefined, undefined, rex],
+    [rex, undefined, undefined],
+  ];
+  for (const args of calls) await channel.take(...args);
+  expect(seen).toEqual(calls);
+});
+
+test("unknown fields of our own encoding are not passed off as protobuf-net's", async () => {
+  const Older = numbered('V', { a: t.int }, { extensionData: true });
+  const Newer = numbered('V', { a: t.int, b: t.decimal });
+  const kept = wireOf(Older).read(wireOf(Newer).write({ a: 1, b: '9.5' }));
+  const { factoryOf } = await serve(echoing(Newer), service);
+  expect((await factoryOf({}, echoing(Older)).createChannel().echo(kept)).a).toBe(1);
 });
 
 test('validators still see values', async () => {

@@ -96,6 +96,7 @@ describe('a value arrives as it does in XML', () => {
     ['subtypes', t.array(Animal), [[{ name: 'Tom' }, order.pet, { $type: 'Puppy', name: 'Bo', tricks: 0, weeks: 9 }]]],
     ['a subtype that is declared', Dog, [order.pet, { $type: 'Puppy', name: 'Bo', tricks: 1, weeks: 9 }]],
     ['t.any', t.array(t.any), [[1, 'a', null, 2n, order.pet, typed(t.guid, '00112233-4455-6677-8899-aabbccddeeff')]]],
+    ['key and value pairs', t.array(t.keyValuePair(t.string, t.int)), [[{ key: 'a', value: 0 }]]],
     ['t.xml', t.xml, ['<a xmlns="urn:a">b</a>']],
     ['xml.type', xml.type({ name: 'X', namespace, members: { a: xml.attribute(t.int) } }), [{ a: 1 }]],
     ['everything', Order, [order]],
@@ -172,6 +173,28 @@ describe('reading what another version wrote', () => {
     ]);
   });
 
+  test('null and empty stay apart where only one side allows for absence', () => {
+    const ints = t.array(t.int);
+    expect(wireOf(t.nullable(ints)).read(wireOf(ints).write([]))).toEqual([]);
+    expect(wireOf(required(ints)).read(wireOf(numbered('R', { value: ints })).write({ value: [] }))).toEqual({
+      value: [],
+    });
+    expect(wireOf(t.optional(t.nullable(ints))).read(wireOf(t.nullable(ints)).write(null))).toBeNull();
+  });
+
+  test('a null or an empty list that is left out without a mark is read too', () => {
+    const type = numbered('V', { a: t.nullable(t.int), b: t.array(t.int) });
+    expect(wireOf(type).read(envelopeOf(delimited(1)))).toEqual({ a: null, b: [] });
+  });
+
+  test('a generic subtype may be used twice', () => {
+    const base = numbered('Base', { a: t.int });
+    const box = (type) => numbered('Box', { b: type }, { base, fieldNumber: 4, typeArguments: [type] });
+    const wire = wireOf(numbered('Two', { first: box(t.int), second: box(t.int) }));
+    const value = { first: { a: 1, b: 2 }, second: { a: 3, b: 4 } };
+    expect(wire.echo(value)).toMatchObject(value);
+  });
+
   test('a list may be packed or not', () => {
     expect(wireOf(t.array(t.int)).read(envelopeOf([8, 1], delimited(1, [2, 3]), [8, 4]))).toEqual([1, 2, 3, 4]);
   });
@@ -230,6 +253,10 @@ describe('reading what another version wrote', () => {
     [t.dateTime, numbered('T', { seconds: t.long }), { seconds: 2n ** 40n }, 'years 1 to 9999'],
     [required(t.int), numbered('R', {}), {}, 'value.value: it is required, but absent'],
     [required(t.int), required(t.nullable(t.int)), { value: null }, 'value.value: it is nil'],
+    [t.decimal, t.nullable(t.decimal), null, 'value: it is nil'],
+    [numbered('R', { status: Status }), numbered('R', { status: t.nullable(Status) }), { status: null }, 'it is nil'],
+    [t.array(t.int), t.nullable(t.array(t.int)), null, 'value: it is nil'],
+    [enumContract({ name: 'F', flags: true, members: { R: 1, WX: 6 } }), Rights, ['Read', 'Write'], 'the number 3'],
     [Dog, Animal, { name: 'Tom' }, 'its type Animal does not derive from Dog'],
   ])('so are values that the type does not allow: %#', (type, sentType, value, message) => {
     expect(() => wireOf(type).read(wireOf(sentType).write(value))).toThrow(message);

@@ -27,7 +27,7 @@ async function* streamOf(bytes: Uint8Array): AsyncIterable<Uint8Array> {
 
 function compileCodec(type: CoreType, compiler: Compiler): Codec {
   if (type.kind === 'dataContract') return objectCodec(type, compiler);
-  if (type.kind === 'enum') return enumCodec(type);
+  if (type.kind === 'enum') return enumCodec(type, compiler.dialect);
   if (type.kind === 'stream') {
     const bytes = compiler.codec(t.bytes);
     return { ...bytes, read: (reader) => streamOf(bytes.read(reader) as Uint8Array) };

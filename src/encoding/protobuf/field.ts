@@ -4,7 +4,7 @@ import { absentValue, isDefaultValue } from '../../serialization/values/defaults
 import { Misfit } from '../../serialization/values/misfit.js';
 import type { Codec, Compiler, Field, FieldDeclaration, Occurrences } from './codec.js';
 import { compileCollection } from './collections.js';
-import { EMPTY_FIELDS, isCollection, marksOf, NULL_FIELDS } from './layout.js';
+import { EMPTY_FIELDS, isCollection, NULL_FIELDS } from './layout.js';
 import type { ProtoReader } from './reader.js';
 import { tagOf, VARINT, wrongWireType } from './wire.js';
 import type { ProtoWriter } from './writer.js';
@@ -36,7 +36,6 @@ export function compileField(declaration: FieldDeclaration, compiler: Compiler):
     ? compileCollection(type, declaration, compiler)
     : single(number, compiler.codec(type));
   const { tag, codec, empty, read } = occurrences;
-  const { marksNull, marksEmpty } = marksOf(declaration);
   const mustCome = isExact && isRequired;
   const omitsDefault = isExact && !emitDefaultValue;
   const omitsZero = !isExact && !isRequired && hasImplicitZero(declaration);
@@ -55,11 +54,8 @@ export function compileField(declaration: FieldDeclaration, compiler: Compiler):
       if (!isRequired) return;
       throw new Misfit('it is required, but emitDefaultValue: false leaves out the value that it has.');
     }
-    if (nullable && (value === null || value === undefined)) {
-      if (marksNull) mark(writer, NULL_FIELDS);
-    } else if (!occurrences.write(writer, value) && marksEmpty) {
-      mark(writer, EMPTY_FIELDS);
-    }
+    if (nullable && (value === null || value === undefined)) mark(writer, NULL_FIELDS);
+    else if (!occurrences.write(writer, value)) mark(writer, EMPTY_FIELDS);
   }
 
   function absent(reader: ProtoReader): unknown {

@@ -4,12 +4,13 @@ import { unwrap } from '../../contract/data-type.js';
 import type { ContractDescription, MessageDescription, SerializerSettings } from '../../contract/description.js';
 import { derivesFrom } from '../../contract/inheritance.js';
 import { reachableTypes } from '../../contract/known-types.js';
+import { expandedName } from '../../contract/names.js';
 import { missingMemberCheck } from '../../serialization/values/missing.js';
 import type { Dialect, FieldDeclaration } from './codec.js';
 
 /** The field that says which other field holds a subtype, so that a reader does not skip it as a new member. */
 export const SUBTYPE_FIELD = 18997;
-/** The field that lists the numbers of fields that are null, where their absence would mean something else. */
+/** The field that lists the numbers of fields that are null. A reader of another version may take absence otherwise. */
 export const NULL_FIELDS = 18998;
 /** The same for lists and dictionaries that are empty. */
 export const EMPTY_FIELDS = 18999;
@@ -17,13 +18,6 @@ export const EMPTY_FIELDS = 18999;
 /** Whether a type is a repeated field. */
 export function isCollection(type: CoreType): type is Extract<CoreType, { kind: 'array' | 'dictionary' }> {
   return type.kind === 'array' || type.kind === 'dictionary';
-}
-
-/** Whether a field is listed in `NULL_FIELDS` when it is null, and in `EMPTY_FIELDS` when it has no items. */
-export function marksOf({ type: declared, isRequired }: FieldDeclaration): { marksNull: boolean; marksEmpty: boolean } {
-  const { type, nullable, optional } = unwrap(declared);
-  const isAbsenceTaken = optional || isRequired === true;
-  return { marksNull: nullable && isAbsenceTaken, marksEmpty: isCollection(type) && (nullable || isAbsenceTaken) };
 }
 
 /** Whether protobuf has no form for a type that is not a collection. */
@@ -39,8 +33,13 @@ export function boxOf(item: DataType, dialect: Dialect): FieldDeclaration | unde
   return isBoxed ? { key: 'value', step: undefined, number: 1, type: item } : undefined;
 }
 
+/** The keys that protobuf's `map` can have. */
+const MAP_KEYS = 'boolean byte sbyte short ushort int uint long ulong char string'.split(' ');
+
 /** The fields of a dictionary's entry, which are those of protobuf's `map`. */
-export function entryOf({ key, value }: DictionaryType, inMap = false): FieldDeclaration[] {
+export function entryOf({ key, value }: DictionaryType, isMember = false): FieldDeclaration[] {
+  const { type } = unwrap(key);
+  const inMap = isMember && type.kind === 'primitive' && MAP_KEYS.includes(type.primitive);
   return [
     { key: 'key', step: undefined, number: 1, type: key, inMap },
     { key: 'value', step: undefined, number: 2, type: value, inMap },
@@ -74,10 +73,12 @@ export function lineageOf(type: DataContract): DataContract[] {
   return type.base ? [...lineageOf(type.base), type] : [type];
 }
 
-/** The contracts whose base is `base`, among the known types and their bases. */
+/** The contracts whose base is `base`, among the known types and their bases. Of namesakes, the last stands for all. */
 export function subtypesOf(base: DataContract, known: Iterable<DataType>): DataContract[] {
   const family = [...known].filter((type): type is DataContract => type !== base && derivesFrom(type, base));
-  return [...new Set(family.map((type) => lineageOf(type).find((each) => each.base === base)!))];
+  const subtypes = family.map((type) => lineageOf(type).find((each) => each.base === base)!);
+  // Each use of a generic contract makes a descriptor of its own.
+  return [...new Map(subtypes.map((type) => [`${type.fieldNumber} ${expandedName(type)}`, type])).values()];
 }
 
 /** The messages that one side of a contract receives. */

@@ -6,7 +6,7 @@ import { CYCLE_CHECK_DEPTH } from '../../serialization/references.js';
 import { knownTypesOf } from '../../serialization/values/known-types.js';
 import { Misfit } from '../../serialization/values/misfit.js';
 import { checkObject } from '../../serialization/values/primitives.js';
-import type { Codec, Compiler } from './codec.js';
+import type { Codec, Compiler, Dialect } from './codec.js';
 import { FieldSet, type Members, type Owner } from './field-set.js';
 import { lineageOf, membersOf, SUBTYPE_FIELD, subtypesOf } from './layout.js';
 import type { ProtoReader } from './reader.js';
@@ -31,8 +31,10 @@ interface Span {
   readonly end: number;
 }
 
-/** Each contract has a key of its own for unknown fields, since each has its own numbers. */
-const unknownKeyOf = /* @__PURE__ */ cached((type: DataContract) => Symbol(`unknown fields of ${type.name}`));
+/** Each contract has a key of its own for unknown fields, since each has its own numbers, and each dialect its forms. */
+const unknownKeysOf = /* @__PURE__ */ cached((_: Dialect) =>
+  cached((type: DataContract) => Symbol(`unknown fields of ${type.name}`)),
+);
 
 const tagInBase = (type: DataContract): number => tagOf(type.fieldNumber ?? 0, DELIMITED);
 
@@ -43,7 +45,7 @@ function compileLevel(type: DataContract, declared: DataContract, compiler: Comp
   );
   const fields = new FieldSet(membersOf(type).map(compiler.field), {
     subtypes: subtypes.map(({ fieldNumber }) => fieldNumber!),
-    unknownKey: type.extensionData ? unknownKeyOf(type) : undefined,
+    unknownKey: type.extensionData ? unknownKeysOf(compiler.dialect)(type) : undefined,
   });
   return {
     type,

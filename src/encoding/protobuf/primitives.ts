@@ -112,16 +112,19 @@ export function primitiveCodec(type: PrimitiveType, dialect: Dialect): Codec | u
 }
 
 /** An enum travels as its number in .NET, and flags as their bits. */
-export function enumCodec(type: EnumContract): Codec {
+export function enumCodec(type: EnumContract, { isExact }: Dialect): Codec {
   const unknown = (value: unknown): Misfit => new Misfit(`the enum ${type.name} has nothing with the number ${value}.`);
   // .NET's enums may be signed or not, and both kinds take the same 64 bits.
   const bitsOf = (value: bigint): bigint => BigInt.asIntN(64, value);
   if (type.flags) {
-    const all = bitsOf(type.members.reduce((bits, { value }) => bits | value, 0n));
+    // protobuf-net sends flags of uint as an int.
+    const isUint = !isExact && type.members.every(({ value }) => value === BigInt.asUintN(32, value));
     const read: Codec['read'] = (reader) => {
-      const bits = reader.int64();
-      if ((bits & ~all) !== 0n) throw unknown(bits);
-      return flagsOfBits(type, bits);
+      const sent = reader.int64();
+      const bits = isUint && sent === BigInt.asIntN(32, sent) ? BigInt.asUintN(32, sent) : sent;
+      const flags = flagsOfBits(type, bits);
+      if (bitsOf(bitsOfFlags(type, flags)) !== bits) throw unknown(bits);
+      return flags;
     };
     return primitive('int64', VARINT, (writer, value) => writer.int64(bitsOfFlags(type, value)), read);
   }

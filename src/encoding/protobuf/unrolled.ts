@@ -1,6 +1,9 @@
+import { unwrap } from '../../contract/data-type.js';
 import { runGenerated } from '../../serialization/values/generated-code.js';
 import type { Field } from './codec.js';
 import { withinField, type FieldSet, type Members } from './field-set.js';
+import { EMPTY_FIELDS, NULL_FIELDS } from './layout.js';
+import { tagOf, VARINT } from './wire.js';
 
 /** Beyond this, the functions are too large for the engine to optimize. */
 const MAX_FIELDS = 100;
@@ -17,6 +20,13 @@ function sourceOf(fields: readonly Field[]): string {
     const general = `field${at}.read(reader, ${tag}, value${at})`;
     const value = codec ? `value${at} === undefined ? codec${at}.read(reader) : ${general}` : general;
     return `case ${tag}: at = ${at}; value${at} = ${value}; continue;`;
+  };
+  const readMark = (list: number, valueOf: (field: Field, at: number) => string | undefined): string => {
+    const marked = (field: Field, at: number): string => {
+      const value = valueOf(field, at);
+      return value ? `case ${field.number}: if (value${at} !== undefined) break; value${at} = ${value}; continue;` : '';
+    };
+    return `case ${tagOf(list, VARINT)}: switch (reader.uint32()) { ${each(marked)} } break;`;
   };
   const store = (_: Field, at: number): string =>
     `if (value${at} === undefined) { at = ${at}; value${at} = field${at}.absent(reader); }
@@ -41,6 +51,8 @@ function sourceOf(fields: readonly Field[]): string {
             at = -1;
             switch (reader.uint32()) {
               ${each(read)}
+              ${readMark(NULL_FIELDS, ({ type }) => (unwrap(type).nullable ? 'null' : undefined))}
+              ${readMark(EMPTY_FIELDS, ({ empty }, at) => empty && `field${at}.empty()`)}
             }
             reader.position = start;
             return set.read(reader, owner, [${each((_, at) => `value${at}`, ', ')}]);

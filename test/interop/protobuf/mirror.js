@@ -53,6 +53,12 @@ const Holder = numbered('Holder', {
   prices: t.array(t.decimal),
   wait: t.nullable(t.timeSpan),
 });
+const Oddities = numbered('Oddities', {
+  notes: t.dictionary(t.guid, t.nullable(t.string)),
+  reasons: t.dictionary(Status, t.nullable(t.string)),
+  pairs: t.array(t.keyValuePair(t.string, t.int)),
+  rights: enumContract({ name: 'WideRights', flags: true, members: { Low: 1, High: 2 ** 31 } }),
+});
 const Parcel = messageContract({
   name: 'Parcel',
   headers: { label: header(t.string) },
@@ -71,6 +77,7 @@ const echoes = {
   EchoArray: echo(Animals),
   EchoNames: echo(t.dictionary(t.long, t.nullable(t.string))),
   EchoMap: echo(t.dictionary(t.string, Animal)),
+  EchoOddities: echo(Oddities),
   EchoParcel: echo(Parcel),
 };
 const first = param('first', Animal, { direction: 'ref' });

@@ -72,12 +72,32 @@ const collectionsInDotnet =
   `{"counts":{"0":0,"1":2},"names":{"":"","a":"b"},"pets":{"${NO_GUID}":{"name":"Tom"},"${GUID}":{"name":"Rex"}},` +
   '"groups":{"g":[0,1]},"reals":[0,1.5],"prices":[0,1.50],"wait":"00:00:00"}';
 
+const oddities = {
+  notes: new Map([
+    [NO_GUID, ''],
+    [GUID, null],
+  ]),
+  reasons: new Map([
+    ['Created', ''],
+    ['Lost', null],
+  ]),
+  pairs: [
+    { key: '', value: 0 },
+    { key: 'a', value: 1 },
+  ],
+  rights: ['Low', 'High'],
+};
+const odditiesInDotnet =
+  `{"notes":{"${NO_GUID}":"","${GUID}":null},"reasons":{"Created":"","Lost":null},` +
+  '"pairs":[{"Key":"","Value":0},{"Key":"a","Value":1}],"rights":2147483649}';
+
 /** By the name of the call: what our host must read, and what .NET must make of the reply. */
 const calls = {
   zeros: [zeros, 0],
   extremes: [extremes, extremes.money],
   units: [{ ...zeros, ...units }, -15],
   collections: [collections, collectionsInDotnet],
+  oddities: [oddities, odditiesInDotnet],
   subtype: [rex, 3],
   'empty list': [[], 0],
   enum: ['Lost', 'Lost'],
@@ -110,7 +130,7 @@ test.each(['http', 'tcp'])('both sides read what the other wrote, over %s', asyn
     .map((line) => JSON.parse(line));
   expect(Object.fromEntries(lines.map(({ name, result }, at) => [name, [read[at], result]]))).toEqual(calls);
   // An echo is what we write for a value that protobuf-net wrote, so the bytes must be the same, but for the zeros
-  // that it leaves out of a map.
-  const echoes = lines.slice(0, -2).filter(({ name }) => name !== 'collections');
+  // that it leaves out of a map, and the sign that it gives flags of uint.
+  const echoes = lines.slice(0, -2).filter(({ name }) => name !== 'collections' && name !== 'oddities');
   for (const { name, sent, received } of echoes) expect(protoOf(received), name).toEqual(protoOf(sent));
 });

@@ -27,8 +27,9 @@ const { request } = Shop.description.operations.find(({ key }) => key === 'echoO
 const ORDER = String.raw`action: "urn:protobuf/IShop/echoOrder" values { value {
   id: -1099511627776 placed { seconds: 1709212455 nanos: 123000000 } status: Status_Lost rights: 5
   lines { sku: "\303\251" quantity: -2 price: 0.5 } sizes: 1 sizes: 300
-  grid { value: 1.5 } grid { empty_fields: 1 } grid { } stock { key: "tea" value: 3 }
-  pet { name: "Rex" Dog { tricks: 3 } subtype_field: 10 } wait: -15000 total: "1.50" null_fields: 15 empty_fields: 8 } }`;
+  grid { value: 1.5 } grid { empty_fields: 1 } grid { null_fields: 1 } stock { key: "tea" value: 3 }
+  pet { name: "Rex" Dog { tricks: 3 } subtype_field: 10 } wait: -15000 total: "1.50"
+  null_fields: 5 null_fields: 14 null_fields: 15 empty_fields: 8 } }`;
 const value = { ...order, extra: null };
 
 test('protoc decodes what we write', () => {

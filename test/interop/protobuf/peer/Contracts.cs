@@ -15,6 +15,7 @@ public interface IMirror
     [OperationContract] Animal[] EchoArray(Animal[] value);
     [OperationContract] Dictionary<long, string> EchoNames(Dictionary<long, string> value);
     [OperationContract] Dictionary<string, Animal> EchoMap(Dictionary<string, Animal> value);
+    [OperationContract] Oddities EchoOddities(Oddities value);
     [OperationContract] Animal Swap(ref Animal first, int count, out Animal second);
     [OperationContract] Parcel EchoParcel(Parcel value);
     [OperationContract, FaultContract(typeof(Animal))] void Refuse(Animal value);
@@ -62,6 +63,18 @@ public class Holder
     [DataMember(Order = 5)] public double[] reals;
     [DataMember(Order = 6)] public List<decimal> prices;
     [DataMember(Order = 7)] public TimeSpan? wait;
+}
+
+[Flags]
+public enum WideRights : uint { Low = 1, High = 0x80000000 }
+
+[DataContract]
+public class Oddities
+{
+    [DataMember(Order = 1)] public Dictionary<Guid, string> notes;
+    [DataMember(Order = 2)] public Dictionary<Status, string> reasons;
+    [DataMember(Order = 3)] public List<KeyValuePair<string, int>> pairs;
+    [DataMember(Order = 4)] public WideRights rights;
 }
 
 [MessageContract]

@@ -37,6 +37,11 @@ Call("collections", () => JsonSerializer.Serialize(mirror.EchoHolder(new Holder
     pets = new() { [Guid.Empty] = tom, [guid] = rex }, groups = new() { ["g"] = [0, 1] },
     reals = [0, 1.5], prices = [0, 1.50m], wait = TimeSpan.Zero,
 }), new JsonSerializerOptions { IncludeFields = true }));
+Call("oddities", () => JsonSerializer.Serialize(mirror.EchoOddities(new Oddities
+{
+    notes = new() { [Guid.Empty] = "", [guid] = null }, reasons = new() { [Status.Created] = "", [Status.Lost] = null },
+    pairs = [new("", 0), new("a", 1)], rights = WideRights.Low | WideRights.High,
+}), new JsonSerializerOptions { IncludeFields = true }));
 Call("subtype", () => mirror.EchoDog(rex).tricks);
 Call("empty list", () => mirror.EchoAnimals([]).Count);
 Call("enum", () => mirror.EchoStatus(Status.Lost).ToString());
