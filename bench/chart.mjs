@@ -11,8 +11,9 @@ const [LABELS, PANEL, LONGEST_BAR, ROW, TOP] = [160, 250, 180, 22, 44];
 
 const { results } = JSON.parse(readFileSync(process.argv[2], 'utf8'));
 const ran = [...new Set(results.map(({ contender }) => contender))];
-const kindOf = (name) => (name in BINDINGS ? 'ours' : PEERS.includes(name) ? 'peer' : 'floor');
-const rows = [...Object.keys(BINDINGS), ...PEERS, ...ran.filter((name) => kindOf(name) === 'floor').sort()].filter(
+const peers = ['capnweb-patched', ...PEERS];
+const kindOf = (name) => (name in BINDINGS ? 'ours' : peers.includes(name) ? 'peer' : 'floor');
+const rows = [...Object.keys(BINDINGS), ...peers, ...ran.filter((name) => kindOf(name) === 'floor').sort()].filter(
   (name) => ran.includes(name),
 );
 const text = (x, y, content, style = '') => `<text x="${x}" y="${y}" class="${style}">${content}</text>`;

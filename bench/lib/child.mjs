@@ -14,15 +14,18 @@ const commands = {
     return user + system;
   },
   // Closed loop: each lane sends its next call when its reply has arrived.
-  async measure(workload, seconds) {
+  async measure(workload, seconds, checksAll = false) {
     const { call, check, inFlight } = workloads[workload];
     const times = [];
     const start = performance.now();
     const end = start + seconds * 1000;
     await Promise.all(
-      Array.from({ length: inFlight }, async () => {
-        for (let sent = performance.now(), now; sent < end; sent = now) {
-          if (!check(await call(client), times.length)) throw new Error(`${name}: wrong reply in ${workload}`);
+      Array.from({ length: inFlight }, async (_, lane) => {
+        for (let sent = performance.now(), now, count = 0; sent < end; sent = now) {
+          const variant = 2 * lane + (count++ % 2);
+          const reply = await call(client, variant);
+          const sample = checksAll || times.length === 0 ? undefined : times.length;
+          if (!check(reply, variant, sample)) throw new Error(`${name}: wrong reply in ${workload}`);
           now = performance.now();
           times.push(now - sent);
         }

@@ -27,15 +27,21 @@ const TARGETS = [
   ['cf-blocking', 'latency', 0.5, 'cf-tcp'],
 ];
 
+/** The aims that were set against the best peer as it comes are also tried against a capnweb that we have sped up. */
+const PATCHED = TARGETS.filter((target) => target.at(-1) === BEST_PEER).map((target) =>
+  target.with(-1, 'capnweb-patched'),
+);
+
 /** The targets that these results can judge. */
 export function judge(results) {
-  return TARGETS.flatMap(([contender, workload, target, yardstick]) => {
+  return [...TARGETS, ...PATCHED].flatMap(([contender, workload, target, yardstick]) => {
     const fastestOf = (names) =>
       results
         .filter((each) => each.workload === workload && names.includes(each.contender))
         .sort((a, b) => b.callsPerSecond - a.callsPerSecond)[0];
     const [ours, theirs] = [fastestOf([contender]), fastestOf(yardstick === BEST_PEER ? PEERS : [yardstick])];
-    if (!ours || !theirs) return [];
+    // Without capnweb, a slower peer would pass for the best.
+    if (!ours || !theirs || (yardstick === BEST_PEER && !fastestOf(['capnweb']))) return [];
     const ratio = ours.callsPerSecond / theirs.callsPerSecond;
     const against = theirs.contender;
     return { binding: BINDINGS[contender], workload, against, target, ratio: +ratio.toFixed(2), met: ratio >= target };
