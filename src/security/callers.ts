@@ -1,7 +1,5 @@
 // Asks the host's hooks who a caller is. Every path that is not a clear yes is a refusal.
 import type { X509Certificate } from 'node:crypto';
-import type { Duplex } from 'node:stream';
-import type { TLSSocket } from 'node:tls';
 import type { HostSecurityOptions, Identity } from '../channel/security-settings.js';
 import { messageOf, ServiceModelError } from '../errors.js';
 import { securityFailed } from './errors.js';
@@ -53,30 +51,8 @@ export function authenticateToken(options: HostSecurityOptions, token: string): 
   return identify('authenticateToken', () => options.authenticateToken?.({ token }), { authenticationType: 'bearer' });
 }
 
-const trustedCertificates = new WeakMap<Duplex, X509Certificate>();
-
-function trustedCertificateOf(socket: TLSSocket): X509Certificate {
-  const known = trustedCertificates.get(socket);
-  if (known !== undefined) return known;
-  const raw = socket.getPeerCertificate?.()?.raw;
-  if (raw === undefined) throw securityFailed('The caller showed no client certificate.');
-  // `authorized` stays true when a renegotiation brings a certificate that is not trusted.
-  if (socket.authorized !== true || socket.authorizationError) {
-    throw securityFailed(`The caller's certificate is not trusted by "tls.ca": ${String(socket.authorizationError)}.`);
-  }
-  const certificate = new (process.getBuiltinModule('node:crypto').X509Certificate)(raw);
-  trustedCertificates.set(socket, certificate);
-  return certificate;
-}
-
-/** The identity in the client certificate of a TLS server's socket. Rejects with `SECURITY_FAILED`. */
-export async function authenticateCertificate(
-  options: HostSecurityOptions,
-  socket: Duplex,
-  checkIssuer?: (socket: TLSSocket) => void,
-): Promise<Identity> {
-  const certificate = trustedCertificateOf(socket as TLSSocket);
-  checkIssuer?.(socket as TLSSocket);
+/** The identity in a client certificate that has passed its `certificateCheck`. Rejects with `SECURITY_FAILED`. */
+export function authenticateCertificate(options: HostSecurityOptions, certificate: X509Certificate): Promise<Identity> {
   // The most specific part first, as .NET writes a subject.
   const bySubject = () => ({ name: (certificate.subject ?? '').split('\n').reverse().join(', ') });
   const ask = options.authenticateCertificate ?? bySubject;

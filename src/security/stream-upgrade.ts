@@ -2,13 +2,21 @@
 //
 // The transport keeps the socket and the deadline. Destroying the raw stream ends a handshake.
 import type { Duplex } from 'node:stream';
-import type { TLSSocket } from 'node:tls';
+import type { ConnectionOptions, TLSSocket } from 'node:tls';
 import { messageOf } from '../errors.js';
 import { authenticateCertificate, reportRefusal } from './callers.js';
 import { hostOf, upgradeProtocolOf } from './channel-security.js';
 import { securityFailed } from './errors.js';
 import { PendingHandshakes } from './pending-handshakes.js';
-import { clientTlsOptions, hostTlsOptions, tlsFailure, type ClientSettings, type HostSettings } from './tls.js';
+import {
+  clientTlsOptions,
+  clientTrustsMoreThanCa,
+  demandsCertificate,
+  hostTlsOptions,
+  tlsFailure,
+  type ClientSettings,
+  type HostSettings,
+} from './tls.js';
 import type { SecuredStream } from './windows/security-context.js';
 
 export type { SecuredStream };
@@ -22,7 +30,10 @@ export async function createClientUpgrade(settings: ClientSettings): Promise<Str
     return (await import('./windows/negotiate-handshake.js')).createNegotiateClient(settings);
   }
   const { address } = settings;
-  const options = { ...clientTlsOptions(settings), host: hostOf(address) };
+  let options: ConnectionOptions = { ...clientTlsOptions(settings), host: hostOf(address) };
+  if (clientTrustsMoreThanCa(settings)) {
+    options = (await import('./service-certificates.js')).trustingCaAlone(options, address);
+  }
   return (raw) =>
     new Promise((resolve, reject) => {
       const stream = process.getBuiltinModule('node:tls').connect({ ...options, socket: raw });
@@ -44,7 +55,7 @@ export async function createHostUpgrade(settings: HostSettings): Promise<StreamU
   const upgrade =
     upgradeProtocolOf(settings.security) === 'application/negotiate'
       ? await (await import('./windows/negotiate-handshake.js')).createNegotiateHost(settings)
-      : createTlsHost(settings);
+      : await createTlsHost(settings);
   const pending = new PendingHandshakes(settings.options);
   return async (raw) => {
     pending.begin(raw);
@@ -59,8 +70,13 @@ export async function createHostUpgrade(settings: HostSettings): Promise<StreamU
   };
 }
 
-function createTlsHost(settings: HostSettings): StreamUpgrade {
+async function createTlsHost(settings: HostSettings): Promise<StreamUpgrade> {
   const options = hostTlsOptions(settings);
+  const identifies = settings.security.clientCredential === 'certificate';
+  const check =
+    identifies || demandsCertificate(settings)
+      ? (await import('./caller-certificates.js')).certificateCheck(settings)
+      : undefined;
   const handshake = (raw: Duplex) =>
     new Promise<TLSSocket>((resolve, reject) => {
       const fail = (cause?: unknown) =>
@@ -79,9 +95,10 @@ function createTlsHost(settings: HostSettings): StreamUpgrade {
 
   return async (raw) => {
     const stream = await handshake(raw);
-    if (settings.security.clientCredential !== 'certificate') return { stream };
     try {
-      return { stream, identity: await authenticateCertificate(settings.options, stream) };
+      const certificate = check?.(stream);
+      if (!identifies || !certificate) return { stream };
+      return { stream, identity: await authenticateCertificate(settings.options, certificate) };
     } catch (error) {
       stream.destroy();
       throw error;

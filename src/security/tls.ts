@@ -1,7 +1,7 @@
 import type { ConnectionOptions, TlsOptions } from 'node:tls';
 import type { ConnectorSettings, ListenerSettings } from '../channel/transport.js';
 import { messageOf, type ServiceModelError } from '../errors.js';
-import { hostOf } from './channel-security.js';
+import { hostOf, usesTls } from './channel-security.js';
 import { misconfigured, securityFailed } from './errors.js';
 import { withPem } from './pem.js';
 
@@ -31,7 +31,7 @@ export function clientTlsOptions({ address, options }: ClientSettings): Connecti
 
 /**
  * The options for `tls.createServer` or `https.createServer`. It throws if the host has no usable certificate.
- * The handshake lets any client certificate through: `authenticateCertificate` judges it, for its own endpoint alone.
+ * The handshake lets any client certificate through: `certificateCheck` judges it, for its own endpoint alone.
  */
 export function hostTlsOptions({ address, security, options }: HostSettings): TlsOptions {
   const given = withPem(options.tls ?? {}, address);
@@ -41,6 +41,22 @@ export function hostTlsOptions({ address, security, options }: HostSettings): Tl
   secureContextOf(given, address);
   if (security.clientCredential !== 'certificate') return given;
   return { rejectUnauthorized: given.requestCert === true, ...given, requestCert: true };
+}
+
+/** Whether Node would take a service on other word than `ca`'s: it trusts every certificate in a PFX. */
+export function clientTrustsMoreThanCa({ options: { tls } }: ClientSettings): boolean {
+  return Boolean(tls?.ca && (tls.pfx || tls.secureContext));
+}
+
+/** The same for a caller. Somebody else's server has authorities of its own. */
+export function hostTrustsMoreThanCa({ options: { tls, mount } }: HostSettings): boolean {
+  return Boolean(tls?.ca && (tls.pfx || mount));
+}
+
+/** Whether the host's own TLS admits only callers with a trusted certificate, whatever the binding asks for. */
+export function demandsCertificate({ address, security, options: { tls, mount } }: HostSettings): boolean {
+  const isDemanded = tls?.requestCert === true && tls.rejectUnauthorized !== false;
+  return isDemanded && mount === undefined && usesTls(security, address);
 }
 
 const OLD_PFX_ADVICE =

@@ -4,7 +4,6 @@ import type { TLSSocket } from 'node:tls';
 import type { HostSecurityOptions, Identity } from '../../channel/security-settings.js';
 import { authenticateCertificate, authenticatePassword, authenticateToken, reportRefusal } from '../callers.js';
 import { securityFailed } from '../errors.js';
-import { issuerCheck } from '../issuers.js';
 import { PendingHandshakes } from '../pending-handshakes.js';
 import type { HostSettings } from '../tls.js';
 import { channelBindingOf } from '../windows/channel-binding.js';
@@ -77,15 +76,15 @@ function perRequest(
   };
 }
 
-function byCertificate({ address, options }: HostSettings): HttpAuthenticator {
-  // Somebody else's server verifies against its own authorities, which may be more than the host's, or the public ones.
-  const ca = options.mount === undefined ? undefined : options.tls?.ca;
-  const checkIssuer = ca === undefined ? undefined : issuerCheck(ca, address);
-  return (socket) =>
-    authenticateCertificate(options, socket, checkIssuer).then(
-      (identity) => ({ identity }),
-      (error) => refuse(options, error, { status: 403 }),
-    );
+async function byCertificate(settings: HostSettings): Promise<HttpAuthenticator> {
+  const check = (await import('../caller-certificates.js')).certificateCheck(settings);
+  return async (socket) => {
+    try {
+      return { identity: await authenticateCertificate(settings.options, check(socket)) };
+    } catch (error) {
+      return refuse(settings.options, error, { status: 403 });
+    }
+  };
 }
 
 interface ConnectionState {

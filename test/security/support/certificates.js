@@ -43,16 +43,15 @@ function certify(commonName, issuer, { hosts = [], isAuthority = false, expired 
 }
 
 /** RFC 7292, with the key under PBES2 and one round of its key derivation for the MAC. */
-function pfxOf({ der, privateKey }, passphrase) {
+function pfxOf({ der, privateKey }, passphrase, authority) {
   const data = (bytes) => sequence(oid('2a864886f70d010701'), explicit(0, octets(bytes)));
   const key = privateKey.export({ type: 'pkcs8', format: 'der', cipher: 'aes-256-cbc', passphrase });
-  const bags = sequence(
+  const bagOf = (certificate) =>
     sequence(
       oid('2a864886f70d010c0a0103'),
-      explicit(0, sequence(oid('2a864886f70d01091601'), explicit(0, octets(der)))),
-    ),
-    sequence(oid('2a864886f70d010c0a0102'), explicit(0, key)),
-  );
+      explicit(0, sequence(oid('2a864886f70d01091601'), explicit(0, octets(certificate)))),
+    );
+  const bags = sequence(bagOf(der), bagOf(authority.der), sequence(oid('2a864886f70d010c0a0102'), explicit(0, key)));
   const safe = sequence(data(bags));
   const salt = randomBytes(8);
   const blocks = [Buffer.of(3), salt, Buffer.from(`${passphrase}\0`, 'utf16le').swap16()].map((it) =>
@@ -68,7 +67,7 @@ function pfxOf({ der, privateKey }, passphrase) {
   );
 }
 
-/** A certificate authority: `ca` is its PEM. What it issues is Node's `tls` option, as PEM or as PFX. */
+/** A certificate authority: `ca` is its PEM. What it issues is Node's `tls` option, as PEM or as a PFX with its chain. */
 export function createAuthority(name = 'Test authority', issuer = undefined) {
   const authority = certify(name, issuer, { isAuthority: true });
   return {
@@ -80,8 +79,14 @@ export function createAuthority(name = 'Test authority', issuer = undefined) {
       return { cert: issuer ? cert + authority.cert : cert, key: privateKey.export({ type: 'pkcs8', format: 'pem' }) };
     },
     issuePfx: (commonName, passphrase, options) => ({
-      pfx: pfxOf(certify(commonName, authority, options), passphrase),
+      pfx: pfxOf(certify(commonName, authority, options), passphrase, authority),
       passphrase,
     }),
   };
+}
+
+/** Node's `tls` option for a certificate that nobody has issued. */
+export function selfSigned(commonName, options) {
+  const { cert, privateKey } = certify(commonName, undefined, options);
+  return { cert, key: privateKey.export({ type: 'pkcs8', format: 'pem' }) };
 }

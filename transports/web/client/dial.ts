@@ -4,7 +4,7 @@ import { connect, isIP, type Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { ServiceModelError } from '../../../src/errors.js';
-import { tlsFailure } from '../../../src/security/tls.js';
+import { clientTrustsMoreThanCa, tlsFailure } from '../../../src/security/tls.js';
 import { NO_BYTES } from '../../../src/xml/bytes.js';
 import { hostOf } from '../../sockets/addresses.js';
 import { connectFailed, systemCodeOf } from '../../sockets/socket-errors.js';
@@ -19,6 +19,11 @@ const NO_TLS_ADVICE = ' If it speaks plain HTTP, use an http: or ws: address; if
 export async function dial(route: Route, settings: ConnectorSettings, abort: AbortController): Promise<Socket> {
   const { url, proxy } = route;
   const { signal } = abort;
+  // Before the socket exists, whose events would not wait.
+  const tls =
+    route.tls && clientTrustsMoreThanCa(settings)
+      ? (await import('../../../src/security/service-certificates.js')).trustingCaAlone(route.tls, settings.address)
+      : route.tls;
   const timer = setTimeout(() => {
     abort.abort(new Error(`no connection within ${settings.openTimeoutMs} ms (openTimeoutMs)`));
   }, settings.openTimeoutMs);
@@ -28,7 +33,7 @@ export async function dial(route: Route, settings: ConnectorSettings, abort: Abo
     await once(socket.setKeepAlive(true, KEEP_ALIVE_MS), 'connect', { signal });
     if (proxy?.url.protocol === 'https:') socket = await secure(socket, proxy.url, {}, signal);
     if (proxy && route.tunnels) await tunnel(socket, url, proxy, settings, signal);
-    return route.tls ? await secure(socket, url, route.tls, signal) : socket;
+    return tls ? await secure(socket, url, tls, signal) : socket;
   } catch (error) {
     socket.destroy();
     if (error instanceof ServiceModelError) throw error;

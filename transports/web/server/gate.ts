@@ -1,6 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { Identity } from '../../../src/channel/security-settings.js';
 import type { ListenerSettings } from '../../../src/channel/transport.js';
+import { reportRefusal } from '../../../src/security/callers.js';
+import { demandsCertificate } from '../../../src/security/tls.js';
 import type { Refusal } from './responses.js';
 
 /** What a gate makes of a request. */
@@ -28,10 +30,20 @@ export async function gateOf(settings: ListenerSettings): Promise<Gate | undefin
   const authenticate = ['none', 'userName'].includes(security.clientCredential)
     ? undefined
     : await (await import('../../../src/security/http/authenticator.js')).createHttpAuthenticator(settings);
-  if (!authenticate && !checksTls) return undefined;
+  const checkCertificate =
+    security.clientCredential !== 'certificate' && demandsCertificate(settings)
+      ? (await import('../../../src/security/caller-certificates.js')).certificateCheck(settings)
+      : undefined;
+  if (!authenticate && !checksTls && !checkCertificate) return undefined;
 
   return async ({ socket, headers }) => {
     if (checksTls && !('encrypted' in socket)) return NEEDS_TLS;
+    try {
+      checkCertificate?.(socket);
+    } catch (error) {
+      reportRefusal(options, error);
+      return { refusal: { status: 403 } };
+    }
     if (!authenticate) return {};
     const { authorization } = headers;
     // Handlers and logs see these headers.

@@ -2,7 +2,7 @@ import type { Server } from 'node:http';
 import type { TlsOptions } from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
 import type { Acceptor, Listener, ListenerSettings } from '../../../src/channel/transport.js';
-import { hostTlsOptions } from '../../../src/security/tls.js';
+import { hostTlsOptions, hostTrustsMoreThanCa } from '../../../src/security/tls.js';
 import { claimPort, type SharedPort } from '../../sockets/shared-port.js';
 import { listenFailed } from '../../sockets/socket-errors.js';
 import { WebEndpoint, type Service } from './endpoint.js';
@@ -11,6 +11,7 @@ import { mount } from './mount.js';
 import { createPortServer } from './port-server.js';
 
 const tlsPorts = new Set<{ server: Server; port: SharedPort<WebEndpoint>; tls: TlsOptions | undefined }>();
+const collecting = new WeakSet<Server>();
 
 /** Serves an endpoint at its address: from its `mount` if it has one, and else on a port that it may share. */
 export async function listen(settings: ListenerSettings, acceptor: Acceptor, service: Service): Promise<Listener> {
@@ -33,6 +34,10 @@ async function claim(endpoint: WebEndpoint): Promise<Listener> {
   const { settings, url, kind } = endpoint;
   const isSecure = url.protocol === 'https:';
   const tls = isSecure ? hostTlsOptions(settings) : undefined;
+  const collectIntermediates =
+    tls?.requestCert && hostTrustsMoreThanCa(settings)
+      ? (await import('../../../src/security/caller-certificates.js')).intermediateCollector(settings)
+      : undefined;
   const lease = await claimPort({
     address: settings.address,
     defaultPort: isSecure ? 443 : 80,
@@ -56,6 +61,8 @@ async function claim(endpoint: WebEndpoint): Promise<Listener> {
   for (const { server } of shared) {
     if (tls?.requestCert)
       Object.assign(server, { requestCert: true, rejectUnauthorized: tls.rejectUnauthorized !== false });
+    if (collectIntermediates && !collecting.has(server))
+      collecting.add(server.on('secureConnection', collectIntermediates));
   }
   return lease;
 }

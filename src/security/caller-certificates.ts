@@ -1,0 +1,67 @@
+// Holds a caller's certificate to the host's `tls`, where Node's verdict falls short. Load it by dynamic import.
+import type { X509Certificate } from 'node:crypto';
+import type { Duplex } from 'node:stream';
+import type { TLSSocket } from 'node:tls';
+import { misconfigured, securityFailed } from './errors.js';
+import { authoritiesIn, chainOf, pathToAuthority, type Chain } from './issuers.js';
+import { hostTrustsMoreThanCa, type HostSettings } from './tls.js';
+
+/** Gives the client certificate of a TLS server's socket, or throws `SECURITY_FAILED` if it is not to be trusted. */
+export type CertificateCheck = (socket: Duplex) => X509Certificate;
+
+const MOST_INTERMEDIATES = 256;
+
+/** By fingerprint, those that have led to an authority, since a resumed session does not bring them again. */
+const intermediates = new Map<string, X509Certificate>();
+
+function pathOf(chain: Chain, authorities: readonly X509Certificate[]): X509Certificate[] | undefined {
+  const path = pathToAuthority([...chain, ...intermediates.values()], authorities);
+  for (const link of path?.slice(1, -1) ?? []) {
+    intermediates.delete(link.fingerprint256);
+    intermediates.set(link.fingerprint256, link);
+    if (intermediates.size > MOST_INTERMEDIATES) intermediates.delete(intermediates.keys().next().value!);
+  }
+  return path;
+}
+
+/** A listener for a port's handshakes. A session may begin at an endpoint that asks for nothing, and resume at another. */
+export function intermediateCollector({ address, options }: HostSettings): (socket: TLSSocket) => void {
+  const authorities = authoritiesIn(options.tls?.ca, address);
+  return (socket) => {
+    const peer = socket.authorized && !socket.isSessionReused() ? socket.getPeerCertificate(true) : undefined;
+    if (peer?.raw) pathOf(chainOf(peer), authorities);
+  };
+}
+
+/** The check of one endpoint. Throws if the host's options cannot work. */
+export function certificateCheck(settings: HostSettings): CertificateCheck {
+  const { address, options } = settings;
+  const authorities = authoritiesIn(options.tls?.ca, address);
+  const needsPath = hostTrustsMoreThanCa(settings);
+  if (needsPath && authorities.length === 0) {
+    throw misconfigured(`"tls.ca" for ${address} must be the PEM text of certificates.`);
+  }
+
+  function check(socket: TLSSocket): X509Certificate {
+    const peer = socket.getPeerCertificate?.(true);
+    if (peer?.raw === undefined) throw securityFailed('The caller showed no client certificate.');
+    // `authorized` stays true when a renegotiation brings a certificate that is not trusted.
+    if (socket.authorized !== true || socket.authorizationError) {
+      throw securityFailed(
+        `The caller's certificate is not trusted by "tls.ca": ${String(socket.authorizationError)}.`,
+      );
+    }
+    const chain = chainOf(peer);
+    const path = pathOf(chain, authorities);
+    if (needsPath && !path) {
+      throw securityFailed(`The TLS server trusts the caller's certificate, but "tls.ca" does not.`);
+    }
+    return chain[0];
+  }
+
+  const passed = new WeakMap<Duplex, X509Certificate>();
+  return (socket) => {
+    if (!passed.has(socket)) passed.set(socket, check(socket as TLSSocket));
+    return passed.get(socket)!;
+  };
+}
