@@ -41,6 +41,7 @@ export function certificateCheck(settings: HostSettings): CertificateCheck {
   if (needsPath && authorities.length === 0) {
     throw misconfigured(`"tls.ca" for ${address} must be the PEM text of certificates.`);
   }
+  const advice = options.tls?.SNICallback ? ' The contexts of "tls.SNICallback" need that "ca" too.' : '';
 
   function check(socket: TLSSocket): X509Certificate {
     const peer = socket.getPeerCertificate?.(true);
@@ -48,7 +49,7 @@ export function certificateCheck(settings: HostSettings): CertificateCheck {
     // `authorized` stays true when a renegotiation brings a certificate that is not trusted.
     if (socket.authorized !== true || socket.authorizationError) {
       throw securityFailed(
-        `The caller's certificate is not trusted by "tls.ca": ${String(socket.authorizationError)}.`,
+        `The caller's certificate is not trusted by "tls.ca": ${String(socket.authorizationError)}.${advice}`,
       );
     }
     const chain = chainOf(peer);

@@ -48,9 +48,9 @@ export function clientTrustsMoreThanCa({ options: { tls } }: ClientSettings): bo
   return Boolean(tls?.ca && (tls.pfx || tls.secureContext));
 }
 
-/** The same for a caller. Somebody else's server has authorities of its own. */
+/** The same for a caller. An SNI context and somebody else's server have authorities of their own. */
 export function hostTrustsMoreThanCa({ options: { tls, mount } }: HostSettings): boolean {
-  return Boolean(tls?.ca && (tls.pfx || mount));
+  return Boolean(tls?.ca && (tls.pfx || tls.SNICallback || mount));
 }
 
 /** Whether the host's own TLS admits only callers with a trusted certificate, whatever the binding asks for. */

@@ -1,10 +1,11 @@
 // Whose word a certificate needs, where Node alone would take another's.
 import { once } from 'node:events';
 import { Agent, get } from 'node:https';
+import { createSecureContext } from 'node:tls';
 import { ServiceHost } from 'channel-factory';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createAuthority, selfSigned } from './support/certificates.js';
-import { authority, ca, certificate, hostFor, refusal, whoAmI } from './support/clients.js';
+import { authority, ca, certificate, hostFor, hostTls, refusal, whoAmI } from './support/clients.js';
 import { bindingOf, hooks, mode, Probe, probe, withUserName } from './support/probe.js';
 
 const hosts = ['localhost'];
@@ -65,6 +66,23 @@ describe.each(['basicHttp', 'webSocket', 'netTcp'])('the authority in a PFX, on 
     expect(await whoAmI(mutual, address, showing(caller))).toBe(mutual.caller);
     const pinned = await hostFor(anonymous, { tls: service });
     expect(await whoAmI(anonymous, pinned.address, { tls: { ...hostPfx, ca: service.cert } })).toBe('anonymous');
+  });
+});
+
+describe.each(['basicHttp', 'webSocket', 'netTcp'])('the context of an SNICallback, on %s', (binding) => {
+  const mutual = mode(binding, 'transport', 'certificate');
+  const trusting = (authorities) => (_, done) => done(null, createSecureContext({ ...hostTls, ca: authorities }));
+
+  test('does not widen tls.ca', async () => {
+    const { address } = await hostFor(mutual, { tls: { ca, SNICallback: trusting([ca, other.ca]) } });
+    await expect(whoAmI(mutual, address, showing(other.issue('stranger')))).rejects.toMatchObject(refused);
+    expect(await whoAmI(mutual, address)).toBe(mutual.caller);
+  });
+
+  test('is named when it lacks tls.ca', async () => {
+    const { address, refusals } = await hostFor(mutual, { tls: { ca, SNICallback: trusting(other.ca) } });
+    await expect(whoAmI(mutual, address)).rejects.toMatchObject(refused);
+    expect(refusals).toMatchObject([refusal(/SNICallback/)]);
   });
 });
 
