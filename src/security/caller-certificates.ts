@@ -4,6 +4,7 @@ import type { Duplex } from 'node:stream';
 import type { TLSSocket } from 'node:tls';
 import { misconfigured, securityFailed } from './errors.js';
 import { authoritiesIn, chainOf, pathToAuthority, type Chain } from './issuers.js';
+import { revocationCheck } from './revocation.js';
 import { hostTrustsMoreThanCa, type HostSettings } from './tls.js';
 
 /** Gives the client certificate of a TLS server's socket, or throws `SECURITY_FAILED` if it is not to be trusted. */
@@ -41,6 +42,8 @@ export function certificateCheck(settings: HostSettings): CertificateCheck {
   if (needsPath && authorities.length === 0) {
     throw misconfigured(`"tls.ca" for ${address} must be the PEM text of certificates.`);
   }
+  // Node does not look at it in somebody else's server, under an SNI context or on resuming a session.
+  const isRevoked = options.tls?.crl ? revocationCheck(options.tls.crl, address) : undefined;
   const advice = options.tls?.SNICallback ? ' The contexts of "tls.SNICallback" need that "ca" too.' : '';
 
   function check(socket: TLSSocket): X509Certificate {
@@ -56,6 +59,9 @@ export function certificateCheck(settings: HostSettings): CertificateCheck {
     const path = pathOf(chain, authorities);
     if (needsPath && !path) {
       throw securityFailed(`The TLS server trusts the caller's certificate, but "tls.ca" does not.`);
+    }
+    if (isRevoked && [...chain, ...(path ?? [])].some(isRevoked)) {
+      throw securityFailed(`The caller's certificate, or an authority above it, is revoked in "tls.crl".`);
     }
     return chain[0];
   }

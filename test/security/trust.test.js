@@ -1,6 +1,6 @@
 // Whose word a certificate needs, where Node alone would take another's.
 import { once } from 'node:events';
-import { Agent, get } from 'node:https';
+import { Agent, createServer, get } from 'node:https';
 import { createSecureContext } from 'node:tls';
 import { ServiceHost } from 'channel-factory';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -83,6 +83,42 @@ describe.each(['basicHttp', 'webSocket', 'netTcp'])('the context of an SNICallba
     const { address, refusals } = await hostFor(mutual, { tls: { ca, SNICallback: trusting(other.ca) } });
     await expect(whoAmI(mutual, address)).rejects.toMatchObject(refused);
     expect(refusals).toMatchObject([refusal(/SNICallback/)]);
+  });
+});
+
+describe('tls.crl', () => {
+  const [bob, branch] = [authority.issue('bob'), authority.subordinate('Branch')];
+  const crl = [authority.revoke(bob.cert, branch.ca), branch.revoke(), other.revoke(certificate.cert)];
+
+  async function mountedHost(mutual, ofServer, tls) {
+    const mount = createServer({ ...hostTls, requestCert: true, ...ofServer });
+    await once(mount.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => mount.close().closeAllConnections());
+    const host = new ServiceHost(Probe, probe, { ...hooks, tls });
+    onTestFinished(() => host.abort());
+    const endpoint = host.addEndpoint(bindingOf(mutual), `${mutual.scheme}://localhost:0/probe`, { mount });
+    await host.open();
+    return endpoint;
+  }
+
+  const SNICallback = (_, done) => done(null, createSecureContext(hostTls));
+  test.each([
+    ['on a mounted endpoint', 'basicHttp', (mutual) => mountedHost(mutual, {}, { ca, crl })],
+    ['as one file', 'webSocket', (mutual) => mountedHost(mutual, {}, { ca, crl: Buffer.from(crl.join('')) })],
+    ['when the server has it too', 'basicHttp', (mutual) => mountedHost(mutual, { crl }, { ca, crl })],
+    ['under an SNICallback', 'netTcp', (mutual) => hostFor(mutual, { tls: { ca, crl, SNICallback } })],
+  ])('shuts out a revoked caller and a revoked authority %s', async (_, binding, open) => {
+    const mutual = mode(binding, 'transport', 'certificate');
+    const { address } = await open(mutual);
+    expect(await whoAmI(mutual, address)).toBe(mutual.caller);
+    for (const own of [bob, branch.issue('carol')]) {
+      const code = expect.stringMatching(/SECURITY_FAILED|CONNECTION_LOST/);
+      await expect(whoAmI(mutual, address, showing(own))).rejects.toMatchObject({ code });
+    }
+  });
+
+  test('that holds no list keeps a mounted endpoint from opening', async () => {
+    await expect(mountedHost(overHttps, {}, { ca, crl: 'revoked.pem' })).rejects.toThrow('"tls.crl"');
   });
 });
 

@@ -42,6 +42,26 @@ function certify(commonName, issuer, { hosts = [], isAuthority = false, expired 
   return { commonName, privateKey, der, cert: new X509Certificate(der).toString() };
 }
 
+function revocationListOf({ commonName, privateKey }, certificates) {
+  const algorithm = sequence(oid(ECDSA_WITH.sha256));
+  const [from, until] = [utcTime(Date.now() - DAY_MS), utcTime(Date.now() + DAY_MS)];
+  const entries = certificates.map((pem) =>
+    sequence(integer(...Buffer.from(new X509Certificate(pem).serialNumber, 'hex')), from),
+  );
+  const content = sequence(
+    integer(1),
+    algorithm,
+    nameOf(commonName),
+    from,
+    until,
+    ...(entries.length > 0 ? [sequence(...entries)] : []),
+  );
+  const der = sequence(content, algorithm, writeDer(0x03, Buffer.of(0), sign('sha256', content, privateKey)));
+  return `-----BEGIN X509 CRL-----\n${Buffer.from(der)
+    .toString('base64')
+    .replace(/.{1,64}/g, '$&\n')}-----END X509 CRL-----\n`;
+}
+
 /** RFC 7292, with the key under PBES2 and one round of its key derivation for the MAC. */
 function pfxOf({ der, privateKey }, passphrase, authority) {
   const data = (bytes) => sequence(oid('2a864886f70d010701'), explicit(0, octets(bytes)));
@@ -78,6 +98,8 @@ export function createAuthority(name = 'Test authority', issuer = undefined) {
       const { cert, privateKey } = certify(commonName, authority, options);
       return { cert: issuer ? cert + authority.cert : cert, key: privateKey.export({ type: 'pkcs8', format: 'pem' }) };
     },
+    /** Its revocation list, which names these PEM certificates. */
+    revoke: (...certificates) => revocationListOf(authority, certificates),
     issuePfx: (commonName, passphrase, options) => ({
       pfx: pfxOf(certify(commonName, authority, options), passphrase, authority),
       passphrase,
