@@ -3,7 +3,7 @@ import type { X509Certificate } from 'node:crypto';
 import type { Duplex } from 'node:stream';
 import type { TLSSocket } from 'node:tls';
 import { misconfigured, securityFailed } from './errors.js';
-import { authoritiesIn, chainOf, pathToAuthority, type Chain } from './issuers.js';
+import { authoritiesIn, chainOf, isCurrent, pathToAuthority, type Chain } from './issuers.js';
 import { revocationCheck } from './revocation.js';
 import { hostTrustsMoreThanCa, type HostSettings } from './tls.js';
 
@@ -23,6 +23,10 @@ function pathOf(chain: Chain, authorities: readonly X509Certificate[]): X509Cert
     if (intermediates.size > MOST_INTERMEDIATES) intermediates.delete(intermediates.keys().next().value!);
   }
   return path;
+}
+
+function hasLapsedPath(chain: Chain, authorities: readonly X509Certificate[]): boolean {
+  return pathToAuthority([...chain, ...intermediates.values()], authorities, () => true) !== undefined;
 }
 
 /** A listener for a port's handshakes. A session may begin at an endpoint that asks for nothing, and resume at another. */
@@ -57,6 +61,10 @@ export function certificateCheck(settings: HostSettings): CertificateCheck {
     }
     const chain = chainOf(peer);
     const path = pathOf(chain, authorities);
+    // A resumed session carries the verdict of its first handshake, however long ago that was.
+    if (socket.isSessionReused() && (!isCurrent(chain[0]) || (!path && hasLapsedPath(chain, authorities)))) {
+      throw securityFailed("The caller's certificate, or an authority above it, has expired.");
+    }
     if (needsPath && !path) {
       throw securityFailed(`The TLS server trusts the caller's certificate, but "tls.ca" does not.`);
     }

@@ -5,7 +5,7 @@ import { createSecureContext } from 'node:tls';
 import { ServiceHost } from 'channel-factory';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createAuthority, selfSigned } from './support/certificates.js';
-import { authority, ca, certificate, hostFor, hostTls, refusal, whoAmI } from './support/clients.js';
+import { authority, ca, certificate, hostFor, hostTls, passTime, refusal, whoAmI } from './support/clients.js';
 import { bindingOf, hooks, mode, Probe, probe, withUserName } from './support/probe.js';
 
 const hosts = ['localhost'];
@@ -134,6 +134,20 @@ describe('a resumed TLS session', () => {
       expect(await visit(first)).toEqual({ isResumed: false, isRefused: false });
       expect(await visit(address)).toEqual({ isResumed: true, isRefused: false });
     }
+  });
+
+  const lifeMs = 60_000;
+  test.each([
+    ['certificate', () => authority.issue('carol', { lifeMs })],
+    ['intermediate authority', () => authority.subordinate('Branch', { lifeMs }).issue('carol')],
+  ])('does not outlast its %s', async (_, issue) => {
+    const { address, refusals } = await hostFor(overHttps);
+    const visit = resumingClient(issue());
+    await visit(address);
+    expect(await visit(address)).toEqual({ isResumed: true, isRefused: false });
+    passTime(2 * lifeMs);
+    expect(await visit(address)).toEqual({ isResumed: true, isRefused: true });
+    expect(refusals).toMatchObject([refusal(/expired/)]);
   });
 
   test("does not let in a caller of the PFX's authority", async () => {

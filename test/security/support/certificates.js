@@ -15,7 +15,11 @@ const extension = (id, value) => sequence(oid(id), octets(value));
 const ECDSA_WITH = { sha256: '2a8648ce3d040302', sha384: '2a8648ce3d040303' };
 const DAY_MS = 86_400_000;
 
-function certify(commonName, issuer, { hosts = [], isAuthority = false, expired = false, hash = 'sha256' } = {}) {
+function certify(
+  commonName,
+  issuer,
+  { hosts = [], isAuthority = false, expired = false, lifeMs = DAY_MS, hash = 'sha256' } = {},
+) {
   const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
   const signer = issuer ?? { commonName, privateKey };
   const algorithm = sequence(oid(ECDSA_WITH[hash]));
@@ -27,7 +31,7 @@ function certify(commonName, issuer, { hosts = [], isAuthority = false, expired 
     integer(1, ...randomBytes(8)),
     algorithm,
     nameOf(signer.commonName),
-    sequence(utcTime(Date.now() - 2 * DAY_MS), utcTime(Date.now() + (expired ? -DAY_MS : DAY_MS))),
+    sequence(utcTime(Date.now() - 2 * DAY_MS), utcTime(Date.now() + (expired ? -DAY_MS : lifeMs))),
     nameOf(commonName),
     publicKey.export({ type: 'spki', format: 'der' }),
     explicit(
@@ -88,12 +92,12 @@ function pfxOf({ der, privateKey }, passphrase, authority) {
 }
 
 /** A certificate authority: `ca` is its PEM. What it issues is Node's `tls` option, as PEM or as a PFX with its chain. */
-export function createAuthority(name = 'Test authority', issuer = undefined) {
-  const authority = certify(name, issuer, { isAuthority: true });
+export function createAuthority(name = 'Test authority', issuer = undefined, options = {}) {
+  const authority = certify(name, issuer, { ...options, isAuthority: true });
   return {
     ca: authority.cert,
     /** An authority below this one. What it issues comes with its chain. */
-    subordinate: (name) => createAuthority(name, authority),
+    subordinate: (name, options) => createAuthority(name, authority, options),
     issue(commonName, options) {
       const { cert, privateKey } = certify(commonName, authority, options);
       return { cert: issuer ? cert + authority.cert : cert, key: privateKey.export({ type: 'pkcs8', format: 'pem' }) };
