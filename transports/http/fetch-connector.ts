@@ -3,10 +3,12 @@ import type { ConnectorSettings, RequestConnector } from '../../src/channel/tran
 import type { ByteStream, Packet } from '../../src/encoding/packet.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { authorizationOf } from '../../src/security/http/authorization.js';
+import { dropUnparsedBytes } from '../../src/security/http/quoted-secrets.js';
 import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { checkBrowserSecurity } from '../web/browser.js';
 import { Gatherer } from '../web/gatherer.js';
+import { headerOf } from '../web/headers.js';
 import { discard, isStream } from '../web/streams.js';
 import type { HttpTransportOptions } from './definition.js';
 import { headersOf, ReplyReader, targetOf } from './messages.js';
@@ -48,6 +50,7 @@ export function createFetchConnector(settings: ConnectorSettings, options: HttpT
       status: response.status,
       statusText: response.statusText,
       headers: Object.fromEntries(response.headers),
+      authorization: headerOf(headers, 'authorization'),
     };
     return replies.read(head, response.body ? piecesOf(response.body, address) : NO_BYTES);
   }
@@ -90,6 +93,7 @@ function piecesOf(body: ReadableStream<Uint8Array>, address: string): ByteStream
 /** A browser does not say whether the request left, so this never promises that it did not run. */
 function fetchFailed(address: string, cause: unknown): ServiceModelError {
   if (cause instanceof ServiceModelError) return cause;
+  dropUnparsedBytes(cause);
   const advice = "Check that the service is running, does not redirect, and has this page's origin in allowedOrigins.";
   return new ServiceModelError('CONNECTION_LOST', `The request to ${address} failed: ${messageOf(cause)}. ${advice}`, {
     cause,

@@ -2,8 +2,8 @@
 import type { ConnectorSettings } from '../../src/channel/transport.js';
 import type { ByteStream, HttpHeaders } from '../../src/encoding/packet.js';
 import { ServiceModelError, type ErrorCode } from '../../src/errors.js';
-import { authorizationOf } from '../../src/security/http/authorization.js';
 import { httpRefusal } from '../../src/security/http/challenges.js';
+import { secretsOf, withoutSecrets } from '../../src/security/http/quoted-secrets.js';
 import { headerOf, mediaTypeOf } from './headers.js';
 
 /** The status line and headers of a response. */
@@ -11,6 +11,8 @@ export interface ResponseHead {
   readonly status: number;
   readonly statusText: string;
   readonly headers: HttpHeaders;
+  /** What the request had in that header, so that no error repeats it. */
+  readonly authorization?: string | undefined;
 }
 
 /** What a response stands for, and what to do about it. */
@@ -60,21 +62,24 @@ export function statusError(
   meaning?: Meaning,
 ): ServiceModelError {
   const text = sampleOf(body);
-  const [code, advice] = meaning ?? meaningOf(settings, head, text);
-  const status = `${head.status} ${withoutSecrets(settings, head.statusText)}`.trim().replace(/\.$/, '');
-  const quote = withoutSecrets(settings, text)
+  const secrets = secretsOf(settings, head.authorization);
+  const [code, advice] = meaning ?? meaningOf(settings, head, text, secrets);
+  const status = `${head.status} ${withoutSecrets(head.statusText, secrets)}`.trim().replace(/\.$/, '');
+  const quote = withoutSecrets(text, secrets)
     .replace(/<(style|script)\b.*?(<\/\1>|$)/gis, '')
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim();
   const start = quote === '' ? '' : ` The body begins: ${quote.slice(0, QUOTED_CHARACTERS)}`;
   const message =
     head.status === 401 || head.status === 403
-      ? httpRefusal(settings, head.status, head.headers['www-authenticate']).message
+      ? httpRefusal(settings, head.status, head.headers['www-authenticate'], (scheme) =>
+          withoutSecrets(scheme, secrets),
+        ).message
       : `${settings.address} answered HTTP ${status}. ${advice}`;
   return new ServiceModelError(code, message + start, { cause: { status: head.status } });
 }
 
-function meaningOf(settings: ConnectorSettings, head: ResponseHead, text: string): Meaning {
+function meaningOf(settings: ConnectorSettings, head: ResponseHead, text: string, secrets: string[]): Meaning {
   const { status, statusText, headers } = head;
   if (status === 401 || status === 403) return ['SECURITY_FAILED', ''];
   if (status === 426 || (status === 400 && /only (supports|takes) WebSocket/i.test(statusText + text))) {
@@ -92,22 +97,14 @@ function meaningOf(settings: ConnectorSettings, head: ResponseHead, text: string
     const rule = 'A call follows only 307 and 308, within its origin, a few times, and when it is not streamed.';
     return [
       'PROTOCOL_ERROR',
-      `It redirects to ${withoutSecrets(settings, location)}. ${rule} Use that address if it is the service.`,
+      `It redirects to ${withoutSecrets(location, secrets)}. ${rule} Use that address if it is the service.`,
     ];
   }
-  const kind = text === '' ? 'The body is empty' : `The body is ${headerOf(headers, 'content-type') ?? 'untyped'}`;
+  const kind =
+    text === ''
+      ? 'The body is empty'
+      : `The body is ${withoutSecrets(headerOf(headers, 'content-type') ?? 'untyped', secrets)}`;
   return MEANINGS.get(status) ?? ['PROTOCOL_ERROR', `${kind}, not a SOAP message.`];
-}
-
-/** Some error pages quote the request. */
-function withoutSecrets(settings: ConnectorSettings, text: string): string {
-  const { password } = settings.options.credentials ?? {};
-  const escaped = password?.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
-  const authorization = authorizationOf(settings);
-  const token = typeof authorization === 'string' ? authorization.split(' ')[1] : undefined;
-  return [token, escaped, password]
-    .reduce<string>((hidden, secret) => (secret ? hidden.replaceAll(secret, '***') : hidden), text)
-    .replace(/\b(Basic|Bearer|NTLM|Negotiate) [\w.~+/=-]{16,}/g, '$1 ***');
 }
 
 /** Reads enough of a body for `statusError`, and gives up the rest. */

@@ -38,6 +38,7 @@ export function httpRefusal(
   { address, security }: Pick<ClientSettings, 'address' | 'security'>,
   status: number,
   header: ChallengeHeader,
+  quote = (scheme: string) => scheme,
 ): ServiceModelError {
   const schemes = parseChallenges(header).map(({ scheme }) => scheme);
   const offered = schemes.flatMap((scheme) => credentialOfScheme.get(scheme.toLowerCase()) ?? []);
@@ -45,7 +46,7 @@ export function httpRefusal(
   let advice: string;
   if (schemes.length > 0 && !offered.includes(used)) {
     const fix = offered.length > 0 ? `Set clientCredential to "${offered.join('" or "')}"` : 'That is not supported';
-    advice = `It asks for ${schemes.join(' or ')} authentication, and the binding has clientCredential "${used}". ${fix}.`;
+    advice = `It asks for ${schemes.map(quote).join(' or ')} authentication, and the binding has clientCredential "${used}". ${fix}.`;
   } else if (used === 'none') {
     advice = 'The binding sends no credentials. The service may want a client certificate, or not allow this caller.';
   } else {

@@ -4,6 +4,7 @@ import { connect, isIP, type Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { ServiceModelError } from '../../../src/errors.js';
+import { dropUnparsedBytes, secretsOf, withoutSecrets } from '../../../src/security/http/quoted-secrets.js';
 import { clientTrustsMoreThanCa, tlsFailure } from '../../../src/security/tls.js';
 import { NO_BYTES } from '../../../src/xml/bytes.js';
 import { hostOf } from '../../sockets/addresses.js';
@@ -37,6 +38,7 @@ export async function dial(route: Route, settings: ConnectorSettings, abort: Abo
   } catch (error) {
     socket.destroy();
     if (error instanceof ServiceModelError) throw error;
+    dropUnparsedBytes(error);
     const target = proxy ? `${settings.address} through the proxy ${proxy.url.origin}` : settings.address;
     const failure = tlsFailure(error, target) ?? connectFailed(target, signal.aborted ? signal.reason : error);
     if (systemCodeOf(error) === 'ERR_SSL_WRONG_VERSION_NUMBER') failure.message += NO_TLS_ADVICE;
@@ -70,8 +72,12 @@ async function tunnel(
   });
   const [response] = await once(request.on('error', ignore).end(), 'connect', { signal });
   const { statusCode: status, statusMessage: statusText, headers } = response;
-  if (status === 407) throw statusError(settings, { status, statusText, headers }, NO_BYTES);
-  if (status >= 300) throw new Error(`the proxy answered HTTP ${status} ${statusText}`);
+  const authorization = proxy.headers['proxy-authorization'];
+  if (status === 407) throw statusError(settings, { status, statusText, headers, authorization }, NO_BYTES);
+  if (status < 300) return;
+  throw new Error(
+    `the proxy answered HTTP ${status} ${withoutSecrets(statusText, secretsOf(settings, authorization))}`,
+  );
 }
 
 /** Errors reach whoever waits on the socket. One that comes when nobody does must not end the process. */

@@ -3,6 +3,7 @@ import type { Dispatcher } from 'undici';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import type { HttpHeaders } from '../../../src/encoding/packet.js';
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
+import { dropUnparsedBytes } from '../../../src/security/http/quoted-secrets.js';
 import { tlsFailure } from '../../../src/security/tls.js';
 import { connectFailed, connectionLost, systemCodeOf } from '../../sockets/socket-errors.js';
 import { ByteQueue, type ByteSource } from '../byte-queue.js';
@@ -27,14 +28,16 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   metStaleSocket = false;
   readonly #lane: Lane;
   readonly #settings: ConnectorSettings;
+  readonly #authorization: string | undefined;
   readonly #body: ByteQueue;
   #resolve!: (response: HttpResponse) => void;
   #reject!: (error: ServiceModelError) => void;
   #controller: Dispatcher.DispatchController | undefined;
 
-  constructor(lane: Lane, settings: ConnectorSettings) {
+  constructor(lane: Lane, settings: ConnectorSettings, authorization: string | undefined) {
     this.#lane = lane;
     this.#settings = settings;
+    this.#authorization = authorization;
     this.#body = new ByteQueue(this, `The reply from ${settings.address}`, settings.sendTimeoutMs);
     this.response = new Promise((resolve, reject) => {
       this.#resolve = resolve;
@@ -56,7 +59,8 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   }
 
   onResponseStart(_: unknown, status: number, headers: HttpHeaders, statusText = ''): void {
-    if (status >= 200) this.#resolve({ status, statusText, headers, body: this.#body });
+    if (status >= 200)
+      this.#resolve({ status, statusText, headers, body: this.#body, authorization: this.#authorization });
   }
 
   onResponseData(_: unknown, piece: Uint8Array): void {
@@ -103,6 +107,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   #explain(cause: Error): ServiceModelError {
     const { address } = this.#settings;
     if (cause instanceof ServiceModelError) return cause;
+    dropUnparsedBytes(cause);
     if (['UND_ERR_INVALID_ARG', 'UND_ERR_NOT_SUPPORTED'].includes(systemCodeOf(cause) ?? '')) {
       const message = `The request to ${address} cannot be sent as HTTP: ${messageOf(cause)}.`;
       return new ServiceModelError('INVALID_VALUE', message, { cause });

@@ -1,0 +1,68 @@
+// Some peers quote the request in their answer, which an error then quotes. This file runs in a browser too.
+import type { ConnectorSettings } from '../../channel/transport.js';
+
+/** So many characters of a secret in a row are hidden without the rest, which may be cut off or mangled. */
+const TELLING_LENGTH = 12;
+const MOST_ESCAPINGS = 4;
+const ESCAPE = /&(?:amp|lt|gt|quot|apos|#\d{1,7}|#x[\da-f]{1,6});|(?:%[\da-f]{2})+|\\u[\da-f]{4}|\\["'/\\]/gi;
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+
+/** The secrets of a request that went out with this Authorization header. */
+export function secretsOf({ options: { credentials, proxy } }: ConnectorSettings, authorization?: string): string[] {
+  const ofProxy = proxy !== undefined && URL.canParse(proxy) ? new URL(proxy).password : undefined;
+  return [authorization?.split(' ')[1], credentials?.password, ofProxy].filter((it): it is string => Boolean(it));
+}
+
+/** A peer's text with `***` for the secrets, also where they are escaped for XML, HTML, JSON or a URL. */
+export function withoutSecrets(text: string, secrets: readonly string[]): string {
+  // A secret may itself look escaped, and is then unescaped along with the text.
+  const forms = [...new Set(secrets.flatMap(readingsOf))];
+  let shown = hide(text, forms);
+  for (let reading = shown, depth = 0; depth < MOST_ESCAPINGS; depth++) {
+    const plainer = unescapeOnce(reading);
+    reading = hide(plainer, forms);
+    if (reading !== plainer) shown = reading;
+  }
+  return shown.replace(/\b(Basic|Bearer|NTLM|Negotiate) [\w.~+/=-]{16,}/g, '$1 ***');
+}
+
+/** Takes from an error, and from its causes, the raw bytes that undici's and Node's HTTP parsers keep. */
+export function dropUnparsedBytes(error: unknown): void {
+  const chain = new Set([error as { name?: string; data?: unknown; rawPacket?: unknown; cause?: unknown } | undefined]);
+  for (const link of chain) {
+    if (link?.name === 'HTTPParserError') delete link.data;
+    if (link?.rawPacket) delete link.rawPacket;
+    if (link?.cause) chain.add(link.cause);
+  }
+}
+
+function readingsOf(text: string): string[] {
+  const readings = [text];
+  while (readings.length <= MOST_ESCAPINGS) readings.push(unescapeOnce(readings.at(-1)!));
+  return readings;
+}
+
+function unescapeOnce(text: string): string {
+  return text.replace(ESCAPE, (escape) => {
+    try {
+      if (escape[0] === '%') return decodeURIComponent(escape);
+      if (escape[0] === '\\')
+        return escape.length === 2 ? escape[1]! : String.fromCharCode(parseInt(escape.slice(2), 16));
+      return ENTITIES[escape.slice(1, -1).toLowerCase()] ?? String.fromCodePoint(Number(`0${escape.slice(2, -1)}`));
+    } catch {
+      return escape;
+    }
+  });
+}
+
+function hide(text: string, secrets: readonly string[]): string {
+  const isHidden = new Uint8Array(text.length);
+  for (const secret of secrets) {
+    const length = Math.min(secret.length, TELLING_LENGTH);
+    const parts = new Set(Array.from({ length: secret.length - length + 1 }, (_, at) => secret.slice(at, at + length)));
+    for (let at = 0; at + length <= text.length; at++) {
+      if (parts.has(text.slice(at, at + length))) isHidden.fill(1, at, at + length);
+    }
+  }
+  return text.replace(/./gs, (character, at: number) => (!isHidden[at] ? character : isHidden[at - 1] ? '' : '***'));
+}

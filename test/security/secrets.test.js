@@ -1,0 +1,79 @@
+// A client's errors, when the peer quotes the request.
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { createServer as createTcpServer } from 'node:net';
+import { inspect } from 'node:util';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { whoAmI } from './support/clients.js';
+import { mode, withUserName } from './support/probe.js';
+
+async function addressOf(server, scheme = 'http') {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => server.close().closeAllConnections?.());
+  return `${scheme}://127.0.0.1:${server.address().port}/`;
+}
+
+const errorOf = (...args) => whoAmI(...args).catch((error) => error);
+const shown = (error) => inspect(error, { depth: 9 });
+
+describe.each(['basicHttp', 'webSocket'])('a token on %s', (binding) => {
+  const bearer = mode(binding, 'transportCredentialOnly', 'bearer');
+
+  test.each([
+    ['the body', (response, token) => response.writeHead(401).end(`invalid token ${token}`)],
+    ['a body that cuts it short', (response, token) => response.writeHead(401).end(`${token.slice(0, 14)}...`)],
+    ['the status line', (response, token) => response.writeHead(500, token).end()],
+    ['a challenge', (response, token) => response.writeHead(401, { 'www-authenticate': token }).end()],
+    ['the content type', (response, token) => response.writeHead(500, { 'content-type': token }).end('no')],
+    ['a redirect', (response, token) => response.writeHead(303, { location: `http://127.0.0.1:1/${token}` }).end()],
+  ])('that comes from a function is hidden in %s', async (_, answer) => {
+    const server = createServer(({ headers }, response) => answer(response, headers.authorization.slice(7)));
+    let count = 0;
+    const credentials = { token: () => `S3cret-number-${++count}` };
+    const error = await errorOf(bearer, await addressOf(server, bearer.scheme), { credentials });
+    expect(error.message).toMatch(/HTTP \d{3}/);
+    expect(shown(error)).not.toContain('S3cret');
+  });
+
+  test('is not in the cause when the peer echoes the bytes', async () => {
+    const echo = createTcpServer((socket) => socket.on('error', () => {}).pipe(socket));
+    const error = await errorOf(bearer, await addressOf(echo, bearer.scheme), { credentials: { token: 'S3cret' } });
+    expect(error).toMatchObject({ code: 'BINDING_MISMATCH', cause: { name: 'HTTPParserError' } });
+    expect(shown(error)).not.toContain('S3cret');
+  });
+});
+
+describe.each(['S3c&r"t', "<S3c'ré\\t>", 'S3c%41&lt;t'])('the password %s', (password) => {
+  const named = (text) => text.replace(/[&<>"]/g, (it) => `&${{ '&': 'amp', '<': 'lt', '>': 'gt', '"': 'quot' }[it]};`);
+  test.each([
+    ['HTML', named],
+    ['HTML twice', (text) => named(named(text))],
+    ['numbers', (text) => text.replace(/\W/g, (it) => `&#x${it.charCodeAt(0).toString(16)};`)],
+    ['JSON', (text) => JSON.stringify(text).slice(1, -1).replaceAll('&', '\\u0026')],
+    ['a URL', encodeURIComponent],
+  ])('is hidden in a page that escapes the envelope as %s', async (_, escape) => {
+    const server = createServer(async (request, response) => {
+      const [, sent] = /<o:Password[^>]*>([^<]*)/.exec(Buffer.concat(await request.toArray()).toString());
+      response.writeHead(400).end(`Bad request near ${escape(sent)}.`);
+    });
+    const secured = withUserName('basicHttp', { allowInsecureTransport: true });
+    const error = await errorOf(secured, await addressOf(server), { credentials: { userName: 'alice', password } });
+    expect(error.message).toContain('Bad request near ***.');
+  });
+});
+
+test("a proxy's refusal of a tunnel does not show the proxy's password", async () => {
+  const server = createServer().on('connect', (_, socket) => socket.end('HTTP/1.1 403 S3cret is wrong\r\n\r\n'));
+  const address = await addressOf(server);
+  const options = { proxy: address.replace('//', '//alice:S3cret@'), allowInsecureProxy: true };
+  const error = await errorOf(mode('basicHttp', 'transport', 'none'), address.replace('http', 'https'), options);
+  expect(error.message).toContain('403 *** is wrong');
+});
+
+test('the bytes that a proxy echoes are not in the cause', async () => {
+  const address = await addressOf(createTcpServer((socket) => socket.on('error', () => {}).pipe(socket)));
+  const options = { proxy: address.replace('//', '//alice:S3cret@'), allowInsecureProxy: true };
+  const error = await errorOf(mode('basicHttp', 'transport', 'none'), address.replace('http', 'https'), options);
+  expect(error.cause.code).toMatch(/^HPE_/);
+  expect(error.cause).not.toHaveProperty('rawPacket');
+});
