@@ -20,6 +20,14 @@ export async function askHook<T>(name: string, ask: () => T | Promise<T>): Promi
   }
 }
 
+/** `instanceof` misses the errors of another realm, and under Jest those are all of Node's own. */
+function isError(value: unknown): boolean {
+  for (let link = value; typeof link === 'object' && link !== null; link = Object.getPrototypeOf(link)) {
+    if (link.constructor?.name === 'Error') return true;
+  }
+  return false;
+}
+
 async function identify(
   hookName: string,
   ask: () => unknown,
@@ -28,7 +36,7 @@ async function identify(
   const verdict = await askHook(hookName, ask);
   if (!verdict) throw securityFailed(`The host's "${hookName}" refused the caller.`);
   // An error has a name too.
-  if (verdict instanceof Error) throw new HookFailure(hookName, 'returned an error', { cause: verdict });
+  if (isError(verdict)) throw new HookFailure(hookName, 'returned an error', { cause: verdict });
   if (typeof verdict !== 'object' || typeof (verdict as Identity).name !== 'string') {
     throw new HookFailure(hookName, 'must return an identity such as { name }, or nothing');
   }

@@ -1,6 +1,7 @@
 // No handler or page is reached before its caller is authenticated, by any route.
 import { once } from 'node:events';
 import { createServer, get } from 'node:https';
+import { runInNewContext } from 'node:vm';
 import { ChannelFactory, customBinding, operation, param, serviceContract, ServiceHost, t } from 'channel-factory';
 import { wsHttpBinding } from 'channel-factory/http';
 import { memoryTransport } from 'channel-factory/memory';
@@ -74,9 +75,13 @@ describe("a hook's slip is a refusal", () => {
     await expect(whoAmI(windows, address, { credentials })).rejects.toMatchObject({ code: 'SECURITY_FAILED' });
   });
 
-  test('an error that is returned is no identity, although it has a name', async () => {
+  test.each([
+    ['an error', new Error('No such user.')],
+    ['a DOMException', new DOMException('No such user.')],
+    ["another realm's error", runInNewContext('new Error("No such user.")')],
+    ["another realm's subclass", runInNewContext('new (class Denied extends TypeError {})()')],
+  ])('%s that is returned is no identity, although it has a name', async (_, cause) => {
     const basic = mode('basicHttp', 'transportCredentialOnly', 'basic');
-    const cause = new Error('No such user.');
     const { address, refusals } = await hostFor(basic, { authenticate: () => cause });
     await expect(whoAmI(basic, address)).rejects.toMatchObject(refusal(/401/));
     expect(refusals).toMatchObject([{ ...refusal(/returned an error/), cause }]);
