@@ -59,6 +59,19 @@ export function demandsCertificate({ address, security, options: { tls, mount } 
   return isDemanded && mount === undefined && usesTls(security, address);
 }
 
+/** The DER of the certificate in the host's `tls`, if it has one. */
+export function hostCertificateOf({ address, options }: HostSettings): Uint8Array | undefined {
+  const { cert, pfx, passphrase } = withPem(options.tls ?? {}, address);
+  if (!cert && !pfx) return undefined;
+  // Node shows what is in a PFX only through a socket.
+  const secureContext = secureContextOf({ cert, pfx, passphrase }, address);
+  const unconnected = new (process.getBuiltinModule('node:net').Socket)();
+  const socket = new (process.getBuiltinModule('node:tls').TLSSocket)(unconnected, { secureContext });
+  const certificate = socket.getCertificate() as { raw?: Uint8Array } | null;
+  socket.destroy();
+  return certificate?.raw;
+}
+
 const OLD_PFX_ADVICE =
   'The file has a cipher that Node refuses, such as RC2. Export it again with AES-256, or convert it with "openssl pkcs12 -legacy".';
 

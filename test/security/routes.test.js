@@ -1,6 +1,9 @@
 // No handler or page is reached before its caller is authenticated, by any route.
 import { once } from 'node:events';
+import { createServer as createPlainServer } from 'node:http';
 import { createServer, get } from 'node:https';
+import { connect } from 'node:net';
+import { createServer as createTlsServer } from 'node:tls';
 import { runInNewContext } from 'node:vm';
 import { ChannelFactory, customBinding, operation, param, serviceContract, ServiceHost, t } from 'channel-factory';
 import { wsHttpBinding } from 'channel-factory/http';
@@ -8,7 +11,7 @@ import { memoryTransport } from 'channel-factory/memory';
 import { tcpTransport } from 'channel-factory/tcp';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createAuthority } from './support/certificates.js';
-import { ca, hostFor, hostTls, refusal, whoAmI } from './support/clients.js';
+import { authority, ca, hostFor, hostTls, refusal, whoAmI } from './support/clients.js';
 import { account, bindingOf, hooks, mode, Probe, probe, withUserName } from './support/probe.js';
 
 /** Opens a host with these endpoints, each the arguments of `addEndpoint`, and gives their addresses. */
@@ -63,6 +66,41 @@ describe.each(['basicHttp', 'webSocket'])('%s in a server that trusts other auth
     const carol = { tls: { ca, ...other.subordinate('Branch').issue('carol') } };
     expect(await whoAmI(mutual, theirs, carol)).toBe('certificate CN=carol');
     await expect(whoAmI(mutual, ours, carol)).rejects.toMatchObject(refusal(/403/));
+  });
+});
+
+describe('a Windows logon through a proxy that ends TLS', () => {
+  const [pem, pfx] = [hostTls, authority.issuePfx('localhost', 'secret', { hosts: ['localhost'] })];
+
+  async function logOn(extendedProtection, ofProxy, tls) {
+    const windows = mode('basicHttp', 'transportCredentialOnly', 'windows', { extendedProtection });
+    const mount = createPlainServer();
+    const proxy = createTlsServer(ofProxy, (socket) => {
+      const onward = connect(mount.address().port, '127.0.0.1').on('error', () => {});
+      socket
+        .on('error', () => {})
+        .pipe(onward)
+        .pipe(socket);
+    });
+    for (const server of [mount, proxy]) {
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      onTestFinished(() => server.close().closeAllConnections?.());
+    }
+    const refusals = [];
+    const onAuthenticationFailure = ({ message }) => refusals.push(message);
+    await open({ tls, onAuthenticationFailure }, [bindingOf(windows), 'https://localhost:0/probe', { mount }]);
+    const address = `https://localhost:${proxy.address().port}/probe`;
+    return whoAmI(windows, address, { tls: { ca } }).catch(() => refusals.join());
+  }
+
+  test.each([
+    ['always', 'no certificate', pem, undefined, /came without TLS/],
+    ['always', 'another certificate', pfx, pem, /names another certificate/],
+    ['always', "the proxy's certificate", pem, { cert: pem.cert }, /^ntlm TESTDOM/],
+    ['always', "the proxy's PFX", pfx, pfx, /^ntlm TESTDOM/],
+    ['whenSupported', 'another certificate', pfx, pem, /^ntlm TESTDOM/],
+  ])('with extendedProtection %s, to a host that has %s', async (extendedProtection, _, ofProxy, ofHost, outcome) => {
+    expect(await logOn(extendedProtection, ofProxy, ofHost)).toMatch(outcome);
   });
 });
 

@@ -5,7 +5,7 @@ import type { HostSecurityOptions, Identity } from '../../channel/security-setti
 import { authenticateCertificate, authenticatePassword, authenticateToken, reportRefusal } from '../callers.js';
 import { securityFailed } from '../errors.js';
 import { PendingHandshakes } from '../pending-handshakes.js';
-import type { HostSettings } from '../tls.js';
+import { hostCertificateOf, type HostSettings } from '../tls.js';
 import { channelBindingOf } from '../windows/channel-binding.js';
 import { createAcceptorFactory } from '../windows/provider.js';
 import type { SecurityContext } from '../windows/security-context.js';
@@ -99,6 +99,9 @@ async function perConnection(settings: HostSettings): Promise<HttpAuthenticator>
   const createAcceptor = await createAcceptorFactory(settings, 'none');
   const pending = new PendingHandshakes(settings.options);
   const states = new WeakMap<Socket, ConnectionState>();
+  // A mounted endpoint may be behind a proxy that ends TLS with the host's own certificate.
+  const mayBeBehindProxy = settings.security.extendedProtection === 'always' && settings.options.mount !== undefined;
+  const proxyCertificate = mayBeBehindProxy ? hostCertificateOf(settings) : undefined;
 
   function endHandshake(socket: Socket, state: ConnectionState): void {
     pending.end(socket);
@@ -116,7 +119,7 @@ async function perConnection(settings: HostSettings): Promise<HttpAuthenticator>
     }
     try {
       pending.begin(socket);
-      const context = (state.context ??= createAcceptor(channelBindingOfHost(socket)));
+      const context = (state.context ??= createAcceptor(channelBindingOfHost(socket, proxyCertificate)));
       const output = await context.step(Buffer.from(token, 'base64'));
       const challenge = output && `${scheme} ${Buffer.from(output).toString('base64')}`;
       const { identity } = context;
@@ -148,7 +151,8 @@ async function perConnection(settings: HostSettings): Promise<HttpAuthenticator>
   };
 }
 
-function channelBindingOfHost(socket: Socket): Uint8Array | undefined {
+function channelBindingOfHost(socket: Socket, proxyCertificate: Uint8Array | undefined): Uint8Array | undefined {
   const certificate = (socket as Partial<TLSSocket>).getCertificate?.() as { raw?: Uint8Array } | null | undefined;
-  return certificate?.raw && channelBindingOf(certificate.raw);
+  const seen = certificate?.raw ?? proxyCertificate;
+  return seen && channelBindingOf(seen);
 }

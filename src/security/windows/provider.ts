@@ -1,6 +1,7 @@
 // Picks the mechanism for a client's credentials or a host's options. Everything above sees only a SecurityContext.
 import type { Credentials, ProtectionLevel } from '../../channel/security-settings.js';
 import { hostOf } from '../channel-security.js';
+import { securityFailed } from '../errors.js';
 import type { ClientSettings, HostSettings } from '../tls.js';
 import { NtlmAcceptor } from './ntlm/acceptor.js';
 import { NtlmInitiator, type Account } from './ntlm/initiator.js';
@@ -60,6 +61,12 @@ export async function createAcceptorFactory(
   const expectsBareNtlm = security.clientCredential === 'ntlm' || security.protectionLevel === 'none';
   const excusesMic = expectsBareNtlm && protectionLevel === 'none' && !options.requireNtlmMic;
   return (binding) => {
+    if (security.extendedProtection === 'always' && binding === undefined) {
+      throw securityFailed(
+        `The logon came without TLS, so "extendedProtection: 'always'" has no certificate to check it against. ` +
+          `Behind a proxy that ends TLS, give the host the proxy's certificate in "tls: { cert }".`,
+      );
+    }
     const channelBinding = {
       expected: security.extendedProtection === 'never' ? undefined : binding,
       required: security.extendedProtection === 'always',
