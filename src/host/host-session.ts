@@ -9,7 +9,14 @@ import type { Identity } from '../channel/security-settings.js';
 import type { Connection, Peer } from '../channel/transport.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import type { IncomingMessage, MessageFault, OutgoingMessage } from '../message/message.js';
-import { addressingFault, connectionClosingFault, dispatcherFault } from '../message/standard-faults.js';
+import {
+  accessDeniedFault,
+  addressingFault,
+  connectionClosingFault,
+  dispatcherFault,
+} from '../message/standard-faults.js';
+import { reportRefusal } from '../security/callers.js';
+import { securityFailed } from '../security/errors.js';
 import { CallQueue } from './call-queue.js';
 import { createCallbackChannel } from './callback-channel.js';
 import type { EndpointDispatcher } from './endpoint-dispatcher.js';
@@ -31,6 +38,8 @@ export class HostSession extends AnsweringSession {
   readonly #queue: CallQueue<IncomingCall> | undefined;
   readonly #onGone: (session: HostSession) => void;
   #id: string | undefined;
+  /** The user whose state the session holds, where each message proves its own. */
+  #owner: string | undefined;
   #phase: 'new' | 'initiated' | 'terminated' = 'new';
   /** `draining` waits for silence too, `closing` for the running calls, and `closed` for the peer. */
   #state: 'open' | 'draining' | 'closing' | 'closed' = 'open';
@@ -142,11 +151,25 @@ export class HostSession extends AnsweringSession {
   }
 
   #follow(admission: Admission, message: IncomingMessage, size: number): void {
-    if (!('reply' in admission)) return this.#take(message, admission.identity, size);
+    if (!('reply' in admission)) {
+      const { identity } = admission;
+      return this.#isOpenTo(identity) ? this.#take(message, identity, size) : this.#refuseSecondUser(message);
+    }
     message.discard?.();
     admission.reply.relatesTo = message.messageId;
     if (this.#state !== 'closed') void this.sendUnasked(admission.reply);
     if (admission.endsSession) this.close();
+  }
+
+  #isOpenTo(identity: Identity | undefined): boolean {
+    return !this.#endpoint.host.hasSessionState || identity?.name === (this.#owner ??= identity?.name);
+  }
+
+  #refuseSecondUser(message: IncomingMessage): void {
+    const refusal = securityFailed("A caller was refused because its connection's session belongs to another user.");
+    reportRefusal(this.#endpoint.host.options, refusal);
+    if (this.isOver || this.#state === 'closed') message.discard?.();
+    else this.#refuse(message, accessDeniedFault());
   }
 
   #take(message: IncomingMessage, identity: Identity | undefined, size: number): void {

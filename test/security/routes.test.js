@@ -5,7 +5,16 @@ import { createServer, get } from 'node:https';
 import { connect } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import { runInNewContext } from 'node:vm';
-import { ChannelFactory, customBinding, operation, param, serviceContract, ServiceHost, t } from 'channel-factory';
+import {
+  ChannelFactory,
+  customBinding,
+  operation,
+  param,
+  perSession,
+  serviceContract,
+  ServiceHost,
+  t,
+} from 'channel-factory';
 import { wsHttpBinding } from 'channel-factory/http';
 import { memoryTransport } from 'channel-factory/memory';
 import { tcpTransport } from 'channel-factory/tcp';
@@ -195,3 +204,44 @@ test.each([withUserName('basicHttp'), withUserName('webSocket')])(
     expect(seen).not.toContain(account.password);
   },
 );
+
+describe.each([withUserName('webSocket'), withUserName('netTcp')])('two users on one connection: $name', (mode) => {
+  /** Gives a function that calls as any user, always on the same channel. */
+  async function sharedChannel(service) {
+    const { address, refusals } = await hostFor(
+      mode,
+      { authenticate: ({ userName }) => ({ name: userName }) },
+      { service },
+    );
+    const binding = bindingOf(mode);
+    let user;
+    function createClient(context) {
+      const as = (userName) =>
+        binding.protocol.createClient({ ...context, options: { credentials: { userName, password: 'any' } } });
+      const clients = { alice: as('alice'), bob: as('bob') };
+      return {
+        prepare: (send) => clients[user].prepare?.(send),
+        sending: (message) => clients[user].sending(message),
+        received: (message) => clients[user].received(message),
+      };
+    }
+    const options = { tls: { ca }, credentials: { userName: 'alice', password: 'any' } };
+    const factory = new ChannelFactory(Probe, { ...binding, protocol: { createClient } }, address, options);
+    onTestFinished(() => factory.abort());
+    const channel = factory.createChannel();
+    return { refusals, callAs: (name) => ((user = name), channel.whoAmI()) };
+  }
+
+  test("the second does not reach the first one's instance", async () => {
+    const { callAs, refusals } = await sharedChannel(perSession(() => probe));
+    expect(await callAs('alice')).toBe('userName alice');
+    await expect(callAs('bob')).rejects.toThrow('Access is denied.');
+    expect(refusals).toMatchObject([refusal(/belongs to another user/)]);
+    expect(await callAs('alice')).toBe('userName alice');
+  });
+
+  test('both are served where the session holds no state', async () => {
+    const { callAs } = await sharedChannel(probe);
+    expect([await callAs('alice'), await callAs('bob')]).toEqual(['userName alice', 'userName bob']);
+  });
+});
