@@ -245,3 +245,28 @@ describe.each([withUserName('webSocket'), withUserName('netTcp')])('two users on
     expect([await callAs('alice'), await callAs('bob')]).toEqual(['userName alice', 'userName bob']);
   });
 });
+
+describe('onAuthenticationFailure hears of a caller', () => {
+  test.each([
+    ['skips the net.tcp upgrade', { ...mode('netTcp', 'none', 'none'), usesTls: false }],
+    ['asks for the other upgrade', mode('netTcp', 'transport', 'windows')],
+  ])('who %s', async (_, ofClient) => {
+    const { address, refusals } = await hostFor(mode('netTcp', 'transport', 'certificate'));
+    await expect(whoAmI(ofClient, address)).rejects.toMatchObject({ code: 'BINDING_MISMATCH' });
+    expect(refusals).toMatchObject([refusal(/security upgrade is application\/ssl-tls/)]);
+  });
+
+  test('who reaches a mounted endpoint without its TLS', async () => {
+    const mount = createPlainServer();
+    await once(mount.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => mount.close().closeAllConnections());
+    const onAuthenticationFailure = vi.fn();
+    const binding = bindingOf(mode('basicHttp', 'transport', 'basic'));
+    await open({ onAuthenticationFailure }, [binding, 'https://localhost:0/probe', { mount }]);
+    const inClear = mode('basicHttp', 'transportCredentialOnly', 'basic');
+    await expect(whoAmI(inClear, `http://127.0.0.1:${mount.address().port}/probe`)).rejects.toMatchObject(
+      refusal(/403/),
+    );
+    expect(onAuthenticationFailure.mock.calls).toMatchObject([[refusal(/only over TLS/)]]);
+  });
+});

@@ -1,5 +1,6 @@
 // A host's way from a new or a recycled link to a caller that may be acknowledged.
 import type { Acceptor, ListenerSettings, Peer } from '../../src/channel/transport.js';
+import { reportRefusal } from '../../src/security/callers.js';
 import { upgradeProtocolOf } from '../../src/security/channel-security.js';
 import type { StreamUpgrade } from '../../src/security/stream-upgrade.js';
 import type { SharedPort } from '../sockets/shared-port.js';
@@ -49,7 +50,9 @@ export async function admit(link: Link, endpoint: TcpEndpoint): Promise<Peer> {
   const protocol = upgradeProtocolOf(endpoint.settings.security);
   const record = await read<'upgradeRequest' | 'preambleEnd'>(link, 'upgradeRequest', 'preambleEnd');
   if ((record.type === 'upgradeRequest' ? record.text : undefined) !== protocol) {
-    throw new FramingError('UpgradeInvalid', `The endpoint's security upgrade is ${protocol ?? 'none'}.`);
+    const error = new FramingError('UpgradeInvalid', `The endpoint's security upgrade is ${protocol ?? 'none'}.`);
+    if (protocol) reportRefusal(endpoint.settings.options, error);
+    throw error;
   }
   checkServing(endpoint);
   if (!endpoint.upgrade) return { address, port };

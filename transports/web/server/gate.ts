@@ -17,7 +17,7 @@ export interface Verdict {
 /** Authenticates the caller of a request. It never rejects. */
 export type Gate = (request: IncomingMessage) => Promise<Verdict>;
 
-const NEEDS_TLS: Verdict = { refusal: { status: 403, reason: 'This endpoint takes requests only over TLS.' } };
+const NEEDS_TLS: Refusal = { status: 403, reason: 'This endpoint takes requests only over TLS.' };
 
 /** The gate for an endpoint, if it has anything to check. */
 export async function gateOf(settings: ListenerSettings): Promise<Gate | undefined> {
@@ -37,7 +37,10 @@ export async function gateOf(settings: ListenerSettings): Promise<Gate | undefin
   if (!authenticate && !checksTls && !checkCertificate) return undefined;
 
   return async ({ socket, headers }) => {
-    if (checksTls && !('encrypted' in socket)) return NEEDS_TLS;
+    if (checksTls && !('encrypted' in socket)) {
+      reportRefusal(options, NEEDS_TLS.reason);
+      return { refusal: NEEDS_TLS };
+    }
     try {
       checkCertificate?.(socket);
     } catch (error) {
