@@ -150,6 +150,14 @@ describe('a resumed TLS session', () => {
     expect(refusals).toMatchObject([refusal(/expired/)]);
   });
 
+  test('does not outlast an intermediate authority that no endpoint has seen', async () => {
+    const { address } = await hostFor(overHttps);
+    const visit = resumingClient(authority.subordinate('Branch', { lifeMs }).issue('carol'));
+    await visit(`${address}-nowhere`);
+    passTime(2 * lifeMs);
+    expect(await visit(address)).toEqual({ isResumed: true, isRefused: true });
+  });
+
   test("does not let in a caller of the PFX's authority", async () => {
     const { address } = await hostFor(overHttps, { tls: hostPfx });
     const visit = resumingClient(other.issue('admin'));
