@@ -1,4 +1,4 @@
-const FLUSH_BYTES = 16384; // send early past this, so the other side can work meanwhile
+const FLUSH_BYTES = 2048; // send early past this, so the other side can work meanwhile
 
 /** Makes the messages that a WebSocket sends in one tick share a system call. `socket` is the one under it. */
 export function coalesce(ws, socket) {

@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
 
 /** Past this a tick's first batch leaves early, so that the peer can work on it while we make more. */
-const FIRST_BATCH_BYTES = 4096;
+const FIRST_BATCH_BYTES = 2048;
 /** The peer is busy by now, so the tick's later batches are larger, and spare both sides system calls. */
 const LATER_BATCH_BYTES = 32 * 1024;
 
