@@ -1,4 +1,4 @@
-import { decodeUnbrokenBase64, encodeBase64, stringOfCodes } from '../base64.js';
+import { decodeUnbrokenBase64, encodeBase64, putBase64, stringOfCodes } from '../base64.js';
 import { concatBytes, NO_BYTES } from '../bytes.js';
 import type { StreamContent } from '../stream-content.js';
 import { encodeUtf8 } from '../utf8.js';
@@ -22,7 +22,9 @@ export const textStreamContent: StreamContent = {
         }
         const end = piece.length - ((piece.length - filler) % 3);
         held = new Uint8Array(piece.subarray(end));
-        return encodeUtf8(encodeBase64(first) + encodeBase64(piece.subarray(filler, end)));
+        const encoded = new Uint8Array(((first.length + end - filler) / 3) * 4);
+        putBase64(encoded, putBase64(encoded, 0, first), piece.subarray(filler, end));
+        return encoded;
       },
       finish: () => encodeUtf8(encodeBase64(held)),
     };
