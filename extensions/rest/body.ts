@@ -1,14 +1,16 @@
 // The body of a request or of a reply: nothing, one value, an object around the values, or a stream's own bytes.
+import { isBytes } from '../../src/contract/built-ins.js';
 import { unwrap } from '../../src/contract/data-type.js';
 import { isByteStream } from '../../src/encoding/byte-stream.js';
 import { parseContentType } from '../../src/encoding/content-type.js';
 import type { Packet } from '../../src/index.js';
+import { absentField } from '../../src/serialization/fields.js';
+import { streamOf } from '../../src/serialization/special.js';
 import { expected, explain, Misfit } from '../../src/serialization/values/misfit.js';
-import { isBytes } from '../../src/serialization/values/primitives.js';
 import { createDecoder, detectCharset, encodeUtf8, NO_BYTES, quote } from '../../src/xml/index.js';
 import type { JsonCodec, JsonField } from './json/codec.js';
 import { JsonReader, type JsonLimits } from './json/reader.js';
-import { absentField, fieldsOf, type JsonSerializer } from './json/serializer.js';
+import { fieldsOf, type JsonSerializer } from './json/serializer.js';
 
 /** What we write. */
 export const JSON_TYPE = 'application/json; charset=utf-8';
@@ -113,8 +115,4 @@ export class Body {
   #explain(error: unknown, verb: 'write' | 'read'): unknown {
     return explain(error, verb, this.kind === 'wrapped' ? undefined : this.fields[0]!.key, 'the body');
   }
-}
-
-async function* streamOf(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
-  if (bytes.length > 0) yield bytes;
 }

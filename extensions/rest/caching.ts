@@ -1,5 +1,5 @@
+import { isBytes } from '../../src/contract/built-ins.js';
 import type { HttpHeaders, Packet } from '../../src/index.js';
-import { isBytes } from '../../src/serialization/values/primitives.js';
 import { NO_BYTES } from '../../src/xml/index.js';
 import type { CacheProfile } from './options.js';
 

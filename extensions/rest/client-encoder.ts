@@ -1,8 +1,8 @@
+import { isBytes } from '../../src/contract/built-ins.js';
 import type { MessageDescription } from '../../src/contract/description.js';
 import { gather } from '../../src/encoding/byte-stream.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { EncoderSettings, IncomingMessage, MessageEncoder, Packet } from '../../src/index.js';
-import { isBytes } from '../../src/serialization/values/primitives.js';
 import { isJsonType } from './body.js';
 import { readFault } from './faults.js';
 import { incomingMessage } from './incoming.js';

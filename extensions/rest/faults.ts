@@ -1,7 +1,7 @@
 // Faults as responses. A typed detail is the whole body, as in WCF; any other fault is a problem of RFC 9457.
+import { isBytes } from '../../src/contract/built-ins.js';
 import type { MessagePart } from '../../src/contract/description.js';
 import { ExceptionDetail, type MessageFault, type OperationDescription, type Packet } from '../../src/index.js';
-import { isBytes } from '../../src/serialization/values/primitives.js';
 import { accessDeniedFault, hasAddressingCode } from '../../src/message/standard-faults.js';
 import { explain } from '../../src/serialization/values/misfit.js';
 import { unescapeAction } from '../../src/encoding/content-type.js';

@@ -1,8 +1,8 @@
+import { isBytes } from '../../src/contract/built-ins.js';
 import { gather } from '../../src/encoding/byte-stream.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { EncoderSettings, HttpHeaders, IncomingMessage, MessageEncoder, MessageFault } from '../../src/index.js';
 import type { OutgoingMessage, Packet } from '../../src/index.js';
-import { isBytes } from '../../src/serialization/values/primitives.js';
 import { quote } from '../../src/xml/index.js';
 import { isJsonType } from './body.js';
 import { joinLists, withCaching } from './caching.js';

@@ -3,11 +3,12 @@ import type { FaultDescription, MessageDescription, MessagePart } from '../../sr
 import { reachableTypes, typesOfOperations } from '../../src/contract/known-types.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { DataType, OperationDescription } from '../../src/index.js';
+import { absentField } from '../../src/serialization/fields.js';
 import { expected, explain, Misfit, within } from '../../src/serialization/values/misfit.js';
 import { Body, type Content } from './body.js';
 import { decodeName, type JsonField } from './json/codec.js';
 import type { JsonLimits } from './json/reader.js';
-import { absentField, type JsonSerializer } from './json/serializer.js';
+import type { JsonSerializer } from './json/serializer.js';
 import {
   checkWebOperation,
   invalidSettings,

@@ -76,7 +76,7 @@ export class FieldReader<Scope> {
 }
 
 /** The value of a field that did not come. */
-export function absentField({ key, type, isRequired }: Field): unknown {
+export function absentField({ key, type, isRequired }: { key: string; type: DataType; isRequired?: boolean }): unknown {
   try {
     if (isRequired) throw new Misfit('it is required, but absent.');
     return absentValue(type);

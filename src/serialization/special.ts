@@ -42,7 +42,8 @@ export const bareObjectContent: Content = {
   },
 };
 
-async function* streamOf(bytes: Uint8Array): AsyncIterable<Uint8Array> {
+/** Bytes that are held whole, as the value of a `t.stream`. */
+export async function* streamOf(bytes: Uint8Array): AsyncIterable<Uint8Array> {
   if (bytes.length > 0) yield bytes;
 }
 

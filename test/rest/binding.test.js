@@ -18,13 +18,8 @@ import { logCalls } from 'channel-factory/interceptors';
 import { statusOf, webFault, webHttpBinding } from 'channel-factory/rest';
 import * as v from 'valibot';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { failureOf } from '../support/styles.js';
 import { Missing, Shop, SoldOut, operations, order, serve, shop } from './shop.js';
-
-const caught = (promise) =>
-  promise.then(
-    () => expect.fail('It did not fail.'),
-    (error) => error,
-  );
 
 describe('a channel', () => {
   test.each(['wcf', 'plain'])('makes every kind of call in %s JSON', async (json) => {
@@ -52,7 +47,7 @@ describe('a channel', () => {
     expect(await channel.recent()).toBeNull();
     expect(await channel.cancel(1n)).toBeUndefined();
     expect((await send('POST /nowhere', '{}')).status).toBe(404);
-    expect(statusOf(await caught(channel.get(404n)))).toBe(404);
+    expect(statusOf(await failureOf(channel.get(404n)))).toBe(404);
   });
 
   test.each(['', '.', '..'])('does not send the path segment "%s"', async (word) => {
@@ -203,7 +198,7 @@ describe('a host', () => {
     };
     const { channel, send } = await serve({ contract, service: { twice: (n) => n * 2 }, host });
     expect(await channel.twice(2)).toBe(5);
-    expect((await caught(channel.twice(0))).codes.map(({ name }) => name)).toEqual([
+    expect((await failureOf(channel.twice(0))).codes.map(({ name }) => name)).toEqual([
       'Sender',
       'ValidationFailed',
       'BadRequest',
@@ -251,16 +246,16 @@ describe('faults', () => {
       text: '{"Id":404}',
       headers: { 'cache-control': 'no-store' },
     });
-    const missing = await caught(channel.get(404n));
+    const missing = await failureOf(channel.get(404n));
     expect([isFault(missing, Missing), missing.detail, missing.reason, statusOf(missing)]).toEqual([
       true,
       { Id: 404n },
       'No such ördér.',
       404,
     ]);
-    const soldOut = await caught(channel.place({ ...order, Note: 'rare' }));
+    const soldOut = await failureOf(channel.place({ ...order, Note: 'rare' }));
     expect([isFault(soldOut, SoldOut), statusOf(soldOut)]).toEqual([true, 409]);
-    const gone = await caught(channel.get(410n));
+    const gone = await failureOf(channel.get(410n));
     expect([gone.reason, statusOf(gone)]).toEqual(['It is gone.', 410]);
     expect(statusOf(webFault(499, 'odd'))).toBe(499);
     expect(() => webFault(200, 'fine')).toThrow('from 400 to 599');
@@ -271,7 +266,7 @@ describe('faults', () => {
     expect(response.status).toBe(500);
     expect(JSON.stringify(response)).not.toContain('hunter2');
     const { channel } = await serve({ host: { includeExceptionDetailInFaults: true } });
-    expect(await caught(channel.crash())).toMatchObject({
+    expect(await failureOf(channel.crash())).toMatchObject({
       type: ExceptionDetail,
       detail: { Message: 'the password is hunter2' },
     });
@@ -282,7 +277,7 @@ describe('faults', () => {
     const endpoint = host.addEndpoint(basicHttpBinding(), 'http://127.0.0.1:0/soap');
     await host.open();
     onTestFinished(() => host.close());
-    const error = await caught(ChannelFactory.createChannel(Shop, basicHttpBinding(), endpoint.address).get(404n));
+    const error = await failureOf(ChannelFactory.createChannel(Shop, basicHttpBinding(), endpoint.address).get(404n));
     expect([statusOf(error), error.detail]).toEqual([404, { Id: 404n }]);
   });
 
@@ -310,7 +305,7 @@ describe('faults', () => {
       `http://127.0.0.1:${server.address().port}/`,
     );
     onTestFinished(() => factory.close().then(() => void server.close()));
-    expect(await caught(factory.createChannel().get(1n))).toMatchObject(expected);
+    expect(await failureOf(factory.createChannel().get(1n))).toMatchObject(expected);
   });
 });
 

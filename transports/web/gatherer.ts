@@ -4,7 +4,7 @@ import type { ByteStream } from '../../src/encoding/packet.js';
 import { Pieces } from '../sockets/pieces.js';
 import { tooLarge } from './limits.js';
 
-/** The pieces of a body whose length was not announced, or cannot be trusted. */
+/** The pieces of a body, held to its limit as they come: an announced length cannot be trusted. */
 export class Gatherer extends Pieces {
   readonly #subject: string;
   readonly #limit: number;

@@ -3,8 +3,9 @@ import type { CoreType, DataContract, DataType, EnumContract, PrimitiveName } fr
 import { unwrap } from '../../../src/contract/data-type.js';
 import { derivesFrom } from '../../../src/contract/inheritance.js';
 import { expandedName } from '../../../src/contract/names.js';
+import { absentField } from '../../../src/serialization/fields.js';
 import { typeHintOf, type JsonField, type JsonForm } from '../json/codec.js';
-import { absentField, entryFieldsOf, fieldsOf, hasStringKeys, type JsonSerializer } from '../json/serializer.js';
+import { entryFieldsOf, fieldsOf, hasStringKeys, type JsonSerializer } from '../json/serializer.js';
 
 /** A JSON Schema. */
 export type Schema = Record<string, unknown>;

@@ -16,7 +16,7 @@ const TYPE_HINT = /\{[ \t\r\n]*"__type"[ \t\r\n]*:/y;
 const MOST_EXPANSION = 4;
 
 /** The error for a value that is nested deeper than the binding allows. */
-export function tooDeep(maxDepth: number): ServiceModelError {
+function tooDeep(maxDepth: number): ServiceModelError {
   const message = `The JSON is nested deeper than ${maxDepth} levels. Raise maxDepth, unless a value holds itself.`;
   return new ServiceModelError('QUOTA_EXCEEDED', message);
 }

@@ -3,8 +3,9 @@ import { once } from '../../../src/contract/checks.js';
 import type { ArrayType, CoreType, DataContract, DataType, DictionaryType } from '../../../src/contract/data-type.js';
 import { unwrap } from '../../../src/contract/data-type.js';
 import type { SerializerSettings } from '../../../src/contract/description.js';
+import { absentField } from '../../../src/serialization/fields.js';
 import { absentCost, OBJECT_COST } from '../../../src/serialization/memory-cost.js';
-import { absentValue, isDefaultValue } from '../../../src/serialization/values/defaults.js';
+import { isDefaultValue } from '../../../src/serialization/values/defaults.js';
 import { hold } from '../../../src/serialization/values/held.js';
 import { knownTypesOf, type KnownTypes } from '../../../src/serialization/values/known-types.js';
 import { Misfit, within } from '../../../src/serialization/values/misfit.js';
@@ -258,14 +259,4 @@ function readItems(reader: JsonReader, read: JsonCodec['read']): unknown[] {
     }
   });
   return items;
-}
-
-/** The value of a field that did not come. */
-export function absentField({ key, type, isRequired }: JsonField): unknown {
-  try {
-    if (isRequired) throw new Misfit('it is required, but absent.');
-    return absentValue(type);
-  } catch (error) {
-    throw within(error, key);
-  }
 }

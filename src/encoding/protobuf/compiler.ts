@@ -2,6 +2,7 @@ import type { CoreType } from '../../contract/data-type.js';
 import type { MessageDescription, SerializerSettings } from '../../contract/description.js';
 import { t } from '../../contract/t.js';
 import { cached } from '../../serialization/cached.js';
+import { streamOf } from '../../serialization/special.js';
 import { explain } from '../../serialization/values/misfit.js';
 import type { Codec, Compiler, Dialect } from './codec.js';
 import { embeddedXml } from './embedded-xml.js';
@@ -19,10 +20,6 @@ let exact: Dialect | undefined;
 /** The dialect of `encoding: 'protobuf'`. */
 export function exactDialect(): Dialect {
   return (exact ??= { primitives: exactPrimitives(), isExact: true });
-}
-
-async function* streamOf(bytes: Uint8Array): AsyncIterable<Uint8Array> {
-  if (bytes.length > 0) yield bytes;
 }
 
 function compileCodec(type: CoreType, compiler: Compiler): Codec {

@@ -2,8 +2,6 @@ import { isDate } from '../../contract/built-ins.js';
 import { MAX_EPOCH_MS, MIN_EPOCH_MS, type XmlDateTime } from '../../xml/index.js';
 import { expected } from './misfit.js';
 
-export { isDate };
-
 /** Its constructor returns another object, so a subclass puts its private fields on that one. */
 class Onto {
   constructor(target: object) {

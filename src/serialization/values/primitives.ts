@@ -5,8 +5,6 @@ import { fromDate, parseDateOnly, parseTimeOnly } from './date-time.js';
 import { expected, within } from './misfit.js';
 import { toTicks } from './time-span.js';
 
-export { isBytes, isMap };
-
 const GUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const MAX_OFFSET_MINUTES = 14 * 60;
 

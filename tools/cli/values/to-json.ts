@@ -1,7 +1,7 @@
 // Values as JSON, with nothing lost that JSON has no word for.
 import { buffer } from 'node:stream/consumers';
-import { fromDate, isDate } from '../../../src/serialization/values/date-time.js';
-import { isBytes, isMap } from '../../../src/serialization/values/primitives.js';
+import { isBytes, isDate, isMap } from '../../../src/contract/built-ins.js';
+import { fromDate } from '../../../src/serialization/values/date-time.js';
 
 /** Whether the value is that of a `t.stream`. */
 export function isStream(value: unknown): value is AsyncIterable<Uint8Array> {
