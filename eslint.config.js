@@ -1,11 +1,13 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import regexp from 'eslint-plugin-regexp';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 import noCycles from './scripts/no-cycles.js';
 
 // Each folder of src/ may import only the folders before it.
-const layers = 'contract xml serialization message encoding channel security bindings calls client host'.split(' ');
+const layers =
+  'reporting contract xml serialization message encoding channel security bindings calls client host'.split(' ');
 const outside = (...folders) => ({ regex: `^(\\.\\./)+(${folders.join('|')})/`, message: 'Imports point one way.' });
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 
@@ -24,14 +26,24 @@ export default defineConfig(
   },
   {
     files: ['{src,transports,extensions,tools}/**/*.ts'],
-    plugins: { local: { rules: { 'no-cycles': noCycles } } },
+    plugins: { regexp, local: { rules: { 'no-cycles': noCycles } } },
     rules: {
       'local/no-cycles': 'error',
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/consistent-type-imports': ['error', { disallowTypeAnnotations: false }],
       eqeqeq: ['error', 'always', { null: 'ignore' }],
+      // Any text may come from a peer, a WSDL or a config file.
+      'regexp/no-super-linear-backtracking': ['error', { report: 'potential' }],
+      'regexp/no-super-linear-move': ['error', { report: 'potential', ignorePartial: false }],
+      'no-restricted-properties': [
+        'error',
+        { object: 'console', message: 'Print through src/reporting/console.ts, which hides secrets and escapes.' },
+        { property: 'emitWarning', message: 'Use printWarning, which hides secrets and escapes.' },
+        { object: 'AbortSignal', property: 'any', message: 'Node keeps such a signal for as long as its sources.' },
+      ],
     },
   },
+  { files: ['src/reporting/console.ts'], rules: { 'no-restricted-properties': 'off' } },
   layers.map((layer, index) =>
     forbid([`src/${layer}/**`], outside(...layers.slice(index + 1), 'transports', 'extensions', 'tools')),
   ),

@@ -1,3 +1,6 @@
+import { printableLines } from './reporting/printable.js';
+import { withoutQueries } from './reporting/secrets.js';
+
 /** Why something failed. The codes are stable; the messages are not. */
 export type ErrorCode =
   /** A descriptor or contract breaks a rule. Thrown where it is defined. */
@@ -51,14 +54,20 @@ export class ServiceModelError extends Error {
   readonly code: ErrorCode;
 
   constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
-    super(message, options);
+    // Here, so that no error can show a key in an address, or send a peer's escape sequence to a terminal.
+    super(printableLines(withoutQueries(String(message ?? ''))), options);
     this.code = code;
   }
 }
 
 /** The message of anything that was thrown. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  try {
+    return String(error instanceof Error ? error.message : error);
+  } catch {
+    // Such as an object without a prototype.
+    return `a value of the type ${typeof error}`;
+  }
 }
 
 /** Refuses options that are not in `known`, so that a misspelt or unsupported one is never ignored. */

@@ -1,5 +1,5 @@
 // The handling side of an operation: a host's calls, and a client's callbacks.
-import { andThen, isThenable, type MaybePromise } from '../channel/maybe-promise.js';
+import { andThen, isThenable, type MaybePromise } from '../maybe-promise.js';
 import { PendingCalls } from '../channel/pending-calls.js';
 import type { OperationDescription, QualifiedName } from '../contract/description.js';
 import { validateMessage, type ValidationIssue } from '../contract/validation.js';

@@ -1,5 +1,5 @@
 import type { Binding } from '../channel/binding.js';
-import type { MaybePromise } from '../channel/maybe-promise.js';
+import type { MaybePromise } from '../maybe-promise.js';
 import type { Identity } from '../channel/security-settings.js';
 import type { Peer } from '../channel/transport.js';
 import type { OperationDescription } from '../contract/description.js';

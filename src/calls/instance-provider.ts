@@ -1,4 +1,4 @@
-import type { MaybePromise } from '../channel/maybe-promise.js';
+import type { MaybePromise } from '../maybe-promise.js';
 import type { OperationContext } from './context.js';
 
 /** One call's need of an instance. */

@@ -1,5 +1,5 @@
 import type { Binding } from '../channel/binding.js';
-import { attempt, type MaybePromise } from '../channel/maybe-promise.js';
+import { attempt, type MaybePromise } from '../maybe-promise.js';
 import type { OperationDescription, QualifiedName } from '../contract/description.js';
 import type { Message } from '../contract/message.js';
 import { MessageHeaders } from '../message/headers.js';

@@ -1,4 +1,5 @@
 import { ServiceModelError } from '../errors.js';
+import { withoutTrailing } from '../text.js';
 import type { Binding } from './binding.js';
 
 const BINDING_OF_SCHEME = new Map([
@@ -38,7 +39,7 @@ export function checkAddress(binding: Binding, address: string | URL): string {
 /** An address's path as WCF compares it: unescaped, in any case, with or without a closing slash. */
 export function comparablePath(address: string): string | undefined {
   if (!URL.canParse(address)) return undefined;
-  const path = new URL(address).pathname.replace(/\/+$/, '');
+  const path = withoutTrailing('/', new URL(address).pathname);
   try {
     return decodeURI(path).toLowerCase();
   } catch {

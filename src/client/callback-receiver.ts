@@ -6,7 +6,7 @@ import type { Interceptor } from '../calls/interceptor.js';
 import { OperationSelector } from '../calls/operation-selector.js';
 import type { ErrorListener } from '../calls/reporting.js';
 import type { Binding } from '../channel/binding.js';
-import { isThenable } from '../channel/maybe-promise.js';
+import { isThenable } from '../maybe-promise.js';
 import type { ClientProtocol } from '../channel/protocol.js';
 import { streamsRequests } from '../channel/settings.js';
 import type { ContractDescription } from '../contract/description.js';

@@ -1,6 +1,6 @@
-import { notify } from '../calls/reporting.js';
 import type { CommunicationState } from '../channel/state.js';
 import { ServiceModelError } from '../errors.js';
+import { notify } from '../reporting/hooks.js';
 
 /** A channel's events: one for each state that it enters. */
 export type ChannelEvent = Exclude<CommunicationState, 'created'>;
@@ -29,7 +29,7 @@ export class Lifecycle {
     this.state = state;
     const due = this.#listeners.filter(({ event }) => event === state);
     this.#listeners = this.#listeners.filter((entry) => !(entry.once && due.includes(entry)));
-    for (const { listener } of due) notify(listener, error);
+    for (const { listener } of due) notify(`A listener to "${state}"`, listener, error);
   }
 
   add(event: ChannelEvent, listener: ChannelListener, once: boolean): void {

@@ -1,5 +1,5 @@
 import type { Binding } from '../channel/binding.js';
-import { attempt } from '../channel/maybe-promise.js';
+import { attempt } from '../maybe-promise.js';
 import { nextMessageId } from '../channel/message-ids.js';
 import { decodePacket, decodingError } from '../channel/packets.js';
 import type { PendingCall } from '../channel/pending-calls.js';

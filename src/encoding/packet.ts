@@ -15,4 +15,6 @@ export interface Packet {
   readonly soapAction?: string | undefined;
   readonly isFault?: boolean | undefined;
   readonly http?: HttpProperties | undefined;
+  /** Of a reply that reports a failure: the secrets that its request carried, which are hidden if it quotes them. */
+  readonly secrets?: readonly string[] | undefined;
 }

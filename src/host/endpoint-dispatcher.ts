@@ -6,7 +6,7 @@ import { OperationSelector } from '../calls/operation-selector.js';
 import type { ErrorListener } from '../calls/reporting.js';
 import { comparablePath } from '../channel/address.js';
 import type { Binding } from '../channel/binding.js';
-import { attempt, type MaybePromise } from '../channel/maybe-promise.js';
+import { attempt, type MaybePromise } from '../maybe-promise.js';
 import type { Admission, HostProtocol } from '../channel/protocol.js';
 import type { Identity } from '../channel/security-settings.js';
 import { streamsReplies } from '../channel/settings.js';

@@ -1,6 +1,6 @@
 import { AnsweringSession } from '../calls/answering-session.js';
 import { IncomingCall, type CleanUp } from '../calls/incoming-call.js';
-import { andThen, attempt } from '../channel/maybe-promise.js';
+import { andThen, attempt } from '../maybe-promise.js';
 import { newSessionId } from '../channel/message-ids.js';
 import { createEncoder } from '../channel/packets.js';
 import type { PendingCall } from '../channel/pending-calls.js';

@@ -1,6 +1,6 @@
 import type { OperationContext, Session } from '../calls/context.js';
 import { InstanceProvider } from '../calls/instance-provider.js';
-import { andThen, type MaybePromise } from '../channel/maybe-promise.js';
+import { andThen, type MaybePromise } from '../maybe-promise.js';
 import { ServiceModelError } from '../errors.js';
 
 type Make<Service> = (context: OperationContext) => Service | Promise<Service>;

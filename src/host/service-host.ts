@@ -1,7 +1,7 @@
 import type { OperationContext } from '../calls/context.js';
 import { checkImplementation } from '../calls/implementation.js';
 import { InstanceProvider } from '../calls/instance-provider.js';
-import { errorReporter, notify } from '../calls/reporting.js';
+import { errorReporter } from '../calls/reporting.js';
 import { checkAddress } from '../channel/address.js';
 import type { Binding } from '../channel/binding.js';
 import { checkCompatibility, descriptionOf } from '../channel/compatibility.js';
@@ -9,6 +9,8 @@ import { needsSession, type CommunicationState } from '../channel/state.js';
 import type { ContractDescription } from '../contract/description.js';
 import type { CallbackProxy, Implementation, ServiceContract } from '../contract/public.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
+import { printWarning } from '../reporting/console.js';
+import { notify } from '../reporting/hooks.js';
 import { checkHostSecurity } from '../security/checks.js';
 import type { HostRuntime } from './endpoint-dispatcher.js';
 import type { EndpointListener } from './endpoint-listener.js';
@@ -202,8 +204,8 @@ function warningReporter(listener: ServiceHostOptions['onWarning']): HostRuntime
       if (given.has(kind)) return;
       given.add(kind);
     }
-    if (listener) notify(listener, warning);
-    else process.emitWarning(warning.message, { type: 'ChannelFactoryWarning', code: warning.code });
+    if (listener) notify('onWarning', listener, warning);
+    else printWarning(warning.message, warning.code);
   };
 }
 

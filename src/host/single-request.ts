@@ -1,6 +1,6 @@
 import type { Session } from '../calls/context.js';
 import { CallSignals, IncomingCall, type RequestSource } from '../calls/incoming-call.js';
-import { andThen, attempt, type MaybePromise } from '../channel/maybe-promise.js';
+import { andThen, attempt, type MaybePromise } from '../maybe-promise.js';
 import { decodePacket, decodingError, sizeOf } from '../channel/packets.js';
 import type { Admission } from '../channel/protocol.js';
 import type { Exchange, Peer } from '../channel/transport.js';

@@ -15,7 +15,10 @@ export interface FaultOptions<Detail> extends ErrorOptions {
   readonly action?: string;
 }
 
-/** A SOAP fault: thrown by a handler to send one, and by a channel that receives one. Its message is the reason. */
+/**
+ * A SOAP fault: thrown by a handler to send one, and by a channel that receives one. Its message is the reason, made
+ * safe to print.
+ */
 export class FaultError<Detail = unknown> extends ServiceModelError {
   override name = 'FaultError';
   readonly reason: string;
@@ -34,7 +37,7 @@ export class FaultError<Detail = unknown> extends ServiceModelError {
     if (options.detail !== undefined && options.type === undefined) {
       throw new ServiceModelError('INVALID_VALUE', 'A FaultError with a detail needs its descriptor as "type".');
     }
-    this.reason = this.message;
+    this.reason = String(reason ?? '');
     this.codes = (options.codes ?? ['Sender']).map((code) =>
       typeof code === 'string' ? { name: code, namespace: '' } : code,
     );

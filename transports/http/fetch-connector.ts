@@ -3,7 +3,7 @@ import type { ConnectorSettings, RequestConnector } from '../../src/channel/tran
 import type { ByteStream, Packet } from '../../src/encoding/packet.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { authorizationOf } from '../../src/security/http/authorization.js';
-import { dropUnparsedBytes } from '../../src/security/http/quoted-secrets.js';
+import { dropUnparsedBytes } from '../../src/reporting/secrets.js';
 import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { checkBrowserSecurity } from '../web/browser.js';

@@ -3,7 +3,7 @@ import type { ConnectorSettings } from '../../src/channel/transport.js';
 import type { ByteStream, HttpHeaders } from '../../src/encoding/packet.js';
 import { ServiceModelError, type ErrorCode } from '../../src/errors.js';
 import { httpRefusal } from '../../src/security/http/challenges.js';
-import { secretsOf, withoutSecrets } from '../../src/security/http/quoted-secrets.js';
+import { secretsOf, withoutSecrets } from '../../src/reporting/secrets.js';
 import { headerOf, mediaTypeOf } from './headers.js';
 
 /** The status line and headers of a response. */

@@ -1,4 +1,4 @@
-import { isThenable } from '../../channel/maybe-promise.js';
+import { isThenable } from '../../maybe-promise.js';
 import { ServiceModelError } from '../../errors.js';
 
 type Handler<In, Out> = ((value: In) => Out | PromiseLike<Out>) | null | undefined;

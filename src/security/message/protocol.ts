@@ -1,4 +1,4 @@
-import { attempt } from '../../channel/maybe-promise.js';
+import { attempt } from '../../maybe-promise.js';
 import type { Admission, ChannelProtocol, HostProtocol } from '../../channel/protocol.js';
 import type { BindingSecurity } from '../../channel/security-settings.js';
 import { FaultError } from '../../message/fault-error.js';

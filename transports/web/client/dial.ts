@@ -4,7 +4,7 @@ import { connect, isIP, type Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { ServiceModelError } from '../../../src/errors.js';
-import { dropUnparsedBytes, secretsOf, withoutSecrets } from '../../../src/security/http/quoted-secrets.js';
+import { dropUnparsedBytes, secretsOf, withoutSecrets } from '../../../src/reporting/secrets.js';
 import { clientTrustsMoreThanCa, tlsFailure } from '../../../src/security/tls.js';
 import { NO_BYTES } from '../../../src/xml/bytes.js';
 import { hostOf } from '../../sockets/addresses.js';

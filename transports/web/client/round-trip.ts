@@ -3,7 +3,7 @@ import type { Dispatcher } from 'undici';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import type { HttpHeaders } from '../../../src/encoding/packet.js';
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
-import { dropUnparsedBytes } from '../../../src/security/http/quoted-secrets.js';
+import { dropUnparsedBytes } from '../../../src/reporting/secrets.js';
 import { tlsFailure } from '../../../src/security/tls.js';
 import { connectFailed, connectionLost, systemCodeOf } from '../../sockets/socket-errors.js';
 import { ByteQueue, type ByteSource } from '../byte-queue.js';

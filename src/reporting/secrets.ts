@@ -1,16 +1,52 @@
-// Some peers quote the request in their answer, which an error then quotes. This file runs in a browser too.
-import type { ConnectorSettings } from '../../channel/transport.js';
+// Keeps secrets out of errors and logs. Some peers quote the request in their answer, which an error then quotes.
 
 /** So many characters of a secret in a row are hidden without the rest, which may be cut off or mangled. */
 const TELLING_LENGTH = 12;
+const SHORTEST_KEY = 8;
 const MOST_ESCAPINGS = 4;
 const ESCAPE = /&(?:amp|lt|gt|quot|apos|#\d{1,7}|#x[\da-f]{1,6});|(?:%[\da-f]{2})+|\\u[\da-f]{4}|\\["'/\\]/gi;
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-/** The secrets of a request that went out with this Authorization header. */
-export function secretsOf({ options: { credentials, proxy } }: ConnectorSettings, authorization?: string): string[] {
+/** The queries that name a WSDL document. They tell documents apart, and hold no key. */
+const METADATA_QUERY = /^(?:wsdl|singlewsdl|xsd|disco)(?:=[\w.-]{1,40})?$/i;
+
+/** The options of a client that hold secrets. */
+interface SecretOptions {
+  readonly credentials?: { readonly password?: string; readonly token?: unknown };
+  readonly proxy?: string;
+}
+
+/** The secrets of a request to this address, which went out with this Authorization header. */
+export function secretsOf(
+  { address, options: { credentials, proxy } }: { readonly address: string; readonly options: SecretOptions },
+  authorization?: string,
+): string[] {
   const ofProxy = proxy !== undefined && URL.canParse(proxy) ? new URL(proxy).password : undefined;
-  return [authorization?.split(' ')[1], credentials?.password, ofProxy].filter((it): it is string => Boolean(it));
+  const all = [authorization?.split(' ')[1], credentials?.password, credentials?.token, ofProxy, ...keysIn(address)];
+  return all.filter((each): each is string => typeof each === 'string' && each !== '');
+}
+
+/** The values in an address's query that are long enough to be keys. Hiding `1` or `json` would garble a message. */
+function keysIn(address: string): string[] {
+  const values = URL.canParse(address) ? [...new URL(address).searchParams].map(([name, value]) => value || name) : [];
+  return values.filter((value) => value.length >= SHORTEST_KEY && !METADATA_QUERY.test(value));
+}
+
+/** Text with `***` for the query and the password of each address in it. Gateways take their keys in the query. */
+export function withoutQueries(text: string): string {
+  return text.includes('://') ? text.replace(/[^\s"<>]+/g, withoutQuery) : text;
+}
+
+function withoutQuery(word: string): string {
+  const start = word.indexOf('://');
+  if (start < 0) return word;
+  const address = word.slice(start).replace(/^:\/\/[^/?#]*@/, '://***@');
+  const mark = address.indexOf('?');
+  if (mark < 0) return word.slice(0, start) + address;
+  const punctuation = /[.,:;)']{0,3}$/.exec(address.slice(-3))![0];
+  const query = address.slice(mark + 1, address.length - punctuation.length);
+  const shown = query === '' || METADATA_QUERY.test(query) ? query : '***';
+  return `${word.slice(0, start)}${address.slice(0, mark)}?${shown}${punctuation}`;
 }
 
 /** A peer's text with `***` for the secrets, also where they are escaped for XML, HTML, JSON or a URL. */
