@@ -62,16 +62,6 @@ export function withoutSecrets(text: string, secrets: readonly string[]): string
   return shown.replace(/\b(Basic|Bearer|NTLM|Negotiate) [\w.~+/=-]{16,}/g, '$1 ***');
 }
 
-/** Takes from an error, and from its causes, the raw bytes that undici's and Node's HTTP parsers keep. */
-export function dropUnparsedBytes(error: unknown): void {
-  const chain = new Set([error as { name?: string; data?: unknown; rawPacket?: unknown; cause?: unknown } | undefined]);
-  for (const link of chain) {
-    if (link?.name === 'HTTPParserError') delete link.data;
-    if (link?.rawPacket) delete link.rawPacket;
-    if (link?.cause) chain.add(link.cause);
-  }
-}
-
 function readingsOf(text: string): string[] {
   const readings = [text];
   while (readings.length <= MOST_ESCAPINGS) readings.push(unescapeOnce(readings.at(-1)!));

@@ -3,7 +3,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createServer as createTcpServer } from 'node:net';
 import { inspect } from 'node:util';
+import * as nodeHttp from 'channel-factory/http';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import * as browserHttp from '../../transports/http/browser.js';
+import { connectBare, envelope, foreignServer, XML } from '../http/support.js';
 import { whoAmI } from './support/clients.js';
 import { mode, withUserName } from './support/probe.js';
 
@@ -76,4 +79,27 @@ test('the bytes that a proxy echoes are not in the cause', async () => {
   const error = await errorOf(mode('basicHttp', 'transport', 'none'), address.replace('http', 'https'), options);
   expect(error.cause.code).toMatch(/^HPE_/);
   expect(error.cause).not.toHaveProperty('rawPacket');
+});
+
+describe.each([
+  ['Node', nodeHttp],
+  ['fetch', browserHttp],
+])("a reply through %s names its request's secrets", (_, { basicHttpBinding }) => {
+  async function secretsAfter(status, security, options, headers) {
+    const { address } = await foreignServer((_, response) => response.writeHead(status, XML).end(envelope('')));
+    const connector = connectBare(basicHttpBinding({ security }), address, { options });
+    const packet = { body: Buffer.from(envelope('')), contentType: 'text/xml', http: { headers } };
+    return (await new Promise((replied, failed) => connector.request(packet, { replied, failed }))).secrets;
+  }
+
+  test.each([200, 500])('with status %i', async (status) => {
+    const bearer = { mode: 'transportCredentialOnly', clientCredential: 'bearer' };
+    const headers = { Cookie: 'lang=en; id=of-a-cookie', 'X-Api-Key': 'of-a-gateway', 'x-tenant': 'no-secret' };
+    const secrets = await secretsAfter(status, bearer, { credentials: { token: async () => 'fetched' } }, headers);
+    expect(secrets.toSorted()).toEqual(['fetched', 'of-a-cookie', 'of-a-gateway']);
+  });
+
+  test('and none if it had none', async () => {
+    expect(await secretsAfter(500, 'none', {}, {})).toBeUndefined();
+  });
 });

@@ -3,12 +3,11 @@ import type { ConnectorSettings, RequestConnector } from '../../src/channel/tran
 import type { ByteStream, Packet } from '../../src/encoding/packet.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { authorizationOf } from '../../src/security/http/authorization.js';
-import { dropUnparsedBytes } from '../../src/reporting/secrets.js';
 import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { checkBrowserSecurity } from '../web/browser.js';
 import { Gatherer } from '../web/gatherer.js';
-import { headerOf } from '../web/headers.js';
+import { dropUnparsedBytes } from '../web/secrets.js';
 import { discard, isStream } from '../web/streams.js';
 import type { HttpTransportOptions } from './definition.js';
 import { headersOf, ReplyReader, targetOf } from './messages.js';
@@ -50,7 +49,7 @@ export function createFetchConnector(settings: ConnectorSettings, options: HttpT
       status: response.status,
       statusText: response.statusText,
       headers: Object.fromEntries(response.headers),
-      authorization: headerOf(headers, 'authorization'),
+      requestHeaders: headers,
     };
     return replies.read(head, response.body ? piecesOf(response.body, address) : NO_BYTES);
   }

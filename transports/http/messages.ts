@@ -3,9 +3,11 @@ import { streamsReplies } from '../../src/channel/settings.js';
 import type { ConnectorSettings } from '../../src/channel/transport.js';
 import type { ByteStream, HttpHeaders, Packet } from '../../src/encoding/packet.js';
 import { ENVELOPE_NAMESPACES } from '../../src/message/version.js';
+import { secretsOf } from '../../src/reporting/secrets.js';
 import { Gatherer } from '../web/gatherer.js';
 import { headerOf, mediaTypeOf } from '../web/headers.js';
 import { tooLarge } from '../web/limits.js';
+import { secretsIn } from '../web/secrets.js';
 import { readSample, sampleOf, statusError, type ResponseHead } from '../web/status-errors.js';
 import { discard, isStream, limited } from '../web/streams.js';
 import { writeSoapAction } from './soap-action.js';
@@ -35,11 +37,13 @@ export class ReplyReader {
   readonly subject: string;
   readonly #settings: ConnectorSettings;
   readonly #isRaw: boolean;
+  readonly #secrets: readonly string[];
 
   constructor(settings: ConnectorSettings, rawResponses: boolean) {
     this.subject = `The reply from ${settings.address}`;
     this.#settings = settings;
     this.#isRaw = rawResponses;
+    this.#secrets = secretsOf(settings);
   }
 
   /** The reply in a response whose body is already inflated. Throws if there is none and should be. */
@@ -51,7 +55,7 @@ export class ReplyReader {
     const length = Number(headers['content-length']);
     const isMessage = this.#isRaw || (status === 200 && length !== 0 && this.#isMessageType(contentType));
     if (isMessage && streamsReplies(transferMode)) {
-      return { body: limited(body, this.subject, maxStreamBytes), contentType, http: { status, headers } };
+      return this.#packetOf(head, limited(body, this.subject, maxStreamBytes), contentType);
     }
     if (length > maxMessageBytes) {
       if (!isMessage && !this.#isMessageType(contentType))
@@ -75,7 +79,14 @@ export class ReplyReader {
       throw statusError(this.#settings, head, body);
     }
     if (body.length > maxMessageBytes) throw tooLarge(this.subject, 'maxMessageBytes', maxMessageBytes);
-    return { body, contentType, http: { status, headers } };
+    return this.#packetOf(head, body, contentType);
+  }
+
+  /** Every reply gets the secrets, since some services send their faults with status 200. */
+  #packetOf({ status, headers, requestHeaders }: ResponseHead, body: Packet['body'], contentType?: string): Packet {
+    const sent = secretsIn(requestHeaders);
+    const secrets = sent.length === 0 ? this.#secrets : [...this.#secrets, ...sent];
+    return { body, contentType, http: { status, headers }, secrets: secrets.length === 0 ? undefined : secrets };
   }
 
   #isMessageType(contentType: string | undefined): boolean {

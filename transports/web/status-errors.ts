@@ -5,14 +5,15 @@ import { ServiceModelError, type ErrorCode } from '../../src/errors.js';
 import { httpRefusal } from '../../src/security/http/challenges.js';
 import { secretsOf, withoutSecrets } from '../../src/reporting/secrets.js';
 import { headerOf, mediaTypeOf } from './headers.js';
+import { secretsIn } from './secrets.js';
 
 /** The status line and headers of a response. */
 export interface ResponseHead {
   readonly status: number;
   readonly statusText: string;
   readonly headers: HttpHeaders;
-  /** What the request had in that header, so that no error repeats it. */
-  readonly authorization?: string | undefined;
+  /** As they were sent, so that no error repeats their secrets. */
+  readonly requestHeaders?: HttpHeaders | undefined;
 }
 
 /** What a response stands for, and what to do about it. */
@@ -62,7 +63,7 @@ export function statusError(
   meaning?: Meaning,
 ): ServiceModelError {
   const text = sampleOf(body);
-  const secrets = secretsOf(settings, head.authorization);
+  const secrets = [...secretsOf(settings), ...secretsIn(head.requestHeaders)];
   const [code, advice] = meaning ?? meaningOf(settings, head, text, secrets);
   const status = `${head.status} ${withoutSecrets(head.statusText, secrets)}`.trim().replace(/\.$/, '');
   const quote = withoutSecrets(text, secrets)

@@ -4,12 +4,13 @@ import { connect, isIP, type Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { ServiceModelError } from '../../../src/errors.js';
-import { dropUnparsedBytes, secretsOf, withoutSecrets } from '../../../src/reporting/secrets.js';
+import { secretsOf, withoutSecrets } from '../../../src/reporting/secrets.js';
 import { clientTrustsMoreThanCa, tlsFailure } from '../../../src/security/tls.js';
 import { NO_BYTES } from '../../../src/xml/bytes.js';
 import { hostOf } from '../../sockets/addresses.js';
 import { connectFailed, systemCodeOf } from '../../sockets/socket-errors.js';
 import { portOf } from '../addresses.js';
+import { dropUnparsedBytes, secretsIn } from '../secrets.js';
 import { statusError } from '../status-errors.js';
 import type { Proxy, Route } from './route.js';
 
@@ -72,12 +73,11 @@ async function tunnel(
   });
   const [response] = await once(request.on('error', ignore).end(), 'connect', { signal });
   const { statusCode: status, statusMessage: statusText, headers } = response;
-  const authorization = proxy.headers['proxy-authorization'];
-  if (status === 407) throw statusError(settings, { status, statusText, headers, authorization }, NO_BYTES);
+  if (status === 407)
+    throw statusError(settings, { status, statusText, headers, requestHeaders: proxy.headers }, NO_BYTES);
   if (status < 300) return;
-  throw new Error(
-    `the proxy answered HTTP ${status} ${withoutSecrets(statusText, secretsOf(settings, authorization))}`,
-  );
+  const secrets = [...secretsOf(settings), ...secretsIn(proxy.headers)];
+  throw new Error(`the proxy answered HTTP ${status} ${withoutSecrets(statusText, secrets)}`);
 }
 
 /** Errors reach whoever waits on the socket. One that comes when nobody does must not end the process. */

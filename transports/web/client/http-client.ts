@@ -102,7 +102,7 @@ export class HttpCall implements Attempt {
     const { path, headers } = this.#address(authorization);
     for (let isFirstTry = true; ; isFirstTry = false) {
       if (this.#isCancelled) throw this.#cancelled();
-      const trip = (this.#trip = new RoundTrip(this.lane, settings, headerOf(headers, 'authorization')));
+      const trip = (this.#trip = new RoundTrip(this.lane, settings, headers));
       // undici's types leave out the async iterables that it takes.
       const options = {
         origin,

@@ -3,10 +3,10 @@ import type { Dispatcher } from 'undici';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import type { HttpHeaders } from '../../../src/encoding/packet.js';
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
-import { dropUnparsedBytes } from '../../../src/reporting/secrets.js';
 import { tlsFailure } from '../../../src/security/tls.js';
 import { connectFailed, connectionLost, systemCodeOf } from '../../sockets/socket-errors.js';
 import { ByteQueue, type ByteSource } from '../byte-queue.js';
+import { dropUnparsedBytes } from '../secrets.js';
 import type { ResponseHead } from '../status-errors.js';
 import type { Lane } from './lanes.js';
 
@@ -28,16 +28,16 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   metStaleSocket = false;
   readonly #lane: Lane;
   readonly #settings: ConnectorSettings;
-  readonly #authorization: string | undefined;
+  readonly #requestHeaders: HttpHeaders;
   readonly #body: ByteQueue;
   #resolve!: (response: HttpResponse) => void;
   #reject!: (error: ServiceModelError) => void;
   #controller: Dispatcher.DispatchController | undefined;
 
-  constructor(lane: Lane, settings: ConnectorSettings, authorization: string | undefined) {
+  constructor(lane: Lane, settings: ConnectorSettings, requestHeaders: HttpHeaders) {
     this.#lane = lane;
     this.#settings = settings;
-    this.#authorization = authorization;
+    this.#requestHeaders = requestHeaders;
     this.#body = new ByteQueue(this, `The reply from ${settings.address}`, settings.sendTimeoutMs);
     this.response = new Promise((resolve, reject) => {
       this.#resolve = resolve;
@@ -60,7 +60,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
 
   onResponseStart(_: unknown, status: number, headers: HttpHeaders, statusText = ''): void {
     if (status >= 200)
-      this.#resolve({ status, statusText, headers, body: this.#body, authorization: this.#authorization });
+      this.#resolve({ status, statusText, headers, body: this.#body, requestHeaders: this.#requestHeaders });
   }
 
   onResponseData(_: unknown, piece: Uint8Array): void {
