@@ -74,10 +74,12 @@ export class Dispatcher {
   }
 
   #read(call: IncomingCall, context: OperationContext): unknown {
-    const turn = call.size > LIGHT_BYTES ? (call.heap = new HeapClaim()).enter(call.size) : undefined;
+    const { size, operation } = call;
+    const turn = size > LIGHT_BYTES ? (call.heap = new HeapClaim()).enter(size, !operation.reply) : undefined;
     if (turn === undefined) return this.#intercept(call, context);
-    return turn.then(() => {
-      if (call.source.abandoned && call.operation.reply) throw call.source.abandoned;
+    return turn.then((hasRoom) => {
+      if (call.source.abandoned && operation.reply) throw call.source.abandoned;
+      if (!hasRoom) throw this.#heapIsFull();
       return this.#intercept(call, context);
     });
   }
@@ -85,14 +87,16 @@ export class Dispatcher {
   #intercept(call: IncomingCall, context: OperationContext): unknown {
     const args = this.#readArguments(call);
     const growth = (call.message.weight ?? 0) - call.size;
-    if (growth > LIGHT_BYTES && !(call.heap ??= new HeapClaim()).tryGrow(growth)) {
-      const reason = "The host is too busy: its heap has no room for the request's values. Raise --max-old-space-size.";
-      throw toError(addressingFault('EndpointUnavailable', reason, this.#settings.binding.encoding.version));
-    }
+    if (growth > LIGHT_BYTES && !(call.heap ??= new HeapClaim()).tryGrow(growth)) throw this.#heapIsFull();
     const { interceptors } = this.#settings;
     if (interceptors.length === 0) return this.#check(call, args, context);
     const last = (final: Call): unknown => this.#check(call, final.args, context);
     return intercept(interceptors, describeCall(call, args, context), last, eventLoop.settle);
+  }
+
+  #heapIsFull(): FaultError {
+    const reason = "The host is too busy: its heap has no room for the request's values. Raise --max-old-space-size.";
+    return toError(addressingFault('EndpointUnavailable', reason, this.#settings.binding.encoding.version));
   }
 
   #readArguments({ operation, message }: IncomingCall): unknown[] {
