@@ -7,7 +7,9 @@ import noCycles from './scripts/no-cycles.js';
 
 // Each folder of src/ may import only the folders before it.
 const layers =
-  'reporting contract xml serialization message encoding channel security bindings calls client host'.split(' ');
+  'reporting contract xml serialization message encoding channel security bindings calls client host metadata assembly'.split(
+    ' ',
+  );
 const outside = (...folders) => ({ regex: `^(\\.\\./)+(${folders.join('|')})/`, message: 'Imports point one way.' });
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 
@@ -49,7 +51,7 @@ export default defineConfig(
   ),
   forbid(['transports/**'], outside('extensions', 'tools')),
   forbid(['extensions/**'], outside('tools'), {
-    regex: '/src/(bindings|calls|client|host(?!/metadata/))/',
+    regex: '/src/(bindings|calls|client|host|assembly)/',
     message: 'An extension joins the runtime through src/index.js.',
   }),
 );

@@ -10,3 +10,5 @@ export * from './bindings/public.js';
 export * from './calls/public.js';
 export * from './client/public.js';
 export * from './host/public.js';
+export type * from './metadata/public.js';
+export * from './assembly/public.js';

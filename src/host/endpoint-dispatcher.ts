@@ -17,7 +17,7 @@ import type { IncomingMessage, MessageFault } from '../message/message.js';
 import { accessDeniedFault, addressingFault } from '../message/standard-faults.js';
 import { ADDRESSING_NAMESPACES, anonymousAddress, type MessageVersion } from '../message/version.js';
 import { quote } from '../xml/index.js';
-import type { EndpointOptions, ServiceHostOptions } from './options.js';
+import type { EndpointOptions, HostOptions as ServiceHostOptions } from './options.js';
 import type { Throttle } from './throttle.js';
 
 /** What all the endpoints of a host share. */

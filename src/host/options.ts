@@ -5,7 +5,6 @@ import { hostSecurityOptionNames, type HostSecurityOptions } from '../channel/se
 import type { EndpointTransportOptions } from '../channel/transport-options.js';
 import type { QualifiedName } from '../contract/description.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
-import { checkMetadataOptions, type MetadataOptions } from './metadata/options.js';
 
 /** What a host holds at once, over all its endpoints. Past a limit it answers "too busy". */
 export interface HostLimits {
@@ -19,8 +18,8 @@ export interface HostLimits {
   readonly maxBufferedBytes: number;
 }
 
-/** The options of a `ServiceHost`. */
-export interface ServiceHostOptions extends HostSecurityOptions, Partial<HostLimits> {
+/** The options that the host itself acts on. */
+export interface HostOptions extends HostSecurityOptions, Partial<HostLimits> {
   readonly interceptors?: readonly Interceptor[];
   /** For the calls that the host makes to its clients' callbacks. */
   readonly callbackInterceptors?: readonly Interceptor[];
@@ -38,8 +37,6 @@ export interface ServiceHostOptions extends HostSecurityOptions, Partial<HostLim
   readonly matchParametersBy?: 'name' | 'nameOrPosition';
   /** Headers that may be marked mustUnderstand because handlers read them from `context.headers`. */
   readonly understoodHeaders?: readonly QualifiedName[] | 'all';
-  /** Publishes a WSDL, MEX and a help page. `true` is all three. Default false. */
-  readonly metadata?: boolean | MetadataOptions;
   /** Hears what handlers throw unexpectedly. The default writes to the console. */
   readonly onError?: ErrorListener;
   /** Hears of callers that were served with doubts, or refused. The default is a process warning, once for each kind. */
@@ -62,15 +59,14 @@ const CHOICES = {
   includeExceptionDetailInFaults: [true, false],
 };
 
-/** Throws unless the options make sense. */
-export function checkHostOptions(options: ServiceHostOptions): void {
+/** Throws unless the options make sense. Those in `otherNames` are allowed, and left to their owner to check. */
+export function checkHostOptions(options: HostOptions, otherNames: readonly string[]): void {
   const lists = ['interceptors', 'callbackInterceptors', 'understoodHeaders'];
   const names = [...lists, ...FUNCTIONS, ...Object.keys(CHOICES), ...LIMITS, ...hostSecurityOptionNames];
-  refuseUnknownOptions('ServiceHost', options, [...names, 'metadata']);
-  checkMetadataOptions(options.metadata);
+  refuseUnknownOptions('ServiceHost', options, [...names, ...otherNames]);
   checkInterceptors('interceptors', options.interceptors);
   checkInterceptors('callbackInterceptors', options.callbackInterceptors);
-  const check = (name: keyof ServiceHostOptions, expected: string, fits: (value: unknown) => boolean): void => {
+  const check = (name: keyof HostOptions, expected: string, fits: (value: unknown) => boolean): void => {
     if (options[name] === undefined || fits(options[name])) return;
     throw new ServiceModelError('INVALID_CONFIGURATION', `${name} must be ${expected}, not ${String(options[name])}.`);
   };

@@ -1,4 +1,3 @@
 export { perCall, perSession } from './instances.js';
-export type { MetadataOptions } from './metadata/options.js';
-export type { EndpointOptions, ServiceHostOptions } from './options.js';
-export { ServiceHost, type Service, type ServiceEndpoint } from './service-host.js';
+export type { EndpointOptions } from './options.js';
+export type { Service, ServiceEndpoint } from './service-host-base.js';

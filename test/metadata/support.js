@@ -3,7 +3,7 @@ import { ServiceHost } from 'channel-factory';
 import { basicHttpBinding } from 'channel-factory/http';
 import { onTestFinished } from 'vitest';
 import { parseXmlDocument } from '../../src/xml/index.js';
-import { sampleService } from '../../tools/wsdl/samples.js';
+import { sampleService } from '../../src/metadata/samples/index.js';
 
 export const HTTP = 'http://127.0.0.1:0/service';
 export const TCP = 'net.tcp://127.0.0.1:0/service';

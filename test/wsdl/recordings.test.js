@@ -1,7 +1,7 @@
 // Contracts imported from CoreWCF's WSDL must write what Microsoft's client and that host wrote.
 import { importWsdl } from 'channel-factory/wsdl';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { sampleService } from '../../tools/wsdl/samples.js';
+import { sampleService } from '../../src/metadata/samples/index.js';
 import { recordingsOf, replayAtClient, replayAtHost } from '../captures/support/replay.js';
 import { recorded } from './documents.js';
 import { roundTrip } from './round-trip.js';

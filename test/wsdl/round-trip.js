@@ -1,7 +1,7 @@
 import { deepStrictEqual, ok } from 'node:assert';
 import { ChannelFactory, FaultError, isFault, ServiceHost } from 'channel-factory';
 import { memoryBinding } from 'channel-factory/memory';
-import { sampleArguments, sampleResult, sampleValue } from '../../tools/wsdl/samples.js';
+import { sampleArguments, sampleResult, sampleValue } from '../../src/metadata/samples/index.js';
 
 /** A value that can be compared: streams are read, and what only a received message has is dropped. */
 async function settled(value, { isUntyped }) {

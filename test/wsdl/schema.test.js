@@ -6,7 +6,7 @@ import { basicHttpBinding } from 'channel-factory/http';
 import { importWsdl } from 'channel-factory/wsdl';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { unwrap } from '../../src/contract/data-type.js';
-import { sampleService } from '../../tools/wsdl/samples.js';
+import { sampleService } from '../../src/metadata/samples/index.js';
 import { complexType, library, recorded, scratchFolder, wsdlWith } from './documents.js';
 import { roundTrip } from './round-trip.js';
 

@@ -3,8 +3,7 @@ import type { Interceptor } from '../../src/calls/interceptor.js';
 import type { Binding } from '../../src/channel/binding.js';
 import { needsSession } from '../../src/channel/state.js';
 import type { ServiceContract } from '../../src/contract/service-contract.js';
-import type { ServiceHostOptions } from '../../src/host/options.js';
-import { ServiceHost } from '../../src/host/service-host.js';
+import { ServiceHost, type ServiceHostOptions } from '../../src/assembly/service-host.js';
 import { usesTls } from '../../src/security/channel-security.js';
 import { chooseEndpoints } from './endpoints.js';
 import { contractsIn, isContract, loadModule, type Exports } from './modules.js';
@@ -45,7 +44,7 @@ export async function hostModule(path: string, flags: HostFlags): Promise<Servic
 
 /** Hosts that answer the operations of a WSDL with samples, one for each contract that has an address. */
 export async function hostMocks(source: string, flags: HostFlags): Promise<ServiceHost[]> {
-  const { sampleService } = await import('../wsdl/samples.js');
+  const { sampleService } = await import('../../src/metadata/samples/index.js');
   // The credentials on this command line are the host's, and not for whoever serves the WSDL.
   const { user, kerberos, cert, key, pfx, ca, ...sourceFlags } = flags;
   const metadata = await importQuietly(source, sourceFlags);

@@ -3,7 +3,7 @@ import cluster from 'node:cluster';
 import { once } from 'node:events';
 import { InvalidArgumentError, type Command } from 'commander';
 import { joinFarm, runWorkers, type FarmMember } from '../../extensions/farm/index.js';
-import type { ServiceHost } from '../../src/host/service-host.js';
+import type { ServiceHost } from '../../src/assembly/service-host.js';
 import type { CredentialFlags } from './options/credentials.js';
 import { secret, VARIABLES } from './options/secrets.js';
 import { print, tell } from './output.js';

@@ -5,7 +5,7 @@ import { descriptionOf } from '../../src/channel/compatibility.js';
 import { ChannelFactory } from '../../src/client/channel-factory.js';
 import type { ServiceContract } from '../../src/contract/service-contract.js';
 import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
-import { ServiceHost, type Service } from '../../src/host/service-host.js';
+import { ServiceHost, type Service } from '../../src/index.js';
 import { readInput } from '../files/read.js';
 import { findClient, resolveClient, type ClientEndpoint, type ConfiguredClientOptions } from './client.js';
 import type { ConfigElement } from './element.js';

@@ -2,7 +2,7 @@
 import type { BindingSecurity } from '../../src/channel/security-settings.js';
 import type { ChannelFactoryOptions } from '../../src/client/options.js';
 import { ServiceModelError } from '../../src/errors.js';
-import type { ServiceHostOptions } from '../../src/host/options.js';
+import type { ServiceHostOptions } from '../../src/assembly/service-host.js';
 import { sameName, type Place } from './element.js';
 
 /**

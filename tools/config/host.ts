@@ -1,7 +1,6 @@
 import type { ContractDescription } from '../../src/contract/description.js';
 import { ServiceModelError } from '../../src/errors.js';
-import type { ServiceHostOptions } from '../../src/host/options.js';
-import type { ServiceHost } from '../../src/host/service-host.js';
+import type { ServiceHost, ServiceHostOptions } from '../../src/assembly/service-host.js';
 import { checkAddress } from '../../src/channel/address.js';
 import { defined } from '../bindings/choice.js';
 import { listenAddress, schemeOf } from './addresses.js';

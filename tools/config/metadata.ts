@@ -1,6 +1,6 @@
 // <serviceMetadata> and MEX endpoints, as the host's `metadata` option. It never publishes more than the file asks for.
 import type { Binding } from '../../src/channel/binding.js';
-import type { ServiceHostOptions } from '../../src/host/options.js';
+import type { ServiceHostOptions } from '../../src/assembly/service-host.js';
 import { isAbsolute, listenAddress, schemeOf } from './addresses.js';
 import { isMex } from './endpoints.js';
 import { findingAt, type Finding } from './findings.js';

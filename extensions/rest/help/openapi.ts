@@ -45,13 +45,13 @@ export function describeApi(table: RouteTable, security: BindingSecurity, option
   const spellings = new Map<string, string>();
   for (const route of table.routes) {
     const own = pathOf(route);
-    const shape = own.replace(/\{[^}]*\}/g, '{}');
+    const shape = own.replace(/\{[^{}]*\}/g, '{}');
     const path = spellings.get(shape) ?? own;
     spellings.set(shape, path);
     const method = route.method.toLowerCase();
     // Nor does it tell operations apart by a fixed part of the query. A fragment is the usual way around that.
     const key = paths[path]?.[method] ? `${path}#${route.operation.name}` : path;
-    const names = Array.from(path.matchAll(/\{([^}]*)\}/g), ([, name]) => name!);
+    const names = Array.from(path.matchAll(/\{([^{}]*)\}/g), ([, name]) => name!);
     (paths[key] ??= {})[method] = describeOperation(route, names, schemas);
   }
   const scheme = schemeOf(security);

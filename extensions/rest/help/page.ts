@@ -1,8 +1,8 @@
 // The help page and the OpenAPI document of an endpoint.
 import { once } from '../../../src/contract/checks.js';
-import { badges, ContractView, doc } from '../../../src/host/metadata/help/contract-view.js';
-import { html, type Fragment } from '../../../src/host/metadata/help/html.js';
-import { pagePacket, textPacket } from '../../../src/host/metadata/help/shell.js';
+import { badges, ContractView, doc } from '../../../src/metadata/help/contract-view.js';
+import { html, type Fragment } from '../../../src/metadata/help/html.js';
+import { pagePacket, textPacket } from '../../../src/metadata/help/shell.js';
 import type { BindingSecurity, Packet } from '../../../src/index.js';
 import { textOf, type Body } from '../body.js';
 import type { PageName, RouteTable } from '../route-table.js';

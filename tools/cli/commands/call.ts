@@ -10,7 +10,7 @@ import { ServiceModelError } from '../../../src/errors.js';
 import { isFault } from '../../../src/message/fault-error.js';
 import { createDecoder, detectCharset, parseXmlDocument, printXml } from '../../../src/xml/index.js';
 import { parseJson } from '../../files/json.js';
-import { sampleResult } from '../../wsdl/samples.js';
+import { sampleResult } from '../../../src/metadata/samples/index.js';
 import { createFactory, findService, UNKNOWN_SERVICE, type ClientFlags, type Service } from '../client.js';
 import { readTextArgument } from '../input.js';
 import { addBindingOptions, parseAddress } from '../options/binding.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { Router, routingService } from '../../../extensions/routing/index.js';
-import { ServiceHost } from '../../../src/host/service-host.js';
+import { ServiceHost } from '../../../src/assembly/service-host.js';
 import { defined } from '../../bindings/choice.js';
 import { addBindingOptions, bindingFor, parseAddress, type BindingFlags } from '../options/binding.js';
 import { addCredentialOptions, credentialsFor, tlsOf } from '../options/credentials.js';

@@ -6,7 +6,7 @@ import type { Param } from '../../../src/contract/operation.js';
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
 import type { JsonNode } from '../../files/json.js';
-import { sampleArguments } from '../../wsdl/samples.js';
+import { sampleArguments } from '../../../src/metadata/samples/index.js';
 import { usageError } from '../output.js';
 import { findField, JsonReader, plain, type Field } from './from-json.js';
 import { toJson } from './to-json.js';

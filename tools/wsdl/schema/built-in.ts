@@ -9,8 +9,8 @@ import { t } from '../../../src/contract/t.js';
 import { alias } from '../../../src/contract/wrappers.js';
 import { xml } from '../../../src/contract/xml.js';
 import { SOAP_ENCODING_NAMESPACE } from '../document.js';
-import type { Facets } from '../samples/hints.js';
-import { facetsOf } from '../samples/hints.js';
+import type { Facets } from '../../../src/metadata/samples/hints.js';
+import { facetsOf } from '../../../src/metadata/samples/hints.js';
 
 /** The same type, with facets that its samples keep to. */
 export function withFacets(type: DataType, facets: Facets): DataType {

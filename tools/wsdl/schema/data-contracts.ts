@@ -3,7 +3,7 @@ import type { DataContract, DataType } from '../../../src/contract/data-type.js'
 import { member } from '../../../src/contract/member.js';
 import { compareOrdinal, isBuiltInNamespace } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
-import { NOTES_NAMESPACE } from '../../../src/host/metadata/wsdl/notes.js';
+import { NOTES_NAMESPACE } from '../../../src/metadata/wsdl/notes.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { documentationOf, isTrue } from '../document.js';
 import { UniqueNames } from '../unique-names.js';

@@ -6,7 +6,7 @@ import { t } from '../../../src/contract/t.js';
 import { xml } from '../../../src/contract/xml.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { documentationOf, invalidMetadata, requiredAttribute } from '../document.js';
-import { sampleText } from '../samples/text.js';
+import { sampleText } from '../../../src/metadata/samples/text.js';
 import { withFacets } from './built-in.js';
 import type { TypeSource } from './source.js';
 import { annotationOf, childOf, partsOf } from './syntax.js';

@@ -7,7 +7,7 @@ import { xml } from '../../../src/contract/xml.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { XML_NAMESPACE } from '../../../src/xml/index.js';
 import { documentationOf, isTrue, requiredAttribute } from '../document.js';
-import { requiredContentOf } from '../samples/hints.js';
+import { requiredContentOf } from '../../../src/metadata/samples/hints.js';
 import { UniqueNames } from '../unique-names.js';
 import { withFacets } from './built-in.js';
 import type { CommonOptions } from './data-contracts.js';

@@ -1,0 +1,1 @@
+export { ServiceHost, type ServiceHostOptions } from './service-host.js';

@@ -1,0 +1,33 @@
+// Joins the host to metadata, so that the host need not know of it.
+import type { InstanceProvider } from '../calls/instance-provider.js';
+import type { ServiceContract } from '../contract/public.js';
+import type { HostOptions } from '../host/options.js';
+import { ServiceHostBase, type Service } from '../host/service-host-base.js';
+import { checkMetadataOptions, type MetadataOptions } from '../metadata/options.js';
+
+/** The options of a `ServiceHost`. */
+export interface ServiceHostOptions extends HostOptions {
+  /** Publishes a WSDL, MEX and a help page. `true` is all three. Default false. */
+  readonly metadata?: boolean | MetadataOptions;
+}
+
+/** Serves one contract on any number of endpoints. */
+export class ServiceHost<C extends ServiceContract = ServiceContract> extends ServiceHostBase<C> {
+  constructor(
+    contract: C,
+    service: NoInfer<Service<C>> | InstanceProvider<NoInfer<Service<C>>>,
+    options: ServiceHostOptions = {},
+  ) {
+    const metadata = options?.metadata;
+    super(contract, service, options, {
+      optionNames: ['metadata'],
+      async createPublisher(runtime, endpoints) {
+        if (!metadata) return undefined;
+        // Only now, so that a host without metadata never loads it.
+        const { MetadataPublisher } = await import('../metadata/publisher.js');
+        return new MetadataPublisher(runtime, metadata, endpoints);
+      },
+    });
+    checkMetadataOptions(metadata);
+  }
+}

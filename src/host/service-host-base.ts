@@ -1,0 +1,234 @@
+import type { OperationContext } from '../calls/context.js';
+import { checkImplementation } from '../calls/implementation.js';
+import { InstanceProvider } from '../calls/instance-provider.js';
+import { errorReporter } from '../calls/reporting.js';
+import { checkAddress } from '../channel/address.js';
+import type { Binding } from '../channel/binding.js';
+import { checkCompatibility, descriptionOf } from '../channel/compatibility.js';
+import { needsSession, type CommunicationState } from '../channel/state.js';
+import type { ContractDescription } from '../contract/description.js';
+import type { CallbackProxy, Implementation, ServiceContract } from '../contract/public.js';
+import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
+import { printWarning } from '../reporting/console.js';
+import { callHook, notify } from '../reporting/hooks.js';
+import { checkHostSecurity } from '../security/checks.js';
+import type { HostedEndpoint, ServiceBehavior } from './behavior.js';
+import type { HostRuntime } from './endpoint-dispatcher.js';
+import type { EndpointListener } from './endpoint-listener.js';
+import { disposeInstance } from './instances.js';
+import { checkHostOptions, type EndpointOptions, type HostOptions } from './options.js';
+import { Throttle } from './throttle.js';
+
+/** The object that implements a contract. Each handler takes the parameters, and then the context. */
+export type Service<C extends ServiceContract> = Implementation<C, OperationContext<CallbackProxy<C>>>;
+
+/** Where and how a host is reached. */
+export interface ServiceEndpoint {
+  readonly binding: Binding;
+  /** Once the host is open, it has the real port if 0 was asked for. */
+  readonly address: string;
+}
+
+/** What closing and disposing get, even if running calls have used up `closeTimeoutMs`. */
+const MIN_CLEAN_UP_MS = 250;
+
+/** A host's endpoints and its life, from opening to closing. */
+export abstract class ServiceHostBase<C extends ServiceContract = ServiceContract> implements AsyncDisposable {
+  readonly contract: C;
+  readonly #description: ContractDescription;
+  readonly #service: object;
+  readonly #options: HostOptions;
+  readonly #behavior: ServiceBehavior;
+  readonly #planned: HostedEndpoint[] = [];
+  readonly #listeners: EndpointListener[] = [];
+  #state: CommunicationState = 'created';
+  #runtime: HostRuntime | undefined;
+  #opening: Promise<void> | undefined;
+  #closing: Promise<void> | undefined;
+  #stopWaiting: (() => void) | undefined;
+  #isAborted = false;
+  #metadataAddresses: readonly string[] = [];
+
+  /** @internal */
+  constructor(
+    contract: C,
+    service: NoInfer<Service<C>> | InstanceProvider<NoInfer<Service<C>>>,
+    options: HostOptions,
+    behavior: ServiceBehavior,
+  ) {
+    this.contract = contract;
+    this.#description = descriptionOf(contract, 'ServiceHost');
+    this.#service = service as object;
+    checkHostOptions(options, behavior.optionNames);
+    this.#behavior = behavior;
+    this.#options = { ...options };
+    if (!(this.#service instanceof InstanceProvider)) {
+      checkImplementation(this.#service, this.#description.operations, `The service for ${this.#description.name}`);
+    }
+  }
+
+  get state(): CommunicationState {
+    return this.#state;
+  }
+
+  get endpoints(): readonly ServiceEndpoint[] {
+    return this.#planned.map(({ endpoint }) => endpoint);
+  }
+
+  /** Once the host is open: the addresses that the `metadata` option has added, those of MEX first. */
+  get metadataAddresses(): readonly string[] {
+    return this.#metadataAddresses;
+  }
+
+  /** Adds an endpoint, before `open`. The host listens on the address's own interface and no other. */
+  addEndpoint(binding: Binding, address: string | URL, options: EndpointOptions = {}): ServiceEndpoint {
+    if (this.#state !== 'created')
+      throw invalidOperation(`Endpoints are added before open(); this host is ${this.#state}.`);
+    const endpoint = { binding, address: checkAddress(binding, address) };
+    const names = ['name', 'addressFilter', ...(binding.transport.optionNames ?? [])];
+    refuseUnknownOptions(`An endpoint with ${binding.name}`, options, names);
+    checkCompatibility(this.#description, binding);
+    checkHostSecurity(binding.security, endpoint.address, this.#options);
+    this.#planned.push({ endpoint, options });
+    return endpoint;
+  }
+
+  /** Starts to listen on every endpoint. If one fails, none is left open. */
+  open(): Promise<void> {
+    if (this.#closing) return Promise.reject(invalidOperation('A closed host cannot be opened again. Make a new one.'));
+    if (this.#planned.length === 0)
+      return Promise.reject(invalidOperation('A host needs an endpoint: call addEndpoint().'));
+    return (this.#opening ??= this.#open());
+  }
+
+  /**
+   * Stops listening, lets running calls finish and disposes the service, within the bindings' `closeTimeoutMs`. It never
+   * rejects.
+   */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#close());
+  }
+
+  /** Closes without waiting for running calls. Their signals are aborted. */
+  abort(): Promise<void> {
+    this.#isAborted = true;
+    this.#stopWaiting?.();
+    return this.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #open(): Promise<void> {
+    this.#state = 'opening';
+    const runtime = (this.#runtime = this.#createRuntime());
+    warnOfUnusedHooks(runtime, this.#planned);
+    try {
+      // Only now, so that a process that is only a client never loads it.
+      const { createListener } = await import('./endpoint-listener.js');
+      const publisher = await this.#behavior.createPublisher(runtime, this.#planned);
+      for (const { endpoint, options } of this.#planned) {
+        const listener = createListener(runtime, endpoint, options, publisher?.pagesOf(endpoint));
+        this.#listeners.push(listener);
+        await listener.open(options);
+        endpoint.address = listener.endpoint.address;
+      }
+      if (publisher) this.#metadataAddresses = await publisher.open(this.#listeners);
+      if (!this.#closing) this.#state = 'opened';
+    } catch (error) {
+      if (!this.#closing) this.#state = 'faulted';
+      await Promise.allSettled(this.#listeners.splice(0).map((listener) => listener.close()));
+      throw error;
+    }
+  }
+
+  async #close(): Promise<void> {
+    const wasOpening = this.#state === 'opening';
+    this.#state = 'closing';
+    if (wasOpening) await this.#opening?.catch(() => {});
+    const runtime = this.#runtime;
+    if (runtime) {
+      const timeoutMs = Math.max(...this.#planned.map(({ endpoint }) => endpoint.binding.closeTimeoutMs));
+      const deadline = performance.now() + timeoutMs;
+      if (!this.#isAborted) await this.#drain(runtime, timeoutMs);
+      const closings = this.#listeners.map((each) =>
+        cleanUp('Closing an endpoint', () => each.close(), deadline, runtime),
+      );
+      await Promise.all(closings);
+      await cleanUp('Disposing the service', () => disposeInstance(this.#service), deadline, runtime);
+      // A full turn of the event loop, in which clients in this process see their idle sockets close.
+      await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+    }
+    this.#state = 'closed';
+  }
+
+  async #drain({ throttle }: HostRuntime, timeoutMs: number): Promise<void> {
+    const timer = setTimeout(() => this.#stopWaiting?.(), timeoutMs);
+    await new Promise<void>((resolve) => {
+      this.#stopWaiting = resolve;
+      void Promise.all(this.#listeners.map(async (listener) => listener.drain()))
+        .then(() => throttle.idle())
+        .then(resolve, resolve);
+    });
+    clearTimeout(timer);
+  }
+
+  #createRuntime(): HostRuntime {
+    const options = this.#options;
+    const service = this.#service;
+    const hasSessionState =
+      needsSession(this.#description) || (service instanceof InstanceProvider && service.keepsSessionState);
+    const largestMessageBytes = Math.max(...this.#planned.map(({ endpoint }) => endpoint.binding.maxMessageBytes));
+    return {
+      contract: this.#description,
+      service,
+      options,
+      concurrency: options.concurrency ?? (hasSessionState ? 'single' : 'multiple'),
+      hasSessionState,
+      throttle: new Throttle(options, largestMessageBytes),
+      onError: errorReporter(options.onError),
+      warn: warningReporter(options.onWarning),
+    };
+  }
+}
+
+/** Runs a step of closing that may be a user's code. If it fails or is still running at `deadline`, `onError` hears. */
+async function cleanUp(name: string, step: () => unknown, deadline: number, { onError }: HostRuntime): Promise<void> {
+  const timeoutMs = Math.max(Math.floor(deadline - performance.now()), MIN_CLEAN_UP_MS);
+  // The sockets are gone, so without this a stalled step would let the process exit in the middle of `await close()`.
+  const keepAlive = setInterval(() => {}, timeoutMs);
+  try {
+    await callHook(name, step, { timeoutMs, option: 'closeTimeoutMs' });
+  } catch (error) {
+    onError(error, undefined);
+  } finally {
+    clearInterval(keepAlive);
+  }
+}
+
+/** A hook alone asks nobody for credentials, and basicHttpBinding's default is to ask for none. */
+function warnOfUnusedHooks({ options, warn }: HostRuntime, planned: readonly HostedEndpoint[]): void {
+  const hooks = ['authenticate', 'authenticateToken', 'authenticateCertificate', 'passwordOf', 'kerberos'] as const;
+  const hook = hooks.find((name) => options[name] !== undefined);
+  if (!hook || planned.some(({ endpoint }) => endpoint.binding.security.clientCredential !== 'none')) return;
+  const message = `The host has "${hook}", but serves everybody: no endpoint's security has a clientCredential.`;
+  warn(new ServiceModelError('INVALID_CONFIGURATION', message), 'unused hook');
+}
+
+/** Strangers can cause warnings, so the console gets each kind once. A listener gets all that have no `kind`. */
+function warningReporter(listener: HostOptions['onWarning']): HostRuntime['warn'] {
+  const given = new Set<string>();
+  return (warning, kind = listener ? undefined : warning.code) => {
+    if (kind !== undefined) {
+      if (given.has(kind)) return;
+      given.add(kind);
+    }
+    if (listener) notify('onWarning', listener, warning);
+    else printWarning(warning.message, warning.code);
+  };
+}
+
+function invalidOperation(message: string): ServiceModelError {
+  return new ServiceModelError('INVALID_OPERATION', message);
+}

@@ -1,0 +1,60 @@
+// The frame of a help page, whatever it is about: its layout, its style and the headers that keep it safe.
+import type { HttpHeaders, Packet } from '../../encoding/packet.js';
+import { html, Markup, type Fragment } from './html.js';
+import { STYLE } from './style.js';
+
+/** What a page puts in the frame. */
+export interface Page {
+  readonly title: string;
+  readonly navigation: Fragment;
+  readonly main: Fragment;
+  /** The one script that may run. It must be a constant: what varies goes in `json`. */
+  readonly script?: string | undefined;
+  /** The script finds it in the element `#data`. */
+  readonly json?: string | undefined;
+}
+
+/** A response that no cache keeps, since it depends on the request's headers and on who asked. */
+export function textPacket(mediaType: string, text: string, status = 200, headers: HttpHeaders = {}): Packet {
+  return {
+    body: new TextEncoder().encode(text),
+    contentType: `${mediaType}; charset=utf-8`,
+    http: { status, headers: { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', ...headers } },
+  };
+}
+
+function hashSource(text: string): string {
+  return `'sha256-${process.getBuiltinModule('node:crypto').createHash('sha256').update(text).digest('base64')}'`;
+}
+
+/** A whole page. It loads nothing, talks only to its own origin, and cannot be framed. */
+export function pagePacket({ title, navigation, main, script, json = 'null' }: Page): Packet {
+  const data = json.replaceAll('<', '\\u003c');
+  const scripts = `<script type="application/json" id="data">${data}</script><script type="module">${script}</script>`;
+  const page = html`<!doctype html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <title>${title}</title>
+        <link rel="icon" href="data:," />
+        ${new Markup(`<style>${STYLE}</style>`)}
+      </head>
+      <body>
+        <nav aria-label="Contents"><a class="brand" href="#top">${title}</a>${navigation}</nav>
+        <main id="top">${main}</main>
+        ${script !== undefined && new Markup(scripts)}
+      </body>
+    </html>`;
+  const policy = [
+    "default-src 'none'",
+    `style-src ${hashSource(STYLE)}`,
+    ...(script === undefined ? [] : [`script-src ${hashSource(script)}`, "connect-src 'self'"]),
+    'img-src data:',
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'none'",
+  ];
+  const headers = { 'content-security-policy': policy.join('; '), 'referrer-policy': 'same-origin' };
+  return textPacket('text/html', page.text, 200, headers);
+}

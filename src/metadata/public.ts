@@ -1,0 +1,1 @@
+export type { MetadataOptions } from './options.js';

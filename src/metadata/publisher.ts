@@ -1,0 +1,166 @@
+import type { OperationContext } from '../calls/context.js';
+import { comparablePath } from '../channel/address.js';
+import type { Binding } from '../channel/binding.js';
+import type { PageRequest } from '../channel/transport.js';
+import type { Packet } from '../encoding/packet.js';
+import { textEncoding } from '../encoding/text.js';
+import { ServiceModelError } from '../errors.js';
+import type { HostedEndpoint, Publisher } from '../host/behavior.js';
+import type { EndpointDispatcher, HostRuntime } from '../host/endpoint-dispatcher.js';
+import { createListener, type EndpointListener, type PageSource } from '../host/endpoint-listener.js';
+import type { EndpointOptions } from '../host/options.js';
+import { FORM_PATH, formRouteOf } from './help/form-route.js';
+import { helpPages } from './help/page.js';
+import { textPacket } from './help/shell.js';
+import { mexBinding, mexContract } from './mex.js';
+import type { MetadataOptions } from './options.js';
+import { addressMap, below, sharesPort, type AddressMap, type Arrival } from './public-address.js';
+import { MetadataDocuments } from './wsdl/documents.js';
+import { isDescribable, type PublicEndpoint } from './wsdl/endpoints.js';
+
+const DOCUMENT_KEYS = ['wsdl', 'singlewsdl', 'xsd'];
+
+const isSameAddress = (a: string, b: string): boolean => sharesPort(a, b) && comparablePath(a) === comparablePath(b);
+
+/** Serves a host's WSDL, MEX and help page. */
+export class MetadataPublisher implements Publisher {
+  readonly #host: HostRuntime;
+  readonly #options: MetadataOptions;
+  readonly #hosted: readonly HostedEndpoint[];
+  readonly #plannedAddresses: readonly string[];
+  readonly #documents: MetadataDocuments | undefined;
+  readonly #helpPage: ReturnType<typeof helpPages>;
+  readonly #mexAddresses: string[] = [];
+  #isOpen = false;
+
+  /** Throws if the contract cannot be described, before anything listens. */
+  constructor(host: HostRuntime, option: true | MetadataOptions, hosted: readonly HostedEndpoint[]) {
+    const given = option === true ? { mex: true } : option;
+    const { wsdl = true, helpPage = wsdl, mex, serviceName } = given;
+    this.#host = host;
+    this.#options = { ...given, wsdl, helpPage };
+    this.#hosted = hosted;
+    this.#plannedAddresses = hosted.map(({ endpoint }) => endpoint.address);
+    this.#helpPage = helpPages(host.contract);
+    this.#documents = wsdl || mex ? new MetadataDocuments(host.contract, serviceName) : undefined;
+  }
+
+  pagesOf(endpoint: PublicEndpoint): PageSource {
+    return async (request) => this.#page(request, endpoint.address, endpoint);
+  }
+
+  async open(listeners: EndpointListener[]): Promise<string[]> {
+    const { mex, helpPage, addresses = [] } = this.#options;
+    const bindings = this.#hosted.map(({ endpoint }) => endpoint.binding);
+    const listen = async (
+      host: HostRuntime,
+      binding: Binding,
+      address: string,
+      options: EndpointOptions,
+      pages?: PageSource,
+    ): Promise<EndpointDispatcher> => {
+      const listener = createListener(host, { binding, address }, options, pages);
+      listeners.push(listener);
+      await listener.open(options);
+      return listener.endpoint;
+    };
+    const mexHost = this.#mexHost();
+    const serveMex = async (address: string, options: EndpointOptions, beside?: Binding): Promise<void> => {
+      const binding = await mexBinding(address, bindings, beside);
+      const opened = await listen(mexHost, binding, address, { ...options, addressFilter: 'any' });
+      this.#mexAddresses.push(opened.address);
+    };
+
+    for (const { endpoint, options } of this.#hosted) {
+      const { binding, address } = endpoint;
+      const mexAddress = below(address, 'mex');
+      const hasMex = mex === true && isDescribable(binding) && binding.transport.name !== 'websocket';
+      if (hasMex && !this.#isEndpoint(mexAddress)) await serveMex(mexAddress, options, binding);
+      if (helpPage && formRouteOf(binding).kind === 'beside') {
+        const formAddress = below(address, FORM_PATH);
+        if (this.#isEndpoint(formAddress)) {
+          throw new ServiceModelError(
+            'INVALID_CONFIGURATION',
+            `The help page of ${address} needs ${formAddress} for its forms. Move that endpoint, or set metadata.helpPage to false.`,
+          );
+        }
+        const asText = { ...binding, encoding: textEncoding(binding.encoding.version), compression: 'none' as const };
+        const twin = await listen(this.#host, asText, formAddress, options);
+        // Interceptors and `authorize` must take it for the endpoint itself.
+        twin.address = address;
+      }
+    }
+    for (const address of typeof mex === 'object' ? mex : []) await serveMex(...this.#place(address));
+    const pagesOnly = { ...mexHost, contract: { ...mexHost.contract, operations: [] } };
+    const added = [...this.#mexAddresses];
+    for (const given of addresses) {
+      const [planned, options] = this.#place(given);
+      if (this.#isEndpoint(planned)) continue;
+      let address = planned;
+      const pages: PageSource = async (request) => this.#page(request, address, undefined);
+      ({ address } = await listen(pagesOnly, await mexBinding(address, bindings), address, options, pages));
+      added.push(address);
+    }
+    this.#isOpen = true;
+    return added;
+  }
+
+  #isEndpoint(address: string): boolean {
+    return this.#hosted.some(({ endpoint }) => isSameAddress(endpoint.address, address));
+  }
+
+  /** An address that names an endpoint's port, 0 too, is served by that endpoint's server. */
+  #place(address: string): [address: string, options: EndpointOptions] {
+    const url = new URL(address);
+    const neighbour = this.#hosted[this.#plannedAddresses.findIndex((each) => sharesPort(each, address))];
+    if (neighbour) url.port = new URL(neighbour.endpoint.address).port;
+    return [url.href, { mount: neighbour?.options.mount }];
+  }
+
+  /** It shares the host's limits and credentials, but has a contract of its own: nothing here leads to a handler. */
+  #mexHost(): HostRuntime {
+    const get = (_request: unknown, { address, peer, to }: OperationContext): { body: string } => {
+      const map = this.#addressMap({ address, headers: peer.httpHeaders, to });
+      return { body: this.#documents!.metadataSet(this.#publicEndpoints(map)) };
+    };
+    const { interceptors, authorize, ...options } = this.#host.options;
+    return { ...this.#host, contract: mexContract(), service: { get }, options, hasSessionState: false };
+  }
+
+  #addressMap(arrival: Arrival): AddressMap {
+    const own = this.#hosted.map(({ endpoint }) => endpoint.address);
+    return addressMap(this.#options.publicAddress, own, arrival);
+  }
+
+  #publicEndpoints(map: AddressMap): PublicEndpoint[] {
+    return this.#hosted.map(({ endpoint: { binding, address } }) => ({
+      binding,
+      address: /^((http|ws)s?|net\.tcp):/.test(address) ? map(address) : address,
+    }));
+  }
+
+  #page({ url, headers }: PageRequest, address: string, endpoint: PublicEndpoint | undefined): Packet | undefined {
+    const { wsdl = false, helpPage } = this.#options;
+    if (!this.#isOpen) return textPacket('text/plain', 'The host is still opening.', 503);
+    const map = this.#addressMap({ address, headers });
+    const endpoints = this.#publicEndpoints(map);
+    const pageAddress = map(address)
+      .replace(/^ws/, 'http')
+      .replace(/[?#].*/, '');
+    const query = new URLSearchParams(new URL(url).search.toLowerCase());
+    const key = DOCUMENT_KEYS.find((each) => query.has(each));
+    if (key !== undefined) {
+      if (!wsdl) return undefined;
+      const document = this.#documents!.find(key, query.get(key)!, pageAddress, endpoints);
+      if (document) return textPacket('text/xml', document);
+      return textPacket('text/plain', 'There is no such document. Start at ?wsdl and follow its imports.', 404);
+    }
+    if (!helpPage) return undefined;
+    return this.#helpPage({
+      endpoints,
+      current: endpoints[this.#hosted.findIndex((each) => each.endpoint === endpoint)],
+      wsdlAddress: wsdl ? pageAddress : undefined,
+      mexAddresses: this.#mexAddresses.map(map),
+    });
+  }
+}

@@ -1,0 +1,108 @@
+// The part of a WSDL that says how and where: policies, bindings and ports.
+import type { Binding } from '../../channel/binding.js';
+import { SOAP_ENCODINGS } from '../../serialization/values/foreign-types.js';
+import { nameGiver, type ExportedContract, type ExportedOperation } from './contract.js';
+import { documentation, node, type Node } from './node.js';
+import { policyOf } from './policy.js';
+
+/** An endpoint at the address that its callers use. */
+export interface PublicEndpoint {
+  readonly binding: Binding;
+  readonly address: string;
+}
+
+const TRANSPORT_URIS = new Map([
+  ['http', 'http://schemas.xmlsoap.org/soap/http'],
+  ['tcp', 'http://schemas.microsoft.com/soap/tcp'],
+  ['websocket', 'http://schemas.microsoft.com/soap/websocket'],
+]);
+const WCF_BINDINGS = new Map([
+  ['basicHttpBinding', 'BasicHttpBinding'],
+  ['wsHttpBinding', 'WSHttpBinding'],
+  ['netTcpBinding', 'NetTcpBinding'],
+  ['webSocketBinding', 'NetHttpBinding'],
+]);
+
+/** Whether WSDL has words for the binding's transport and encoding. */
+export function isDescribable({ transport, encoding }: Binding): boolean {
+  return TRANSPORT_URIS.has(transport.name) && ['text', 'binary', 'mtom'].includes(encoding.name);
+}
+
+function wcfNameOf({ name, encoding }: Binding): string {
+  if (name === 'wsHttpBinding' && encoding.name === 'binary') return 'NetHttpBinding';
+  return WCF_BINDINGS.get(name) ?? 'CustomBinding';
+}
+
+/** What a caller must know and no policy can say. */
+function remarksOn({ security, encoding, compression }: Binding): string {
+  const remarks = [
+    security.clientCredential === 'bearer' && 'Requests need a bearer token in their Authorization header.',
+    encoding.compresses && compression !== 'none' && `Messages are compressed with ${compression}.`,
+  ];
+  return remarks.filter(Boolean).join(' ');
+}
+
+function boundOperation({ name, isRpc, messages, faults }: ExportedOperation, binding: Binding): Node {
+  const { envelope } = binding.encoding.version;
+  const soap = envelope === 'soap11' ? 'soap' : 'soap12';
+  const soapAction = messages[0]!.description.action;
+  return node(
+    'wsdl:operation',
+    { name },
+    node(`${soap}:operation`, { soapAction, style: isRpc ? 'rpc' : 'document' }),
+    // Input comes first here, even for a callback.
+    messages
+      .toSorted((a, b) => a.direction.localeCompare(b.direction))
+      .map(({ direction, name, headers, description: { style, wrapper } }) =>
+        node(
+          `wsdl:${direction}`,
+          { name },
+          headers.map((header) => node(`${soap}:header`, { ...header, use: 'literal' })),
+          node(`${soap}:body`, {
+            use: style === 'rpcEncoded' ? 'encoded' : 'literal',
+            namespace: isRpc ? wrapper?.namespace : undefined,
+            encodingStyle: style === 'rpcEncoded' ? SOAP_ENCODINGS[envelope] : undefined,
+          }),
+        ),
+      ),
+    faults.map(({ name }) => node('wsdl:fault', { name }, node(`${soap}:fault`, { name, use: 'literal' }))),
+  );
+}
+
+/** The policy, binding and port of each endpoint that can be described. The bindings are in `namespace`. */
+export function exportEndpoints(
+  contract: ExportedContract,
+  endpoints: readonly PublicEndpoint[],
+  namespace: string,
+): { policy: Node | undefined; binding: Node; port: Node }[] {
+  const bindingName = nameGiver();
+  const isRpc = contract.operations.length > 0 && contract.operations.every((operation) => operation.isRpc);
+  return endpoints
+    .filter(({ binding }) => isDescribable(binding))
+    .map(({ binding, address }) => {
+      const { envelope, addressing } = binding.encoding.version;
+      const soap = envelope === 'soap11' ? 'soap' : 'soap12';
+      const wsa = addressing === 'august2004' ? 'wsa' : 'wsa10';
+      const name = bindingName(`${wcfNameOf(binding)}_${contract.name}`);
+      const location = binding.transport.name === 'websocket' ? address.replace(/^http/, 'ws') : address;
+      const policy = policyOf(binding, location, `${name}_policy`);
+      const transport = TRANSPORT_URIS.get(binding.transport.name);
+      return {
+        policy,
+        binding: node(
+          'wsdl:binding',
+          { name, type: { name: contract.name, namespace: contract.namespace } },
+          policy && node('wsp:PolicyReference', { URI: `#${name}_policy` }),
+          node(`${soap}:binding`, { transport, style: isRpc ? 'rpc' : undefined }),
+          contract.operations.map((operation) => boundOperation(operation, binding)),
+        ),
+        port: node(
+          'wsdl:port',
+          { name, binding: { name, namespace } },
+          documentation(remarksOn(binding)),
+          node(`${soap}:address`, { location }),
+          addressing !== 'none' && node(`${wsa}:EndpointReference`, {}, node(`${wsa}:Address`, {}, location)),
+        ),
+      };
+    });
+}
