@@ -4,7 +4,7 @@ import { importWsdl } from 'channel-factory/wsdl';
 import { bindArguments, byName, findOperations } from '../../tools/cli/values/arguments.ts';
 import { toJson } from '../../tools/cli/values/to-json.ts';
 import { parseJson } from '../../tools/files/json.ts';
-import { sampleArguments } from '../../tools/wsdl/samples.ts';
+import { sampleArguments } from '../../src/metadata/samples/index.ts';
 import { takes } from '../support/hosting.js';
 import { recording } from './support.js';
 
