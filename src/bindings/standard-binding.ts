@@ -6,6 +6,7 @@ import type { MessageEncoding } from '../encoding/encoding.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import type { MessageVersion } from '../message/version.js';
 import { resolveSecurity, type SecurityOption } from '../security/binding-security.js';
+import { MAX_TIMER_MS } from '../signals.js';
 
 export type { EncodingName };
 
@@ -42,9 +43,6 @@ const DEFAULT_LIMITS: BindingLimits = {
   receiveTimeoutMs: 600_000,
   closeTimeoutMs: 60_000,
 };
-
-/** Timers fire at once when given more than this, so longer timeouts, `Infinity` too, are cut to its 24 days. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 const SHARED_OPTIONS = ['encoding', 'transferMode', 'compression', 'security', ...Object.keys(DEFAULT_LIMITS)];
 
@@ -98,7 +96,7 @@ function limitsOf(binding: string, options: Partial<BindingLimits>): BindingLimi
     if (typeof value !== 'number' || !(value > 0)) {
       throw invalid(`${key} of ${binding} must be a number above 0, not ${String(value)}.`);
     }
-    limits[key] = key.endsWith('Ms') ? Math.min(value, LONGEST_TIMER_MS) : value;
+    limits[key] = key.endsWith('Ms') ? Math.min(value, MAX_TIMER_MS) : value;
   }
   return limits;
 }

@@ -1,24 +1,16 @@
 // The calling side of an operation: a client's calls, and a host's callbacks.
-import type { Binding } from '../channel/binding.js';
-import type { PendingCall, PendingCalls, Waiter } from '../channel/pending-calls.js';
-import type { MessageDescription, OperationDescription } from '../contract/description.js';
+import { abortedError, type PendingCalls } from '../channel/pending-calls.js';
+import type { OperationDescription } from '../contract/description.js';
 import type { MessageHeader } from '../contract/message.js';
-import { ServiceModelError } from '../errors.js';
-import { MessageHeaders, headersOf } from '../message/headers.js';
+import type { ErrorCode, ServiceModelError } from '../errors.js';
+import { headersOf, MessageHeaders } from '../message/headers.js';
 import type { HttpHeaders } from '../message/http-properties.js';
-import type { IncomingMessage, OutgoingMessage, ReceivedHeader } from '../message/message.js';
-import { errorOfFault } from './faults.js';
-import { formatMessage, notUnderstood, parseMessage } from './formatter.js';
-import {
-  intercept,
-  observedIncoming,
-  observedOutgoing,
-  type Call,
-  type Interceptor,
-  type ObservedMessage,
-} from './interceptor.js';
+import { callHook } from '../reporting/hooks.js';
+import { combineSignals, onAbort } from '../signals.js';
+import { intercept, type Call, type Interceptor, type Observer } from './interceptor.js';
+import { checkUnderstood, perform, type CallTarget } from './outgoing-call.js';
 import type { Scheduler } from './scheduler.js';
-import { nameSecurityMismatch } from './security-mismatch.js';
+import { adoptSource, closeSource } from './stream-source.js';
 
 /** The options of `withOptions`. */
 export interface CallOptions {
@@ -35,65 +27,95 @@ export interface CallOptions {
   readonly onReplyHeaders?: ((headers: MessageHeaders) => void) | undefined;
 }
 
-/** What carries a caller's requests. */
-export interface CallTarget {
-  readonly binding: Binding;
-  readonly address: string;
-  readonly calls: PendingCalls;
-  readonly scheduler: Scheduler;
-  readonly interceptors: readonly Interceptor[];
-  /** Sends a request and sees that `pending` ends. It may throw instead. */
-  send(request: OutgoingMessage, pending: PendingCall, operation: OperationDescription, address: string): void;
-  /** Sees each reply before it is read, and may throw to refuse it. */
-  checkReply?(reply: IncomingMessage, address: string): void;
-  /** Hears of each answer, with its error if any. Returns whether the call did not run and should be sent again. */
-  answered?(operation: OperationDescription, address: string, error: unknown): boolean;
+/** The options of a view, merged with those of the views that it was made from. */
+export interface ViewOptions extends Omit<CallOptions, 'signal'> {
+  readonly signals?: readonly AbortSignal[];
 }
+
+/** A call that fails so was refused before it began, and its stream can still be given to another. */
+const REFUSALS: readonly ErrorCode[] = [
+  'CHANNEL_CLOSED',
+  'CHANNEL_FAULTED',
+  'INVALID_OPERATION',
+  'INVALID_VALUE',
+  'NOT_SUPPORTED',
+];
 
 /** Calls an operation. */
 export function invoke(
   target: CallTarget,
   operation: OperationDescription,
   args: readonly unknown[],
-  options: CallOptions | undefined,
+  options: ViewOptions | undefined,
 ): Promise<unknown> {
-  if (options === undefined && target.interceptors.length === 0) return perform(target, operation, args, undefined);
-  return target.scheduler.settle(() => {
-    const observers: Observer[] = [];
-    const call = describeCall(target, operation, args, options ?? {}, observers);
-    const extras = { observers, onReplyHeaders: options?.onReplyHeaders };
-    const last = (final: Call): unknown => perform(target, operation, final.args, { call: final, ...extras });
-    const interceptors = [...(options?.interceptors ?? []), ...target.interceptors];
+  const source = adoptSource(operation.request, args);
+  const outcome =
+    options === undefined && target.interceptors.length === 0
+      ? perform(target, operation, args, undefined)
+      : invokeWithOptions(target, operation, args, options ?? {});
+  if (source === undefined) return outcome;
+  return outcome.catch((error) => {
+    if (!REFUSALS.includes(error?.code)) closeSource(source);
+    throw error;
+  });
+}
+
+function invokeWithOptions(
+  target: CallTarget,
+  operation: OperationDescription,
+  args: readonly unknown[],
+  options: ViewOptions,
+): Promise<unknown> {
+  const { signal, release } = combineSignals(options.signals ?? []);
+  const observers: Observer[] = [];
+  const { onReplyHeaders } = options;
+  const last = (call: Call): Promise<unknown> => {
+    adoptSource(operation.request, call.args);
+    return perform(target, operation, call.args, { call, observers, onReplyHeaders });
+  };
+  const outcome = target.scheduler.settle(() => {
+    const call = describeCall(target, operation, args, options, signal, observers);
+    const interceptors = [...(options.interceptors ?? []), ...target.interceptors];
     // Interceptors see the reply's headers on the way back, so only then is it known which were understood.
-    return intercept(interceptors, call, last, target.scheduler.settle).then((result) => {
+    return runInterceptors(target, interceptors, call, last).then((result) => {
       checkUnderstood(call.replyHeaders.received, operation);
       return result;
     });
   });
+  outcome.then(release, release);
+  return outcome;
 }
 
-function checkUnderstood(headers: readonly ReceivedHeader[], operation: OperationDescription): void {
-  const header = notUnderstood(headers);
-  if (header === undefined) return;
-  throw new ServiceModelError(
-    'PROTOCOL_ERROR',
-    `The reply to ${operation.name} has the header "${header.name}" in "${header.namespace}", marked mustUnderstand. Read it in a message contract, an interceptor or onReplyHeaders.`,
-  );
-}
-
-type Observer = (message: ObservedMessage) => void;
-
-/** What only calls with options or interceptors have. */
-interface Extras extends Pick<CallOptions, 'onReplyHeaders'> {
-  readonly call: Call;
-  readonly observers: readonly Observer[];
+/** While the interceptors hold a call, no pending call times it or hears its signal, so both are done here. */
+function runInterceptors(
+  { scheduler, binding }: CallTarget,
+  interceptors: readonly Interceptor[],
+  call: Call,
+  last: (call: Call) => Promise<unknown>,
+): Promise<unknown> {
+  if (interceptors.length === 0 || scheduler.isBlocking) return intercept(interceptors, call, last, scheduler.settle);
+  const { signal, operation, delay: sleep } = call;
+  const timeoutMs = Math.max(call.timeoutMs ?? 0, binding.sendTimeoutMs);
+  let unwatch: (() => void) | undefined;
+  const outcome = callHook(
+    `An interceptor of ${operation.name}`,
+    (clock) => {
+      unwatch = signal && onAbort(signal, () => clock.giveUp(abortedError(`The call to ${operation.name}`, signal)));
+      const timed = { ...call, delay: (ms: number) => clock.exclude(() => sleep(ms)) };
+      return intercept(interceptors, timed, (final) => clock.exclude(() => last(final)), scheduler.settle);
+    },
+    { timeoutMs, option: 'sendTimeoutMs', keepsAlive: true },
+  ) as Promise<unknown>;
+  if (unwatch) outcome.then(unwatch, unwatch);
+  return outcome;
 }
 
 function describeCall(
   target: CallTarget,
   operation: OperationDescription,
   args: readonly unknown[],
-  { headers, httpHeaders, signal, timeoutMs }: CallOptions,
+  { headers, httpHeaders, timeoutMs }: ViewOptions,
+  signal: AbortSignal | undefined,
   observers: Observer[],
 ): Call {
   const { settings } = operation.request;
@@ -116,141 +138,11 @@ function describeCall(
   };
 }
 
-/** Waits as a pending call whose deadline is its goal, so that whatever ends calls early ends it too. */
+/** Sleeps for `ms`. Aborting the channel or the signal ends the sleep early. */
 export function delay(scheduler: Scheduler, calls: PendingCalls, ms: number, signal?: AbortSignal): Promise<void> {
   return scheduler.wait<void>(calls, (resolve, reject) => {
     const fail = (error: unknown): void =>
       (error as ServiceModelError).code === 'TIMEOUT' ? resolve() : reject(error);
     calls.start({ describe: () => 'The call', timeoutOption: '', succeed: () => resolve(), fail }, ms, signal);
   });
-}
-
-function perform(
-  target: CallTarget,
-  operation: OperationDescription,
-  args: readonly unknown[],
-  extras: Extras | undefined,
-): Promise<unknown> {
-  return target.scheduler.wait(target.calls, (resolve, reject) =>
-    new OutgoingCall(target, operation, args, extras, resolve, reject).send(),
-  );
-}
-
-/** Behind a balancer, a call may meet one closing host after another. */
-const MOST_RESENDS = 3;
-
-/** Sends one call's request, and turns the reply into its result or error. */
-class OutgoingCall implements Waiter {
-  readonly address: string;
-  readonly fail: (error: unknown) => void;
-  readonly #resolve: (result: unknown) => void;
-  readonly #target: CallTarget;
-  readonly #operation: OperationDescription;
-  readonly #args: readonly unknown[];
-  readonly #extras: Extras | undefined;
-  #resends = 0;
-
-  constructor(
-    target: CallTarget,
-    operation: OperationDescription,
-    args: readonly unknown[],
-    extras: Extras | undefined,
-    resolve: (result: unknown) => void,
-    reject: (error: unknown) => void,
-  ) {
-    this.address = extras?.call.address ?? target.address;
-    this.fail = reject;
-    this.#resolve = resolve;
-    this.#target = target;
-    this.#operation = operation;
-    this.#args = args;
-    this.#extras = extras;
-  }
-
-  get timeoutOption(): string {
-    return "the call's timeoutMs or the binding's sendTimeoutMs";
-  }
-
-  describe(): string {
-    return `The call to ${this.#operation.name} at ${this.address}`;
-  }
-
-  send(): void {
-    const target = this.#target;
-    const call = this.#extras?.call;
-    let pending: PendingCall | undefined;
-    try {
-      const request = formatMessage(this.#operation.request, this.#args, call?.headers);
-      if (this.#extras) this.#showRequest(request, this.#extras);
-      pending = target.calls.start(this, call?.timeoutMs ?? target.binding.sendTimeoutMs, call?.signal);
-      if (!pending.isSettled) target.send(request, pending, this.#operation, this.address);
-    } catch (error) {
-      (pending ?? this).fail(error);
-    }
-  }
-
-  succeed(reply: IncomingMessage | undefined): void {
-    let result: unknown;
-    try {
-      result = this.#read(reply);
-    } catch (error) {
-      reply?.discard?.();
-      const mayResend = this.#target.answered?.(this.#operation, this.address, error);
-      return mayResend && this.#resends++ < MOST_RESENDS ? this.send() : this.fail(error);
-    }
-    this.#target.answered?.(this.#operation, this.address, undefined);
-    this.#resolve(result);
-  }
-
-  #read(reply: IncomingMessage | undefined): unknown {
-    const description = this.#operation.reply;
-    if (reply === undefined) {
-      if (description === undefined) return undefined;
-      if (description.isUntyped) return { body: '' };
-      throw this.#protocolError('got no reply. The service may have it as a one-way operation.');
-    }
-    this.#target.checkReply?.(reply, this.address);
-    if (this.#extras) this.#showReply(reply, this.#extras);
-    if (reply.isFault) {
-      const error = errorOfFault(reply, this.address, this.#operation);
-      throw nameSecurityMismatch(error, this.#target.binding, this.address);
-    }
-    // Some services answer a one-way request with an empty envelope.
-    if (description === undefined) return reply.discard?.();
-    if (reply.action !== undefined && reply.action !== description.action && description.action !== '*') {
-      throw this.#protocolError(`expects the reply action "${description.action}", but got "${reply.action}".`);
-    }
-    if (reply.violation) throw this.#protocolError(`got a bad reply. ${reply.violation.reason}`);
-    const result = this.#parse(description, reply);
-    if (!this.#extras) checkUnderstood(reply.headers, this.#operation);
-    return result;
-  }
-
-  #parse(description: MessageDescription, reply: IncomingMessage): unknown {
-    try {
-      return parseMessage(description, reply)[0];
-    } catch (cause) {
-      if (!(cause instanceof ServiceModelError)) throw cause;
-      const message = `${this.describe()} got a reply that cannot be read. ${cause.message}`;
-      throw new ServiceModelError(cause.code, message, { cause });
-    }
-  }
-
-  #showRequest(request: OutgoingMessage, { call, observers }: Extras): void {
-    request.http = { headers: call.httpHeaders };
-    request.to = this.address;
-    const { version } = this.#target.binding.encoding;
-    for (const observer of observers) observer(observedOutgoing('request', request, version));
-  }
-
-  #showReply(reply: IncomingMessage, { call, observers, onReplyHeaders }: Extras): void {
-    call.replyHeaders.reset(reply.headers);
-    Object.assign(call.replyHttpHeaders, reply.http?.headers);
-    onReplyHeaders?.(call.replyHeaders);
-    for (const observer of observers) observer(observedIncoming('reply', reply));
-  }
-
-  #protocolError(rest: string): ServiceModelError {
-    return new ServiceModelError('PROTOCOL_ERROR', `${this.describe()} ${rest}`);
-  }
 }

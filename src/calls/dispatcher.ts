@@ -12,6 +12,7 @@ import {
   dispatcherFault,
   mustUnderstandFault,
 } from '../message/standard-faults.js';
+import { callHook, type HookClock, type HookDeadline } from '../reporting/hooks.js';
 import { delay } from './caller.js';
 import type { OperationContext } from './context.js';
 import { notUnderstood, parseMessage } from './formatter.js';
@@ -19,9 +20,10 @@ import { HeapClaim } from './heap-claim.js';
 import { callHandler } from './implementation.js';
 import { HandlerContext, type CallSite, type IncomingCall } from './incoming-call.js';
 import { InstanceProvider } from './instance-provider.js';
-import { intercept, observedIncoming, type Call, type Interceptor } from './interceptor.js';
+import { intercept, observedIncoming, showTo, type Call, type Interceptor } from './interceptor.js';
 import { Responder, type ResponderSettings } from './responder.js';
 import { eventLoop } from './scheduler.js';
+import { adoptSource } from './stream-source.js';
 
 /** How requests are handled. */
 export interface DispatcherSettings extends ResponderSettings, CallSite {
@@ -34,7 +36,7 @@ export interface DispatcherSettings extends ResponderSettings, CallSite {
 }
 
 /** A validator that refuses a long list would otherwise make a fault larger than the request. */
-const MOST_ISSUES = 100;
+const MAX_ISSUES = 100;
 /** A call of up to this size makes no claim on the heap. */
 const LIGHT_BYTES = 16 * 1024;
 
@@ -42,11 +44,14 @@ const LIGHT_BYTES = 16 * 1024;
 export class Dispatcher {
   readonly responder: Responder;
   readonly #settings: DispatcherSettings;
+  /** Each of the user's hooks may take as long as a whole call may. The handler itself has no limit. */
+  readonly #deadline: HookDeadline;
   readonly #readOptions = new Map<OperationDescription, ReadOptions>();
 
   constructor(settings: DispatcherSettings) {
     this.responder = new Responder(settings);
     this.#settings = settings;
+    this.#deadline = { timeoutMs: settings.binding.sendTimeoutMs, option: 'sendTimeoutMs' };
   }
 
   /** Never throws, and always ends with the source's `finished`: at once, if the handler does not wait. */
@@ -67,10 +72,13 @@ export class Dispatcher {
   #authorize(call: IncomingCall, context: OperationContext): unknown {
     const { authorize } = this.#settings;
     if (authorize === undefined) return this.#read(call, context);
-    return andThen(authorize(context), (isAllowed) => {
-      if (isAllowed !== true) throw toError(accessDeniedFault());
-      return this.#read(call, context);
-    });
+    return andThen(
+      callHook('authorize', () => authorize(context), this.#deadline),
+      (isAllowed) => {
+        if (isAllowed !== true) throw toError(accessDeniedFault());
+        return this.#read(call, context);
+      },
+    );
   }
 
   #read(call: IncomingCall, context: OperationContext): unknown {
@@ -90,8 +98,11 @@ export class Dispatcher {
     if (growth > LIGHT_BYTES && !(call.heap ??= new HeapClaim()).tryGrow(growth)) throw this.#heapIsFull();
     const { interceptors } = this.#settings;
     if (interceptors.length === 0) return this.#check(call, args, context);
-    const last = (final: Call): unknown => this.#check(call, final.args, context);
-    return intercept(interceptors, describeCall(call, args, context), last, eventLoop.settle);
+    const run = (clock: HookClock): unknown => {
+      const last = (final: Call): unknown => clock.exclude(() => this.#check(call, final.args, context));
+      return intercept(interceptors, describeCall(call, args, context, clock), last, eventLoop.settle);
+    };
+    return callHook('An interceptor', run, this.#deadline);
   }
 
   #heapIsFull(): FaultError {
@@ -125,7 +136,8 @@ export class Dispatcher {
     if (call.message.headers.length > 0) this.#checkHeaders(call);
     const { request } = call.operation;
     if (!request.hasValidators) return this.#run(call, args, context);
-    return andThen(validateMessage(request, request.toValues(args)), (issues) => {
+    const validating = callHook('A validator', () => validateMessage(request, request.toValues(args)), this.#deadline);
+    return andThen(validating, (issues) => {
       if (issues.length > 0) throw validationError(call.operation, issues);
       return this.#run(call, args, context);
     });
@@ -150,17 +162,30 @@ export class Dispatcher {
     const { service } = this.#settings;
     // As in WCF, a one-way request is accepted before it runs. A stream is still arriving, so its sender must wait.
     if (operation.reply === undefined && operation.request.streamIndex === undefined) this.responder.accept(call);
-    if (!(service instanceof InstanceProvider)) return callHandler(service, operation, args, context);
-    return service.provide({
-      context,
-      run: (instance) => callHandler(instance, operation, args, context),
-      afterReply: (cleanUp) => call.afterReply(cleanUp),
-      afterSession: (cleanUp) => (source.afterSession ? source.afterSession(cleanUp) : call.afterReply(cleanUp)),
-    });
+    if (!(service instanceof InstanceProvider)) return handle(call, service, args, context);
+    const provide = (clock: HookClock): unknown =>
+      service.provide({
+        context,
+        run: (instance) => clock.exclude(() => handle(call, instance, args, context)),
+        afterReply: (cleanUp) => call.afterReply(cleanUp),
+        afterSession: (cleanUp) => (source.afterSession ? source.afterSession(cleanUp) : call.afterReply(cleanUp)),
+      });
+    return callHook('Providing an instance', provide, this.#deadline);
   }
 }
 
-function describeCall(call: IncomingCall, args: readonly unknown[], context: OperationContext): Call {
+/** Runs the handler. A stream that it returns is adopted at once, since interceptors may hold it for a while. */
+function handle(call: IncomingCall, instance: object, args: readonly unknown[], context: OperationContext): unknown {
+  const { reply } = call.operation;
+  const outcome = callHandler(instance, call.operation, args, context);
+  if (reply?.streamIndex === undefined) return outcome;
+  return andThen(outcome, (result) => {
+    call.stream = adoptSource(reply, [result]);
+    return result;
+  });
+}
+
+function describeCall(call: IncomingCall, args: readonly unknown[], context: OperationContext, clock: HookClock): Call {
   return {
     side: 'host',
     operation: call.operation,
@@ -179,15 +204,15 @@ function describeCall(call: IncomingCall, args: readonly unknown[], context: Ope
     isBlocking: false,
     observe(observer) {
       (call.observers ??= []).push(observer);
-      observer(observedIncoming('request', call.message));
+      showTo([observer], () => observedIncoming('request', call.message));
     },
-    delay: (ms) => delay(eventLoop, new PendingCalls(), ms, context.signal),
+    delay: (ms) => clock.exclude(() => delay(eventLoop, new PendingCalls(), ms, context.signal)),
   };
 }
 
 function validationError(operation: OperationDescription, issues: readonly ValidationIssue[]): FaultError {
-  const listed = issues.slice(0, MOST_ISSUES).map(({ path, message }) => `${path}: ${message}`);
-  if (issues.length > MOST_ISSUES) listed.push(`and ${issues.length - MOST_ISSUES} more`);
+  const listed = issues.slice(0, MAX_ISSUES).map(({ path, message }) => `${path}: ${message}`);
+  if (issues.length > MAX_ISSUES) listed.push(`and ${issues.length - MAX_ISSUES} more`);
   return new FaultError(`The request for ${operation.name} is not valid. ${listed.join('; ')}`, {
     codes: ['Sender', { name: 'ValidationFailed', namespace: 'urn:channel-factory' }],
   });

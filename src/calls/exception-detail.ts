@@ -24,12 +24,12 @@ export const ExceptionDetail: DataType<ExceptionDetail> = dataContract({
 });
 
 /** Causes can form a ring. */
-const MOST_CAUSES = 8;
+const MAX_CAUSES = 8;
 
 /** Describes anything that was thrown, and its causes. */
 export function describeException(error: unknown, depth = 0): ExceptionDetail {
   const isError = error instanceof Error;
-  const cause = isError && depth < MOST_CAUSES ? error.cause : undefined;
+  const cause = isError && depth < MAX_CAUSES ? error.cause : undefined;
   return {
     HelpLink: null,
     InnerException: cause === undefined ? null : describeException(cause, depth + 1),

@@ -6,6 +6,7 @@ import { createMessage, type IncomingMessage, type MessageFault, type OutgoingMe
 import { dispatcherFault, hasAddressingCode, isInternalServiceFault } from '../message/standard-faults.js';
 import { defaultFaultAction, type MessageVersion } from '../message/version.js';
 import { openFragment } from '../message/xml-text.js';
+import { secretHider } from '../reporting/secrets.js';
 import { elementSerializer } from '../serialization/index.js';
 import { ExceptionDetail, describeException } from './exception-detail.js';
 
@@ -19,16 +20,28 @@ const PLAIN_SETTINGS = { knownTypes: [], preserveObjectReferences: false };
 /** Faults that another service sent. When one escapes from a handler, it is not meant for that handler's caller. */
 const receivedFaults = new WeakSet<FaultError>();
 
-/** The error that a fault message stands for. */
-export function errorOfFault(message: IncomingMessage, address: string, operation?: OperationDescription): Error {
+/** The error that a fault message stands for. It does not show the request's `secrets`, should the fault quote them. */
+export function errorOfFault(
+  message: IncomingMessage,
+  address: string,
+  secrets: readonly string[],
+  operation?: OperationDescription,
+): Error {
   const fault = message.readFault(operation);
-  const { codes, reason } = fault;
+  const { codes } = fault;
+  const hide = secretHider(secrets, { keepsWords: true });
+  const reason = hide(fault.reason);
   const detailXml = typeof fault.detail === 'string' ? fault.detail : undefined;
   const typed =
     typeof fault.detail === 'object'
       ? { type: fault.detail.part.type, detail: fault.detail.value }
       : readDetail(fault, detailXml ?? '', message.action, operation);
-  const error = new FaultError(reason, { codes, action: message.action, detailXml, ...typed });
+  const shownXml = detailXml && secrets.length > 0 ? withTextHidden(detailXml, hide) : detailXml;
+  const error = new FaultError(reason, { codes, action: message.action, detailXml: shownXml, ...typed });
+  // A declared detail keeps its values, since its type promises them, but is left out when the error is printed.
+  if (secrets.length > 0 && quotesSecret(typed?.detail, hide)) {
+    Object.defineProperty(error, 'detail', { enumerable: false });
+  }
   receivedFaults.add(error);
 
   if (hasAddressingCode(fault, 'EndpointUnavailable')) {
@@ -39,6 +52,27 @@ export function errorOfFault(message: IncomingMessage, address: string, operatio
     return new ServiceModelError('ENDPOINT_NOT_FOUND', `${reason} ${advice}`, { cause: error });
   }
   return error;
+}
+
+/** XML with `***` for each text and attribute value that holds a secret. The markup stays whole. */
+function withTextHidden(xml: string, hide: (text: string) => string): string {
+  if (hide(xml) === xml) return xml;
+  const hidden = (text: string): string => (hide(text) === text ? text : '***');
+  return xml.replace(/<[^<>]*>|[^<]+/g, (piece) =>
+    piece.startsWith('<') ? piece.replace(/="([^"]*)"/g, (_, value: string) => `="${hidden(value)}"`) : hidden(piece),
+  );
+}
+
+function quotesSecret(detail: unknown, hide: (text: string) => string): boolean {
+  const values = new Set([detail]);
+  for (const value of values) {
+    if (typeof value !== 'object') {
+      if (hide(String(value)) !== String(value)) return true;
+    } else if (value !== null && !ArrayBuffer.isView(value)) {
+      for (const inner of value instanceof Map ? value.values() : Object.values(value)) values.add(inner);
+    }
+  }
+  return false;
 }
 
 function readDetail(

@@ -1,7 +1,6 @@
 // Between an operation's arguments or result and its messages.
 import type { MessageDescription, OperationDescription } from '../contract/description.js';
 import type { Message } from '../contract/message.js';
-import { gather, isByteStream } from '../encoding/byte-stream.js';
 import { ServiceModelError } from '../errors.js';
 import { headersOf, readHeaderPart, valueHeader, type MessageHeaders } from '../message/headers.js';
 import {
@@ -67,19 +66,6 @@ export function parseMessage(
 /** The first header that must be understood and was not. */
 export function notUnderstood(headers: readonly ReceivedHeader[]): ReceivedHeader | undefined {
   return headers.length === 0 ? undefined : headers.find((header) => header.mustUnderstand && !header.understood);
-}
-
-/** For a direction that is buffered: reads the message's stream, if it has one, into memory. */
-export function bufferStream(message: OutgoingMessage, maxMessageBytes: number): Promise<OutgoingMessage> | undefined {
-  const { body } = message;
-  if (body.kind !== 'values' || body.description.streamIndex === undefined) return undefined;
-  const index = body.description.streamIndex;
-  const stream = body.values[index];
-  if (!isByteStream(stream)) return undefined;
-  return gather(stream, maxMessageBytes).then((bytes) => ({
-    ...message,
-    body: { ...body, values: body.values.with(index, bytes) },
-  }));
 }
 
 /** Whether an operation sends or receives a `t.stream`. */

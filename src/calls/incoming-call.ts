@@ -3,12 +3,14 @@ import type { MaybePromise } from '../maybe-promise.js';
 import type { Identity } from '../channel/security-settings.js';
 import type { Peer } from '../channel/transport.js';
 import type { OperationDescription } from '../contract/description.js';
+import type { ByteStream } from '../encoding/packet.js';
 import { MessageHeaders } from '../message/headers.js';
 import type { HttpHeaders } from '../message/http-properties.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
+import { notify } from '../reporting/hooks.js';
 import type { OperationContext, Session } from './context.js';
 import type { HeapClaim } from './heap-claim.js';
-import type { ObservedMessage } from './interceptor.js';
+import type { Observer } from './interceptor.js';
 
 /** Something to do when a call or a session is over. */
 export type CleanUp = () => MaybePromise<unknown>;
@@ -46,9 +48,12 @@ export class IncomingCall {
   hasCrashed = false;
   replyHeaders: MessageHeaders | undefined = undefined;
   replyHttpHeaders: HttpHeaders | undefined = undefined;
-  observers: ((message: ObservedMessage) => void)[] | undefined = undefined;
+  observers: Observer[] | undefined = undefined;
   cleanUps: CleanUp[] | undefined = undefined;
   heap: HeapClaim | undefined = undefined;
+  /** The stream that the handler returned. */
+  stream: ByteStream | undefined = undefined;
+  isFinished = false;
 
   constructor(
     message: IncomingMessage,
@@ -65,7 +70,9 @@ export class IncomingCall {
   }
 
   afterReply(cleanUp: CleanUp): void {
-    (this.cleanUps ??= []).push(cleanUp);
+    // A hook that was given up may still make something that needs cleaning up.
+    if (this.isFinished) notify('A clean-up', cleanUp);
+    else (this.cleanUps ??= []).push(cleanUp);
   }
 }
 

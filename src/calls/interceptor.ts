@@ -6,6 +6,7 @@ import type { HttpHeaders } from '../message/http-properties.js';
 import { isFaultBody, type IncomingMessage, type OutgoingMessage } from '../message/message.js';
 import type { MessageVersion } from '../message/version.js';
 import { writeXmlText } from '../message/xml-text.js';
+import { notify } from '../reporting/hooks.js';
 import type { OperationContext } from './context.js';
 
 /** A call as an interceptor sees it. To change it, pass `next` a copy: `next({ ...call, args })`. */
@@ -75,6 +76,16 @@ export function checkInterceptors(option: string, value: readonly Interceptor[] 
   throw new ServiceModelError('INVALID_CONFIGURATION', `${option} must be an array of (call, next) functions.`);
 }
 
+/** What `call.observe` takes. */
+export type Observer = (message: ObservedMessage) => void;
+
+/** Shows a message to observers, none of which can change what becomes of it. */
+export function showTo(observers: readonly Observer[] | undefined, describe: () => ObservedMessage): void {
+  if (!observers?.length) return;
+  const message = describe();
+  for (const observer of observers) notify('An observer of messages', observer, message);
+}
+
 /** A received message, for observers. */
 export function observedIncoming(kind: 'request' | 'reply', message: IncomingMessage): ObservedMessage {
   return { kind: message.isFault ? 'fault' : kind, action: message.action, toXml: () => message.toXml() };
@@ -86,7 +97,7 @@ export function observedOutgoing(
   message: OutgoingMessage,
   version: MessageVersion,
 ): ObservedMessage {
-  // A copy, so that it never shows the credentials that message security adds later.
+  // A copy, so that it shows the message as it is now, whenever it is asked.
   const shown = { ...message, body: withoutStream(message.body) };
   const toXml = (): string => writeXmlText((writer) => new EnvelopeWriter(version).write(writer, shown));
   return { kind: isFaultBody(message.body) ? 'fault' : kind, action: message.action, toXml };

@@ -2,7 +2,8 @@
 import type { OperationDescription } from '../contract/description.js';
 import { selectOverload } from '../contract/overloads.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
-import { invoke, type CallOptions, type CallTarget } from './caller.js';
+import { invoke, type CallOptions, type ViewOptions } from './caller.js';
+import type { CallTarget } from './outgoing-call.js';
 import { checkInterceptors } from './interceptor.js';
 
 /** Turns a function that gives this scheduler's promise into a method of some call style. */
@@ -34,7 +35,7 @@ export interface ProxySource {
   readonly target: CallTarget;
   readonly operations: readonly OperationDescription[];
   readonly style: CallStyle;
-  readonly options?: CallOptions | undefined;
+  readonly options?: ViewOptions | undefined;
   /** What `await using` does. */
   readonly dispose?: () => Promise<void>;
 }
@@ -97,9 +98,12 @@ export function withOptions<Channel extends object>(channel: Channel, options: C
   }
   const interceptors = checkInterceptors('interceptors', options.interceptors);
   source.target.scheduler.checkInterceptors?.(interceptors);
+  if (options.onReplyHeaders !== undefined && typeof options.onReplyHeaders !== 'function') {
+    throw new ServiceModelError('INVALID_CONFIGURATION', 'onReplyHeaders must be a function.');
+  }
   const earlier = source.options ?? {};
-  const merged: CallOptions = {
-    signal: signal && earlier.signal ? AbortSignal.any([earlier.signal, signal]) : (signal ?? earlier.signal),
+  const merged: ViewOptions = {
+    signals: [...(earlier.signals ?? []), ...(signal ? [signal] : [])],
     timeoutMs: timeoutMs ?? earlier.timeoutMs,
     headers: [...(earlier.headers ?? []), ...(options.headers ?? [])],
     httpHeaders: { ...earlier.httpHeaders, ...options.httpHeaders },

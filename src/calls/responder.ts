@@ -6,11 +6,13 @@ import { MessageHeaders } from '../message/headers.js';
 import type { IncomingMessage, MessageFault, OutgoingMessage } from '../message/message.js';
 import { ENVELOPE_NAMESPACES } from '../message/version.js';
 import { writeXmlText } from '../message/xml-text.js';
+import { callHook } from '../reporting/hooks.js';
 import { xmlName } from '../xml/index.js';
 import { faultMessage, faultOfError, internalServiceFault } from './faults.js';
-import { bufferStream, formatMessage } from './formatter.js';
+import { formatMessage } from './formatter.js';
 import type { CleanUp, IncomingCall, RequestSource } from './incoming-call.js';
-import { observedOutgoing } from './interceptor.js';
+import { observedOutgoing, showTo } from './interceptor.js';
+import { adoptSource, bufferStream, closeSource, type Buffering } from './stream-source.js';
 
 /** How requests are answered. */
 export interface ResponderSettings {
@@ -47,10 +49,11 @@ export class Responder {
     }
     let sending;
     try {
+      call.stream = adoptSource(description, [result]) ?? call.stream;
       const reply = formatMessage(description, [result], call.replyHeaders);
       const { streamsAnswers, binding } = this.#settings;
-      const buffering = streamsAnswers ? undefined : bufferStream(reply, binding.maxMessageBytes);
-      sending = buffering ? buffering.then((whole) => this.#send(call, whole)) : this.#send(call, reply);
+      const buffering = streamsAnswers ? undefined : bufferStream(reply, binding);
+      sending = buffering ? this.#sendWhenWhole(call, buffering) : this.#send(call, reply);
     } catch (error) {
       return this.fail(call, error);
     }
@@ -64,6 +67,7 @@ export class Responder {
   fail(call: IncomingCall, error: unknown): void {
     const { binding, includeExceptionDetailInFaults, onError } = this.#settings;
     const { version } = binding.encoding;
+    if (call.stream) closeSource(call.stream);
     const crash = (cause: unknown, includeDetail: boolean): MessageFault => {
       call.hasCrashed = true;
       // A handler that stops because its caller has gone is doing as it should.
@@ -108,9 +112,12 @@ export class Responder {
 
   /** Runs clean-ups in turn, and reports those that fail. */
   async cleanUp(cleanUps: readonly CleanUp[], operation?: OperationDescription): Promise<void> {
+    // A call's clean-up holds its slot and its turn, so it gets no longer than a call does.
+    const option = operation ? 'sendTimeoutMs' : 'closeTimeoutMs';
+    const deadline = { timeoutMs: this.#settings.binding[option], option };
     for (const cleanUp of cleanUps) {
       try {
-        await cleanUp();
+        await callHook('Disposing of an instance', () => cleanUp(), deadline);
       } catch (error) {
         this.#settings.onError(error, operation);
       }
@@ -121,12 +128,19 @@ export class Responder {
     return !isAnswered && (source.session === undefined || message.messageId !== undefined);
   }
 
+  async #sendWhenWhole(call: IncomingCall, { whole, cancel }: Buffering): Promise<void> {
+    const { source } = call;
+    const controller = new AbortController();
+    controller.signal.addEventListener('abort', () => cancel(source.abandoned));
+    if (source.abandoned) cancel(source.abandoned);
+    await this.#send(call, await whole.finally(source.watch(controller)));
+  }
+
   #send(call: IncomingCall, reply: OutgoingMessage): void | PromiseLike<void> {
     reply.relatesTo = call.message.messageId;
     if (call.replyHttpHeaders) reply.http = { headers: call.replyHttpHeaders };
     if (call.observers) {
-      const observed = observedOutgoing('reply', reply, this.#settings.binding.encoding.version);
-      for (const observer of call.observers) observer(observed);
+      showTo(call.observers, () => observedOutgoing('reply', reply, this.#settings.binding.encoding.version));
     }
     this.#settings.sending?.(reply);
     const leaving = call.source.answer(reply);
@@ -137,6 +151,7 @@ export class Responder {
   }
 
   #finish(call: IncomingCall): void {
+    call.isFinished = true;
     call.message.discard?.();
     call.heap?.release();
     if (call.cleanUps === undefined) call.source.finished(call);

@@ -1,5 +1,6 @@
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage } from '../message/message.js';
+import { MAX_TIMER_MS, onAbort } from '../signals.js';
 import { IntegerMap } from './integer-map.js';
 
 /** What a pending call is waiting for, and who is told. */
@@ -24,14 +25,13 @@ export class PendingCall {
   readonly #owner: PendingCalls;
   readonly #waiter: Waiter;
   readonly #timeoutMs: number;
-  readonly #signal: AbortSignal | undefined;
+  #unwatch: (() => void) | undefined;
 
-  constructor(owner: PendingCalls, waiter: Waiter, timeoutMs: number, signal: AbortSignal | undefined) {
+  constructor(owner: PendingCalls, waiter: Waiter, timeoutMs: number) {
     this.deadline = this.startedAt + timeoutMs;
     this.#owner = owner;
     this.#waiter = waiter;
     this.#timeoutMs = timeoutMs;
-    this.#signal = signal;
   }
 
   succeed(reply?: IncomingMessage): void {
@@ -56,30 +56,25 @@ export class PendingCall {
     this.cancel(new ServiceModelError('TIMEOUT', message));
   }
 
-  abort(cause: unknown): void {
-    this.cancel(new ServiceModelError('ABORTED', `${this.#waiter.describe()} was aborted.`, { cause }));
+  /** Ends the call when the signal is aborted, or now if it already is. */
+  watch(signal: AbortSignal): void {
+    const abort = (): void => this.cancel(abortedError(this.#waiter.describe(), signal));
+    if (signal.aborted) abort();
+    else this.#unwatch = onAbort(signal, abort);
   }
 
   #settle(): boolean {
     if (this.isSettled) return false;
     this.isSettled = true;
-    if (this.#signal) callsOfSignal.get(this.#signal)?.delete(this);
+    this.#unwatch?.();
     this.#owner.forget(this);
     return true;
   }
 }
 
-/** One listener serves all the calls of a signal: Node warns of a leak at the eleventh. */
-const callsOfSignal = new WeakMap<AbortSignal, Set<PendingCall>>();
-
-function watch(signal: AbortSignal, call: PendingCall): void {
-  if (signal.aborted) return call.abort(signal.reason);
-  if (!callsOfSignal.has(signal)) {
-    const calls = new Set<PendingCall>();
-    callsOfSignal.set(signal, calls);
-    signal.addEventListener('abort', () => calls.forEach((each) => each.abort(signal.reason)), { once: true });
-  }
-  callsOfSignal.get(signal)!.add(call);
+/** The error for something that a signal has ended. */
+export function abortedError(subject: string, { reason }: AbortSignal): ServiceModelError {
+  return new ServiceModelError('ABORTED', `${subject} was aborted.`, { cause: reason });
 }
 
 /** The pending calls of a channel. They share one timer, which is also what keeps the process alive while they wait. */
@@ -105,12 +100,12 @@ export class PendingCalls {
 
   /** The call is settled already if its signal is aborted. */
   start(waiter: Waiter, timeoutMs: number, signal?: AbortSignal): PendingCall {
-    const call = new PendingCall(this, waiter, timeoutMs, signal);
+    const call = new PendingCall(this, waiter, timeoutMs);
     call.key = this.#lastKey = (this.#lastKey + 1) & 0x3fffffff;
     this.#calls.add(call.key, call);
     if (call.deadline < this.#wakeAt) this.#arm(call.deadline);
     else if (this.#calls.size === 1) this.#timer?.ref?.();
-    if (signal) watch(signal, call);
+    if (signal) call.watch(signal);
     return call;
   }
 
@@ -143,7 +138,7 @@ export class PendingCalls {
   #arm(wakeAt: number): void {
     clearTimeout(this.#timer);
     this.#wakeAt = wakeAt;
-    const delay = Math.min(Math.ceil(wakeAt - performance.now()), 2 ** 31 - 1);
+    const delay = Math.min(Math.ceil(wakeAt - performance.now()), MAX_TIMER_MS);
     this.#timer = wakeAt === Infinity ? undefined : setTimeout(() => this.expire(), Math.max(delay, 0));
   }
 }

@@ -127,7 +127,7 @@ export class ClientSession extends AnsweringSession {
     let error: unknown;
     try {
       this.#owner.checkReply(message);
-      error = errorOfFault(message, this.peerName);
+      error = errorOfFault(message, this.peerName, []);
     } catch (unreadable) {
       error = unreadable;
     }

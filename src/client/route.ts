@@ -1,4 +1,4 @@
-import { bufferStream } from '../calls/formatter.js';
+import { bufferStream } from '../calls/stream-source.js';
 import type { Scheduler } from '../calls/scheduler.js';
 import type { Binding } from '../channel/binding.js';
 import type { PendingCall, PendingCalls } from '../channel/pending-calls.js';
@@ -39,9 +39,12 @@ export class Route {
   }
 
   send(request: OutgoingMessage, pending: PendingCall, expectsReply: boolean): void {
-    const { transferMode, maxMessageBytes } = this.#owner.binding;
-    const buffering = streamsRequests(transferMode) ? undefined : bufferStream(request, maxMessageBytes);
-    if (buffering) return this.#after(buffering, pending, (whole) => this.send(whole, pending, expectsReply));
+    const { binding } = this.#owner;
+    const buffering = streamsRequests(binding.transferMode) ? undefined : bufferStream(request, binding);
+    if (buffering) {
+      pending.onCancel = buffering.cancel;
+      return this.#after(buffering.whole, pending, (whole) => this.send(whole, pending, expectsReply));
+    }
     request.to = this.#address;
     const { protocol } = this;
     if (protocol === undefined) return this.link.request(request, pending, expectsReply);

@@ -1,4 +1,4 @@
-import type { CallTarget } from '../calls/caller.js';
+import type { CallTarget } from '../calls/outgoing-call.js';
 import { hasStream } from '../calls/formatter.js';
 import type { Interceptor } from '../calls/interceptor.js';
 import { eventLoop, type Scheduler } from '../calls/scheduler.js';
@@ -14,6 +14,7 @@ import { ServiceModelError, messageOf } from '../errors.js';
 import { FaultError } from '../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import { isConnectionClosing, isInternalServiceFault } from '../message/standard-faults.js';
+import { secretsOf } from '../reporting/secrets.js';
 import { CallbackReceiver, type CallbackSettings } from './callback-receiver.js';
 import type { ClientSession } from './client-session.js';
 import type { Connectors } from './connectors.js';
@@ -100,6 +101,10 @@ export class ServiceChannel implements CallTarget, LinkOwner {
 
   checkReply(reply: IncomingMessage, address: string): void {
     if (this.binding.protocol) this.#routes.get(address)?.protocol?.received(reply);
+  }
+
+  secretsFor(address: string): readonly string[] {
+    return secretsOf({ address, options: this.#settings.security });
   }
 
   answered(operation: OperationDescription, address: string, error: unknown): boolean {

@@ -1,4 +1,5 @@
 import { ServiceModelError } from '../errors.js';
+import { notify } from '../reporting/hooks.js';
 import { NO_BYTES } from '../xml/index.js';
 import type { ByteStream } from './packet.js';
 
@@ -42,7 +43,7 @@ export class ByteInput {
     this.#isOver = true;
     (async () => this.#iterator.return?.())().catch(() => {});
     // The iterator of a Node stream does nothing on `return` before it has started, or while it waits.
-    (this.#source as { destroy?(): void }).destroy?.();
+    notify('Closing a stream', () => (this.#source as { destroy?(): unknown }).destroy?.());
   }
 }
 

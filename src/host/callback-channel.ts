@@ -1,5 +1,5 @@
-import type { CallTarget } from '../calls/caller.js';
-import { bufferStream } from '../calls/formatter.js';
+import type { CallTarget } from '../calls/outgoing-call.js';
+import { bufferStream } from '../calls/stream-source.js';
 import { createProxy, promiseStyle } from '../calls/proxy.js';
 import { eventLoop } from '../calls/scheduler.js';
 import { PendingCalls, type PendingCall } from '../channel/pending-calls.js';
@@ -28,11 +28,10 @@ export function createCallbackChannel(
         protocol?.sending(message);
         transmit(message, pending, operation.reply !== undefined);
       };
-      const buffering = streamsReplies(binding.transferMode)
-        ? undefined
-        : bufferStream(request, binding.maxMessageBytes);
-      if (buffering) buffering.then(send).catch((error) => pending.fail(error));
-      else send(request);
+      const buffering = streamsReplies(binding.transferMode) ? undefined : bufferStream(request, binding);
+      if (buffering === undefined) return send(request);
+      pending.onCancel = buffering.cancel;
+      buffering.whole.then(send).catch((error) => pending.fail(error));
     },
   };
   const style: typeof promiseStyle = (start, key) =>

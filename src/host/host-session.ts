@@ -22,9 +22,9 @@ import { createCallbackChannel } from './callback-channel.js';
 import type { EndpointDispatcher } from './endpoint-dispatcher.js';
 
 /** A connection is not read while this many of its calls are unfinished, so one client cannot fill the host. */
-const MOST_CALLS = 1024;
+const MAX_CALLS = 1024;
 /** It has to be read for the replies to callbacks, so there pushing back gives way to ending it. */
-const MOST_CALLS_DURING_CALLBACKS = 8 * MOST_CALLS;
+const MAX_CALLS_DURING_CALLBACKS = 8 * MAX_CALLS;
 /** A closing host waits for this much silence, so that its goodbye does not cross a request on the wire. */
 const QUIET_MS = 200;
 /** How long a peer that has been idle or told to go gets to answer the goodbye. */
@@ -189,7 +189,7 @@ export class HostSession extends AnsweringSession {
     this.#running++;
     if (this.#queue) this.#queue.add(call);
     else this.#dispatch(call);
-    if (this.#running >= MOST_CALLS || this.#isOverLimit) this.#updateFlow();
+    if (this.#running >= MAX_CALLS || this.#isOverLimit) this.#updateFlow();
   }
 
   #dispatch(call: IncomingCall): void {
@@ -243,10 +243,10 @@ export class HostSession extends AnsweringSession {
 
   #updateFlow(): void {
     if (this.isOver) return;
-    if (this.#running > MOST_CALLS_DURING_CALLBACKS && this.awaitedCount > 0) {
+    if (this.#running > MAX_CALLS_DURING_CALLBACKS && this.awaitedCount > 0) {
       return this.abort(new ServiceModelError('SERVER_TOO_BUSY', 'The client sends calls faster than they end.'));
     }
-    const isFull = this.#running >= MOST_CALLS || (this.#isOverLimit && this.#running > 0);
+    const isFull = this.#running >= MAX_CALLS || (this.#isOverLimit && this.#running > 0);
     const shouldPause = this.#isBacklogged || (isFull && this.awaitedCount === 0);
     if (shouldPause === this.#isPaused) return;
     this.#isPaused = shouldPause;

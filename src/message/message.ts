@@ -83,6 +83,8 @@ export interface IncomingMessage {
   readonly violation?: MessageFault | undefined;
   /** Its bytes after decompression, and the memory that reading it has so far made beyond them. */
   readonly weight?: number;
+  /** Of a reply: the secrets that the transport sent with its request, to be hidden if the reply quotes them. */
+  secrets?: readonly string[] | undefined;
   /** The body's first element, for operations that their action alone does not tell apart. */
   bodyElement(): QualifiedName | undefined;
   /** One value for each of the description's parts. */

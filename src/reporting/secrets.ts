@@ -2,8 +2,11 @@
 
 /** So many characters of a secret in a row are hidden without the rest, which may be cut off or mangled. */
 const TELLING_LENGTH = 12;
-const SHORTEST_KEY = 8;
-const MOST_ESCAPINGS = 4;
+const MIN_KEY_LENGTH = 8;
+const MAX_SECRET_LENGTH = 16 * 1024;
+/** Searching for parts and escapes is slow, so past this much text only whole secrets are hidden. */
+const MAX_SEARCHED_LENGTH = 128 * 1024;
+const MAX_ESCAPINGS = 4;
 const ESCAPE = /&(?:amp|lt|gt|quot|apos|#\d{1,7}|#x[\da-f]{1,6});|(?:%[\da-f]{2})+|\\u[\da-f]{4}|\\["'/\\]/gi;
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
@@ -29,7 +32,7 @@ export function secretsOf(
 /** The values in an address's query that are long enough to be keys. Hiding `1` or `json` would garble a message. */
 function keysIn(address: string): string[] {
   const values = URL.canParse(address) ? [...new URL(address).searchParams].map(([name, value]) => value || name) : [];
-  return values.filter((value) => value.length >= SHORTEST_KEY && !METADATA_QUERY.test(value));
+  return values.filter((value) => value.length >= MIN_KEY_LENGTH && !METADATA_QUERY.test(value));
 }
 
 /** Text with `***` for the query and the password of each address in it. Gateways take their keys in the query. */
@@ -51,20 +54,41 @@ function withoutQuery(word: string): string {
 
 /** A peer's text with `***` for the secrets, also where they are escaped for XML, HTML, JSON or a URL. */
 export function withoutSecrets(text: string, secrets: readonly string[]): string {
+  return secretHider(secrets)(text).replace(/\b(Basic|Bearer|NTLM|Negotiate) [\w.~+/=-]{16,}/g, '$1 ***');
+}
+
+/**
+ * The function that hides these secrets in any number of texts. With `keepsWords`, a short secret is not looked for
+ * inside longer words, so that a text which a program reads is not garbled by chance.
+ */
+export function secretHider(secrets: readonly string[], { keepsWords = false } = {}): (text: string) => string {
+  if (secrets.length === 0) return (text) => text;
   // A secret may itself look escaped, and is then unescaped along with the text.
-  const forms = [...new Set(secrets.flatMap(readingsOf))];
-  let shown = hide(text, forms);
-  for (let reading = shown, depth = 0; depth < MOST_ESCAPINGS; depth++) {
-    const plainer = unescapeOnce(reading);
-    reading = hide(plainer, forms);
-    if (reading !== plainer) shown = reading;
-  }
-  return shown.replace(/\b(Basic|Bearer|NTLM|Negotiate) [\w.~+/=-]{16,}/g, '$1 ***');
+  const forms = new Set(secrets.flatMap((secret) => readingsOf(secret.slice(0, MAX_SECRET_LENGTH))));
+  const parts = new Set([...forms].flatMap(tellingPartsOf));
+  const lengths = new Set([...parts].map(({ length }) => length));
+  let budget = MAX_SEARCHED_LENGTH;
+  return (text) => {
+    if ((budget -= text.length) < 0) return [...forms].reduce((rest, form) => rest.replaceAll(form, '***'), text);
+    let shown = hide(text, parts, lengths, keepsWords);
+    for (let reading = shown, depth = 0; depth < MAX_ESCAPINGS; depth++) {
+      const plainer = unescapeOnce(reading);
+      if (plainer === reading) break;
+      reading = hide(plainer, parts, lengths, keepsWords);
+      if (reading !== plainer) shown = reading;
+    }
+    return shown;
+  };
+}
+
+function tellingPartsOf(secret: string): string[] {
+  const length = Math.min(secret.length, TELLING_LENGTH);
+  return Array.from({ length: secret.length - length + 1 }, (_, at) => secret.slice(at, at + length));
 }
 
 function readingsOf(text: string): string[] {
   const readings = [text];
-  while (readings.length <= MOST_ESCAPINGS) readings.push(unescapeOnce(readings.at(-1)!));
+  while (readings.length <= MAX_ESCAPINGS) readings.push(unescapeOnce(readings.at(-1)!));
   return readings;
 }
 
@@ -81,14 +105,17 @@ function unescapeOnce(text: string): string {
   });
 }
 
-function hide(text: string, secrets: readonly string[]): string {
+function hide(text: string, parts: ReadonlySet<string>, lengths: ReadonlySet<number>, keepsWords: boolean): string {
   const isHidden = new Uint8Array(text.length);
-  for (const secret of secrets) {
-    const length = Math.min(secret.length, TELLING_LENGTH);
-    const parts = new Set(Array.from({ length: secret.length - length + 1 }, (_, at) => secret.slice(at, at + length)));
+  for (const length of lengths) {
+    const needsBounds = keepsWords && length < MIN_KEY_LENGTH;
     for (let at = 0; at + length <= text.length; at++) {
-      if (parts.has(text.slice(at, at + length))) isHidden.fill(1, at, at + length);
+      if (!parts.has(text.slice(at, at + length))) continue;
+      if (!needsBounds || !/[\p{L}\d]/u.test(text.charAt(at - 1) + text.charAt(at + length))) {
+        isHidden.fill(1, at, at + length);
+      }
     }
   }
+  if (!isHidden.includes(1)) return text;
   return text.replace(/./gs, (character, at: number) => (!isHidden[at] ? character : isHidden[at - 1] ? '' : '***'));
 }

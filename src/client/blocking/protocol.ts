@@ -35,7 +35,7 @@ export interface ClonedError {
   readonly cause: ClonedError | undefined;
 }
 
-const MOST_CAUSES = 4;
+const MAX_CAUSES = 4;
 
 /** Makes an error fit to cross threads. */
 export function cloneError(error: unknown, depth = 0): ClonedError {
@@ -43,7 +43,7 @@ export function cloneError(error: unknown, depth = 0): ClonedError {
   return {
     code: typeof code === 'string' && (depth > 0 || error instanceof ServiceModelError) ? code : undefined,
     message: messageOf(error),
-    cause: cause === undefined || depth === MOST_CAUSES ? undefined : cloneError(cause, depth + 1),
+    cause: cause === undefined || depth === MAX_CAUSES ? undefined : cloneError(cause, depth + 1),
   };
 }
 

@@ -18,8 +18,6 @@ export function takeStream(message: OutgoingMessage): { source: ByteStream; mark
   const index = body.description.streamIndex;
   const source = body.values[index];
   if (!isByteStream(source)) return undefined;
-  // A Node stream that fails before it is read would end the process. Reading it still meets the error.
-  (source as { on?(event: 'error', listener: () => void): void }).on?.('error', () => {});
   return { source, marked: { ...message, body: { ...body, values: body.values.with(index, STREAM_MARK) } } };
 }
 

@@ -1,0 +1,78 @@
+// The stream that a user hands us as an argument or a result. It may fail, stall, or never be read at all.
+import type { MessageDescription } from '../contract/description.js';
+import { ByteBuffer, ByteInput, isByteStream, tooLargeToHold } from '../encoding/byte-stream.js';
+import type { ByteStream } from '../encoding/packet.js';
+import type { BindingLimits } from '../channel/settings.js';
+import type { OutgoingMessage } from '../message/message.js';
+import { callHook } from '../reporting/hooks.js';
+
+/**
+ * The stream among a request's arguments or in `[result]`, if there is one. From now on its failure cannot end the
+ * process, as that of a Node stream does while nobody reads it. Reading it still meets the error.
+ */
+export function adoptSource(description: MessageDescription, args: readonly unknown[]): ByteStream | undefined {
+  if (description.streamIndex === undefined) return undefined;
+  try {
+    const source = description.toValues(args)[description.streamIndex];
+    if (!isByteStream(source)) return undefined;
+    const emitter = source as { on?(event: 'error', listener: () => void): void; off?: typeof emitter.on };
+    emitter.off?.('error', ignore);
+    emitter.on?.('error', ignore);
+    return source;
+  } catch {
+    // Wrong arguments are refused when the message is made.
+    return undefined;
+  }
+}
+
+/** Lets go of the stream of a call that has failed, so that no file stays open for it. */
+export function closeSource(source: ByteStream): void {
+  try {
+    new ByteInput(source).close();
+  } catch {
+    // A web stream that already has its reader, who closes it.
+  }
+}
+
+/** A message whose stream is being read into memory. */
+export interface Buffering {
+  readonly whole: Promise<OutgoingMessage>;
+  /** Closes the stream, and rejects `whole`. */
+  cancel(reason: unknown): void;
+}
+
+/** For a direction that is buffered: reads the message's stream, if it has one, into memory. */
+export function bufferStream(message: OutgoingMessage, limits: BindingLimits): Buffering | undefined {
+  const { body } = message;
+  if (body.kind !== 'values' || body.description.streamIndex === undefined) return undefined;
+  const index = body.description.streamIndex;
+  const source = body.values[index];
+  if (!isByteStream(source)) return undefined;
+
+  const input = new ByteInput(source);
+  let cancel: (reason: unknown) => void = ignore;
+  const deadline = { timeoutMs: limits.sendTimeoutMs, option: 'sendTimeoutMs' };
+  const gathering = callHook(
+    'The next piece of the stream',
+    async (clock) => {
+      cancel = (reason) => clock.giveUp(reason);
+      const gathered = new ByteBuffer();
+      for (let piece; (piece = await input.next());) {
+        if (gathered.length + piece.length > limits.maxMessageBytes) throw tooLargeToHold(limits.maxMessageBytes);
+        if (piece.length > 0) clock.exclude(() => gathered.append(piece));
+      }
+      return gathered.bytes;
+    },
+    deadline,
+  );
+  const whole = Promise.resolve(gathering).then(
+    (bytes) => ({ ...message, body: { ...body, values: body.values.with(index, bytes) } }),
+    (error) => {
+      input.close();
+      throw error;
+    },
+  );
+  return { whole, cancel };
+}
+
+function ignore(): void {}
