@@ -1,14 +1,15 @@
 import { refuseUnknownOptions } from '../../src/errors.js';
-import { ServiceModelError, withOptions, type Interceptor } from '../../src/index.js';
+import { ServiceModelError, withOptions, type Call, type Interceptor } from '../../src/index.js';
 import { contextCookie, contextHeader, idFromCookie, idFromHeaders } from './context-id.js';
+import { Turns, awaitTurn } from './turns.js';
 
 /** Which instance a client talks to. Store `instanceId` to go on with it later, or elsewhere. */
 export interface InstanceContext {
   instanceId?: string | undefined;
 }
 
-/** The call that is to give a context its id. Others wait for it, or each would make an instance of its own. */
-const firstCalls = new WeakMap<InstanceContext, Promise<void>>();
+/** Calls wait here for the one that is to give their context its id, or each would make an instance of its own. */
+const turns = new Turns<InstanceContext>();
 
 /**
  * A view of a channel whose calls go to the instance in `context`. If that has no id yet, the first reply sets it.
@@ -23,24 +24,33 @@ export function withContext<Channel extends object>(
   if (![undefined, 'soapHeader', 'httpCookie'].includes(options.exchange)) {
     throw new ServiceModelError('INVALID_CONFIGURATION', 'exchange is "soapHeader" or "httpCookie".');
   }
-  const exchange: Interceptor = (call, next) => {
+
+  function send(call: Call, next: () => Promise<unknown>): Promise<unknown> {
     const id = context.instanceId;
-    let endFirstCall: (() => void) | undefined;
-    if (id === undefined && !call.isBlocking) {
-      const first = firstCalls.get(context);
-      if (first) return first.then(() => exchange(call, next));
-      firstCalls.set(context, new Promise((resolve) => (endFirstCall = resolve)));
-    }
     if (id !== undefined && options.exchange === 'httpCookie') {
       call.httpHeaders.cookie = [call.httpHeaders.cookie ?? [], contextCookie(id)].flat().join('; ');
     } else if (id !== undefined) {
       call.headers.set(contextHeader(id));
     }
     return next().finally(() => {
-      if (endFirstCall) firstCalls.delete(context);
-      endFirstCall?.();
       context.instanceId ??= idFromHeaders(call.replyHeaders) ?? idFromCookie(call.replyHttpHeaders['set-cookie']);
     });
+  }
+
+  const exchange: Interceptor = (call, next) => {
+    if (call.isBlocking || (context.instanceId !== undefined && !turns.has(context))) return send(call, next);
+    const turn = turns.take(context);
+    const proceed = (hasTurn: boolean): Promise<unknown> => {
+      // An aborted call goes on, to fail as any aborted call does.
+      if (!hasTurn && !call.signal?.aborted) {
+        const message = `${call.operation.name} was not sent: the call that makes its instance took more than ${call.timeoutMs} ms.`;
+        throw new ServiceModelError('TIMEOUT', message);
+      }
+      if (context.instanceId !== undefined) turn.end();
+      return send(call, next);
+    };
+    const sent = turn.ready ? awaitTurn(turn, call.timeoutMs ?? Infinity, call.signal).then(proceed) : proceed(true);
+    return sent.finally(turn.end);
   };
   return withOptions(channel, { interceptors: [exchange] });
 }

@@ -1,5 +1,5 @@
 // How an instance's id travels in WCF's context bindings (MC-NETCEX): as a SOAP header, or as the same XML in a cookie.
-import type { HttpHeaders, MessageHeader, MessageHeaders } from '../../src/index.js';
+import { FaultError, type HttpHeaders, type MessageHeader, type MessageHeaders } from '../../src/index.js';
 import { escapeText, parseXmlDocument } from '../../src/xml/index.js';
 
 /** The namespace of the Context header, and of the faults about it. */
@@ -15,6 +15,11 @@ function contextXml(id: string): string {
 function idIn(xml: string | Uint8Array): string | undefined {
   const properties = parseXmlDocument(xml).elements('Property', CONTEXT_NAMESPACE);
   return properties.find((property) => property.attribute('name') === 'instanceId')?.text.trim();
+}
+
+/** A fault about an instance, with `name` as its subcode. */
+export function contextFault(code: 'Sender' | 'Receiver', name: string, reason: string): FaultError {
+  return new FaultError(reason, { codes: [code, { name, namespace: CONTEXT_NAMESPACE }] });
 }
 
 /** The header that names an instance. */

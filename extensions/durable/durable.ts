@@ -1,17 +1,20 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { messageOf, refuseUnknownOptions } from '../../src/errors.js';
 import {
-  FaultError,
   InstanceProvider,
   ServiceModelError,
   type DataType,
   type InstanceRequest,
   type OperationContext,
 } from '../../src/index.js';
-import { CONTEXT_NAMESPACE, contextCookie, contextHeader, idFromCookie, idFromHeaders } from './context-id.js';
+import { andThen } from '../../src/maybe-promise.js';
+import { callHook } from '../../src/reporting/hooks.js';
+import { contextCookie, contextFault, contextHeader, idFromCookie, idFromHeaders } from './context-id.js';
+import { guardStore } from './guarded-store.js';
 import { Lease, type LeaseSettings } from './lease.js';
 import { encodeRecord, stateFormat } from './record.js';
 import { memoryStore, type InstanceStore } from './store.js';
+import { MAX_TIMER_MS } from './timers.js';
 import { Turns, awaitTurn, type Turn } from './turns.js';
 
 /** The options of `durable`. */
@@ -30,6 +33,8 @@ export interface DurableOptions<State> {
   readonly lockMs?: number;
   /** How long a call waits for an instance that another call has. Default 30,000. */
   readonly waitMs?: number;
+  /** How long the store may take for one `get` or `swap`. Default 10,000. */
+  readonly storeTimeoutMs?: number;
   /** Hears why the store failed, which callers are not told. The default writes to the console. */
   readonly onStoreError?: (error: unknown) => void;
 }
@@ -43,7 +48,17 @@ export interface DurableInstance<State> {
   complete(): void;
 }
 
-const OPTIONS = ['state', 'create', 'createdBy', 'store', 'expiresAfterMs', 'lockMs', 'waitMs', 'onStoreError'];
+const OPTIONS = [
+  'state',
+  'create',
+  'createdBy',
+  'store',
+  'expiresAfterMs',
+  'lockMs',
+  'waitMs',
+  'storeTimeoutMs',
+  'onStoreError',
+];
 
 /** Stands in place of a service object whose state outlives the call, the connection and the process. */
 export function durable<State, Service extends object>(
@@ -51,26 +66,29 @@ export function durable<State, Service extends object>(
   handlers: (instance: DurableInstance<NoInfer<State>>) => Service,
 ): InstanceProvider<Service> {
   refuseUnknownOptions('durable', options, OPTIONS);
-  const { state: type, create, createdBy, expiresAfterMs = 3_600_000, lockMs = 5000, waitMs = 30_000 } = options;
+  const { state: type, create, createdBy, onStoreError } = options;
+  const { expiresAfterMs = 3_600_000, lockMs = 5000, waitMs = 30_000, storeTimeoutMs = 10_000 } = options;
   if (typeof type?.kind !== 'string' || typeof create !== 'function' || typeof handlers !== 'function') {
     throw new ServiceModelError(
       'INVALID_CONFIGURATION',
       'durable takes { state, create } and a function that gives the handlers.',
     );
   }
-  if (![expiresAfterMs, lockMs, waitMs].every((ms) => ms > 0 && Number.isFinite(ms))) {
+  if (![expiresAfterMs, lockMs, waitMs, storeTimeoutMs].every((ms) => ms > 0 && Number.isFinite(ms))) {
     throw new ServiceModelError(
       'INVALID_CONFIGURATION',
-      'expiresAfterMs, lockMs and waitMs must be finite and above 0.',
+      'expiresAfterMs, lockMs, waitMs and storeTimeoutMs must be finite and above 0.',
     );
   }
   if (createdBy !== undefined && !Array.isArray(createdBy)) {
     throw new ServiceModelError('INVALID_CONFIGURATION', "createdBy is a list of operations' keys.");
   }
   const format = stateFormat(type);
-  const store = withFaults(options.store ?? memoryStore(), options.onStoreError);
+  const store = guardStore(options.store ?? memoryStore(), Math.min(storeTimeoutMs, MAX_TIMER_MS), onStoreError);
   const settings: LeaseSettings = { store, expiresAfterMs, lockMs };
-  const turns = new Turns();
+  const hookDeadline = { timeoutMs: Math.min(waitMs, MAX_TIMER_MS), option: 'waitMs' };
+  // The store's lock is polled, so by that alone a later call could pass an earlier one.
+  const turns = new Turns<string>();
   // Hashed, since whoever knows an id can use its instance.
   const keyOf = (id: string): string =>
     `${type.name}:${createHash('sha256').update(`${type.namespace} ${id.toLowerCase()}`).digest('hex')}`;
@@ -79,7 +97,10 @@ export function durable<State, Service extends object>(
   async function handle({ run }: InstanceRequest<Service>, id: string, state: State) {
     let isComplete = false;
     const instance = { id, state, complete: () => void (isComplete = true) };
-    const result = await run(handlers(instance));
+    const result = await andThen(
+      callHook("durable's function for the handlers", () => handlers(instance), hookDeadline),
+      run,
+    );
     return { result, saved: isComplete ? undefined : format.write(instance.state) };
   }
 
@@ -87,10 +108,15 @@ export function durable<State, Service extends object>(
     const { key, name, reply } = request.context.operation;
     // A one-way call could not tell its caller the id.
     if (reply === undefined || createdBy?.includes(key) === false) {
-      throw fault('Sender', 'MissingContext', `${name} needs the context of an instance, and the request has none.`);
+      throw contextFault(
+        'Sender',
+        'MissingContext',
+        `${name} needs the context of an instance, and the request has none.`,
+      );
     }
     const id = randomUUID();
-    const { result, saved } = await handle(request, id, create(request.context));
+    const created = callHook('create', () => create(request.context), hookDeadline);
+    const { result, saved } = await andThen(created, (state) => handle(request, id, state));
     if (saved === undefined) return result;
     await store.swap(keyOf(id), undefined, encodeRecord({ state: saved }), expiresAfterMs);
     request.context.replyHeaders.set(contextHeader(id));
@@ -105,11 +131,17 @@ export function durable<State, Service extends object>(
     const lease = (await awaitTurn(turn, waitMs, signal))
       ? await Lease.acquire(settings, key, deadline, signal)
       : 'busy';
-    if (lease === 'busy')
-      throw fault('Receiver', 'InstanceLocked', `Another call has had the instance for ${waitMs} ms.`);
+    if (lease === 'busy') {
+      signal?.throwIfAborted();
+      throw contextFault('Receiver', 'InstanceLocked', `Another call has had the instance for ${waitMs} ms.`);
+    }
     if (lease === 'missing') {
       setCookie(request.context, undefined);
-      throw fault('Sender', 'InstanceNotFound', 'The instance does not exist. It may have completed or expired.');
+      throw contextFault(
+        'Sender',
+        'InstanceNotFound',
+        'The instance does not exist. It may have completed or expired.',
+      );
     }
     const { result, saved } = await (async () => handle(request, id, format.read(lease.state)))().catch(
       async (error) => {
@@ -118,7 +150,7 @@ export function durable<State, Service extends object>(
       },
     );
     if (!(await lease.release(saved))) {
-      throw fault(
+      throw contextFault(
         'Receiver',
         'InstanceLocked',
         'Another host took the instance over during the call, so its changes were not stored.',
@@ -142,7 +174,7 @@ function idOf({ headers, peer, session }: OperationContext): string | undefined 
     // A WebSocket's cookie belongs to the connection, not to this call.
     return idFromHeaders(headers) ?? (session ? undefined : idFromCookie(peer.httpHeaders?.cookie));
   } catch (error) {
-    throw fault('Sender', 'InvalidContext', `The context cannot be read. ${messageOf(error)}`);
+    throw contextFault('Sender', 'InvalidContext', `The context cannot be read. ${messageOf(error)}`);
   }
 }
 
@@ -152,28 +184,4 @@ function setCookie({ replyHttpHeaders, address }: OperationContext, id: string |
   const rest = `${id === undefined ? ';Max-Age=0' : ''}${protocol === 'https:' ? ';Secure' : ''};HttpOnly`;
   const cookie = `${contextCookie(id)};Path=${pathname.split(';')[0]}${rest}`;
   replyHttpHeaders['set-cookie'] = [replyHttpHeaders['set-cookie'] ?? [], cookie].flat();
-}
-
-function withFaults(store: InstanceStore, report: (error: unknown) => void = logStoreError): InstanceStore {
-  const guard = async <T>(action: () => Promise<T>): Promise<T> => {
-    try {
-      return await action();
-    } catch (error) {
-      report(error);
-      throw fault(
-        'Receiver',
-        'StoreUnavailable',
-        'The store of durable instances cannot be reached, so the call is not confirmed. Its change may or may not have been stored.',
-      );
-    }
-  };
-  return { get: (key) => guard(() => store.get(key)), swap: (...args) => guard(() => store.swap(...args)) };
-}
-
-function logStoreError(error: unknown): void {
-  console.error(`channel-factory: the store of durable instances failed: ${messageOf(error)}`);
-}
-
-function fault(code: 'Sender' | 'Receiver', name: string, reason: string): FaultError {
-  return new FaultError(reason, { codes: [code, { name, namespace: CONTEXT_NAMESPACE }] });
 }

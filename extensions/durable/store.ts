@@ -9,10 +9,13 @@ export interface InstanceStore {
   swap(key: string, expected: string | undefined, next: string | undefined, ttlMs: number): Promise<boolean>;
 }
 
+const SWEEP_INTERVAL_MS = 60_000;
+
 /** A store in this process. It outlives calls and connections, but not the process. */
 export function memoryStore(): InstanceStore {
   const entries = new Map<string, { readonly value: string; readonly expiresAt: number }>();
   let sweepAtSize = 64;
+  let sweepAtTime = 0;
 
   function read(key: string): string | undefined {
     const entry = entries.get(key);
@@ -21,11 +24,12 @@ export function memoryStore(): InstanceStore {
     return undefined;
   }
 
-  /** Each time the store has doubled, so that abandoned instances cost constant time and no timer. */
+  /** At a write, when the store has doubled or a minute has passed, so that abandoned instances need no timer. */
   function sweep(): void {
-    if (entries.size < sweepAtSize) return;
+    if (entries.size < sweepAtSize && performance.now() < sweepAtTime) return;
     for (const key of entries.keys()) read(key);
     sweepAtSize = 2 * entries.size + 64;
+    sweepAtTime = performance.now() + SWEEP_INTERVAL_MS;
   }
 
   return {

@@ -1,37 +1,50 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { MAX_TIMER_MS } from './timers.js';
 
-/** One call's place in the line for an instance. */
+/** One call's place in a line. */
 export interface Turn {
   /** Settles when the calls before it have ended. Absent if there are none. */
-  readonly ready: Promise<unknown> | undefined;
+  readonly ready: Promise<void> | undefined;
+  /** Leaves the line, whether or not the turn has come. */
   end(): void;
 }
 
-/** Lines up one host's calls to each instance. The store's lock is polled, so by that alone a later call could win. */
-export class Turns {
-  readonly #last = new Map<string, Promise<unknown>>();
+/** Lines up calls by a key. Nothing is kept of a call that has left, even while the one in front is stuck. */
+export class Turns<Key> {
+  /** For each call in a line, the function that starts it. */
+  readonly #lines = new Map<Key, Set<() => void>>();
 
-  take(key: string): Turn {
-    const ready = this.#last.get(key);
-    let end!: () => void;
-    const ended = new Promise<void>((resolve) => (end = resolve));
-    // A call that gives up its wait must not let the next one pass those before it.
-    const last: Promise<unknown> = Promise.all([ready, ended]).then(
-      () => this.#last.get(key) === last && this.#last.delete(key),
-    );
-    this.#last.set(key, last);
-    return { ready, end };
+  /** Whether any call is in the line for `key`. */
+  has(key: Key): boolean {
+    return this.#lines.has(key);
+  }
+
+  take(key: Key): Turn {
+    const line = this.#lines.get(key) ?? new Set();
+    let start!: () => void;
+    const started = new Promise<void>((resolve) => (start = resolve));
+    this.#lines.set(key, line.add(start));
+    const end = (): void => {
+      if (!line.delete(start)) return;
+      const [startFirst] = line;
+      if (startFirst) startFirst();
+      else this.#lines.delete(key);
+    };
+    return { ready: line.size > 1 ? started : undefined, end };
   }
 }
 
-/** Whether the turn came within `waitMs`. It rejects when `signal` aborts. */
-export async function awaitTurn({ ready }: Turn, waitMs: number, signal: AbortSignal | undefined): Promise<boolean> {
-  if (ready === undefined) return true;
-  const waiting = new AbortController();
-  const ending = signal ? AbortSignal.any([signal, waiting.signal]) : waiting.signal;
-  try {
-    return await Promise.race([ready.then(() => true), sleep(waitMs, false, { signal: ending })]);
-  } finally {
-    waiting.abort();
-  }
+/** Waits until the turn comes, `waitMs` have passed or `signal` aborts. Gives whether the turn came. */
+export function awaitTurn({ ready }: Turn, waitMs: number, signal: AbortSignal | undefined): Promise<boolean> {
+  if (ready === undefined || signal?.aborted) return Promise.resolve(ready === undefined);
+  return new Promise((resolve) => {
+    const finish = (hasCome: boolean): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', giveUp);
+      resolve(hasCome);
+    };
+    const giveUp = (): void => finish(false);
+    const timer = setTimeout(giveUp, Math.min(waitMs, MAX_TIMER_MS));
+    signal?.addEventListener('abort', giveUp);
+    void ready.then(() => finish(true));
+  });
 }

@@ -3,30 +3,11 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
-import { FaultError, clientChannel, dataContract, serviceContract, t, withOptions } from 'channel-factory';
+import { clientChannel, dataContract, serviceContract, t, withOptions } from 'channel-factory';
 import { durable, memoryStore, redisStore, withContext } from 'channel-factory/durable';
 import { root } from '../../scripts/entry-points.js';
 import { gate, serve, takes } from '../support/hosting.js';
-import { failureOf } from '../support/styles.js';
-
-const Tally = dataContract({ name: 'Tally', namespace: 'urn:test', members: { total: t.int } });
-const Counter = serviceContract({
-  name: 'ICounter',
-  operations: { start: takes({}), add: takes({ value: t.int }, t.int), finish: takes({}, t.int) },
-});
-const counter = (options, pause = () => sleep(0)) =>
-  durable({ state: Tally, create: () => ({ total: 0 }), createdBy: ['start'], ...options }, (instance) => ({
-    start() {},
-    async add(value) {
-      const { total } = instance.state;
-      await pause();
-      instance.state = { total: total + value };
-      if (value < 0) throw new FaultError('Negative');
-      return total + value;
-    },
-    finish: () => (instance.complete(), instance.state.total),
-  }));
-const faultOf = async (call) => (await failureOf(call)).codes.at(-1).name;
+import { Counter, counter, faultOf } from './counter.js';
 
 test.each([
   ['tcp', 'soapHeader'],

@@ -1,0 +1,36 @@
+// What the two ways to reach Redis share. Every command is a script, since each kind of client sends a script to the
+// primary that has its key, and never answers it from a replica or a cache.
+import { messageOf } from '../../src/errors.js';
+import { ServiceModelError } from '../../src/index.js';
+import { withoutSecrets } from '../../src/reporting/secrets.js';
+
+/** A way to Redis. */
+export interface ScriptRunner {
+  /** Gives a Lua script's result, or fails with a `ServiceModelError` within the store's `timeoutMs`. */
+  run(script: string, key: string, args: string[]): Promise<unknown>;
+  close(): void;
+}
+
+/** Rejects if `answer` is late. Unlike a hook's timer, this one keeps the process alive, which the socket does not. */
+export function withinTime(answer: PromiseLike<unknown>, timeoutMs: number, onLate?: () => void): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => {
+      onLate?.();
+      reject(new Error(`no answer within ${timeoutMs} ms`));
+    }, timeoutMs);
+    void Promise.resolve(answer)
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
+  });
+}
+
+/** The error for a command that failed. Redis quotes the arguments of a command that it does not know, such as AUTH. */
+export function redisFailure(who: string, cause: unknown, secrets: readonly string[] = []): ServiceModelError {
+  // When each address of a name refuses the connection, Node's error has a code and no message.
+  const { code, command } = Object(cause) as { code?: unknown; command?: unknown };
+  const said = messageOf(cause) || String(code);
+  const shown = withoutSecrets(said, secrets).replace(/, with args beginning with:.*/s, '');
+  // ioredis puts the whole command, and so a password or the instance's state, on its errors.
+  const isHarmless = shown === said && command === undefined;
+  return new ServiceModelError('CONNECTION_LOST', `${who} failed: ${shown}`, isHarmless ? { cause } : {});
+}
