@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, refuseUnknownOptions } from '../../src/errors.js';
 import { ServiceModelError, type ServiceHost } from '../../src/index.js';
+import { printError } from '../../src/reporting/console.js';
 
 /** The options of `joinFarm`. */
 export interface FarmOptions {
@@ -48,21 +49,28 @@ export async function joinFarm(hosts: Host | readonly Host[], options: FarmOptio
 
   let check: HealthCheck | undefined;
   async function leave(): Promise<void> {
-    await Promise.all(all.map((host) => host.close()));
+    const closings = await Promise.allSettled(all.map(async (host) => host.close()));
     check?.server.close().closeAllConnections();
     for (const signal of signals) process.off(signal, onSignal);
+    for (const closing of closings) if (closing.status === 'rejected') throw closing.reason;
   }
   try {
     for (const host of all) await host.open();
     if (health) check = await serveHealth(health, () => !isDraining && all.every(({ state }) => state === 'opened'));
   } catch (error) {
-    await leave();
+    await leave().catch(printClosingError);
     throw error;
   }
 
   const drained = begun.then(() => sleep(drainDelayMs)).then(leave);
+  // After a signal nobody may be waiting for it.
+  drained.catch(printClosingError);
   const drain = (): Promise<void> => (onSignal(), drained);
   return { healthAddress: check?.address, drain, drained, [Symbol.asyncDispose]: drain };
+}
+
+function printClosingError(error: unknown): void {
+  printError('a host of the farm could not close:', error);
 }
 
 interface HealthCheck {

@@ -1,18 +1,23 @@
 import cluster, { type Worker } from 'node:cluster';
 import { availableParallelism } from 'node:os';
 import { ServiceModelError } from '../../src/index.js';
+import { printLine } from '../../src/reporting/console.js';
+import { callHook } from '../../src/reporting/hooks.js';
 import type { FarmMember } from './member.js';
 
 const READY = 'channel-factory: worker ready';
+const DRAINED = 'channel-factory: worker drained';
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 
 /** A worker that crashes again and again must not use up a core by being restarted. */
 const RESTART_DELAY_MS = 500;
+/** How long a worker that no longer serves may clean up. An open pool or timer would keep it alive for ever. */
+const EXIT_GRACE_MS = 5000;
 
 /**
  * Runs this program in `count` processes that share their ports, one for each core unless given. Each calls `start`.
- * The primary process replaces a worker that dies and passes SIGTERM and SIGINT on. There the promise settles when all
- * the workers serve, and rejects if one could not start.
+ * The primary process replaces a worker that dies or drains, and passes SIGTERM and SIGINT on. There the promise
+ * settles when all the workers serve, and rejects if one could not start.
  */
 export async function runWorkers(start: () => Promise<FarmMember>, count = availableParallelism()): Promise<void> {
   if (!Number.isInteger(count) || count < 1) {
@@ -20,14 +25,29 @@ export async function runWorkers(start: () => Promise<FarmMember>, count = avail
   }
   if (cluster.isPrimary) return supervise(count);
   try {
-    const member = await start();
-    void member.drained.then(() => cluster.worker!.disconnect());
+    // No deadline: nobody calls a worker that is still starting, and only the program knows how long that may take.
+    const member = await callHook('start', start);
+    if (member?.drained === undefined) {
+      throw new ServiceModelError('INVALID_CONFIGURATION', "runWorkers' function must return the result of joinFarm.");
+    }
+    member.drained.then(retire, retire);
     process.send!(READY);
   } catch (error) {
     // The channel to the primary would keep the process alive if the caller only sets an exit code.
     process.channel?.unref();
+    exitSoon(1);
     throw error;
   }
+}
+
+function retire(): void {
+  exitSoon(0);
+  // With a callback, since the primary may have gone and an error would otherwise end the process.
+  process.send!(DRAINED, () => process.connected && cluster.worker!.disconnect());
+}
+
+function exitSoon(defaultCode: number): void {
+  setTimeout(() => process.exit(process.exitCode ?? defaultCode), EXIT_GRACE_MS).unref();
 }
 
 async function supervise(count: number): Promise<void> {
@@ -44,7 +64,17 @@ async function supervise(count: number): Promise<void> {
     const worker = cluster.fork();
     workers.add(worker);
     return new Promise((resolve, reject) => {
+      let hasLeft = false;
+      function leave(how: string): void {
+        if (hasLeft) return;
+        hasLeft = true;
+        if (isStopping) return resolve();
+        if (!isReplaceable) return reject(new ServiceModelError('LISTEN_FAILED', `A worker could not start (${how}).`));
+        printLine(`worker ${worker.process.pid} ended (${how}), and is replaced.`);
+        setTimeout(() => isStopping || fork(true), RESTART_DELAY_MS);
+      }
       worker.on('message', (message) => {
+        if (message === DRAINED) leave('drained');
         if (message !== READY) return;
         isReplaceable = true;
         resolve();
@@ -53,12 +83,7 @@ async function supervise(count: number): Promise<void> {
       worker.on('error', () => {});
       worker.on('exit', (code, signal) => {
         workers.delete(worker);
-        if (isStopping) return resolve();
-        const ending = signal ?? `exit code ${code}`;
-        if (!isReplaceable)
-          return reject(new ServiceModelError('LISTEN_FAILED', `A worker could not start (${ending}).`));
-        console.error(`channel-factory: worker ${worker.process.pid} ended (${ending}), and is replaced.`);
-        setTimeout(() => isStopping || fork(true), RESTART_DELAY_MS);
+        leave(signal ?? `exit code ${code}`);
       });
     });
   }

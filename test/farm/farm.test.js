@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ChannelFactory, ServiceHost, serviceContract, t } from 'channel-factory';
 import { balancedFactory, joinFarm } from 'channel-factory/farm';
 import { serve, takes, transports } from '../support/hosting.js';
@@ -90,9 +90,27 @@ test('a signal that comes while the hosts open drains them', async () => {
   await expect(joinFarm(host, { drainDelayMs: '5s' })).rejects.toThrow(/drainDelayMs/);
 });
 
+test('a host that fails to close leaves no other host, health check or signal listener behind', async () => {
+  const printed = vi.spyOn(console, 'error').mockImplementation(() => {});
+  onTestFinished(() => printed.mockRestore());
+  const broken = { state: 'opened', open() {}, close: () => Promise.reject(new Error('stuck')) };
+  const { host } = await serve(Who, { who: () => 0 });
+  const listeners = process.listenerCount('SIGUSR2');
+  const member = await joinFarm([broken, host], {
+    health: 'http://127.0.0.1:0/',
+    drainDelayMs: 0,
+    signals: ['SIGUSR2'],
+  });
+  process.emit('SIGUSR2');
+  await vi.waitUntil(() => printed.mock.calls.length > 0);
+  expect([host.state, process.listenerCount('SIGUSR2')]).toEqual(['closed', listeners]);
+  await expect(fetch(member.healthAddress)).rejects.toThrow();
+  await expect(member.drained).rejects.toThrow('stuck');
+});
+
 describe('runWorkers', () => {
-  function start(address) {
-    const primary = spawn(process.execPath, [join(import.meta.dirname, 'worker-program.js'), address]);
+  function start(...args) {
+    const primary = spawn(process.execPath, [join(import.meta.dirname, 'worker-program.js'), ...args]);
     onTestFinished(() => void primary.kill('SIGKILL'));
     const lines = createInterface(primary.stdout)[Symbol.asyncIterator]();
     return { primary, nextLine: async () => (await lines.next()).value };
@@ -110,6 +128,16 @@ describe('runWorkers', () => {
     expect(await workers()).toEqual(
       expect.arrayContaining([survivor, expect.toSatisfy((pid) => ![doomed, survivor].includes(pid))]),
     );
+    primary.kill('SIGTERM');
+    expect(await once(primary, 'exit')).toEqual([0, null]);
+  });
+
+  test('replaces a worker that drains, and ends it, though it has an open handle', async () => {
+    const { primary, nextLine } = start('net.tcp://localhost:0/who', 'with a handle');
+    const [address] = await inTurn(2, nextLine);
+    const drained = await ChannelFactory.createChannel(Who, transports.tcp.binding(), address).who();
+    process.kill(drained, 'SIGTERM');
+    expect(await nextLine()).toBe(address);
     primary.kill('SIGTERM');
     expect(await once(primary, 'exit')).toEqual([0, null]);
   });
