@@ -1,11 +1,14 @@
-import { messageOf, refuseUnknownOptions } from '../../src/errors.js';
+import { refuseUnknownOptions } from '../../src/errors.js';
 import {
   ServiceModelError,
   type Interceptor,
   type ObservedMessage,
   type OperationDescription,
 } from '../../src/index.js';
-import { createRedactor, hideQuery } from './redaction.js';
+import { notify } from '../../src/reporting/hooks.js';
+import { printable, printableLines } from '../../src/reporting/printable.js';
+import { secretsOf } from '../../src/reporting/secrets.js';
+import { createRedactor, shownAddress, type Redactor } from './redaction.js';
 
 /** One line of the log: a message, or the end of a call. */
 export interface LogEntry {
@@ -32,9 +35,15 @@ export interface LogOptions {
   readonly hide?: readonly string[];
 }
 
+/** Hiding the secrets of a longer message would hold up other calls. */
+const MAX_LOGGED_CHARACTERS = 512 * 1024;
+
 function printEntry({ side, operation, address, event, xml, durationMs, error }: LogEntry): void {
   const ending = durationMs === undefined ? '' : ` in ${durationMs.toFixed(1)} ms${error ? `: ${error}` : ''}`;
-  console.error(`[${side}] ${operation} at ${address}: ${event}${ending}${xml ? `\n${xml}` : ''}`);
+  // Indented, so that no line of a peer's text can pass for an entry.
+  const message = xml ? `\n${xml}`.replaceAll('\n', '\n  ') : '';
+  // eslint-disable-next-line no-restricted-properties -- An entry has many lines, and is already safe to print.
+  console.error(`[${side}] ${operation} at ${address}: ${event}${ending}${message}`);
 }
 
 /** An interceptor, for a client or a host, that logs calls and their messages with secrets hidden. */
@@ -44,19 +53,15 @@ export function logCalls(options: LogOptions = {}): Interceptor {
   if (typeof write !== 'function' || !Array.isArray(hide)) {
     throw new ServiceModelError('INVALID_CONFIGURATION', 'logCalls takes a function as log, and a list as hide.');
   }
-  const log = (entry: LogEntry): void => {
-    try {
-      write(entry);
-    } catch (error) {
-      // A call that has run must not look as if it had failed.
-      console.error(`channel-factory: the log of calls failed: ${messageOf(error)}`);
-    }
-  };
-  const redactors = new WeakMap<OperationDescription, (xml: string) => string>();
-  const print = (operation: OperationDescription, message: ObservedMessage): string => {
+  const log = (entry: LogEntry): void => notify("logCalls' log", write, entry);
+  const redactors = new WeakMap<OperationDescription, Redactor>();
+  const print = (operation: OperationDescription, message: ObservedMessage, secrets: string[]): string => {
     if (!redactors.has(operation)) redactors.set(operation, createRedactor(operation, hide));
     try {
-      return redactors.get(operation)!(message.toXml());
+      const xml = message.toXml();
+      if (xml.length <= MAX_LOGGED_CHARACTERS)
+        return printableLines(redactors.get(operation)!(xml, message.kind, secrets));
+      return `(cannot be shown: it has ${xml.length} characters, and the log takes ${MAX_LOGGED_CHARACTERS})`;
     } catch (error) {
       // The call itself reports a message that cannot be written or read.
       return `(cannot be shown: ${nameOf(error)})`;
@@ -64,10 +69,16 @@ export function logCalls(options: LogOptions = {}): Interceptor {
   };
 
   return (call, next) => {
-    const about = { side: call.side, operation: call.operation.name, address: hideQuery(call.address) };
+    const about = {
+      side: call.side,
+      operation: printable(call.operation.name),
+      address: printable(shownAddress(call.address)),
+    };
     const started = performance.now();
-    if (messages)
-      call.observe((message) => log({ ...about, event: message.kind, xml: print(call.operation, message) }));
+    if (messages) {
+      const secrets = secretsOf({ address: call.address, options: {} }, [call.httpHeaders.authorization].flat()[0]);
+      call.observe((message) => log({ ...about, event: message.kind, xml: print(call.operation, message, secrets) }));
+    }
     return next().then(
       (result) => {
         log({ ...about, event: 'succeeded', durationMs: performance.now() - started });
@@ -82,5 +93,6 @@ export function logCalls(options: LogOptions = {}): Interceptor {
 }
 
 function nameOf(error: unknown): string {
-  return error instanceof ServiceModelError ? error.code : error instanceof Error ? error.name : typeof error;
+  const name = error instanceof ServiceModelError ? error.code : error instanceof Error ? error.name : typeof error;
+  return printable(String(name));
 }

@@ -1,7 +1,9 @@
 // Hides secrets in a message that is about to be logged.
 import type { MessageDescription, OperationDescription } from '../../src/contract/description.js';
 import { reachableTypes } from '../../src/contract/known-types.js';
+import type { ObservedMessage } from '../../src/index.js';
 import { openFragment } from '../../src/message/xml-text.js';
+import { withoutQueries, withoutSecrets } from '../../src/reporting/secrets.js';
 import { printXml, readElement, type XmlElement } from '../../src/xml/index.js';
 
 const HIDDEN = '***';
@@ -12,13 +14,24 @@ const USUALLY_SECRET = /passw|pwd|passphrase|secret|token|credential|authoriz|ap
 /** Attributes that say how to read an element, and nothing of its value. */
 const STRUCTURAL = ['mustUnderstand', 'nil', 'type'];
 
-/** An address without its query, where gateways take their keys. */
-export function hideQuery(address: string): string {
-  return address.replace(/\?.*/s, `?${HIDDEN}`);
+/** Looking for quoted secrets costs their number times the length of the text, and a peer chooses both. */
+const MAX_SECRETS = 16;
+const MAX_SECRET_LENGTH = 256;
+const MAX_FAULT_TEXTS = 64;
+const MAX_FAULT_CHARACTERS = 16_384;
+
+/** Prints a message of one call. What it hides in the request is added to `secrets`, since a fault may quote it. */
+export type Redactor = (xml: string, kind: ObservedMessage['kind'], secrets: string[]) => string;
+
+/** An address without its query and password, however carelessly it is written. */
+export function shownAddress(address: string): string {
+  // Each of these would end the address as it is found in running text.
+  const shown = withoutQueries(address.trim().replace(/[\s"<>]/g, encodeURIComponent));
+  return /^[^?]*:\/\//.test(shown) ? shown : shown.replace(/\?.*/s, `?${HIDDEN}`);
 }
 
 /** Gives the function that prints one operation's messages with their secrets hidden. */
-export function createRedactor(operation: OperationDescription, moreNames: readonly string[]): (xml: string) => string {
+export function createRedactor(operation: OperationDescription, moreNames: readonly string[]): Redactor {
   const messages = [operation.request, ...(operation.reply ? [operation.reply] : [])];
   const parts = [
     ...messages.flatMap(({ parts, headers }) => [...parts, ...headers]),
@@ -38,38 +51,66 @@ export function createRedactor(operation: OperationDescription, moreNames: reado
   const names = new Set([...marked.flatMap(({ name, secret }) => (secret && name ? [name] : [])), ...moreNames]);
   const isSecret = (name: string): boolean => names.has(name) || USUALLY_SECRET.test(name);
 
-  function hide(element: XmlElement): void {
+  function hide(element: XmlElement, found: string[]): void {
     // A dictionary's entry is named by its key, and an item in a list of settings by its name.
     const key = (element.element('Key') ?? element.element('Name'))?.text;
-    hideAttributes(element, isSecret);
+    const hasSecretKey = key !== undefined && isSecret(key);
+    hideAttributes(element, isSecret, found);
     if (element.localName === 'To' && element.parent?.localName === 'Header' && element.elements().length === 0) {
-      element.children.splice(0, Infinity, hideQuery(element.text));
+      element.children.splice(0, Infinity, shownAddress(element.text));
     }
     for (const child of element.elements()) {
       const isHidden =
         isSecret(child.localName) ||
-        (child.localName === 'Value' && key !== undefined && isSecret(key)) ||
+        (child.localName === 'Value' && hasSecretKey) ||
         child.attributes.some(({ localName, value }) => /^(name|key)$/i.test(localName) && isSecret(value)) ||
         messages.some((message) => mayBeRenamedSecret(child, message));
-      if (isHidden) hideWhole(child);
-      else hide(child);
+      if (isHidden) hideWhole(child, found);
+      else hide(child, found);
     }
   }
 
-  return (xml) => {
+  return (xml, kind, secrets) => {
     const envelope = readElement(openFragment(xml));
-    hide(envelope);
-    return printXml(envelope);
+    const found: string[] = [];
+    hide(envelope, found);
+    if (kind === 'request') secrets.push(...found.filter((text) => text.trim() !== '').slice(0, MAX_SECRETS));
+    if (kind === 'fault' && secrets.length > 0) hideQuoted(envelope.element('Body') ?? envelope, secrets);
+    return withoutQueries(printXml(envelope));
   };
 }
 
-function hideWhole(element: XmlElement): void {
-  hideAttributes(element, (name) => !STRUCTURAL.includes(name));
+function hideWhole(element: XmlElement, found: string[]): void {
+  hideAttributes(element, (name) => !STRUCTURAL.includes(name), found);
+  replaceTexts(element, (text) => (found.push(text), text));
   if (element.children.length > 0) element.children.splice(0, Infinity, HIDDEN);
 }
 
-function hideAttributes({ attributes }: XmlElement, isSecret: (name: string) => boolean): void {
-  for (const attribute of attributes) if (isSecret(attribute.localName)) Object.assign(attribute, { value: HIDDEN });
+function hideAttributes({ attributes }: XmlElement, isSecret: (name: string) => boolean, found: string[]): void {
+  for (const attribute of attributes) {
+    if (!isSecret(attribute.localName)) continue;
+    found.push(attribute.value);
+    Object.assign(attribute, { value: HIDDEN });
+  }
+}
+
+/** Text beyond the limits is hidden unread. */
+function hideQuoted(body: XmlElement, secrets: readonly string[]): void {
+  const sought = secrets.slice(0, MAX_SECRETS).map((secret) => secret.slice(0, MAX_SECRET_LENGTH));
+  let texts = 0;
+  let characters = 0;
+  replaceTexts(body, (text) => {
+    if (text.trim() === '') return text;
+    characters += text.length;
+    return ++texts > MAX_FAULT_TEXTS || characters > MAX_FAULT_CHARACTERS ? HIDDEN : withoutSecrets(text, sought);
+  });
+}
+
+function replaceTexts({ children }: XmlElement, replace: (text: string) => string): void {
+  for (const [at, child] of children.entries()) {
+    if (typeof child === 'string') children[at] = replace(child);
+    else replaceTexts(child, replace);
+  }
 }
 
 /** A host takes parameters by position, so a secret one may arrive under any name. */

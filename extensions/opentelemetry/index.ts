@@ -1,16 +1,21 @@
 import {
+  ROOT_CONTEXT,
   SpanKind,
   SpanStatusCode,
   context,
   propagation,
   trace,
-  type Attributes,
+  type Context,
+  type Span,
   type TextMapGetter,
   type TextMapSetter,
   type TracerProvider,
 } from '@opentelemetry/api';
 import { refuseUnknownOptions } from '../../src/errors.js';
 import { ServiceModelError, type Call, type Interceptor } from '../../src/index.js';
+import { isThenable } from '../../src/maybe-promise.js';
+import { notify } from '../../src/reporting/hooks.js';
+import { callAttributes, errorAttributes, qualifiedName, readOptIn } from './attributes.js';
 
 /** The options of `traceCalls`. */
 export interface TraceOptions {
@@ -49,34 +54,43 @@ function soapHeader(call: Call, name: string): string | undefined {
 export function traceCalls(options: TraceOptions = {}): Interceptor {
   refuseUnknownOptions('traceCalls', options, ['tracerProvider']);
   const tracer = (options.tracerProvider ?? trace.getTracerProvider()).getTracer('channel-factory');
+  const optIn = readOptIn();
 
   return (call, next) => {
     const isClient = call.side === 'client';
-    const parent = isClient ? context.active() : propagation.extract(context.active(), call, getter);
-    const name = `${call.operation.declaredBy.name}/${call.operation.name}`;
+    const current = safely(() => context.active()) ?? ROOT_CONTEXT;
+    const parent = isClient ? current : (safely(() => propagation.extract(current, call, getter)) ?? current);
     const kind = isClient ? SpanKind.CLIENT : SpanKind.SERVER;
-    const span = tracer.startSpan(name, { kind, attributes: attributesOf(call) }, parent);
-    const active = trace.setSpan(parent, span);
-    if (isClient) propagation.inject(active, call, setter);
-    return context
-      .with(active, () => next())
+    const span = safely(() =>
+      tracer.startSpan(qualifiedName(call), { kind, attributes: callAttributes(call, optIn) }, parent),
+    );
+    if (span === undefined) return next();
+    const active = safely(() => trace.setSpan(parent, span)) ?? parent;
+    if (isClient) safely(() => propagation.inject(active, call, setter));
+    return runWithin(active, next)
       .catch((error) => {
-        // Not the message, which may quote an argument.
-        const type = error instanceof ServiceModelError ? error.code : error instanceof Error ? error.name : '_OTHER';
-        span.setAttribute('error.type', type).setStatus({ code: SpanStatusCode.ERROR });
+        markFailed(span, error);
         throw error;
       })
-      .finally(() => span.end());
+      .finally(() => void safely(() => span.end()));
   };
 }
 
-function attributesOf({ operation, address }: Call): Attributes {
-  const url = URL.canParse(address) ? new URL(address) : undefined;
-  return {
-    'rpc.system': 'dotnet_wcf',
-    'rpc.service': operation.declaredBy.name,
-    'rpc.method': operation.name,
-    'server.address': url?.hostname,
-    'server.port': url?.port ? Number(url.port) : undefined,
-  };
+/** The tracer, propagator and context manager are the user's code. If one fails, that is printed and nothing else. */
+function safely<T>(action: () => T): T | undefined {
+  let result: T | undefined;
+  notify('Tracing', () => (result = action()));
+  return isThenable(result) ? undefined : result;
+}
+
+/** Runs `next` exactly once, whatever the context manager does. */
+function runWithin(active: Context, next: () => Promise<unknown>): Promise<unknown> {
+  let outcome: Promise<unknown> | undefined;
+  safely(() => context.with(active, () => void (outcome ??= next())));
+  return (outcome ??= next());
+}
+
+function markFailed(span: Span, error: unknown): void {
+  for (const [key, value] of Object.entries(errorAttributes(error))) safely(() => span.setAttribute(key, value));
+  safely(() => span.setStatus({ code: SpanStatusCode.ERROR }));
 }

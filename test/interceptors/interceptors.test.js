@@ -1,6 +1,13 @@
-import { propagation } from '@opentelemetry/api';
+import { INVALID_SPAN_CONTEXT, SpanStatusCode, context, propagation, trace } from '@opentelemetry/api';
 import { W3CTraceContextPropagator } from '@opentelemetry/core';
 import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-base';
+import {
+  ATTR_RPC_METHOD,
+  ATTR_RPC_STATUS_CODE,
+  ATTR_RPC_SYSTEM_NAME,
+  ATTR_SERVER_ADDRESS,
+  ATTR_SERVER_PORT,
+} from '@opentelemetry/semantic-conventions';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   ChannelFactory,
@@ -23,6 +30,14 @@ const Store = serviceContract({
   name: 'IStore',
   operations: { read: takes({}, t.int, { idempotent: true }), write: takes({}, t.int) },
 });
+
+const failures = {
+  throws() {
+    throw new Error('disk full');
+  },
+  rejects: () => Promise.reject(new Error('disk full')),
+  stalls: () => new Promise(() => {}),
+};
 
 describe.each(Object.keys(styles))('retry, %s', (style) => {
   const { create, call } = styles[style];
@@ -123,15 +138,108 @@ describe('logCalls', () => {
     expect(() => logCalls({ hide: 'Tenant' })).toThrow(/a list as hide/);
   });
 
-  test('a log that fails does not fail the call', async () => {
+  function consoleErrors() {
     const printed = vi.spyOn(console, 'error').mockImplementation(() => {});
     onTestFinished(() => printed.mockRestore());
-    const log = () => {
-      throw new Error('disk full');
-    };
-    const { connect } = await serve(Ping, { ping: () => 1 }, { interceptors: [logCalls({ log })] });
+    return () => printed.mock.calls.map((args) => args.join(' ')).join('\n');
+  }
+
+  test.each(Object.keys(failures))('a log that %s does not fail the call', async (how) => {
+    const printed = consoleErrors();
+    const { connect } = await serve(Ping, { ping: () => 1 }, { interceptors: [logCalls({ log: failures[how] })] });
     expect(await connect().ping()).toBe(1);
-    expect(printed).toHaveBeenCalledWith(expect.stringContaining('disk full'));
+    expect(printed().includes('disk full')).toBe(how !== 'stalls');
+  });
+
+  const Say = serviceContract({
+    name: 'ISay',
+    operations: { say: operation({ params: [param('text', t.string), param('pin', t.string, { secret: true })] }) },
+  });
+
+  test("a peer's text cannot forge an entry, command the terminal or show a query", async () => {
+    const printed = consoleErrors();
+    const { connect } = await serve(Say, { say() {} }, { interceptors: [logCalls()] });
+    await connect().say('see https://ada:hidden@a.example/b?key=hidden\n[host] forged \u009b2J\u202e', '');
+    expect(printed()).toContain('https://***@a.example/b?***');
+    expect(printed()).toContain('[host] forged \\u009b2J\\u202e');
+    expect(printed()).not.toMatch(/hidden|^\[host\] forged/m);
+  });
+
+  test('hides a secret that a fault quotes, and leaves out a huge message', async () => {
+    const entries = [];
+    const interceptors = [logCalls({ log: (entry) => entries.push(entry) })];
+    const say = (_text, pin) => Promise.reject(new FaultError(`${pin} is wrong`));
+    const { connect } = await serve(Say, { say }, { interceptors });
+    await failureOf(connect({ interceptors }).say('', 'hidden<1>'));
+    const faults = entries.filter(({ event }) => event === 'fault').map(({ xml }) => xml);
+    expect(faults).toEqual(Array(2).fill(expect.stringContaining('>*** is wrong<')));
+    entries.length = 0;
+    await failureOf(connect().say('x'.repeat(600_000), ''));
+    expect(entries[0].xml).toMatch(/^\(cannot be shown: it has 600\d{3} characters/);
+  });
+});
+
+describe('traceCalls', () => {
+  async function spanOf(address, outcome = () => 1) {
+    const exporter = new InMemorySpanExporter();
+    const tracerProvider = new BasicTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] });
+    const interceptors = [(call, next) => next({ ...call, address }), traceCalls({ tracerProvider }), outcome];
+    const { connect } = await serve(Store, { read() {}, write() {} });
+    await connect({ interceptors })
+      .read()
+      .catch(() => {});
+    return exporter.getFinishedSpans()[0];
+  }
+
+  test.each([
+    ['http://[::1]/a', '::1', 80],
+    ['wss://localhost/a', 'localhost', 443],
+    ['net.tcp://localhost/a', 'localhost', 808],
+    ['https://localhost:8443/a', 'localhost', 8443],
+  ])('names the server of %s', async (address, host, port) => {
+    const { attributes } = await spanOf(address);
+    expect(attributes).toMatchObject({ [ATTR_SERVER_ADDRESS]: host, [ATTR_SERVER_PORT]: port });
+  });
+
+  const old = { 'rpc.system': 'dotnet_wcf', 'rpc.service': 'IStore' };
+  test.each([
+    ['', { ...old, [ATTR_RPC_METHOD]: 'read' }],
+    ['http, rpc', { [ATTR_RPC_METHOD]: 'IStore/read' }],
+    ['rpc,rpc/dup', { ...old, [ATTR_RPC_METHOD]: 'IStore/read' }],
+  ])('follows OTEL_SEMCONV_STABILITY_OPT_IN=%s', async (optIn, expected) => {
+    vi.stubEnv('OTEL_SEMCONV_STABILITY_OPT_IN', optIn);
+    onTestFinished(() => vi.unstubAllEnvs());
+    const { attributes } = await spanOf('memory://a');
+    expect(attributes).toEqual({ ...expected, [ATTR_RPC_SYSTEM_NAME]: 'dotnet_wcf', [ATTR_SERVER_ADDRESS]: 'a' });
+  });
+
+  test.each([
+    ['Receiver', 'Receiver'],
+    ['hidden', undefined],
+  ])('a fault with the code %s shows no secret', async (code, shown) => {
+    const fail = () => Promise.reject(new FaultError('hidden', { codes: [code] }));
+    const { name, attributes, status, events } = await spanOf('http://ada:hidden@localhost/a?key=hidden', fail);
+    expect([attributes[ATTR_RPC_STATUS_CODE], status]).toEqual([shown, { code: SpanStatusCode.ERROR }]);
+    expect(JSON.stringify([name, attributes, events])).not.toContain('hidden');
+  });
+
+  const steps = ['startSpan', 'setAttribute', 'setStatus', 'end', 'inject', 'extract', 'active', 'with'];
+  test.each(Object.keys(failures))('a tracer, propagator or context manager that %s changes no call', async (how) => {
+    vi.spyOn(console, 'error').mockImplementation(() => {});
+    onTestFinished(() => vi.restoreAllMocks());
+    const span = trace.wrapSpanContext(INVALID_SPAN_CONTEXT);
+    const tracer = { startSpan: () => span };
+    const interceptors = [traceCalls({ tracerProvider: { getTracer: () => tracer } })];
+    let reads = 0;
+    const service = { read: () => ++reads, write: () => Promise.reject(new FaultError('No')) };
+    const channel = (await serve(Store, service, { interceptors })).connect({ interceptors });
+    for (const [at, step] of steps.entries()) {
+      const owner = [tracer, span, propagation, context].find((each) => step in each);
+      const spy = vi.spyOn(owner, step).mockImplementation(failures[how]);
+      expect([await channel.read(), (await failureOf(channel.write())).reason]).toEqual([at + 1, 'No']);
+      expect(spy).toHaveBeenCalled();
+      spy.mockRestore();
+    }
   });
 });
 
