@@ -3,6 +3,7 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:
 import type { Server, Socket } from 'node:net';
 import type { Identity } from '../../../src/channel/security-settings.js';
 import type { Acceptor, ListenerSettings, Peer } from '../../../src/channel/transport.js';
+import { withoutTrailing } from '../../../src/text.js';
 import { httpUrlOf } from '../addresses.js';
 import type { Gate, Verdict } from './gate.js';
 import { OpenReplies } from './open-replies.js';
@@ -58,7 +59,7 @@ export class WebEndpoint {
     this.#origins = new OriginPolicy(settings.options.allowedOrigins);
     this.#gate = gate;
     // By segments, since the caller may write them in another case or encoding.
-    this.#ownPath = new RegExp(`^(?:/[^/?]*){${this.url.pathname.replace(/\/+$/, '').split('/').length - 1}}`);
+    this.#ownPath = new RegExp(`^(?:/[^/?]*){${withoutTrailing('/', this.url.pathname).split('/').length - 1}}`);
   }
 
   request(request: IncomingMessage, response: ServerResponse): void {

@@ -9,19 +9,35 @@ import { listenFailed } from '../../sockets/socket-errors.js';
 import { awaitingContinue, type WebEndpoint } from './endpoint.js';
 import { middlewareRoutes } from './middleware.js';
 import { handBack } from './responses.js';
-import { findEndpoint, wantsWebSocket, type Routes } from './routing.js';
+import { findEndpoint, sentTargetOf, wantsWebSocket, type Routes } from './routing.js';
+import { EXACT, isReadAlike, isSpellingOf, leniencyOf, type Leniency } from './spelling.js';
 
 class MountedRoutes implements Routes {
   /** By their paths, the longest first. */
   entries: { path: string; endpoint: WebEndpoint }[] = [];
+  readonly #server: Server | undefined;
 
-  find(path: string, kind?: string): WebEndpoint | undefined {
+  constructor(server: Server | undefined) {
+    this.#server = server;
+  }
+
+  find(path: string, kind: string | undefined, request: IncomingMessage): WebEndpoint | undefined {
     const wanted = canonicalPath(path);
-    return this.entries.find(
+    const endpoint = this.entries.find(
       ({ path, endpoint }) =>
         endpoint.kind === kind &&
         (path === wanted || (endpoint.settings.servesSubpaths && wanted.startsWith(`${path}/`))),
     )?.endpoint;
+    if (!endpoint) return undefined;
+    const isRouted = (leniency: Leniency): boolean =>
+      isReadAlike(sentTargetOf(request), leniency) &&
+      isSpellingOf(endpoint.url.pathname, path, endpoint.settings.servesSubpaths, leniency);
+    // Most requests are exact, and are spared the look at the framework.
+    return isRouted(EXACT) || isRouted(this.#leniencyFor(request)) ? endpoint : undefined;
+  }
+
+  #leniencyFor(request: IncomingMessage): Leniency {
+    return leniencyOf(this.#server ? this.#server.listeners('request')[0] : (request as { app?: unknown }).app);
   }
 }
 
@@ -36,7 +52,7 @@ export function mount(endpoint: WebEndpoint, target: Server | HttpMiddleware): L
   }
   let routes = mounts.get(target);
   if (!routes) {
-    mounts.set(target, (routes = new MountedRoutes()));
+    mounts.set(target, (routes = new MountedRoutes(server)));
     if (server) intercept(server, routes);
     else middlewareRoutes.set(target, routes);
   }

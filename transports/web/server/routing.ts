@@ -3,12 +3,17 @@ import type { WebEndpoint } from './endpoint.js';
 
 /** The endpoints of a port or of a mount. */
 export interface Routes {
-  find(path: string, kind?: string): WebEndpoint | undefined;
+  find(path: string, kind: string | undefined, request: IncomingMessage): WebEndpoint | undefined;
 }
 
-/** A request's path and query, also when it is written for a proxy, or a router has cut its own part off. */
+/** A request's target as it was sent, also when a router has cut its own part off. */
+export function sentTargetOf(request: IncomingMessage): string {
+  return (request as { originalUrl?: string }).originalUrl ?? request.url ?? '/';
+}
+
+/** A request's path and query, also when it is written for a proxy. */
 export function targetOf(request: IncomingMessage): string {
-  const target = (request as { originalUrl?: string }).originalUrl ?? request.url ?? '/';
+  const target = sentTargetOf(request);
   return target[0] === '/' ? target : target.replace(/^\w+:\/\/[^/?]*\/?/, '/');
 }
 
@@ -23,6 +28,6 @@ export function findEndpoint(routes: Routes, request: IncomingMessage, isUpgrade
   const query = target.indexOf('?');
   const path = query < 0 ? target : target.slice(0, query);
   return isUpgrade
-    ? (routes.find(path, 'websocket') ?? routes.find(path))
-    : (routes.find(path) ?? routes.find(path, 'websocket'));
+    ? (routes.find(path, 'websocket', request) ?? routes.find(path, undefined, request))
+    : (routes.find(path, undefined, request) ?? routes.find(path, 'websocket', request));
 }
