@@ -2,7 +2,13 @@
 import type { X509Certificate } from 'node:crypto';
 import type { HostSecurityOptions, Identity } from '../channel/security-settings.js';
 import { messageOf, ServiceModelError } from '../errors.js';
+import { attempt } from '../maybe-promise.js';
+import { printWarning } from '../reporting/console.js';
+import { callHook } from '../reporting/hooks.js';
 import { securityFailed } from './errors.js';
+
+/** The default of `openTimeoutMs`. */
+const DEFAULT_TIMEOUT_MS = 60_000;
 
 /** A refusal that is the host's own fault, so its author must hear of it. */
 export class HookFailure extends ServiceModelError {
@@ -11,12 +17,13 @@ export class HookFailure extends ServiceModelError {
   }
 }
 
-/** Runs one of the host's hooks. What it throws is kept as the cause, and refuses the caller. */
-export async function askHook<T>(name: string, ask: () => T | Promise<T>): Promise<T> {
+/** Asks one of the host's hooks about a caller, who is refused if it throws or takes more than `timeoutMs`. */
+export async function askHook<T>(name: string, ask: () => T | Promise<T>, timeoutMs = DEFAULT_TIMEOUT_MS): Promise<T> {
   try {
-    return await ask();
+    return await callHook(name, ask, { timeoutMs, option: 'openTimeoutMs' });
   } catch (error) {
-    throw new HookFailure(name, 'threw', { cause: error });
+    const isLate = error instanceof ServiceModelError && error.code === 'TIMEOUT' && error.message.startsWith(name);
+    throw new HookFailure(name, isLate ? 'did not answer within openTimeoutMs' : 'threw', { cause: error });
   }
 }
 
@@ -32,8 +39,9 @@ async function identify(
   hookName: string,
   ask: () => unknown,
   proof: Pick<Identity, 'authenticationType' | 'certificate'>,
+  timeoutMs: number | undefined,
 ): Promise<Identity> {
-  const verdict = await askHook(hookName, ask);
+  const verdict = await askHook(hookName, ask, timeoutMs);
   if (!verdict) throw securityFailed(`The host's "${hookName}" refused the caller.`);
   // An error has a name too.
   if (isError(verdict)) throw new HookFailure(hookName, 'returned an error', { cause: verdict });
@@ -50,24 +58,32 @@ export function authenticatePassword(
   options: HostSecurityOptions,
   caller: { userName: string; password: string },
   authenticationType: 'basic' | 'userName',
+  timeoutMs?: number,
 ): Promise<Identity> {
-  return identify('authenticate', () => options.authenticate?.(caller), { authenticationType });
+  return identify('authenticate', () => options.authenticate?.(caller), { authenticationType }, timeoutMs);
 }
 
 /** The identity of a caller who gave a bearer token. Rejects with `SECURITY_FAILED`. */
-export function authenticateToken(options: HostSecurityOptions, token: string): Promise<Identity> {
-  return identify('authenticateToken', () => options.authenticateToken?.({ token }), { authenticationType: 'bearer' });
+export function authenticateToken(options: HostSecurityOptions, token: string, timeoutMs?: number): Promise<Identity> {
+  return identify(
+    'authenticateToken',
+    () => options.authenticateToken?.({ token }),
+    { authenticationType: 'bearer' },
+    timeoutMs,
+  );
 }
 
 /** The identity in a client certificate that has passed its `certificateCheck`. Rejects with `SECURITY_FAILED`. */
-export function authenticateCertificate(options: HostSecurityOptions, certificate: X509Certificate): Promise<Identity> {
+export function authenticateCertificate(
+  options: HostSecurityOptions,
+  certificate: X509Certificate,
+  timeoutMs?: number,
+): Promise<Identity> {
   // The most specific part first, as .NET writes a subject.
   const bySubject = () => ({ name: (certificate.subject ?? '').split('\n').reverse().join(', ') });
   const ask = options.authenticateCertificate ?? bySubject;
-  return identify('authenticateCertificate', () => ask({ certificate }), {
-    authenticationType: 'certificate',
-    certificate,
-  });
+  const proof = { authenticationType: 'certificate', certificate } as const;
+  return identify('authenticateCertificate', () => ask({ certificate }), proof, timeoutMs);
 }
 
 const warned = new Set<string>();
@@ -77,8 +93,12 @@ export function reportRefusal({ onAuthenticationFailure }: HostSecurityOptions, 
   const isRefusal = cause instanceof ServiceModelError && cause.code === 'SECURITY_FAILED';
   const error = isRefusal ? cause : securityFailed(`A caller was refused. ${messageOf(cause)}`, cause);
   if (onAuthenticationFailure !== undefined) {
-    // A listener that fails must not change what the caller is answered.
-    askHook('onAuthenticationFailure', () => onAuthenticationFailure(error)).catch(warnOnce);
+    // Not `notify`, which prints what the listener throws: that may be the error, with a password in its cause.
+    void attempt(
+      () => callHook('onAuthenticationFailure', () => onAuthenticationFailure(error)),
+      () => {},
+      () => warnOnce(new HookFailure('onAuthenticationFailure', 'threw')),
+    );
   } else if (error instanceof HookFailure) {
     warnOnce(error);
   }
@@ -88,7 +108,7 @@ export function reportRefusal({ onAuthenticationFailure }: HostSecurityOptions, 
 function warnOnce({ message }: HookFailure): void {
   if (warned.has(message)) return;
   warned.add(message);
-  globalThis.process?.emitWarning(`${message} The option "onAuthenticationFailure" gets the details.`);
+  printWarning(`${message} The option "onAuthenticationFailure" gets the details.`);
 }
 
 /** Compares two secrets in a time that tells nothing of where, or by how much, they differ. For use in hooks. */

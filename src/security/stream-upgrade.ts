@@ -98,7 +98,7 @@ async function createTlsHost(settings: HostSettings): Promise<StreamUpgrade> {
     try {
       const certificate = check?.(stream);
       if (!identifies || !certificate) return { stream };
-      return { stream, identity: await authenticateCertificate(settings.options, certificate) };
+      return { stream, identity: await authenticateCertificate(settings.options, certificate, settings.openTimeoutMs) };
     } catch (error) {
       stream.destroy();
       throw error;

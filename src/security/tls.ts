@@ -4,12 +4,14 @@ import { messageOf, type ServiceModelError } from '../errors.js';
 import { hostOf, usesTls } from './channel-security.js';
 import { misconfigured, securityFailed } from './errors.js';
 import { withPem } from './pem.js';
+import { withSafeClientHooks, withSafeHostHooks } from './tls-hooks.js';
 
 /** What the client side of security needs of a transport's settings. */
 export type ClientSettings = Pick<ConnectorSettings, 'address' | 'security' | 'options'>;
 
 /** What the host side of security needs of a transport's settings. */
-export type HostSettings = Pick<ListenerSettings, 'address' | 'security' | 'options'>;
+export type HostSettings = Pick<ListenerSettings, 'address' | 'security' | 'options'> &
+  Partial<Pick<ListenerSettings, 'openTimeoutMs'>>;
 
 /**
  * The options for `tls.connect`, less where to connect. It reads the keys and certificates, and throws if they cannot
@@ -17,7 +19,7 @@ export type HostSettings = Pick<ListenerSettings, 'address' | 'security' | 'opti
  */
 export function clientTlsOptions({ address, options }: ClientSettings): ConnectionOptions {
   const tls = process.getBuiltinModule('node:tls');
-  const given = withPem(options.tls ?? {}, address);
+  const given = withSafeClientHooks(withPem(options.tls ?? {}, address), address);
   const result = { ...given, secureContext: given.secureContext ?? secureContextOf(given, address) };
   const expectedName = options.identity?.dns;
   const serverName = given.servername ?? expectedName ?? hostOf(address);
@@ -34,7 +36,7 @@ export function clientTlsOptions({ address, options }: ClientSettings): Connecti
  * The handshake lets any client certificate through: `certificateCheck` judges it, for its own endpoint alone.
  */
 export function hostTlsOptions({ address, security, options }: HostSettings): TlsOptions {
-  const given = withPem(options.tls ?? {}, address);
+  const given = withSafeHostHooks(withPem(options.tls ?? {}, address), options);
   if (!(given.pfx ?? (given.cert && given.key) ?? given.SNICallback)) {
     throw misconfigured(`${address} needs a certificate. Give the host "tls: { cert, key }" or "tls: { pfx }".`);
   }

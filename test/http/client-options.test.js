@@ -1,12 +1,15 @@
 import { execFile } from 'node:child_process';
-import { connect } from 'node:net';
-import { promisify } from 'node:util';
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { inspect, promisify } from 'node:util';
 import { basicHttpBinding } from 'channel-factory/http';
 import { webSocketBinding } from 'channel-factory/websocket';
-import { Agent } from 'undici';
-import { expect, onTestFinished, test } from 'vitest';
+import { Agent, MockAgent, RetryAgent } from 'undici';
+import * as undici6 from 'undici6';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { root } from '../../scripts/entry-points.js';
-import { channelTo, echoReply, foreignServer, serve, XML } from './support.js';
+import { channelTo, connectBare, echoReply, foreignServer, lengthOf, listening, serve, XML } from './support.js';
 
 const ok = (response, headers) => response.writeHead(200, { ...XML, ...headers }).end(echoReply('ho'));
 
@@ -114,4 +117,111 @@ test('a client loads its libraries at the first call, and its idle sockets let t
     env: { ...process.env, FORCE_COLOR: '0' },
   });
   expect(stdout).toBe('false a b true\n');
+});
+
+describe("a user's dispatcher", () => {
+  const shown = (error) => inspect(error, { depth: 9 });
+
+  test('is told to leave the timeouts to the binding', async () => {
+    const { address } = await serve(basicHttpBinding());
+    const agent = new Agent({ headersTimeout: 1, bodyTimeout: 1 });
+    onTestFinished(() => agent.destroy());
+    const dispatch = vi.spyOn(agent, 'dispatch');
+    expect(await channelTo(basicHttpBinding(), address, { dispatcher: new RetryAgent(agent) }).echo('hi')).toBe('hi');
+    expect(dispatch.mock.calls[0][0]).toMatchObject({ headersTimeout: 0, bodyTimeout: 0 });
+  });
+
+  test.each([
+    ['Agent', () => new undici6.Agent()],
+    ['Pool', (origin) => new undici6.Pool(origin)],
+    ['RetryAgent', () => new undici6.RetryAgent(new undici6.Agent())],
+    ['MockAgent', () => new undici6.MockAgent()],
+  ])('is refused by name if it is the %s of undici 6, and nothing is sent', async (_, create) => {
+    const { address, requests } = await foreignServer((_, response) => ok(response));
+    for (const binding of [basicHttpBinding(), webSocketBinding()]) {
+      const dispatcher = create(new URL(address).origin);
+      onTestFinished(() => dispatcher.close());
+      const error = await channelTo(binding, address, { dispatcher })
+        .echo('')
+        .catch((error) => error);
+      expect(error).toMatchObject({ code: 'INVALID_CONFIGURATION', message: expect.stringContaining('undici 6') });
+    }
+    expect(requests).toEqual([]);
+  });
+
+  test.each([
+    [
+      'throws',
+      (options) => {
+        throw Object.assign(new Error('No'), { options });
+      },
+    ],
+    [
+      'rejects',
+      async ({ path, headers }) => Promise.reject(new Error('No', { cause: `${path} ${headers['x-api-key']}` })),
+    ],
+    [
+      'throws null',
+      () => {
+        throw null;
+      },
+    ],
+    [
+      'has no mock for the path',
+      (options, handler) => {
+        const mock = new MockAgent();
+        mock.disableNetConnect();
+        mock.get(options.origin);
+        mock.dispatch(options, handler);
+      },
+    ],
+  ])('that %s fails the call, and shows no secret', async (_, dispatch) => {
+    const { address } = await serve(basicHttpBinding());
+    const interceptors = [(call, next) => next({ ...call, httpHeaders: { 'x-api-key': 'S3cret-header' } })];
+    const channel = channelTo(basicHttpBinding(), `${address}?key=S3cret-query`, {
+      dispatcher: { dispatch },
+      interceptors,
+    });
+    const error = await channel.echo('').catch((error) => error);
+    expect(error.code).toBe('ENDPOINT_NOT_FOUND');
+    expect(shown(error)).not.toContain('S3cret');
+  });
+});
+
+test("a factory's addresses share their origin's sockets and cookies, until the last is let go", async () => {
+  const { server, address, requests } = await foreignServer((_, response) => ok(response, { 'set-cookie': 'id=1' }));
+  const sockets = [];
+  server.on('connection', (socket) => sockets.push(socket));
+  const binding = basicHttpBinding({ allowCookies: true });
+  const call = (connector) =>
+    new Promise((replied, failed) => connector.request({ body: Buffer.from('x') }, { replied, failed }));
+  const options = { maxSockets: 2 };
+  const [last, ...others] = Array.from({ length: 9 }, (_, at) => connectBare(binding, `${address}?${at}`, { options }));
+  await Promise.all(others.map(call));
+  for (const connector of others) connector.dispose();
+  await call(last);
+  expect(sockets).toHaveLength(2);
+  expect(requests.at(-1)).toMatchObject({ url: '/echo?0', headers: { cookie: 'id=1' } });
+
+  last.dispose();
+  await Promise.all(sockets.map((socket) => once(socket, 'close')));
+  await call(connectBare(binding, address, { options }));
+  await call(connectBare(binding, address, { options: {} }));
+  expect(requests.slice(-2).map(({ headers }) => headers.cookie)).toEqual(['id=1', undefined]);
+});
+
+test.each([
+  ['closes', 'end', [250_000, 20_000]],
+  ['resets', 'resetAndDestroy', [250_000, 20_000, 5000]],
+])('a whole reply survives a host that %s the connection while its reader lags', async (_, hangUp, pieces) => {
+  const length = pieces.reduce((sum, each) => sum + each);
+  const server = createServer();
+  const connector = connectBare(basicHttpBinding({ transferMode: 'streamedResponse' }), await listening(server));
+  const reply = new Promise((replied, failed) => connector.request({ body: Buffer.from('x') }, { replied, failed }));
+  const [socket] = await once(server, 'connection');
+  await once(socket, 'data');
+  socket.write(`HTTP/1.1 200 OK\r\ncontent-type: text/xml\r\ncontent-length: ${length}\r\n\r\n`);
+  for (const bytes of pieces) await sleep(50, socket.write(Buffer.alloc(bytes)));
+  await sleep(50, socket[hangUp]());
+  expect(await lengthOf((await reply).body)).toBe(length);
 });

@@ -159,7 +159,7 @@ describe('a host', () => {
       if (!('onAuthenticationFailure' in listener)) expect(refusals[0]).toMatchObject(refusal(pattern));
     }
     expect(whoAmI).not.toHaveBeenCalled();
-    expect(emitWarning).toHaveBeenCalledExactlyOnceWith(expect.stringMatching(pattern));
+    expect(emitWarning).toHaveBeenCalledExactlyOnceWith(expect.stringMatching(pattern), expect.anything());
     expect(inspect(emitWarning.mock.calls)).not.toContain(account.password);
   });
 });

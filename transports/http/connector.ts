@@ -17,7 +17,6 @@ export class HttpConnector implements RequestConnector {
   readonly #settings: ConnectorSettings;
   readonly #client: LazyClient;
   readonly #replies: ReplyReader;
-  #isDisposed = false;
 
   constructor(settings: ConnectorSettings, { allowCookies = false, rawResponses = false }: HttpTransportOptions) {
     this.#settings = settings;
@@ -41,8 +40,7 @@ export class HttpConnector implements RequestConnector {
   }
 
   dispose(): void {
-    this.#isDisposed = true;
-    this.#client.loaded?.dispose();
+    this.#client.dispose();
   }
 
   async #exchange(packet: Packet, progress: Progress): Promise<Packet | undefined> {
@@ -55,13 +53,13 @@ export class HttpConnector implements RequestConnector {
       headers['content-encoding'] = compression;
       body = isStream(body) ? compressStream(body, compression) : await compress(body, compression);
     }
-    if (progress.isCancelled || this.#isDisposed) {
+    if (progress.isCancelled || this.#client.isDisposed) {
       discard(body);
       throw requestFailed(address, 'the client has closed');
     }
 
     const method = packet.http?.method ?? 'POST';
-    progress.call = client.send({ method, target: targetOf(client.route.url, packet), headers, body });
+    progress.call = client.send({ method, target: targetOf(client.url, packet), headers, body });
     const response = await progress.call.response;
     const replies = this.#replies;
     const coding = codingOf(response.headers, replies.subject);

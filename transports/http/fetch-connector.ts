@@ -1,13 +1,14 @@
 // The HTTP client in a browser.
 import type { ConnectorSettings, RequestConnector } from '../../src/channel/transport.js';
-import type { ByteStream, Packet } from '../../src/encoding/packet.js';
+import type { ByteStream, HttpHeaders, Packet } from '../../src/encoding/packet.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { authorizationOf } from '../../src/security/http/authorization.js';
+import { secretsOf } from '../../src/reporting/secrets.js';
 import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { checkBrowserSecurity } from '../web/browser.js';
 import { Gatherer } from '../web/gatherer.js';
-import { dropUnparsedBytes } from '../web/secrets.js';
+import { causeWithoutSecrets, secretsIn } from '../web/secrets.js';
 import { discard, isStream } from '../web/streams.js';
 import type { HttpTransportOptions } from './definition.js';
 import { headersOf, ReplyReader, targetOf } from './messages.js';
@@ -23,11 +24,10 @@ export function createFetchConnector(settings: ConnectorSettings, options: HttpT
     options.allowCookies || ['windows', 'certificate'].includes(security.clientCredential);
   const running = new Set<AbortController>();
 
-  async function exchange(packet: Packet, signal: AbortSignal): Promise<Packet | undefined> {
-    const headers = headersOf(packet);
+  async function exchange(packet: Packet, headers: HttpHeaders, signal: AbortSignal): Promise<Packet | undefined> {
     // Browsers do not stream a request over HTTP/1.1.
     let body = isStream(packet.body)
-      ? await new Gatherer('The request', maxMessageBytes).read(packet.body)
+      ? await new Gatherer('The request', maxMessageBytes).read(packet.body, signal)
       : packet.body;
     if (compression !== 'none' && body.length > 0) {
       headers['content-encoding'] = compression;
@@ -58,9 +58,10 @@ export function createFetchConnector(settings: ConnectorSettings, options: HttpT
     request(packet, handler) {
       const abort = new AbortController();
       running.add(abort);
-      exchange(packet, abort.signal).then(
+      const headers = headersOf(packet);
+      exchange(packet, headers, abort.signal).then(
         (reply) => (running.delete(abort) ? handler.replied(reply) : discard(reply?.body)),
-        (error: unknown) => running.delete(abort) && handler.failed(fetchFailed(address, error)),
+        (error: unknown) => running.delete(abort) && handler.failed(fetchFailed(settings, headers, error)),
       );
       return () => {
         running.delete(abort);
@@ -78,7 +79,9 @@ function piecesOf(body: ReadableStream<Uint8Array>, address: string): ByteStream
   const reader = body.getReader();
   const iterator: AsyncIterator<Uint8Array> = {
     next: () =>
-      reader.read().catch((error) => Promise.reject(connectionLost(address, error))) as Promise<
+      reader
+        .read()
+        .catch((error) => Promise.reject(connectionLost(address, causeWithoutSecrets(error, [])))) as Promise<
         IteratorResult<Uint8Array>
       >,
     async return() {
@@ -90,9 +93,10 @@ function piecesOf(body: ReadableStream<Uint8Array>, address: string): ByteStream
 }
 
 /** A browser does not say whether the request left, so this never promises that it did not run. */
-function fetchFailed(address: string, cause: unknown): ServiceModelError {
-  if (cause instanceof ServiceModelError) return cause;
-  dropUnparsedBytes(cause);
+function fetchFailed(settings: ConnectorSettings, headers: HttpHeaders, error: unknown): ServiceModelError {
+  if (error instanceof ServiceModelError) return error;
+  const { address } = settings;
+  const cause = causeWithoutSecrets(error, [...secretsOf(settings), ...secretsIn(headers)]);
   const advice = "Check that the service is running, does not redirect, and has this page's origin in allowedOrigins.";
   return new ServiceModelError('CONNECTION_LOST', `The request to ${address} failed: ${messageOf(cause)}. ${advice}`, {
     cause,

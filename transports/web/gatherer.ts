@@ -1,5 +1,6 @@
 import { outOfBuffers } from '../../src/channel/packets.js';
 import type { BufferBudget } from '../../src/channel/transport.js';
+import { ByteInput } from '../../src/encoding/byte-stream.js';
 import type { ByteStream } from '../../src/encoding/packet.js';
 import { Pieces } from '../sockets/pieces.js';
 import { tooLarge } from './limits.js';
@@ -21,12 +22,18 @@ export class Gatherer extends Pieces {
     if (!(this.length === 0 ? this.tryAdopt(piece) : this.tryAdd(piece, this.#limit))) throw outOfBuffers();
   }
 
-  /** Gathers a whole stream. */
-  async read(stream: ByteStream): Promise<Uint8Array> {
+  /** Gathers a whole stream. `signal` closes a source that has stalled. */
+  async read(stream: ByteStream, signal?: AbortSignal): Promise<Uint8Array> {
+    const input = new ByteInput(stream);
+    const close = (): void => input.close();
+    signal?.addEventListener('abort', close);
     try {
-      for await (const piece of stream) this.add(piece);
+      for (let piece; !signal?.aborted && (piece = await input.next());) this.add(piece);
+      signal?.throwIfAborted();
       return this.take();
     } finally {
+      signal?.removeEventListener('abort', close);
+      close();
       this.discard();
     }
   }

@@ -1,10 +1,15 @@
 // What a request carries that no error may repeat.
 import type { HttpHeaders } from '../../src/encoding/packet.js';
+import { messageOf } from '../../src/errors.js';
+import { withoutQueries, withoutSecrets } from '../../src/reporting/secrets.js';
 
 /** Gateways name the headers for their keys as they please. */
 const SECRET_HEADER = /auth|cookie|key|token|secret|passw|credential|signature|session|jwt/;
 /** Hiding a value such as `1` or `en-US` would garble a message. */
 const MIN_SECRET_LENGTH = 6;
+/** How far an error is searched for secrets. */
+const MAX_DEPTH = 8;
+const MAX_SHOWN_LENGTH = 16 * 1024;
 
 /** The secrets among a request's headers, whose names are in lower case. */
 export function secretsIn(headers: HttpHeaders | undefined): string[] {
@@ -31,8 +36,27 @@ function after(mark: string, text: string): string {
 export function dropUnparsedBytes(error: unknown): void {
   const chain = new Set([error as { name?: string; data?: unknown; rawPacket?: unknown; cause?: unknown } | undefined]);
   for (const link of chain) {
-    if (link?.name === 'HTTPParserError') delete link.data;
-    if (link?.rawPacket) delete link.rawPacket;
+    if (link?.name === 'HTTPParserError') Reflect.deleteProperty(link, 'data');
+    if (link?.rawPacket) Reflect.deleteProperty(link, 'rawPacket');
     if (link?.cause) chain.add(link.cause);
   }
+}
+
+/**
+ * Somebody else's error, fit to be a cause. One that shows a secret or a query anywhere gives way to a copy that has
+ * only its name, its code, and the messages of its chain without them.
+ */
+export function causeWithoutSecrets(error: unknown, secrets: readonly string[]): Error {
+  dropUnparsedBytes(error);
+  const hide = (text: string): string => withoutSecrets(withoutQueries(text), secrets);
+  const copyOf = (link: unknown, depth: number): Error => {
+    const { name, code, cause } = Object(link) as { name?: unknown; code?: unknown; cause?: unknown };
+    const options = cause !== undefined && depth < MAX_DEPTH ? { cause: copyOf(cause, depth + 1) } : undefined;
+    const copy = new Error(hide(messageOf(link).slice(0, MAX_SHOWN_LENGTH)), options);
+    return Object.assign(copy, typeof name === 'string' && { name }, typeof code === 'string' && { code });
+  };
+  if (!(error instanceof Error)) return copyOf(error, 0);
+  const util = globalThis.process?.getBuiltinModule?.('node:util');
+  const shown = util?.inspect(error, { depth: MAX_DEPTH }) ?? messageOf(error);
+  return shown.length <= MAX_SHOWN_LENGTH && hide(shown) === shown ? error : copyOf(error, 0);
 }

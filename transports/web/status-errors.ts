@@ -98,7 +98,7 @@ function meaningOf(settings: ConnectorSettings, head: ResponseHead, text: string
     const rule = 'A call follows only 307 and 308, within its origin, a few times, and when it is not streamed.';
     return [
       'PROTOCOL_ERROR',
-      `It redirects to ${withoutSecrets(location, secrets)}. ${rule} Use that address if it is the service.`,
+      `It redirects to ${withoutSecrets(location.replace(/\?.*/s, '?***'), secrets)}. ${rule} Use that address if it is the service.`,
     ];
   }
   const kind =

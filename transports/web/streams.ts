@@ -14,7 +14,11 @@ export function isStream(body: Uint8Array | ByteStream | undefined): body is Byt
 
 /** Lets go of a body that will not be read, so that whatever stands behind it is closed. */
 export function discard(body: Uint8Array | ByteStream | undefined): void {
-  if (isStream(body)) new ByteInput(body).close();
+  try {
+    if (isStream(body)) new ByteInput(body).close();
+  } catch {
+    // A source may refuse a second iterator, as a web stream does that is being read.
+  }
 }
 
 /** The same stream, failing once it passes `maxStreamBytes`. */

@@ -2,10 +2,12 @@
 import type { Connection, ConnectionEvents, ConnectorSettings, DuplexConnector } from '../../src/channel/transport.js';
 import type { Packet } from '../../src/encoding/packet.js';
 import type { ServiceModelError } from '../../src/errors.js';
+import { secretsOf } from '../../src/reporting/secrets.js';
 import { connectFailed, connectionLost } from '../sockets/socket-errors.js';
 import { checkBrowserSecurity } from '../web/browser.js';
 import { Gatherer } from '../web/gatherer.js';
 import { tooLarge } from '../web/limits.js';
+import { causeWithoutSecrets } from '../web/secrets.js';
 import { discard, isStream } from '../web/streams.js';
 import { closeErrorOf, closeTimedOut, NORMAL_CLOSURE, openTimedOut, SUBPROTOCOL } from './protocol.js';
 
@@ -48,6 +50,7 @@ class BrowserConnection implements Connection {
   #steps: Promise<void>;
   #start!: () => void;
   #isOpen = false;
+  readonly #finished = new AbortController();
   #timer: ReturnType<typeof setTimeout>;
 
   constructor(settings: ConnectorSettings, events: ConnectionEvents, all: Set<Connection>) {
@@ -59,7 +62,7 @@ class BrowserConnection implements Connection {
     try {
       this.#socket = this.#listenTo(new WebSocket(settings.address.replace(/^http/i, 'ws'), SUBPROTOCOL));
     } catch (error) {
-      this.#finish(connectFailed(settings.address, error));
+      this.#finish(connectFailed(settings.address, causeWithoutSecrets(error, secretsOf(settings))));
     }
   }
 
@@ -67,7 +70,7 @@ class BrowserConnection implements Connection {
     this.#then(async () => {
       if (!this.#socket) return discard(body);
       const bytes = isStream(body)
-        ? await new Gatherer('The message', this.#settings.maxMessageBytes).read(body)
+        ? await new Gatherer('The message', this.#settings.maxMessageBytes).read(body, this.#finished.signal)
         : body;
       this.#socket?.send(bytes);
       while (this.#socket && this.#socket.bufferedAmount > BACKED_UP_BYTES) {
@@ -106,7 +109,9 @@ class BrowserConnection implements Connection {
       else this.#finish(tooLarge(`The message from ${address}`, 'maxMessageBytes', maxMessageBytes));
     };
     socket.onclose = ({ code, reason }) => {
-      const error = this.#isOpen ? closeErrorOf(address, code, reason) : connectFailed(address, REFUSED);
+      const error = this.#isOpen
+        ? closeErrorOf(address, code, reason, secretsOf(this.#settings))
+        : connectFailed(address, REFUSED);
       if (!error) this.#events.ended();
       this.#finish(error);
     };
@@ -122,6 +127,7 @@ class BrowserConnection implements Connection {
     clearTimeout(this.#timer);
     const socket = this.#socket;
     this.#socket = undefined;
+    this.#finished.abort();
     this.#start();
     if (socket) {
       socket.onopen = socket.onmessage = socket.onclose = null;

@@ -21,6 +21,8 @@ export class WebSocketConnection implements Connection {
   events!: ConnectionEvents;
   /** Called as the connection ends, ahead of `events.closed`. */
   onFinished: (() => void) | undefined;
+  /** Those of a client's handshake, which the host may quote in a fault or in its Close frame. */
+  secrets: readonly string[] | undefined;
   readonly #side: Side;
   readonly #writer: MessageWriter;
   #reader: MessageReader | undefined;
@@ -46,6 +48,7 @@ export class WebSocketConnection implements Connection {
   attach(ws: Ws, socket: Socket): void {
     if (this.#isFinished) return void socket.destroy();
     const { peer, isHost } = this.#side;
+    const secrets = this.secrets?.length ? this.secrets : undefined;
     const handshakeBytes = socket.bytesRead - socket.readableLength;
     const lose = (cause?: unknown): void => {
       const error = this.#hasReceivedClose && this.#closing ? undefined : connectionLost(peer, cause);
@@ -58,7 +61,9 @@ export class WebSocketConnection implements Connection {
     socket.on('end', () => (this.#hasReceivedClose && this.#hasSentClose) || lose());
     this.#reader = new MessageReader(ws, socket, this.#side, {
       message: (body) =>
-        this.#mustHold() ? this.#hold(() => this.events.received({ body })) : this.events.received({ body }),
+        this.#mustHold()
+          ? this.#hold(() => this.events.received({ body, secrets }))
+          : this.events.received({ body, secrets }),
       ping: (payload) => this.#hasSentClose || this.#writer.pong(payload),
       close: (code, reason) =>
         this.#held ? this.#hold(() => this.#receiveClose(code, reason)) : this.#receiveClose(code, reason),
@@ -127,7 +132,7 @@ export class WebSocketConnection implements Connection {
 
   #receiveClose(code: number, reason: string): void {
     if (this.#isFinished) return;
-    const error = closeErrorOf(this.#side.peer, code, reason);
+    const error = closeErrorOf(this.#side.peer, code, reason, this.secrets);
     if (error) return this.fail(error);
     this.#hasReceivedClose = true;
     this.#reader?.stop(() => connectionLost(this.#side.peer));

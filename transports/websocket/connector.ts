@@ -17,7 +17,8 @@ export function createConnector(settings: ConnectorSettings, options: WebSocketT
     const [http, ws] = await Promise.all([client.load(), loadWs()]);
     if (signal.aborted) return;
     const timer = setTimeout(() => connection.fail(openTimedOut(settings)), settings.openTimeoutMs);
-    const socket = await upgrade(http, signal).finally(() => clearTimeout(timer));
+    const { socket, secrets } = await upgrade(http, signal).finally(() => clearTimeout(timer));
+    connection.secrets = secrets;
     connection.attach(ws, socket.unref());
   }
 
@@ -36,7 +37,7 @@ export function createConnector(settings: ConnectorSettings, options: WebSocketT
     },
     dispose() {
       for (const connection of connections) connection.abort();
-      client.loaded?.dispose();
+      client.dispose();
     },
   };
 }

@@ -2,8 +2,10 @@
 import type { Socket } from 'node:net';
 import type { ConnectorSettings } from '../../src/channel/transport.js';
 import { ServiceModelError } from '../../src/errors.js';
+import { secretsOf } from '../../src/reporting/secrets.js';
 import type { HttpClient } from '../web/client/http-client.js';
 import type { HttpResponse } from '../web/client/round-trip.js';
+import { secretsIn } from '../web/secrets.js';
 import { expectedTypeIn, readSample, sampleOf, statusError, type Meaning } from '../web/status-errors.js';
 import { acceptanceOf, CONTENT_TYPE_HEADER, SUBPROTOCOL, TRANSFER_MODE_HEADER, transferModeOf } from './protocol.js';
 
@@ -15,13 +17,13 @@ const ENCODINGS = new Map([
   ['multipart/related', "encoding: 'mtom'"],
 ]);
 
-/** Asks the host for a WebSocket, and gives the socket once it has agreed. */
-export async function upgrade(http: HttpClient, signal: AbortSignal): Promise<Socket> {
-  const { settings, route } = http;
+/** Asks the host for a WebSocket, and once it has agreed gives the socket, with the secrets that the request carried. */
+export async function upgrade(http: HttpClient, signal: AbortSignal): Promise<{ socket: Socket; secrets: string[] }> {
+  const { settings, url } = http;
   const key = process.getBuiltinModule('node:crypto').randomBytes(16).toString('base64');
   const call = http.send({
     method: 'GET',
-    target: route.url.pathname + route.url.search,
+    target: url.pathname + url.search,
     upgrade: 'websocket',
     headers: {
       'sec-websocket-key': key,
@@ -41,7 +43,7 @@ export async function upgrade(http: HttpClient, signal: AbortSignal): Promise<So
       (headers['sec-websocket-accept'] !== acceptanceOf(key) && 'has a wrong Sec-WebSocket-Accept') ||
       (headers['sec-websocket-extensions'] !== undefined && 'names an extension that was not offered') ||
       (String(headers['sec-websocket-protocol']).toLowerCase() !== SUBPROTOCOL && 'lacks the subprotocol "soap"');
-    if (!flaw) return socket;
+    if (!flaw) return { socket, secrets: [...secretsOf(settings), ...secretsIn(response.requestHeaders)] };
     socket.destroy();
     const message = `The WebSocket handshake of ${settings.address} ${flaw}. Check that it is a NetHttpBinding endpoint.`;
     throw new ServiceModelError('PROTOCOL_ERROR', message);

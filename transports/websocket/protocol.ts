@@ -1,6 +1,7 @@
 // What WCF adds to WebSocket's handshake, and what its close codes mean to us.
 import type { TransportSettings } from '../../src/channel/transport.js';
 import { ServiceModelError, type ErrorCode } from '../../src/errors.js';
+import { withoutSecrets } from '../../src/reporting/secrets.js';
 
 /** The subprotocol that both sides insist on. */
 export const SUBPROTOCOL = 'soap';
@@ -38,10 +39,17 @@ export function closeCodeOf(error: ServiceModelError): number {
 }
 
 /** The error in a peer's Close frame, unless it closed in order. Calls may have run, so none says otherwise. */
-export function closeErrorOf(peer: string, closeCode: number, reason: string): ServiceModelError | undefined {
+export function closeErrorOf(
+  peer: string,
+  closeCode: number,
+  reason: string,
+  secrets: readonly string[] = [],
+): ServiceModelError | undefined {
   if (closeCode === NORMAL_CLOSURE || closeCode === NO_STATUS) return undefined;
   const code = CLOSE_CODES.find(([, number]) => number === closeCode)?.[0] ?? 'CONNECTION_LOST';
-  const detail = reason || (code === 'QUOTA_EXCEEDED' ? 'A message was too large. Raise its maxMessageBytes.' : '');
+  const detail =
+    withoutSecrets(reason, secrets) ||
+    (code === 'QUOTA_EXCEEDED' ? 'A message was too large. Raise its maxMessageBytes.' : '');
   return new ServiceModelError(code, `The WebSocket was closed by ${peer} with code ${closeCode}. ${detail}`.trim());
 }
 

@@ -20,7 +20,7 @@ export type HttpAuthenticator = (socket: Socket, authorization: string | undefin
 
 /** The authenticator of one endpoint, or nothing if its transport asks for no credential. */
 export async function createHttpAuthenticator(settings: HostSettings): Promise<HttpAuthenticator | undefined> {
-  const { security, options } = settings;
+  const { security, options, openTimeoutMs } = settings;
   const realm = `realm="${(security.realm ?? '').replace(/["\\]/g, '\\$&')}"`;
   switch (security.clientCredential) {
     case 'none':
@@ -28,10 +28,12 @@ export async function createHttpAuthenticator(settings: HostSettings): Promise<H
       return undefined;
     case 'basic':
       return perRequest(options, 'basic', `Basic ${realm}`, (value) =>
-        authenticatePassword(options, readBasic(value), 'basic'),
+        authenticatePassword(options, readBasic(value), 'basic', openTimeoutMs),
       );
     case 'bearer':
-      return perRequest(options, 'bearer', `Bearer ${realm}`, (value) => authenticateToken(options, value));
+      return perRequest(options, 'bearer', `Bearer ${realm}`, (value) =>
+        authenticateToken(options, value, openTimeoutMs),
+      );
     case 'certificate':
       return byCertificate(settings);
     case 'ntlm':
@@ -80,7 +82,7 @@ async function byCertificate(settings: HostSettings): Promise<HttpAuthenticator>
   const check = (await import('../caller-certificates.js')).certificateCheck(settings);
   return async (socket) => {
     try {
-      return { identity: await authenticateCertificate(settings.options, check(socket)) };
+      return { identity: await authenticateCertificate(settings.options, check(socket), settings.openTimeoutMs) };
     } catch (error) {
       return refuse(settings.options, error, { status: 403 });
     }

@@ -1,5 +1,6 @@
 // The credentials that go in every HTTP request. This file is light and runs in a browser.
 import type { Credentials } from '../../channel/security-settings.js';
+import { callHook } from '../../reporting/hooks.js';
 import { securityFailed, misconfigured } from '../errors.js';
 import type { ClientSettings } from '../tls.js';
 
@@ -24,7 +25,8 @@ export function authorizationOf({ security, options }: ClientSettings): string |
   return async () => {
     let fetched: unknown;
     try {
-      fetched = await token();
+      // The call's own timeout bounds the wait.
+      fetched = await callHook('credentials.token', token);
     } catch (error) {
       throw securityFailed('The function in "credentials.token" failed, so nothing was sent.', error);
     }

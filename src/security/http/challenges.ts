@@ -26,6 +26,8 @@ export function parseChallenges(header: ChallengeHeader): Challenge[] {
   });
 }
 
+const MAX_QUOTED_SCHEMES = 8;
+
 const credentialOfScheme = new Map([
   ['basic', 'basic'],
   ['bearer', 'bearer'],
@@ -41,12 +43,12 @@ export function httpRefusal(
   quote = (scheme: string) => scheme,
 ): ServiceModelError {
   const schemes = parseChallenges(header).map(({ scheme }) => scheme);
-  const offered = schemes.flatMap((scheme) => credentialOfScheme.get(scheme.toLowerCase()) ?? []);
+  const offered = [...new Set(schemes.flatMap((scheme) => credentialOfScheme.get(scheme.toLowerCase()) ?? []))];
   const used = security.clientCredential;
   let advice: string;
   if (schemes.length > 0 && !offered.includes(used)) {
     const fix = offered.length > 0 ? `Set clientCredential to "${offered.join('" or "')}"` : 'That is not supported';
-    advice = `It asks for ${schemes.map(quote).join(' or ')} authentication, and the binding has clientCredential "${used}". ${fix}.`;
+    advice = `It asks for ${schemes.slice(0, MAX_QUOTED_SCHEMES).map(quote).join(' or ')} authentication, and the binding has clientCredential "${used}". ${fix}.`;
   } else if (used === 'none') {
     advice = 'The binding sends no credentials. The service may want a client certificate, or not allow this caller.';
   } else {

@@ -48,7 +48,7 @@ function accountOf({ userName = '', domain = '', password = '' }: Credentials = 
  * The result starts one logon, on a connection that has this channel binding if it is inside TLS.
  */
 export async function createAcceptorFactory(
-  { security, options }: HostSettings,
+  { security, options, openTimeoutMs }: HostSettings,
   protectionLevel: ProtectionLevel,
 ): Promise<(channelBinding?: Uint8Array) => SecurityContext> {
   const { passwordOf, kerberos } = options;
@@ -75,7 +75,8 @@ export async function createAcceptorFactory(
       kerberos: acceptKerberos && (() => acceptKerberos(channelBinding)),
       ntlm:
         passwordOf &&
-        ((inSpnego) => new NtlmAcceptor({ passwordOf, channelBinding, requiresMic: inSpnego || !excusesMic })),
+        ((inSpnego) =>
+          new NtlmAcceptor({ passwordOf, openTimeoutMs, channelBinding, requiresMic: inSpnego || !excusesMic })),
     });
   };
 }

@@ -6,8 +6,9 @@ import { Gatherer } from '../gatherer.js';
 import { headerOf } from '../headers.js';
 import { discard, isStream } from '../streams.js';
 import { authenticatorOf, type Attempt, type Authenticator } from './authentication.js';
-import { CookieJar } from './cookies.js';
+import type { CookieJar } from './cookies.js';
 import { LanePool, type Lane } from './lanes.js';
+import type { Origin } from './origin.js';
 import { RoundTrip, type HttpResponse } from './round-trip.js';
 import type { Route } from './route.js';
 
@@ -27,30 +28,32 @@ const MAX_SKIPPED_BYTES = 1024 * 1024;
 /** A connection that has been idle for longer is looked at before it is used. */
 const TRUSTED_IDLE_MS = 100;
 
-/** Sends requests to one origin. */
+/** Sends requests for one address, over the lanes of its origin. */
 export class HttpClient {
   readonly settings: ConnectorSettings;
+  readonly url: URL;
   readonly route: Route;
   readonly origin: string;
   readonly lanes: LanePool;
   readonly cookies: CookieJar | undefined;
   readonly authenticate: Authenticator | undefined;
+  /** Gives up this client's share in the origin's connections. */
+  readonly dispose: () => void;
 
-  constructor(settings: ConnectorSettings, route: Route, allowCookies: boolean) {
+  constructor(settings: ConnectorSettings, url: URL, origin: Origin, dispose: () => void) {
+    this.dispose = dispose;
+    const { route } = origin;
+    this.url = url;
     this.settings = settings;
     this.route = route;
     this.origin = route.url.origin;
-    this.lanes = new LanePool(route, settings);
-    this.cookies = allowCookies ? new CookieJar(route.url) : undefined;
+    this.lanes = origin.lanes ??= new LanePool(route);
+    this.cookies = origin.cookies;
     this.authenticate = authenticatorOf(settings, route);
   }
 
   send(request: HttpRequest): HttpCall {
     return new HttpCall(this, request);
-  }
-
-  dispose(): void {
-    this.lanes.dispose();
   }
 }
 
@@ -61,7 +64,7 @@ export class HttpCall implements Attempt {
   readonly canRepeat: boolean;
   lane!: Lane;
   readonly #client: HttpClient;
-  readonly #request: HttpRequest;
+  #request: HttpRequest;
   #target: string;
   #trip: RoundTrip | undefined;
   #isCancelled = false;
@@ -92,6 +95,8 @@ export class HttpCall implements Attempt {
     this.#trip?.cancel();
     this.#client.lanes.withdraw(this.#use);
     this.#letGo();
+    // A token function that never answers still holds this call.
+    this.#request = { ...this.#request, body: undefined };
     this.#reject(this.#cancelled());
   }
 
@@ -113,6 +118,9 @@ export class HttpCall implements Attempt {
         upgrade,
         reset: false,
         idempotent: false,
+        // The runtime times the call, and a ByteQueue the pauses of a stream.
+        headersTimeout: 0,
+        bodyTimeout: 0,
       };
       try {
         this.lane.dispatch(options, trip);

@@ -6,10 +6,12 @@ import type { Client, Dispatcher } from 'undici';
 // undici's index takes three times as long to load, and replaces the dispatcher of the process's own `fetch`.
 // @ts-expect-error: only the index has types.
 import UntypedClient from 'undici/lib/dispatcher/client.js';
-import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { usesWindowsAuthentication } from '../../../src/security/channel-security.js';
+import { connectionLost, systemCodeOf } from '../../sockets/socket-errors.js';
 import { dial } from './dial.js';
+import { dispatchThrough } from './dispatcher.js';
 import { InterimResponses } from './interim-responses.js';
+import type { RoundTrip } from './round-trip.js';
 import type { Route } from './route.js';
 
 /** Carries one request at a time, on one connection for as long as that lasts. */
@@ -21,19 +23,21 @@ export class Lane {
   interim: InterimResponses | undefined;
   /** When its last response ended. */
   idleSince = Infinity;
+  /** The request under way. */
+  trip: RoundTrip | undefined;
   readonly #route: Route;
-  readonly #settings: ConnectorSettings;
   #client: Client | undefined;
   #dialling: AbortController | undefined;
 
-  constructor(route: Route, settings: ConnectorSettings) {
+  constructor(route: Route) {
     this.#route = route;
-    this.#settings = settings;
   }
 
-  dispatch(options: Dispatcher.DispatchOptions, handler: Dispatcher.DispatchHandler): void {
-    const given = this.#settings.options.dispatcher as Dispatcher | undefined;
-    (given ?? (this.#client ??= this.#createClient())).dispatch(options, handler);
+  dispatch(options: Dispatcher.DispatchOptions, trip: RoundTrip): void {
+    this.trip = trip;
+    const given = trip.settings.options.dispatcher as Dispatcher | undefined;
+    if (given) dispatchThrough(given, options, trip);
+    else (this.#client ??= this.#createClient()).dispatch(options, trip);
   }
 
   /** Drops the connection, and fails the request on it. The lane can be used again. */
@@ -45,44 +49,50 @@ export class Lane {
 
   #createClient(): Client {
     return new (UntypedClient as typeof Client)(this.#route.url.origin, {
-      // The runtime times the call, and a ByteQueue the pauses of a stream.
-      headersTimeout: 0,
-      bodyTimeout: 0,
       connect: (_, callback) => {
-        dial(this.#route, this.#settings, (this.#dialling = new AbortController())).then(
-          (socket) => {
-            this.socket = socket;
-            this.interim = new InterimResponses(socket);
-            if (usesWindowsAuthentication(this.#settings.security)) {
-              this.certificate = (socket as Partial<TLSSocket>).getPeerCertificate?.();
-            }
-            callback(null, socket);
-          },
+        this.#connect().then(
+          (socket) => callback(null, socket),
           (error: Error) => callback(error, null),
         );
       },
     });
+  }
+
+  async #connect(): Promise<Socket> {
+    if (!this.trip) throw new Error('no request waits for the connection');
+    const { settings } = this.trip;
+    const socket = await dial(this.#route, settings, (this.#dialling = new AbortController()));
+    this.socket = socket;
+    this.interim = new InterimResponses(socket);
+    if (usesWindowsAuthentication(settings.security)) {
+      this.certificate = (socket as Partial<TLSSocket>).getPeerCertificate?.();
+    }
+    // IIS resets a connection that it takes for idle, and Node then drops what a paused reader has yet to take.
+    const destroy = socket.destroy.bind(socket);
+    socket.destroy = (error) => {
+      if (systemCodeOf(error) === 'ECONNRESET' && this.socket === socket) this.trip?.takeRest();
+      return destroy(error);
+    };
+    return socket;
   }
 }
 
 /** Hands out lanes, the most recently used first, so that spare connections grow idle and close. */
 export class LanePool {
   readonly #route: Route;
-  readonly #settings: ConnectorSettings;
   readonly #all: Lane[] = [];
   readonly #free: Lane[] = [];
   readonly #waiting = new Set<(lane: Lane) => void>();
 
-  constructor(route: Route, settings: ConnectorSettings) {
+  constructor(route: Route) {
     this.#route = route;
-    this.#settings = settings;
   }
 
   /** Calls `use` once there is a lane, which may be at once. */
   take(use: (lane: Lane) => void): void {
     if (this.#free.length > 0) return use(this.#free.pop()!);
     if (this.#all.length >= this.#route.maxSockets) return void this.#waiting.add(use);
-    const lane = new Lane(this.#route, this.#settings);
+    const lane = new Lane(this.#route);
     this.#all.push(lane);
     use(lane);
   }
@@ -103,6 +113,9 @@ export class LanePool {
 
   dispose(): void {
     this.#waiting.clear();
-    for (const lane of this.#all) lane.reset();
+    for (const lane of this.#all) {
+      lane.trip?.cancel(connectionLost(lane.trip.settings.address, 'its channel factory was closed'));
+      lane.reset();
+    }
   }
 }

@@ -1,25 +1,33 @@
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
+import { httpUrlOf } from '../addresses.js';
 import type { HttpClient } from './http-client.js';
-import { routeOf, type Route } from './route.js';
+import { Origin } from './origin.js';
 
 /** An `HttpClient` whose options are checked at once, but whose code and undici's load with the first request. */
 export class LazyClient {
-  readonly route: Route;
   /** Set once `load` has finished. */
   loaded: HttpClient | undefined;
+  isDisposed = false;
   readonly #settings: ConnectorSettings;
-  readonly #allowCookies: boolean;
+  readonly #url: URL;
+  readonly #origin: Origin;
 
-  constructor(settings: ConnectorSettings, options: { allowCookies: boolean; upgrades: boolean }) {
-    this.route = routeOf(settings, options.upgrades);
+  constructor(settings: ConnectorSettings, use: { allowCookies: boolean; upgrades: boolean }) {
     this.#settings = settings;
-    this.#allowCookies = options.allowCookies;
+    this.#url = httpUrlOf(settings.address);
+    this.#origin = Origin.join(this.#url, settings, use);
   }
 
   async load(): Promise<HttpClient> {
     const { HttpClient } = await import('./http-client.js');
-    return (this.loaded ??= new HttpClient(this.#settings, this.route, this.#allowCookies));
+    return (this.loaded ??= new HttpClient(this.#settings, this.#url, this.#origin, () => this.dispose()));
+  }
+
+  /** Drops the origin's connections, unless another of the factory's connectors uses them. */
+  dispose(): void {
+    if (!this.isDisposed) this.#origin.leave();
+    this.isDisposed = true;
   }
 }
 

@@ -3,10 +3,11 @@ import type { Dispatcher } from 'undici';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import type { HttpHeaders } from '../../../src/encoding/packet.js';
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
+import { secretsOf } from '../../../src/reporting/secrets.js';
 import { tlsFailure } from '../../../src/security/tls.js';
 import { connectFailed, connectionLost, systemCodeOf } from '../../sockets/socket-errors.js';
 import { ByteQueue, type ByteSource } from '../byte-queue.js';
-import { dropUnparsedBytes } from '../secrets.js';
+import { dropUnparsedBytes, secretsIn } from '../secrets.js';
 import type { ResponseHead } from '../status-errors.js';
 import type { Lane } from './lanes.js';
 
@@ -17,9 +18,12 @@ export interface HttpResponse extends ResponseHead {
   readonly socket?: Socket;
 }
 
+type Controller = Pick<Dispatcher.DispatchController, 'abort' | 'pause' | 'resume'>;
+
 /** One request and its response, as undici's dispatch API reports them. */
 export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   readonly response: Promise<HttpResponse>;
+  readonly settings: ConnectorSettings;
   /** Nothing more will happen on the lane. */
   isOver = false;
   /** Called when `isOver` turns true. */
@@ -27,16 +31,17 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   /** It failed on a connection that had died while idle, before any byte of it was written. */
   metStaleSocket = false;
   readonly #lane: Lane;
-  readonly #settings: ConnectorSettings;
   readonly #requestHeaders: HttpHeaders;
   readonly #body: ByteQueue;
   #resolve!: (response: HttpResponse) => void;
   #reject!: (error: ServiceModelError) => void;
-  #controller: Dispatcher.DispatchController | undefined;
+  #controller: Controller | undefined;
+  /** How much of the body is still to come, if that is known. */
+  #bytesLeft = NaN;
 
   constructor(lane: Lane, settings: ConnectorSettings, requestHeaders: HttpHeaders) {
     this.#lane = lane;
-    this.#settings = settings;
+    this.settings = settings;
     this.#requestHeaders = requestHeaders;
     this.#body = new ByteQueue(this, `The reply from ${settings.address}`, settings.sendTimeoutMs);
     this.response = new Promise((resolve, reject) => {
@@ -45,25 +50,33 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
     });
   }
 
-  onRequestStart(controller: Dispatcher.DispatchController): void {
+  /** All that the request carries and no error may show. */
+  get secrets(): string[] {
+    return [...secretsOf(this.settings), ...secretsIn(this.#requestHeaders)];
+  }
+
+  onRequestStart(controller: Controller): void {
     this.#controller = controller;
-    this.#lane.interim?.expectResponse();
     if (this.isOver) controller.abort(this.#cancelled());
+    else this.#lane.interim?.expectResponse();
   }
 
   onRequestUpgrade(_: unknown, status: number, headers: HttpHeaders, socket: Socket): void {
     // The lane no longer watches the socket, and its new owner has yet to.
     socket.on('error', () => {});
-    this.#resolve({ status, statusText: '', headers, body: this.#body, socket });
+    if (this.isOver) return void socket.destroy();
+    this.#resolve({ status, statusText: '', headers, body: this.#body, socket, requestHeaders: this.#requestHeaders });
     this.#finish();
   }
 
   onResponseStart(_: unknown, status: number, headers: HttpHeaders, statusText = ''): void {
-    if (status >= 200)
-      this.#resolve({ status, statusText, headers, body: this.#body, requestHeaders: this.#requestHeaders });
+    if (status < 200) return;
+    this.#bytesLeft = Number(headers['content-length']);
+    this.#resolve({ status, statusText, headers, body: this.#body, requestHeaders: this.#requestHeaders });
   }
 
   onResponseData(_: unknown, piece: Uint8Array): void {
+    this.#bytesLeft -= piece.length;
     this.#body.push(piece);
   }
 
@@ -78,7 +91,14 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   }
 
   pause(): void {
-    this.#controller?.pause();
+    // Paused on the last byte, undici does not see the end, and fails the whole reply if the host then hangs up.
+    if (!(this.#bytesLeft <= 0)) this.#controller?.pause();
+  }
+
+  /** Takes all that the socket has read, however far behind the reader is. */
+  takeRest(): void {
+    this.#bytesLeft = 0;
+    this.resume();
   }
 
   resume(): void {
@@ -95,17 +115,18 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
 
   #finish(error?: ServiceModelError): void {
     this.isOver = true;
+    if (this.#lane.trip === this) this.#lane.trip = undefined;
     if (error) this.#reject(error);
     this.#body.end(error);
     this.onOver?.();
   }
 
   #cancelled(): ServiceModelError {
-    return new ServiceModelError('ABORTED', `The request to ${this.#settings.address} was cancelled.`);
+    return new ServiceModelError('ABORTED', `The request to ${this.settings.address} was cancelled.`);
   }
 
   #explain(cause: Error): ServiceModelError {
-    const { address } = this.#settings;
+    const { address } = this.settings;
     if (cause instanceof ServiceModelError) return cause;
     dropUnparsedBytes(cause);
     if (['UND_ERR_INVALID_ARG', 'UND_ERR_NOT_SUPPORTED'].includes(systemCodeOf(cause) ?? '')) {

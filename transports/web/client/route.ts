@@ -12,8 +12,9 @@ export interface Proxy {
   readonly headers: Record<string, string>;
 }
 
-/** How a client's requests reach its address. */
+/** How a client's requests reach an origin. */
 export interface Route {
+  /** The origin alone. */
   readonly url: URL;
   readonly proxy: Proxy | undefined;
   /** The proxy is asked for a tunnel, rather than to forward each request. */
@@ -29,7 +30,7 @@ const DEFAULT_MAX_SOCKETS = 256;
 
 /** Checks a client's options, and throws if they cannot work together. */
 export function routeOf(settings: ConnectorSettings, upgrades: boolean): Route {
-  const url = httpUrlOf(settings.address);
+  const url = new URL(httpUrlOf(settings.address).origin);
   const { dispatcher, proxy, tls, identity, maxSockets = DEFAULT_MAX_SOCKETS } = settings.options;
   const ownsConnection = usesWindowsAuthentication(settings.security);
   if (typeof maxSockets !== 'number' || !(maxSockets >= 1)) {

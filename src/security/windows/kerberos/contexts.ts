@@ -31,7 +31,7 @@ function logOn(gss: Gssapi, credentials: Credentials): Promise<Credential> {
   const known = logons.get(credentials);
   if (known !== undefined && Date.now() < known.staleAt) return known.credential;
   const { userName = '', domain, password = '' } = credentials;
-  const principal = domain ? `${userName}@${domain}` : userName.replace(/^(.+)\\(.+)$/, '$2@$1');
+  const principal = domain ? `${userName}@${domain}` : userName.replace(/^(.+)\\([^\\]+)$/, '$2@$1');
   const credential = newCredential(gss);
   const logon = {
     staleAt: Infinity,

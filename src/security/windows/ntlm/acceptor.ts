@@ -23,6 +23,8 @@ const { randomBytes } = process.getBuiltinModule('node:crypto');
 /** What a host demands of an NTLM caller. */
 export interface NtlmPolicy {
   readonly passwordOf: NonNullable<HostSecurityOptions['passwordOf']>;
+  /** How long `passwordOf` may take. */
+  readonly openTimeoutMs?: number | undefined;
   readonly channelBinding: ChannelBindingPolicy;
   /** Whether a caller who does not announce a MIC is refused. One that is announced is always checked. */
   readonly requiresMic: boolean;
@@ -137,11 +139,11 @@ export async function verifyExchange(
 }
 
 async function ntHashFor(
-  { passwordOf }: NtlmPolicy,
+  { passwordOf, openTimeoutMs }: NtlmPolicy,
   userName: string,
   domain: string,
 ): Promise<Uint8Array | undefined> {
-  const secret = await askHook('passwordOf', () => passwordOf({ userName, domain }));
+  const secret = await askHook('passwordOf', () => passwordOf({ userName, domain }), openTimeoutMs);
   // Empty text is what `domain && ...` or `?? ''` leaves. Windows too refuses an empty password over the network.
   if (!secret) return undefined;
   if (typeof secret === 'string') return ntHashOf(secret);
