@@ -53,3 +53,21 @@ test.each([
   expect(text).toMatch(new RegExp(`^(?:${pattern})$`, 'u'));
   expect(text.length).toBeGreaterThanOrEqual(minLength);
 });
+
+test.each([
+  ['[a-z-[a-c]]{2}', 'dd'],
+  ['[a-z-[a-c-[b]]]x', 'bx'],
+  ['[\\]é]{2,}-', ']]-'],
+  ['[é]', 'é'],
+])('the sample for %s is %s', (pattern, expected) => expect(matchOf(pattern, 0)).toBe(expected));
+
+test.each(['[', '[a-', '-[', '\\p{', '(', 'a{9', '(a{9999})', '[a-[b](|)'])(
+  'a long pattern of nothing but %s gives a sample of bounded length',
+  (piece) => expect(matchOf(piece.repeat(200_000), 5).length).toBeLessThanOrEqual(10_000),
+);
+
+test('dictionaries whose entries double at each level give a sample', () => {
+  let type = t.int;
+  for (let level = 0; level < 40; level++) type = t.dictionary(type, type, { name: `Level${level}` });
+  expect(sampleValue(type)).toBeInstanceOf(Map);
+});

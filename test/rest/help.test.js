@@ -70,6 +70,6 @@ test('the help page shows routes and examples, with descriptions as text', async
   const { text, headers } = await (await serve({ helpEnabled: true })).send('GET /help');
   expect(headers['content-security-policy']).toContain("default-src 'none'");
   expect(text).toContain('/search/{word}/{page=1}?status={status}&amp;q={q}');
-  expect(text).toContain('&quot;Placed&quot;: &quot;/Date(1700000000000)/&quot;');
+  expect(text).toContain('&quot;Placed&quot;: &quot;/Date(1709212455000)/&quot;');
   expect(text).toContain('What a &lt;customer&gt; has asked for.');
 });

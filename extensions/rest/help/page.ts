@@ -3,11 +3,11 @@ import { once } from '../../../src/contract/checks.js';
 import { badges, ContractView, doc } from '../../../src/metadata/help/contract-view.js';
 import { html, type Fragment } from '../../../src/metadata/help/html.js';
 import { pagePacket, textPacket } from '../../../src/metadata/help/shell.js';
+import { sampleValue } from '../../../src/metadata/samples/index.js';
 import type { BindingSecurity, Packet } from '../../../src/index.js';
 import { textOf, type Body } from '../body.js';
 import type { PageName, RouteTable } from '../route-table.js';
 import type { Route } from '../route.js';
-import { exampleOf } from './example.js';
 import { describeApi } from './openapi.js';
 
 const LIMITS = { maxDepth: 64, maxMessageBytes: Infinity };
@@ -86,7 +86,7 @@ function bodyExample(title: string, body: Body, { operation }: Route): Fragment 
   const heading = html`<h4>${title}</h4>`;
   if (body.kind === 'stream') return [heading, html`<p>A stream of bytes.</p>`];
   try {
-    const values = body.fields.map(({ type }) => exampleOf(type, operation.request.settings.knownTypes));
+    const values = body.fields.map(({ type }) => sampleValue(type, operation.request.settings));
     return [heading, html`<pre>${JSON.stringify(JSON.parse(textOf(body.write(values, LIMITS))), null, 2)}</pre>`];
   } catch {
     // Such as an abstract type whose subtypes only a resolver knows.

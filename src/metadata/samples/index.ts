@@ -1,3 +1,4 @@
+// Sample values, for mocks, help pages and the command.
 import type { MessageDescription, OperationDescription } from '../../contract/description.js';
 import type { ServiceContract } from '../../contract/service-contract.js';
 import { sampleValue } from './values.js';

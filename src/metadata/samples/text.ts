@@ -10,7 +10,7 @@ const INSTANT = '2024-02-29T13:14:15Z';
 /** By the name of the schema type. */
 const TEXTS: Readonly<Record<string, string>> = {
   boolean: 'true',
-  char: 'a',
+  char: '97',
   guid: '0f8fad5b-d9cb-469f-a165-70867728950e',
   anyURI: 'http://example.org/',
   dateTime: INSTANT,
@@ -51,7 +51,7 @@ function numberWithin(facets: Facets, isInteger: boolean): string {
   return String(wanted <= low ? low + 1 : high - 1);
 }
 
-/** The text of a sample of a simple type. */
+/** A sample of a simple type, as its text in XML. */
 export function sampleText(wrapped: DataType): string {
   const { type } = unwrap(wrapped);
   const facets = facetsFor(wrapped);
@@ -75,6 +75,8 @@ export function primitiveFrom({ primitive }: PrimitiveType, text: string): unkno
   switch (primitive) {
     case 'boolean':
       return text === 'true' || text === '1';
+    case 'char':
+      return String.fromCharCode(Number(text));
     case 'dateTime':
       return new Date(/(Z|[+-]\d\d:\d\d)$/.test(text) ? text : `${text}Z`);
     case 'dateTimeOffset':

@@ -2,17 +2,18 @@ import type { DataTable } from '../../contract/data-set.js';
 import type { CoreType, DataMember, DataType, XmlChoiceMember, XmlMember } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
 import type { ObjectType } from '../../contract/inheritance.js';
-import { derivesFrom, isObjectType } from '../../contract/inheritance.js';
+import { isObjectType } from '../../contract/inheritance.js';
 import { serializerSettings } from '../../contract/known-types.js';
 import type { SerializerSettings } from '../../contract/description.js';
 import { ServiceModelError } from '../../errors.js';
 import { escapeAttribute } from '../../xml/index.js';
 import { requiredContentOf } from './hints.js';
+import { subtypeFinder } from './subtypes.js';
 import { facetsFor, primitiveFrom, sampleText } from './text.js';
 
-/** Below this many objects, what may be left out is. Real schemas would otherwise give samples of many megabytes. */
+/** Deeper than this many objects, all that is optional is left out. Real schemas would otherwise give megabytes. */
 const FULL_DEPTH = 3;
-/** Ends the search in a schema whose required content multiplies. */
+/** Of objects and collections. It ends the search in a schema whose required content multiplies. */
 const MAX_OBJECTS = 100_000;
 /** No value fits here, since it would have to hold itself. */
 const NONE = Symbol('no sample');
@@ -41,12 +42,12 @@ function firstSample<Item>(candidates: readonly Item[], sample: (item: Item) => 
 const listOf = (item: unknown): unknown[] => (item === NONE ? [] : [item]);
 
 class Sampler {
-  readonly #settings: SerializerSettings;
+  readonly #subtypesOf: (type: DataType) => readonly DataType[];
   readonly #open = new Set<DataType>();
   #objects = 0;
 
   constructor(settings: SerializerSettings) {
-    this.#settings = settings;
+    this.#subtypesOf = subtypeFinder(settings.knownTypes);
   }
 
   get #isDeep(): boolean {
@@ -80,7 +81,7 @@ class Sampler {
       }
       case 'dataContract':
       case 'xmlType': {
-        const subtypes = this.#settings.knownTypes.filter((known) => known !== type && derivesFrom(known, type));
+        const subtypes = this.#subtypesOf(type);
         // A subtype shows more than its base does, unless the sample has to stay small.
         const candidates = (this.#isDeep ? [type, ...subtypes] : [...subtypes, type]).filter(isObjectType);
         const concrete = candidates.filter(({ isAbstract }) => !isAbstract);
@@ -103,7 +104,7 @@ class Sampler {
 
   /** Guards a collection that holds itself with no object in between. */
   #once(collection: DataType, sample: () => unknown): unknown {
-    if (this.#openCollections.has(collection)) return NONE;
+    if (this.#openCollections.has(collection) || ++this.#objects > MAX_OBJECTS) return NONE;
     this.#openCollections.add(collection);
     const value = sample();
     this.#openCollections.delete(collection);
