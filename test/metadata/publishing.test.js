@@ -212,6 +212,23 @@ describe('the public address', () => {
     expect(text).toContain(`location="${expected[0]}?wsdl=wsdl0"`);
   });
 
+  const fail = () => {
+    throw new Error('broken');
+  };
+
+  test.each([
+    ['throws', fail, 'broken'],
+    ['rejects', async () => fail(), 'gave a promise'],
+    ['stalls', () => new Promise(() => {}), 'gave a promise'],
+    ['gives no address', () => 'gateway/service?key=hunter2', 'gave something that is no address'],
+  ])('a function that %s fails that request alone, and shows no key', async (_, publicAddress, expected) => {
+    const onError = vi.fn();
+    const { address } = await publish(Pow, { metadata: { publicAddress }, onError });
+    expect((await get(`${address}?wsdl`)).status).toBe(500);
+    expect(onError.mock.calls.map(([error]) => error.message)).toEqual([expect.stringContaining(expected)]);
+    expect(onError.mock.calls[0][0].message).not.toContain('hunter2');
+  });
+
   test("tells clients of a proxy's TLS", async () => {
     expect((await portsFor({})).text).not.toContain('HttpsToken');
     expect((await portsFor({ 'x-forwarded-proto': 'https' })).text).toContain('HttpsToken');
