@@ -3,11 +3,13 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { entryPoints, root } from './entry-points.js';
+import { HELP_PAGE_SCRIPT, helpPageScript } from './help-page-script.js';
 
 const dist = join(root, 'dist');
 const programs = [
   { name: 'blocking-worker', source: join(root, 'src/client/blocking/worker.ts') },
   { name: 'cli', source: join(root, 'tools/cli/main.ts') },
+  { name: 'help-page-script', source: HELP_PAGE_SCRIPT },
 ];
 
 /** All that these entry points import, except by `import()`. */
@@ -46,7 +48,8 @@ const groups = ['web', 'tcp', 'core'].map((chunk, priority) => ({
 rmSync(join(dist, 'chunks'), { recursive: true, force: true });
 await build({
   input: Object.fromEntries([...entryPoints, ...programs].map(({ name, source }) => [name, source])),
-  external: (id) => !id.startsWith('.') && !isAbsolute(id),
+  external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== HELP_PAGE_SCRIPT,
+  plugins: [helpPageScript],
   platform: 'node',
   preserveEntrySignatures: 'strict',
   transform: { target: 'node20.19' },

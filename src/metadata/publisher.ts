@@ -46,7 +46,7 @@ export class MetadataPublisher implements Publisher {
   }
 
   pagesOf(endpoint: PublicEndpoint): PageSource {
-    return async (request) => this.#page(request, endpoint.address, endpoint);
+    return (request) => this.#page(request, endpoint.address, endpoint);
   }
 
   async open(listeners: EndpointListener[]): Promise<string[]> {
@@ -97,7 +97,7 @@ export class MetadataPublisher implements Publisher {
       const [planned, options] = this.#place(given);
       if (this.#isEndpoint(planned)) continue;
       let address = planned;
-      const pages: PageSource = async (request) => this.#page(request, address, undefined);
+      const pages: PageSource = (request) => this.#page(request, address, undefined);
       ({ address } = await listen(pagesOnly, await mexBinding(address, bindings), address, options, pages));
       added.push(address);
     }
@@ -139,7 +139,11 @@ export class MetadataPublisher implements Publisher {
     }));
   }
 
-  #page({ url, headers }: PageRequest, address: string, endpoint: PublicEndpoint | undefined): Packet | undefined {
+  async #page(
+    { url, headers }: PageRequest,
+    address: string,
+    endpoint: PublicEndpoint | undefined,
+  ): Promise<Packet | undefined> {
     const { wsdl = false, helpPage } = this.#options;
     if (!this.#isOpen) return textPacket('text/plain', 'The host is still opening.', 503);
     const map = this.#addressMap({ address, headers });

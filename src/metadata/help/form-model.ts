@@ -1,69 +1,35 @@
-// A contract as the plain data from which the page's script builds forms and envelopes.
+// A contract as the plain data from which the page's script builds its forms.
 import type { Binding } from '../../channel/binding.js';
 import { unwrap } from '../../contract/data-type.js';
 import type { CoreType, DataMember, DataType, QualifiedName, XmlMember } from '../../contract/data-type.js';
 import type { ContractDescription, MessageDescription } from '../../contract/description.js';
-import { derivesFrom, isObjectType } from '../../contract/inheritance.js';
+import { isObjectType } from '../../contract/inheritance.js';
 import { SYSTEM_NAMESPACE } from '../../contract/names.js';
 import { t } from '../../contract/t.js';
-import { ADDRESSING_NAMESPACES, ENVELOPE_NAMESPACES } from '../../message/version.js';
-import { WSSE, WSU } from '../../security/message/names.js';
+import { subtypeFinder } from '../samples/subtypes.js';
+import { sampleText } from '../samples/text.js';
 import { FORM_PATH, formRouteOf } from './form-route.js';
+import type { Control, Field, FormModel, MessageForm, Shape, ValueField } from './form-types.js';
 
-/** An element, an attribute, a text or a choice. `shape` is a position in the model's list, since types may recur. */
-interface Field extends Partial<QualifiedName> {
-  readonly role: string;
-  readonly label: string;
-  readonly shape?: number;
-  readonly nullable?: boolean;
-  readonly optional?: boolean;
-  readonly repeated?: boolean;
-  readonly secret?: boolean;
-  readonly alternatives?: readonly Field[];
-}
-
-type Shape = Partial<QualifiedName> &
-  (
-    | { readonly kind: 'text'; readonly sample: string }
-    | { readonly kind: 'options'; readonly options: readonly string[]; readonly multiple?: boolean }
-    | { readonly kind: 'xml' }
-    | { readonly kind: 'object'; readonly fields: readonly Field[] }
-    | { readonly kind: 'variants'; readonly declared?: number; readonly variants: readonly number[] }
-  );
-
-/** What a field starts with, by its type's name in XML. Numbers start with 0. */
-const SAMPLES = new Map(
-  Object.entries({
-    string: '',
-    base64Binary: '',
-    hexBinary: '',
-    QName: 'name',
-    anyURI: 'urn:example',
-    char: '65',
-    guid: '00000000-0000-0000-0000-000000000000',
-    dateTime: '2000-01-01T00:00:00Z',
-    date: '2000-01-01',
-    dateOnly: '2000-01-01',
-    time: '12:00:00',
-    timeOnly: '12:00:00',
-    duration: 'PT0S',
-  }),
-);
+/** What the form offers for a `t.any`, before the known types. */
 const ANY_PRIMITIVES = [t.string, t.int, t.long, t.double, t.decimal, t.boolean, t.dateTime, t.guid];
 
 class Shapes {
   readonly list: Shape[] = [];
   readonly #knownTypes: readonly DataType[];
+  readonly #subtypesOf: (type: DataType) => readonly DataType[];
   readonly #positions = new Map<CoreType, number>();
   readonly #variants = new Map<CoreType, number>();
 
   constructor(knownTypes: readonly DataType[]) {
     this.#knownTypes = knownTypes;
+    this.#subtypesOf = subtypeFinder(knownTypes);
   }
 
-  field(part: QualifiedName & { type: DataType; secret?: boolean }, rest: Partial<Field> = {}): Field {
+  field(part: QualifiedName & { type: DataType; secret?: boolean }, rest: Partial<ValueField> = {}): ValueField {
     const { name, namespace, secret } = part;
     const { type, nullable, optional } = unwrap(part.type);
+    const sample = sampleText(part.type);
     return {
       role: 'element',
       label: name,
@@ -73,14 +39,15 @@ class Shapes {
       nullable,
       optional,
       shape: this.#of(type),
+      sample: sample === sampleText(type) ? undefined : sample,
       ...rest,
     };
   }
 
-  /** A list of the types that a value may have, where there is more than one. */
+  /** The position of a type's shape, which offers a choice if the value may be of other types too. */
   #of(type: CoreType): number {
     const isAny = type.kind === 'any';
-    const others = this.#knownTypes.filter((known) => known !== type && (isAny || derivesFrom(known, type)));
+    const others = isAny ? this.#knownTypes : this.#subtypesOf(type);
     if (!isAny && others.length === 0) return this.#exactly(type);
     return this.#once(this.#variants, type, () => {
       const all = [...(isAny ? ANY_PRIMITIVES : [type]), ...others].map((each) => unwrap(each).type);
@@ -91,49 +58,45 @@ class Shapes {
   }
 
   #exactly(type: CoreType): number {
-    return this.#once(this.#positions, type, () => ({
-      name: type.name,
-      namespace: type.namespace,
-      ...this.#shape(type),
-    }));
+    return this.#once(this.#positions, type, () => this.#control(type));
   }
 
-  #once(positions: Map<CoreType, number>, type: CoreType, make: () => Shape): number {
+  /** The position is taken before `make` runs, so that a type that holds itself finds it. */
+  #once(positions: Map<CoreType, number>, type: CoreType, make: () => Control): number {
     if (!positions.has(type)) {
-      const position = this.list.push({ kind: 'xml' }) - 1;
+      const { name, namespace } = type;
+      const position = this.list.push({ name, namespace, kind: 'xml' }) - 1;
       positions.set(type, position);
-      this.list[position] = make();
+      this.list[position] = { name, namespace, ...make() };
     }
     return positions.get(type)!;
   }
 
-  #shape(type: CoreType): Shape {
-    const child = (name: string, of: DataType, namespace = type.namespace): Field =>
+  #control(type: CoreType): Control {
+    const child = (name: string, of: DataType, namespace = type.namespace): ValueField =>
       this.field({ name, namespace, type: of });
     switch (type.kind) {
       case 'primitive':
-        if (type.primitive === 'boolean') return { kind: 'options', options: ['false', 'true'] };
-        if (type.primitive !== 'dateTimeOffset') return { kind: 'text', sample: SAMPLES.get(type.name) ?? '0' };
+        if (type.primitive === 'boolean') return { kind: 'options', options: ['false', 'true'], multiple: false };
+        if (type.primitive !== 'dateTimeOffset')
+          return { kind: 'text', sample: sampleText(type), placeholder: type.name };
         return {
           kind: 'object',
           fields: [child('DateTime', t.dateTime, SYSTEM_NAMESPACE), child('OffsetMinutes', t.short, SYSTEM_NAMESPACE)],
         };
       case 'list':
+        return { kind: 'text', sample: sampleText(type), placeholder: 'values, with spaces between' };
       case 'stream':
-        return {
-          kind: 'text',
-          sample: '',
-          name: type.kind === 'list' ? 'values, with spaces between' : 'base64Binary',
-        };
+        return this.#control(unwrap(t.bytes).type);
       case 'enum':
         return { kind: 'options', options: type.members.map(({ name }) => name), multiple: type.flags };
       case 'array':
         return { kind: 'object', fields: [{ ...child(type.itemName, type.item), repeated: true }] };
       case 'dictionary': {
         const fields = [child(type.keyName, type.key), child(type.valueName, type.value)];
-        const shape = this.list.push({ kind: 'object', fields }) - 1;
-        const entry = { role: 'element', label: 'entry', name: type.itemName, namespace: type.namespace };
-        return { kind: 'object', fields: [{ ...entry, shape, repeated: true }] };
+        const entry = { name: type.itemName, namespace: type.namespace };
+        const shape = this.list.push({ ...entry, kind: 'object', fields }) - 1;
+        return { kind: 'object', fields: [{ ...entry, role: 'element', label: 'entry', shape, repeated: true }] };
       }
       case 'dataContract':
       case 'xmlType':
@@ -153,10 +116,12 @@ class Shapes {
         return [this.field(member, { role })];
       case 'text':
         return [this.field({ name: label, namespace: '', type: member.type }, { role })];
-      case 'choice':
-        return [{ ...member, label, alternatives: member.alternatives.map((each) => this.field(each)) }];
+      case 'choice': {
+        const { optional, repeated } = member;
+        return [{ role, label, optional, repeated, alternatives: member.alternatives.map((each) => this.field(each)) }];
+      }
       case 'anyElements':
-        return [{ role: 'text', label, shape: this.#exactly(t.xml), optional: true }];
+        return [this.field({ name: label, namespace: '', type: t.xml }, { role: 'text', optional: true })];
       case 'anyAttributes':
         return [];
     }
@@ -164,9 +129,9 @@ class Shapes {
 }
 
 /** All that the script needs to call the operations of `contract` through `binding`. */
-export function formModel(contract: ContractDescription, binding: Binding): object {
+export function formModel(contract: ContractDescription, binding: Binding): FormModel {
   const shapes = new Shapes(contract.settings.knownTypes);
-  const messageOf = ({ action, wrapper, parts, headers, isUntyped }: MessageDescription): object => ({
+  const messageOf = ({ action, wrapper, parts, headers, isUntyped }: MessageDescription): MessageForm => ({
     action,
     wrapper,
     headers: headers.map((header) => shapes.field(header)),
@@ -176,12 +141,13 @@ export function formModel(contract: ContractDescription, binding: Binding): obje
   });
   const { envelope, addressing } = binding.encoding.version;
   return {
-    path: formRouteOf(binding).kind === 'beside' ? FORM_PATH : undefined,
-    isWebSocket: binding.transport.name === 'websocket',
-    isSoap11: envelope === 'soap11',
-    envelope: ENVELOPE_NAMESPACES[envelope],
-    addressing: addressing === 'none' ? undefined : ADDRESSING_NAMESPACES[addressing],
-    security: binding.security.clientCredential === 'userName' ? { wsse: WSSE, wsu: WSU } : undefined,
+    endpoint: {
+      path: formRouteOf(binding).kind === 'beside' ? FORM_PATH : undefined,
+      isWebSocket: binding.transport.name === 'websocket',
+      envelope,
+      addressing,
+      needsUserName: binding.security.clientCredential === 'userName',
+    },
     operations: contract.operations.map(({ request, reply, isTerminating }) => ({
       ...messageOf(request),
       isOneWay: !reply,

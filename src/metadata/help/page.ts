@@ -2,11 +2,9 @@ import type { Binding } from '../../channel/binding.js';
 import type { ContractDescription } from '../../contract/description.js';
 import type { Packet } from '../../encoding/packet.js';
 import { isDescribable, type PublicEndpoint } from '../wsdl/endpoints.js';
-import { CALL_SCRIPT } from './call-script.js';
 import { badges, ContractView, doc } from './contract-view.js';
 import { formModel } from './form-model.js';
 import { formRouteOf } from './form-route.js';
-import { FORM_SCRIPT } from './form-script.js';
 import { html, type Fragment } from './html.js';
 import { pagePacket, type Page } from './shell.js';
 
@@ -20,7 +18,7 @@ export interface HelpPageContent {
 }
 
 /** With more operations than this, the forms start folded. */
-const MOST_OPEN_FORMS = 8;
+const MAX_OPEN_FORMS = 8;
 
 const LOG_ON = html`<div class="card">
   <p class="muted">Each call carries this user name and password in its Security header.</p>
@@ -72,7 +70,7 @@ function mexRow(address: string): Fragment {
 /** What no address changes. `binding` is the one that the forms call, if there are forms. */
 function bodyOf(contract: ContractDescription, binding: Binding | undefined): Page {
   const view = new ContractView(contract);
-  const open = contract.operations.length <= MOST_OPEN_FORMS && html`open`;
+  const open = contract.operations.length <= MAX_OPEN_FORMS && html`open`;
   const form = (at: number): Fragment =>
     binding && html`<details class="try" data-operation="${at}" hidden ${open}><summary>Try it</summary></details>`;
 
@@ -100,16 +98,15 @@ function bodyOf(contract: ContractDescription, binding: Binding | undefined): Pa
     title: contract.name,
     navigation: html`${groups.map(({ links }) => links)}`,
     main: html`${needsLogOn && LOG_ON}${groups.map(({ cards }) => cards)}`,
-    script: binding && FORM_SCRIPT + CALL_SCRIPT,
     json: binding && JSON.stringify(formModel(contract, binding)),
   };
 }
 
 /** Makes the pages that show a service's operations, with a form to try each. */
-export function helpPages(contract: ContractDescription): (content: HelpPageContent) => Packet {
+export function helpPages(contract: ContractDescription): (content: HelpPageContent) => Promise<Packet> {
   // A large contract takes long enough to hold up calls, and anybody may ask for the page.
   const bodies = new Map<Binding | undefined, Page>();
-  return ({ endpoints, current, wsdlAddress, mexAddresses }) => {
+  return async ({ endpoints, current, wsdlAddress, mexAddresses }) => {
     const route = current && formRouteOf(current.binding);
     const binding = route?.kind === 'none' ? undefined : current?.binding;
     const body = bodies.get(binding) ?? bodyOf(contract, binding);
@@ -126,6 +123,8 @@ export function helpPages(contract: ContractDescription): (content: HelpPageCont
         </table>
       </div>
       ${obstacle && html`<p class="note">${obstacle}</p>`} ${body.main}`;
-    return pagePacket({ ...body, main });
+    // Only now, since it has a whole client in it and most hosts are never asked for their page.
+    const script = binding && (await import('#help-page-script')).SCRIPT;
+    return pagePacket({ ...body, main, script });
   };
 }

@@ -23,8 +23,15 @@ export function textPacket(mediaType: string, text: string, status = 200, header
   };
 }
 
+/** By the text, which is always one of a few constants. */
+const hashSources = new Map<string, string>();
+
 function hashSource(text: string): string {
-  return `'sha256-${process.getBuiltinModule('node:crypto').createHash('sha256').update(text).digest('base64')}'`;
+  if (!hashSources.has(text)) {
+    const hash = process.getBuiltinModule('node:crypto').createHash('sha256').update(text).digest('base64');
+    hashSources.set(text, `'sha256-${hash}'`);
+  }
+  return hashSources.get(text)!;
 }
 
 /** A whole page. It loads nothing, talks only to its own origin, and cannot be framed. */

@@ -1,5 +1,6 @@
 // The help page in Chromium.
-import { basicHttpBinding, wsHttpBinding } from 'channel-factory/http';
+import { customBinding, operation, param, serviceContract, t } from 'channel-factory';
+import { basicHttpBinding, httpTransport, wsHttpBinding } from 'channel-factory/http';
 import { webSocketBinding } from 'channel-factory/websocket';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { Chat } from '../../captures/support/contracts.js';
@@ -46,6 +47,8 @@ test.each([
   ['SOAP 1.1', basicHttpBinding(), HTTP],
   ['MTOM', basicHttpBinding({ encoding: 'mtom' }), HTTP],
   ['binary XML', wsHttpBinding({ security: 'none', encoding: 'binary', compression: 'gzip' }), HTTP],
+  ['WS-Addressing of 2004', customBinding({ transport: httpTransport(), addressing: 'august2004' }), HTTP],
+  ['SOAP 1.2 alone', customBinding({ transport: httpTransport(), addressing: 'none' }), HTTP],
   ['a WebSocket', webSocketBinding(), WS],
 ])('the forms call an endpoint with %s, through its interceptors', async (_, binding, at) => {
   const seen = [];
@@ -72,7 +75,7 @@ test('a form builds subtypes, lists, dictionaries and nulls', async () => {
     $type: 'AudioBook',
     Title: 'Odes',
     Genre: 'Poetry',
-    Price: '0',
+    Price: '1.5',
     Authors: ['Keats'],
     Copies: new Map([['attic', 2]]),
     Sequel: null,
@@ -133,11 +136,41 @@ test('with a message credential, a call needs the password, which the page does 
     security: { mode: 'transportWithMessageCredential', allowInsecureTransport: true },
   });
   const page = await open(Library, { binding, service: libraryService(), authenticate });
+  expect(await call(page, 'Fine')).toContain('Give a user name');
   await page.getByLabel('User name').fill('ada');
-  expect(await call(page, 'Fine')).toContain('Fault');
+  expect(await call(page, 'Fine')).toContain('The user name or the password was not accepted');
   await page.getByLabel('Password').fill('secret');
-  expect(await call(page, 'Fine')).toContain('FineResult: 0');
+  expect(await call(page, 'Fine')).toContain('FineResult: 1.5');
   expect(await cardOf(page, 'Fine').textContent()).not.toContain('secret');
+});
+
+test('a secret parameter is sent, but not shown in the XML', async () => {
+  const params = [param('pin', t.string, { secret: true })];
+  const contract = serviceContract({ name: 'IVault', operations: { Unlock: operation({ params }) } });
+  const service = { Unlock: vi.fn() };
+  const page = await open(contract, { service });
+  expect(await call(page, 'Unlock', { pin: 'open <sesame>' })).toContain('Replied');
+  expect(service.Unlock.mock.calls[0][0]).toBe('open <sesame>');
+  expect(await cardOf(page, 'Unlock').textContent()).toContain('<pin>***</pin>');
+});
+
+test('a form for any message takes an action and XML, and refuses XML that is not well formed', async () => {
+  const any = operation({ action: '*', replyAction: '*', params: [param('message', t.message)], returns: t.message });
+  const service = { Any: ({ action, body }) => ({ body: `<Got><Action>${action}</Action>${body}</Got>` }) };
+  const page = await open(serviceContract({ name: 'IAny', operations: { Any: any } }), { service });
+  expect(await call(page, 'Any', { Action: 'urn:ping', body: '<Ping>1</Ping>' })).toMatch(/urn:ping\s+Ping: 1/);
+  expect(await call(page, 'Any', { body: '<Ping>' })).toContain('The call failed');
+});
+
+test('a call to a host that has gone says so, and the form can be used again', async () => {
+  const { host, address } = await publish(Library, { endpoints: [[webSocketBinding(), WS]] });
+  const page = await open(Library);
+  await page.goto(address.replace(/^ws/, 'http'));
+  expect(await call(page, 'Fine')).toContain('Replied');
+  await host.abort();
+  expect(await call(page, 'Fine')).toContain('The call failed');
+  await publish(Library, { endpoints: [[webSocketBinding(), address]] });
+  expect(await call(page, 'Fine')).toContain('Replied');
 });
 
 test('the page is light or dark as its reader prefers, and fits a phone', async () => {
