@@ -53,7 +53,7 @@ export function protoElement(part: MessagePart, compiler: Compiler, place: Proto
       }
       const reader = new ProtoReader(codec ? withLength(xml.readBytes()) : xml.readBytes(), limits);
       // The binding's limit is known to the XML around it.
-      reader.charge = (cost) => xml.chargeExpansion(cost);
+      reader.chargeExpansion = (cost) => xml.chargeExpansion(cost);
       return codec ? codec.read(reader) : root.valueAt(reader, root.gather(reader), 0);
     },
   };

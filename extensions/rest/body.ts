@@ -85,7 +85,8 @@ export class Body {
     }
   }
 
-  read(content: Content, limits: JsonLimits): unknown[] {
+  /** `weigh` is told what the JSON stands for, as `IncomingMessage.weight` counts it. */
+  read(content: Content, limits: JsonLimits, weigh?: (weight: number) => void): unknown[] {
     const { body } = content;
     if (this.kind === 'stream') return [isBytes(body) ? streamOf(body) : body];
     if (this.#codec === undefined) return [];
@@ -98,6 +99,7 @@ export class Body {
       }
       const value = this.#codec.read(reader);
       reader.end();
+      weigh?.((body as Uint8Array).length + reader.expanded);
       return this.kind === 'bare' ? [value] : (value as unknown[]);
     } catch (error) {
       throw this.#explain(error, 'read');

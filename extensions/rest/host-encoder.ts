@@ -111,10 +111,11 @@ export class HostEncoder implements MessageEncoder {
       return incomingMessage(packet, { violation: refusal(415, reason, { accept: 'application/json' }) });
     }
     this.#routes.set(request.http!, route);
-    return incomingMessage(packet, {
+    const message: IncomingMessage & { weight?: number } = incomingMessage(packet, {
       action,
       bodyElement: () => wrapper ?? parts[0],
-      readValues: () => route.readRequest(texts, packet, this.#settings),
+      readValues: () => route.readRequest(texts, packet, this.#settings, (weight) => (message.weight = weight)),
     });
+    return message;
   }
 }

@@ -111,14 +111,19 @@ export class Route {
   }
 
   /** The request's values, from what its template matched and from its body. */
-  readRequest(matched: readonly (readonly string[])[], content: Content, limits: JsonLimits): unknown[] {
+  readRequest(
+    matched: readonly (readonly string[])[],
+    content: Content,
+    limits: JsonLimits,
+    weigh: (weight: number) => void,
+  ): unknown[] {
     const values: unknown[] = [];
     try {
       this.variables.forEach((variable, at) => (values[variable.position] = parseVariable(variable, matched[at]!)));
     } catch (error) {
       throw explain(error, 'read', undefined);
     }
-    this.request.read(content, limits).forEach((value, at) => (values[this.#bodyPositions[at]!] = value));
+    this.request.read(content, limits, weigh).forEach((value, at) => (values[this.#bodyPositions[at]!] = value));
     return values;
   }
 

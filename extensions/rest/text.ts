@@ -1,15 +1,20 @@
 // Primitives and enums as text, which is how a URI holds them and how JSON holds many.
 import type { CoreType, EnumContract, EnumMember, PrimitiveName } from '../../src/contract/data-type.js';
+import { cached } from '../../src/serialization/cached.js';
 import { primitiveText, type TextForm } from '../../src/serialization/text-form.js';
 import { bitsOfFlags, flagsOfBits, membersOfBits, notInEnum } from '../../src/serialization/values/enums.js';
 import { Misfit } from '../../src/serialization/values/misfit.js';
 import { check } from '../../src/serialization/values/primitives.js';
 import { checkedDecimal } from '../../src/xml/index.js';
+import { splitOnce } from './uri-template.js';
 
 export type { TextForm };
 
 /** `TimeSpan.ToString()`. */
 const CLOCK_SPAN = /^(-?)(?:(\d+)\.)?([01]?\d|2[0-3]):([0-5]?\d)(?::([0-5]?\d(?:\.\d+)?))?$/;
+
+/** A decimal that is in .NET's own form, and too short to be out of range. */
+const SHORT_DECIMAL = /^(?:0|-?[1-9]\d{0,13})(?:\.\d{1,14})?$/;
 
 /** The text of a primitive. It differs from XML's where WCF's does. */
 export function textOfPrimitive(primitive: PrimitiveName): TextForm {
@@ -22,7 +27,7 @@ export function textOfPrimitive(primitive: PrimitiveName): TextForm {
     case 'decimal':
       return {
         format: (value) => checkedDecimal(format(value)),
-        parse: (text) => checkedDecimal(parse(text) as string),
+        parse: (text) => (SHORT_DECIMAL.test(text) ? text : checkedDecimal(parse(text) as string)),
       };
     case 'timeSpan':
       return { format, parse: (text) => parse(text.replace(CLOCK_SPAN, '$1P0$2DT$3H$4M0$5S')) };
@@ -37,8 +42,8 @@ function formatQName(value: unknown): string {
 }
 
 function parseQName(text: string): unknown {
-  const [name, ...rest] = text.split(':');
-  return check.qname({ name, namespace: rest.join(':') });
+  const [name, namespace = ''] = splitOnce(text, ':');
+  return check.qname({ name, namespace });
 }
 
 /** The member that the value of an enum without flags stands for. */
@@ -55,18 +60,35 @@ export function bitsOf(type: EnumContract, value: unknown): bigint {
 
 /** An enum's value from its number, or from names as `Enum.Parse` takes them. Wire names are taken too. */
 export function parseEnum(type: EnumContract, words: readonly string[]): unknown {
-  const bits = words.reduce((all, word) => all | bitsOfWord(type, word), 0n);
+  return enumOfBits(
+    type,
+    words.reduce((all, word) => all | bitsOfWord(type, word), 0n),
+  );
+}
+
+/** The reverse of `bitsOf`. */
+export function enumOfBits(type: EnumContract, bits: bigint): unknown {
   const value = type.flags ? flagsOfBits(type, bits) : type.members.find((member) => member.value === bits)?.key;
   if (value !== undefined && bitsOf(type, value) === bits) return value;
   throw new Misfit(`${bits} is not in the enum ${type.name}.`);
 }
 
-function bitsOfWord(type: EnumContract, word: string): bigint {
+const indexOf = /* @__PURE__ */ cached(({ members }: EnumContract) => {
+  // Of two members with one word, the first is meant.
+  const by = (wordOf: (member: EnumMember) => string): Map<string, EnumMember> =>
+    new Map(members.toReversed().map((member) => [wordOf(member), member]));
+  return {
+    byKey: by(({ key }) => key),
+    byName: by(({ name }) => name),
+    byLowerKey: by(({ key }) => key.toLowerCase()),
+  };
+});
+
+/** The number that one word of an enum's text stands for. */
+export function bitsOfWord(type: EnumContract, word: string): bigint {
   if (/^-?\d{1,20}$/.test(word)) return BigInt(word);
-  const { members } = type;
-  const member =
-    members.find(({ key }) => key === word) ??
-    members.find(({ key, name }) => name === word || key.toLowerCase() === word.toLowerCase());
+  const { byKey, byName, byLowerKey } = indexOf(type);
+  const member = byKey.get(word) ?? byName.get(word) ?? byLowerKey.get(word.toLowerCase());
   if (member) return member.value;
   throw notInEnum(type, word, 'key');
 }

@@ -31,7 +31,8 @@ const RANKS = { literal: 1, compound: 2, variable: 3, wildcard: 4 };
 /** Only ASCII, as in WCF. It also keeps every position in the text. */
 const fold = (text: string): string => text.replace(/[A-Z]+/g, (run) => run.toLowerCase());
 
-function splitOnce(text: string, separator: string): [string, string | undefined] {
+/** What precedes the first separator, and what follows it if there is one. */
+export function splitOnce(text: string, separator: string): [string, string | undefined] {
   const at = text.indexOf(separator);
   return at < 0 ? [text, undefined] : [text.slice(0, at), text.slice(at + 1)];
 }

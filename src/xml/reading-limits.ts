@@ -1,17 +1,28 @@
+// What keeps one message from filling the heap, whatever its format.
 import { ServiceModelError } from '../errors.js';
 import { measureHeap } from './heap.js';
 
 /** Honest binary XML is seldom smaller than its text by more than this. */
 const EXPANSION_FACTOR = 4;
 const EXPANSION_ALLOWANCE = 64 * 1024;
+/** The heap is looked at after this much expansion. */
+const EXPANSION_PER_LOOK = 512 * 1024;
 /** A message that has taken less than this is not what has filled the heap. */
 const BLAMELESS_BYTES = 2 * 1024 * 1024;
+/** A shorter collection cannot fill the heap by growing. It is a power of two. */
+const LONG_COLLECTION = 65_536;
+/** An array grows by half, in one step and beside its old self. */
+const ARRAY_GROWTH_PER_ITEM = 12;
+/** The table of a Map or of an object doubles, also beside its old self. */
+const TABLE_GROWTH_PER_ENTRY = 64;
 
-/** A reader looks at the heap after this many elements or nested messages. */
+/** A reader looks at the heap after this many values. */
 export const VALUES_PER_LOOK = 2048;
 
+type Format = 'XML' | 'protobuf' | 'JSON';
+
 /** Throws if a message has come to stand for too much beyond its own bytes. */
-export function checkExpansion(format: 'XML' | 'protobuf', expanded: number, maxMessageBytes: number): void {
+export function checkExpansion(format: Format, expanded: number, maxMessageBytes: number): void {
   if (expanded <= maxMessageBytes * EXPANSION_FACTOR + EXPANSION_ALLOWANCE) return;
   throw new ServiceModelError(
     'QUOTA_EXCEEDED',
@@ -29,5 +40,47 @@ export class HeapWatch {
     this.#mostRoom = Math.max(this.#mostRoom, room);
     if (room >= expected || this.#mostRoom - room + expected < BLAMELESS_BYTES) return;
     throw new ServiceModelError('QUOTA_EXCEEDED', 'Its values do not fit in the heap. Raise --max-old-space-size.');
+  }
+}
+
+/** The base of a message's reader. Each method throws if the values have become too much for the limit or the heap. */
+export abstract class GuardedReader {
+  /** What has been charged. */
+  expanded = 0;
+  private readonly format: Format;
+  private readonly maxMessageBytes: number;
+  private untilLook = VALUES_PER_LOOK;
+  private heap: HeapWatch | undefined = undefined;
+
+  constructor(format: Format, maxMessageBytes: number) {
+    this.format = format;
+    this.maxMessageBytes = maxMessageBytes;
+  }
+
+  /** Counts memory that next to no bytes stand for: an empty object may have a hundred default members. */
+  chargeExpansion(cost: number): void {
+    if ((this.expanded % EXPANSION_PER_LOOK) + cost >= EXPANSION_PER_LOOK) this.lookAtHeap(0);
+    checkExpansion(this.format, (this.expanded += cost), this.maxMessageBytes);
+  }
+
+  /** Counts values that have been read, or are about to be. */
+  countValues(count: number): void {
+    if ((this.untilLook -= count) <= 0) this.lookAtHeap(0);
+  }
+
+  /** Follows each item that is added to an array, which now has this length. */
+  arrayGrew(length: number): void {
+    if ((length & (LONG_COLLECTION - 1)) === 0) this.lookAtHeap(length * ARRAY_GROWTH_PER_ITEM);
+  }
+
+  /** Follows each entry that is added to a Map or to an untyped object, which now has this many. */
+  tableGrew(size: number): void {
+    if ((size & (LONG_COLLECTION - 1)) === 0) this.lookAtHeap(size * TABLE_GROWTH_PER_ENTRY);
+  }
+
+  /** Asks the heap now, and for `expected` more bytes of values. */
+  lookAtHeap(expected: number): void {
+    this.untilLook = VALUES_PER_LOOK;
+    (this.heap ??= new HeapWatch()).look(expected);
   }
 }

@@ -68,7 +68,7 @@ describe('JSON', () => {
     [Payment, '{"Amount":1,"__type":"Card:#Shop"}', 'must be the first'],
     [Payment, '{"__type":"Process:#System.Diagnostics"}', 'is not known'],
     [t.any, '{"$type":"Card"}', 'kept for types'],
-    [t.array(Order), `[${Array(1000).fill('{}')}]`, 'too much memory'],
+    [t.array(Order), `[${Array(1000).fill('{}')}]`, 'The JSON expands to more than'],
   ])('refuses case %#', (type, json, words) => expect(() => read(type, json)).toThrow(words));
 
   test.each([

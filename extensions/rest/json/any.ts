@@ -7,8 +7,8 @@ import { t } from '../../../src/contract/t.js';
 import { OBJECT_COST } from '../../../src/serialization/memory-cost.js';
 import { hold } from '../../../src/serialization/values/held.js';
 import { Misfit, within } from '../../../src/serialization/values/misfit.js';
-import { checkItems, checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
-import { inside, parseTypeHint, writeString, type JsonCodec } from './codec.js';
+import { checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
+import { inside, joinItems, parseTypeHint, writeArray, writeString, type JsonCodec } from './codec.js';
 import type { JsonReader } from './reader.js';
 import type { JsonSerializer } from './serializer.js';
 
@@ -37,7 +37,7 @@ export function anyCodec(serializer: JsonSerializer): JsonCodec {
       case 'any':
         return write(value, room);
       case 'array':
-        return `[${checkItems(value, (item) => writeAs(type.item, item, inside(room))).join()}]`;
+        return writeArray(value, (item) => writeAs(type.item, item, inside(room)));
       case 'dictionary': {
         const entries = Array.from(checkMap(value), ([key, value]) => ({ key, value }));
         return writeAs(t.array(t.keyValuePair(type.key, type.value)), entries, room);
@@ -63,15 +63,15 @@ export function anyCodec(serializer: JsonSerializer): JsonCodec {
   }
 
   function writeUntyped(object: object, room: number): string {
-    const members = Object.entries(object).map(([name, value]) => {
+    const members = joinItems(Object.keys(object), (name) => {
       try {
         checkName(name);
-        return `${writeString(name, form)}:${slot.write(value, room)}`;
+        return `${writeString(name, form)}:${slot.write((object as Record<string, unknown>)[name], room)}`;
       } catch (error) {
         throw within(error, { key: name });
       }
     });
-    return `{${members.join()}}`;
+    return `{${members}}`;
   }
 
   function readObject(reader: JsonReader): unknown {
@@ -86,28 +86,46 @@ export function anyCodec(serializer: JsonSerializer): JsonCodec {
   }
 
   function readUntyped(reader: JsonReader): object {
-    const members: [string, unknown][] = [];
-    reader.readObject((name) => {
+    const object: Record<string, unknown> = {};
+    let hasIndexes = false;
+    for (let name = reader.firstName(), count = 1; name !== undefined; name = reader.nextName(), count++) {
+      if (!hasIndexes && (hasIndexes = name[0]! >= '1' && name[0]! <= '9')) makeSparse(object);
       try {
         checkName(name);
-        members.push([name, slot.read(reader)]);
+        setOwn(object, name, slot.read(reader));
       } catch (error) {
         throw within(error, { key: name });
       }
-    });
-    // This defines the properties, where assigning `__proto__` would set the prototype.
-    return Object.fromEntries(members);
+      reader.tableGrew(count);
+    }
+    return object;
   }
 
   function read(reader: JsonReader): unknown {
-    const next = reader.peek();
-    if (next === '"') return reader.readString();
-    if (next !== '{' && next !== '[') return valueOfToken(reader.readToken());
-    reader.charge(OBJECT_COST);
-    return next === '{' ? readObject(reader) : list.read(reader);
+    if (reader.isAtString) return reader.readString();
+    const { isAtObject } = reader;
+    if (!isAtObject && !reader.isAtArray)
+      return reader.readShortNumber(Number.isFinite) ?? valueOfToken(reader.readToken());
+    reader.chargeExpansion(OBJECT_COST);
+    return isAtObject ? readObject(reader) : list.read(reader);
   }
 
   return { write, read };
+}
+
+/** The highest index that an array can have. */
+const MAX_INDEX = 2 ** 32 - 2;
+
+/** Given the name "1000", V8 would make room for all lower indexes: 12 KB. It never does once it has seen a huge one. */
+function makeSparse(object: Record<number, unknown>): void {
+  object[MAX_INDEX] = undefined;
+  delete object[MAX_INDEX];
+}
+
+/** Assigning an inherited name would set the prototype (`__proto__`), or fail where prototypes are frozen. */
+function setOwn(object: Record<string, unknown>, name: string, value: unknown): void {
+  if (!(name in Object.prototype)) object[name] = value;
+  else Object.defineProperty(object, name, { value, writable: true, enumerable: true, configurable: true });
 }
 
 function checkName(name: string): void {

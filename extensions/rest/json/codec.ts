@@ -1,6 +1,7 @@
 import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
 import { DATA_CONTRACT_NAMESPACE } from '../../../src/contract/names.js';
 import { Misfit, within } from '../../../src/serialization/values/misfit.js';
+import { checkArray } from '../../../src/serialization/values/primitives.js';
 import { quote } from '../../../src/xml/index.js';
 import type { JsonReader } from './reader.js';
 
@@ -24,43 +25,79 @@ export interface JsonField {
   readonly emitDefaultValue?: boolean;
 }
 
-/** Reads the fields of an object in any order. Each one's value is at its position, and undefined if it is absent. */
-export type ReadFields = (reader: JsonReader) => unknown[];
+/** Reads the fields of an object in any order, each into its position. Gives undefined if none of them came. */
+export type ReadFields = (reader: JsonReader) => unknown[] | undefined;
 
 /** Makes the function that reads these fields. */
 export function fieldReader(
   fields: readonly (Pick<JsonField, 'key' | 'name'> & Pick<JsonCodec, 'read'>)[],
 ): ReadFields {
-  const positions = new Map(fields.map(({ name }, position) => [name, position]));
-  const folded = new Map(fields.map(({ name }, position) => [name.toLowerCase(), position]));
+  const names = fields.map(({ name }) => name);
+  const positions = new Map(names.map((name, position) => [name, position]));
+  const folded = new Map(names.map((name, position) => [name.toLowerCase(), position]));
   return (reader) => {
-    const values = new Array<unknown>(fields.length);
+    let values: unknown[] | undefined;
     // .NET ignores a name in the wrong case, and its value is lost.
     let misspelt: Map<number, string> | undefined;
-    reader.readObject((name, index) => {
-      const position = positions.get(name);
+    let due = 0;
+    for (let name = reader.firstName(), isFirst = true; name !== undefined; name = reader.nextName(), isFirst = false) {
+      const position = due < names.length && name === names[due] ? due : positions.get(name);
       if (position === undefined) {
         // .NET would ignore it, and take a subtype for its base.
-        if (name === '__type' && index > 0) throw new Misfit('"__type" must be the first property of its object.');
+        if (name === '__type' && !isFirst) throw new Misfit('"__type" must be the first property of its object.');
         if (name !== '__type') reader.strangers++;
         const meant = folded.get(name.toLowerCase());
         if (meant !== undefined) (misspelt ??= new Map()).set(meant, name);
-        return reader.skip();
+        reader.skip();
+        continue;
       }
       try {
+        values ??= new Array<unknown>(fields.length);
         if (values[position] !== undefined) throw new Misfit('it occurs twice.');
         values[position] = fields[position]!.read(reader);
       } catch (error) {
         throw within(error, fields[position]!.key);
       }
-    });
-    for (const [position, given] of misspelt ?? []) {
-      if (values[position] !== undefined) continue;
+      due = position + 1;
+    }
+    if (misspelt === undefined) return values;
+    for (const [position, given] of misspelt) {
+      if (values?.[position] !== undefined) continue;
       const { key, name } = fields[position]!;
       throw within(new Misfit(`it came as ${quote(given)}, but its name here is ${quote(name)}.`), key);
     }
     return values;
   };
+}
+
+/** So many pieces of text are kept apart at a time. A piece takes far more of the heap than its characters. */
+const PIECES_PER_JOIN = 4096;
+
+/** The JSON of each item, with commas between. */
+export function joinItems<Item>(items: Iterable<Item>, write: (item: Item, index: number) => string): string {
+  let json = '';
+  let pieces: string[] = [];
+  let index = 0;
+  for (const item of items) {
+    if (pieces.length === PIECES_PER_JOIN) {
+      json += `${pieces.join()},`;
+      pieces = [];
+    }
+    pieces.push(write(item, index++));
+  }
+  return json + pieces.join();
+}
+
+/** Checks an array and writes it, and names the item in the path of a failure. */
+export function writeArray(value: unknown, write: (item: unknown) => string): string {
+  const items = joinItems(checkArray(value), (item, index) => {
+    try {
+      return write(item);
+    } catch (error) {
+      throw within(error, index);
+    }
+  });
+  return `[${items}]`;
 }
 
 /** The room that is left inside an array or an object. */
@@ -69,15 +106,19 @@ export function inside(room: number): number {
   throw new Misfit('it is nested deeper than maxDepth. JSON has no references, so a value cannot hold itself.');
 }
 
-const ESCAPED_BY_WCF = /[/\x85\u2028\u2029\ud800-\udfff\ufffe\uffff]/g;
+const ESCAPED_BY_WCF = /[\x85\u2028\u2029\ud800-\udfff\ufffe\uffff]/g;
+const escapeUnit = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 /** A JSON string, in WCF's form with WCF's escapes. */
 export function writeString(text: string, form: JsonForm): string {
   const json = JSON.stringify(text);
   if (form === 'plain') return json;
-  return json.replace(ESCAPED_BY_WCF, (unit) =>
-    unit === '/' ? '\\/' : `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  let escaped = '';
+  for (let at = 0; at < json.length; at += PIECES_PER_JOIN) {
+    const part = json.slice(at, at + PIECES_PER_JOIN).replace(ESCAPED_BY_WCF, escapeUnit);
+    escaped += part.includes('/') ? part.split('/').join('\\/') : part;
+  }
+  return escaped;
 }
 
 /** A name as it was before XML's `_xHHHH_` escapes, which JSON and URIs do not need. */
@@ -94,6 +135,9 @@ export function typeHintOf({ name, namespace }: QualifiedName): string {
 
 /** The reverse of `typeHintOf`. */
 export function parseTypeHint(hint: string): QualifiedName {
-  const [, name = '', namespace = ''] = /^([^:]*):?(.*)$/s.exec(hint)!;
-  return { name, namespace: namespace.replace(/^[#\\]/, (mark) => (mark === '#' ? DATA_CONTRACT_NAMESPACE : '')) };
+  const colon = hint.indexOf(':');
+  if (colon < 0) return { name: hint, namespace: '' };
+  const mark = hint[colon + 1];
+  const rest = hint.slice(mark === '#' || mark === '\\' ? colon + 2 : colon + 1);
+  return { name: hint.slice(0, colon), namespace: mark === '#' ? DATA_CONTRACT_NAMESPACE + rest : rest };
 }

@@ -1,13 +1,16 @@
 // The JSON of primitives and enums.
 import type { EnumContract, PrimitiveName } from '../../../src/contract/data-type.js';
+import { OBJECT_COST } from '../../../src/serialization/memory-cost.js';
 import { toDateTimeOffset } from '../../../src/serialization/text-form.js';
+import { bigIntOf } from '../../../src/serialization/values/big-integers.js';
 import { toDate } from '../../../src/serialization/values/date-time.js';
 import { bitsOfFlags, flagsOfBits } from '../../../src/serialization/values/enums.js';
 import { Misfit, within } from '../../../src/serialization/values/misfit.js';
 import { check } from '../../../src/serialization/values/primitives.js';
+import { remembering } from '../../../src/serialization/values/remembering.js';
 import * as xml from '../../../src/xml/index.js';
-import { bitsOf, memberOf, parseEnum, textOfPrimitive } from '../text.js';
-import { fieldReader, writeString, type JsonCodec, type JsonForm } from './codec.js';
+import { bitsOf, bitsOfWord, enumOfBits, memberOf, parseEnum, textOfPrimitive } from '../text.js';
+import { fieldReader, joinItems, writeString, type JsonCodec, type JsonForm } from './codec.js';
 import type { JsonReader } from './reader.js';
 
 const WCF_DATE = /^\/Date\((-?\d{1,15})(?:([+-])([01]\d|2[0-3])([0-5]\d))?\)\/$/;
@@ -18,35 +21,51 @@ export function primitiveCodec(primitive: PrimitiveName, form: JsonForm): JsonCo
   const { format, parse } = textOfPrimitive(primitive);
   const asString = (value: unknown): string => writeString(format(value), form);
   const isPlain = form === 'plain';
-  const readExact = (reader: JsonReader): unknown => {
-    const text = withoutExponent(reader.readScalar());
-    return parse(primitive === 'decimal' ? text : text.replace(/\.0+$/, ''));
-  };
+  const parseWhole = remembering((text: string) => parse(withoutExponent(text).replace(/\.0+$/, '')));
+  const parseScalar = remembering(primitive === 'decimal' ? (text: string) => parse(withoutExponent(text)) : parse);
+  const readScalar = (reader: JsonReader): unknown => parseScalar(reader.readScalar());
   switch (primitive) {
     case 'boolean':
-      return { write: format, read: (reader) => parse(reader.readScalar()) };
+      return { write: format, read: readScalar };
     case 'byte':
     case 'sbyte':
     case 'short':
     case 'ushort':
     case 'int':
-    case 'uint':
-      return { write: format, read: readExact };
+    case 'uint': {
+      const inRange = check[primitive];
+      return {
+        write: format,
+        read: (reader) => inRange(reader.readShortNumber(Number.isSafeInteger) ?? parseWhole(reader.readScalar())),
+      };
+    }
     case 'long':
-    case 'ulong':
+    case 'ulong': {
+      const fits = primitive === 'long' ? Number.isSafeInteger : isUnsigned;
+      const read = (reader: JsonReader): unknown => {
+        const short = reader.readShortNumber(fits);
+        return short === undefined ? parseWhole(reader.readScalar()) : bigIntOf(short);
+      };
+      return { write: isPlain ? asString : format, read };
+    }
     case 'decimal':
-      return { write: isPlain ? asString : format, read: readExact };
+      return { write: isPlain ? asString : format, read: readScalar };
     case 'float':
-    case 'double':
+    case 'double': {
+      const round = primitive === 'float' ? Math.fround : Number;
       // .NET writes NaN and INF bare, which no browser can parse, but it also reads them from a string.
       return {
         write: (value) => (Number.isFinite(value) ? format(value) : asString(value)),
-        read: (reader) => parse(reader.readScalar()),
+        read: (reader) => round(reader.readShortNumber(Number.isFinite) ?? (readScalar(reader) as number)),
       };
+    }
     case 'bytes':
       return {
-        write: isPlain ? asString : (value) => `[${check.bytes(value).join()}]`,
-        read: (reader) => (reader.peek() === '"' ? parse(reader.readString()) : readBytes(reader)),
+        write: isPlain ? asString : (value) => `[${joinItems(check.bytes(value), String)}]`,
+        read(reader) {
+          reader.chargeExpansion(OBJECT_COST);
+          return reader.isAtString ? parse(reader.readString()) : readBytes(reader);
+        },
       };
     case 'dateTime':
     case 'dateTimeText': {
@@ -60,21 +79,25 @@ export function primitiveCodec(primitive: PrimitiveName, form: JsonForm): JsonCo
     }
     case 'dateTimeOffset':
       return { write: isPlain ? asString : writeOffset, read: offsetReader(parse) };
+    case 'string':
+      return { write: asString, read: readText };
+    case 'qname':
+      return { write: asString, read: (reader) => parse(reader.readString()) };
     default:
-      return {
-        write: asString,
-        read: (reader) => parse(primitive === 'string' ? readText(reader) : reader.readString()),
-      };
+      return { write: asString, read: (reader) => parseScalar(reader.readString()) };
   }
 }
 
+const isUnsigned = (value: number): boolean => Number.isSafeInteger(value) && value >= 0;
+
 /** Old pages send `{ "id": 7 }` for a string, and WCF takes it. */
 function readText(reader: JsonReader): string {
-  return '{['.includes(reader.peek()) ? reader.readString() : reader.readScalar();
+  return reader.isAtObject || reader.isAtArray ? reader.readString() : reader.readScalar();
 }
 
 /** JavaScript writes 0.0000001 as 1e-7, which is still an exact number. */
 function withoutExponent(text: string): string {
+  if (!text.includes('e') && !text.includes('E')) return text;
   const [, sign, whole, fraction = '', exponent] = EXPONENT.exec(text) ?? [];
   if (whole === undefined) return text;
   const point = whole.length + Number(exponent);
@@ -84,15 +107,23 @@ function withoutExponent(text: string): string {
 }
 
 function readBytes(reader: JsonReader): Uint8Array {
-  const bytes: number[] = [];
-  reader.readArray((index) => {
-    try {
-      bytes.push(check.byte(Number(reader.readToken())));
-    } catch (error) {
-      throw within(error, index);
+  // Not an array of numbers, which would take eight times the room, and on the heap.
+  let bytes = new Uint8Array(64);
+  let length = 0;
+  for (let more = reader.firstItem(); more; more = reader.nextItem()) {
+    if (length === bytes.length) {
+      const full = bytes;
+      (bytes = new Uint8Array(2 * length)).set(full);
     }
-  });
-  return Uint8Array.from(bytes);
+    try {
+      const short = reader.isAtString ? undefined : reader.readShortNumber(Number.isFinite);
+      bytes[length] = check.byte(short ?? Number(reader.readToken()));
+    } catch (error) {
+      throw within(error, length);
+    }
+    length++;
+  }
+  return bytes.slice(0, length);
 }
 
 /** The number is the instant. An offset only says that it was a local time. */
@@ -126,8 +157,8 @@ function offsetReader(parse: (text: string) => unknown): JsonCodec['read'] {
     { key: 'offsetMinutes', name: 'OffsetMinutes', read: primitiveCodec('short', 'wcf').read },
   ]);
   return (reader) => {
-    if (reader.peek() === '"') return parse(reader.readString());
-    const [at, offsetMinutes] = readFields(reader) as [xml.XmlDateTime?, number?];
+    if (reader.isAtString) return parse(reader.readString());
+    const [at, offsetMinutes] = (readFields(reader) ?? []) as [xml.XmlDateTime?, number?];
     if (at && offsetMinutes !== undefined) return toDateTimeOffset(at.epochMs, at.ticks, offsetMinutes);
     throw new Misfit('it needs both "DateTime" and "OffsetMinutes".');
   };
@@ -135,16 +166,19 @@ function offsetReader(parse: (text: string) => unknown): JsonCodec['read'] {
 
 /** The JSON of an enum: its number, or in the plain form its key, and an array of keys for flags. */
 export function enumCodec(type: EnumContract, form: JsonForm): JsonCodec {
+  const bitsOfText = remembering((word: string) => bitsOfWord(type, word));
+  const valueOfText = remembering((word: string) => parseEnum(type, [word]));
   return {
     write(value) {
       if (form === 'wcf') return String(bitsOf(type, value));
       return JSON.stringify(type.flags ? flagsOfBits(type, bitsOfFlags(type, value)) : memberOf(type, value).key);
     },
     read(reader) {
-      const words: string[] = [];
-      if (type.flags && reader.peek() === '[') reader.readArray(() => words.push(reader.readString()));
-      else words.push(reader.readScalar());
-      return parseEnum(type, words);
+      if (!type.flags) return valueOfText(reader.readScalar());
+      if (!reader.isAtArray) return (valueOfText(reader.readScalar()) as string[]).slice();
+      let bits = 0n;
+      for (let more = reader.firstItem(); more; more = reader.nextItem()) bits |= bitsOfText(reader.readString());
+      return enumOfBits(type, bits);
     },
   };
 }

@@ -2,6 +2,7 @@
 import { ServiceModelError } from '../../../src/errors.js';
 import { Misfit } from '../../../src/serialization/values/misfit.js';
 import { quote } from '../../../src/xml/index.js';
+import { GuardedReader } from '../../../src/xml/reading-limits.js';
 
 /** The binding's limits on one body. */
 export interface JsonLimits {
@@ -9,11 +10,30 @@ export interface JsonLimits {
   readonly maxMessageBytes: number;
 }
 
-const TOKEN = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null|NaN|-?INF|-?Infinity/y;
-const OBJECT_START = /\{[ \t\r\n]*(?=")/y;
-const TYPE_HINT = /\{[ \t\r\n]*"__type"[ \t\r\n]*:/y;
-/** How many times `maxMessageBytes` the defaults of absent members may take. */
-const MOST_EXPANSION = 4;
+const QUOTE = 0x22;
+const PLUS = 0x2b;
+const COMMA = 0x2c;
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
+const COLON = 0x3a;
+const OPEN_ARRAY = 0x5b;
+const BACKSLASH = 0x5c;
+const CLOSE_ARRAY = 0x5d;
+const LETTER_E = 0x65;
+const LETTER_N = 0x6e;
+const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
+/** The bit that makes an ASCII letter lower case. */
+const LOWER_CASE = 0x20;
+
+const WORDS = ['true', 'false', 'null', 'NaN', 'INF', '-INF', 'Infinity', '-Infinity'];
+const TYPE_HINT = '"__type"';
+/** A double holds so many digits, and these powers of ten, exactly. Their product or quotient is then rounded once. */
+const MAX_EXACT_DIGITS = 15;
+const POWERS_OF_TEN = /* @__PURE__ */ Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+const isDigit = (code: number): boolean => code >= ZERO && code <= ZERO + 9;
 
 /** The error for a value that is nested deeper than the binding allows. */
 function tooDeep(maxDepth: number): ServiceModelError {
@@ -22,51 +42,86 @@ function tooDeep(maxDepth: number): ServiceModelError {
 }
 
 /** Reads JSON one value at a time, as its descriptor asks for it. */
-export class JsonReader {
+export class JsonReader extends GuardedReader {
   /** How many members were passed over because their contract does not have them. */
   strangers = 0;
   readonly #text: string;
-  readonly #limits: JsonLimits;
+  readonly #maxDepth: number;
   #at = 0;
   #depth = 0;
-  #charged = 0;
 
-  constructor(text: string, limits: JsonLimits) {
+  constructor(text: string, { maxDepth, maxMessageBytes }: JsonLimits) {
+    super('JSON', maxMessageBytes);
     this.#text = text;
-    this.#limits = limits;
+    this.#maxDepth = maxDepth;
   }
 
-  /** The first character of what comes next, or '' at the end. */
-  peek(): string {
-    let code = this.#text.charCodeAt(this.#at);
-    while (code === 0x20 || code === 0x0a || code === 0x0d || code === 0x09) code = this.#text.charCodeAt(++this.#at);
-    return this.#text.charAt(this.#at);
+  get isAtString(): boolean {
+    return this.#next() === QUOTE;
+  }
+
+  get isAtArray(): boolean {
+    return this.#next() === OPEN_ARRAY;
+  }
+
+  get isAtObject(): boolean {
+    return this.#next() === OPEN_OBJECT;
   }
 
   /** Reads `null`, if that is what comes next. */
   readNull(): boolean {
-    return this.peek() === 'n' && this.readToken() === 'null';
+    return this.#next() === LETTER_N && this.readToken() === 'null';
   }
 
   /** A number, `true` or `false`, as it is written. */
   readToken(): string {
-    this.peek();
-    TOKEN.lastIndex = this.#at;
-    const token = TOKEN.exec(this.#text)?.[0];
-    if (token === undefined) throw this.unexpected('a single value');
-    this.#at += token.length;
-    return token;
+    this.#next();
+    return this.#text.slice(this.#passToken(), this.#at);
+  }
+
+  /**
+   * A short cut for a number of few digits, bare or in a string. For any other value, and for a number that `fits`
+   * refuses, it reads nothing and gives undefined.
+   */
+  readShortNumber(fits: (value: number) => boolean): number | undefined {
+    const isQuoted = this.#next() === QUOTE;
+    let at = isQuoted ? this.#at + 1 : this.#at;
+    const isNegative = this.#codeAt(at) === MINUS;
+    const start = isNegative ? ++at : at;
+    let value = 0;
+    let code: number;
+    for (; isDigit((code = this.#codeAt(at))); at++) value = value * 10 + (code - ZERO);
+    if (at === start || (at > start + 1 && this.#codeAt(start) === ZERO)) return undefined;
+    let power = 0;
+    if (code === POINT) {
+      for (at++; isDigit((code = this.#codeAt(at))); at++, power--) value = value * 10 + (code - ZERO);
+      if (power === 0) return undefined;
+    }
+    if (at - start > MAX_EXACT_DIGITS) return undefined;
+    if ((code | LOWER_CASE) === LETTER_E) {
+      const sign = this.#codeAt(++at);
+      const first = sign === MINUS || sign === PLUS ? ++at : at;
+      let exponent = 0;
+      for (; isDigit((code = this.#codeAt(at))); at++) exponent = exponent * 10 + (code - ZERO);
+      power += sign === MINUS ? -exponent : exponent;
+      if (at === first || at > first + 2 || Math.abs(power) >= POWERS_OF_TEN.length) return undefined;
+    }
+    if (power !== 0) value = power > 0 ? value * POWERS_OF_TEN[power]! : value / POWERS_OF_TEN[-power]!;
+    if (isNegative) value = -value;
+    if ((isQuoted && code !== QUOTE) || !fits(value)) return undefined;
+    this.#at = isQuoted ? at + 1 : at;
+    return value;
   }
 
   readString(): string {
-    if (this.peek() !== '"') throw this.unexpected('a string');
+    if (this.#next() !== QUOTE) throw this.unexpected('a string');
     const text = this.#text;
     const start = this.#at;
     let end = start + 1;
     let isPlain = true;
-    for (let code; (code = text.charCodeAt(end)) !== 0x22; end++) {
+    for (let code; (code = text.charCodeAt(end)) !== QUOTE; end++) {
       if (!(code >= 0x20)) throw this.unexpected('the end of a string', end);
-      if (code !== 0x5c) continue;
+      if (code !== BACKSLASH) continue;
       isPlain = false;
       end++;
     }
@@ -80,49 +135,65 @@ export class JsonReader {
 
   /** The text of a string or of a token. Like .NET, we take `"3"` for 3. */
   readScalar(): string {
-    return this.peek() === '"' ? this.readString() : this.readToken();
+    return this.isAtString ? this.readString() : this.readToken();
   }
 
   /** The `__type` that the next object starts with. It stays unread. */
   peekTypeHint(): string | undefined {
-    return this.#peekStringAfter(TYPE_HINT);
+    if (!this.isAtObject) return undefined;
+    const start = this.#at++;
+    let hint: string | undefined;
+    if (this.#next() === QUOTE && this.#codeAt(this.#at + 1) === 0x5f && this.#text.startsWith(TYPE_HINT, this.#at)) {
+      this.#at += TYPE_HINT.length;
+      this.#pass(COLON, 'a colon');
+      hint = this.readString();
+    }
+    this.#at = start;
+    return hint;
   }
 
   /** The name of the next object's first property. It stays unread. */
   peekFirstName(): string | undefined {
-    return this.#peekStringAfter(OBJECT_START);
+    if (!this.isAtObject) return undefined;
+    const start = this.#at++;
+    const name = this.isAtString ? this.readString() : undefined;
+    this.#at = start;
+    return name;
   }
 
-  /** `readItem` must read one value each time. */
-  readArray(readItem: (index: number) => void): void {
-    this.#readList('[', ']', 'an array', readItem);
+  /** Moves to the first item, or past an empty array and gives false. After each item comes `nextItem`. */
+  firstItem(): boolean {
+    this.#enter(OPEN_ARRAY, 'an array');
+    return !this.#leaves(CLOSE_ARRAY);
   }
 
-  /** `readMember` must read one value each time. */
-  readObject(readMember: (name: string, index: number) => void): void {
-    this.#readList('{', '}', 'an object', (index) => {
-      const name = this.readString();
-      this.#pass(':', 'a colon');
-      readMember(name, index);
-    });
+  /** Moves to the next item, or past the array and gives false. */
+  nextItem(): boolean {
+    return this.#continues(CLOSE_ARRAY, 'a comma or ]');
+  }
+
+  /** Moves to the first property's value and gives its name, or past an empty object. After each comes `nextName`. */
+  firstName(): string | undefined {
+    this.#enter(OPEN_OBJECT, 'an object');
+    return this.#leaves(CLOSE_OBJECT) ? undefined : this.#readName();
+  }
+
+  /** Moves to the next property's value and gives its name, or past the object. */
+  nextName(): string | undefined {
+    return this.#continues(CLOSE_OBJECT, 'a comma or }') ? this.#readName() : undefined;
   }
 
   skip(): void {
-    const next = this.peek();
-    if (next === '{') this.readObject(() => this.skip());
-    else if (next === '[') this.readArray(() => this.skip());
-    else this.readScalar();
+    const next = this.#next();
+    if (next === OPEN_OBJECT) for (let name = this.firstName(); name !== undefined; name = this.nextName()) this.skip();
+    else if (next === OPEN_ARRAY) for (let more = this.firstItem(); more; more = this.nextItem()) this.skip();
+    else if (next === QUOTE) this.readString();
+    else this.#passToken();
   }
 
   /** Throws unless all has been read. */
   end(): void {
-    if (this.peek() !== '') throw this.unexpected('the end of the JSON');
-  }
-
-  /** Counts memory that next to no text stands for: `{}` may be an object with a hundred default members. */
-  charge(bytes: number): void {
-    if ((this.#charged += bytes) <= this.#limits.maxMessageBytes * MOST_EXPANSION) return;
-    throw new ServiceModelError('QUOTA_EXCEEDED', 'The JSON stands for too much memory. Raise maxMessageBytes.');
+    if (this.#next() >= 0) throw this.unexpected('the end of the JSON');
   }
 
   /** Only one character is shown, since the rest may be a secret. */
@@ -131,29 +202,82 @@ export class JsonReader {
     return new Misfit(`expected ${wanted}, but found ${found} at position ${at}.`);
   }
 
-  #peekStringAfter(pattern: RegExp): string | undefined {
-    this.peek();
-    const start = (pattern.lastIndex = this.#at);
-    if (!pattern.test(this.#text)) return undefined;
-    this.#at = pattern.lastIndex;
-    const text = this.readString();
-    this.#at = start;
-    return text;
+  /** -1 at the end. Once `charCodeAt` has been asked past it, the engine makes every call slower. */
+  #codeAt(at: number): number {
+    return at < this.#text.length ? this.#text.charCodeAt(at) : -1;
   }
 
-  #readList(open: string, close: string, what: string, readEntry: (index: number) => void): void {
-    this.#pass(open, what);
-    if (++this.#depth > this.#limits.maxDepth) throw tooDeep(this.#limits.maxDepth);
-    for (let index = 0; this.peek() !== close; index++) {
-      if (index > 0) this.#pass(',', `a comma or ${close}`);
-      readEntry(index);
+  /** Moves past white space, and gives the code that follows. */
+  #next(): number {
+    let code = this.#codeAt(this.#at);
+    if (code > 0x20) return code;
+    while (code === 0x20 || code === 0x0a || code === 0x0d || code === 0x09) code = this.#codeAt(++this.#at);
+    return code;
+  }
+
+  /** Gives where the token starts. */
+  #passToken(): number {
+    const start = this.#at;
+    let end = this.#codeAt(start) === MINUS ? start + 1 : start;
+    if (!isDigit(this.#codeAt(end))) return this.#passWord();
+    end = this.#codeAt(end) === ZERO ? end + 1 : this.#endOfDigits(end);
+    if (this.#codeAt(end) === POINT && isDigit(this.#codeAt(end + 1))) end = this.#endOfDigits(end + 1);
+    if ((this.#codeAt(end) | LOWER_CASE) === LETTER_E) {
+      const sign = this.#codeAt(end + 1);
+      const first = sign === MINUS || sign === PLUS ? end + 2 : end + 1;
+      if (isDigit(this.#codeAt(first))) end = this.#endOfDigits(first);
     }
+    this.#at = end;
+    return start;
+  }
+
+  #passWord(): number {
+    const start = this.#at;
+    const code = this.#codeAt(start);
+    for (const word of WORDS) {
+      if (word.charCodeAt(0) !== code || !this.#text.startsWith(word, start)) continue;
+      this.#at += word.length;
+      return start;
+    }
+    throw this.unexpected('a single value');
+  }
+
+  #endOfDigits(at: number): number {
+    while (isDigit(this.#codeAt(at))) at++;
+    return at;
+  }
+
+  #readName(): string {
+    const name = this.readString();
+    this.#pass(COLON, 'a colon');
+    return name;
+  }
+
+  #enter(open: number, what: string): void {
+    this.#pass(open, what);
+    if (++this.#depth > this.#maxDepth) throw tooDeep(this.#maxDepth);
+    this.countValues(1);
+  }
+
+  #leaves(close: number): boolean {
+    if (this.#next() !== close) return false;
     this.#at++;
     this.#depth--;
+    return true;
   }
 
-  #pass(character: string, what: string): void {
-    if (this.peek() !== character) throw this.unexpected(what);
+  #continues(close: number, what: string): boolean {
+    if (this.#next() !== COMMA) {
+      if (this.#leaves(close)) return false;
+      throw this.unexpected(what);
+    }
+    this.#at++;
+    this.countValues(1);
+    return true;
+  }
+
+  #pass(code: number, what: string): void {
+    if (this.#next() !== code) throw this.unexpected(what);
     this.#at++;
   }
 }

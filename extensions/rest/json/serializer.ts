@@ -1,21 +1,33 @@
 // Descriptors, compiled into functions between values and JSON.
-import { once } from '../../../src/contract/checks.js';
 import type { ArrayType, CoreType, DataContract, DataType, DictionaryType } from '../../../src/contract/data-type.js';
 import { unwrap } from '../../../src/contract/data-type.js';
 import type { SerializerSettings } from '../../../src/contract/description.js';
+import { compilerOf as xmlCompilerOf } from '../../../src/serialization/compiler.js';
 import { absentField } from '../../../src/serialization/fields.js';
 import { absentCost, OBJECT_COST } from '../../../src/serialization/memory-cost.js';
 import { isDefaultValue } from '../../../src/serialization/values/defaults.js';
 import { hold } from '../../../src/serialization/values/held.js';
 import { knownTypesOf, type KnownTypes } from '../../../src/serialization/values/known-types.js';
-import { Misfit, within } from '../../../src/serialization/values/misfit.js';
+import { emptyListOf, fitted } from '../../../src/serialization/values/lists.js';
+import { Misfit, within, type Step } from '../../../src/serialization/values/misfit.js';
 import { missingMemberCheck } from '../../../src/serialization/values/missing.js';
-import { checkItems, checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
+import { checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
 import { anyCodec } from './any.js';
-import { decodeName, fieldReader, inside, parseTypeHint, typeHintOf, writeString } from './codec.js';
+import {
+  decodeName,
+  fieldReader,
+  inside,
+  joinItems,
+  parseTypeHint,
+  typeHintOf,
+  writeArray,
+  writeString,
+} from './codec.js';
 import type { JsonCodec, JsonField, JsonForm } from './codec.js';
 import { enumCodec, primitiveCodec } from './primitives.js';
 import type { JsonReader } from './reader.js';
+
+const NO_VALUES: unknown[] = [];
 
 /** The fields of a data contract. */
 export function fieldsOf(type: DataContract): JsonField[] {
@@ -73,7 +85,10 @@ export class JsonSerializer {
     return `{"__type":${writeString(typeHintOf(type), this.form)}${json === '{}' ? '' : ','}${json.slice(1)}`;
   }
 
-  /** For an object whose value is an array with an entry for each field. A wrapper is the one around a body's values. */
+  /**
+   * For an object whose value is an array with each field's value at its position. A wrapper is the one around a
+   * body's values.
+   */
   object(fields: readonly JsonField[], isWrapper = false): JsonCodec {
     const compiled = fields.map((field) => ({
       ...field,
@@ -82,6 +97,7 @@ export class JsonSerializer {
       isOptional: unwrap(field.type).optional,
     }));
     const readFields = fieldReader(compiled);
+    const defaulted = [...compiled.keys()].filter((at) => !compiled[at]!.isOptional || compiled[at]!.isRequired);
     const due = isWrapper ? compiled.find(({ isOptional }) => !isOptional) : undefined;
     return {
       write(values, room) {
@@ -103,15 +119,17 @@ export class JsonSerializer {
         return `{${json}}`;
       },
       read(reader) {
-        const values = readFields(reader);
-        if (due && reader.strangers > 0 && values.every((value) => value === undefined)) {
+        const given = readFields(reader);
+        if (due && reader.strangers > 0 && given === undefined) {
           throw new Misfit(
             `it has other properties, but not "${due.name}". Give both sides the same bodyStyle and names.`,
           );
         }
-        fields.forEach((field, position) => {
-          if (values[position] === undefined) reader.charge(absentCost((values[position] = absentField(field))));
-        });
+        const values = given ?? (defaulted.length > 0 || isWrapper ? new Array<unknown>(fields.length) : NO_VALUES);
+        for (const position of defaulted) {
+          if (values[position] !== undefined) continue;
+          reader.chargeExpansion(absentCost((values[position] = absentField(fields[position]!))));
+        }
         return values;
       },
     };
@@ -120,12 +138,14 @@ export class JsonSerializer {
   #compileSlot(wrapped: DataType): JsonCodec {
     const { type, nullable, optional } = unwrap(wrapped);
     // On first use, which also ends recursion.
-    const present = once(() => (type.kind === 'dataContract' ? this.#withSubtypes(type) : this.content(type)));
+    let codec: JsonCodec | undefined;
+    const compile = (): JsonCodec =>
+      (codec = type.kind === 'dataContract' ? this.#withSubtypes(type) : this.content(type));
     return {
       write: (value, room) =>
-        nullable && (value === null || value === undefined) ? 'null' : present().write(value, room),
+        nullable && (value === null || value === undefined) ? 'null' : (codec ?? compile()).write(value, room),
       read(reader) {
-        if (!reader.readNull()) return present().read(reader);
+        if (!reader.readNull()) return (codec ?? compile()).read(reader);
         if (nullable) return null;
         const advice = optional ? 'Leave it out instead.' : 'Use t.nullable to allow that.';
         throw new Misfit(`it is null, which its type does not allow. ${advice}`);
@@ -174,9 +194,10 @@ export class JsonSerializer {
 
   #array({ item }: ArrayType): JsonCodec {
     const { write, read } = this.slot(item);
+    const empty = emptyListOf(item);
     return {
-      write: (value, room) => `[${checkItems(value, (each) => write(each, inside(room))).join()}]`,
-      read: (reader) => readItems(reader, read),
+      write: (value, room) => writeArray(value, (each) => write(each, inside(room))),
+      read: (reader) => (reader.firstItem() ? readItems(reader, read, empty.slice()) : []),
     };
   }
 
@@ -188,7 +209,7 @@ export class JsonSerializer {
     return {
       write(map, room) {
         const inner = inside(room);
-        const entries = Array.from(checkMap(map), ([key, value]) => {
+        const entries = joinItems(checkMap(map), ([key, value]) => {
           try {
             return isObject
               ? `${keys.write(key, inner)}:${values.write(value, inner)}`
@@ -197,21 +218,21 @@ export class JsonSerializer {
             throw within(error, { key });
           }
         });
-        return isObject ? `{${entries.join()}}` : `[${entries.join()}]`;
+        return isObject ? `{${entries}}` : `[${entries}]`;
       },
       read(reader) {
         const map = new Map<unknown, unknown>();
-        const add = (key: unknown, readValue: () => unknown): void => {
-          try {
-            if (map.has(key)) throw new Misfit('it occurs twice.');
-            map.set(key, readValue());
-          } catch (error) {
-            throw within(error, { key });
+        reader.chargeExpansion(OBJECT_COST);
+        if (mayBeObject && reader.isAtObject) {
+          for (let key = reader.firstName(); key !== undefined; key = reader.nextName()) {
+            addEntry(reader, map, key, readAt({ key }, reader, values.read));
           }
-        };
-        reader.charge(OBJECT_COST);
-        if (mayBeObject && reader.peek() === '{') reader.readObject((key) => add(key, () => values.read(reader)));
-        else for (const [key, value] of readItems(reader, entry.read) as unknown[][]) add(key, () => value);
+        } else {
+          for (let more = reader.firstItem(); more; more = reader.nextItem()) {
+            const [key, value] = readAt(map.size, reader, entry.read) as unknown[];
+            addEntry(reader, map, key, value);
+          }
+        }
         return map;
       },
     };
@@ -220,6 +241,8 @@ export class JsonSerializer {
   #dataContract(type: DataContract): JsonCodec {
     const keys = type.members.map(({ key }) => key);
     const members = this.object(fieldsOf(type));
+    // The same as in XML, so that a service sees one shape whatever the encoding.
+    const create = xmlCompilerOf(this.settings).content(type).create as () => Record<string, unknown>;
     const allKeys = new Set(keys);
     const checks = type.members.map((member) => missingMemberCheck(member, allKeys));
     return {
@@ -239,24 +262,34 @@ export class JsonSerializer {
       },
       read(reader) {
         if (type.isAbstract) throw new Misfit(`${type.name} is abstract, so the object must start with a "__type".`);
-        const owner = (type.create?.() ?? (type.base ? { $type: type.$type } : {})) as Record<string, unknown>;
-        (members.read(reader) as unknown[]).forEach((value, position) => {
-          if (value !== undefined) owner[keys[position]!] = value;
-        });
+        const owner = create();
+        const values = members.read(reader) as unknown[];
+        for (let position = 0; position < values.length; position++) {
+          if (values[position] !== undefined) owner[keys[position]!] = values[position];
+        }
         return owner;
       },
     };
   }
 }
 
-function readItems(reader: JsonReader, read: JsonCodec['read']): unknown[] {
-  const items: unknown[] = [];
-  reader.readArray((index) => {
-    try {
-      items.push(read(reader));
-    } catch (error) {
-      throw within(error, index);
-    }
-  });
-  return items;
+function readAt(step: Step, reader: JsonReader, read: JsonCodec['read']): unknown {
+  try {
+    return read(reader);
+  } catch (error) {
+    throw within(error, step);
+  }
+}
+
+/** Reads an array whose first item is next. */
+function readItems(reader: JsonReader, read: JsonCodec['read'], items: unknown[]): unknown[] {
+  do reader.arrayGrew(items.push(readAt(items.length, reader, read)));
+  while (reader.nextItem());
+  return fitted(items);
+}
+
+function addEntry(reader: JsonReader, map: Map<unknown, unknown>, key: unknown, value: unknown): void {
+  const { size } = map;
+  if (map.set(key, value).size === size) throw within(new Misfit('it occurs twice.'), { key });
+  reader.tableGrew(size + 1);
 }

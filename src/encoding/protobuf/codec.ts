@@ -54,6 +54,8 @@ export interface Field extends FieldDeclaration, Omit<Occurrences, 'write'> {
   readonly holds: boolean;
   /** Every value is written by `codec`. */
   readonly isPlain: boolean;
+  /** `absent` gives undefined, so it need not be asked. */
+  readonly staysAbsent: boolean;
   write(writer: ProtoWriter, value: unknown): void;
   /** The value when no tag came. */
   absent(reader: ProtoReader): unknown;

@@ -12,8 +12,9 @@ import { boxOf, entryOf } from './layout.js';
 import type { ProtoReader } from './reader.js';
 import { DELIMITED, tagOf, wrongWireType } from './wire.js';
 
-const ITEMS_PER_LOOK = 65_536;
-const GROWTH_BYTES_PER_ITEM = 12;
+/** From this many bytes, a packed list is counted first, so that its array need not grow. */
+const LONG_PACKED_BYTES = 65_536;
+const BYTES_PER_SLOT = 8;
 
 /** A list or a dictionary as a repeated field. */
 export function compileCollection(
@@ -51,16 +52,16 @@ function itemCodec({ item }: ArrayType, compiler: Compiler): Codec {
     },
     read(reader) {
       const outer = reader.enter();
-      const value = compiled().valueAt(reader, compiled().gather(reader), 0);
+      const value = compiled().valueAt(reader, compiled().gather(reader, [undefined]), 0);
       reader.leave(outer);
       return value;
     },
   };
 }
 
-/** A long array grows by half in one step, beside its old self, so the heap is asked for that room beforehand. */
 function append(reader: ProtoReader, items: unknown[], item: unknown): void {
-  if (items.push(item) % ITEMS_PER_LOOK === 0) reader.lookAtHeap(items.length * GROWTH_BYTES_PER_ITEM);
+  reader.countValues(1);
+  reader.arrayGrew(items.push(item));
 }
 
 function list(type: ArrayType, number: number, compiler: Compiler): Occurrences {
@@ -73,8 +74,23 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
   const packedTag = tagOf(number, DELIMITED);
   const isPacked = compiler.dialect.isExact && itemTag !== packedTag;
 
+  function readCounted(reader: ProtoReader, items: unknown[]): void {
+    const count = reader.countPacked(codec.wireType);
+    reader.lookAtHeap(count * BYTES_PER_SLOT);
+    let index = 0;
+    try {
+      for (items.length = count; index < count; index++) {
+        reader.countValues(1);
+        items[index] = codec.read(reader);
+      }
+    } finally {
+      items.length = index;
+    }
+  }
+
   function readPacked(reader: ProtoReader, items: unknown[]): void {
     const outer = reader.enter();
+    if (items.length === 0 && reader.end - reader.position >= LONG_PACKED_BYTES) readCounted(reader, items);
     while (reader.position < reader.end) append(reader, items, codec.read(reader));
     reader.leave(outer);
   }
@@ -103,7 +119,7 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
       if (tag !== itemTag && tag !== packedTag) throw wrongWireType(tag, codec.wireType);
       const items = (earlier ?? empty.slice()) as unknown[];
       try {
-        if (isCostly) reader.charge(OBJECT_COST);
+        if (isCostly) reader.chargeExpansion(OBJECT_COST);
         if (tag !== itemTag) readPacked(reader, items);
         else append(reader, items, holds ? release(codec.read(reader), items, items.length) : codec.read(reader));
       } catch (error) {
@@ -146,7 +162,7 @@ function dictionary(type: DictionaryType, { number, step }: FieldDeclaration, co
       if (sent !== tag) throw wrongWireType(sent, DELIMITED);
       const map = (earlier ?? new Map()) as Map<unknown, unknown>;
       const entry = compiled();
-      const found: unknown[] = [];
+      const found: unknown[] = [undefined, undefined];
       try {
         const outer = reader.enter();
         entry.gather(reader, found);
@@ -155,7 +171,8 @@ function dictionary(type: DictionaryType, { number, step }: FieldDeclaration, co
         const key = entry.fields[0]!.holds ? release(found[0], keysOf(map), release(found[0])) : found[0];
         if (key === null || key === undefined) throw nullKey();
         if (map.has(key)) throw new Misfit('the dictionary has this key twice.');
-        return map.set(key, release(entry.valueAt(reader, found, 1), map, key));
+        reader.tableGrew(map.set(key, release(entry.valueAt(reader, found, 1), map, key)).size);
+        return map;
       } catch (error) {
         throw within(error, found[0] === undefined ? map.size : { key: release(found[0]) });
       }

@@ -6,6 +6,8 @@ import { createTextReader, createTextWriter, NIL, xmlName } from '../../xml/inde
 import type { Codec } from './codec.js';
 import { DELIMITED } from './wire.js';
 
+const MIN_ELEMENT_BYTES = '<a/>'.length;
+
 /** A value that protobuf has no form for, as a string that holds one `<value>` element. */
 export function embeddedXml(type: CoreType, settings: SerializerSettings): Codec {
   const slot = compilerOf(settings).slot(type);
@@ -21,9 +23,12 @@ export function embeddedXml(type: CoreType, settings: SerializerSettings): Codec
       writer.blob(xml.finish());
     },
     read(reader) {
-      const xml = createTextReader(reader.blob(), reader.limits);
+      const bytes = reader.blob();
+      // The reader of a short piece never looks at the heap itself.
+      reader.countValues(Math.ceil(bytes.length / MIN_ELEMENT_BYTES));
+      const xml = createTextReader(bytes, reader.limits);
       // All the pieces of one message share its limit.
-      xml.chargeExpansion = (cost) => reader.charge(cost);
+      xml.chargeExpansion = (cost) => reader.chargeExpansion(cost);
       xml.moveToContent();
       const value = slot.read(xml, new ReadScope(xml));
       xml.readToEnd();

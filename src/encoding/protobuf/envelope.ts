@@ -22,8 +22,8 @@ export const TAGS = {
   values: /* @__PURE__ */ tagOf(12, DELIMITED),
 } as const;
 
-const MOST_STRINGS = 256;
-const LONGEST_STRING = 512;
+const MAX_STRINGS = 256;
+const MAX_STRING_LENGTH = 512;
 const ID_BYTES = 16;
 
 /** The actions and addresses that one direction of a connection has carried. Both ends fill theirs by one rule. */
@@ -41,7 +41,7 @@ export class SessionStrings {
 
   /** Notes a string that has travelled in full. */
   add(text: string): void {
-    if (this.#strings.length === MOST_STRINGS || text.length > LONGEST_STRING || this.#indexes.has(text)) return;
+    if (this.#strings.length === MAX_STRINGS || text.length > MAX_STRING_LENGTH || this.#indexes.has(text)) return;
     this.#indexes.set(text, this.#strings.push(text) - 1);
   }
 }

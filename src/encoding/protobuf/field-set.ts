@@ -34,12 +34,15 @@ export function withinField(error: unknown, field: Field | undefined, owner?: un
 export class FieldSet implements Members {
   readonly fields: readonly Field[];
   readonly #positions: Map<number, number>;
+  /** The position after the last field whose absence means something. */
+  readonly #defaultsEnd: number;
   readonly #subtypes: readonly number[];
   readonly #unknownKey: symbol | undefined;
 
   constructor(fields: readonly Field[], { subtypes, unknownKey }: OtherFields = { subtypes: [] }) {
     this.fields = fields;
     this.#positions = new Map(fields.map(({ number }, position) => [number, position]));
+    this.#defaultsEnd = fields.findLastIndex(({ staysAbsent }) => !staysAbsent) + 1;
     this.#subtypes = subtypes;
     this.#unknownKey = unknownKey;
   }
@@ -62,7 +65,10 @@ export class FieldSet implements Members {
   read(reader: ProtoReader, owner: Owner, found: unknown[] = []): void {
     this.gather(reader, found, owner);
     // In the contract's order whatever the peer's was, so that all values have one shape.
-    for (const [position, { key }] of this.fields.entries()) {
+    const end = Math.max(found.length, this.#defaultsEnd);
+    for (let position = 0; position < end; position++) {
+      if (found[position] === undefined && this.fields[position]!.staysAbsent) continue;
+      const { key } = this.fields[position]!;
       const value = release(this.valueAt(reader, found, position), owner, key);
       if (value !== undefined) owner[key] = value;
     }
@@ -102,6 +108,12 @@ export class FieldSet implements Members {
     }
   }
 
+  /** Whether a tag that is not quite a field's own is still about a field, or about a subtype. */
+  knows(tag: number): boolean {
+    const number = tag >>> 3;
+    return (number >= SUBTYPE_FIELD && number <= EMPTY_FIELDS) || this.#positions.has(number);
+  }
+
   #checkSubtype(reader: ProtoReader, tag: number): void {
     if ((tag & 7) !== VARINT) throw wrongWireType(tag, VARINT);
     const number = reader.uint32();
@@ -127,7 +139,7 @@ export class FieldSet implements Members {
 
   #keep(reader: ProtoReader, start: number, number: number, owner: Owner | undefined): void {
     if (!owner || !this.#unknownKey || this.#subtypes.includes(number)) return;
-    reader.charge(OBJECT_COST);
+    reader.chargeExpansion(OBJECT_COST);
     const bytes = new Uint8Array(reader.bytes.subarray(start, reader.position));
     ((owner[this.#unknownKey] ??= []) as Uint8Array[]).push(bytes);
   }

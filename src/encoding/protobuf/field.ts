@@ -58,11 +58,15 @@ export function compileField(declaration: FieldDeclaration, compiler: Compiler):
     else if (!occurrences.write(writer, value)) mark(writer, EMPTY_FIELDS);
   }
 
+  /** The default, once it is known to be a primitive. */
+  let constant: unknown;
+
   function absent(reader: ProtoReader): unknown {
     if (mustCome) throw new Misfit('it is required, but absent.');
     if (defaultsToEmpty) return '';
-    const value = empty && !nullable && !optional ? empty() : absentValue(declared);
-    reader.charge(absentCost(value));
+    const value = constant !== undefined ? constant : empty && !nullable && !optional ? empty() : absentValue(declared);
+    if (typeof value !== 'object' || value === null) constant = value;
+    reader.chargeExpansion(absentCost(value));
     return value;
   }
 
@@ -78,6 +82,7 @@ export function compileField(declaration: FieldDeclaration, compiler: Compiler):
     empty,
     holds: type.kind === 'any',
     isPlain,
+    staysAbsent: optional && !mustCome && !defaultsToEmpty,
     write,
     read,
     absent,

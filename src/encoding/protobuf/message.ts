@@ -84,8 +84,9 @@ export class ProtobufMessage implements IncomingMessage {
 
   bodyElement(): QualifiedName | undefined {
     if (this.#soap) return this.#soap.bodyElement();
-    const [, namespace, name] = /^\{(.*)\}(.*)$/s.exec(this.#element ?? '') ?? [];
-    return name === undefined ? undefined : { name, namespace: namespace! };
+    const element = this.#element ?? '';
+    const end = element.startsWith('{') ? element.lastIndexOf('}') : -1;
+    return end < 0 ? undefined : { name: element.slice(end + 1), namespace: element.slice(1, end) };
   }
 
   readValues(description: MessageDescription, options?: ReadOptions): unknown[] {

@@ -4,12 +4,15 @@ import { toDate } from '../../serialization/values/date-time.js';
 import { bitsOfFlags, flagsOfBits, notInEnum } from '../../serialization/values/enums.js';
 import { Misfit } from '../../serialization/values/misfit.js';
 import { check } from '../../serialization/values/primitives.js';
+import { remembering } from '../../serialization/values/remembering.js';
 import { fromTicks } from '../../serialization/values/time-span.js';
 import { checkedDecimal } from '../../xml/index.js';
 import type { Codec, Dialect, PrimitiveCodec } from './codec.js';
 import { readDateTime, readDateTimeOffset, writeDateTime } from './date-time.js';
 import type { ProtoReader } from './reader.js';
 import { DELIMITED, FIXED32, FIXED64, VARINT, type WireType } from './wire.js';
+
+const TICKS_PER_MS = 10_000;
 
 /** Puts a codec together. */
 export function primitive(
@@ -31,7 +34,7 @@ function smallInteger(protoType: string, inRange: (value: unknown) => number): P
 }
 
 /** A string that is checked in both directions. */
-export function text(checked: (value: unknown) => string, read = checked): PrimitiveCodec {
+export function text(checked: (value: unknown) => string, read: (text: string) => string = checked): PrimitiveCodec {
   return primitive(
     'string',
     DELIMITED,
@@ -39,6 +42,8 @@ export function text(checked: (value: unknown) => string, read = checked): Primi
     (reader) => read(reader.string()),
   );
 }
+
+const checkDecimal = (value: unknown): string => checkedDecimal(check.decimal(value));
 
 function readBytes(reader: ProtoReader): Uint8Array {
   // A copy, so that keeping it does not keep the whole message.
@@ -76,7 +81,7 @@ export function plainPrimitives(): Dialect['primitives'] {
 export function exactPrimitives(): Partial<Record<PrimitiveName, PrimitiveCodec>> {
   return {
     ...plainPrimitives(),
-    decimal: text((value) => checkedDecimal(check.decimal(value))),
+    decimal: text(checkDecimal, remembering(checkDecimal)),
     guid: text(check.guid),
     dateTimeText: text(check.dateTimeText),
     dateOnly: text(check.dateOnly),
@@ -85,7 +90,10 @@ export function exactPrimitives(): Partial<Record<PrimitiveName, PrimitiveCodec>
       'sint64',
       VARINT,
       (writer, value) => writer.sint64(check.timeSpan(value)),
-      (reader) => fromTicks(reader.sint64()),
+      (reader) => {
+        const ticks = reader.shortSint64();
+        return ticks === undefined ? fromTicks(reader.sint64()) : ticks / TICKS_PER_MS;
+      },
     ),
     dateTime: primitive(
       'DateTime',
@@ -119,13 +127,14 @@ export function enumCodec(type: EnumContract, { isExact }: Dialect): Codec {
   if (type.flags) {
     // protobuf-net sends flags of uint as an int.
     const isUint = !isExact && type.members.every(({ value }) => value === BigInt.asUintN(32, value));
-    const read: Codec['read'] = (reader) => {
-      const sent = reader.int64();
+    const flagsOf = (sent: bigint): string[] => {
       const bits = isUint && sent === BigInt.asIntN(32, sent) ? BigInt.asUintN(32, sent) : sent;
       const flags = flagsOfBits(type, bits);
       if (bitsOf(bitsOfFlags(type, flags)) !== bits) throw unknown(bits);
       return flags;
     };
+    const remembered = remembering(flagsOf);
+    const read: Codec['read'] = (reader) => remembered(reader.int64()).slice();
     return primitive('int64', VARINT, (writer, value) => writer.int64(bitsOfFlags(type, value)), read);
   }
   // Numbers are faster than bigints, and all but the rarest enums fit them.

@@ -1,10 +1,11 @@
 import { ServiceModelError } from '../../errors.js';
+import { bigIntOf } from '../../serialization/values/big-integers.js';
 import { Misfit } from '../../serialization/values/misfit.js';
 import { doubleAt, floatAt, int32At, viewIfLong } from '../../xml/binary/values.js';
-import { checkExpansion, HeapWatch, VALUES_PER_LOOK } from '../../xml/reading-limits.js';
+import { GuardedReader } from '../../xml/reading-limits.js';
 import { decodeRecurring } from '../../xml/recent-strings.js';
 import { decodeUtf8 } from '../../xml/utf8.js';
-import { DELIMITED, FIXED32, FIXED64, VARINT } from './wire.js';
+import { DELIMITED, FIXED32, FIXED64, VARINT, type WireType } from './wire.js';
 
 /** The limits of a binding that reading must keep. */
 export interface Limits {
@@ -15,22 +16,19 @@ export interface Limits {
 const WORD = 2 ** 32;
 
 /** Reads protobuf, never past the end of the innermost message. Bytes that are malformed throw a misfit. */
-export class ProtoReader {
+export class ProtoReader extends GuardedReader {
   readonly bytes: Uint8Array;
   readonly limits: Limits;
   position: number;
   /** Where the innermost message ends. */
   end: number;
   depth = 0;
-  /** What has been charged. */
-  expanded = 0;
   /** The upper half of the last `varint`. */
   private high = 0;
   private readonly view: DataView | undefined;
-  private untilLook = VALUES_PER_LOOK;
-  private heap: HeapWatch | undefined = undefined;
 
   constructor(bytes: Uint8Array, limits: Limits, start = 0, end = bytes.length) {
+    super('protobuf', limits.maxMessageBytes);
     this.bytes = bytes;
     this.view = viewIfLong(bytes);
     this.limits = limits;
@@ -63,16 +61,35 @@ export class ProtoReader {
 
   int64(): bigint {
     const low = this.varint() >>> 0;
-    return this.high === 0 ? BigInt(low) : (BigInt(this.high) << 32n) | BigInt(low);
+    return this.high === 0 ? bigIntOf(low) : (BigInt(this.high) << 32n) | BigInt(low);
   }
 
   uint64(): bigint {
-    return BigInt.asUintN(64, this.int64());
+    const value = this.int64();
+    return this.high < 0 ? BigInt.asUintN(64, value) : value;
   }
 
   sint64(): bigint {
     const zigzag = this.uint64();
     return (zigzag >> 1n) ^ -(zigzag & 1n);
+  }
+
+  /** A sint64 that fits 32 bits. Any other stays unread. */
+  shortSint64(): number | undefined {
+    const { position } = this;
+    const zigzag = this.varint();
+    if (this.high === 0) return (zigzag >>> 1) ^ -(zigzag & 1);
+    this.position = position;
+    return undefined;
+  }
+
+  /** How many values of this wire type lie before the end of a packed list. */
+  countPacked(wireType: WireType): number {
+    const { bytes, position, end } = this;
+    if (wireType !== VARINT) return Math.floor((end - position) / (wireType === FIXED64 ? 8 : 4));
+    let count = 0;
+    for (let at = position; at < end; at++) count += (bytes[at]! >> 7) ^ 1;
+    return count;
   }
 
   fixed32(): number {
@@ -113,7 +130,7 @@ export class ProtoReader {
     this.end = this.position;
     this.position = start;
     if (++this.depth > limits.maxDepth) throw tooDeep(limits);
-    if (--this.untilLook === 0) this.lookAtHeap(0);
+    this.countValues(1);
     return end;
   }
 
@@ -134,17 +151,6 @@ export class ProtoReader {
     else throw new Misfit(`field ${tag >>> 3} has the wire type ${wireType}, which is a group or is not protobuf.`);
   }
 
-  /** Counts memory that next to no bytes stand for. */
-  charge(cost: number): void {
-    checkExpansion('protobuf', (this.expanded += cost), this.limits.maxMessageBytes);
-  }
-
-  /** Throws if this message is filling the heap, or would with `expected` more bytes of values. */
-  lookAtHeap(expected: number): void {
-    this.untilLook = VALUES_PER_LOOK;
-    (this.heap ??= new HeapWatch()).look(expected);
-  }
-
   private advance(count: number): number {
     const { position } = this;
     if (count > this.end - position) throw cutShort();
@@ -156,6 +162,10 @@ export class ProtoReader {
   private varint(): number {
     const { bytes, end } = this;
     let { position } = this;
+    if (position < end && bytes[position]! < 0x80) {
+      this.high = 0;
+      return bytes[this.position++]!;
+    }
     let low = 0;
     let high = 0;
     for (let shift = 0; ; shift += 7) {

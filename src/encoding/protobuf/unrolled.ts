@@ -28,8 +28,8 @@ function sourceOf(fields: readonly Field[]): string {
     };
     return `case ${tagOf(list, VARINT)}: switch (reader.uint32()) { ${each(marked)} } break;`;
   };
-  const store = (_: Field, at: number): string =>
-    `if (value${at} === undefined) { at = ${at}; value${at} = field${at}.absent(reader); }
+  const store = ({ staysAbsent }: Field, at: number): string =>
+    `${staysAbsent ? '' : `if (value${at} === undefined) { at = ${at}; value${at} = field${at}.absent(reader); }`}
     if (value${at} !== undefined) owner[key${at}] = value${at};`;
   return `
     const { fields } = set;
@@ -49,11 +49,13 @@ function sourceOf(fields: readonly Field[]): string {
           while (reader.position < reader.end) {
             const start = reader.position;
             at = -1;
-            switch (reader.uint32()) {
+            const tag = reader.uint32();
+            switch (tag) {
               ${each(read)}
               ${readMark(NULL_FIELDS, ({ type }) => (unwrap(type).nullable ? 'null' : undefined))}
               ${readMark(EMPTY_FIELDS, ({ empty }, at) => empty && `field${at}.empty()`)}
             }
+            if (!set.knows(tag)) { reader.skip(tag); continue; }
             reader.position = start;
             return set.read(reader, owner, [${each((_, at) => `value${at}`, ', ')}]);
           }
@@ -66,8 +68,9 @@ function sourceOf(fields: readonly Field[]): string {
 }
 
 /**
- * The loops of a `FieldSet` written out, so that each store and call sees one shape. Any unusual tag goes back to the
- * set, and so does everything where code cannot be made from text, as under a Content Security Policy.
+ * The loops of a `FieldSet` written out, so that each store and call sees one shape. Unknown fields are skipped. Any
+ * other unusual tag goes back to the set, and so does everything where code cannot be made from text, as under a
+ * Content Security Policy.
  */
 export function unrolled(set: FieldSet): Members {
   const { fields } = set;
