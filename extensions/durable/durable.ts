@@ -9,12 +9,12 @@ import {
 } from '../../src/index.js';
 import { andThen } from '../../src/maybe-promise.js';
 import { callHook } from '../../src/reporting/hooks.js';
+import { MAX_TIMER_MS } from '../../src/signals.js';
 import { contextCookie, contextFault, contextHeader, idFromCookie, idFromHeaders } from './context-id.js';
 import { guardStore } from './guarded-store.js';
 import { Lease, type LeaseSettings } from './lease.js';
 import { encodeRecord, stateFormat } from './record.js';
 import { memoryStore, type InstanceStore } from './store.js';
-import { MAX_TIMER_MS } from './timers.js';
 import { Turns, awaitTurn, type Turn } from './turns.js';
 
 /** The options of `durable`. */

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { MAX_TIMER_MS } from '../../src/signals.js';
 import { decodeRecord, encodeRecord } from './record.js';
 import type { InstanceStore } from './store.js';
-import { MAX_TIMER_MS } from './timers.js';
 
 /** Where and for how long instances are kept and locked. */
 export interface LeaseSettings {

@@ -9,6 +9,8 @@ import { redisFailure, withinTime, type ScriptRunner } from './redis-scripts.js'
 const REDIRECTION = /^(?:MOVED|ASK) /;
 /** After a failover the same name may lead to the new primary. */
 const DEMOTION = /^READONLY /;
+/** A Sentinel runs no scripts. */
+const NO_SCRIPTS = /^ERR unknown command ['`]EVAL/i;
 
 interface Connection {
   run(script: string, key: string, args: string[]): Promise<unknown>;
@@ -31,9 +33,17 @@ export function connectToRedis(url: URL, timeoutMs: number): ScriptRunner {
 
   function explain(cause: unknown): ServiceModelError {
     if (cause instanceof ServiceModelError) return cause;
-    if (!REDIRECTION.test(messageOf(cause))) return redisFailure(`Redis at ${url.host}`, cause, secrets);
-    const message = `Redis at ${url.host} is one node of a cluster, and a url reaches no other. Give redisStore a client from createCluster() in its place.`;
-    return new ServiceModelError('INVALID_CONFIGURATION', message, { cause });
+    const server = `Redis at ${url.host}`;
+    const unfit = (why: string) => new ServiceModelError('INVALID_CONFIGURATION', `${server} ${why}`);
+    if (REDIRECTION.test(messageOf(cause))) {
+      return unfit('is one node of a cluster. Give redisStore a client from createCluster() in place of the url.');
+    }
+    if (NO_SCRIPTS.test(messageOf(cause))) {
+      return unfit(
+        'has no EVAL. If it is a Sentinel, give redisStore a client from createSentinel() in place of the url.',
+      );
+    }
+    return redisFailure(server, cause, secrets);
   }
 
   return {

@@ -1,11 +1,11 @@
 import { refuseUnknownOptions } from '../../src/errors.js';
 import { ServiceModelError } from '../../src/index.js';
+import { MAX_TIMER_MS } from '../../src/signals.js';
 import { borrowClient, type RedisClient } from './redis-client.js';
 import { connectToRedis } from './redis-connection.js';
 import { watchEviction } from './redis-eviction.js';
 import type { ScriptRunner } from './redis-scripts.js';
 import type { InstanceStore } from './store.js';
-import { MAX_TIMER_MS } from './timers.js';
 
 interface CommonOptions {
   /** Put before every key. Default `channel-factory:`. */

@@ -1,4 +1,4 @@
-import { MAX_TIMER_MS } from './timers.js';
+import { MAX_TIMER_MS } from '../../src/signals.js';
 
 /** One call's place in a line. */
 export interface Turn {
