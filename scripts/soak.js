@@ -1,7 +1,7 @@
-// A million calls and 5,000 simultaneous sessions. It fails if memory grows, or if a socket or a timer is left over.
+// A million calls and 5,000 simultaneous sessions, and then the scenarios of soak/scenarios.js.
+// It fails if memory grows, or if a socket or a timer is left over.
 // Usage: npm run build && node scripts/soak.js [calls] [sessions]. It needs a file descriptor for each session.
 import { deepEqual, equal, ok } from 'node:assert/strict';
-import { createHook } from 'node:async_hooks';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,14 +9,15 @@ import { ChannelFactory, ServiceHost, operation, param, perSession, serviceContr
 import { basicHttpBinding } from 'channel-factory/http';
 import { netTcpBinding } from 'channel-factory/tcp';
 import { webSocketBinding } from 'channel-factory/websocket';
+import { inParallel, leftOver, memory, watchResources } from './soak/measure.js';
+import { scenarioNames, soakScenario } from './soak/scenarios.js';
 
 const ROUNDS = 10;
 /** Code is still being compiled in the first rounds. */
 const WARM_ROUNDS = 3;
-const IN_FLIGHT = 64;
 const MiB = 1024 * 1024;
 /** Of the heap and of buffers: at the default counts, about four bytes a call, or 800 bytes a session. */
-const MOST_GROWTH = 3 * MiB;
+const MAX_GROWTH = 3 * MiB;
 
 const operations = { add: operation({ params: [param('amount', t.int)], returns: t.int }) };
 const Successor = serviceContract({ name: 'ISuccessor', operations });
@@ -30,29 +31,6 @@ const routes = [
   { scheme: 'net.tcp', binding: tcp('streamed'), share: 0.02 },
 ];
 const sessionRoutes = routes.filter(({ hasSessions }) => hasSessions);
-
-/** Counts sockets and timers, also those that do not keep the process alive and that Node therefore does not list. */
-function watchResources() {
-  const live = new Map();
-  const init = (id, type) => /^(TCPWRAP|TCPSERVERWRAP|Timeout)$/.test(type) && live.set(id, type);
-  createHook({ init, destroy: (id) => live.delete(id) }).enable();
-  return live;
-}
-
-function memory() {
-  globalThis.gc();
-  globalThis.gc();
-  const { heapUsed, external, rss } = process.memoryUsage();
-  return { used: heapUsed + external, rss };
-}
-
-async function leftOver(live) {
-  // Node and undici each keep a clock of their own running for up to a second after the last request.
-  await sleep(2500);
-  await new Promise(setImmediate);
-  await new Promise(setImmediate);
-  return [...live.values()];
-}
 
 async function runHost() {
   const live = watchResources();
@@ -77,15 +55,6 @@ async function runHost() {
   };
   process.on('message', async (question) => process.send(await answers[question]()));
   process.on('disconnect', () => process.exit()).send('ready');
-}
-
-/** Runs `task` for each number below `count`, `IN_FLIGHT` at a time. */
-function inParallel(count, task) {
-  let next = 0;
-  const work = async () => {
-    while (next < count) await task(next++);
-  };
-  return Promise.all(Array.from({ length: IN_FLIGHT }, work));
 }
 
 async function runClient(calls, sessions) {
@@ -132,16 +101,21 @@ async function runClient(calls, sessions) {
   deepEqual(left, { client: [], host: [], instances: 0 }, `Left over: ${JSON.stringify(left)}`);
   for (const side of ['client', 'host']) {
     const growth = rounds.at(-1)[side] - rounds[WARM_ROUNDS][side];
-    ok(growth < MOST_GROWTH, `The ${side}'s memory has grown by ${mib(growth)}.`);
+    ok(growth < MAX_GROWTH, `The ${side}'s memory has grown by ${mib(growth)}.`);
   }
   console.log(`${calls} calls and ${sessions} simultaneous sessions: memory is flat, and nothing is left over.`);
 }
 
-const [first = 1_000_000, second = 5000] = process.argv.slice(2);
-if (globalThis.gc === undefined) {
-  [process.exitCode] = await once(
-    fork(import.meta.filename, process.argv.slice(2), { execArgv: ['--expose-gc'] }),
-    'exit',
-  );
-} else if (first === 'host') await runHost();
-else await runClient(Number(first), Number(second));
+/** Each part has a process of its own, so that what one leaves behind cannot count against another. */
+async function runParts(calls = 1_000_000, sessions = 5000) {
+  for (const part of ['client', ...scenarioNames]) {
+    const child = fork(import.meta.filename, [part, calls, sessions], { execArgv: ['--expose-gc'] });
+    if ((await once(child, 'exit'))[0] !== 0) process.exitCode = 1;
+  }
+}
+
+const [part, calls, sessions] = process.argv.slice(2);
+if (part === 'host') await runHost();
+else if (part === 'client') await runClient(Number(calls), Number(sessions));
+else if (scenarioNames.includes(part)) await soakScenario(part, Number(calls));
+else await runParts(...process.argv.slice(2));
