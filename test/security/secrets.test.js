@@ -5,6 +5,7 @@ import { createServer as createTcpServer } from 'node:net';
 import { inspect } from 'node:util';
 import * as nodeHttp from 'channel-factory/http';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { WebSocketServer } from 'ws';
 import * as browserHttp from '../../transports/http/browser.js';
 import { connectBare, envelope, foreignServer, XML } from '../http/support.js';
 import { whoAmI } from './support/clients.js';
@@ -102,4 +103,22 @@ describe.each([
   test('and none if it had none', async () => {
     expect(await secretsAfter(500, 'none', {}, {})).toBeUndefined();
   });
+});
+
+test('a token is hidden in the reason for which a host closes its WebSocket', async () => {
+  const server = createServer();
+  new WebSocketServer({ server }).on('connection', (socket, { headers }) =>
+    socket.close(1008, `${headers.authorization.slice(7)} has expired`),
+  );
+  const bearer = mode('webSocket', 'transportCredentialOnly', 'bearer');
+  const error = await errorOf(bearer, await addressOf(server, 'ws'), { credentials: { token: () => 'S3cret' } });
+  expect(error.message).toContain('*** has expired');
+});
+
+test("fetch's complaint about a header does not quote its secret", async () => {
+  const connector = connectBare(browserHttp.basicHttpBinding(), await addressOf(createServer()));
+  const packet = { body: Buffer.from('x'), http: { headers: { 'x-api-key': 'S3cret-of-a-gateway\nS3cret' } } };
+  const error = await new Promise((failed) => connector.request(packet, { failed }));
+  expect(error.message).toContain('invalid header value');
+  expect(shown(error)).not.toContain('S3cret');
 });

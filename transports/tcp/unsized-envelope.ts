@@ -4,6 +4,7 @@ import type { ByteStream, Packet } from '../../src/encoding/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { Pieces } from '../sockets/pieces.js';
+import { nextInTime } from '../sockets/sources.js';
 import { OutOfRoomError } from './faults.js';
 import { causeOf, type Link } from './link.js';
 import { MAX_VARINT_BYTES, RecordType } from './records.js';
@@ -28,7 +29,7 @@ export async function writeEnvelope(link: Link, body: Packet['body'], settings: 
   } else {
     const source = body[Symbol.asyncIterator]();
     try {
-      for (let next; !(next = await link.during(source.next())).done;) {
+      for (let next; !(next = await link.during(nextInTime(source, settings.sendTimeoutMs))).done;) {
         if (next.value.length === 0) continue;
         link.writer.sized(next.value);
         await sendInTime(link, settings, () => link.send());

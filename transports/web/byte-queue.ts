@@ -18,7 +18,9 @@ export class ByteQueue implements AsyncIterableIterator<Uint8Array> {
   readonly #source: ByteSource;
   readonly #subject: string;
   readonly #stallMs: number;
-  readonly #pieces: Uint8Array[] = [];
+  #pieces: Uint8Array[] = [];
+  /** Older pieces, the next one last. Shifting a flood of tiny ones would take quadratic time. */
+  #due: Uint8Array[] = [];
   #cost = 0;
   #isPaused = false;
   #hasEnded = false;
@@ -53,18 +55,20 @@ export class ByteQueue implements AsyncIterableIterator<Uint8Array> {
 
   /** The whole stream, if it has already come in one piece, as most do. */
   get whole(): Uint8Array | undefined {
-    return this.#hasEnded && !this.#error && this.#pieces.length <= 1 ? (this.#pieces[0] ?? NO_BYTES) : undefined;
+    const isOnePiece = this.#due.length === 0 && this.#pieces.length <= 1;
+    return this.#hasEnded && !this.#error && isOnePiece ? (this.#pieces[0] ?? NO_BYTES) : undefined;
   }
 
   async next(): Promise<IteratorResult<Uint8Array>> {
-    while (this.#pieces.length === 0 && !this.#hasEnded) await this.#arrival();
-    const value = this.#pieces.shift();
+    while (this.#cost === 0 && !this.#hasEnded) await this.#arrival();
+    if (this.#due.length === 0) [this.#due, this.#pieces] = [this.#pieces.reverse(), this.#due];
+    const value = this.#due.pop();
     if (!value) {
       if (this.#error) throw this.#error;
       return DONE;
     }
     this.#cost -= value.length + PIECE_OVERHEAD_BYTES;
-    if (this.#pieces.length === 0) this.#resume();
+    if (this.#cost === 0) this.#resume();
     return { done: false, value };
   }
 
@@ -91,7 +95,7 @@ export class ByteQueue implements AsyncIterableIterator<Uint8Array> {
 
   #cancel(error?: ServiceModelError): void {
     const wasOpen = !this.#hasEnded;
-    this.#pieces.length = 0;
+    this.#pieces.length = this.#due.length = this.#cost = 0;
     // Whoever still reads must not take what it has for the whole.
     this.end(error ?? new ServiceModelError('ABORTED', `${this.#subject} was given up before its end.`));
     if (wasOpen) this.#source.cancel(error);

@@ -2,6 +2,7 @@ import type { Writable } from 'node:stream';
 import { ByteInput, streamFrom } from '../../src/encoding/byte-stream.js';
 import type { ByteStream } from '../../src/encoding/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
+import { nextInTime } from '../sockets/sources.js';
 import { PIECE_OVERHEAD_BYTES, stalled, tooLarge } from './limits.js';
 
 /** A source and a peer that are both quick would otherwise keep the event loop from everyone else. */
@@ -35,7 +36,7 @@ export function limited(stream: ByteStream, subject: string, maxStreamBytes: num
   return streamFrom(input, count());
 }
 
-/** Writes a stream no faster than `sink` takes it. Rejects if the stream fails, or the sink closes or stalls. */
+/** Writes a stream no faster than `sink` takes it. Rejects if either fails or stalls, or the sink closes. */
 export async function pump(
   stream: ByteStream,
   sink: Writable,
@@ -47,7 +48,7 @@ export async function pump(
   const close = (): void => input.close();
   sink.once('close', close);
   try {
-    for (let piece, turn = 0; !sink.destroyed && (piece = await input.next());) {
+    for (let piece, turn = 0; !sink.destroyed && (piece = await nextInTime(input, stallMs));) {
       if (piece.length > 0) write(piece);
       if (sink.writableNeedDrain) await drained(sink, stallMs);
       if ((turn += piece.length + PIECE_OVERHEAD_BYTES) >= TURN_BYTES) {

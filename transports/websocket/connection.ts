@@ -124,7 +124,9 @@ export class WebSocketConnection implements Connection {
 
   #takeHeld(): void {
     const held = this.#held!;
-    while (held.length > 0 && !this.#isFinished && !this.#writer.isFull) held.shift()!();
+    let taken = 0;
+    while (taken < held.length && !this.#isFinished && !this.#writer.isFull) held[taken++]!();
+    held.splice(0, taken);
     if (held.length > 0) return;
     this.#held = this.#writer.onRoom = undefined;
     this.#reader?.setPaused(this.#isPaused);

@@ -40,6 +40,8 @@ export class MessageReader {
   #isStopped = false;
   #hasAdvanced = false;
   #held = 0;
+  /** Of the scanner's `finals`. Shifting each of a read's many tiny frames would take quadratic time. */
+  #takenFrames = 0;
   #deadline: NodeJS.Timeout | undefined;
 
   constructor(ws: Ws, socket: Socket, side: Side, events: ReaderEvents) {
@@ -91,6 +93,8 @@ export class MessageReader {
     this.#hasAdvanced = false;
     this.#scanner.scan(bytes);
     this.#parser.write(bytes);
+    if (this.#takenFrames > 0) this.#scanner.finals.splice(0, this.#takenFrames);
+    this.#takenFrames = 0;
     if (this.#hasAdvanced || !this.#scanner.isPartway) this.#letGo();
     if (this.#scanner.isPartway && !this.#isStopped) this.#hold(bytes.length + PIECE_OVERHEAD_BYTES);
   }
@@ -119,7 +123,7 @@ export class MessageReader {
     if (this.#isStopped) return;
     this.#hasAdvanced = true;
     if (!this.#side.receivesStreams) return this.#events.message(payload);
-    const isLast = this.#scanner.finals.shift();
+    const isLast = this.#scanner.finals[this.#takenFrames++];
     const { maxStreamBytes, maxMessageBytes } = this.#side.settings;
     if (isLast && !this.#stream && payload.length <= Math.min(maxStreamBytes, maxMessageBytes))
       return this.#events.message(payload);
