@@ -15,6 +15,7 @@ import type { Member, ObjectOf, Simplify } from './member.js';
 import { asMember } from './member.js';
 import { compareOrdinal, DATA_CONTRACT_NAMESPACE, encodeName, genericName, isBuiltInNamespace } from './names.js';
 import type { StandardSchema } from './standard-schema.js';
+import { callAtOnce } from './user-functions.js';
 
 type Members = Readonly<Record<string, DataType | Member>>;
 type Class<Instance = object> = abstract new (...args: never) => Instance;
@@ -126,7 +127,7 @@ export function dataContract(options: DataContractOptions): DataContract {
     isAbstract: options.isAbstract ?? false,
     extensionData: options.extensionData ?? base?.extensionData ?? false,
     class: options.class,
-    create: options.class && (options.create ?? creatorOf(owner, options.class)),
+    create: options.class && creatorOf(owner, options.class, options.create),
     validator: options.validate,
     description: options.description,
   });
@@ -191,7 +192,9 @@ function membersOf(owner: string, declared: Members, namespace: string): DataMem
 }
 
 /** .NET runs no constructor, but here only a constructor can set up private fields, so one that needs nothing is run. */
-function creatorOf(owner: string, userClass: Class): () => object {
+function creatorOf(owner: string, userClass: Class, create: (() => object) | undefined): () => object {
+  const name = `${owner}: create`;
+  if (create) return () => callAtOnce(name, create);
   if (userClass.length > 0) return () => Object.create(userClass.prototype);
   return () => {
     try {

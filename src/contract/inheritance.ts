@@ -3,6 +3,7 @@ import type { Abstract, AliasType, DataContract, DataType, Infer, XmlType } from
 import { unwrap } from './data-type.js';
 import type { Simplify } from './member.js';
 import { alias } from './wrappers.js';
+import { callAtOnce } from './user-functions.js';
 
 /** A type with named members, which can have subtypes. */
 export type ObjectType = DataContract | XmlType;
@@ -26,7 +27,7 @@ export type KnownTypes = readonly DataType[] | CallableFunction;
 /** Checks a `knownTypes` option: at once if it is a list, and on first use if it is a function. */
 export function knownTypesFrom(owner: string, option: KnownTypes = []): () => readonly DataType[] {
   const get = once(() => {
-    const list: unknown = typeof option === 'function' ? option() : option;
+    const list: unknown = typeof option === 'function' ? callAtOnce(`${owner}: knownTypes`, () => option()) : option;
     if (!Array.isArray(list)) throw invalidContract(`${owner}: knownTypes must be an array, or return one.`);
     return list.map((type) => requireType(`${owner}: each of knownTypes`, type));
   });

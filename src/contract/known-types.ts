@@ -5,6 +5,7 @@ import type { ContractDescription, OperationDescription, SerializerSettings, Typ
 import type { ObjectType } from './inheritance.js';
 import { derivesFrom, isObjectType } from './inheritance.js';
 import { expandedName } from './names.js';
+import { callAtOnce } from './user-functions.js';
 
 function typesOfMember(member: DataMember | XmlMember): DataType[] {
   if ('alternatives' in member) return member.alternatives.map(({ type }) => type);
@@ -72,6 +73,14 @@ function collectKnownTypes(roots: readonly DataType[], listed: readonly DataType
   return known;
 }
 
+/** The user's resolver, with each of its methods called through `callAtOnce`. */
+function guarded(resolver: TypeResolver): TypeResolver {
+  const typeOf: TypeResolver['typeOf'] = (...args) => callAtOnce('resolver.typeOf', () => resolver.typeOf?.(...args));
+  const resolve: TypeResolver['resolve'] = (...args) =>
+    callAtOnce('resolver.resolve', () => resolver.resolve?.(...args));
+  return resolver.resolve ? { typeOf, resolve } : { typeOf };
+}
+
 /** The settings for sending values of `roots`. Known types are gathered on first use, when every `t.lazy` has its target. */
 export function serializerSettings(
   roots: readonly DataType[],
@@ -86,7 +95,7 @@ export function serializerSettings(
     get knownTypes() {
       return knownTypes();
     },
-    resolver: options.resolver,
+    resolver: options.resolver && guarded(options.resolver),
     preserveObjectReferences: options.preserveObjectReferences ?? false,
   });
 }
@@ -136,6 +145,6 @@ function* valuesOfMember(member: DataMember | XmlMember, object: unknown): Gener
 }
 
 /** Each value in `object` that has a descriptor. */
-export function memberValuesOf(type: ObjectType, object: unknown): MemberValue[] {
-  return type.members.flatMap((member) => [...valuesOfMember(member, object)]);
+export function* memberValuesOf(type: ObjectType, object: unknown): Generator<MemberValue> {
+  for (const member of type.members) yield* valuesOfMember(member, object);
 }

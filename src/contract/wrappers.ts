@@ -2,6 +2,7 @@ import { checkOptions, invalidContract, once, requireType } from './checks.js';
 import type { Abstract, AliasType, DataType, Infer, NullableType, OptionalType } from './data-type.js';
 import { genericName, SYSTEM_NAMESPACE } from './names.js';
 import type { StandardSchema } from './standard-schema.js';
+import { callAtOnce } from './user-functions.js';
 
 /** Names are getters, because the type inside may not be defined yet. Classes, because a large contract has many thousands. */
 abstract class Wrapper {
@@ -101,7 +102,7 @@ export function lazy(getType: () => DataType): AliasType {
         );
       isResolving = true;
       try {
-        const type = requireType('The result of t.lazy', getType());
+        const type = requireType('The result of t.lazy', callAtOnce('The function of t.lazy', getType));
         // Finds a loop of wrappers and lists now, which would otherwise overflow the stack later.
         void type.name;
         return type;

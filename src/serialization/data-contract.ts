@@ -14,12 +14,14 @@ import { isDefaultValue } from './values/defaults.js';
 import { recall, release } from './values/held.js';
 import { Misfit } from './values/misfit.js';
 import { missingMemberCheck } from './values/missing.js';
+import { concealing } from './values/secrets.js';
 
 type Extensible = { [EXTENSION_DATA]?: readonly UnknownMember[] };
 
 function compileMember(member: DataMember, keys: ReadonlySet<string>, compiler: Compiler): Member {
   const { key, type, isRequired, emitDefaultValue } = member;
-  const { write, read, holds, prefix } = compiler.slot(type);
+  const slot = compiler.slot(type);
+  const { write, read, holds, prefix } = slot;
   const { optional } = unwrap(type);
   const name = xmlNameOf(member);
   const namespace = childNamespace(type, member.namespace);
@@ -41,6 +43,10 @@ function compileMember(member: DataMember, keys: ReadonlySet<string>, compiler: 
   }
 
   const content = compiler.content(unwrap(type).type);
+  if (member.secret) {
+    const [read, write] = [concealing(member, slot.read), concealing(member, writeElement)];
+    return { key, name, type, isRequired, read, content: { read }, holds, writeElement: write };
+  }
   const writeContent = emitDefaultValue && !holds && !prefix && !namespace ? write : undefined;
   return { key, name, type, isRequired, read, content, holds, writeElement, writeContent };
 }

@@ -10,6 +10,7 @@ import { ReadScope, WriteScope } from './references.js';
 import { absentValue } from './values/defaults.js';
 import { release } from './values/held.js';
 import { explain } from './values/misfit.js';
+import { concealing } from './values/secrets.js';
 
 /** Writes and reads one element that stands by itself: a header, or the detail of a fault. */
 export interface ElementSerializer {
@@ -51,6 +52,7 @@ export function compilePart(part: MessagePart, settings: SerializerSettings, dia
   const preserve = compiler.preserveObjectReferences;
   compiler.known.learnFrom([part.type]);
   const slot = compiler.slot(part.type);
+  const [read, write] = [concealing(part, slot.read), concealing(part, slot.write)];
   const name = xmlNameOf(part);
   const namespace = childNamespace(type, part.namespace);
   return {
@@ -66,11 +68,11 @@ export function compilePart(part: MessagePart, settings: SerializerSettings, dia
       if (isGraph) writer.declareNamespace(NIL.namespaceSymbol, 'i');
       const scope = new WriteScope(preserve);
       if (preserve && type.isValueType && value !== null && value !== undefined) scope.writeId(writer);
-      slot.write(writer, value, scope);
+      write(writer, value, scope);
       writer.endElement();
     },
     read(reader, shared) {
-      const value = slot.read(reader, shared ?? new ReadScope(reader));
+      const value = read(reader, shared ?? new ReadScope(reader));
       return slot.holds ? release(value) : value;
     },
   };

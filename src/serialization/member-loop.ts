@@ -11,7 +11,7 @@ export type Owner = Record<string, unknown>;
 /** A compiled member of a data contract. */
 export interface Member extends Field<ReadScope> {
   /** What `read` comes to for an element without attributes. */
-  readonly content: Content;
+  readonly content: Pick<Content, 'read'>;
   /** It is a `t.any`. */
   readonly holds: boolean;
   /** Writes the whole element, or nothing. */

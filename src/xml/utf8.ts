@@ -48,16 +48,22 @@ export function writeUtf8(text: string, bytes: Uint8Array, start: number): numbe
       continue;
     }
     if (code >= 0xd800 && code < 0xe000) code = text.codePointAt(index)! > 0xffff ? text.codePointAt(index++)! : 0xfffd;
-    if (code < 0x800) {
-      bytes[at++] = 0xc0 | (code >> 6);
-    } else {
-      if (code >= 0x10000) bytes[at++] = 0xf0 | (code >> 18);
-      bytes[at++] = code < 0x10000 ? 0xe0 | (code >> 12) : 0x80 | ((code >> 12) & 0x3f);
-      bytes[at++] = 0x80 | ((code >> 6) & 0x3f);
-    }
-    bytes[at++] = 0x80 | (code & 0x3f);
+    at = writeCodePoint(code, bytes, at);
   }
   return at;
+}
+
+/** Encodes one character beyond ASCII. Returns where it ends. */
+export function writeCodePoint(code: number, bytes: Uint8Array, at: number): number {
+  if (code < 0x800) {
+    bytes[at++] = 0xc0 | (code >> 6);
+  } else {
+    if (code >= 0x10000) bytes[at++] = 0xf0 | (code >> 18);
+    bytes[at++] = code < 0x10000 ? 0xe0 | (code >> 12) : 0x80 | ((code >> 12) & 0x3f);
+    bytes[at++] = 0x80 | ((code >> 6) & 0x3f);
+  }
+  bytes[at] = 0x80 | (code & 0x3f);
+  return at + 1;
 }
 
 /** The text, or undefined if the bytes are not UTF-8. */

@@ -86,7 +86,10 @@ test('two references may name the halves of a surrogate pair', () => {
 test.each([
   ['<!DOCTYPE a [<!ENTITY x "y">]><a/>', 'A DTD (<!DOCTYPE>) is not allowed (line 1, column 1).'],
   ['<a>\r\n é<b></c></a>', 'Expected the end tag "</b>" (line 2, column 6).'],
-  ['<a>\n&nbsp;</a>', 'The reference "&nbsp;" is not defined (line 2, column 1).'],
+  [
+    '<a>\n&nbsp;</a>',
+    'A reference is not defined: XML has &lt; &gt; &amp; &quot; &apos; and numbers (line 2, column 1).',
+  ],
   ['<a>&#xD800;</a>', 'A reference names half of a surrogate pair (line 1, column 4).'],
   ['<a><?go?></a>', 'A SOAP message cannot hold a processing instruction (line 1, column 4).'],
   ['<a>\x01</a>', 'The control character 0x1 is not allowed (line 1, column 4).'],

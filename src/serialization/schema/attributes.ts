@@ -1,12 +1,13 @@
 import type { XmlMember } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
 import { formatName, XMLNS_NAMESPACE, xmlName, XSI_NAMESPACE } from '../../xml/index.js';
-import type { XmlReader, XmlWriter } from '../../xml/index.js';
+import type { XmlName, XmlReader, XmlWriter } from '../../xml/index.js';
 import { wrongNamespace } from '../children.js';
 import { xmlNameOf } from '../names.js';
 import type { WriteScope } from '../references.js';
 import { Misfit, within } from '../values/misfit.js';
 import { check, checkMap } from '../values/primitives.js';
+import { concealing } from '../values/secrets.js';
 import { simpleType } from './simple-type.js';
 
 /** The attributes of an element that one member stands for. */
@@ -31,7 +32,8 @@ type AttributeMember = Extract<XmlMember, { role: 'attribute' }>;
 function attribute(member: AttributeMember, isDeclared: (name: string) => boolean): Attributes {
   const name = xmlNameOf(member);
   const { nullable, optional } = unwrap(member.type);
-  const { format, parse } = simpleType(member.type);
+  const text = simpleType(member.type);
+  const [format, parse] = [concealing(member, text.format), concealing(member, text.parse)];
   return {
     key: member.key,
     write(writer, value, scope) {
@@ -39,8 +41,8 @@ function attribute(member: AttributeMember, isDeclared: (name: string) => boolea
       writer.writeAttribute(name, format(value, writer, scope));
     },
     read(reader) {
-      const text = reader.getAttribute(name);
-      if (text !== undefined) return parse(text, reader);
+      const value = reader.getAttribute(name);
+      if (value !== undefined) return parse(value, reader);
       if (optional || nullable) return optional ? undefined : null;
       const namesake = reader
         .attributes()
@@ -51,6 +53,12 @@ function attribute(member: AttributeMember, isDeclared: (name: string) => boolea
   };
 }
 
+/** The reverse of `formatName`. */
+function parseName(text: string): XmlName {
+  const end = text.startsWith('{') ? text.lastIndexOf('}') : -1;
+  return end > 1 ? xmlName(text.slice(end + 1), text.slice(1, end)) : xmlName(text);
+}
+
 function anyAttributes(key: string, isDeclared: (name: string) => boolean): Attributes {
   const isOther = (name: { localName: string; namespace: string }): boolean =>
     !OUR_NAMESPACES.includes(name.namespace) && formatName(name) !== 'xmlns' && !isDeclared(formatName(name));
@@ -59,8 +67,7 @@ function anyAttributes(key: string, isDeclared: (name: string) => boolean): Attr
     write(writer, value) {
       for (const [given, text] of value === undefined ? [] : checkMap(value)) {
         try {
-          const [, namespace, localName] = /^(?:\{(.+)\})?(.*)$/s.exec(check.string(given))!;
-          const name = xmlName(localName!, namespace);
+          const name = parseName(check.string(given));
           if (!isOther(name)) throw new Misfit('this attribute belongs to another member, or to the serializer.');
           writer.writeAttribute(name, check.string(text));
         } catch (error) {

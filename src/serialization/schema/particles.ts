@@ -12,6 +12,7 @@ import { recall, release } from '../values/held.js';
 import { Misfit, within } from '../values/misfit.js';
 import { type CheckMissing, missingMemberCheck } from '../values/missing.js';
 import { checkItems, checkObject, checkProperty } from '../values/primitives.js';
+import { concealing } from '../values/secrets.js';
 
 /** An element that a particle takes. `read` gets the particle's value so far, and gives its new one. */
 export interface Entry {
@@ -34,7 +35,9 @@ function single(member: XmlElementMember, compiler: Compiler, checkMissing?: Che
   const { key, type } = member;
   const name = xmlNameOf(member);
   const { optional } = unwrap(type);
-  const { write, read, holds, prefix } = compiler.slot(type);
+  const slot = compiler.slot(type);
+  const { holds, prefix } = slot;
+  const [read, write] = [concealing(member, slot.read), concealing(member, slot.write)];
   return {
     key,
     repeated: false,
@@ -55,12 +58,12 @@ function single(member: XmlElementMember, compiler: Compiler, checkMissing?: Che
 function repeated(member: XmlElementMember, compiler: Compiler, checkMissing: CheckMissing): Particle {
   const name = xmlNameOf(member);
   const items = compileItems(name, member.type, compiler);
+  const [read, write] = [concealing(member, items.read), concealing(member, items.write)];
   return {
     key: member.key,
     repeated: true,
-    entries: [{ name, read: (reader, scope, soFar = []) => items.read(reader, scope, soFar as unknown[]) }],
-    write: (writer, value, scope, owner) =>
-      value === undefined ? checkMissing(owner) : items.write(writer, value, scope),
+    entries: [{ name, read: (reader, scope, soFar = []) => read(reader, scope, soFar as unknown[]) }],
+    write: (writer, value, scope, owner) => (value === undefined ? checkMissing(owner) : write(writer, value, scope)),
     absent: () => [],
   };
 }

@@ -1,4 +1,5 @@
 import { isDate } from '../../contract/built-ins.js';
+import { withoutTrailing } from '../../text.js';
 import { MAX_EPOCH_MS, MIN_EPOCH_MS, type XmlDateTime } from '../../xml/index.js';
 import { expected } from './misfit.js';
 
@@ -52,5 +53,7 @@ export function parseDateOnly(text: string): string | undefined {
 /** The value of `t.timeOnly` for an xs:time, in .NET's form; undefined if it is none. */
 export function parseTimeOnly(text: string): string | undefined {
   const match = /^((?:[01]\d|2[0-3]):[0-5]\d)(:[0-5]\d)?(?:(?<=:..:..)(\.\d{1,7})\d*)?(?:Z|[+-]\d\d:\d\d)?$/.exec(text);
-  return match ? match[1]! + (match[2] ?? ':00') + (match[3]?.replace(/\.?0*$/, '') ?? '') : undefined;
+  if (!match) return undefined;
+  const fraction = withoutTrailing('0', match[3] ?? '');
+  return match[1]! + (match[2] ?? ':00') + (fraction === '.' ? '' : fraction);
 }

@@ -18,9 +18,19 @@ export class Misfit extends Error {
 /** A value that holds itself, where references are not sent. */
 export class Cycle extends Misfit {}
 
+/** A value that is not what its descriptor asks for. */
+export class WrongKind extends Misfit {
+  readonly wanted: string;
+
+  constructor(wanted: string, given: string) {
+    super(`expected ${wanted}, but got ${given}.`);
+    this.wanted = wanted;
+  }
+}
+
 /** The misfit of a value of the wrong kind. A string is never shown, since it may be a secret. */
 export function expected(what: string, value: unknown): Misfit {
-  return new Misfit(`expected ${what}, but got ${describe(value, what)}.`);
+  return new WrongKind(what, describe(value, what));
 }
 
 function describe(value: unknown, wanted: string): string {

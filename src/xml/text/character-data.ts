@@ -1,6 +1,6 @@
-import { quote } from '../characters.js';
-import { decodeUtf8, writeUtf8 } from '../utf8.js';
-import { AMPERSAND, CLOSE_BRACKET, GREATER, LESS, LINE_FEED, RETURN, SEMICOLON, SPACE, TAB } from './ascii.js';
+import { decodeUtf8, writeCodePoint } from '../utf8.js';
+import { AMPERSAND, APOSTROPHE, CLOSE_BRACKET, GREATER, LESS, LINE_FEED, QUOTE, RETURN, SEMICOLON } from './ascii.js';
+import { SPACE, startsWith, TAB, ZERO } from './ascii.js';
 
 /** Where characters stand, which decides what they mean. `literal` is CDATA, a comment or an instruction. */
 export type Place = 'content' | 'attribute' | 'literal';
@@ -8,7 +8,16 @@ export type Place = 'content' | 'attribute' | 'literal';
 /** Throws the error for a problem at a byte offset. */
 export type Fail = (problem: string, at: number) => never;
 
-const ENTITIES = new Map(Object.entries({ lt: 0x3c, gt: 0x3e, amp: 0x26, quot: 0x22, apos: 0x27 }));
+const ENTITIES = [
+  { text: 'lt;', code: LESS },
+  { text: 'gt;', code: GREATER },
+  { text: 'amp;', code: AMPERSAND },
+  { text: 'quot;', code: QUOTE },
+  { text: 'apos;', code: APOSTROPHE },
+];
+const HASH = 0x23;
+const LETTER_X = 0x78;
+const MAX_CODE = 0x10ffff;
 const MAX_REFERENCE_BYTES = 32;
 const scratch = new Uint8Array(4096);
 
@@ -29,7 +38,7 @@ export function decodeCharacters(bytes: Uint8Array, start: number, end: number, 
     } else if (byte === AMPERSAND && place !== 'literal') {
       const reference = readCharacter(bytes, at, end, fail);
       if (reference.code < 0x80) out[length++] = reference.code;
-      else length = writeUtf8(String.fromCodePoint(reference.code), out, length);
+      else length = writeCodePoint(reference.code, out, length);
       at = reference.end - 1;
       continue;
     } else if (byte === LESS && place === 'attribute') {
@@ -61,8 +70,28 @@ function readReference(bytes: Uint8Array, start: number, end: number, fail: Fail
   let at = start + 1;
   while (at < limit && bytes[at] !== SEMICOLON) at++;
   if (at >= limit) fail('"&" must begin a reference such as "&amp;"', start);
-  const name = decodeUtf8(bytes, start + 1, at) ?? '';
-  const code = ENTITIES.get(name) ?? (/^#(?:\d+|x[\dA-Fa-f]+)$/.test(name) ? Number(`0${name.slice(1)}`) : Infinity);
-  if (code > 0x10ffff) fail(`The reference ${quote(`&${name};`)} is not defined`, start);
+  const code = bytes[start + 1] === HASH ? numberAt(bytes, start + 2, at) : entityAt(bytes, start + 1);
+  // It is not quoted, since it may be part of a password that was sent without escaping.
+  if (code > MAX_CODE) fail('A reference is not defined: XML has &lt; &gt; &amp; &quot; &apos; and numbers', start);
   return { code, end: at + 1 };
+}
+
+/** The character of a named reference, or Infinity. */
+function entityAt(bytes: Uint8Array, start: number): number {
+  for (const { text, code } of ENTITIES) if (startsWith(bytes, start, text)) return code;
+  return Infinity;
+}
+
+/** The number of a reference, which is decimal or `x` and hexadecimal, or else Infinity. */
+function numberAt(bytes: Uint8Array, start: number, end: number): number {
+  const radix = bytes[start] === LETTER_X ? 16 : 10;
+  if (radix === 16) start++;
+  let code = start < end ? 0 : Infinity;
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at]!;
+    const digit = byte <= ZERO + 9 ? byte - ZERO : byte >= 0x41 ? (byte | 0x20) - 0x61 + 10 : -1;
+    if (digit < 0 || digit >= radix) return Infinity;
+    code = code * radix + digit;
+  }
+  return code;
 }
