@@ -145,6 +145,11 @@ function* valuesOfMember(member: DataMember | XmlMember, object: unknown): Gener
 }
 
 /** Each value in `object` that has a descriptor. */
-export function* memberValuesOf(type: ObjectType, object: unknown): Generator<MemberValue> {
+export function memberValuesOf(type: ObjectType, object: unknown): MemberValue[] {
+  return [...eachMemberValue(type, object)];
+}
+
+/** `memberValuesOf` one by one, since a repeated member may have millions. */
+export function* eachMemberValue(type: ObjectType, object: unknown): Generator<MemberValue> {
   for (const member of type.members) yield* valuesOfMember(member, object);
 }

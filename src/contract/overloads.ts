@@ -112,7 +112,7 @@ class Matcher {
     if (isForeign && value.$type === undefined && Object.keys(value).length > 0) return false;
     if (this.#open.has(value)) return true;
     this.#open.add(value);
-    const fits = [...memberValuesOf(type, value)].every((member) => this.#fits(member.type, member.value));
+    const fits = memberValuesOf(type, value).every((member) => this.#fits(member.type, member.value));
     if (!fits) this.#open.delete(value);
     return fits;
   }

@@ -6,7 +6,7 @@ import { isDate } from './built-ins.js';
 import type { DataType } from './data-type.js';
 import type { MessageDescription, SerializerSettings } from './description.js';
 import { isObjectType } from './inheritance.js';
-import { actualTypeOf, memberValuesOf, reachableTypes } from './known-types.js';
+import { actualTypeOf, eachMemberValue, reachableTypes } from './known-types.js';
 import type { StandardIssue, StandardSchema } from './standard-schema.js';
 
 /** One thing that a validator found wrong. */
@@ -52,7 +52,7 @@ function* childrenOf({ type, value, path, secret }: Visit): Generator<Visit> {
       yield { type: type.value, value: item, path: `${path}[${index++}].value`, secret };
     }
   } else if (isObjectType(type)) {
-    for (const member of memberValuesOf(type, value)) {
+    for (const member of eachMemberValue(type, value)) {
       const steps = member.steps.map(stepTo).join('');
       yield { type: member.type, value: member.value, path: path + steps, secret: secret || member.secret };
     }
