@@ -6,6 +6,7 @@ import { ProtoReader } from '../../src/encoding/protobuf/reader.js';
 import { ProtoWriter } from '../../src/encoding/protobuf/writer.js';
 import type { PartElement } from '../../src/serialization/element.js';
 import { Misfit } from '../../src/serialization/values/misfit.js';
+import { concealing } from '../../src/serialization/values/secrets.js';
 import { xmlName } from '../../src/xml/index.js';
 
 const NIL = /* @__PURE__ */ xmlName('nil');
@@ -28,11 +29,14 @@ export function protoElement(part: MessagePart, compiler: Compiler, place: Proto
   const codec = type.kind === 'dataContract' ? compiler.codec(type) : undefined;
   const root = new FieldSet([compiler.field({ key: 0, step: undefined, number: 1, type })]);
 
-  function encode(value: unknown): Uint8Array {
+  const encode = concealing(part, (value: unknown): Uint8Array => {
     const writer = new ProtoWriter();
     (codec ?? root.fields[0]!).write(writer, value);
     return codec ? new ProtoReader(writer.finish(), limits).blob() : writer.finish();
-  }
+  });
+  const decode = concealing(part, (reader: ProtoReader) =>
+    codec ? codec.read(reader) : root.valueAt(reader, root.gather(reader), 0),
+  );
 
   return {
     name,
@@ -54,7 +58,7 @@ export function protoElement(part: MessagePart, compiler: Compiler, place: Proto
       const reader = new ProtoReader(codec ? withLength(xml.readBytes()) : xml.readBytes(), limits);
       // The binding's limit is known to the XML around it.
       reader.chargeExpansion = (cost) => xml.chargeExpansion(cost);
-      return codec ? codec.read(reader) : root.valueAt(reader, root.gather(reader), 0);
+      return decode(reader);
     },
   };
 }

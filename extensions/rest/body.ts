@@ -57,7 +57,7 @@ export class Body {
     this.#wrapperNames = members
       ? [first!.name, 'd'].filter((name) => !members.some((each) => each.name === name))
       : [];
-    if (this.kind === 'bare') this.#codec = serializer.slot(first!.type);
+    if (this.kind === 'bare') this.#codec = serializer.field(first!);
     if (this.kind === 'wrapped') this.#codec = serializer.object(fields, true);
   }
 

@@ -16,7 +16,11 @@ const isSuccess = ({ http }: Packet): boolean => http!.status! < 300;
 /** Turns calls into requests, and responses into results. */
 export function clientEncoder(table: RouteTable, settings: EncoderSettings): MessageEncoder {
   const routes = new Map<MessageDescription | undefined, Route>();
-  for (const route of table.routes) routes.set(route.operation.request, route).set(route.operation.reply, route);
+  for (const route of table.routes) {
+    const { request, reply } = route.operation;
+    routes.set(request, route);
+    if (reply) routes.set(reply, route);
+  }
 
   function open(response: Packet): IncomingMessage {
     const { body, contentType, http } = response;
@@ -30,7 +34,11 @@ export function clientEncoder(table: RouteTable, settings: EncoderSettings): Mes
     }
     return incomingMessage(response, {
       isFault: !isSuccess(response),
-      readFault: (operation) => readFault(response, operation, table.json, settings),
+      readFault(operation) {
+        // The runtime moves a packet's secrets to its message.
+        const secrets = this.secrets ?? response.secrets;
+        return readFault({ ...response, secrets }, routes.get(operation?.request), table.json, settings);
+      },
       readValues(description) {
         const { reply } = routes.get(description)!;
         if (reply.isJson && !(isBytes(body) && (body.length === 0 || isJsonType(contentType)))) {

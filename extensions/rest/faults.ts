@@ -1,8 +1,9 @@
 // Faults as responses. A typed detail is the whole body, as in WCF; any other fault is a problem of RFC 9457.
 import { isBytes } from '../../src/contract/built-ins.js';
-import type { MessagePart } from '../../src/contract/description.js';
-import { ExceptionDetail, type MessageFault, type OperationDescription, type Packet } from '../../src/index.js';
+import type { MessagePart, QualifiedName } from '../../src/contract/description.js';
+import { ExceptionDetail, type MessageFault, type Packet } from '../../src/index.js';
 import { accessDeniedFault, hasAddressingCode } from '../../src/message/standard-faults.js';
+import { secretHider, withoutSecrets } from '../../src/reporting/secrets.js';
 import { explain } from '../../src/serialization/values/misfit.js';
 import { unescapeAction } from '../../src/encoding/content-type.js';
 import { isJsonType, jsonContent, textOf } from './body.js';
@@ -19,7 +20,13 @@ export const PROBLEM_TYPE = 'application/problem+json';
 const NAME_HEADER = 'x-fault-name';
 const REASON_HEADER = 'x-fault-reason';
 /** Escaping can make a character nine bytes, and proxies refuse large headers. */
-const LONGEST_REASON = 400;
+const MAX_SHORT_REASON = 400;
+const MAX_PROBLEM_REASON = 64 * 1024;
+const MAX_CODES = 32;
+/** How much of a page is searched for its words. */
+const MAX_SAMPLE = 8192;
+/** Where a text is cut, this much may be the start of a secret that is too short to be recognized. */
+const CUT_MARGIN = 128;
 
 function statusFor(fault: MessageFault, route: Route | undefined): number {
   const { codes, detail } = fault;
@@ -50,7 +57,7 @@ export function writeFault(
   }
   const headers = {
     [NAME_HEADER]: encodeURIComponent(detail.part.name),
-    [REASON_HEADER]: encodeURIComponent(reason.slice(0, LONGEST_REASON).toWellFormed()),
+    [REASON_HEADER]: encodeURIComponent(reason.slice(0, MAX_SHORT_REASON).toWellFormed()),
   };
   try {
     const text = json.slot(detail.part.type).write(detail.value, limits.maxDepth);
@@ -63,33 +70,42 @@ export function writeFault(
 /** The fault that a response stands for, whoever sent it: a host of ours, WCF, or a proxy on the way. */
 export function readFault(
   response: Packet,
-  operation: OperationDescription | undefined,
+  route: Route | undefined,
   json: JsonSerializer,
   limits: JsonLimits,
 ): MessageFault {
   const { status = 500, headers = {} } = response.http!;
   const codes = codesOfStatus(status);
+  const { secrets = [] } = response;
+  const hide = secretHider(secrets, { keepsWords: true });
   const text = textOrNothing(response);
-  const problem = response.contentType?.startsWith(PROBLEM_TYPE) ? parseProblem(text) : undefined;
+  const problem = response.contentType?.startsWith(PROBLEM_TYPE) ? parseProblem(text, limits) : undefined;
   if (problem) {
-    const own = problem.codes ?? codes;
-    return { codes: statusOfCodes(own) === status ? own : [...own, codes[1]], reason: problem.reason };
+    const own =
+      problem.codes?.map(({ name, namespace }) => ({ name: hide(name), namespace: hide(namespace) })) ?? codes;
+    return {
+      codes: statusOfCodes(own) === status ? own : [...own, codes[1]],
+      reason: startOf(problem.reason, MAX_PROBLEM_REASON, hide),
+    };
   }
   const headerOf = (name: string): string | undefined =>
     typeof headers[name] === 'string' ? unescapeAction(headers[name]) : undefined;
   const name = headerOf(NAME_HEADER);
-  const declared = operation?.faults.map((fault) => fault.detail) ?? [];
+  const declared = route?.operation.faults.map((fault) => fault.detail) ?? [];
   const internal = { name: ExceptionDetail.name, namespace: ExceptionDetail.namespace, type: ExceptionDetail };
   const candidates = name === undefined ? declared : [...declared, internal].filter((part) => part.name === name);
   const found = isJsonType(response.contentType)
     ? readDetail(text, candidates, name !== undefined, json, limits)
     : undefined;
-  const shown = found ? '' : sampleOf(text);
+  const reason = headerOf(REASON_HEADER);
+  // The error pages of servers and proxies often repeat the URI.
+  const shown = found || route?.hasSecretUri ? '' : sampleOf(text, secrets);
   return {
     codes,
     reason:
-      headerOf(REASON_HEADER) ??
-      `The service answered with HTTP ${status} ${codes[1].name}${shown ? `: ${shown}` : '.'}`,
+      reason !== undefined
+        ? startOf(reason, MAX_PROBLEM_REASON, hide)
+        : `The service answered with HTTP ${status} ${codes[1].name}${shown ? `: ${shown}` : '.'}`,
     detail: found && { ...found, settings: json.settings },
   };
 }
@@ -103,27 +119,72 @@ function textOrNothing(response: Packet): string {
   }
 }
 
+/** The start of a peer's text, without secrets and without the query of any URI, be it absolute or not. */
+function startOf(text: string, maxLength: number, hide: (text: string) => string): string {
+  const hidden = hide(text.slice(0, maxLength)).replace(/[^\s"<>]+/g, (word) => {
+    const mark = word.indexOf('?');
+    const isUri = mark > 0 && word.lastIndexOf('/', mark) >= 0 && word.includes('=', mark);
+    return isUri ? `${word.slice(0, mark)}?***` : word;
+  });
+  return text.length > maxLength ? hidden.slice(0, -CUT_MARGIN) : hidden;
+}
+
 /** The words of a body, which is often an HTML page. */
-function sampleOf(text: string): string {
-  const start = text.slice(0, 8192).replace(/^[^]*?<body[^<>]*>/i, '');
+function sampleOf(text: string, secrets: readonly string[]): string {
+  const page = startOf(text, MAX_SAMPLE, (each) => withoutSecrets(each, secrets));
+  const start = page.slice(Math.max(0, page.search(/<body\b/i)));
   const words = start.startsWith('{') ? start : start.replace(/<[^<>]*>/g, ' ');
   return words
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim()
-    .slice(0, LONGEST_REASON);
+    .slice(0, MAX_SHORT_REASON);
 }
 
-function parseProblem(text: string): { reason: string; codes: MessageFault['codes'] | undefined } | undefined {
+/** Not with JSON.parse, which would build all else that the body holds, with no regard for the heap. */
+function parseProblem(
+  text: string,
+  limits: JsonLimits,
+): { reason: string; codes: QualifiedName[] | undefined } | undefined {
+  const reader = new JsonReader(text, limits);
   try {
-    const { detail, title, codes } = JSON.parse(text);
-    const reason: unknown = detail ?? title;
-    const isCode = (code: { name?: unknown; namespace?: unknown } | null): boolean =>
-      typeof code?.name === 'string' && typeof code.namespace === 'string';
-    const hasCodes = Array.isArray(codes) && codes.length > 0 && codes.every(isCode);
-    return typeof reason === 'string' ? { reason, codes: hasCodes ? codes : undefined } : undefined;
+    const [detail, title, codes] = readProperties(reader, ['detail', 'title', 'codes'], (name) =>
+      name === 'codes' ? readCodes(reader) : readIfString(reader),
+    ) as [string?, string?, QualifiedName[]?];
+    reader.end();
+    const reason = detail ?? title;
+    return reason === undefined ? undefined : { reason, codes };
   } catch {
     return undefined;
   }
+}
+
+/** Reads an object, and gives what `read` makes of each of these properties. */
+function readProperties(reader: JsonReader, names: readonly string[], read: (name: string) => unknown): unknown[] {
+  const values: unknown[] = [];
+  for (let name = reader.firstName(); name !== undefined; name = reader.nextName()) {
+    if (names.includes(name)) values[names.indexOf(name)] = read(name);
+    else reader.skip();
+  }
+  return values;
+}
+
+function readIfString(reader: JsonReader): string | undefined {
+  return reader.isAtString ? reader.readString() : void reader.skip();
+}
+
+/** Another service may mean something else by `codes`, and then has none of ours. */
+function readCodes(reader: JsonReader): QualifiedName[] | undefined {
+  if (!reader.isAtArray) return void reader.skip();
+  const codes: QualifiedName[] = [];
+  let areOurs = true;
+  for (let more = reader.firstItem(); more; more = reader.nextItem()) {
+    areOurs &&= reader.isAtObject && codes.length < MAX_CODES;
+    if (!areOurs) reader.skip();
+    const [name, namespace] = areOurs ? readProperties(reader, ['name', 'namespace'], () => readIfString(reader)) : [];
+    if (typeof name === 'string' && typeof namespace === 'string') codes.push({ name, namespace });
+    else areOurs = false;
+  }
+  return areOurs && codes.length > 0 ? codes : undefined;
 }
 
 /** WCF does not say which fault it sends, so a detail that is not named must fit with no property left over. */

@@ -96,8 +96,10 @@ export class HostEncoder implements MessageEncoder {
     const match = this.#table.find(routed, target);
     if (match) return match;
     const allow = this.#table.methodsAt(target).join(', ');
-    const where = quote(`/${target.segments.join('/')}`);
-    if (allow) return refusal(405, `${where} takes ${allow}, not ${method}.`, { allow });
+    // A path that reaches no operation may still have been meant for one with a secret in it.
+    const maySayPath = !this.#table.routes.some((route) => route.hasSecretUri);
+    const where = maySayPath ? quote(`/${target.segments.join('/')}`) : 'the URI';
+    if (allow) return refusal(405, `${maySayPath ? where : 'The URI'} takes ${allow}, not ${method}.`, { allow });
     return refusal(404, `${this.#table.contract.name} has no operation at ${where}.`);
   }
 

@@ -5,6 +5,7 @@ import { ServiceModelError } from '../../src/errors.js';
 import type { DataType, OperationDescription } from '../../src/index.js';
 import { absentField } from '../../src/serialization/fields.js';
 import { expected, explain, Misfit, within } from '../../src/serialization/values/misfit.js';
+import { concealed } from '../../src/serialization/values/secrets.js';
 import { Body, type Content } from './body.js';
 import { decodeName, type JsonField } from './json/codec.js';
 import type { JsonLimits } from './json/reader.js';
@@ -27,7 +28,12 @@ export interface Variable extends JsonField {
   readonly description: string | undefined;
 }
 
-const fieldOf = ({ key, name, type }: MessagePart): JsonField => ({ key: key ?? name, name: decodeName(name), type });
+const fieldOf = ({ key, name, type, secret }: MessagePart): JsonField => ({
+  key: key ?? name,
+  name: decodeName(name),
+  type,
+  secret,
+});
 
 /** How one operation is reached, and where its values travel. */
 export class Route {
@@ -98,6 +104,11 @@ export class Route {
     }
   }
 
+  /** Whether its URI holds a `secret` parameter. */
+  get hasSecretUri(): boolean {
+    return this.variables.some(({ secret }) => secret);
+  }
+
   /** What follows the endpoint's address, and the body. */
   writeRequest(values: readonly unknown[], limits: JsonLimits): Content & { readonly path: string } {
     let path: string;
@@ -152,7 +163,7 @@ export class Route {
   }
 }
 
-function formatVariable({ key, type, text }: Variable, value: unknown): string | undefined {
+function formatVariable({ key, type, text, secret }: Variable, value: unknown): string | undefined {
   const { nullable, optional } = unwrap(type);
   if (value === undefined ? nullable || optional : nullable && value === null) return undefined;
   try {
@@ -160,17 +171,17 @@ function formatVariable({ key, type, text }: Variable, value: unknown): string |
     if (formatted.isWellFormed()) return formatted;
     throw expected('a string without half a surrogate pair', value);
   } catch (error) {
-    throw within(error, key);
+    throw within(secret ? concealed(error) : error, key);
   }
 }
 
 function parseVariable(variable: Variable, texts: readonly string[]): unknown {
   if (texts.length === 0) return absentField(variable);
+  if (texts.length > 1) throw within(new Misfit('it occurs twice.'), variable.key);
   try {
-    if (texts.length > 1) throw new Misfit('it occurs twice.');
     return variable.text.parse(texts[0]!);
   } catch (error) {
-    throw within(error, variable.key);
+    throw within(variable.secret ? concealed(error) : error, variable.key);
   }
 }
 

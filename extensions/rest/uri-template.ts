@@ -29,7 +29,8 @@ export interface Target {
 const RANKS = { literal: 1, compound: 2, variable: 3, wildcard: 4 };
 
 /** Only ASCII, as in WCF. It also keeps every position in the text. */
-const fold = (text: string): string => text.replace(/[A-Z]+/g, (run) => run.toLowerCase());
+const fold = (text: string): string =>
+  /[^ -~]/.test(text) ? text.replace(/[A-Z]+/g, (run) => run.toLowerCase()) : text.toLowerCase();
 
 /** What precedes the first separator, and what follows it if there is one. */
 export function splitOnce(text: string, separator: string): [string, string | undefined] {
@@ -163,10 +164,13 @@ function parsePair(text: string, refuse: (problem: string) => never): QueryPair 
 }
 
 /** Each variable ends where the next literal first occurs, and the last one takes the rest. None is empty. */
-function matchSegment({ literals }: Segment, text: string): string[] | undefined {
+function matchSegment({ kind, literals }: Segment, text: string): string[] | undefined {
+  // Every route is tried, so a long text is folded only where that can matter.
+  if (kind === 'variable') return text === '' ? undefined : [text];
+  if (kind === 'literal')
+    return text.length === literals[0]!.length && fold(text) === fold(literals[0]!) ? [] : undefined;
   const folded = fold(text);
   const [first = '', ...others] = literals.map(fold);
-  if (others.length === 0) return folded === first ? [] : undefined;
   if (!folded.startsWith(first) || !folded.endsWith(others.at(-1)!)) return undefined;
   const values: string[] = [];
   let at = first.length;

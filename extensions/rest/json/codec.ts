@@ -23,6 +23,7 @@ export interface JsonField {
   readonly type: DataType;
   readonly isRequired?: boolean;
   readonly emitDefaultValue?: boolean;
+  readonly secret?: boolean;
 }
 
 /** Reads the fields of an object in any order, each into its position. Gives undefined if none of them came. */

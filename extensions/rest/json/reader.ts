@@ -20,6 +20,7 @@ const COLON = 0x3a;
 const OPEN_ARRAY = 0x5b;
 const BACKSLASH = 0x5c;
 const CLOSE_ARRAY = 0x5d;
+const UNDERSCORE = 0x5f;
 const LETTER_E = 0x65;
 const LETTER_N = 0x6e;
 const OPEN_OBJECT = 0x7b;
@@ -143,7 +144,11 @@ export class JsonReader extends GuardedReader {
     if (!this.isAtObject) return undefined;
     const start = this.#at++;
     let hint: string | undefined;
-    if (this.#next() === QUOTE && this.#codeAt(this.#at + 1) === 0x5f && this.#text.startsWith(TYPE_HINT, this.#at)) {
+    if (
+      this.#next() === QUOTE &&
+      this.#codeAt(this.#at + 1) === UNDERSCORE &&
+      this.#text.startsWith(TYPE_HINT, this.#at)
+    ) {
       this.#at += TYPE_HINT.length;
       this.#pass(COLON, 'a colon');
       hint = this.readString();
@@ -196,9 +201,11 @@ export class JsonReader extends GuardedReader {
     if (this.#next() >= 0) throw this.unexpected('the end of the JSON');
   }
 
-  /** Only one character is shown, since the rest may be a secret. */
+  /** Only punctuation is shown, since any other character may belong to a secret. */
   unexpected(wanted: string, at = this.#at): Misfit {
-    const found = at < this.#text.length ? quote(this.#text.charAt(at)) : 'no more JSON';
+    const character = this.#text.charAt(at);
+    const found =
+      character === '' ? 'no more JSON' : '{}[],:"\'<'.includes(character) ? quote(character) : 'something else';
     return new Misfit(`expected ${wanted}, but found ${found} at position ${at}.`);
   }
 

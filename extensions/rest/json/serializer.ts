@@ -12,6 +12,7 @@ import { emptyListOf, fitted } from '../../../src/serialization/values/lists.js'
 import { Misfit, within, type Step } from '../../../src/serialization/values/misfit.js';
 import { missingMemberCheck } from '../../../src/serialization/values/missing.js';
 import { checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
+import { concealing } from '../../../src/serialization/values/secrets.js';
 import { anyCodec } from './any.js';
 import {
   decodeName,
@@ -71,6 +72,12 @@ export class JsonSerializer {
     return codec;
   }
 
+  /** For the value of a field. Its errors do not quote a secret. */
+  field(field: JsonField): JsonCodec {
+    const { write, read } = this.slot(field.type);
+    return { write: concealing(field, write), read: concealing(field, read) };
+  }
+
   /** For a value of exactly this type. */
   content(type: CoreType): JsonCodec {
     let codec = this.#contents.get(type);
@@ -92,8 +99,9 @@ export class JsonSerializer {
   object(fields: readonly JsonField[], isWrapper = false): JsonCodec {
     const compiled = fields.map((field) => ({
       ...field,
-      ...this.slot(field.type),
+      ...this.field(field),
       start: `${writeString(field.name, this.form)}:`,
+      isDefault: concealing(field, isDefaultValue),
       isOptional: unwrap(field.type).optional,
     }));
     const readFields = fieldReader(compiled);
@@ -103,19 +111,21 @@ export class JsonSerializer {
       write(values, room) {
         const inner = inside(room);
         let json = '';
-        compiled.forEach(({ key, type, start, write, isOptional, isRequired, emitDefaultValue }, position) => {
-          const value = (values as unknown[])[position];
-          try {
-            if (isOptional && value === undefined) return;
-            if (emitDefaultValue === false && isDefaultValue(type, value)) {
-              if (!isRequired) return;
-              throw new Misfit('it is required, but emitDefaultValue: false leaves out the value that it has.');
+        compiled.forEach(
+          ({ key, type, start, write, isDefault, isOptional, isRequired, emitDefaultValue }, position) => {
+            const value = (values as unknown[])[position];
+            try {
+              if (isOptional && value === undefined) return;
+              if (emitDefaultValue === false && isDefault(type, value)) {
+                if (!isRequired) return;
+                throw new Misfit('it is required, but emitDefaultValue: false leaves out the value that it has.');
+              }
+              json += (json && ',') + start + write(value, inner);
+            } catch (error) {
+              throw within(error, key);
             }
-            json += (json && ',') + start + write(value, inner);
-          } catch (error) {
-            throw within(error, key);
-          }
-        });
+          },
+        );
         return `{${json}}`;
       },
       read(reader) {

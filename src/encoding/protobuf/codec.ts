@@ -28,6 +28,7 @@ export interface FieldDeclaration {
   readonly type: DataType;
   readonly isRequired?: boolean;
   readonly emitDefaultValue?: boolean;
+  readonly secret?: boolean;
   /** It is the key or the value in a member of a contract that protobuf-net takes for a `map`. */
   readonly inMap?: boolean;
   /** Called with an owner in which it is undefined, to throw if that looks like a mistake. */

@@ -2,6 +2,7 @@ import { unwrap } from '../../contract/data-type.js';
 import { absentCost } from '../../serialization/memory-cost.js';
 import { absentValue, isDefaultValue } from '../../serialization/values/defaults.js';
 import { Misfit } from '../../serialization/values/misfit.js';
+import { concealing } from '../../serialization/values/secrets.js';
 import type { Codec, Compiler, Field, FieldDeclaration, Occurrences } from './codec.js';
 import { compileCollection } from './collections.js';
 import { EMPTY_FIELDS, isCollection, NULL_FIELDS } from './layout.js';
@@ -35,7 +36,9 @@ export function compileField(declaration: FieldDeclaration, compiler: Compiler):
   const occurrences = isCollection(type)
     ? compileCollection(type, declaration, compiler)
     : single(number, compiler.codec(type));
-  const { tag, codec, empty, read } = occurrences;
+  const { tag, empty, read } = occurrences;
+  // A secret has no short cut past the functions that conceal its errors.
+  const codec = declaration.secret ? undefined : occurrences.codec;
   const mustCome = isExact && isRequired;
   const omitsDefault = isExact && !emitDefaultValue;
   const omitsZero = !isExact && !isRequired && hasImplicitZero(declaration);
@@ -83,8 +86,8 @@ export function compileField(declaration: FieldDeclaration, compiler: Compiler):
     holds: type.kind === 'any',
     isPlain,
     staysAbsent: optional && !mustCome && !defaultsToEmpty,
-    write,
-    read,
+    write: concealing(declaration, write),
+    read: concealing(declaration, read),
     absent,
   };
 }

@@ -60,11 +60,12 @@ export function membersOf({ ownMembers, members }: DataContract): FieldDeclarati
 /** Parameters count from 1. The members of a message contract go by `order`, unless there is only one. */
 export function partsOf({ parts, messageContract }: MessageDescription): FieldDeclaration[] {
   const isCounted = messageContract === undefined || parts.length === 1;
-  return parts.map(({ key, name, type, order }, position) => ({
+  return parts.map(({ key, name, type, order, secret }, position) => ({
     key: position,
     step: key ?? name,
     number: order ?? (isCounted ? position + 1 : 0),
     type,
+    secret,
   }));
 }
 
