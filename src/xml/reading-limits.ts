@@ -11,6 +11,7 @@ const EXPANSION_PER_LOOK = 512 * 1024;
 const BLAMELESS_BYTES = 2 * 1024 * 1024;
 /** A shorter collection cannot fill the heap by growing. It is a power of two. */
 const LONG_COLLECTION = 65_536;
+const BYTES_PER_ITEM = 8;
 /** An array grows by half, in one step and beside its old self. */
 const ARRAY_GROWTH_PER_ITEM = 12;
 /** The table of a Map or of an object doubles, also beside its old self. */
@@ -71,6 +72,12 @@ export abstract class GuardedReader {
   /** Follows each item that is added to an array, which now has this length. */
   arrayGrew(length: number): void {
     if ((length & (LONG_COLLECTION - 1)) === 0) this.lookAtHeap(length * ARRAY_GROWTH_PER_ITEM);
+  }
+
+  /** Adds places for so many more items. Growing by steps would take three times the memory, and most of the time. */
+  lengthen(items: unknown[], count: number): void {
+    this.lookAtHeap((items.length + count) * BYTES_PER_ITEM);
+    items.length += count;
   }
 
   /** Follows each entry that is added to a Map or to an untyped object, which now has this many. */

@@ -156,20 +156,23 @@ describe('survives', { timeout: 120_000 }, () => {
   });
 
   const multiplying = [
-    ['empties', 'http', () => repeat(Buffer.from('<a/>'), LARGEST)],
-    ['wides', 'http', () => repeat(Buffer.from('<a/>'), LARGEST)],
-    ['lists', 'tcp', () => repeat(bytes(ELEMENT, 1), LARGEST)],
-    ['strings', 'tcp', () => repeat(bytes(ELEMENT, '99026162'), LARGEST)],
-    ['xml', 'tcp', () => bytes(ELEMENT, repeat(bytes(ELEMENT, 1), LARGEST), 1)],
-    ['dates', 'tcp', () => arrayRecord('97', LARGEST / 8, repeat(bytes('0100000000000008'), LARGEST))],
-    ['flags', 'tcp', () => arrayRecord('b5', 8_000_000, Buffer.alloc(8_000_000, 1))],
+    ['empties', 'http', (size) => repeat(Buffer.from('<a/>'), size)],
+    ['wides', 'http', (size) => repeat(Buffer.from('<a/>'), size)],
+    ['lists', 'tcp', (size) => repeat(bytes(ELEMENT, 1), size)],
+    ['strings', 'tcp', (size) => repeat(bytes(ELEMENT, '99026162'), size)],
+    ['xml', 'tcp', (size) => bytes(ELEMENT, repeat(bytes(ELEMENT, 1), size), 1)],
+    ['dates', 'tcp', (size) => arrayRecord('97', size / 8, repeat(bytes('0100000000000008'), size))],
+    ['flags', 'tcp', (size) => arrayRecord('b5', size / 2, Buffer.alloc(size / 2, 1))],
   ].filter(([operation]) => isExhaustive || ['wides', 'dates', 'flags'].includes(operation));
 
   test.each(multiplying)(
     'the largest messages of %s, which multiply when they are read',
     async (operation, name, contentOf) => {
-      const content = contentOf();
+      // The largest may all be refused, but a host that refuses everything has not survived.
+      const served = () => countServed([forge(name, operation, contentOf(16 * 1024))]);
+      const content = contentOf(LARGEST);
       await countServed(Array.from({ length: isExhaustive ? 3 : 1 }, () => forge(name, operation, content)));
+      await expect.poll(served, { timeout: 20_000 }).toBe(1);
     },
   );
 

@@ -24,6 +24,40 @@ describe('JSON', () => {
     expect(() => write(Note, Promise.resolve())).toThrow('Promise stands in place of the object');
   });
 
+  test('reads any number as the language does, whether or not it is short', () => {
+    const digits = (maxLength) => fc.string({ unit: fc.constantFrom(...'0123456789'), minLength: 1, maxLength });
+    const maybe = (start, rest) =>
+      fc.option(
+        fc.tuple(start, rest).map((parts) => parts.join('')),
+        { nil: '', freq: 2 },
+      );
+    const numbers = fc
+      .tuple(
+        fc.constantFrom('', '-'),
+        digits(18).map((whole) => String(BigInt(whole))),
+        maybe(fc.constant('.'), digits(12)),
+        maybe(fc.constantFrom('e', 'E-', 'e+'), digits(2)),
+      )
+      .map((parts) => parts.join(''));
+    const body = bodyOf(t.array(t.double), 'wcf');
+    const readsAlike = (text) =>
+      void expect(body.read({ body: Buffer.from(`[${text},"${text}"]`) }, LIMITS)).toEqual([
+        [Number(text), Number(text)],
+      ]);
+    fc.assert(fc.property(numbers, readsAlike), { seed: 1, numRuns: 1000 });
+  });
+
+  test.each([
+    [t.int, (at) => at],
+    [t.string, (at) => `,]"\\${at}`],
+    [t.any, (at) => (at % 9000 ? at : [{ [at]: ',' }])],
+  ])('writes and reads a long list, case %#', (type, itemAt) => {
+    const items = Array.from({ length: 20_000 }, (_, at) => itemAt(at));
+    const json = JSON.stringify(items);
+    expect(write(t.array(type), items)).toBe(json);
+    expect(JSON.stringify(read(t.array(type), json))).toBe(json);
+  });
+
   test('keeps a bare null apart from an absent value', () => {
     const type = t.optional(t.nullable(t.int));
     expect([null, undefined].map((value) => read(type, write(type, value)))).toEqual([null, undefined]);

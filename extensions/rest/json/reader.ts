@@ -177,6 +177,20 @@ export class JsonReader extends GuardedReader {
     return this.#continues(CLOSE_ARRAY, 'a comma or ]');
   }
 
+  /** How many items of this array are sure to follow: those before the next bracket. Nothing is read or checked. */
+  countItemsAhead(): number {
+    const text = this.#text;
+    let count = 0;
+    for (let at = this.#at, isInString = false; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === QUOTE) isInString = !isInString;
+      else if (isInString) at += code === BACKSLASH ? 1 : 0;
+      else if (code === COMMA) count++;
+      else if (code === CLOSE_ARRAY || code === OPEN_ARRAY || code === OPEN_OBJECT) break;
+    }
+    return count;
+  }
+
   /** Moves to the first property's value and gives its name, or past an empty object. After each comes `nextName`. */
   firstName(): string | undefined {
     this.#enter(OPEN_OBJECT, 'an object');

@@ -28,6 +28,8 @@ import type { JsonCodec, JsonField, JsonForm } from './codec.js';
 import { enumCodec, primitiveCodec } from './primitives.js';
 import type { JsonReader } from './reader.js';
 
+/** Once an array is this long, the rest is counted, so that it need not grow step by step. */
+const ITEMS_BEFORE_COUNT = 16_384;
 const NO_VALUES: unknown[] = [];
 
 /** The fields of a data contract. */
@@ -293,8 +295,13 @@ function readAt(step: Step, reader: JsonReader, read: JsonCodec['read']): unknow
 
 /** Reads an array whose first item is next. */
 function readItems(reader: JsonReader, read: JsonCodec['read'], items: unknown[]): unknown[] {
-  do reader.arrayGrew(items.push(readAt(items.length, reader, read)));
-  while (reader.nextItem());
+  let index = 0;
+  do {
+    const item = readAt(index, reader, read);
+    if (index < items.length) items[index] = item;
+    else reader.arrayGrew(items.push(item));
+    if (++index === ITEMS_BEFORE_COUNT) reader.lengthen(items, reader.countItemsAhead());
+  } while (reader.nextItem());
   return fitted(items);
 }
 

@@ -14,7 +14,6 @@ import { DELIMITED, tagOf, wrongWireType } from './wire.js';
 
 /** From this many bytes, a packed list is counted first, so that its array need not grow. */
 const LONG_PACKED_BYTES = 65_536;
-const BYTES_PER_SLOT = 8;
 
 /** A list or a dictionary as a repeated field. */
 export function compileCollection(
@@ -76,10 +75,10 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
 
   function readCounted(reader: ProtoReader, items: unknown[]): void {
     const count = reader.countPacked(codec.wireType);
-    reader.lookAtHeap(count * BYTES_PER_SLOT);
+    reader.lengthen(items, count);
     let index = 0;
     try {
-      for (items.length = count; index < count; index++) {
+      for (; index < count; index++) {
         reader.countValues(1);
         items[index] = codec.read(reader);
       }

@@ -1,4 +1,5 @@
 // A DateTime is google.protobuf.Timestamp with two more fields, for its kind and its offset.
+import { OBJECT_COST } from '../../serialization/memory-cost.js';
 import { toDateTimeOffset } from '../../serialization/text-form.js';
 import { Misfit } from '../../serialization/values/misfit.js';
 import { MAX_EPOCH_MS, MIN_EPOCH_MS, type XmlDateTime } from '../../xml/index.js';
@@ -39,6 +40,8 @@ export function readDateTime(reader: ProtoReader): XmlDateTime {
   let kind: XmlDateTime['kind'] | undefined = 'utc';
   let offsetMinutes = 0;
   const outer = reader.enter();
+  // We always write the seconds, so this is a Date that no bytes stand for.
+  if (reader.position === reader.end) reader.chargeExpansion(OBJECT_COST);
   while (reader.position < reader.end) {
     const tag = reader.uint32();
     if (tag === SECONDS) seconds = reader.int53();

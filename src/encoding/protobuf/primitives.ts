@@ -1,4 +1,5 @@
 import type { EnumContract, PrimitiveName, PrimitiveType } from '../../contract/data-type.js';
+import { SLOT_COST } from '../../serialization/memory-cost.js';
 import { patternText } from '../../serialization/text-form.js';
 import { toDate } from '../../serialization/values/date-time.js';
 import { bitsOfFlags, flagsOfBits, notInEnum } from '../../serialization/values/enums.js';
@@ -134,7 +135,11 @@ export function enumCodec(type: EnumContract, { isExact }: Dialect): Codec {
       return flags;
     };
     const remembered = remembering(flagsOf);
-    const read: Codec['read'] = (reader) => remembered(reader.int64()).slice();
+    const read: Codec['read'] = (reader) => {
+      // One byte makes an array.
+      reader.chargeExpansion(SLOT_COST);
+      return remembered(reader.int64()).slice();
+    };
     return primitive('int64', VARINT, (writer, value) => writer.int64(bitsOfFlags(type, value)), read);
   }
   // Numbers are faster than bigints, and all but the rarest enums fit them.
