@@ -9,7 +9,6 @@ import {
 } from '../../src/index.js';
 import { andThen } from '../../src/maybe-promise.js';
 import { callHook } from '../../src/reporting/hooks.js';
-import { MAX_TIMER_MS } from '../../src/signals.js';
 import { contextCookie, contextFault, contextHeader, idFromCookie, idFromHeaders } from './context-id.js';
 import { guardStore } from './guarded-store.js';
 import { Lease, type LeaseSettings } from './lease.js';
@@ -84,9 +83,9 @@ export function durable<State, Service extends object>(
     throw new ServiceModelError('INVALID_CONFIGURATION', "createdBy is a list of operations' keys.");
   }
   const format = stateFormat(type);
-  const store = guardStore(options.store ?? memoryStore(), Math.min(storeTimeoutMs, MAX_TIMER_MS), onStoreError);
+  const store = guardStore(options.store ?? memoryStore(), storeTimeoutMs, onStoreError);
   const settings: LeaseSettings = { store, expiresAfterMs, lockMs };
-  const hookDeadline = { timeoutMs: Math.min(waitMs, MAX_TIMER_MS), option: 'waitMs' };
+  const hookDeadline = { timeoutMs: waitMs, option: 'waitMs' };
   // The store's lock is polled, so by that alone a later call could pass an earlier one.
   const turns = new Turns<string>();
   // Hashed, since whoever knows an id can use its instance.

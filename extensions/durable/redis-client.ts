@@ -1,4 +1,5 @@
 // A Redis client that the user has made, and closes.
+import { ServiceModelError } from '../../src/index.js';
 import { redisFailure, withinTime, type ScriptRunner } from './redis-scripts.js';
 
 /** A client of the package `redis` (`createClient`, `createCluster`, `createSentinel`) or of `ioredis`. */
@@ -39,8 +40,9 @@ export function borrowClient(client: RedisClient, timeoutMs: number): ScriptRunn
         const rest = isIoredis ? [1, key, ...args] : [{ keys: [key], arguments: args }];
         const answer = Promise.resolve(client.eval(script, ...(rest as never[])));
         answer.then(noteAnswer, noteAnswer);
-        return await withinTime(answer, timeoutMs, noteSilence);
+        return await withinTime(answer, timeoutMs);
       } catch (cause) {
+        if (cause instanceof ServiceModelError && cause.code === 'TIMEOUT') noteSilence();
         throw redisFailure('Redis', cause);
       }
     },

@@ -32,7 +32,7 @@ export function connectToRedis(url: URL, timeoutMs: number): ScriptRunner {
   }
 
   function explain(cause: unknown): ServiceModelError {
-    if (cause instanceof ServiceModelError) return cause;
+    if (cause instanceof ServiceModelError && cause.code === 'NOT_SUPPORTED') return cause;
     const server = `Redis at ${url.host}`;
     const unfit = (why: string) => new ServiceModelError('INVALID_CONFIGURATION', `${server} ${why}`);
     if (REDIRECTION.test(messageOf(cause))) {

@@ -2,6 +2,7 @@
 // primary that has its key, and never answers it from a replica or a cache.
 import { messageOf } from '../../src/errors.js';
 import { ServiceModelError } from '../../src/index.js';
+import { callHook } from '../../src/reporting/hooks.js';
 import { withoutSecrets } from '../../src/reporting/secrets.js';
 
 /** A way to Redis. */
@@ -11,17 +12,9 @@ export interface ScriptRunner {
   close(): void;
 }
 
-/** Rejects if `answer` is late. Unlike a hook's timer, this one keeps the process alive, which the socket does not. */
-export function withinTime(answer: PromiseLike<unknown>, timeoutMs: number, onLate?: () => void): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => {
-      onLate?.();
-      reject(new Error(`no answer within ${timeoutMs} ms`));
-    }, timeoutMs);
-    void Promise.resolve(answer)
-      .then(resolve, reject)
-      .finally(() => clearTimeout(timer));
-  });
+/** Rejects with `TIMEOUT` if `answer` is late. It keeps the process alive meanwhile, which our socket does not. */
+export async function withinTime(answer: Promise<unknown>, timeoutMs: number): Promise<unknown> {
+  return callHook('The answer', () => answer, { timeoutMs, option: "redisStore's timeoutMs", keepsAlive: true });
 }
 
 /** The error for a command that failed. Redis quotes the arguments of a command that it does not know, such as AUTH. */

@@ -1,6 +1,5 @@
 import { refuseUnknownOptions } from '../../src/errors.js';
 import { ServiceModelError } from '../../src/index.js';
-import { MAX_TIMER_MS } from '../../src/signals.js';
 import { borrowClient, type RedisClient } from './redis-client.js';
 import { connectToRedis } from './redis-connection.js';
 import { watchEviction } from './redis-eviction.js';
@@ -39,7 +38,7 @@ export function redisStore(options: RedisStoreOptions | RedisClientStoreOptions)
   const { prefix = 'channel-factory:', timeoutMs = 5000 } = options;
   if (!(Number.isFinite(timeoutMs) && timeoutMs > 0))
     throw invalid("redisStore's timeoutMs must be finite and above 0.");
-  const redis = runnerOf(options, Math.min(timeoutMs, MAX_TIMER_MS));
+  const redis = runnerOf(options, timeoutMs);
   const checkEviction = watchEviction(redis);
 
   return {

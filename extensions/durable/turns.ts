@@ -1,4 +1,4 @@
-import { MAX_TIMER_MS } from '../../src/signals.js';
+import { MAX_TIMER_MS, onAbort } from '../../src/signals.js';
 
 /** One call's place in a line. */
 export interface Turn {
@@ -39,12 +39,12 @@ export function awaitTurn({ ready }: Turn, waitMs: number, signal: AbortSignal |
   return new Promise((resolve) => {
     const finish = (hasCome: boolean): void => {
       clearTimeout(timer);
-      signal?.removeEventListener('abort', giveUp);
+      stopWatching?.();
       resolve(hasCome);
     };
     const giveUp = (): void => finish(false);
     const timer = setTimeout(giveUp, Math.min(waitMs, MAX_TIMER_MS));
-    signal?.addEventListener('abort', giveUp);
+    const stopWatching = signal && onAbort(signal, giveUp);
     void ready.then(() => finish(true));
   });
 }

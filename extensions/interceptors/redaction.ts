@@ -3,7 +3,7 @@ import type { MessageDescription, OperationDescription } from '../../src/contrac
 import { reachableTypes } from '../../src/contract/known-types.js';
 import type { ObservedMessage } from '../../src/index.js';
 import { openFragment } from '../../src/message/xml-text.js';
-import { withoutQueries, withoutSecrets } from '../../src/reporting/secrets.js';
+import { secretHider, withoutQueries } from '../../src/reporting/secrets.js';
 import { printXml, readElement, type XmlElement } from '../../src/xml/index.js';
 
 const HIDDEN = '***';
@@ -17,8 +17,6 @@ const STRUCTURAL = ['mustUnderstand', 'nil', 'type'];
 /** Looking for quoted secrets costs their number times the length of the text, and a peer chooses both. */
 const MAX_SECRETS = 16;
 const MAX_SECRET_LENGTH = 256;
-const MAX_FAULT_TEXTS = 64;
-const MAX_FAULT_CHARACTERS = 16_384;
 
 /** Prints a message of one call. What it hides in the request is added to `secrets`, since a fault may quote it. */
 export type Redactor = (xml: string, kind: ObservedMessage['kind'], secrets: string[]) => string;
@@ -94,16 +92,9 @@ function hideAttributes({ attributes }: XmlElement, isSecret: (name: string) => 
   }
 }
 
-/** Text beyond the limits is hidden unread. */
 function hideQuoted(body: XmlElement, secrets: readonly string[]): void {
   const sought = secrets.slice(0, MAX_SECRETS).map((secret) => secret.slice(0, MAX_SECRET_LENGTH));
-  let texts = 0;
-  let characters = 0;
-  replaceTexts(body, (text) => {
-    if (text.trim() === '') return text;
-    characters += text.length;
-    return ++texts > MAX_FAULT_TEXTS || characters > MAX_FAULT_CHARACTERS ? HIDDEN : withoutSecrets(text, sought);
-  });
+  replaceTexts(body, secretHider(sought, { keepsWords: true }));
 }
 
 function replaceTexts({ children }: XmlElement, replace: (text: string) => string): void {

@@ -22,7 +22,7 @@ import { inParallel, leftOver, memory, watchResources } from './measure.js';
 /** Each scenario makes this share of the soak's calls twice: to warm up, and then to be measured. */
 const SHARE = 0.02;
 /** With fewer, the compiler's own memory would drown the figure. */
-const MIN_CALLS = 3000;
+const MIN_CALLS = 5000;
 const MAX_BYTES_PER_CALL = 200;
 /** Pools may differ by this many sockets and timers from one moment to the next. */
 const MAX_MORE_RESOURCES = 128;
