@@ -1,7 +1,7 @@
 // Which SOAP headers cross the router.
 import type { MessageHeader } from '../../src/index.js';
 import { ADDRESSING_NAMESPACES, ENVELOPE_NAMESPACES, type MessageVersion } from '../../src/message/version.js';
-import { WSSE } from '../../src/security/message/names.js';
+import { WSSE } from '../../src/protocols/ws-security/names.js';
 
 /** WS-Security's header, which may hold a password. */
 export const SECURITY_HEADER = { name: 'Security', namespace: WSSE };

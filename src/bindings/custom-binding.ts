@@ -1,5 +1,6 @@
 import type { Binding } from '../channel/binding.js';
 import type { BindingLimits, Compression, TransferMode } from '../channel/settings.js';
+import type { Layer } from '../channel/stack/layer.js';
 import type { Transport } from '../channel/transport.js';
 import type { MessageEncoding } from '../encoding/encoding.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
@@ -20,6 +21,8 @@ export interface CustomBindingOptions extends Partial<BindingLimits> {
   readonly compression?: Compression;
   /** Default `none`. */
   readonly security?: SecurityOption;
+  /** Layers of your own, from the application down. They lie above the binding's security. */
+  readonly layers?: readonly Layer[];
 }
 
 const ANY_SECURITY: SecurityRules = {

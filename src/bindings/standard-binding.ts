@@ -1,10 +1,13 @@
 import type { Binding } from '../channel/binding.js';
 import type { BindingLimits, Compression, TransferMode } from '../channel/settings.js';
+import type { Layer } from '../channel/stack/layer.js';
+import { checkLayers, shapeOf } from '../channel/stack/stack.js';
 import type { Transport } from '../channel/transport.js';
 import { builtInEncoding, type EncodingName } from '../encoding/built-in.js';
 import type { MessageEncoding } from '../encoding/encoding.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import type { MessageVersion } from '../message/version.js';
+import { securityLayer } from '../protocols/ws-security/layer.js';
 import { resolveSecurity, type SecurityOption } from '../security/binding-security.js';
 import { MAX_TIMER_MS } from '../signals.js';
 
@@ -18,6 +21,8 @@ export interface BindingOptions<Encoding extends EncodingName = EncodingName> ex
   /** Default `none`. Binary XML is compressed as .NET does it, and anything else as HTTP's content encoding. */
   readonly compression?: Compression;
   readonly security?: SecurityOption;
+  /** Layers of your own, from the application down. They lie above the binding's security. */
+  readonly layers?: readonly Layer[];
 }
 
 /** The security modes and credentials that a binding can have. */
@@ -44,7 +49,7 @@ const DEFAULT_LIMITS: BindingLimits = {
   closeTimeoutMs: 60_000,
 };
 
-const SHARED_OPTIONS = ['encoding', 'transferMode', 'compression', 'security', ...Object.keys(DEFAULT_LIMITS)];
+const SHARED_OPTIONS = ['encoding', 'transferMode', 'compression', 'security', 'layers', ...Object.keys(DEFAULT_LIMITS)];
 
 /** Checks a binding's options and fills in the defaults. */
 export function standardBinding(
@@ -72,21 +77,33 @@ export function standardBinding(
       : builtInEncoding(choose('encoding', given, definition.encodings), version, compression);
   const transport = definition.transport(transferMode);
 
-  if (transport.shape === 'duplex' && encoding.version.addressing === 'none') {
-    throw invalid(`${name} pairs replies with requests by WS-Addressing, so addressing cannot be "none".`);
-  }
   if (compression !== 'none' && !encoding.compresses && transport.name !== 'http') {
     throw invalid(`${name} can compress only the binary encoding, not ${encoding.name}.`);
   }
-  return Object.freeze({
+  const security = resolveSecurity(name, options.security, definition.security);
+  const securing = security.mode === 'transportWithMessageCredential' ? securityLayer(security) : undefined;
+  const binding: Binding = Object.freeze({
     name,
     transport,
     encoding,
     transferMode,
     compression,
-    ...resolveSecurity(name, options.security, definition.security),
+    security,
+    layers: Object.freeze([...ownLayersOf(name, options), ...(securing ? [securing] : [])]),
+    protocol: securing?.protocol,
     ...limitsOf(name, options),
   });
+  if (shapeOf(binding).duplex && encoding.version.addressing === 'none') {
+    throw invalid(`${name} pairs replies with requests by WS-Addressing, so addressing cannot be "none".`);
+  }
+  checkLayers(binding);
+  return binding;
+}
+
+function ownLayersOf(binding: string, { layers = [] }: BindingOptions): readonly Layer[] {
+  const isLayer = (layer: Layer): boolean => typeof layer?.client === 'function' && typeof layer.host === 'function';
+  if (Array.isArray(layers) && layers.every(isLayer)) return layers;
+  throw invalid(`layers of ${binding} must be an array of { name, client, host }, such as messageLayer() makes.`);
 }
 
 function limitsOf(binding: string, options: Partial<BindingLimits>): BindingLimits {

@@ -1,12 +1,19 @@
-import { DuplexSession } from '../channel/duplex-session.js';
+import { Correlator } from '../channel/correlator.js';
+import type { Delivery } from '../channel/stack/port.js';
 import type { Peer } from '../channel/transport.js';
 import { ServiceModelError } from '../errors.js';
 import type { OutgoingMessage } from '../message/message.js';
 import type { Session } from './context.js';
 import { CallSignals, type IncomingCall, type RequestSource } from './incoming-call.js';
+import { hasSource } from './stream-source.js';
 
-/** A duplex session that also answers requests: every host's, and a client's that has callbacks. */
-export abstract class AnsweringSession extends DuplexSession implements RequestSource {
+const UNWATCHED: Delivery = Object.freeze({});
+
+/** A session that also answers requests: every host's, and a client's that has callbacks. */
+export abstract class AnsweringSession extends Correlator implements RequestSource {
+  readonly hasBackChannel = false;
+  /** The To of its answers. */
+  protected abstract readonly to: string;
   abstract readonly peer: Peer;
   abstract readonly callback: unknown;
   #signals: CallSignals | undefined;
@@ -34,27 +41,22 @@ export abstract class AnsweringSession extends DuplexSession implements RequestS
     return (this.#signals ??= new CallSignals()).watch(controller);
   }
 
+  /** For a streamed reply, the promise says when it has left or never will. */
   answer(reply: OutgoingMessage | undefined): void | PromiseLike<void> {
     // Without RelatesTo the peer could not tell what this answers: its request was one-way.
-    if (reply?.relatesTo !== undefined) return this.sendUnasked(reply);
-  }
-
-  /** Sends a message that gets no reply. For a streamed one, the promise says when it has left or never will. */
-  protected sendUnasked(message: OutgoingMessage): void | PromiseLike<void> {
-    if (this.isOver || this.connection.isGone) return;
-    const packet = this.encoder.encode(message);
-    if (ArrayBuffer.isView(packet.body)) return this.connection.send(packet);
-    return new Promise((resolve) => {
-      const controller = new AbortController();
-      const unwatch = this.watch(controller);
-      controller.signal.addEventListener('abort', () => resolve());
-      this.connection.send(packet, () => resolve(unwatch()));
-    });
+    if (reply?.relatesTo === undefined || this.isOver) return;
+    reply.to = this.to;
+    if (!hasSource(reply)) return void this.port.send(reply, UNWATCHED);
+    const controller = new AbortController();
+    const sent = (): void => controller.abort();
+    const leaving = new Promise<void>((resolve) => controller.signal.addEventListener('abort', () => resolve()));
+    this.port.send(reply, { sent, failed: sent });
+    return this.isOver ? undefined : leaving.finally(this.watch(controller));
   }
 
   /** Aborts the signals of the session and of its running calls. */
   protected abandon(cause: ServiceModelError | undefined): void {
-    const reason = new ServiceModelError('CONNECTION_LOST', `The session with ${this.peerName} has ended.`, { cause });
+    const reason = new ServiceModelError('CONNECTION_LOST', `The session with ${this.correlation.peerName} has ended.`, { cause });
     (this.#signals ??= new CallSignals()).abort(reason);
   }
 }

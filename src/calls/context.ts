@@ -5,7 +5,7 @@ import type { OperationDescription } from '../contract/description.js';
 import type { MessageHeaders } from '../message/headers.js';
 import type { HttpHeaders } from '../message/http-properties.js';
 
-/** One connection, as its handlers see it. */
+/** One client's session, as its handlers see it. */
 export interface Session {
   readonly id: string;
   /** Aborted when the session has ended, however it ended. */
@@ -38,7 +38,7 @@ export interface OperationContext<Callback = unknown> {
   readonly identity: Identity | undefined;
   /** The caller's network address and HTTP headers. */
   readonly peer: Peer;
-  /** Absent on bindings that have no lasting connection. */
+  /** Absent where the binding has no sessions. */
   readonly session: Session | undefined;
   /** Aborted when nobody waits for the answer any more. */
   readonly signal: AbortSignal;

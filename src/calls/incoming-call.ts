@@ -20,12 +20,14 @@ export interface RequestSource {
   readonly peer: Peer;
   readonly session: Session | undefined;
   readonly callback: unknown;
+  /** The caller waits for an answer, also to a request that has no MessageID. */
+  readonly hasBackChannel: boolean;
   /** Why nobody waits for answers any more, once that is so. */
   readonly abandoned: Error | undefined;
   /** Adds the controller of a call's signal, to be aborted with `abandoned`. Returns the function that removes it. */
   watch(controller: AbortController): () => void;
-  /** Keeps `cleanUp` for the end of the session. A source with no session does not have it. */
-  afterSession?(cleanUp: CleanUp): void;
+  /** Keeps `cleanUp` for the end of the session, or else of the call. A client's session does not have it. */
+  afterSession?(cleanUp: CleanUp, call: IncomingCall): void;
   /**
    * Sends the answer; `undefined` accepts a one-way request. If it throws, nothing was sent. It returns a promise when
    * the answer is still leaving.
@@ -67,6 +69,11 @@ export class IncomingCall {
     this.operation = operation;
     this.identity = identity;
     this.size = size;
+  }
+
+  /** Somebody waits to hear what becomes of it. */
+  get isAwaited(): boolean {
+    return this.source.hasBackChannel || this.message.messageId !== undefined;
   }
 
   afterReply(cleanUp: CleanUp): void {

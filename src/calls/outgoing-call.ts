@@ -29,8 +29,6 @@ export interface CallTarget {
   readonly interceptors: readonly Interceptor[];
   /** Sends a request and sees that `pending` ends. It may throw instead. */
   send(request: OutgoingMessage, pending: PendingCall, operation: OperationDescription, address: string): void;
-  /** Sees each reply before it is read, and may throw to refuse it. */
-  checkReply?(reply: IncomingMessage, address: string): void;
   /** The passwords, tokens and keys of calls to this address, which no error may show. */
   secretsFor?(address: string): readonly string[];
   /** Hears of each answer, with its error if any. Returns whether the call did not run and should be sent again. */
@@ -139,7 +137,6 @@ class OutgoingCall implements Waiter {
       if (description.isUntyped) return { body: '' };
       throw this.#protocolError('got no reply. The service may have it as a one-way operation.');
     }
-    this.#target.checkReply?.(reply, this.address);
     if (this.#extras) this.#showReply(reply, this.#extras);
     if (reply.isFault) {
       const error = errorOfFault(reply, this.address, this.#secrets(reply), this.#operation);

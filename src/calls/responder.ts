@@ -20,8 +20,6 @@ export interface ResponderSettings {
   /** The binding streams the direction in which the answers go. */
   readonly streamsAnswers: boolean;
   readonly includeExceptionDetailInFaults: boolean;
-  /** Adds a protocol's headers. */
-  readonly sending?: ((message: OutgoingMessage) => void) | undefined;
   /** Hears of errors that no caller is told about in full. It does not throw. */
   readonly onError: (error: unknown, operation: OperationDescription | undefined) => void;
 }
@@ -78,7 +76,7 @@ export class Responder {
       const meant = faultOfError(error, call.operation);
       const message = faultMessage(meant ?? crash(error, includeExceptionDetailInFaults), version);
       if (call.replyHeaders) message.headers = call.replyHeaders.toOutgoing();
-      if (meant && !this.#hasListener(call)) onError(error, call.operation);
+      if (meant && (call.isAnswered || !call.isAwaited)) onError(error, call.operation);
       return call.isAnswered ? undefined : this.#send(call, message);
     };
     // The fault's own detail or headers may be what cannot be written.
@@ -94,7 +92,6 @@ export class Responder {
   refuse(source: RequestSource, request: IncomingMessage, fault: MessageFault): void | PromiseLike<void> {
     const message = faultMessage(fault, this.#settings.binding.encoding.version);
     message.relatesTo = request.messageId;
-    this.#settings.sending?.(message);
     request.discard?.();
     return source.answer(message);
   }
@@ -124,10 +121,6 @@ export class Responder {
     }
   }
 
-  #hasListener({ isAnswered, message, source }: IncomingCall): boolean {
-    return !isAnswered && (source.session === undefined || message.messageId !== undefined);
-  }
-
   async #sendWhenWhole(call: IncomingCall, { whole, cancel }: Buffering): Promise<void> {
     const { source } = call;
     const controller = new AbortController();
@@ -142,7 +135,6 @@ export class Responder {
     if (call.observers) {
       showTo(call.observers, () => observedOutgoing('reply', reply, this.#settings.binding.encoding.version));
     }
-    this.#settings.sending?.(reply);
     const leaving = call.source.answer(reply);
     call.isAnswered = true;
     // A caller that is slow to read must not keep others from their turn.

@@ -1,4 +1,6 @@
 import type { PendingCalls } from '../channel/pending-calls.js';
+import { notify } from '../reporting/hooks.js';
+import { MAX_TIMER_MS } from '../signals.js';
 import type { Interceptor } from './interceptor.js';
 
 /** How a call style waits. It is all that tells a blocking call from an awaited one. */
@@ -11,6 +13,8 @@ export interface Scheduler {
   ): Promise<T>;
   /** The outcome of `action`, whether it returns, throws or gives a promise. */
   settle(action: () => unknown): Promise<unknown>;
+  /** Runs `action` later, until the returned function is called. It keeps no process alive. */
+  readonly setTimer: (ms: number, action: () => void) => () => void;
   /** Throws for interceptors that cannot run in this style. */
   checkInterceptors?(interceptors: readonly Interceptor[]): void;
   /** Takes in what has happened to connections while the event loop had no turn. */
@@ -21,6 +25,11 @@ export interface Scheduler {
 export const eventLoop: Scheduler = {
   isBlocking: false,
   wait: (_calls, start) => new Promise(start),
+  setTimer(ms, action) {
+    const timer = setTimeout(() => notify("A layer's timer", action), Math.min(ms, MAX_TIMER_MS));
+    timer.unref?.();
+    return () => clearTimeout(timer);
+  },
   settle(action) {
     try {
       return Promise.resolve(action());

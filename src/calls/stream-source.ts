@@ -34,6 +34,11 @@ export function closeSource(source: ByteStream): void {
   }
 }
 
+/** Whether a message holds a stream that is still to be read. */
+export function hasSource({ body }: OutgoingMessage): boolean {
+  return body.kind === 'values' && isByteStream(body.values[body.description.streamIndex ?? body.values.length]);
+}
+
 /** A message whose stream is being read into memory. */
 export interface Buffering {
   readonly whole: Promise<OutgoingMessage>;

@@ -2,9 +2,10 @@ import type { MessageEncoding } from '../encoding/encoding.js';
 import type { ChannelProtocol } from './protocol.js';
 import type { BindingSecurity } from './security-settings.js';
 import type { BindingLimits, Compression, TransferMode } from './settings.js';
+import type { Layer } from './stack/layer.js';
 import type { Transport, TransportSettings } from './transport.js';
 
-/** How messages travel: a transport, an encoding and their settings. It holds no secret and no connection. */
+/** How messages travel: layers, an encoding, a transport and their settings. It holds no secret and no connection. */
 export interface Binding extends BindingLimits {
   /** The function that made it, such as `netTcpBinding`. */
   readonly name: string;
@@ -13,12 +14,15 @@ export interface Binding extends BindingLimits {
   readonly transferMode: TransferMode;
   readonly compression: Compression;
   readonly security: BindingSecurity;
+  /** From the application down to the encoder. */
+  readonly layers?: readonly Layer[];
+  /** @deprecated Use `layers`. This shows the security layer as one pair of hooks, and another pair replaces it. */
   readonly protocol: ChannelProtocol | undefined;
 }
 
 /** What the binding's transport needs to know for one address. */
 export function transportSettings(binding: Binding, address: string): TransportSettings {
-  const { name, transport, encoding, protocol, compression, ...plain } = binding;
+  const { name, transport, encoding, layers, protocol, compression, ...plain } = binding;
   return {
     ...plain,
     address,

@@ -1,3 +1,4 @@
+import type { MessageId } from '../message/message.js';
 import { UniqueId } from '../xml/index.js';
 
 let prefix: Int32Array | undefined;
@@ -16,6 +17,12 @@ export function nextMessageId(): UniqueId {
     counter = 0;
   }
   return new UniqueId(prefix[0]!, prefix[1]!, prefix[2]!, counter++);
+}
+
+/** Whether two ids are the same, whichever of them came as text. */
+export function isSameId(id: MessageId, other: MessageId): boolean {
+  if (id instanceof UniqueId && other instanceof UniqueId) return id.equals(other);
+  return String(id).trim().toLowerCase() === String(other).trim().toLowerCase();
 }
 
 /** A new session id, in the form that WCF gives one. */

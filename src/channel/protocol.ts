@@ -1,4 +1,4 @@
-// The seam for protocols that live in SOAP headers and infrastructure messages, such as WS-Security.
+// The type of `Binding.protocol`, which programs may still set. A new protocol is a `Layer`.
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import type { MessageVersion } from '../message/version.js';
 import type { ClientSecurityOptions, HostSecurityOptions, Identity } from './security-settings.js';

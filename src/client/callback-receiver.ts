@@ -7,7 +7,6 @@ import { OperationSelector } from '../calls/operation-selector.js';
 import type { ErrorListener } from '../calls/reporting.js';
 import type { Binding } from '../channel/binding.js';
 import { isThenable } from '../maybe-promise.js';
-import type { ClientProtocol } from '../channel/protocol.js';
 import { streamsRequests } from '../channel/settings.js';
 import type { ContractDescription } from '../contract/description.js';
 import { ServiceModelError } from '../errors.js';
@@ -48,16 +47,12 @@ export function callbackService(
 /** Handles the requests that a service sends to one channel. */
 export class CallbackReceiver {
   readonly #settings: CallbackSettings;
-  readonly #protocol: ClientProtocol | undefined;
-  readonly #address: string;
   readonly #selector: OperationSelector;
   readonly #dispatcher: Dispatcher;
 
-  constructor(settings: CallbackSettings, service: object, address: string, protocol: ClientProtocol | undefined) {
+  constructor(settings: CallbackSettings, service: object, address: string) {
     const { binding, contract, callbackInterceptors, onError } = settings;
     this.#settings = settings;
-    this.#protocol = protocol;
-    this.#address = address;
     this.#selector = new OperationSelector(contract.callbacks);
     this.#dispatcher = new Dispatcher({
       binding,
@@ -66,10 +61,6 @@ export class CallbackReceiver {
       interceptors: callbackInterceptors,
       streamsAnswers: streamsRequests(binding.transferMode),
       includeExceptionDetailInFaults: false,
-      sending: (message) => {
-        message.to = address;
-        protocol?.sending(message);
-      },
       onError,
     });
   }
@@ -78,13 +69,6 @@ export class CallbackReceiver {
   receive(source: RequestSource, message: IncomingMessage): boolean {
     const { binding, onError } = this.#settings;
     try {
-      this.#protocol?.received(message);
-      const goodbye = this.#protocol?.answer?.(message);
-      if (goodbye) {
-        void source.answer(Object.assign(goodbye, { to: this.#address, relatesTo: message.messageId }));
-        source.session?.close();
-        return false;
-      }
       const operation = this.#selector.select(message);
       if (operation) {
         this.#dispatcher.dispatch(new IncomingCall(message, source, operation, undefined, 0));

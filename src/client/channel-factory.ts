@@ -51,7 +51,7 @@ export class ChannelFactory<C extends ServiceContract = ServiceContract> impleme
       ...names,
       ...(binding.transport.optionNames ?? []),
     ]);
-    checkCompatibility(description, binding, 'client');
+    checkCompatibility(description, binding);
     const { via, interceptors, callbackInterceptors, onError, ...transportOptions } = options;
     this.#transportOptions = transportOptions;
     this.#settings = {
@@ -66,7 +66,7 @@ export class ChannelFactory<C extends ServiceContract = ServiceContract> impleme
       live: new Set(),
       isClosed: () => this.#isClosed,
     };
-    this.#connectors = new Connectors(binding, transportOptions, (settings) =>
+    this.#connectors = new Connectors(binding, this.#settings.via, transportOptions, (settings) =>
       binding.transport.createConnector(settings),
     );
     // Now, so that settings that cannot work fail here rather than at the first call.
@@ -103,6 +103,7 @@ export class ChannelFactory<C extends ServiceContract = ServiceContract> impleme
     }
     this.#blockingConnectors ??= new Connectors(
       binding,
+      this.#settings.via,
       this.#transportOptions,
       workerConnectorFactory(binding, this.#transportOptions),
     );

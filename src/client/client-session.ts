@@ -3,15 +3,23 @@ import { errorOfFault } from '../calls/faults.js';
 import type { Binding } from '../channel/binding.js';
 import { newSessionId } from '../channel/message-ids.js';
 import type { PendingCall } from '../channel/pending-calls.js';
-import type { Connection, DuplexConnector, Peer } from '../channel/transport.js';
-import type { MessageEncoder } from '../encoding/encoding.js';
+import type { ChannelShape } from '../channel/stack/layer.js';
+import type { Arrival, Dial, Port } from '../channel/stack/port.js';
+import type { Peer } from '../channel/transport.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 
 /** Who a client's session reports to. */
 export interface SessionOwner {
-  readonly binding: Binding;
-  readonly connector: DuplexConnector;
+  readonly channel: {
+    readonly binding: Binding;
+    readonly shape: ChannelShape;
+    /** Handles a request from the service. Returns whether the session's `finished` will be called for it. */
+    calledBack(session: ClientSession, message: IncomingMessage, address: string): boolean;
+    secretsFor(address: string): readonly string[];
+    reportError(error: unknown): void;
+  };
+  readonly dial: Dial;
   readonly address: string;
   connecting(session: ClientSession): void;
   opened(session: ClientSession): void;
@@ -19,69 +27,71 @@ export interface SessionOwner {
   lost(session: ClientSession, reason: unknown): void;
   /** Nothing has come for `sendTimeoutMs` although replies were due. */
   fellSilent(session: ClientSession, reason: ServiceModelError): void;
-  closed(session: ClientSession, error: ServiceModelError | undefined): void;
-  /** Shows the binding's protocol a fault that no call will read. It may throw a better error. */
-  checkReply(message: IncomingMessage): void;
-  /** Handles a request from the service. Returns whether the session's `finished` will be called for it. */
-  calledBack(session: ClientSession, message: IncomingMessage): boolean;
+  closed(session: ClientSession): void;
 }
 
-/** The client's end of one duplex connection. It connects only once a message has been encoded without error. */
+/** The top of a client's stack, for the life of one port. Where the stack has no sessions, that port never ends. */
 export class ClientSession extends AnsweringSession {
   readonly peer: Peer = {};
   readonly callback = undefined;
   hasOpened = false;
+  protected readonly port: Port;
+  protected readonly to: string;
   readonly #owner: SessionOwner;
-  #connection: Connection | undefined;
   #id: string | undefined;
-  #state: 'open' | 'closing' | 'closed' = 'open';
+  #state: 'new' | 'open' | 'closing' | 'closed' = 'new';
   #runningCallbacks = 0;
   /** An answer may still come for a call that no longer waits. */
   #hasGivenUpCall = false;
   /** The deadline clock's reading when the first request since the last arrival left. */
   #silentSince: number | undefined;
 
-  constructor(owner: SessionOwner, encoder: MessageEncoder) {
-    super(encoder, owner.binding.maxMessageBytes, owner.address);
+  constructor(owner: SessionOwner) {
+    const { binding, shape } = owner.channel;
+    const isAddressed = binding.encoding.version.addressing !== 'none';
+    super({ peerName: owner.address, isDuplex: shape.duplex, isAddressed });
     this.#owner = owner;
+    this.to = owner.address;
+    this.port = owner.dial(this);
   }
 
   get id(): string {
     return (this.#id ??= newSessionId());
   }
 
-  protected get connection(): Connection {
-    return this.#connection ?? this.connect();
+  get isBusy(): boolean {
+    return this.awaitedCount > 0 || this.#runningCallbacks > 0;
   }
 
-  connect(): Connection {
-    if (this.#connection === undefined) {
-      this.#connection = this.#owner.connector.connect(this);
-      this.#owner.connecting(this);
-    }
-    return this.#connection;
+  open(): void {
+    this.#begin();
+    this.port.open();
   }
 
   override request(message: OutgoingMessage, call: PendingCall, expectsReply: boolean): void {
     super.request(message, call, expectsReply);
-    if (expectsReply) this.#silentSince ??= call.startedAt;
+    // Only now, since a message that cannot be encoded opens nothing.
+    if (this.#state === 'new') this.#begin();
+    if (expectsReply && this.correlation.isDuplex) this.#silentSince ??= call.startedAt;
   }
 
   override opened(): void {
+    this.#begin();
     this.hasOpened = true;
     this.#owner.opened(this);
-  }
-
-  override abort(reason?: ServiceModelError): void {
-    if (this.#connection) super.abort(reason);
   }
 
   close(): void {
     if (this.#state === 'closed' || this.isOver) return;
     this.#state = 'closing';
-    if (this.awaitedCount > 0 || this.#runningCallbacks > 0) return;
+    if (this.isBusy) return;
     this.#state = 'closed';
-    this.#connection?.close();
+    try {
+      this.port.close();
+    } catch (error) {
+      this.#owner.channel.reportError(error);
+      this.abort();
+    }
   }
 
   finished(): void {
@@ -89,45 +99,63 @@ export class ClientSession extends AnsweringSession {
     if (this.#state === 'closing') this.close();
   }
 
-  protected onMessage(message: IncomingMessage): void {
-    this.#silentSince = undefined;
-    if (message.relatesTo !== undefined) return this.deliver(message, message.relatesTo);
-    // Mono's host leaves RelatesTo out of its faults.
-    if (message.isFault && !this.#hasGivenUpCall && this.deliverToOnly(message)) return;
-    if (message.isFault) return this.#failSession(message);
+  received(message: IncomingMessage, arrival: Arrival): void {
+    if (this.#takeAnswer(message, arrival, undefined)) return;
     // A callback that crosses our goodbye can no longer be answered.
     if (this.#state === 'closed' && message.messageId !== undefined) return message.discard?.();
     this.#runningCallbacks++;
-    if (!this.#owner.calledBack(this, message)) this.finished();
+    if (!this.#owner.channel.calledBack(this, message, this.to)) this.finished();
   }
 
-  protected onEnded(): void {
-    this.#owner.lost(this, new ServiceModelError('CONNECTION_LOST', `${this.peerName} has ended the session.`));
-    this.failAwaited();
+  refused(error: unknown, message: IncomingMessage, arrival: Arrival): void {
+    error ??= new ServiceModelError('PROTOCOL_ERROR', `A layer refused a message from ${this.to}.`);
+    if (this.#takeAnswer(message, arrival, error)) return;
+    message.discard?.();
+    this.#owner.channel.reportError(error);
+  }
+
+  ended(reason?: ServiceModelError): void {
+    this.#owner.lost(this, reason ?? new ServiceModelError('CONNECTION_LOST', `${this.to} has ended the session.`));
+    // A request with a back channel still gets its own answer.
+    if (this.correlation.isDuplex) this.failAwaited();
     this.close();
   }
 
   protected onClosed(error: ServiceModelError | undefined): void {
     this.abandon(error);
     this.#owner.lost(this, error ?? this.abandoned);
-    this.#owner.closed(this, error);
+    this.#owner.closed(this);
   }
 
   protected onRequestDone(reason?: ServiceModelError): void {
     if (reason) this.#hasGivenUpCall = true;
     if (reason?.code === 'TIMEOUT' && this.#silentSince !== undefined) {
-      const isSilent = this.#silentSince + this.#owner.binding.sendTimeoutMs <= performance.now();
+      const isSilent = this.#silentSince + this.#owner.channel.binding.sendTimeoutMs <= performance.now();
       if (isSilent) this.#owner.fellSilent(this, reason);
     }
     if (this.#state === 'closing') this.close();
   }
 
+  #begin(): void {
+    if (this.#state !== 'new' || this.isOver) return;
+    this.#state = 'open';
+    this.#owner.connecting(this);
+  }
+
+  /** Deals with a reply or a fault, which a layer may have refused with `error`. Returns false for a request. */
+  #takeAnswer(message: IncomingMessage, arrival: Arrival, error: unknown): boolean {
+    this.#silentSince = undefined;
+    if (this.deliver(message, arrival, error)) return true;
+    if (!message.isFault) return false;
+    // Mono's host leaves RelatesTo out of its faults.
+    if (this.#hasGivenUpCall || !this.deliverToOnly(message, error)) this.#failSession(message, error);
+    return true;
+  }
+
   /** A fault that cannot be put down to one request is taken to be about the whole session. */
-  #failSession(message: IncomingMessage): void {
-    let error: unknown;
+  #failSession(message: IncomingMessage, error: unknown): void {
     try {
-      this.#owner.checkReply(message);
-      error = errorOfFault(message, this.peerName, []);
+      error ??= errorOfFault(message, this.to, this.#owner.channel.secretsFor(this.to));
     } catch (unreadable) {
       error = unreadable;
     }

@@ -1,42 +1,103 @@
 import { checkAddress } from '../channel/address.js';
 import { transportSettings, type Binding } from '../channel/binding.js';
-import type { ConnectorSettings, DuplexConnector, RequestConnector } from '../channel/transport.js';
+import type {
+  Connection,
+  ConnectionEvents,
+  ConnectorSettings,
+  DuplexConnector,
+  ReplyHandler,
+  RequestConnector,
+} from '../channel/transport.js';
+import { ByteInput, streamFrom } from '../encoding/byte-stream.js';
+import type { ByteStream, Packet } from '../encoding/packet.js';
 import { checkClientSecurity } from '../security/checks.js';
+import { AddressCache, type Cached } from './address-cache.js';
 
-/** The client side of a transport for one address. */
-export type Connector = RequestConnector | DuplexConnector;
+/** The client side of a transport for one address. The transport's shape says which half it has. */
+export type Connector = RequestConnector & DuplexConnector;
 
-/** A factory's connectors for one call style, by address. Interceptors can send calls to more than one. */
+/** A factory's connectors for one call style: that of its own address, and those that interceptors have asked for. */
 export class Connectors {
-  readonly #binding: Binding;
-  readonly #options: ConnectorSettings['options'];
-  readonly #create: (settings: ConnectorSettings) => Connector;
-  readonly #byAddress = new Map<string, Connector>();
+  readonly #create: (address: string) => Connector;
+  readonly #homeAddress: string;
+  #home: Connector | undefined;
+  readonly #others = new AddressCache((address) => new CountedConnector(this.#create(address)));
 
   constructor(
     binding: Binding,
+    homeAddress: string,
     options: ConnectorSettings['options'],
-    create: (settings: ConnectorSettings) => Connector,
+    create: (settings: ConnectorSettings) => RequestConnector | DuplexConnector,
   ) {
-    this.#binding = binding;
-    this.#options = options;
-    this.#create = create;
+    this.#homeAddress = homeAddress;
+    this.#create = (address) => {
+      const checked = checkAddress(binding, address);
+      checkClientSecurity(binding.security, checked, options);
+      return create({ ...transportSettings(binding, checked), options }) as Connector;
+    };
   }
 
+  /** The connector for an address, to be used at once: one that stays idle may be disposed of. */
   to(address: string): Connector {
-    let connector = this.#byAddress.get(address);
-    if (connector === undefined) {
-      const binding = this.#binding;
-      const checked = checkAddress(binding, address);
-      checkClientSecurity(binding.security, checked, this.#options);
-      connector = this.#create({ ...transportSettings(binding, checked), options: this.#options });
-      this.#byAddress.set(address, connector);
-    }
-    return connector;
+    return address === this.#homeAddress ? (this.#home ??= this.#create(address)) : this.#others.use(address);
   }
 
   dispose(): void {
-    for (const connector of this.#byAddress.values()) connector.dispose();
-    this.#byAddress.clear();
+    for (const connector of [this.#home, ...this.#others.values()]) connector?.dispose();
+    this.#home = undefined;
+    this.#others.clear();
   }
+}
+
+/** Knows whether a connector still has a request, a connection or a stream that is being read. */
+class CountedConnector implements Connector, Cached {
+  readonly #inner: Connector;
+  readonly #uses = new Set<object>();
+
+  constructor(inner: Connector) {
+    this.#inner = inner;
+  }
+
+  get isBusy(): boolean {
+    return this.#uses.size > 0;
+  }
+
+  request(packet: Packet, handler: ReplyHandler): () => void {
+    const done = (): void => void this.#uses.delete(handler);
+    const cancel = this.#inner.request(packet, {
+      replied: (reply) => {
+        if (reply && !ArrayBuffer.isView(reply.body)) return handler.replied({ ...reply, body: until(reply.body, done) });
+        done();
+        handler.replied(reply);
+      },
+      failed: (error) => (done(), handler.failed(error)),
+    });
+    this.#uses.add(handler);
+    return () => (done(), cancel());
+  }
+
+  connect(events: ConnectionEvents): Connection {
+    const connection = this.#inner.connect({
+      opened: () => events.opened(),
+      received: (packet) => events.received(packet),
+      ended: () => events.ended(),
+      closed: (error) => (this.#uses.delete(events), events.closed(error)),
+    });
+    this.#uses.add(events);
+    return connection;
+  }
+
+  dispose(): void {
+    this.#inner.dispose();
+  }
+}
+
+/** The same stream, which calls `done` when it has ended or been closed. */
+function until(stream: ByteStream, done: () => void): ByteStream {
+  const input = new ByteInput(stream);
+  async function* pieces(): AsyncGenerator<Uint8Array> {
+    for (let piece; (piece = await input.next());) yield piece;
+    done();
+  }
+  return streamFrom({ close: () => (input.close(), done()) }, pieces());
 }

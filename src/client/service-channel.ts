@@ -2,56 +2,58 @@ import type { CallTarget } from '../calls/outgoing-call.js';
 import { hasStream } from '../calls/formatter.js';
 import type { Interceptor } from '../calls/interceptor.js';
 import { eventLoop, type Scheduler } from '../calls/scheduler.js';
+import { bufferStream } from '../calls/stream-source.js';
 import type { Binding } from '../channel/binding.js';
 import { isServedByThisThread } from '../channel/local-endpoints.js';
-import { createEncoder } from '../channel/packets.js';
 import { PendingCalls, type PendingCall } from '../channel/pending-calls.js';
-import type { ClientSecurityOptions } from '../channel/security-settings.js';
+import { streamsRequests } from '../channel/settings.js';
+import type { ChannelShape } from '../channel/stack/layer.js';
+import { layersOf, shapeOf } from '../channel/stack/stack.js';
 import { needsSession } from '../channel/state.js';
 import type { OperationDescription } from '../contract/description.js';
-import type { MessageEncoder } from '../encoding/encoding.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import { FaultError } from '../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import { isConnectionClosing, isInternalServiceFault } from '../message/standard-faults.js';
 import { secretsOf } from '../reporting/secrets.js';
-import { CallbackReceiver, type CallbackSettings } from './callback-receiver.js';
+import { AddressCache } from './address-cache.js';
+import { CallbackReceiver } from './callback-receiver.js';
 import type { ClientSession } from './client-session.js';
 import type { Connectors } from './connectors.js';
-import { DuplexLink, type LinkOwner } from './duplex-link.js';
+import { createDial, type StackSettings } from './dialing.js';
 import { Lifecycle } from './lifecycle.js';
-import { RequestLink } from './request-link.js';
-import { Route } from './route.js';
-import { isContextLost } from './security-session.js';
+import { Link, type LinkOwner } from './link.js';
 
 /** How long an idle channel that holds no connection stays known to its factory. */
 const LINGER_MS = 100;
 
 /** What a factory gives each of its channels. */
-export interface ChannelSettings extends CallbackSettings {
+export interface ChannelSettings extends StackSettings {
   readonly address: string;
   readonly via: string;
   readonly interceptors: readonly Interceptor[];
-  readonly security: ClientSecurityOptions;
   /** The channels that the factory has to close. One that holds nothing is left out, so that it can be collected. */
   readonly live: Set<ServiceChannel>;
   readonly isClosed: () => boolean;
 }
 
-/** What stands behind a channel's methods: its state, its pending calls and its routes. */
+/** What stands behind a channel's methods: its state, its pending calls and its links. */
 export class ServiceChannel implements CallTarget, LinkOwner {
   readonly binding: Binding;
   readonly address: string;
   readonly scheduler: Scheduler;
   readonly interceptors: readonly Interceptor[];
   readonly hasSession: boolean;
-  readonly hasSecuritySession: boolean;
+  readonly shape: ChannelShape;
   readonly calls = new PendingCalls(() => this.#onIdle());
   readonly #lifecycle = new Lifecycle();
   readonly #settings: ChannelSettings;
   readonly #connectors: Connectors;
   readonly #callbacks: object;
-  readonly #routes = new Map<string, Route>();
+  /** It has no connection and no layer, so there is nothing to close while no call runs. */
+  readonly #holdsNothing: boolean;
+  #home: Link | undefined;
+  #others: AddressCache<Link> | undefined;
   #receiver: CallbackReceiver | undefined;
   #isLive = false;
   /** The address of the session, once an initiating call has been sent. */
@@ -69,7 +71,8 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     this.scheduler = scheduler;
     this.interceptors = settings.interceptors;
     this.hasSession = needsSession(settings.contract);
-    this.hasSecuritySession = this.hasSession && settings.binding.transport.shape === 'request';
+    this.shape = shapeOf(this.binding);
+    this.#holdsNothing = !this.shape.session && layersOf(this.binding).length === 0;
     this.#settings = settings;
     this.#connectors = connectors;
     this.#callbacks = callbacks;
@@ -83,7 +86,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
   }
 
   get sessionId(): string | undefined {
-    return this.#routes.get(this.#sessionAddress ?? this.address)?.link.sessionId;
+    return this.#existingLink(this.#sessionAddress ?? this.address)?.sessionId;
   }
 
   send(request: OutgoingMessage, pending: PendingCall, operation: OperationDescription, address: string): void {
@@ -93,14 +96,9 @@ export class ServiceChannel implements CallTarget, LinkOwner {
       throw new ServiceModelError('NOT_SUPPORTED', message);
     }
     if (this.hasSession) this.#checkSession(operation, address);
-    this.#routeTo(address).send(request, pending, operation.reply !== undefined);
+    this.#request(request, pending, operation.reply !== undefined, address);
     if (this.hasSession) this.#sessionAddress = address;
     if (operation.isTerminating) this.#terminatedBy = operation.name;
-    if (this.binding.transport.shape === 'request') this.linkOpened();
-  }
-
-  checkReply(reply: IncomingMessage, address: string): void {
-    if (this.binding.protocol) this.#routes.get(address)?.protocol?.received(reply);
   }
 
   secretsFor(address: string): readonly string[] {
@@ -110,10 +108,9 @@ export class ServiceChannel implements CallTarget, LinkOwner {
   answered(operation: OperationDescription, address: string, error: unknown): boolean {
     const hostIsClosing =
       error instanceof Error && error.cause instanceof FaultError && isConnectionClosing(error.cause);
-    // A .NET host closes the connection after an unhandled exception.
+    // A .NET host ends the session after an unhandled exception.
     const hasCrashed = error instanceof FaultError && isInternalServiceFault(error);
-    if (hostIsClosing || hasCrashed) this.#routes.get(address)?.link.retire(error);
-    if (this.hasSecuritySession && (hasCrashed || isContextLost(error))) this.linkLost(error, true);
+    if (hostIsClosing || hasCrashed) this.#existingLink(address)?.retire(error);
     if (operation.isTerminating && this.#lifecycle.isUsable) void this.close();
     return hostIsClosing && !this.hasSession && operation.request.streamIndex === undefined;
   }
@@ -121,7 +118,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
   open(): Promise<void> {
     const opening = this.#wait(this.scheduler, 'Opening', 'openTimeoutMs', (pending) => {
       this.#checkUsable(this.address);
-      this.#routeTo(this.#sessionAddress ?? this.address).open(pending);
+      this.#linkTo(this.#sessionAddress ?? this.address).open(pending);
     });
     return Promise.resolve(opening.then(() => this.linkOpened()));
   }
@@ -136,7 +133,8 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     this.#release();
     this.#lifecycle.enter('closed');
     this.calls.cancelAll(reason);
-    for (const { link } of this.#routes.values()) link.abort(reason);
+    for (const link of this.#links()) link.abort(reason);
+    this.#others?.clear();
     this.#whenIdle?.();
   }
 
@@ -147,8 +145,8 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     this.#settings.live.add(this);
   }
 
-  createEncoder(): MessageEncoder {
-    return createEncoder(this.binding, this.#settings.contract, 'client');
+  reportError(error: unknown): void {
+    this.#settings.onError(error, undefined);
   }
 
   linkConnecting(): void {
@@ -176,8 +174,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
   }
 
   calledBack(session: ClientSession, message: IncomingMessage, address: string): boolean {
-    const protocol = this.#routes.get(address)?.protocol;
-    this.#receiver ??= new CallbackReceiver(this.#settings, this.#callbacks, address, protocol);
+    this.#receiver ??= new CallbackReceiver(this.#settings, this.#callbacks, address);
     return this.#receiver.receive(session, message);
   }
 
@@ -215,20 +212,32 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     return address === this.address ? this.#settings.via : address;
   }
 
-  #routeTo(address: string): Route {
-    let route = this.#routes.get(address);
-    if (route === undefined) {
-      const { binding } = this;
-      const connector = this.#connectors.to(this.#wayTo(address));
-      const link =
-        'connect' in connector
-          ? new DuplexLink(this, connector, address)
-          : new RequestLink(binding, connector, this.createEncoder(), address);
-      const context = { address, version: binding.encoding.version, options: this.#settings.security };
-      route = new Route(this, address, link, binding.protocol?.createClient(context));
-      this.#routes.set(address, route);
-    }
-    return route;
+  #linkTo(address: string): Link {
+    if (address === this.address) return (this.#home ??= this.#createLink(address));
+    return (this.#others ??= new AddressCache((other) => this.#createLink(other))).use(address);
+  }
+
+  #existingLink(address: string): Link | undefined {
+    return address === this.address ? this.#home : this.#others?.peek(address);
+  }
+
+  #links(): Link[] {
+    return [...(this.#home ? [this.#home] : []), ...(this.#others?.values() ?? [])];
+  }
+
+  #createLink(address: string): Link {
+    const way = this.#wayTo(address);
+    return new Link(this, createDial(this.#settings, this, address, () => this.#connectors.to(way)), address);
+  }
+
+  #request(request: OutgoingMessage, pending: PendingCall, expectsReply: boolean, address: string): void {
+    const link = this.#linkTo(address);
+    const buffering = streamsRequests(this.binding.transferMode) ? undefined : bufferStream(request, this.binding);
+    if (buffering === undefined) return link.request(request, pending, expectsReply);
+    pending.onCancel = buffering.cancel;
+    buffering.whole
+      .then((whole) => pending.isSettled || this.#linkTo(address).request(whole, pending, expectsReply))
+      .catch((error) => pending.fail(error));
   }
 
   async #close(): Promise<void> {
@@ -238,9 +247,9 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     this.#lifecycle.enter('closing');
     if (this.calls.size > 0) await new Promise<void>((resolve) => (this.#whenIdle = resolve));
     if (state !== 'faulted' && this.#lifecycle.state === 'closing') {
-      const close = (route: Route): Promise<void> =>
-        this.#wait(eventLoop, 'Closing', 'closeTimeoutMs', (pending) => route.close(pending, eventLoop));
-      await Promise.allSettled([...this.#routes.values()].map(close));
+      const close = (link: Link): Promise<void> =>
+        this.#wait(eventLoop, 'Closing', 'closeTimeoutMs', (pending) => link.close(pending));
+      await Promise.allSettled(this.#links().map(close));
     }
     clearTimeout(deadline);
     this.abort();
@@ -266,7 +275,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
 
   #onIdle(): void {
     this.#whenIdle?.();
-    if (this.#lingering || this.binding.transport.shape !== 'request' || this.binding.protocol) return;
+    if (this.#lingering || !this.#holdsNothing) return;
     // Not at once, or a run of calls would join the factory and set a timer for each.
     this.#lingering = setTimeout(() => {
       this.#lingering = undefined;

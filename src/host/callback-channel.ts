@@ -11,7 +11,7 @@ type Transmit = (request: OutgoingMessage, pending: PendingCall, expectsReply: b
 
 /** What `context.callback` is for one session, and the calls that it has under way. */
 export function createCallbackChannel(
-  { binding, host, protocol, anonymous, address }: EndpointDispatcher,
+  { binding, host, anonymous, address }: EndpointDispatcher,
   peerName: string,
   transmit: Transmit,
 ): { readonly proxy: object; readonly calls: PendingCalls } {
@@ -25,7 +25,6 @@ export function createCallbackChannel(
       const send = (message: OutgoingMessage): void => {
         message.to = anonymous;
         message.replyTo = address;
-        protocol?.sending(message);
         transmit(message, pending, operation.reply !== undefined);
       };
       const buffering = streamsReplies(binding.transferMode) ? undefined : bufferStream(request, binding);

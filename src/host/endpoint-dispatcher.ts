@@ -1,21 +1,20 @@
 import { Dispatcher } from '../calls/dispatcher.js';
-import { faultMessage, faultOfError, internalServiceFault } from '../calls/faults.js';
 import { IncomingCall, type RequestSource } from '../calls/incoming-call.js';
 import type { InstanceProvider } from '../calls/instance-provider.js';
 import { OperationSelector } from '../calls/operation-selector.js';
 import type { ErrorListener } from '../calls/reporting.js';
 import { comparablePath } from '../channel/address.js';
 import type { Binding } from '../channel/binding.js';
-import { attempt, type MaybePromise } from '../maybe-promise.js';
-import type { Admission, HostProtocol } from '../channel/protocol.js';
-import type { Identity } from '../channel/security-settings.js';
 import { streamsReplies } from '../channel/settings.js';
-import type { Peer } from '../channel/transport.js';
+import type { ChannelShape } from '../channel/stack/layer.js';
+import type { Arrival } from '../channel/stack/port.js';
+import { shapeOf } from '../channel/stack/stack.js';
 import type { ContractDescription, OperationDescription } from '../contract/description.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, MessageFault } from '../message/message.js';
 import { accessDeniedFault, addressingFault } from '../message/standard-faults.js';
 import { ADDRESSING_NAMESPACES, anonymousAddress, type MessageVersion } from '../message/version.js';
+import { withoutQueries } from '../reporting/secrets.js';
 import { quote } from '../xml/index.js';
 import type { EndpointOptions, HostOptions as ServiceHostOptions } from './options.js';
 import type { Throttle } from './throttle.js';
@@ -41,7 +40,7 @@ export class EndpointDispatcher {
   readonly version: MessageVersion;
   /** The To of all that a host sends on a duplex connection. */
   readonly anonymous: string;
-  readonly protocol: HostProtocol | undefined;
+  readonly shape: ChannelShape;
   readonly dispatcher: Dispatcher;
   address: string;
   readonly #selector: OperationSelector;
@@ -56,7 +55,7 @@ export class EndpointDispatcher {
     this.address = address;
     this.version = binding.encoding.version;
     this.anonymous = anonymousAddress(this.version);
-    const protocol = (this.protocol = binding.protocol?.createHost({ version: this.version, options }));
+    this.shape = shapeOf(binding);
     this.#selector = new OperationSelector(contract.operations);
     this.#checksAddress = addressFilter !== 'any';
     this.dispatcher = new Dispatcher({
@@ -70,37 +69,12 @@ export class EndpointDispatcher {
       onRenamed: options.matchParametersBy === 'name' ? undefined : (...args) => this.#warnOfRenaming(...args),
       streamsAnswers: streamsReplies(binding.transferMode),
       includeExceptionDetailInFaults: options.includeExceptionDetailInFaults ?? false,
-      sending: protocol && ((message) => protocol.sending(message)),
       onError: host.onError,
     });
   }
 
-  /** Asks the binding's protocol about a message. What it throws becomes its answer. */
-  admit(message: IncomingMessage, peer: Peer, size: number): MaybePromise<Admission> {
-    const { protocol } = this;
-    if (protocol === undefined) return { identity: peer.identity };
-    // A password may take its time to check, and the message is held meanwhile.
-    const { throttle } = this.host;
-    throttle.hold(size);
-    return attempt(
-      () => protocol.received(message, peer),
-      (admission) => (throttle.release(size), admission),
-      (error) => {
-        throttle.release(size);
-        const fault = faultOfError(error, undefined);
-        if (fault === undefined) this.host.onError(error, undefined);
-        return { reply: faultMessage(fault ?? internalServiceFault(error, false), this.version), endsSession: true };
-      },
-    );
-  }
-
   /** The call that a request asks for, or the fault that says why there is none. */
-  route(
-    message: IncomingMessage,
-    source: RequestSource,
-    identity: Identity | undefined,
-    size: number,
-  ): IncomingCall | MessageFault {
+  route(message: IncomingMessage, source: RequestSource, { identity, size }: Arrival): IncomingCall | MessageFault {
     const { version } = this;
     if (identity === undefined && this.binding.security.clientCredential !== 'none') {
       const warning = `The transport ${this.binding.transport.name} gave no identity, though its binding asks for one.`;
@@ -112,7 +86,7 @@ export class EndpointDispatcher {
       return addressingFault('MessageAddressingHeaderRequired', 'The request has no Action header.', version);
     }
     if (message.to !== this.#matchedTo && !this.#matches(message.to)) {
-      return addressingFault('DestinationUnreachable', `No endpoint has the address ${quote(message.to!)}.`, version);
+      return addressingFault('DestinationUnreachable', `No endpoint has the address ${quote(withoutQueries(message.to!))}.`, version);
     }
     if (message.replyTo !== undefined && message.replyTo !== `${ADDRESSING_NAMESPACES.addressing10}/none`) {
       const reason = 'Replies go back on the same connection: a ReplyTo with another address is not supported.';

@@ -1,6 +1,12 @@
+import { faultMessage, faultOfError, internalServiceFault } from '../calls/faults.js';
+import { eventLoop } from '../calls/scheduler.js';
 import { registerLocalEndpoint } from '../channel/local-endpoints.js';
 import { transportSettings, type Binding } from '../channel/binding.js';
 import { createEncoder } from '../channel/packets.js';
+import { ConnectionPort } from '../channel/stack/connection-port.js';
+import type { Accept, Origin, Port, PortEvents } from '../channel/stack/port.js';
+import { ReplyPort } from '../channel/stack/reply-port.js';
+import { hostStack } from '../channel/stack/stack.js';
 import type {
   Acceptor,
   Connection,
@@ -10,13 +16,12 @@ import type {
   PageRequest,
   Peer,
 } from '../channel/transport.js';
-import type { MessageEncoder } from '../encoding/encoding.js';
 import type { Packet } from '../encoding/packet.js';
 import { ServiceModelError } from '../errors.js';
 import { EndpointDispatcher, type HostRuntime } from './endpoint-dispatcher.js';
 import { HostSession } from './host-session.js';
 import type { EndpointOptions } from './options.js';
-import { SingleRequest } from './single-request.js';
+import { singleRequests } from './single-request.js';
 
 /** Answers a GET at an endpoint's address, or gives nothing. */
 export type PageSource = (request: PageRequest) => Promise<Packet | undefined>;
@@ -36,7 +41,9 @@ export class EndpointListener implements Acceptor {
   readonly endpoint: EndpointDispatcher;
   readonly #pages: PageSource | undefined;
   readonly #sessions = new Set<HostSession>();
-  #encoder: MessageEncoder | undefined;
+  readonly #closing = new AbortController();
+  readonly #accept: Accept;
+  #replyPort: ReplyPort | undefined;
   #listener: Listener | undefined;
   #unregister: (() => void) | undefined;
   #isDraining = false;
@@ -45,6 +52,7 @@ export class EndpointListener implements Acceptor {
   constructor(endpoint: EndpointDispatcher, pages?: PageSource) {
     this.endpoint = endpoint;
     this.#pages = pages;
+    this.#accept = this.#createStack();
   }
 
   async open({ addressFilter, name, ...transportOptions }: EndpointOptions): Promise<void> {
@@ -76,7 +84,8 @@ export class EndpointListener implements Acceptor {
     this.#isDraining = true;
     this.#unregister?.();
     for (const session of this.#sessions) session.abort();
-    this.endpoint.protocol?.dispose?.();
+    this.#replyPort?.dispose();
+    this.#closing.abort();
     await listener?.close();
   }
 
@@ -86,22 +95,25 @@ export class EndpointListener implements Acceptor {
   }
 
   request(packet: Packet, exchange: Exchange): void {
-    const { endpoint } = this;
-    this.#encoder ??= createEncoder(endpoint.binding, endpoint.host.contract, 'host');
-    new SingleRequest(endpoint, this.#encoder, packet, exchange).serve();
+    if (this.#replyPort === undefined) {
+      const { binding, host } = this.endpoint;
+      const encoder = createEncoder(binding, host.contract, 'host');
+      const port = new ReplyPort(encoder, binding.maxMessageBytes, host.throttle);
+      port.events = this.#offer(port, { peer: {}, isSession: false });
+      this.#replyPort = port;
+    }
+    this.#replyPort.serve(packet, exchange);
   }
 
   connect(connection: Connection, peer: Peer): ConnectionEvents | undefined {
-    const { host } = this.endpoint;
-    if (this.#isDraining) return undefined;
-    if (host.throttle.sessions >= host.throttle.limits.maxConcurrentSessions) {
-      this.warn(new ServiceModelError('SERVER_TOO_BUSY', 'A client was turned away at maxConcurrentSessions.'));
-      return undefined;
-    }
-    const session = new HostSession(this.endpoint, connection, peer, this.#forget);
-    this.#sessions.add(session);
-    host.throttle.sessions++;
-    return session;
+    const { binding, host } = this.endpoint;
+    const { maxMessageBytes } = binding;
+    const encoder = createEncoder(binding, host.contract, 'host');
+    const settings = { encoder, maxMessageBytes, peer, peerName: 'the client', budget: host.throttle };
+    const port = new ConnectionPort(settings, () => connection);
+    port.open();
+    const events = this.#isDraining ? undefined : this.#offer(port, { peer, isSession: true });
+    return events && Object.assign(port, { events });
   }
 
   warn(error: ServiceModelError): void {
@@ -115,6 +127,54 @@ export class EndpointListener implements Acceptor {
       this.endpoint.host.onError(error, undefined);
       return { body: new Uint8Array(0), http: { status: 500 } };
     }
+  }
+
+  #createStack(): Accept {
+    const { binding, host, address, version } = this.endpoint;
+    const reportError = (error: unknown): void => host.onError(error, undefined);
+    return hostStack((port, origin) => this.#serve(port, origin), {
+      side: 'host',
+      binding,
+      contract: host.contract,
+      address,
+      options: host.options,
+      hasSessionState: host.hasSessionState,
+      buffers: host.throttle,
+      signal: this.#closing.signal,
+      setTimer: eventLoop.setTimer,
+      reportError,
+      warn: (warning) => host.warn(warning),
+      faultFor(error) {
+        const fault = faultOfError(error, undefined);
+        if (fault === undefined) reportError(error);
+        return faultMessage(fault ?? internalServiceFault(error, false), version);
+      },
+    });
+  }
+
+  /** Offers a port to the lowest layer, whose failure must not reach the transport. */
+  #offer(port: Port, origin: Origin): PortEvents | undefined {
+    try {
+      return this.#accept(port, origin);
+    } catch (error) {
+      this.endpoint.host.onError(error, undefined);
+      return undefined;
+    }
+  }
+
+  /** Takes a port from the highest layer. */
+  #serve(port: Port, { peer, isSession }: Origin): PortEvents | undefined {
+    const { host } = this.endpoint;
+    if (!isSession) return singleRequests(this.endpoint, port);
+    if (this.#isDraining) return undefined;
+    if (host.throttle.sessions >= host.throttle.limits.maxConcurrentSessions) {
+      this.warn(new ServiceModelError('SERVER_TOO_BUSY', 'A client was turned away at maxConcurrentSessions.'));
+      return undefined;
+    }
+    const session = new HostSession(this.endpoint, port, peer, this.#forget);
+    this.#sessions.add(session);
+    host.throttle.sessions++;
+    return session;
   }
 
   readonly #forget = (session: HostSession): void => {

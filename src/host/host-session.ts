@@ -1,13 +1,11 @@
 import { AnsweringSession } from '../calls/answering-session.js';
-import { IncomingCall, type CleanUp } from '../calls/incoming-call.js';
-import { andThen, attempt } from '../maybe-promise.js';
+import { IncomingCall, type CleanUp, type RequestSource } from '../calls/incoming-call.js';
 import { newSessionId } from '../channel/message-ids.js';
-import { createEncoder } from '../channel/packets.js';
 import type { PendingCall } from '../channel/pending-calls.js';
-import type { Admission } from '../channel/protocol.js';
 import type { Identity } from '../channel/security-settings.js';
-import type { Connection, Peer } from '../channel/transport.js';
-import { ServiceModelError, messageOf } from '../errors.js';
+import type { Arrival, Port } from '../channel/stack/port.js';
+import type { Peer } from '../channel/transport.js';
+import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, MessageFault, OutgoingMessage } from '../message/message.js';
 import {
   accessDeniedFault,
@@ -20,6 +18,7 @@ import { securityFailed } from '../security/errors.js';
 import { CallQueue } from './call-queue.js';
 import { createCallbackChannel } from './callback-channel.js';
 import type { EndpointDispatcher } from './endpoint-dispatcher.js';
+import { SingleRequest } from './single-request.js';
 
 /** A connection is not read while this many of its calls are unfinished, so one client cannot fill the host. */
 const MAX_CALLS = 1024;
@@ -30,10 +29,11 @@ const QUIET_MS = 200;
 /** How long a peer that has been idle or told to go gets to answer the goodbye. */
 const GOODBYE_MS = 1000;
 
-/** The host's end of one duplex connection. */
+/** The top of a host's stack for one session: a connection, or what a layer has made of several messages. */
 export class HostSession extends AnsweringSession {
   readonly peer: Peer;
-  protected readonly connection: Connection;
+  protected readonly port: Port;
+  protected readonly to: string;
   readonly #endpoint: EndpointDispatcher;
   readonly #queue: CallQueue<IncomingCall> | undefined;
   readonly #onGone: (session: HostSession) => void;
@@ -46,23 +46,23 @@ export class HostSession extends AnsweringSession {
   #running = 0;
   #lastActive = performance.now();
   #timer: ReturnType<typeof setTimeout>;
-  #isBacklogged = false;
   #isOverLimit = false;
   #isPaused = false;
   #cleanUps: CleanUp[] | undefined;
   #callbacks: ReturnType<typeof createCallbackChannel> | undefined;
 
-  /** `onGone` is called when the connection, its calls and its instance have all ended. */
+  /** `onGone` is called when the port, its calls and its instance have all ended. */
   constructor(
     endpoint: EndpointDispatcher,
-    connection: Connection,
+    port: Port,
     peer: Peer,
     onGone: (session: HostSession) => void,
   ) {
     const { binding, host } = endpoint;
-    super(createEncoder(binding, host.contract, 'host'), binding.maxMessageBytes, 'the client', host.throttle);
+    super({ peerName: 'the client', isDuplex: endpoint.shape.duplex, isAddressed: endpoint.version.addressing !== 'none' });
     this.peer = peer;
-    this.connection = connection;
+    this.port = port;
+    this.to = endpoint.anonymous;
     this.#endpoint = endpoint;
     this.#onGone = onGone;
     this.#queue = host.concurrency === 'multiple' ? undefined : new CallQueue((call) => this.#dispatch(call));
@@ -74,17 +74,14 @@ export class HostSession extends AnsweringSession {
   }
 
   get callback(): object {
-    this.#callbacks ??= createCallbackChannel(this.#endpoint, this.peerName, (...args) => this.#callBack(...args));
+    this.#callbacks ??= createCallbackChannel(this.#endpoint, this.correlation.peerName, (...args) => this.#callBack(...args));
     return this.#callbacks.proxy;
   }
 
   afterSession(cleanUp: CleanUp): void {
-    (this.#cleanUps ??= []).push(cleanUp);
-  }
-
-  protected override sendUnasked(message: OutgoingMessage): void | PromiseLike<void> {
-    message.to = this.#endpoint.anonymous;
-    return super.sendUnasked(message);
+    // A hook that was given up may still make an instance.
+    if (this.isOver && this.#running === 0) void this.#endpoint.dispatcher.responder.cleanUp([cleanUp]);
+    else (this.#cleanUps ??= []).push(cleanUp);
   }
 
   /** Turns new calls away, and closes when the running ones are over and the peer has fallen silent. */
@@ -99,13 +96,18 @@ export class HostSession extends AnsweringSession {
     this.#state = 'closing';
     if (this.#running > 0) return;
     this.#state = 'closed';
-    this.connection.close();
+    try {
+      this.port.close();
+    } catch (error) {
+      this.#endpoint.host.onError(error, undefined);
+      this.abort();
+    }
   }
 
   finished(call: IncomingCall): void {
     const { host } = this.#endpoint;
     this.#running--;
-    if (this.#state !== 'draining' || call.message.messageId !== undefined) this.#lastActive = performance.now();
+    if (this.#state !== 'draining' || call.isAwaited) this.#lastActive = performance.now();
     this.#isOverLimit = false;
     if (call.hasCrashed && host.hasSessionState) this.close();
     this.#queue?.release(call);
@@ -117,17 +119,29 @@ export class HostSession extends AnsweringSession {
     else if (this.#state === 'draining') this.#checkSilence();
   }
 
-  protected onMessage(message: IncomingMessage, size: number): void | PromiseLike<void> {
-    if (this.#endpoint.protocol === undefined) return this.#take(message, this.peer.identity, size);
-    return attempt(
-      () =>
-        andThen(this.#endpoint.admit(message, this.peer, size), (admission) => this.#follow(admission, message, size)),
-      () => undefined,
-      (cause) => this.abort(new ServiceModelError('PROTOCOL_ERROR', messageOf(cause), { cause })),
-    );
+  received(message: IncomingMessage, arrival: Arrival): void {
+    const source = arrival.backChannel ? new SingleRequest(this.port, arrival, this) : this;
+    const isAwaited = source.hasBackChannel || message.messageId !== undefined;
+    // A one-way request that crosses our goodbye still runs, since its sender takes it for delivered.
+    if (this.isOver || (this.#state === 'closed' && (isAwaited || this.#endpoint.host.hasSessionState))) {
+      return this.#turnAway(source, message);
+    }
+    if (!this.#isOpenTo(arrival.identity)) return this.#refuseSecondUser(source, message);
+    if (!isAwaited && this.deliver(message, arrival)) return;
+    const call = this.#endpoint.route(message, source, arrival);
+    if (!(call instanceof IncomingCall)) return this.#refuse(source, message, call);
+    const refusal = this.#refusalOf(call);
+    if (refusal) return this.#refuse(source, message, refusal);
+
+    this.#phase = call.operation.isTerminating ? 'terminated' : 'initiated';
+    this.#endpoint.host.throttle.enter(call.size);
+    this.#running++;
+    if (this.#queue) this.#queue.add(call);
+    else this.#dispatch(call);
+    if (this.#running >= MAX_CALLS || this.#isOverLimit) this.#updateFlow();
   }
 
-  protected onEnded(): void {
+  ended(): void {
     this.close();
     this.failAwaited();
   }
@@ -145,62 +159,32 @@ export class HostSession extends AnsweringSession {
     this.#updateFlow();
   }
 
-  protected override onBacklog(isBacklogged: boolean): void {
-    this.#isBacklogged = isBacklogged;
-    this.#updateFlow();
-  }
-
-  #follow(admission: Admission, message: IncomingMessage, size: number): void {
-    if (!('reply' in admission)) {
-      const { identity } = admission;
-      return this.#isOpenTo(identity) ? this.#take(message, identity, size) : this.#refuseSecondUser(message);
-    }
-    message.discard?.();
-    admission.reply.relatesTo = message.messageId;
-    if (this.#state !== 'closed') void this.sendUnasked(admission.reply);
-    if (admission.endsSession) this.close();
-  }
-
   #isOpenTo(identity: Identity | undefined): boolean {
     return !this.#endpoint.host.hasSessionState || identity?.name === (this.#owner ??= identity?.name);
   }
 
-  #refuseSecondUser(message: IncomingMessage): void {
+  #refuseSecondUser(source: RequestSource, message: IncomingMessage): void {
     const refusal = securityFailed("A caller was refused because its connection's session belongs to another user.");
     reportRefusal(this.#endpoint.host.options, refusal);
-    if (this.isOver || this.#state === 'closed') message.discard?.();
-    else this.#refuse(message, accessDeniedFault());
+    this.#refuse(source, message, accessDeniedFault());
   }
 
-  #take(message: IncomingMessage, identity: Identity | undefined, size: number): void {
-    // A one-way request that crosses our goodbye still runs, since its sender takes it for delivered.
-    const isTooLate =
-      this.#state === 'closed' && (message.messageId !== undefined || this.#endpoint.host.hasSessionState);
-    if (this.isOver || isTooLate) return message.discard?.();
-    if (message.relatesTo !== undefined && message.messageId === undefined)
-      return this.deliver(message, message.relatesTo);
-    const call = this.#endpoint.route(message, this, identity, size);
-    if (!(call instanceof IncomingCall)) return this.#refuse(message, call);
-    const refusal = this.#refusalOf(call);
-    if (refusal) return this.#refuse(message, refusal);
-
-    this.#phase = call.operation.isTerminating ? 'terminated' : 'initiated';
-    this.#endpoint.host.throttle.enter(size);
-    this.#running++;
-    if (this.#queue) this.#queue.add(call);
-    else this.#dispatch(call);
-    if (this.#running >= MAX_CALLS || this.#isOverLimit) this.#updateFlow();
+  /** Drops a request that came too late. Only a back channel can still carry the news. */
+  #turnAway(source: RequestSource, message: IncomingMessage): void {
+    if (source.hasBackChannel) this.#refuse(source, message, connectionClosingFault(this.#endpoint.version));
+    else message.discard?.();
   }
 
   #dispatch(call: IncomingCall): void {
-    // A queued call whose caller is gone has nobody to answer. One-way calls were promised to run.
-    if (this.isOver && call.message.messageId !== undefined) this.finished(call);
-    else this.#endpoint.dispatcher.dispatch(call);
+    // A queued call does not run once its session is gone, unless it is one-way: those were promised to run.
+    if (!this.isOver || !call.isAwaited) return this.#endpoint.dispatcher.dispatch(call);
+    this.#turnAway(call.source, call.message);
+    this.finished(call);
   }
 
   #refusalOf(call: IncomingCall): MessageFault | undefined {
     const { version } = this.#endpoint;
-    const { operation, message } = call;
+    const { operation } = call;
     if (this.#phase === 'terminated') {
       return dispatcherFault('SessionTerminated', 'A terminating operation has ended the session.');
     }
@@ -208,7 +192,7 @@ export class HostSession extends AnsweringSession {
       return addressingFault('ActionNotSupported', `${operation.name} cannot be the first call of a session.`, version);
     }
     const tooBusy = this.#endpoint.tooBusy(call);
-    if (message.messageId !== undefined) {
+    if (call.isAwaited) {
       return this.#state === 'open' ? tooBusy : connectionClosingFault(version);
     }
     if (operation.reply !== undefined && !operation.reply.isUntyped) {
@@ -219,14 +203,14 @@ export class HostSession extends AnsweringSession {
     return undefined;
   }
 
-  #refuse(message: IncomingMessage, fault: MessageFault): void {
+  #refuse(source: RequestSource, message: IncomingMessage, fault: MessageFault): void {
     const { dispatcher, host } = this.#endpoint;
     this.#lastActive = performance.now();
-    if (message.messageId === undefined) {
+    if (message.messageId === undefined && !source.hasBackChannel) {
       const warning = new ServiceModelError('PROTOCOL_ERROR', `A one-way request was dropped. ${fault.reason}`);
       host.warn(warning, `dropped ${fault.codes.at(-1)?.name}`);
     }
-    void dispatcher.responder.refuse(this, message, fault);
+    void dispatcher.responder.refuse(source, message, fault);
   }
 
   #callBack(request: OutgoingMessage, pending: PendingCall, expectsReply: boolean): void {
@@ -247,11 +231,10 @@ export class HostSession extends AnsweringSession {
       return this.abort(new ServiceModelError('SERVER_TOO_BUSY', 'The client sends calls faster than they end.'));
     }
     const isFull = this.#running >= MAX_CALLS || (this.#isOverLimit && this.#running > 0);
-    const shouldPause = this.#isBacklogged || (isFull && this.awaitedCount === 0);
+    const shouldPause = isFull && this.awaitedCount === 0;
     if (shouldPause === this.#isPaused) return;
     this.#isPaused = shouldPause;
-    if (shouldPause) this.connection.pause?.();
-    else this.connection.resume?.();
+    this.port.setPaused?.(shouldPause);
   }
 
   /** One timer serves the idle timeout and draining. It is not moved by calls: it looks at the clock when it fires. */

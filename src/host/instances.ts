@@ -16,7 +16,7 @@ export function perCall<Service extends object>(make: Make<Service>): InstancePr
   );
 }
 
-/** An instance for each session, made at its first call and disposed at its end. Over HTTP, as in WCF, each call has one. */
+/** An instance for each session, made at its first call and disposed at its end. Without sessions, each call has one. */
 export function perSession<Service extends object>(make: Make<Service>): InstanceProvider<Service> {
   checkMaker('perSession', make);
   const instances = new WeakMap<Session, MaybePromise<Service>>();

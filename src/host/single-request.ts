@@ -1,86 +1,90 @@
 import type { Session } from '../calls/context.js';
-import { CallSignals, IncomingCall, type RequestSource } from '../calls/incoming-call.js';
-import { andThen, attempt, type MaybePromise } from '../maybe-promise.js';
-import { decodePacket, decodingError, sizeOf } from '../channel/packets.js';
-import type { Admission } from '../channel/protocol.js';
-import type { Exchange, Peer } from '../channel/transport.js';
-import type { MessageEncoder } from '../encoding/encoding.js';
-import type { Packet } from '../encoding/packet.js';
+import { CallSignals, IncomingCall, type CleanUp, type RequestSource } from '../calls/incoming-call.js';
+import type { Arrival, BackChannel, Port, PortEvents } from '../channel/stack/port.js';
+import type { Peer } from '../channel/transport.js';
 import { ServiceModelError } from '../errors.js';
-import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
+import type { OutgoingMessage } from '../message/message.js';
 import type { EndpointDispatcher } from './endpoint-dispatcher.js';
 
-/** One request of a request/reply transport, from its packet to its answer. */
-export class SingleRequest implements RequestSource {
-  readonly session: Session | undefined = undefined;
-  readonly callback = undefined;
-  readonly #endpoint: EndpointDispatcher;
-  readonly #encoder: MessageEncoder;
-  readonly #exchange: Exchange;
-  readonly #request: Packet;
-  #signals: CallSignals | undefined;
-  #isAnswered = false;
+/** What a request belongs to: its session, or else only its host. */
+type Owner = Pick<RequestSource, 'finished'> & Partial<RequestSource>;
 
-  constructor(endpoint: EndpointDispatcher, encoder: MessageEncoder, request: Packet, exchange: Exchange) {
-    this.#request = request;
-    this.#endpoint = endpoint;
-    this.#encoder = encoder;
-    this.#exchange = exchange;
+/** The top of a host's stack where it has no sessions: each request is a call of its own. */
+export function singleRequests(endpoint: EndpointDispatcher, port: Port): PortEvents {
+  const { dispatcher, host } = endpoint;
+  const owner: Owner = { finished: (call) => host.throttle.leave(call.size) };
+  return {
+    received(message, arrival) {
+      const source = new SingleRequest(port, arrival, owner);
+      const call = endpoint.route(message, source, arrival);
+      if (!(call instanceof IncomingCall)) return dispatcher.responder.refuse(source, message, call);
+      const tooBusy = endpoint.tooBusy(call);
+      if (tooBusy) return dispatcher.responder.refuse(source, message, tooBusy);
+      host.throttle.enter(call.size);
+      dispatcher.dispatch(call);
+    },
+    opened() {},
+    ended() {},
+    closed() {},
+  };
+}
+
+/** A request that is answered on its own back channel. */
+export class SingleRequest implements RequestSource {
+  readonly hasBackChannel = true;
+  readonly peer: Peer;
+  readonly #port: Port;
+  readonly #backChannel: BackChannel | undefined;
+  readonly #owner: Owner;
+  #signals: CallSignals | undefined;
+
+  constructor(port: Port, { peer, backChannel }: Arrival, owner: Owner) {
+    this.peer = peer;
+    this.#port = port;
+    this.#backChannel = backChannel;
+    this.#owner = owner;
+    if (backChannel?.isAbandoned) this.#abandon();
+    else if (backChannel) backChannel.onAbandoned = () => this.#abandon();
   }
 
-  get peer(): Peer {
-    return this.#exchange.peer;
+  get session(): Session | undefined {
+    return this.#owner.session;
+  }
+
+  get callback(): unknown {
+    return this.#owner.callback;
   }
 
   get abandoned(): Error | undefined {
-    return this.#signals?.reason;
-  }
-
-  serve(): void {
-    const packet = this.#request;
-    const endpoint = this.#endpoint;
-    this.#exchange.onAbandoned = () => {
-      const reason = new ServiceModelError('CONNECTION_LOST', 'The caller went away before it was answered.');
-      if (!this.#isAnswered) (this.#signals ??= new CallSignals()).abort(reason);
-    };
-    const admit = (message: IncomingMessage): MaybePromise<void> => {
-      const size = sizeOf(message, packet);
-      return andThen(endpoint.admit(message, this.peer, size), (admission) => this.#dispatch(message, admission, size));
-    };
-    void attempt(
-      () =>
-        andThen(decodePacket(this.#encoder, packet, endpoint.binding.maxMessageBytes, endpoint.host.throttle), admit),
-      () => undefined,
-      (error) => void (this.#isAnswered || this.#exchange.refuse(decodingError(error, 'the caller'))),
-    );
+    return this.#signals?.reason ?? this.#owner.abandoned;
   }
 
   watch(controller: AbortController): () => void {
-    return (this.#signals ??= new CallSignals()).watch(controller);
+    const stops = [(this.#signals ??= new CallSignals()).watch(controller), this.#owner.watch?.(controller)];
+    return () => stops.forEach((stop) => stop?.());
+  }
+
+  afterSession(cleanUp: CleanUp, call: IncomingCall): void {
+    if (this.#owner.afterSession) this.#owner.afterSession(cleanUp, call);
+    else call.afterReply(cleanUp);
   }
 
   answer(reply: OutgoingMessage | undefined): PromiseLike<void> {
-    const packet = reply && this.#encoder.encode(reply, this.#request);
-    this.#isAnswered = true;
-    return new Promise((resolve) => this.#exchange.reply(packet, resolve));
+    const backChannel = this.#backChannel;
+    let sent!: () => void;
+    const leaving = new Promise<void>((resolve) => (sent = resolve));
+    if (reply) this.#port.send(reply, { backChannel, sent, failed: sent });
+    else if (backChannel) backChannel.accept(sent);
+    else sent();
+    return leaving;
   }
 
   finished(call: IncomingCall): void {
-    this.#endpoint.host.throttle.leave(call.size);
+    this.#owner.finished(call);
   }
 
-  #dispatch(message: IncomingMessage, admission: Admission, size: number): MaybePromise<void> {
-    const { dispatcher, host } = this.#endpoint;
-    if ('reply' in admission) {
-      message.discard?.();
-      admission.reply.relatesTo = message.messageId;
-      return this.answer(admission.reply);
-    }
-    const call = this.#endpoint.route(message, this, admission.identity, size);
-    if (!(call instanceof IncomingCall)) return dispatcher.responder.refuse(this, message, call);
-    const tooBusy = this.#endpoint.tooBusy(call);
-    if (tooBusy) return dispatcher.responder.refuse(this, message, tooBusy);
-    host.throttle.enter(size);
-    dispatcher.dispatch(call);
+  #abandon(): void {
+    const reason = new ServiceModelError('CONNECTION_LOST', 'The caller went away before it was answered.');
+    (this.#signals ??= new CallSignals()).abort(reason);
   }
 }

@@ -1,4 +1,3 @@
-import type { ChannelProtocol } from '../channel/protocol.js';
 import type {
   BindingSecurity,
   ClientCredentialType,
@@ -7,7 +6,6 @@ import type {
 } from '../channel/security-settings.js';
 import { refuseUnknownOptions, ServiceModelError } from '../errors.js';
 import { misconfigured } from './errors.js';
-import { messageCredentialProtocol } from './message/protocol.js';
 
 /** The `security` option of a binding. A mode alone stands for that mode with the binding's default credential. */
 export type SecurityOption =
@@ -51,12 +49,12 @@ const unsupported = new Map([
   ['transactionflow', 'Transaction flow'],
 ]);
 
-/** Checks the `security` option of a binding, and gives the message-level protocol that it calls for, if any. */
+/** Checks the `security` option of a binding, and fills in its defaults. */
 export function resolveSecurity(
   bindingName: string,
   option: SecurityOption | undefined,
   rules: SecurityRules,
-): { security: BindingSecurity; protocol: ChannelProtocol | undefined } {
+): BindingSecurity {
   const modes = [...new Set(['none', ...Object.keys(rules.credentials)])];
   if (option === undefined && rules.required) {
     throw misconfigured(
@@ -91,9 +89,8 @@ export function resolveSecurity(
   for (const [name, value] of entries) checkDetail(owner, name as keyof SecurityDetails, value, clientCredential);
 
   const security: BindingSecurity = { mode, clientCredential, ...Object.fromEntries(entries) };
-  if (mode !== 'transportWithMessageCredential') return { security: Object.freeze(security), protocol: undefined };
-  const withContext = Object.freeze({ ...security, establishSecurityContext: usesContext(owner, security, rules) });
-  return { security: withContext, protocol: messageCredentialProtocol(withContext) };
+  if (mode !== 'transportWithMessageCredential') return Object.freeze(security);
+  return Object.freeze({ ...security, establishSecurityContext: usesContext(owner, security, rules) });
 }
 
 function refuseUnsupported(bindingName: string, word: unknown): void {

@@ -1,10 +1,10 @@
 // The life of a security context, and what happens when the two sides' message security differs.
 import { clientChannel, operation, param, serviceContract, t } from 'channel-factory';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { canonicalXml } from '../../src/security/message/canonical-xml.js';
-import { ContextStore } from '../../src/security/message/context-store.js';
-import { TRUST_VERSIONS } from '../../src/security/message/names.js';
-import { trustRequest } from '../../src/security/message/trust.js';
+import { canonicalXml } from '../../src/protocols/ws-security/canonical-xml.js';
+import { ContextStore } from '../../src/protocols/ws-security/context-store.js';
+import { TRUST_VERSIONS } from '../../src/protocols/ws-security/names.js';
+import { trustRequest } from '../../src/protocols/ws-security/trust.js';
 import { parseXmlDocument } from '../../src/xml/index.js';
 import { factoryFor, hostFor, passTime, refusal, whoAmI } from './support/clients.js';
 import { account, hooks, mode, withUserName } from './support/probe.js';

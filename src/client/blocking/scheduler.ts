@@ -5,6 +5,7 @@ import type { PendingCalls } from '../../channel/pending-calls.js';
 import { ServiceModelError } from '../../errors.js';
 import { Bridge } from './bridge.js';
 import { Settled } from './settled.js';
+import { nextTimerAt, runDueTimers, setTimer } from './timers.js';
 
 /** Waits by blocking the thread, and delivers the worker's events itself meanwhile. */
 export const blocking: Scheduler = {
@@ -17,8 +18,10 @@ export const blocking: Scheduler = {
         (error) => void (outcome ??= new Settled(false, error)),
       );
       while (outcome === undefined) {
-        if (performance.now() >= calls.wakeAt) calls.expire();
-        else Bridge.shared().deliverNext(calls.wakeAt);
+        const [now, timerAt] = [performance.now(), nextTimerAt()];
+        if (now >= calls.wakeAt) calls.expire();
+        else if (now >= timerAt) runDueTimers();
+        else Bridge.shared().deliverNext(Math.min(calls.wakeAt, timerAt));
       }
     } catch (error) {
       outcome ??= new Settled(false, error);
@@ -26,6 +29,7 @@ export const blocking: Scheduler = {
     return outcome;
   },
   settle: (action) => Settled.of(action),
+  setTimer,
   checkInterceptors,
   catchUp: () => Bridge.catchUp(),
 };

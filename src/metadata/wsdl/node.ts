@@ -2,7 +2,7 @@
 import type { QualifiedName } from '../../contract/data-type.js';
 import { SCHEMA_NAMESPACE, SERIALIZATION_NAMESPACE } from '../../contract/names.js';
 import { ADDRESSING_NAMESPACES } from '../../message/version.js';
-import { WSU } from '../../security/message/names.js';
+import { WSU } from '../../protocols/ws-security/names.js';
 import { escapeAttribute, escapeText } from '../../xml/index.js';
 import { NOTES_NAMESPACE } from './notes.js';
 

@@ -3,10 +3,10 @@ import {
   onlyChild,
   parseSecurityXml,
   readUserNameToken,
-} from '../../../src/security/message/header.js';
-import { TRUST_VERSIONS, WSU } from '../../../src/security/message/names.js';
-import { verifySignature } from '../../../src/security/message/signature.js';
-import { contextNameOf, readIssuedContext, readTrustRequest } from '../../../src/security/message/trust.js';
+} from '../../../src/protocols/ws-security/header.js';
+import { TRUST_VERSIONS, WSU } from '../../../src/protocols/ws-security/names.js';
+import { verifySignature } from '../../../src/protocols/ws-security/signature.js';
+import { contextNameOf, readIssuedContext, readTrustRequest } from '../../../src/protocols/ws-security/trust.js';
 import { recorded } from '../../security/support/recorded.js';
 
 const version = TRUST_VERSIONS.february2005;

@@ -1,5 +1,5 @@
 // The Security header, with its timestamp and user name token.
-import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
+import type { IncomingMessage, OutgoingHeader, OutgoingMessage } from '../../message/message.js';
 import { soapNames } from '../../message/soap-names.js';
 import { escapeText, parseXmlDocument, xmlName, type XmlElement } from '../../xml/index.js';
 import { invalidSecurity, securityFault, WSSE, WSU } from './names.js';
@@ -12,28 +12,26 @@ export const FIVE_MINUTES_MS = 300_000;
 /** The id by which a signature points at the timestamp. */
 export const TIMESTAMP_ID = '_0';
 /** Strangers send this XML, and a tree costs many times its text. WCF's whole message is this size by default. */
-const MOST_CHARACTERS = 65_536;
+const MAX_CHARACTERS = 65_536;
 
-/** Adds a Security header that holds this XML. */
-export function addSecurityHeader(message: OutgoingMessage, content: string): void {
-  message.headers = [
-    ...message.headers,
-    {
-      isLast: true,
-      write(writer, version) {
-        writer.startElement(SECURITY, 'o');
-        writer.writeAttribute(soapNames(version).mustUnderstand, '1', 's');
-        writer.writeXml(content);
-        writer.endElement();
-      },
+/** The message with a Security header that holds this XML. */
+export function withSecurityHeader(message: OutgoingMessage, content: string): OutgoingMessage {
+  const header: OutgoingHeader = {
+    isLast: true,
+    write(writer, version) {
+      writer.startElement(SECURITY, 'o');
+      writer.writeAttribute(soapNames(version).mustUnderstand, '1', 's');
+      writer.writeXml(content);
+      writer.endElement();
     },
-  ];
+  };
+  return { ...message, headers: [...message.headers, header] };
 }
 
 /** Reads a header or a body of the security protocols. */
 export function parseSecurityXml(xml: string): XmlElement {
-  if (xml.length > MOST_CHARACTERS)
-    throw invalidSecurity(`Security data may have at most ${MOST_CHARACTERS} characters.`);
+  if (xml.length > MAX_CHARACTERS)
+    throw invalidSecurity(`Security data may have at most ${MAX_CHARACTERS} characters.`);
   return parseXmlDocument(xml, { maxDepth: 32 });
 }
 

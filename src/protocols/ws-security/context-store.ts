@@ -20,6 +20,8 @@ export interface HeldContext {
  * makes room rather than turning callers away; and it takes that room from whoever holds most.
  */
 export class ContextStore {
+  /** Hears of each context that is cancelled or has to make room. */
+  onDropped: ((identifier: string) => void) | undefined;
   readonly #limit: number;
   /** The least recently used comes first. */
   readonly #contexts = new Map<string, HeldContext>();
@@ -35,22 +37,25 @@ export class ContextStore {
 
   /** Adds or replaces a context, or marks it as just used. */
   set(identifier: string, context: HeldContext): void {
-    this.delete(identifier);
+    this.#remove(identifier);
     if (this.#contexts.size >= this.#limit) this.#makeRoom();
     this.#contexts.set(identifier, context);
     this.#count(context, 1);
   }
 
   delete(identifier: string): void {
-    const context = this.#contexts.get(identifier);
-    if (context === undefined) return;
-    this.#contexts.delete(identifier);
-    this.#count(context, -1);
+    if (this.#remove(identifier)) this.onDropped?.(identifier);
   }
 
   clear(): void {
     this.#contexts.clear();
     this.#countByName.clear();
+  }
+
+  #remove(identifier: string): boolean {
+    const context = this.#contexts.get(identifier);
+    if (context) this.#count(context, -1);
+    return this.#contexts.delete(identifier);
   }
 
   #count({ identity: { name } }: HeldContext, change: number): void {

@@ -1,18 +1,19 @@
-// The host side of TransportWithMessageCredential with a user name.
-import type { Admission, HostProtocol } from '../../channel/protocol.js';
+// Who gets in at a host with TransportWithMessageCredential and user names.
 import type { BindingSecurity, HostSecurityOptions, Identity } from '../../channel/security-settings.js';
+import { attempt } from '../../maybe-promise.js';
+import { FaultError } from '../../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
 import type { XmlElement } from '../../xml/index.js';
-import { authenticatePassword } from '../callers.js';
+import { authenticatePassword, reportRefusal } from '../../security/callers.js';
 import { ContextStore, type HeldContext } from './context-store.js';
 import {
-  addSecurityHeader,
   checkTimestamp,
   FIVE_MINUTES_MS,
   onlyChild,
   readUserNameToken,
   takeSecurityHeader,
   timestampXml,
+  withSecurityHeader,
 } from './header.js';
 import { DSIG, invalidSecurity, securityFault, TRUST_VERSIONS, WSSE, WSU, type TrustVersion } from './names.js';
 import { computeKey, verifySignature } from './signature.js';
@@ -20,69 +21,90 @@ import { contextNameOf, invalidRequest, newEntropy, readTrustRequest, trustActio
 
 const FIFTEEN_HOURS_MS = 15 * 3_600_000;
 
+/** What becomes of a request: it runs for this caller, or gets the protocol's own answer. */
+export type Verdict =
+  | { readonly identity: Identity; readonly context?: string }
+  | { readonly reply: OutgoingMessage; readonly endsSession?: boolean };
+
+/** The gate of one endpoint. A hook that takes longer than `timeoutMs` refuses its caller. */
+export function createGate(security: BindingSecurity, options: HostSecurityOptions, timeoutMs: number | undefined): Gate {
+  return new (security.establishSecurityContext ? ConversationGate : Gate)(security, options, timeoutMs);
+}
+
 /** Takes a user name and password in every message. */
-export class UserNameHost implements HostProtocol {
-  readonly #security: BindingSecurity;
-  readonly #options: HostSecurityOptions;
+export class Gate {
+  protected readonly security: BindingSecurity;
+  protected readonly options: HostSecurityOptions;
+  readonly #timeoutMs: number | undefined;
 
-  constructor(security: BindingSecurity, options: HostSecurityOptions) {
-    this.#security = security;
-    this.#options = options;
+  constructor(security: BindingSecurity, options: HostSecurityOptions, timeoutMs: number | undefined) {
+    this.security = security;
+    this.options = options;
+    this.#timeoutMs = timeoutMs;
   }
 
-  received(message: IncomingMessage): Promise<Admission> {
-    const header = checkedHeader(message, this.#security, undefined);
-    return authenticate(header, this.#options).then((identity) => ({ identity }));
+  /** Judges a request, or the reply to a callback. It throws the `FaultError` that refuses it. */
+  admit(message: IncomingMessage): Verdict | Promise<Verdict> {
+    const refuse = (error: unknown): never => {
+      reportRefusal(this.options, (error instanceof FaultError && error.cause) || error);
+      throw error;
+    };
+    return attempt(() => this.judge(message), (verdict) => verdict, refuse) as Verdict | Promise<Verdict>;
   }
 
-  sending(message: OutgoingMessage): void {
-    if (this.#security.includeTimestamp !== false) addSecurityHeader(message, timestampXml());
+  /** Gives a reply or a callback its timestamp. */
+  secure(message: OutgoingMessage): OutgoingMessage {
+    return this.security.includeTimestamp === false ? message : withSecurityHeader(message, timestampXml());
+  }
+
+  dispose(): void {}
+
+  protected judge(message: IncomingMessage): Verdict | Promise<Verdict> {
+    return this.authenticate(checkedHeader(message, this.security, undefined)).then((identity) => ({ identity }));
+  }
+
+  protected authenticate(header: XmlElement): Promise<Identity> {
+    return authenticatePassword(this.options, readUserNameToken(header), 'userName', this.#timeoutMs).catch((cause: unknown) => {
+      throw securityFault('FailedAuthentication', 'The user name or the password was not accepted.', WSSE, cause);
+    });
   }
 }
 
 /** Takes a user name and password once, for a context whose key then signs each message: WS-SecureConversation. */
-export class ConversationHost implements HostProtocol {
-  readonly #security: BindingSecurity;
-  readonly #options: HostSecurityOptions;
+export class ConversationGate extends Gate {
+  readonly contexts: ContextStore;
   readonly #version: TrustVersion;
-  readonly #contexts: ContextStore;
 
-  constructor(security: BindingSecurity, options: HostSecurityOptions) {
-    this.#security = security;
-    this.#options = options;
+  constructor(security: BindingSecurity, options: HostSecurityOptions, timeoutMs: number | undefined) {
+    super(security, options, timeoutMs);
+    this.contexts = new ContextStore(options.maxSecurityContexts ?? 10_000);
     this.#version = TRUST_VERSIONS[security.trustVersion ?? 'february2005'];
-    this.#contexts = new ContextStore(options.maxSecurityContexts ?? 10_000);
   }
 
-  received(message: IncomingMessage): Admission | Promise<Admission> {
+  override dispose(): void {
+    this.contexts.clear();
+  }
+
+  protected override judge(message: IncomingMessage): Verdict | Promise<Verdict> {
     const version = this.#version;
-    const header = checkedHeader(message, this.#security, version);
+    const header = checkedHeader(message, this.security, version);
     if (message.action === trustAction(version, 'RST', 'Issue')) return this.#grant('Issue', message, header);
     if (message.action === trustAction(version, 'RST', 'Renew')) return this.#grant('Renew', message, header);
 
     const { identifier, context } = this.#provenContext(header, Date.now());
     if (message.action !== trustAction(version, 'RST', 'Cancel')) {
-      this.#contexts.set(identifier, context);
-      return { identity: context.identity };
+      this.contexts.set(identifier, context);
+      return { identity: context.identity, context: identifier };
     }
     const request = readTrustRequest(version, 'Cancel', message.readBodyXml());
     if (request.target !== identifier) throw invalidRequest(version, 'A context can cancel only itself.');
-    this.#contexts.delete(identifier);
-    return { reply: this.sending(trustResponse(version, 'Cancel', request)), endsSession: true };
+    this.contexts.delete(identifier);
+    return { reply: this.secure(trustResponse(version, 'Cancel', request)), endsSession: true };
   }
 
-  sending(message: OutgoingMessage): OutgoingMessage {
-    addSecurityHeader(message, timestampXml());
-    return message;
-  }
-
-  dispose(): void {
-    this.#contexts.clear();
-  }
-
-  async #grant(operation: 'Issue' | 'Renew', message: IncomingMessage, header: XmlElement): Promise<Admission> {
+  async #grant(operation: 'Issue' | 'Renew', message: IncomingMessage, header: XmlElement): Promise<Verdict> {
     const version = this.#version;
-    const identity = await authenticate(header, this.#options);
+    const identity = await this.authenticate(header);
     const request = readTrustRequest(version, operation, message.readBodyXml());
     if (request.entropy === undefined) throw invalidRequest(version, "The request needs the client's Entropy.");
     // The password has just been checked again, so a key that ran out while its client was idle may still be renewed.
@@ -93,7 +115,7 @@ export class ConversationHost implements HostProtocol {
 
     const newId = () => `urn:uuid:${crypto.randomUUID()}`;
     const createdAt = Date.now();
-    const expiresAt = Math.min(createdAt + (this.#options.securityContextLifetimeMs ?? FIFTEEN_HOURS_MS), LAST_DATE_MS);
+    const expiresAt = Math.min(createdAt + (this.options.securityContextLifetimeMs ?? FIFTEEN_HOURS_MS), LAST_DATE_MS);
     const grant = {
       identifier: old?.identifier ?? newId(),
       instance: old && newId(),
@@ -103,12 +125,12 @@ export class ConversationHost implements HostProtocol {
     };
     const key = computeKey(request.entropy, grant.entropy, request.keyBytes);
     const last = old?.context.current;
-    this.#contexts.set(grant.identifier, {
+    this.contexts.set(grant.identifier, {
       identity,
       current: { instance: grant.instance, key, expiresAt },
       previous: last && { ...last, expiresAt: Math.min(last.expiresAt, createdAt + FIVE_MINUTES_MS) },
     });
-    return { reply: this.sending(trustResponse(version, operation, request, grant)) };
+    return { reply: this.secure(trustResponse(version, operation, request, grant)) };
   }
 
   /** The context whose key signed this header, and was still good at the given time. */
@@ -120,12 +142,12 @@ export class ConversationHost implements HostProtocol {
         'This endpoint uses WS-SecureConversation. The client needs "establishSecurityContext: true".',
       );
     }
-    const context = this.#contexts.get(name.identifier);
+    const context = this.contexts.get(name.identifier);
     const key = [context?.current, context?.previous].find((it) => it !== undefined && it.instance === name.instance);
     if (context === undefined || key === undefined || key.expiresAt <= time) {
       throw securityFault('BadContextToken', 'The security context is unknown, cancelled or expired.', conversation);
     }
-    verifySignature(header, key.key, this.#security.algorithmSuite);
+    verifySignature(header, key.key, this.security.algorithmSuite);
     return { identifier: name.identifier, context };
   }
 }
@@ -169,10 +191,4 @@ function checkedHeader(
     throw invalidSecurity('The Security header has no Timestamp. "includeTimestamp" must be the same on both sides.');
   }
   return header;
-}
-
-function authenticate(header: XmlElement, options: HostSecurityOptions): Promise<Identity> {
-  return authenticatePassword(options, readUserNameToken(header), 'userName').catch((cause: unknown) => {
-    throw securityFault('FailedAuthentication', 'The user name or the password was not accepted.', WSSE, cause);
-  });
 }

@@ -1,0 +1,70 @@
+import type { ContractDescription } from '../../contract/description.js';
+import type { ServiceModelError } from '../../errors.js';
+import type { OutgoingMessage } from '../../message/message.js';
+import type { Binding } from '../binding.js';
+import type { ClientSecurityOptions, HostSecurityOptions } from '../security-settings.js';
+import type { BufferBudget } from '../transport.js';
+import type { Accept, Dial } from './port.js';
+
+/** What a stack, or its lower part, can do. */
+export interface ChannelShape {
+  /** A port's messages belong together, and its end is noticed. */
+  readonly session: boolean;
+  /** Either side may send at any time, so a reply need not come on its request's back channel. */
+  readonly duplex: boolean;
+}
+
+/** A protocol between the pairing of calls and the encoder. It holds no state; what it makes may. */
+export interface Layer {
+  readonly name: string;
+  /** What it adds to the shape below it. */
+  readonly provides?: Partial<ChannelShape>;
+  /** Throws if it cannot work in this binding, over this shape. Called when the binding is made. */
+  checkBinding?(binding: Binding, below: ChannelShape): void;
+  /** Called once for each channel and address. */
+  client(below: Dial, context: ClientLayerContext): Dial;
+  /** Called once for each endpoint. */
+  host(above: Accept, context: HostLayerContext): Accept;
+}
+
+/** What a layer works with on either side. */
+export interface CommonLayerContext {
+  readonly binding: Binding;
+  readonly contract: ContractDescription;
+  readonly address: string;
+  readonly below: ChannelShape;
+  /** State hangs on the session, so that a new one cannot take its place unnoticed. */
+  readonly hasSessionState: boolean;
+  /** Runs `action` later, also while a blocking call waits, until it is cancelled. It keeps no process alive. */
+  setTimer(ms: number, action: () => void): () => void;
+  /** Tells the `onError` of the factory or the host. */
+  reportError(error: unknown): void;
+}
+
+/** What a layer works with on a client. */
+export interface ClientLayerContext extends CommonLayerContext {
+  readonly side: 'client';
+  readonly options: ClientSecurityOptions;
+  /**
+   * Like `new Promise(start)`, but on a blocking channel it blocks and gives a settled promise.
+   * @internal
+   */
+  wait<T>(start: (resolve: (value: T) => void, reject: (error: unknown) => void) => void): PromiseLike<T>;
+}
+
+/** What a layer works with on a host. */
+export interface HostLayerContext extends CommonLayerContext {
+  readonly side: 'host';
+  readonly options: HostSecurityOptions;
+  /** Pays for the messages that a layer holds. */
+  readonly buffers: BufferBudget;
+  /** Aborted when the endpoint has closed. */
+  readonly signal: AbortSignal;
+  /** The message for a `FaultError`. Any other error is reported, and gives a fault that reveals nothing. */
+  faultFor(error: unknown): OutgoingMessage;
+  /** Tells the host's `onWarning`. */
+  warn(warning: ServiceModelError): void;
+}
+
+/** What a layer works with. */
+export type LayerContext = ClientLayerContext | HostLayerContext;

@@ -1,0 +1,48 @@
+import type { Scheduler } from '../calls/scheduler.js';
+import { createEncoder } from '../channel/packets.js';
+import type { PendingCalls } from '../channel/pending-calls.js';
+import type { ClientSecurityOptions } from '../channel/security-settings.js';
+import { ConnectionPort } from '../channel/stack/connection-port.js';
+import type { Dial } from '../channel/stack/port.js';
+import { RequestPort } from '../channel/stack/request-port.js';
+import { clientStack } from '../channel/stack/stack.js';
+import { needsSession } from '../channel/state.js';
+import type { CallbackSettings } from './callback-receiver.js';
+import type { Connector } from './connectors.js';
+
+/** What a channel's stack is built from. */
+export interface StackSettings extends CallbackSettings {
+  readonly security: ClientSecurityOptions;
+}
+
+/** One channel's stack for one address, from its layers down to its transport. */
+export function createDial(
+  { binding, contract, security, onError }: StackSettings,
+  { scheduler, calls }: { readonly scheduler: Scheduler; readonly calls: PendingCalls },
+  address: string,
+  connector: () => Connector,
+): Dial {
+  const { maxMessageBytes } = binding;
+  // Now, so that an address that cannot work fails before any layer sees it.
+  connector();
+  const bottom: Dial = (events) => {
+    const encoder = createEncoder(binding, contract, 'client');
+    if (binding.transport.shape === 'request') {
+      return new RequestPort({ connector, encoder, maxMessageBytes, address }, events);
+    }
+    const port = new ConnectionPort({ encoder, maxMessageBytes, peer: {}, peerName: address }, (it) => connector().connect(it));
+    port.events = events;
+    return port;
+  };
+  return clientStack(bottom, {
+    side: 'client',
+    binding,
+    contract,
+    address,
+    options: security,
+    hasSessionState: needsSession(contract),
+    setTimer: scheduler.setTimer,
+    reportError: (error) => onError(error, undefined),
+    wait: (start) => scheduler.wait(calls, start),
+  });
+}

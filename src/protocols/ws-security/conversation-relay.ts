@@ -1,0 +1,135 @@
+import type { BindingSecurity } from '../../channel/security-settings.js';
+import type { ClientLayerContext } from '../../channel/stack/layer.js';
+import { OwnRequests } from '../../channel/stack/own-requests.js';
+import type { Arrival, Cancel, Delivery, Dial } from '../../channel/stack/port.js';
+import { Relay } from '../../channel/stack/relay.js';
+import { messageOf, ServiceModelError } from '../../errors.js';
+import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
+import { Conversation, type Ask } from './conversation.js';
+
+const SUBJECT = 'The security exchange';
+
+/** Something that waits for the context. */
+interface Waiting {
+  go(): void;
+  failed(error: unknown): void;
+}
+
+/** A client's port with a security context of its own. It logs on before the first message, and cancels at the end. */
+export class ConversationRelay extends Relay<ClientLayerContext> {
+  readonly #conversation: Conversation;
+  readonly #dial: Dial;
+  readonly #requests: OwnRequests;
+  /** Over a request transport nothing but the context holds a session together. */
+  readonly #isSession: boolean;
+  /** Set while a context is being issued or renewed. */
+  #waiting: Set<Waiting> | undefined;
+
+  constructor(context: ClientLayerContext, security: BindingSecurity, dial: Dial) {
+    super(context);
+    this.#isSession = context.hasSessionState && !context.below.session;
+    this.#conversation = new Conversation(security, context.address, context.options, this.#isSession);
+    this.#dial = dial;
+    this.#requests = new OwnRequests(context);
+  }
+
+  override open(): void {
+    if (this.#conversation.hasContext) super.open();
+    else this.#wait({ go: () => super.open(), failed() {} });
+  }
+
+  override send(message: OutgoingMessage, delivery: Delivery): Cancel | void {
+    const send = (): Cancel | void => super.send(this.#conversation.secure(message), delivery);
+    const isReply = message.relatesTo !== undefined;
+    if (isReply || (this.#conversation.isReady && this.#waiting === undefined)) return send();
+    let cancel: Cancel | void;
+    const waiting: Waiting = { go: () => void (cancel = send()), failed: (error) => delivery.failed?.(error) };
+    this.#wait(waiting);
+    return () => void (this.#waiting?.delete(waiting) || cancel?.());
+  }
+
+  override close(): void {
+    const message = this.#conversation.cancel();
+    const close = (): void => super.close();
+    if (message === undefined) return close();
+    // The context ends by itself in time, so a host that cannot cancel it is no reason to fail the close.
+    const request = { message, subject: SUBJECT, replied: close, failed: close };
+    this.#requests.send(this.below, { ...request, timeoutOption: 'closeTimeoutMs' });
+  }
+
+  override received(message: IncomingMessage, arrival: Arrival): void | PromiseLike<void> {
+    if (this.#requests.take(message, arrival)) return;
+    let goodbye;
+    try {
+      this.#conversation.check(message);
+      goodbye = arrival.answers ? undefined : this.#conversation.answerCancel(message);
+    } catch (error) {
+      this.#endIfLost(error);
+      return this.refuse(error, message, arrival);
+    }
+    if (goodbye === undefined) return super.received(message, arrival);
+    this.answer(message, arrival, goodbye);
+    this.ended();
+  }
+
+  override ended(reason?: ServiceModelError): void {
+    // A peer that sends no more could not answer a Cancel.
+    this.#conversation.isLost = true;
+    super.ended(reason);
+    this.#requests.failAll(reason ?? this.#lostError());
+  }
+
+  override closed(error?: ServiceModelError): void {
+    super.closed(error);
+    this.#requests.failAll(error ?? this.#lostError());
+  }
+
+  #wait(waiting: Waiting): void {
+    if (this.#waiting) return void this.#waiting.add(waiting);
+    this.#waiting = new Set([waiting]);
+    const failed = (error: unknown): void => this.#failed(error);
+    // On a connection of its own, as .NET expects it.
+    const ask: Ask = (message, replied) =>
+      this.#requests.sendApart(this.#dial, { message, subject: SUBJECT, timeoutOption: 'openTimeoutMs', replied, failed });
+    try {
+      this.#conversation.establish(ask, () => this.#established());
+    } catch (error) {
+      failed(error);
+    }
+  }
+
+  #takeWaiting(): Set<Waiting> {
+    const all = this.#waiting ?? new Set();
+    this.#waiting = undefined;
+    return all;
+  }
+
+  #established(): void {
+    for (const waiting of this.#takeWaiting()) {
+      try {
+        waiting.go();
+      } catch (error) {
+        waiting.failed(error);
+      }
+    }
+  }
+
+  #failed(error: unknown): void {
+    const all = this.#takeWaiting();
+    if (this.#conversation.hasContext) this.#endIfLost(error);
+    for (const waiting of all) waiting.failed(error);
+    if (!this.#conversation.hasContext) this.abort(ownError(error));
+  }
+
+  #endIfLost(error: unknown): void {
+    if (this.#isSession && this.#conversation.isLost) super.ended(ownError(error));
+  }
+
+  #lostError(): ServiceModelError {
+    return new ServiceModelError('CONNECTION_LOST', `${SUBJECT} with ${this.context.address} lost its connection.`);
+  }
+}
+
+function ownError(cause: unknown): ServiceModelError {
+  return cause instanceof ServiceModelError ? cause : new ServiceModelError('SECURITY_FAILED', messageOf(cause), { cause });
+}

@@ -1,0 +1,45 @@
+import type { ChannelProtocol } from '../../channel/protocol.js';
+import type { BindingSecurity } from '../../channel/security-settings.js';
+import type { Layer } from '../../channel/stack/layer.js';
+import { messageLayer } from '../../channel/stack/message-layer.js';
+import { ConversationGate, createGate } from './admission.js';
+import { ContextSessions } from './context-sessions.js';
+import { ConversationRelay } from './conversation-relay.js';
+import { SecuredRelay } from './host-relay.js';
+import { protocolView } from './protocol-view.js';
+import { UserNameLogon } from './user-name.js';
+
+/** WS-Security for a binding in the mode `transportWithMessageCredential`. */
+export function securityLayer(security: BindingSecurity): Layer & { readonly protocol: ChannelProtocol } {
+  const name = 'security';
+  return {
+    name,
+    provides: { session: security.establishSecurityContext ?? false },
+    protocol: protocolView(security),
+
+    client(below, context) {
+      if (security.establishSecurityContext) {
+        return (above) => new ConversationRelay(context, security, below).dial(below, above);
+      }
+      const logon = new UserNameLogon(security, context.address, context.options);
+      const layer = messageLayer({
+ name,
+ sending: (message) => logon.secure(message),
+ received: (message) => (logon.check(message), message),
+ });
+ return layer.client(below, context);
+    },
+
+    host(above, context) {
+      const gate = createGate(security, context.options, context.binding.openTimeoutMs);
+      context.signal.addEventListener('abort', () => gate.dispose());
+      // A service that keeps nothing for a session has no use for one, and would only meet the limit on them.
+      const wantsSessions = context.hasSessionState && context.contract.session !== 'notAllowed';
+      const sessions =
+        wantsSessions && !context.below.session && gate instanceof ConversationGate
+          ? new ContextSessions(above, context, gate.contexts)
+          : undefined;
+      return (below, origin) => new SecuredRelay(context, gate, sessions).accept(above, below, origin);
+    },
+  };
+}

@@ -1,0 +1,56 @@
+import type { ChannelProtocol, ClientProtocol, SendRequest } from '../../channel/protocol.js';
+import type { BindingSecurity } from '../../channel/security-settings.js';
+import { createGate } from './admission.js';
+import { Conversation, type Ask } from './conversation.js';
+import { UserNameLogon } from './user-name.js';
+
+/** WS-Security in the shape of `Binding.protocol`, for programs that wrap it. The stack itself does not use this. */
+export function protocolView(security: BindingSecurity): ChannelProtocol {
+  return {
+    createClient({ address, options }) {
+      if (security.establishSecurityContext) return conversationView(new Conversation(security, address, options));
+      const logon = new UserNameLogon(security, address, options);
+      return {
+        sending: (message) => void Object.assign(message, logon.secure(message)),
+        received: (message) => logon.check(message),
+      };
+    },
+    createHost({ options }) {
+      const gate = createGate(security, options, undefined);
+      return {
+        received: (message) => gate.admit(message),
+        sending: (message) => void Object.assign(message, gate.secure(message)),
+        dispose: () => gate.dispose(),
+      };
+    },
+  };
+}
+
+function conversationView(conversation: Conversation): ClientProtocol {
+  let underWay: PromiseLike<unknown> | undefined;
+  const ignore = (): void => {};
+
+  // No `await`: a blocking call has no event loop to resume it.
+  function establish(send: SendRequest): PromiseLike<unknown> {
+    let step: PromiseLike<unknown> | undefined;
+    const ask: Ask = (request, replied) => {
+      step = send(request).then((reply) => ((step = undefined), replied(reply), step));
+    };
+    conversation.establish(ask, ignore);
+    const work = (underWay = step!);
+    const clear = (): void => (underWay = undefined);
+    work.then(clear, clear);
+    return work;
+  }
+
+  return {
+    prepare: (send) => underWay ?? (conversation.isReady ? undefined : establish(send)),
+    sending: (message) => void Object.assign(message, conversation.secure(message)),
+    received: (message) => conversation.check(message),
+    answer: (message) => conversation.answerCancel(message),
+    closing(send) {
+      const request = conversation.cancel();
+      return request && send(request).then(ignore, ignore);
+    },
+  };
+}
