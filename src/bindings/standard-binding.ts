@@ -49,7 +49,14 @@ const DEFAULT_LIMITS: BindingLimits = {
   closeTimeoutMs: 60_000,
 };
 
-const SHARED_OPTIONS = ['encoding', 'transferMode', 'compression', 'security', 'layers', ...Object.keys(DEFAULT_LIMITS)];
+const SHARED_OPTIONS = [
+  'encoding',
+  'transferMode',
+  'compression',
+  'security',
+  'layers',
+  ...Object.keys(DEFAULT_LIMITS),
+];
 
 /** Checks a binding's options and fills in the defaults. */
 export function standardBinding(

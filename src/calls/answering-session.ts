@@ -56,7 +56,11 @@ export abstract class AnsweringSession extends Correlator implements RequestSour
 
   /** Aborts the signals of the session and of its running calls. */
   protected abandon(cause: ServiceModelError | undefined): void {
-    const reason = new ServiceModelError('CONNECTION_LOST', `The session with ${this.correlation.peerName} has ended.`, { cause });
+    const reason = new ServiceModelError(
+      'CONNECTION_LOST',
+      `The session with ${this.correlation.peerName} has ended.`,
+      { cause },
+    );
     (this.#signals ??= new CallSignals()).abort(reason);
   }
 }

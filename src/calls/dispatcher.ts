@@ -168,7 +168,8 @@ export class Dispatcher {
         context,
         run: (instance) => clock.exclude(() => handle(call, instance, args, context)),
         afterReply: (cleanUp) => call.afterReply(cleanUp),
-        afterSession: (cleanUp) => (source.afterSession ? source.afterSession(cleanUp, call) : call.afterReply(cleanUp)),
+        afterSession: (cleanUp) =>
+          source.afterSession ? source.afterSession(cleanUp, call) : call.afterReply(cleanUp),
       });
     return callHook('Providing an instance', provide, this.#deadline);
   }

@@ -32,7 +32,7 @@ export function secretValuesOf(description: MessageDescription, args: readonly u
   return [...secrets].filter(Boolean);
 }
 
-function childrenOf(type: DataType, value: object): { type: DataType; value: unknown; secret?: boolean }[] {
+function childrenOf(type: DataType, value: object): Iterable<{ type: DataType; value: unknown; secret?: boolean }> {
   if (isObjectType(type)) return memberValuesOf(type, value);
   if (type.kind === 'array') return Array.from(value as unknown[], (item) => ({ type: type.item, value: item }));
   if (type.kind !== 'dictionary') return [];

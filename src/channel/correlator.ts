@@ -69,7 +69,10 @@ export abstract class Correlator implements PortEvents {
   /** Sends a request. `call` ends with its reply, or for a one-way request when it has left. */
   request(message: OutgoingMessage, call: PendingCall, expectsReply: boolean): void {
     const { isDuplex, isAddressed } = this.correlation;
-    const awaited = new Awaited(call, (this.#forget ??= ({ id }) => this.#awaited?.delete(id.d) && this.onRequestDone()));
+    const awaited = new Awaited(
+      call,
+      (this.#forget ??= ({ id }) => this.#awaited?.delete(id.d) && this.onRequestDone()),
+    );
     const key = awaited.id.d;
     if ((awaited.isNamed = expectsReply && isAddressed)) message.messageId = awaited.id;
     if (!expectsReply || !isDuplex) awaited.sent = () => awaited.succeeded();
@@ -107,8 +110,9 @@ export abstract class Correlator implements PortEvents {
    * Hands a reply to its call, or with `error` fails that call. Returns false if the message is no reply. One whose
    * call has given up is dropped.
    */
-  protected deliver(reply: IncomingMessage, { answers }: Arrival, error?: unknown): boolean {
+  protected deliver(reply: IncomingMessage, { answers, secrets }: Arrival, error?: unknown): boolean {
     const { relatesTo } = reply;
+    if (secrets) reply.secrets = secrets;
     if (!(answers instanceof Awaited) || this.correlation.isDuplex) {
       if (relatesTo === undefined) return false;
       const id = typeof relatesTo === 'string' ? UniqueId.parse(relatesTo.trim().toLowerCase()) : relatesTo;

@@ -4,7 +4,6 @@ import { ByteInput, gather, streamFrom } from '../encoding/byte-stream.js';
 import type { MessageEncoder } from '../encoding/encoding.js';
 import type { ByteStream, Packet } from '../encoding/packet.js';
 import { ServiceModelError, messageOf } from '../errors.js';
-import { andThen } from '../maybe-promise.js';
 import type { IncomingMessage } from '../message/message.js';
 import type { Binding } from './binding.js';
 import { streamsReplies, streamsRequests } from './settings.js';
@@ -36,11 +35,7 @@ export function decodePacket(
   maxMessageBytes: number,
   budget?: BufferBudget,
 ): IncomingMessage | Promise<IncomingMessage> {
-  const { body, secrets } = packet;
-  if (secrets) {
-    const decoded = decodePacket(encoder, { ...packet, secrets: undefined }, maxMessageBytes, budget);
-    return andThen(decoded, (message) => Object.assign(message, { secrets })) as typeof decoded;
-  }
+  const { body } = packet;
   if (ArrayBuffer.isView(body)) return encoder.decode(packet, body);
   // What comes ahead of a stream is gathered, as is all of a message that has none, so a host's budget pays for that.
   const meter = budget && new GatheringMeter(budget);

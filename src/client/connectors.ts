@@ -66,7 +66,8 @@ class CountedConnector implements Connector, Cached {
     const done = (): void => void this.#uses.delete(handler);
     const cancel = this.#inner.request(packet, {
       replied: (reply) => {
-        if (reply && !ArrayBuffer.isView(reply.body)) return handler.replied({ ...reply, body: until(reply.body, done) });
+        if (reply && !ArrayBuffer.isView(reply.body))
+          return handler.replied({ ...reply, body: until(reply.body, done) });
         done();
         handler.replied(reply);
       },

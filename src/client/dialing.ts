@@ -30,7 +30,9 @@ export function createDial(
     if (binding.transport.shape === 'request') {
       return new RequestPort({ connector, encoder, maxMessageBytes, address }, events);
     }
-    const port = new ConnectionPort({ encoder, maxMessageBytes, peer: {}, peerName: address }, (it) => connector().connect(it));
+    const port = new ConnectionPort({ encoder, maxMessageBytes, peer: {}, peerName: address }, (it) =>
+      connector().connect(it),
+    );
     port.events = events;
     return port;
   };

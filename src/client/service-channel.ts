@@ -227,7 +227,11 @@ export class ServiceChannel implements CallTarget, LinkOwner {
 
   #createLink(address: string): Link {
     const way = this.#wayTo(address);
-    return new Link(this, createDial(this.#settings, this, address, () => this.#connectors.to(way)), address);
+    return new Link(
+      this,
+      createDial(this.#settings, this, address, () => this.#connectors.to(way)),
+      address,
+    );
   }
 
   #request(request: OutgoingMessage, pending: PendingCall, expectsReply: boolean, address: string): void {

@@ -86,7 +86,11 @@ export class EndpointDispatcher {
       return addressingFault('MessageAddressingHeaderRequired', 'The request has no Action header.', version);
     }
     if (message.to !== this.#matchedTo && !this.#matches(message.to)) {
-      return addressingFault('DestinationUnreachable', `No endpoint has the address ${quote(withoutQueries(message.to!))}.`, version);
+      return addressingFault(
+        'DestinationUnreachable',
+        `No endpoint has the address ${quote(withoutQueries(message.to!))}.`,
+        version,
+      );
     }
     if (message.replyTo !== undefined && message.replyTo !== `${ADDRESSING_NAMESPACES.addressing10}/none`) {
       const reason = 'Replies go back on the same connection: a ReplyTo with another address is not supported.';

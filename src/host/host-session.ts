@@ -52,14 +52,13 @@ export class HostSession extends AnsweringSession {
   #callbacks: ReturnType<typeof createCallbackChannel> | undefined;
 
   /** `onGone` is called when the port, its calls and its instance have all ended. */
-  constructor(
-    endpoint: EndpointDispatcher,
-    port: Port,
-    peer: Peer,
-    onGone: (session: HostSession) => void,
-  ) {
+  constructor(endpoint: EndpointDispatcher, port: Port, peer: Peer, onGone: (session: HostSession) => void) {
     const { binding, host } = endpoint;
-    super({ peerName: 'the client', isDuplex: endpoint.shape.duplex, isAddressed: endpoint.version.addressing !== 'none' });
+    super({
+      peerName: 'the client',
+      isDuplex: endpoint.shape.duplex,
+      isAddressed: endpoint.version.addressing !== 'none',
+    });
     this.peer = peer;
     this.port = port;
     this.to = endpoint.anonymous;
@@ -74,7 +73,9 @@ export class HostSession extends AnsweringSession {
   }
 
   get callback(): object {
-    this.#callbacks ??= createCallbackChannel(this.#endpoint, this.correlation.peerName, (...args) => this.#callBack(...args));
+    this.#callbacks ??= createCallbackChannel(this.#endpoint, this.correlation.peerName, (...args) =>
+      this.#callBack(...args),
+    );
     return this.#callbacks.proxy;
   }
 

@@ -39,7 +39,8 @@ export class OwnRequests {
   sendApart(dial: Dial, request: OwnRequest): void {
     let port: Port | undefined;
     const dialFor = (awaited: Awaited): Port => {
-      const lost = (error?: ServiceModelError): void => awaited.failed(error ?? this.#error('CONNECTION_LOST', request));
+      const lost = (error?: ServiceModelError): void =>
+        awaited.failed(error ?? this.#error('CONNECTION_LOST', request));
       const refused = (error: unknown): void => awaited.failed(error);
       return (port = dial({ opened() {}, received: awaited.replied, refused, ended: lost, closed: lost }));
     };

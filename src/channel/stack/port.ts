@@ -56,6 +56,8 @@ export interface Arrival {
   readonly backChannel?: BackChannel | undefined;
   /** On a client with a request transport: the delivery of the request on whose back channel this came. */
   readonly answers?: Delivery | undefined;
+  /** What the transport sent with that request, and no error may show. */
+  readonly secrets?: readonly string[] | undefined;
 }
 
 /** The reply half of one exchange, such as an HTTP response. A message takes it by naming it in its `Delivery`. */

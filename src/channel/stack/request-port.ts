@@ -61,7 +61,12 @@ export class RequestPort implements Port {
   #read(packet: Packet, delivery: Delivery): void {
     const { encoder, maxMessageBytes, address } = this.#settings;
     const hand = (reply: IncomingMessage): void | PromiseLike<void> =>
-      this.#events.received(reply, { size: sizeOf(reply, packet), peer: SERVICE, answers: delivery });
+      this.#events.received(reply, {
+        size: sizeOf(reply, packet),
+        peer: SERVICE,
+        answers: delivery,
+        secrets: packet.secrets,
+      });
     void attempt(
       () => andThen(decodePacket(encoder, packet, maxMessageBytes), hand),
       () => undefined,

@@ -28,7 +28,8 @@ export function checkLayers(binding: Binding): void {
 export function clientStack(bottom: Dial, context: Omit<ClientLayerContext, 'below'>): Dial {
   const layers = layersOf(context.binding);
   return layers.reduceRight(
-    (below, layer, index) => layer.client(below, { ...context, below: shapeOf(context.binding, layers.slice(index + 1)) }),
+    (below, layer, index) =>
+      layer.client(below, { ...context, below: shapeOf(context.binding, layers.slice(index + 1)) }),
     bottom,
   );
 }
@@ -37,7 +38,8 @@ export function clientStack(bottom: Dial, context: Omit<ClientLayerContext, 'bel
 export function hostStack(top: Accept, context: Omit<HostLayerContext, 'below'>): Accept {
   const layers = layersOf(context.binding);
   return layers.reduce(
-    (above, layer, index) => layer.host(above, { ...context, below: shapeOf(context.binding, layers.slice(index + 1)) }),
+    (above, layer, index) =>
+      layer.host(above, { ...context, below: shapeOf(context.binding, layers.slice(index + 1)) }),
     top,
   );
 }

@@ -27,7 +27,11 @@ export type Verdict =
   | { readonly reply: OutgoingMessage; readonly endsSession?: boolean };
 
 /** The gate of one endpoint. A hook that takes longer than `timeoutMs` refuses its caller. */
-export function createGate(security: BindingSecurity, options: HostSecurityOptions, timeoutMs: number | undefined): Gate {
+export function createGate(
+  security: BindingSecurity,
+  options: HostSecurityOptions,
+  timeoutMs: number | undefined,
+): Gate {
   return new (security.establishSecurityContext ? ConversationGate : Gate)(security, options, timeoutMs);
 }
 
@@ -49,7 +53,11 @@ export class Gate {
       reportRefusal(this.options, (error instanceof FaultError && error.cause) || error);
       throw error;
     };
-    return attempt(() => this.judge(message), (verdict) => verdict, refuse) as Verdict | Promise<Verdict>;
+    return attempt(
+      () => this.judge(message),
+      (verdict) => verdict,
+      refuse,
+    ) as Verdict | Promise<Verdict>;
   }
 
   /** Gives a reply or a callback its timestamp. */
@@ -64,9 +72,11 @@ export class Gate {
   }
 
   protected authenticate(header: XmlElement): Promise<Identity> {
-    return authenticatePassword(this.options, readUserNameToken(header), 'userName', this.#timeoutMs).catch((cause: unknown) => {
-      throw securityFault('FailedAuthentication', 'The user name or the password was not accepted.', WSSE, cause);
-    });
+    return authenticatePassword(this.options, readUserNameToken(header), 'userName', this.#timeoutMs).catch(
+      (cause: unknown) => {
+        throw securityFault('FailedAuthentication', 'The user name or the password was not accepted.', WSSE, cause);
+      },
+    );
   }
 }
 

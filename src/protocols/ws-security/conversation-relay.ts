@@ -90,7 +90,13 @@ export class ConversationRelay extends Relay<ClientLayerContext> {
     const failed = (error: unknown): void => this.#failed(error);
     // On a connection of its own, as .NET expects it.
     const ask: Ask = (message, replied) =>
-      this.#requests.sendApart(this.#dial, { message, subject: SUBJECT, timeoutOption: 'openTimeoutMs', replied, failed });
+      this.#requests.sendApart(this.#dial, {
+        message,
+        subject: SUBJECT,
+        timeoutOption: 'openTimeoutMs',
+        replied,
+        failed,
+      });
     try {
       this.#conversation.establish(ask, () => this.#established());
     } catch (error) {
@@ -131,5 +137,7 @@ export class ConversationRelay extends Relay<ClientLayerContext> {
 }
 
 function ownError(cause: unknown): ServiceModelError {
-  return cause instanceof ServiceModelError ? cause : new ServiceModelError('SECURITY_FAILED', messageOf(cause), { cause });
+  return cause instanceof ServiceModelError
+    ? cause
+    : new ServiceModelError('SECURITY_FAILED', messageOf(cause), { cause });
 }

@@ -23,11 +23,11 @@ export function securityLayer(security: BindingSecurity): Layer & { readonly pro
       }
       const logon = new UserNameLogon(security, context.address, context.options);
       const layer = messageLayer({
- name,
- sending: (message) => logon.secure(message),
- received: (message) => (logon.check(message), message),
- });
- return layer.client(below, context);
+        name,
+        sending: (message) => logon.secure(message),
+        received: (message) => (logon.check(message), message),
+      });
+      return layer.client(below, context);
     },
 
     host(above, context) {
