@@ -16,15 +16,15 @@ import { accessDeniedFault, addressingFault } from '../message/standard-faults.j
 import { ADDRESSING_NAMESPACES, anonymousAddress, type MessageVersion } from '../message/version.js';
 import { withoutQueries } from '../reporting/secrets.js';
 import { quote } from '../xml/index.js';
-import type { EndpointOptions, HostOptions as ServiceHostOptions } from './options.js';
+import type { EndpointOptions, HostOptions } from './options.js';
 import type { Throttle } from './throttle.js';
 
 /** What all the endpoints of a host share. */
 export interface HostRuntime {
   readonly contract: ContractDescription;
   readonly service: object | InstanceProvider<object>;
-  readonly options: ServiceHostOptions;
-  readonly concurrency: NonNullable<ServiceHostOptions['concurrency']>;
+  readonly options: HostOptions;
+  readonly concurrency: NonNullable<HostOptions['concurrency']>;
   /** Its sessions hold state, which an unexpected exception may have left half changed. */
   readonly hasSessionState: boolean;
   readonly throttle: Throttle;

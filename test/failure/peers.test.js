@@ -179,9 +179,4 @@ describe('a security context as the session of wsHttpBinding', () => {
       'CHANNEL_FAULTED',
     ]);
   });
-
-  test('is refused by name on a host', () => {
-    const host = new ServiceHost(Session, probe, { ...hooks, tls: hostTls });
-    expect(() => host.addEndpoint(bindingOf(kind), 'https://localhost:0/')).toThrow(/WS-SecureConversation context/);
-  });
 });

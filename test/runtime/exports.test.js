@@ -22,6 +22,7 @@ const EXPORTS = {
   '/discovery': `DiscoveryClient DiscoveryProxy discoverFactory discoveryProxyService listenForAnnouncements
     makeDiscoverable managedDiscovery udpDiscovery`,
   '/rest': 'openApi statusOf webFault webHttpBinding',
+  '/extensibility': 'OwnRequests Relay createMessage envelopeFromXml envelopeToXml headerOf messageLayer withHeader',
 };
 
 test('the built package exports these names and no others', () => {
