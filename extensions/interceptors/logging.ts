@@ -36,7 +36,7 @@ export interface LogOptions {
 }
 
 /** Hiding the secrets of a longer message would hold up other calls. */
-const MAX_LOGGED_CHARACTERS = 512 * 1024;
+const MAX_LOGGED_CHARACTERS = 256 * 1024;
 
 function printEntry({ side, operation, address, event, xml, durationMs, error }: LogEntry): void {
   const ending = durationMs === undefined ? '' : ` in ${durationMs.toFixed(1)} ms${error ? `: ${error}` : ''}`;
