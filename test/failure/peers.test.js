@@ -4,8 +4,8 @@ import { ServiceHost, clientChannel, customBinding, dataContract, serviceContrac
 import { basicHttpBinding, httpTransport } from 'channel-factory/http';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { SOAP, channelTo, echoReply, envelope, listening } from '../http/support.js';
-import { factoryFor, hostFor, hostTls } from '../security/support/clients.js';
-import { Probe, account, bindingOf, hooks, mode, probe } from '../security/support/probe.js';
+import { factoryFor, hostFor } from '../security/support/clients.js';
+import { Probe, account, hooks, mode, probe } from '../security/support/probe.js';
 import { gate, serve, takes } from '../support/hosting.js';
 import { failureOf } from '../support/styles.js';
 import { Service, openHost, plainVariants, variants } from './service.js';
