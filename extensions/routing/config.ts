@@ -1,7 +1,8 @@
 // WCF's <routing> section as routes.
 import { messageOf } from '../../src/errors.js';
+import { groupBy } from '../../src/group-by.js';
 import { ServiceModelError, type ErrorCode } from '../../src/index.js';
-import { compileFilter, type RoutedMessage } from './filters.js';
+import { compileConditions, type Test } from './filters.js';
 import type { RouteTarget } from './forwarder.js';
 import type { Route } from './service.js';
 
@@ -23,8 +24,6 @@ interface Config {
   clientEndpoint(name: string): RouteTarget;
 }
 
-type Test = (routed: RoutedMessage) => boolean;
-
 const below = (element: Element, ...path: string[]): Element[] =>
   path.reduce((found, name) => found.flatMap((each) => each.elements(name)), [element]);
 
@@ -37,6 +36,9 @@ function required(element: Element, attribute: string): string {
   if (value === undefined) throw problem(element, `The attribute ${attribute} is missing.`);
   return value;
 }
+
+/** Far beyond any real table, and well within the stack. */
+const MAX_NESTING = 500;
 
 const ENTRY = ['filterName', 'endpointName', 'priority', 'backupList'];
 const TABLE = ['name', 'add', 'filters', 'entries'];
@@ -73,13 +75,18 @@ function refuseUnknown(element: Element, parentName: string): void {
   for (const child of element.children) refuseUnknown(child, own);
 }
 
-/** The one of `candidates` that an attribute of `user` names. */
-function lookUp(user: Element, attribute: string, candidates: readonly Element[]): Element {
-  const name = required(user, attribute);
-  const [found, second] = candidates.filter((candidate) => candidate.attribute('name') === name);
-  if (second) throw problem(second, `The name "${name}" is used twice.`);
-  if (!found) throw problem(user, `${attribute} is "${name}", but nothing of that kind has this name.`);
-  return found;
+/** Gives the one of `candidates` that an attribute of `user` names. */
+type LookUp = (user: Element, attribute: string) => Element;
+
+function byName(candidates: readonly Element[]): LookUp {
+  const named = groupBy(candidates, (candidate) => candidate.attribute('name'));
+  return (user, attribute) => {
+    const name = required(user, attribute);
+    const [found, second] = named.get(name) ?? [];
+    if (second) throw problem(second, `The name "${name}" is used twice.`);
+    if (!found) throw problem(user, `${attribute} is "${name}", but nothing of that kind has this name.`);
+    return found;
+  };
 }
 
 /**
@@ -97,8 +104,8 @@ export function routesFromConfig(
   for (const routing of section.elements('routing')) refuseUnknown(routing, '');
   for (const behavior of behaviors) refuseUnknown(behavior, 'behavior');
   const used = behaviors.map((behavior) => behavior.attribute('filterTableName'));
-  const wanted = tableName === undefined ? used : [tableName];
-  const [table, second] = tables.filter((each) => wanted.length === 0 || wanted.includes(each.attribute('name')));
+  const wanted = new Set(tableName === undefined ? used : [tableName]);
+  const [table, second] = tables.filter((each) => wanted.size === 0 || wanted.has(each.attribute('name')));
   if (!table || second) {
     const names = tables.map((each) => `"${each.attribute('name')}"`).join(', ');
     throw problem(section, `Name one filter table of <routing>. There are: ${names || 'none'}.`);
@@ -113,6 +120,8 @@ export function routesFromConfig(
   const routers = contracts.filter((contract) => contract.startsWith('System.ServiceModel.Routing.'));
   const oneWay = routers.length > 0 && routers.every((contract) => contract.includes('.ISimplex'));
 
+  const testOf = filtersOf(config);
+  const backupListOf = byName(below(section, 'routing', 'backupLists', 'backupList'));
   const targets = new Map<string, RouteTarget>();
   const targetOf = (entry: Element): RouteTarget => {
     const name = required(entry, 'endpointName');
@@ -121,10 +130,9 @@ export function routesFromConfig(
   return [...below(table, 'add'), ...below(table, 'filters', 'add'), ...below(table, 'entries', 'add')].map((entry) => {
     const priority = Number(entry.attribute('priority') ?? 0);
     if (!Number.isInteger(priority)) throw problem(entry, 'priority must be a whole number.');
-    const lists = below(section, 'routing', 'backupLists', 'backupList');
-    const backups = entry.attribute('backupList') ? below(lookUp(entry, 'backupList', lists), 'add') : [];
+    const backups = entry.attribute('backupList') ? below(backupListOf(entry, 'backupList'), 'add') : [];
     return {
-      match: filterOf(config, entry, 'filterName', []),
+      match: testOf(entry, 'filterName'),
       to: targetOf(entry),
       backups: backups.map(targetOf),
       priority,
@@ -133,14 +141,33 @@ export function routesFromConfig(
   });
 }
 
-function filterOf(config: Config, user: Element, attribute: string, enclosing: readonly Element[]): Test {
-  const filter = lookUp(user, attribute, below(config.section, 'routing', 'filters', 'filter'));
-  if (enclosing.includes(filter)) throw problem(filter, 'This filter contains itself.');
+/** Gives the test of the filter that an attribute names. And filters can name one filter many times over. */
+function filtersOf(config: Config): (user: Element, attribute: string) => Test {
+  const lookUp = byName(below(config.section, 'routing', 'filters', 'filter'));
+  const tests = new Map<Element, Test>();
+  const enclosing = new Set<Element>();
+  return function testOf(user, attribute) {
+    const filter = lookUp(user, attribute);
+    if (enclosing.has(filter)) throw problem(filter, 'This filter contains itself.');
+    if (enclosing.size > MAX_NESTING) throw problem(filter, `And filters are nested more than ${MAX_NESTING} deep.`);
+    enclosing.add(filter);
+    if (!tests.has(filter)) tests.set(filter, oncePerMessage(filterOf(config, filter, testOf)));
+    enclosing.delete(filter);
+    return tests.get(filter)!;
+  };
+}
+
+function oncePerMessage(test: Test): Test {
+  const verdicts = new WeakMap<object, boolean>();
+  return (routed) => verdicts.get(routed) ?? verdicts.set(routed, test(routed)).get(routed)!;
+}
+
+function filterOf(config: Config, filter: Element, testOf: (user: Element, attribute: string) => Test): Test {
   const type = required(filter, 'filterType');
   const data = (): string => required(filter, 'filterData');
-  const compile: typeof compileFilter = (conditions) => {
+  const compile: typeof compileConditions = (conditions) => {
     try {
-      return compileFilter(conditions);
+      return compileConditions(conditions);
     } catch (error) {
       throw problem(filter, messageOf(error));
     }
@@ -163,7 +190,7 @@ function filterOf(config: Config, user: Element, attribute: string, enclosing: r
       return compile({ xpath: data(), namespaces });
     }
     case 'and': {
-      const both = ['filter1', 'filter2'].map((name) => filterOf(config, filter, name, [...enclosing, filter]));
+      const both = ['filter1', 'filter2'].map((name) => testOf(filter, name));
       return (routed) => both.every((test) => test(routed));
     }
     default:

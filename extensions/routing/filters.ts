@@ -1,7 +1,9 @@
 import { refuseUnknownOptions } from '../../src/errors.js';
 import { ServiceModelError, type Message, type OperationContext } from '../../src/index.js';
-import { parseXmlDocument } from '../../src/xml/index.js';
-import { compileXPath } from './xpath.js';
+import { type MaybePromise } from '../../src/maybe-promise.js';
+import { callHook } from '../../src/reporting/hooks.js';
+import { createTextReader } from '../../src/xml/index.js';
+import { compileXPath } from './xpath/filter.js';
 
 /** What a filter decides on. */
 export interface RoutedMessage {
@@ -27,14 +29,27 @@ export type MessageFilter =
       readonly namespaces?: Readonly<Record<string, string>>;
     };
 
-type Test = (routed: RoutedMessage) => boolean;
+/** Whether a message takes a route. */
+export type Test = (routed: RoutedMessage) => boolean;
+
+/** What is read from a message once, however many routes ask for it. */
+const paths = new WeakMap<RoutedMessage, string | undefined>();
+const headerTexts = new WeakMap<RoutedMessage, Map<string, string>>();
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 const invalid = (message: string): Error => new ServiceModelError('INVALID_CONFIGURATION', message);
 
 /** Checks a filter, and gives its test. No filter matches everything. */
-export function compileFilter(filter: MessageFilter = {}): Test {
-  if (typeof filter === 'function') return filter;
+export function compileFilter(filter: MessageFilter = {}): (routed: RoutedMessage) => MaybePromise<boolean> {
+  if (typeof filter !== 'function') return compileConditions(filter);
+  return (routed) => {
+    const deadline = { timeoutMs: routed.context.binding.sendTimeoutMs, option: "the router's sendTimeoutMs" };
+    return callHook("A route's match", () => filter(routed), deadline);
+  };
+}
+
+/** The same for a filter that is no function. */
+export function compileConditions(filter: Exclude<MessageFilter, Test>): Test {
   refuseUnknownOptions("A route's match", filter, [
     'action',
     'address',
@@ -53,28 +68,48 @@ export function compileFilter(filter: MessageFilter = {}): Test {
   }
   if (address !== undefined) {
     const path = checkedPath(address);
-    tests.push(({ context }) => pathOf(context.to ?? context.address) === path);
+    tests.push((routed) => pathIn(routed) === path);
   }
   if (addressPrefix !== undefined) {
     const prefix = checkedPath(addressPrefix);
-    tests.push(({ context }) => pathOf(context.to ?? context.address)?.startsWith(prefix) ?? false);
+    tests.push((routed) => pathIn(routed)?.startsWith(prefix) ?? false);
   }
   if (header !== undefined) {
     refuseUnknownOptions("A route's header", header, ['name', 'namespace', 'value']);
     if (![header.name, header.namespace, header.value ?? ''].every(isText)) {
       throw invalid("A route's header needs a name and a namespace. They and its value are strings.");
     }
-    tests.push(({ context }) =>
-      [...context.headers].some(
+    tests.push((routed) =>
+      [...routed.context.headers].some(
         (each) =>
           each.name === header.name &&
           each.namespace === header.namespace &&
-          (header.value === undefined || ('xml' in each && parseXmlDocument(each.xml).text.trim() === header.value)),
+          (header.value === undefined || ('xml' in each && textIn(routed, each.xml) === header.value)),
       ),
     );
   }
   if (xpath !== undefined) tests.push(compileXPath(xpath, namespaces));
   return (routed) => tests.every((test) => test(routed));
+}
+
+/** A header's own text, without that of its children. It builds no tree, since a header can be as large as a message. */
+function textIn(routed: RoutedMessage, headerXml: string): string {
+  const texts = headerTexts.get(routed) ?? headerTexts.set(routed, new Map()).get(routed)!;
+  if (!texts.has(headerXml)) {
+    const reader = createTextReader(headerXml, { maxDepth: Infinity });
+    let text = '';
+    for (reader.readStartElement(); reader.nodeType !== 'endElement';) {
+      if (reader.nodeType === 'text') text += reader.readText();
+      else reader.skip();
+    }
+    texts.set(headerXml, text.trim());
+  }
+  return texts.get(headerXml)!;
+}
+
+function pathIn(routed: RoutedMessage): string | undefined {
+  if (!paths.has(routed)) paths.set(routed, pathOf(routed.context.to ?? routed.context.address));
+  return paths.get(routed);
 }
 
 /** In one letter case and with a closing slash, so that a prefix ends at a segment. Hosts go by the path alone too. */

@@ -11,8 +11,11 @@ import {
   type OperationContext,
   type Service,
 } from '../../src/index.js';
+import { isThenable } from '../../src/maybe-promise.js';
 import { hasAddressingCode, mustUnderstandFault } from '../../src/message/standard-faults.js';
 import { ADDRESSING_NAMESPACES } from '../../src/message/version.js';
+import { printLine } from '../../src/reporting/console.js';
+import { notify } from '../../src/reporting/hooks.js';
 import { compileFilter, type MessageFilter } from './filters.js';
 import { Forwarder, type RouteTarget } from './forwarder.js';
 import { SECURITY_HEADER } from './headers.js';
@@ -62,7 +65,8 @@ export function routingService(
   if (!Array.isArray(routes) || routes.length === 0) {
     throw new ServiceModelError('INVALID_CONFIGURATION', 'routingService needs a list of routes.');
   }
-  const { onTargetError = (error) => console.error(`channel-factory: routing failed: ${messageOf(error)}`) } = options;
+  const { onTargetError = (error) => printLine(`routing failed: ${messageOf(error)}`) } = options;
+  const report = (error: unknown): void => notify('onTargetError', onTargetError, error);
   // One for each target, so that a caller's session reaches it on one channel by whichever route.
   const forwarders = new Map<RouteTarget, Forwarder>();
   const forwarderOf = (target: RouteTarget): Forwarder =>
@@ -79,12 +83,14 @@ export function routingService(
     .sort((a, b) => b.priority - a.priority);
   type Entry = (typeof table)[number];
 
-  function select(message: Message, context: OperationContext): Entry[] {
+  async function select(message: Message, context: OperationContext): Promise<Entry[]> {
     const routed = { message, context };
     const chosen: Entry[] = [];
     for (const entry of table) {
       if (chosen[0] && entry.priority < chosen[0].priority) break;
-      if (!chosen.some(({ to }) => to === entry.to) && entry.test(routed)) chosen.push(entry);
+      if (chosen.some(({ to }) => to === entry.to)) continue;
+      const verdict = entry.test(routed);
+      if (isThenable(verdict) ? await verdict : verdict) chosen.push(entry);
     }
     return chosen;
   }
@@ -106,10 +112,10 @@ export function routingService(
         return await target.forward(message, context, isOneWay);
       } catch (error) {
         if (isFault(error) || !(error instanceof ServiceModelError) || error.code === 'ABORTED') {
-          if (isOneWay) onTargetError(error);
+          if (isOneWay) report(error);
           throw error;
         }
-        onTargetError(error);
+        report(error);
         if (NOT_RUN.includes(error.code)) continue;
         mayHaveRun = true;
         if (!(entry.idempotent && MAY_HAVE_RUN.includes(error.code))) break;
@@ -133,7 +139,7 @@ export function routingService(
 
   return {
     async route(message, context) {
-      const chosen = select(message, context);
+      const chosen = await select(message, context);
       if (chosen.length === 0) {
         throw addressingFault('Sender', 'ActionNotSupported', 'No route of the router matches the message.');
       }
