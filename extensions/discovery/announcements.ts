@@ -28,7 +28,7 @@ export async function listenForAnnouncements(
   checkFunctions({ ...handlers });
   const order = new AnnouncementOrder();
   return receiveAnnouncements(udp, ({ kind, endpoint }, sequence) => {
-    if (order.admits(endpoint.address, sequence)) tell(handlers[`on${kind}`], endpoint);
+    if (order.admits(endpoint.address, sequence)) tell(`on${kind}`, handlers[`on${kind}`], endpoint);
   });
 }
 

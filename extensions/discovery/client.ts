@@ -54,7 +54,7 @@ export class DiscoveryClient {
       const key = addressKey(match.address);
       const earlier = found.get(key);
       if (earlier === undefined || earlier.metadataVersion < match.metadataVersion) found.set(key, match);
-      if (earlier === undefined) tell(onFound, match);
+      if (earlier === undefined) tell('onFound', onFound, match);
       return found.size >= most;
     });
     return [...found.values()];

@@ -2,11 +2,14 @@ import { refuseUnknownOptions } from '../../src/errors.js';
 import { ServiceModelError, type OperationContext } from '../../src/index.js';
 import type { AnnouncementHandlers } from './announcements.js';
 import { checkFunctions, checkInteger } from './checks.js';
-import { tell } from './listeners.js';
-import { addressKey } from './matching.js';
+import { isAccepted, tell } from './listeners.js';
+import { addressKey, matcher } from './matching.js';
 import { checkDescribable } from './messages.js';
-import type { Announcement, AppSequence, EndpointMetadata } from './metadata.js';
+import type { Announcement, AppSequence, EndpointMetadata, Question } from './metadata.js';
 import { AnnouncementOrder } from './sequence.js';
+
+/** How long a search holds the event loop at a time. */
+const MAX_TURN_MS = 10;
 
 /** The options of `discoveryProxyService`. Its `onHello` and `onBye` hear of the announcements that it acts on. */
 export interface DiscoveryProxyOptions extends AnnouncementHandlers {
@@ -47,9 +50,30 @@ export class Directory {
     return Array.from(this.#entries.values(), ({ endpoint }) => endpoint).reverse();
   }
 
+  /** The endpoints that answer a question. Strangers fill the directory, so a long search lets other calls go first. */
+  async matchesOf(question: Question): Promise<EndpointMetadata[]> {
+    const endpoints = this.endpoints();
+    if (question.kind === 'Resolve') {
+      const entry = this.#entries.get(addressKey(question.address));
+      return entry ? [entry.endpoint] : [];
+    }
+    const { maxResults = Infinity } = question.probe;
+    const isMatch = matcher(question.probe);
+    const matches = [];
+    let since = performance.now();
+    for (const endpoint of endpoints) {
+      if (matches.length >= maxResults) break;
+      if (isMatch(endpoint)) matches.push(endpoint);
+      if (performance.now() - since < MAX_TURN_MS) continue;
+      await new Promise((resolve) => setTimeout(resolve));
+      since = performance.now();
+    }
+    return matches;
+  }
+
   learn({ kind, endpoint }: Announcement, context: OperationContext | undefined, sequence?: AppSequence): void {
     const { accept = () => true, lifetimeMs = Infinity } = this.#options;
-    if (accept(endpoint, context) !== true || !this.#order.admits(endpoint.address, sequence)) return;
+    if (!isAccepted(() => accept(endpoint, context)) || !this.#order.admits(endpoint.address, sequence)) return;
     // What it cannot pass on would spoil its answers to everybody.
     if (kind === 'Hello') checkDescribable(endpoint);
     const key = addressKey(endpoint.address);
@@ -62,7 +86,7 @@ export class Directory {
       }
       this.#entries.set(key, { endpoint, expiresAt: performance.now() + lifetimeMs });
     }
-    tell(this.#options[`on${kind}`], endpoint);
+    tell(`on${kind}`, this.#options[`on${kind}`], endpoint);
   }
 
   #expire(): void {

@@ -12,6 +12,7 @@ import { isSafeToResend } from '../interceptors/retry.js';
 import { checkFunctions, invalid } from './checks.js';
 import { searchAborted, type FindCriteria } from './client.js';
 import { checkEndpoint, type DiscoveryEndpoint } from './endpoint.js';
+import { isAccepted } from './listeners.js';
 import { Locator } from './locator.js';
 import type { EndpointMetadata } from './metadata.js';
 
@@ -23,7 +24,7 @@ export interface DiscoverFactoryOptions
 }
 
 /** How many addresses one call tries. */
-const MOST_TRIES = 8;
+const MAX_TRIES = 8;
 
 /** Finds an endpoint of the contract, and gives a factory that finds it again when it moves: WCF's DynamicEndpoint. */
 export async function discoverFactory<C extends ServiceContract>(
@@ -47,7 +48,7 @@ export async function discoverFactory<C extends ServiceContract>(
 
   const locator = new Locator(discovery, { contract, types, scopes, matchBy, durationMs }, (offered, endpoint) => {
     const address = checked(offered);
-    if (accept && accept(new URL(address), endpoint) !== true) {
+    if (accept && !isAccepted(() => accept(new URL(address), endpoint))) {
       throw new ServiceModelError('SECURITY_FAILED', `accept did not allow ${quote(address)}.`);
     }
     return address;
@@ -90,7 +91,7 @@ function following(locator: Locator, hasSession: boolean): Interceptor {
         if (address === locator.address && (isGone || code === 'TIMEOUT' || code === 'CONNECTION_LOST')) {
           locator.isInDoubt = true;
         }
-        if (!isGone || !isSafeToResend(error, call.operation) || dead.length + 1 >= MOST_TRIES) throw error;
+        if (!isGone || !isSafeToResend(error, call.operation) || dead.length + 1 >= MAX_TRIES) throw error;
         const tried = [...dead, address];
         if (!tried.includes(locator.address)) return send(tried);
         const search = locator.search(tried, error);

@@ -1,11 +1,22 @@
+// Strangers decide when a user's function runs, so no failure of one may end the process.
 import { messageOf } from '../../src/errors.js';
+import { isThenable } from '../../src/maybe-promise.js';
+import { printLine } from '../../src/reporting/console.js';
+import { callHook, notify } from '../../src/reporting/hooks.js';
 
 /** Writes a failure that no caller waits for to the console. */
 export function logError(error: unknown): void {
-  console.error(`channel-factory: discovery failed: ${messageOf(error)}`);
+  printLine(`discovery failed: ${messageOf(error)}`);
 }
 
-/** Calls a user's listener. Strangers decide when it runs, so its failure must not end the process. */
-export function tell<Value>(listener: ((value: Value) => unknown) | undefined, value: Value): void {
-  (async () => listener?.(value))().catch(logError);
+/** Tells a listener, if there is one. */
+export function tell<Value>(name: string, listener: ((value: Value) => unknown) | undefined, value: Value): void {
+  if (listener) notify(name, listener, value);
+}
+
+/** Asks an `accept` function. Only `true`, given at once, allows. */
+export function isAccepted(accept: () => unknown): boolean {
+  const verdict = callHook('accept', accept);
+  if (isThenable(verdict)) notify('accept', () => verdict);
+  return verdict === true;
 }

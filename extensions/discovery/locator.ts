@@ -5,9 +5,11 @@ import type { DiscoveryEndpoint } from './endpoint.js';
 import type { EndpointMetadata } from './metadata.js';
 
 /** Each is a datagram that a stranger's answer makes us send. */
-const MOST_RESOLVES = 16;
+const MAX_RESOLVES = 16;
+/** How many addresses one search checks. One answer of a proxy could offer 64,000. */
+const MAX_OFFERS = 4096;
 /** A factory keeps a connector for every address that it has used. */
-const MOST_ADDRESSES = 4096;
+const MAX_ADDRESSES = 4096;
 
 /** Gives an offered address as a factory writes it, or throws the reason not to use it. */
 export type AddressCheck = (address: string, endpoint: EndpointMetadata) => string;
@@ -46,9 +48,11 @@ export class Locator {
     const { signal } = ending;
     const resolves: Promise<unknown>[] = [];
     let found: string | undefined;
+    let offers = 0;
 
     const consider = (endpoint: EndpointMetadata): void => {
       for (const offered of endpoint.listenUris.length > 0 ? endpoint.listenUris : [endpoint.address]) {
+        if (++offers > MAX_OFFERS) return;
         try {
           const address = this.#check(offered, endpoint);
           if (dead.includes(address)) continue;
@@ -61,7 +65,7 @@ export class Locator {
     };
     const onFound = (endpoint: EndpointMetadata): void => {
       consider(endpoint);
-      if (signal.aborted || endpoint.listenUris.length > 0 || resolves.length >= MOST_RESOLVES) return;
+      if (signal.aborted || endpoint.listenUris.length > 0 || resolves.length >= MAX_RESOLVES) return;
       const resolving = client.resolve(endpoint.address, { durationMs, signal });
       resolves.push(resolving.then((resolved) => resolved && consider(resolved)).catch((error) => (cause ??= error)));
     };
@@ -75,8 +79,8 @@ export class Locator {
       const message = `No usable endpoint of ${contract!.description.name} was found through ${this.discovery.address}.`;
       throw new ServiceModelError('ENDPOINT_NOT_FOUND', message + why, { cause });
     }
-    if (!this.#used.has(found) && this.#used.size >= MOST_ADDRESSES) {
-      throw new ServiceModelError('QUOTA_EXCEEDED', `A factory follows ${MOST_ADDRESSES} moves. Make a new one.`);
+    if (!this.#used.has(found) && this.#used.size >= MAX_ADDRESSES) {
+      throw new ServiceModelError('QUOTA_EXCEEDED', `A factory follows ${MAX_ADDRESSES} moves. Make a new one.`);
     }
     this.#used.add(found);
     this.isInDoubt = false;

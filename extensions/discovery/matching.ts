@@ -34,7 +34,7 @@ const KEYS: Readonly<Record<Rule, (scope: URL) => string | undefined>> = {
 /** The values of `matchBy`. */
 export const MATCHING_RULES: readonly ScopeMatchBy[] = ['prefix', 'exact', 'uuid', 'ldap', 'none'];
 
-const knownKeys = new WeakMap<EndpointMetadata, Partial<Record<Rule, (string | undefined)[]>>>();
+const knownKeys = new WeakMap<EndpointMetadata, Partial<Record<Rule, string[]>>>();
 
 /** The scope as the rule compares it, or nothing if the rule cannot. */
 export function scopeKey(scope: string, rule: ScopeMatchBy): string | undefined {
@@ -53,21 +53,32 @@ export function matchesOf(question: Question, endpoints: readonly EndpointMetada
   return endpoints.filter(({ address }) => addressKey(address) === key).slice(0, 1);
 }
 
-function matcher({ types, scopes, matchBy }: Probe): (endpoint: EndpointMetadata) => boolean {
+/** Whether an endpoint answers this probe. */
+export function matcher({ types, scopes, matchBy }: Probe): (endpoint: EndpointMetadata) => boolean {
   if (matchBy === undefined) return () => false;
-  const wanted = scopes.map((scope) => scopeKey(scope, matchBy));
+  const wanted = [...new Set(scopes.map((scope) => scopeKey(scope, matchBy)))];
   const hasTypes = (endpoint: EndpointMetadata): boolean =>
     types.every((type) => endpoint.types.some((own) => own.name === type.name && own.namespace === type.namespace));
   if (matchBy === 'none') return (endpoint) => hasTypes(endpoint) && scopes.length + endpoint.scopes.length === 0;
   return (endpoint) =>
-    hasTypes(endpoint) &&
-    wanted.every((key) => key !== undefined && keysOf(endpoint, matchBy).some((own) => own?.startsWith(key)));
+    hasTypes(endpoint) && wanted.every((key) => key !== undefined && anyStartsWith(keysOf(endpoint, matchBy), key));
 }
 
-function keysOf(endpoint: EndpointMetadata, rule: Rule): (string | undefined)[] {
+/** If any of the sorted keys starts with `start`, then the first that does not sort before it does. */
+function anyStartsWith(keys: readonly string[], start: string): boolean {
+  let low = 0;
+  for (let high = keys.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (keys[middle]! < start) low = middle + 1;
+    else high = middle;
+  }
+  return keys[low]?.startsWith(start) ?? false;
+}
+
+function keysOf(endpoint: EndpointMetadata, rule: Rule): string[] {
   const keys = knownKeys.get(endpoint) ?? {};
   knownKeys.set(endpoint, keys);
-  return (keys[rule] ??= endpoint.scopes.map((scope) => scopeKey(scope, rule)));
+  return (keys[rule] ??= endpoint.scopes.flatMap((scope) => scopeKey(scope, rule) ?? []).sort());
 }
 
 function authorityOf({ protocol, username, hostname, port }: URL): string {

@@ -28,10 +28,10 @@ const CUSTOMARY_PREFIXES = new Map([
 ]);
 
 // These bound what a stranger can make us keep for an endpoint, and the work of matching it.
-const MOST_ITEMS = 64;
-const MOST_CHARACTERS = 16_384;
+const MAX_ITEMS = 64;
+const MAX_CHARACTERS = 16_384;
 /** With the envelope, it stays within the 32 levels that .NET reads by default. */
-const MOST_DEPTH = 24;
+const MAX_DEPTH = 24;
 
 /** The content of a message's SOAP body. */
 export function writeBody(dialect: Dialect, message: DiscoveryMessage): string {
@@ -118,7 +118,7 @@ export function readBody(reader: XmlReader, dialect: Dialect, action: string | u
 /** Throws if a message that described this endpoint could not be read, in either version. */
 export function checkDescribable(endpoint: EndpointMetadata): void {
   for (const dialect of Object.values(DIALECTS)) {
-    const reader = createTextReader(writeBody(dialect, { kind: 'Hello', endpoint }), { maxDepth: MOST_DEPTH });
+    const reader = createTextReader(writeBody(dialect, { kind: 'Hello', endpoint }), { maxDepth: MAX_DEPTH });
     metadataOf(readChildren(reader, dialect));
   }
 }
@@ -166,7 +166,7 @@ function readChildren(reader: XmlReader, dialect: Dialect): Children {
     const { localName, namespace } = reader;
     if (namespace === dialect.namespace || (localName === 'EndpointReference' && !parts.has(localName))) {
       parts.set(localName, readElement(reader));
-    } else if (extensions.length > MOST_ITEMS) reader.skip();
+    } else if (extensions.length > MAX_ITEMS) reader.skip();
     else extensions.push(reader.readOuterXml());
   }
   reader.readEndElement();
@@ -174,7 +174,7 @@ function readChildren(reader: XmlReader, dialect: Dialect): Children {
 }
 
 function metadataOf({ parts, extensions }: Children): EndpointMetadata {
-  if (extensions.length > MOST_ITEMS) throw tooMany('extensions');
+  if (extensions.length > MAX_ITEMS) throw tooMany('extensions');
   const address = trimWhitespace(parts.get('EndpointReference')?.element('Address')?.text ?? '');
   if (address === '') throw malformed('names no endpoint: it needs an EndpointReference with an Address');
   const types = readTypes(parts.get('Types'));
@@ -182,8 +182,8 @@ function metadataOf({ parts, extensions }: Children): EndpointMetadata {
   const listenUris = readList(parts.get('XAddrs'));
   const metadataVersion = readCount('MetadataVersion', parts.get('MetadataVersion')?.text ?? '0');
   const texts = [address, ...types.flatMap(Object.values), ...scopes, ...listenUris, ...extensions];
-  if (texts.reduce((sum, text) => sum + text.length, 0) > MOST_CHARACTERS) {
-    throw tooMany('characters', MOST_CHARACTERS);
+  if (texts.reduce((sum, text) => sum + text.length, 0) > MAX_CHARACTERS) {
+    throw tooMany('characters', MAX_CHARACTERS);
   }
   // A copy, since a piece of a string can keep the whole message alive.
   return structuredClone({ address, types, scopes, listenUris, metadataVersion, extensions });
@@ -192,7 +192,7 @@ function metadataOf({ parts, extensions }: Children): EndpointMetadata {
 function readTypes(list: XmlElement | undefined): QualifiedName[] {
   return readList(list).map((text) => {
     // Mono writes a type as {namespace}name.
-    const [, namespace, name] = /^\{(.*)\}(.+)$/.exec(text) ?? [];
+    const [, namespace, name] = /^\{(.*)\}([^}]+)$/.exec(text) ?? [];
     if (name !== undefined && isNCName(name)) return { name, namespace: namespace! };
     const type = list!.resolveQName(text);
     if (type === undefined) throw malformed(`has the type ${quote(text)}, which is no name with a declared prefix`);
@@ -201,8 +201,9 @@ function readTypes(list: XmlElement | undefined): QualifiedName[] {
 }
 
 function readList(list: XmlElement | undefined): string[] {
-  const items = list?.text.match(/[^ \t\r\n]+/g) ?? [];
-  if (items.length > MOST_ITEMS) throw tooMany(list!.localName);
+  const text = trimWhitespace(list?.text ?? '');
+  const items = text === '' ? [] : text.split(/[ \t\r\n]+/, MAX_ITEMS + 1);
+  if (items.length > MAX_ITEMS) throw tooMany(list!.localName);
   return items;
 }
 
@@ -217,6 +218,6 @@ export function malformed(what: string): ServiceModelError {
   return new ServiceModelError('PROTOCOL_ERROR', `A discovery message ${what}.`);
 }
 
-function tooMany(what: string, most = MOST_ITEMS): ServiceModelError {
+function tooMany(what: string, most = MAX_ITEMS): ServiceModelError {
   return new ServiceModelError('QUOTA_EXCEEDED', `An endpoint or a probe may have at most ${most} ${what}.`);
 }

@@ -14,12 +14,14 @@ import { createTextReader, parseXmlDocument } from '../../src/xml/index.js';
 import { receiveAnnouncements, type AnnouncementListener } from './announcements.js';
 import { Directory, type DiscoveryProxyOptions } from './directory.js';
 import { toMessage } from './managed.js';
-import { matchesOf } from './matching.js';
-import { readBody } from './messages.js';
+import { malformed, readBody } from './messages.js';
 import type { Announcement, AppSequence, EndpointMetadata, Question } from './metadata.js';
 import { readSequence } from './sequence.js';
 import type { UdpDiscoveryEndpoint } from './udp.js';
 import { DIALECTS, actionOf, type Dialect, type MessageKind } from './versions.js';
+
+/** Many times the largest endpoint that may be described. A binding would let in far more. */
+const MAX_REQUEST_CHARACTERS = 256 * 1024;
 
 const { '1.1': V11, april2005: V2005 } = DIALECTS;
 const params = [param('message', t.message)] as const;
@@ -60,15 +62,15 @@ export interface DiscoveryProxyService extends Service<typeof DiscoveryProxy>, A
 /** A discovery proxy that learns of endpoints from their announcements, and keeps them in memory. */
 export function discoveryProxyService(options: DiscoveryProxyOptions = {}): DiscoveryProxyService {
   const directory = new Directory(options);
-  const listeners: AnnouncementListener[] = [];
+  const listeners = new Set<AnnouncementListener>();
 
-  const answer = (dialect: Dialect) => (request: Message) => {
+  const answer = (dialect: Dialect) => async (request: Message) => {
     const question = read(dialect, request) as Question;
     if (question.kind === 'Probe' && question.probe.matchBy === undefined) {
       const reason = 'The matching rule specified is not supported.';
       throw senderFault(dialect, reason, { name: 'MatchingRuleNotSupported', namespace: dialect.namespace });
     }
-    return toMessage(dialect, { kind: `${question.kind}Matches`, matches: matchesOf(question, directory.endpoints()) });
+    return toMessage(dialect, { kind: `${question.kind}Matches`, matches: await directory.matchesOf(question) });
   };
   const learn = (dialect: Dialect) => (request: Message, context: OperationContext) =>
     directory.learn(read(dialect, request) as Announcement, context, sequenceOf(dialect, request));
@@ -85,17 +87,18 @@ export function discoveryProxyService(options: DiscoveryProxyOptions = {}): Disc
     endpoints: () => directory.endpoints(),
     async listenOn(udp) {
       const listener = await receiveAnnouncements(udp, (each, sequence) => directory.learn(each, undefined, sequence));
-      listeners.push(listener);
-      return listener;
+      listeners.add(listener);
+      const close = (): Promise<void> => listener.close().finally(() => listeners.delete(listener));
+      return { address: listener.address, close, [Symbol.asyncDispose]: close };
     },
     async [Symbol.asyncDispose]() {
-      await Promise.all(listeners.map((listener) => listener.close()));
+      await Promise.all([...listeners].map((listener) => listener.close()));
     },
   };
 }
 
 function read(dialect: Dialect, { action, body }: Message): unknown {
-  return blamingSender(dialect, () => readBody(createTextReader(body), dialect, action));
+  return blamingSender(dialect, () => readBody(createTextReader(bounded(body)), dialect, action));
 }
 
 function sequenceOf(dialect: Dialect, { headers }: Message): AppSequence | undefined {
@@ -103,8 +106,13 @@ function sequenceOf(dialect: Dialect, { headers }: Message): AppSequence | undef
     (each) => 'name' in each && each.name === 'AppSequence' && each.namespace === dialect.namespace,
   );
   return header && 'xml' in header
-    ? blamingSender(dialect, () => readSequence(parseXmlDocument(header.xml)))
+    ? blamingSender(dialect, () => readSequence(parseXmlDocument(bounded(header.xml))))
     : undefined;
+}
+
+function bounded(xml: string): string {
+  if (xml.length <= MAX_REQUEST_CHARACTERS) return xml;
+  throw malformed(`may have at most ${MAX_REQUEST_CHARACTERS} characters`);
 }
 
 function blamingSender<Result>(dialect: Dialect, reading: () => Result): Result {

@@ -66,7 +66,7 @@ export async function makeDiscoverable<C extends ServiceContract>(
   const announce = (target: DiscoveryEndpoint, kind: 'Hello' | 'Bye'): Promise<void> =>
     target.announce((kind === 'Hello' ? offered() : endpoints).map((endpoint) => ({ kind, endpoint })));
   const announceAll = (kind: 'Hello' | 'Bye', to = targets): Promise<unknown> =>
-    Promise.all(to.map((target) => announce(target, kind).catch((error) => tell(onError, error))));
+    Promise.all(to.map((target) => announce(target, kind).catch((error) => tell('onError', onError, error))));
 
   const greetings = await Promise.allSettled(targets.map((target) => announce(target, 'Hello')));
   const failure = greetings.find((greeting) => greeting.status === 'rejected');

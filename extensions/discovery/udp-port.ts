@@ -21,7 +21,7 @@ export interface UdpSettings {
 export type Receiver = (datagram: Datagram, reply: (write: () => Uint8Array, delayMs: number) => void) => void;
 
 /** More are dropped, which bounds both memory and the traffic that forged senders can draw. */
-const MOST_WAITING_REPLIES = 256;
+const MAX_WAITING_REPLIES = 256;
 
 /** One socket or, for multicast, one on each network interface. */
 export class UdpPort {
@@ -53,7 +53,8 @@ export class UdpPort {
 
   /** The address that it listens on, with the real port. */
   get address(): string {
-    return this.#settings.address.replace(/\d+$/, String(this.#sockets[0]!.address().port));
+    const { address } = this.#settings;
+    return `${address.slice(0, address.lastIndexOf(':'))}:${this.#sockets[0]!.address().port}`;
   }
 
   /** Sends to the address. It resolves after the last repeat, or when the port closes. */
@@ -113,8 +114,8 @@ export class UdpPort {
   }
 
   async #reply(socket: Socket, { address, port }: RemoteInfo, write: () => Uint8Array, delayMs: number): Promise<void> {
-    if (this.#waitingReplies >= MOST_WAITING_REPLIES) {
-      throw new ServiceModelError('SERVER_TOO_BUSY', `${MOST_WAITING_REPLIES} answers are waiting already.`);
+    if (this.#waitingReplies >= MAX_WAITING_REPLIES) {
+      throw new ServiceModelError('SERVER_TOO_BUSY', `${MAX_WAITING_REPLIES} answers are waiting already.`);
     }
     this.#waitingReplies++;
     try {

@@ -54,7 +54,7 @@ export class UdpDiscoveryEndpoint extends DiscoveryEndpoint {
       ...place,
       interfaces,
       timeToLive: checkInteger('timeToLive', timeToLive ?? 1, 0, 255),
-      onIgnored: onIgnored && ((error) => tell(onIgnored, error)),
+      onIgnored: onIgnored && ((error) => tell('onIgnored', onIgnored, error)),
     };
   }
 

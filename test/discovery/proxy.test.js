@@ -1,5 +1,5 @@
 import { ChannelFactory, RequestChannel, customBinding } from 'channel-factory';
-import { DiscoveryClient, makeDiscoverable } from 'channel-factory/discovery';
+import { DiscoveryClient, discoveryProxyService, makeDiscoverable } from 'channel-factory/discovery';
 import { basicHttpBinding, httpTransport, wsHttpBinding } from 'channel-factory/http';
 import { webSocketBinding } from 'channel-factory/websocket';
 import { expect, test, vi } from 'vitest';
@@ -119,4 +119,19 @@ test('a proxy that is down is an error, and a failed Hello is taken back elsewhe
   const announceTo = [up.discovery, down.discovery];
   await expect(makeDiscoverable([{ address: 'urn:a' }], { announceTo })).rejects.toMatchObject(notFound);
   await eventually(() => expect(onBye).toHaveBeenCalledOnce());
+});
+
+test('an accept that rejects believes nothing, and ends no process', async () => {
+  const printed = vi.spyOn(console, 'error').mockImplementation(() => {});
+  const service = discoveryProxyService({ accept: () => Promise.reject(new Error('down')) });
+  const address = '<EndpointReference><Address>urn:a</Address></EndpointReference>';
+  service.hello({ action: `${V11}/Hello`, body: `<Hello xmlns="${V11}">${address}</Hello>` });
+  await eventually(() => expect(printed).toHaveBeenCalledWith('channel-factory: accept failed:', new Error('down')));
+  expect(service.endpoints()).toEqual([]);
+  printed.mockRestore();
+});
+
+test('a proxy refuses a huge probe before it reads it', async () => {
+  const body = `<Probe xmlns="${V11}"><Scopes>ldap://a/${'b,'.repeat(200_000)}</Scopes></Probe>`;
+  await expect(discoveryProxyService().probe({ action: `${V11}/Probe`, body })).rejects.toThrow(/at most 262144/);
 });

@@ -134,7 +134,7 @@ test('announcements are heard once and in order, even by a listener that throws'
     await peer.send(each, listener);
   }
   await eventually(() => expect(heard).toEqual(['bye urn:a', 'urn:b', 'urn:a']));
-  expect(logged.mock.calls).toEqual([[expect.stringContaining('oops')]]);
+  expect(logged.mock.calls).toEqual([['channel-factory: onBye failed:', new Error('oops')]]);
   logged.mockRestore();
 });
 

@@ -1,10 +1,11 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { promisify } from 'node:util';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   ChannelFactory,
   FaultError,
+  ServiceHost,
   clientChannel,
   dataContract,
   isFault,
@@ -279,4 +280,51 @@ test('the command makes a net.tcp service reachable by plain HTTP', async () => 
 test('the example', async () => {
   const { stdout } = await promisify(execFile)(process.execPath, ['examples/router/main.js'], { cwd: root });
   expect(stdout).toMatch(/^the small .* to 3\nthe large .* to 20\n.*ENDPOINT_NOT_FOUND\nthe large .* to 4\n$/);
+});
+
+describe("users' functions", () => {
+  const fail = () => {
+    throw new Error('failed');
+  };
+
+  test.each([
+    ['throws', fail],
+    ['rejects', async () => fail()],
+  ])('an onTargetError that %s does not keep a call from its backup', async (_, onTargetError) => {
+    const printed = vi.spyOn(console, 'error').mockImplementation(() => {});
+    onTestFinished(() => printed.mockRestore());
+    const [down, up] = [await shop('down'), await shop('up')];
+    await down.host.close();
+    const open = await route([{ to: down.target, backups: [up.target] }], 'http', onTargetError);
+    expect(await open().quote(1)).toBe('up');
+    expect(printed).toHaveBeenCalledWith('channel-factory: onTargetError failed:', new Error('failed'));
+  });
+
+  test('the promise of a match is awaited, and one that fails or stalls fails its own call', async () => {
+    const verdicts = [async () => false, fail, async () => fail(), () => new Promise(() => {}), async () => true];
+    const routes = [
+      { to: (await shop('matched')).target, match: () => verdicts.shift()(), priority: 1 },
+      { to: (await shop('other')).target },
+    ];
+    const errors = [];
+    const router = new ServiceHost(Router, routingService(routes), { onError: (error) => errors.push(error.message) });
+    const endpoint = router.addEndpoint(basicHttpBinding({ sendTimeoutMs: 1000 }), 'http://127.0.0.1:0/router');
+    await router.open();
+    onTestFinished(() => router.close());
+    const channel = ChannelFactory.createChannel(Shop, basicHttpBinding(), endpoint.address);
+    const outcomes = [];
+    while (verdicts.length > 0) outcomes.push(await channel.quote(1).catch(({ code }) => code));
+    expect(outcomes).toEqual(['other', 'FAULT', 'FAULT', 'FAULT', 'matched']);
+    expect(errors).toEqual(['failed', 'failed', expect.stringContaining("A route's match took more than 1000 ms")]);
+  });
+});
+
+test("a target's fault shows no key of the router's to the caller", async () => {
+  const echo = () => {
+    throw new FaultError('Wrong key k-0123456789', { detailXml: '<d>k-0123456789</d>' });
+  };
+  const { binding, address } = await serve(Router, { route: echo }, { transport: 'http' });
+  const open = await route([{ to: { binding, address: `${address}?key=k-0123456789` } }]);
+  const fault = await failureOf(open().quote(1));
+  expect([fault.reason, fault.detailXml]).toEqual(['Wrong key ***', expect.stringContaining('>***</d>')]);
 });
