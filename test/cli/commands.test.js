@@ -78,7 +78,9 @@ describe('serve and call', () => {
         ),
       ),
     ]);
-    expect(fault).toBe('error: The service answered with a fault (Sender): No.\\u001b[2J\nProblem {\n  "code": 7\n}\n');
+    expect(fault).toBe(
+      'error: The service answered with a fault (Sender): No.\\u001b[2J\n  Problem {\n    "code": 7\n  }\n',
+    );
     expect(readFileSync(path('out.bin')).equals(Buffer.alloc(100_000, 7))).toBe(true);
   });
 

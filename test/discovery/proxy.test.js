@@ -125,13 +125,13 @@ test('an accept that rejects believes nothing, and ends no process', async () =>
   const printed = vi.spyOn(console, 'error').mockImplementation(() => {});
   const service = discoveryProxyService({ accept: () => Promise.reject(new Error('down')) });
   const address = '<EndpointReference><Address>urn:a</Address></EndpointReference>';
-  service.hello({ action: `${V11}/Hello`, body: `<Hello xmlns="${V11}">${address}</Hello>` });
+  service.hello({ action: `${V11.d}/Hello`, body: `<Hello xmlns="${V11.d}">${address}</Hello>` });
   await eventually(() => expect(printed).toHaveBeenCalledWith('channel-factory: accept failed:', new Error('down')));
   expect(service.endpoints()).toEqual([]);
   printed.mockRestore();
 });
 
 test('a proxy refuses a huge probe before it reads it', async () => {
-  const body = `<Probe xmlns="${V11}"><Scopes>ldap://a/${'b,'.repeat(200_000)}</Scopes></Probe>`;
-  await expect(discoveryProxyService().probe({ action: `${V11}/Probe`, body })).rejects.toThrow(/at most 262144/);
+  const body = `<Probe xmlns="${V11.d}"><Scopes>ldap://a/${'b,'.repeat(200_000)}</Scopes></Probe>`;
+  await expect(discoveryProxyService().probe({ action: `${V11.d}/Probe`, body })).rejects.toThrow(/at most 262144/);
 });

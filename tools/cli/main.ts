@@ -1,6 +1,8 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { printableLines } from '../../src/reporting/printable.js';
+import { withoutQueries } from '../../src/reporting/secrets.js';
 import { reportFailure } from './output.js';
 
 /** A subcommand's file: `define` gives the command its arguments, options, help and action. */
@@ -34,7 +36,8 @@ async function run(args: readonly string[]): Promise<void> {
     .addHelpText('after', EXAMPLES)
     .configureOutput({
       // Commander quotes an unknown option with its value.
-      outputError: (text, write) => write(text.replace(/(unknown option '[^=']*)=.*'/s, "$1'")),
+      outputError: (text, write) =>
+        write(printableLines(withoutQueries(text.replace(/(unknown option '[^=']*)=.*'/s, "$1'")))),
     });
   const wanted = args[0] === 'help' ? args[1] : args[0];
   for (const [name, [summary, load]] of Object.entries(SUBCOMMANDS)) {

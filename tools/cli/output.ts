@@ -1,5 +1,7 @@
 // Results go to stdout. Everything else goes to stderr, so that a pipe gets only what it came for.
 import { messageOf, ServiceModelError } from '../../src/errors.js';
+import { printable, printableLines } from '../../src/reporting/printable.js';
+import { secretHider, withoutQueries } from '../../src/reporting/secrets.js';
 
 /** Work that ends sooner than this shows no progress. A log keeps every line, so it waits longer than a terminal. */
 const QUIET_MS = process.stderr.isTTY ? 500 : 5000;
@@ -23,28 +25,34 @@ const FLAGS: readonly [RegExp, string][] = [
   [/Give "tls: \{ cert, key \}" or "tls: \{ pfx \}"/g, 'Give --cert and --key, or --pfx'],
   [/Use netTcpBinding\(\{ transferMode: '(\w+)' \}\)/g, 'Give --transfer-mode $1'],
   [
-    /Set security of netTcpBinding to .*?service(?=\.|$)|Set security of netTcpBinding to .*?for TLS(?=\.|$| \()/g,
+    /Set security of netTcpBinding to .{0,300}?service(?=\.|$)|Set security of netTcpBinding to .{0,300}?for TLS(?=\.|$| \()/g,
     'Give the --security that it has: windows (the default in .NET), transport (TLS) or none',
   ],
 ];
 
 let showsProgressLine = false;
+const secrets = new Set<string>();
+
+/** Keeps these out of all that is not a result, whoever echoes them. */
+export function keepSecret(...texts: readonly string[]): void {
+  for (const text of texts) if (text !== '') secrets.add(text);
+}
 
 /** Prints a result. */
 export function print(text: string): void {
   clearProgress();
-  process.stdout.write(`${process.stdout.isTTY ? printable(text) : text}\n`);
+  process.stdout.write(`${process.stdout.isTTY ? printableLines(text) : text}\n`);
 }
 
-/** Prints something that is not a result. */
+/** Prints something that is not a result. Its further lines are indented, so that none can pass for a message. */
 export function tell(text: string): void {
   clearProgress();
-  process.stderr.write(`${printable(text)}\n`);
+  process.stderr.write(`${printableLines(hidden(text)).replace(/\r?\n/g, '\n  ')}\n`);
 }
 
 /** Prints something that the user should know, but that does not stop the work. */
 export function notice(text: string): void {
-  tell(`notice: ${withFlags(text)}`);
+  tell(`notice: ${printable(withFlags(text))}`);
 }
 
 /** Prints an error, and sets the exit code. */
@@ -78,7 +86,7 @@ export async function withProgress<T>(work: (step: (text: string) => void) => Pr
   const timer = setInterval(show, 250);
   try {
     return await work((text) => {
-      current = text;
+      current = hidden(text);
       show();
     });
   } finally {
@@ -92,6 +100,10 @@ export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }
 
+function hidden(text: string): string {
+  return secretHider([...secrets], { keepsWords: true })(withoutQueries(text));
+}
+
 function withFlags(message: string): string {
   return FLAGS.reduce((text, [option, flag]) => text.replace(option, flag), message);
 }
@@ -99,12 +111,4 @@ function withFlags(message: string): string {
 function clearProgress(): void {
   if (showsProgressLine) process.stderr.write('\r\x1b[K');
   showsProgressLine = false;
-}
-
-/** A service's words must not steer the user's terminal. */
-function printable(text: string): string {
-  return text.replace(
-    /(?![\n\t]|\r\n)\p{Cc}/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
 }

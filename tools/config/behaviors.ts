@@ -1,5 +1,6 @@
 // <behaviors>: what we can honour becomes options. What names .NET code or Windows' certificate store needs code.
 import type { Credentials } from '../../src/channel/security-settings.js';
+import { groupBy } from '../../src/group-by.js';
 import { usesTls, usesWindowsAuthentication } from '../../src/security/channel-security.js';
 import { invalidAt } from '../files/read.js';
 import { sameName, type ConfigElement } from './element.js';
@@ -43,6 +44,7 @@ export function readBehaviors(
   extensions: ConfigElement | undefined,
 ): Map<string, Behavior> {
   const behaviors = new Map<string, Behavior>();
+  const added = groupBy(extensions?.element('behaviorExtensions')?.children ?? [], (each) => each.attribute('name'));
   collection.skip('behavior');
   for (const element of collection.element.elements('behavior')) {
     const name = element.attribute('name')?.trim() ?? '';
@@ -56,17 +58,16 @@ export function readBehaviors(
       const reader = new SettingsReader(part, SECURITY_BEHAVIORS.includes(key) ? 'security' : 'ignored');
       const read = READERS.get(key);
       if (read) read(reader, behavior);
-      else readUnknown(reader, extensions);
-      behavior.findings.push(...reader.finish().map((finding) => ({ ...finding, behavior: part.name })));
+      else readUnknown(reader, added.get(part.name)?.[0]);
+      for (const finding of reader.finish()) behavior.findings.push({ ...finding, behavior: part.name });
     }
     behaviors.set(name, behavior);
   }
   return behaviors;
 }
 
-function readUnknown(reader: SettingsReader, extensions: ConfigElement | undefined): void {
+function readUnknown(reader: SettingsReader, added: ConfigElement | undefined): void {
   const { name } = reader.element;
-  const added = extensions?.element('behaviorExtensions')?.children.find((each) => each.attribute('name') === name);
   const [type = ''] = added?.attribute('type')?.split(',') ?? [];
   const subject = `The behavior <${name}>${type && `, which is .NET code (${type}),`}`;
   reader.skip();

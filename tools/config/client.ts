@@ -3,6 +3,7 @@ import type { ChannelFactoryOptions } from '../../src/client/options.js';
 import type { ContractDescription } from '../../src/contract/description.js';
 import { checkAddress } from '../../src/channel/address.js';
 import { usesWindowsAuthentication } from '../../src/security/channel-security.js';
+import { groupBy } from '../../src/group-by.js';
 import { checkableIdentity, defined } from '../bindings/choice.js';
 import { bindingOf, cannotChoose, describeEndpoint, forEndpoint, hasContract } from './endpoints.js';
 import { judge, type Finding } from './findings.js';
@@ -23,6 +24,18 @@ export interface ClientEndpoint {
   readonly options: ChannelFactoryOptions;
 }
 
+const indexes = new WeakMap<readonly Endpoint[], Map<string, Endpoint[]>>();
+
+/** A routing table asks for every endpoint in turn. */
+function byName(all: readonly Endpoint[]): ReadonlyMap<string, Endpoint[]> {
+  if (!indexes.has(all))
+    indexes.set(
+      all,
+      groupBy(all, ({ entry }) => entry.name.normalize()),
+    );
+  return indexes.get(all)!;
+}
+
 /** The endpoint of that name. Names need to be unique only within a contract, and one that is alone needs none. */
 export function findClient(
   source: string,
@@ -30,7 +43,7 @@ export function findClient(
   name: string | undefined,
   contract: ContractDescription | undefined,
 ): Endpoint {
-  const named = all.filter(({ entry }) => name === undefined || entry.name.normalize() === name.normalize());
+  const named = name === undefined ? all : (byName(all).get(name.normalize()) ?? []);
   const [found, second] =
     named.length > 1 && contract ? named.filter((each) => hasContract(each, contract.name)) : named;
   if (found && !second) return found;

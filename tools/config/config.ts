@@ -6,6 +6,8 @@ import { ChannelFactory } from '../../src/client/channel-factory.js';
 import type { ServiceContract } from '../../src/contract/service-contract.js';
 import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
 import { ServiceHost, type Service } from '../../src/index.js';
+import { printWarning } from '../../src/reporting/console.js';
+import { notify } from '../../src/reporting/hooks.js';
 import { readInput } from '../files/read.js';
 import { findClient, resolveClient, type ClientEndpoint, type ConfiguredClientOptions } from './client.js';
 import type { ConfigElement } from './element.js';
@@ -118,7 +120,7 @@ export class ServiceModelConfig {
     for (const finding of findings) {
       if (this.#told.has(finding.message)) continue;
       this.#told.add(finding.message);
-      this.#onNotice(noticeOf(finding));
+      notify('onNotice', this.#onNotice, noticeOf(finding));
     }
   }
 }
@@ -128,5 +130,5 @@ function noticeOf({ source, line, severity, message }: Finding): ConfigNotice {
 }
 
 function warn({ message }: ConfigNotice): void {
-  process.emitWarning(message, { type: 'ChannelFactoryWarning', code: 'NOT_SUPPORTED' });
+  printWarning(message, 'NOT_SUPPORTED');
 }

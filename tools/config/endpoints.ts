@@ -4,13 +4,14 @@ import { needsSession } from '../../src/channel/state.js';
 import type { ContractDescription } from '../../src/contract/description.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { chooseBinding, createBinding } from '../bindings/choice.js';
+import { logLine, shownAddress } from '../reports.js';
 import type { ConfiguredBinding } from './bindings/index.js';
 import { refusal, type Finding } from './findings.js';
 import type { Endpoint, EndpointEntry } from './model.js';
 
 /** An endpoint as an error names it. */
 export function describeEndpoint({ name, address, binding, source, line }: EndpointEntry): string {
-  return `The ${binding} endpoint ${name || address ? `"${name || address}" ` : ''}(${source}:${line})`;
+  return `The ${logLine(binding)} endpoint ${name || address ? `"${logLine(name || shownAddress(address))}" ` : ''}(${source}:${line})`;
 }
 
 /** Makes a binding, or throws with all that stands in its way. */
@@ -47,6 +48,6 @@ export function forEndpoint<T>(entry: EndpointEntry, action: () => T): T {
 
 /** The error for a name that picks nothing, or too much. */
 export function cannotChoose(problem: string, names: readonly string[]): ServiceModelError {
-  const list = names.length > 0 ? `It has: ${names.map((name) => `"${name}"`).join(', ')}.` : 'It has none.';
+  const list = names.length > 0 ? `It has: ${names.map((name) => `"${logLine(name)}"`).join(', ')}.` : 'It has none.';
   return new ServiceModelError('INVALID_CONFIGURATION', `${problem} ${list}`);
 }

@@ -3,6 +3,7 @@ import type { BindingSecurity } from '../../src/channel/security-settings.js';
 import type { ChannelFactoryOptions } from '../../src/client/options.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { ServiceHostOptions } from '../../src/assembly/service-host.js';
+import { logLine } from '../reports.js';
 import { sameName, type Place } from './element.js';
 
 /**
@@ -37,7 +38,7 @@ export interface Finding extends ConfigNotice {
 
 /** A finding at a place. */
 export function findingAt({ source, line }: Place, severity: Severity, text: string): Finding {
-  return { source, line, severity, message: `${source}:${line}: ${text}` };
+  return { source, line, severity, message: logLine(`${source}:${line}: ${text}`) };
 }
 
 /** Throws if a finding forbids this use, and gives those that remain to be reported. */

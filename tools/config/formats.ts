@@ -44,11 +44,12 @@ function findSection(root: ConfigElement): ConfigElement {
   const isSection = ({ name }: ConfigElement): boolean => SECTION_NAMES.some((each) => sameName(each, name));
   if (isSection(root)) return root;
   const top = root.element('configuration') ?? root;
-  const everywhere = top.elements('location').filter((location) => /^\.?$/.test(location.attribute('path') ?? ''));
+  const isEverywhere = (location: ConfigElement): boolean => /^\.?$/.test(location.attribute('path') ?? '');
+  const everywhere = top.elements('location').filter(isEverywhere);
   const [section, second] = [top, ...everywhere].flatMap(({ children }) => children.filter(isSection));
   if (second) throw invalidAt(second, `This is a second <${second.name}> section. Merge it into the first.`);
   for (const location of top.elements('location')) {
-    const scoped = everywhere.includes(location) ? undefined : location.children.find(isSection);
+    const scoped = isEverywhere(location) ? undefined : location.children.find(isSection);
     if (scoped) throw invalidAt(scoped, 'Settings for one <location> path are not supported. Move them to the top.');
   }
   if (section) return section;

@@ -2,6 +2,7 @@ import type { ContractDescription } from '../../src/contract/description.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { ServiceHost, ServiceHostOptions } from '../../src/assembly/service-host.js';
 import { checkAddress } from '../../src/channel/address.js';
+import { logLine } from '../reports.js';
 import { defined } from '../bindings/choice.js';
 import { listenAddress, schemeOf } from './addresses.js';
 import { bindingOf, cannotChoose, describeEndpoint, forEndpoint, hasContract, isMex } from './endpoints.js';
@@ -97,7 +98,7 @@ function endpointsOf(
   filter: ConfiguredHostOptions['filter'],
 ): Endpoint[] {
   const { name, source, line } = service.entry;
-  const subject = `The service ${name && `"${name}" `}(${source}:${line})`;
+  const subject = `The service ${name && `"${logLine(name)}" `}(${source}:${line})`;
   const declared = service.endpoints.filter((each) => !isMex(each));
   const all = declared.length > 0 ? declared : bases.map((base) => model.defaultEndpoint(base));
   if (all.length === 0)

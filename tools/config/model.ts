@@ -2,6 +2,7 @@
 import type { EndpointIdentity } from '../../src/channel/security-settings.js';
 import { usesTls } from '../../src/security/channel-security.js';
 import { invalidAt } from '../files/read.js';
+import { shownAddress } from '../reports.js';
 import { isAbsolute, schemeOf } from './addresses.js';
 import { lacksOwnTrust, readBehaviors, type Behavior } from './behaviors.js';
 import { Bindings, type ConfiguredBinding } from './bindings/index.js';
@@ -60,6 +61,8 @@ export class ServiceModel {
   readonly #serviceBehaviors: Map<string, Behavior>;
   /** Security settings that stand in no endpoint's place, and so might have been meant for any. */
   readonly #strayGuards: readonly Finding[];
+  /** Those of the file's own endpoints and services. */
+  readonly #findingLists = new Set<readonly Finding[]>();
   readonly #protocolMapping = new Map<string, ConfigElement>();
 
   constructor(section: ConfigElement) {
@@ -81,17 +84,12 @@ export class ServiceModel {
     this.#strayGuards = general.filter(({ severity }) => severity !== 'ignored');
     this.clients = clients.map((element) => this.#readEndpoint(element, true));
     this.services = services.map((element) => this.#readService(element));
-    this.defaultService = this.#readService(new ConfigElement('service', section));
 
-    const owners = [
-      ...this.#endpointBehaviors.values(),
-      ...this.#serviceBehaviors.values(),
-      ...this.clients,
-      ...this.services.flatMap((service) => [service, ...service.endpoints]),
-    ];
-    this.findings = [
-      ...new Set([...general, ...this.bindings.findings, ...owners.flatMap(({ findings }) => findings)]),
-    ];
+    const ofBehaviors = [...this.#endpointBehaviors.values(), ...this.#serviceBehaviors.values()].flatMap(
+      ({ findings }) => findings,
+    );
+    this.findings = [...new Set([general, this.bindings.findings, ofBehaviors, ...this.#findingLists].flat())];
+    this.defaultService = this.#readService(new ConfigElement('service', section));
   }
 
   /** The endpoint that a service with none of its own gets at a base address. */
@@ -109,6 +107,12 @@ export class ServiceModel {
     return this.#readEndpoint(new ConfigElement('endpoint', { source, line }, attributes), false);
   }
 
+  /** Many endpoints can share a long list, so lists are joined only for an endpoint that is used. */
+  #keep(...lists: (readonly Finding[])[]): (readonly Finding[])[] {
+    if (this.findings === undefined) for (const list of lists) this.#findingLists.add(list);
+    return lists;
+  }
+
   #readService(element: ConfigElement): Service {
     const reader = new SettingsReader(element);
     const baseAddresses = reader
@@ -118,14 +122,16 @@ export class ServiceModel {
       .map((add) => {
         const address = add.text('baseAddress') ?? '';
         if (isAbsolute(address)) return address;
-        throw invalidAt(add.element, `baseAddress must be a whole address, not "${address}".`);
+        throw invalidAt(add.element, `baseAddress must be a whole address, not "${shownAddress(address)}".`);
       });
     const endpoints = itemsOf(reader, 'endpoint').map((each) => this.#readEndpoint(each, false));
     const behavior = behaviorOf(reader, this.#serviceBehaviors);
     const { source, line } = element;
+    const name = reader.text('name') ?? '';
+    const lists = this.#keep(reader.finish(), behavior.findings);
     return {
       entry: {
-        name: reader.text('name') ?? '',
+        name,
         baseAddresses,
         endpoints: endpoints.map(({ entry }) => entry),
         source,
@@ -133,7 +139,9 @@ export class ServiceModel {
       },
       endpoints,
       behavior,
-      findings: [...reader.finish(), ...behavior.findings],
+      get findings() {
+        return lists.flat();
+      },
     };
   }
 
@@ -174,8 +182,17 @@ export class ServiceModel {
     if (!isClient) reader.skip('identity');
     const identity = isClient ? readIdentity(reader.child('identity', 'security')) : undefined;
     const listenUri = isClient ? undefined : reader.text('listenUri');
-    const findings = [...reader.finish(), ...(binding?.findings ?? []), ...behavior.findings, ...this.#strayGuards];
-    return { entry, binding, behavior, identity, listenUri, findings };
+    const lists = this.#keep(reader.finish(), binding?.findings ?? [], behavior.findings, this.#strayGuards);
+    return {
+      entry,
+      binding,
+      behavior,
+      identity,
+      listenUri,
+      get findings() {
+        return lists.flat();
+      },
+    };
   }
 }
 

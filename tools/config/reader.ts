@@ -118,7 +118,7 @@ export class SettingsReader {
       // A setting that we do not know, or a misspelt one, is judged by its name.
       const isGuard = soundsLikeSecurity(each.name);
       const severity = this.#severity === 'ignored' && isGuard ? 'security' : this.#severity;
-      const value = 'value' in each && !/password|secret|token$|key$/i.test(each.name) ? `="${each.value}"` : '';
+      const value = 'value' in each && mayShow(each) ? `="${each.value}"` : '';
       const setting = 'value' in each ? `${each.name}${value} of <${name}>` : `<${each.name}> in <${name}>`;
       this.#report(each, severity, `${setting} ${severity === 'ignored' ? 'is ignored' : 'is not supported'}.`);
     }
@@ -141,6 +141,11 @@ export class SettingsReader {
     const attribute = this.#attribute(name)!;
     return invalidAt(attribute, `${name} of <${this.element.name}> must be ${expected}, not "${attribute.value}".`);
   }
+}
+
+/** Whether a setting that we do not know is surely no secret. A connection string has `=`, and a query `?`. */
+function mayShow({ name, value }: ConfigAttribute): boolean {
+  return !/passw|passphrase|^pass$|pwd|secret|token$|key$|connection.?string/i.test(name) && !/[=?@]/.test(value);
 }
 
 /** Whether the name of a setting or of a .NET type suggests that it guards something. */

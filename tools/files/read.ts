@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
+import { logLine } from '../reports.js';
 
 const REASONS = new Map([
   ['ENOENT', 'there is no such file'],
@@ -26,5 +27,5 @@ export function readInput(path: string, checkSize?: (bytes: number) => void): Ui
 
 /** The error for something wrong at a line of a file. */
 export function invalidAt({ source, line }: { source: string; line: number }, message: string): ServiceModelError {
-  return new ServiceModelError('INVALID_METADATA', `${source}:${line}: ${message}`);
+  return new ServiceModelError('INVALID_METADATA', logLine(`${source}:${line}: ${message}`));
 }

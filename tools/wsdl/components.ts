@@ -1,5 +1,6 @@
 import type { QualifiedName } from '../../src/contract/data-type.js';
 import { expandedName, SCHEMA_NAMESPACE, SERIALIZATION_NAMESPACE } from '../../src/contract/names.js';
+import { groupBy } from '../../src/group-by.js';
 import type { XmlElement } from '../../src/xml/index.js';
 import { invalidMetadata, qnameAt, requiredAttribute, WSDL_NAMESPACE } from './document.js';
 import type { LoadedDocument } from './loading/index.js';
@@ -65,6 +66,11 @@ export class Components {
     return [...new Set(this.#scopes.flatMap((scope) => [...scope.values()].filter((each) => kindOf(each) === kind)))];
   }
 
+  /** The root of each document. */
+  roots(): XmlElement[] {
+    return [...this.#containers.keys()].filter(({ parent }) => parent?.localName !== 'types');
+  }
+
   /** The name in an attribute of `from`. */
   reference(from: XmlElement, text: string): QualifiedName {
     const name = qnameAt(from, text);
@@ -87,7 +93,7 @@ export class Components {
       throw invalidMetadata(from, `XML Schema has no ${kind} "${name.name}". Check its spelling and its prefix.`);
     }
     const problem = `The ${kind} ${expandedName(name)} is not defined. Put the document for its namespace beside this one, or name it as another source.`;
-    throw invalidMetadata(from, [problem, ...this.#loadNotices].join('\n'));
+    throw invalidMetadata(from, problem, { notices: this.#loadNotices });
   }
 
   /** The definition that an attribute of `from` names. */
@@ -151,11 +157,11 @@ export class Components {
       const twin = earlier.get(key);
       if (twin && this.#fingerprint(twin, []) === this.#fingerprint(definition, references)) same.set(key, references);
     }
-    const differs = (key: string): boolean => earlier.has(key) && later.has(key) && !same.has(key);
-    for (let size = Infinity; same.size < size;) {
-      size = same.size;
-      for (const [key, references] of same) if (references.some(differs)) same.delete(key);
-    }
+    const uses = [...same].flatMap(([user, references]) => references.map((used) => ({ user, used })));
+    const usesOf = groupBy(uses, ({ used }) => used);
+    const differing = [...later.keys()].filter((key) => earlier.has(key) && !same.has(key));
+    for (const key of differing)
+      for (const { user } of usesOf.get(key) ?? []) if (same.delete(user)) differing.push(user);
     for (const key of same.keys()) later.set(key, earlier.get(key)!);
   }
 
@@ -165,7 +171,7 @@ export class Components {
       const kind = namespace === '' && referenceKind(element, localName);
       if (!kind) return `${localName}=${value}`;
       const keys = (value.match(/\S+/g) ?? []).map((text) => keyOf(kind, this.reference(element, text)));
-      references.push(...keys);
+      for (const key of keys) references.push(key);
       return `${localName}=${keys.join()}`;
     });
     const isDeclaration = /^(element|attribute)$/.test(element.localName) && element.attribute('name');

@@ -3,6 +3,7 @@ import { SCHEMA_NAMESPACE } from '../../src/contract/names.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { XmlElement } from '../../src/xml/index.js';
 import { parseXmlDocument } from '../../src/xml/index.js';
+import { logLine } from '../reports.js';
 
 /** WSDL 1.1. */
 export const WSDL_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/';
@@ -14,6 +15,7 @@ export const SOAP12_BINDING_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/soap12/
 export const SOAP_ENCODING_NAMESPACE = 'http://schemas.xmlsoap.org/soap/encoding/';
 
 const sources = new WeakMap<XmlElement, string>();
+const hiders = new WeakMap<XmlElement, (text: string) => string>();
 
 /** Parses a WSDL or schema, and remembers `source` for errors about any of its elements. */
 export function parseDocument(xml: Uint8Array | string, source: string, charset?: string): XmlElement {
@@ -27,6 +29,11 @@ export function setSource(element: XmlElement, source: string): void {
   sources.set(element, source);
 }
 
+/** Has a document's documentation, which becomes comments, pass through `hide`. */
+export function hideInDocumentation(root: XmlElement, hide: (text: string) => string): void {
+  hiders.set(root, hide);
+}
+
 /** `file:line`. */
 export function locationOf(element: XmlElement): string {
   let holder = element;
@@ -35,9 +42,14 @@ export function locationOf(element: XmlElement): string {
   return element.line > 0 ? `${source}:${element.line}` : source;
 }
 
-/** The error for something wrong at `element`. */
-export function invalidMetadata(element: XmlElement, problem: string, cause?: unknown): ServiceModelError {
-  return new ServiceModelError('INVALID_METADATA', `${locationOf(element)}: ${problem}`, cause ? { cause } : undefined);
+/** The error for something wrong at `element`. Each of `notices` gets a line below it. */
+export function invalidMetadata(
+  element: XmlElement,
+  problem: string,
+  { cause, notices = [] }: { cause?: unknown; notices?: readonly string[] } = {},
+): ServiceModelError {
+  const message = [`${locationOf(element)}: ${problem}`, ...notices].map(logLine).join('\n');
+  return new ServiceModelError('INVALID_METADATA', message, cause ? { cause } : undefined);
 }
 
 /** Runs `build`, and reports a descriptor's refusal at the element that it was made from. */
@@ -46,7 +58,7 @@ export function buildAt<T>(element: XmlElement, build: () => T): T {
     return build();
   } catch (error) {
     const isRefusal = error instanceof ServiceModelError && error.code === 'INVALID_CONTRACT';
-    throw isRefusal ? invalidMetadata(element, error.message, error) : error;
+    throw isRefusal ? invalidMetadata(element, error.message, { cause: error }) : error;
   }
 }
 
@@ -88,5 +100,7 @@ export function documentationOf(element: XmlElement): string | undefined {
   if (!notes?.length) return undefined;
   const lines = notes.flatMap((note) => allTextOf(note).split('\n')).map((line) => line.trim());
   const text = lines.join('\n').replace(/\n{3,}/g, '\n\n');
-  return text.trim() || undefined;
+  let root = element;
+  while (!hiders.has(root) && root.parent) root = root.parent;
+  return (hiders.get(root)?.(text) ?? text).trim() || undefined;
 }

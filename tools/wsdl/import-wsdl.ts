@@ -4,9 +4,13 @@ import { reachableTypes, typesOf } from '../../src/contract/known-types.js';
 import { expandedName } from '../../src/contract/names.js';
 import type { ServiceContract } from '../../src/contract/service-contract.js';
 import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
+import { notify } from '../../src/reporting/hooks.js';
+import { logLine } from '../reports.js';
 import { Components } from './components.js';
+import { hideInDocumentation } from './document.js';
 import type { LoadedDocument, LoadOptions } from './loading/index.js';
-import { LOAD_OPTIONS, loadDocuments } from './loading/index.js';
+import { LOAD_OPTIONS, loadDocuments, locate } from './loading/index.js';
+import { hideInError, hiderFor, type Hider } from './loading/secrets.js';
 import type { ReusedType } from './print/declarations.js';
 import { isDeclared } from './print/declarations.js';
 import { printModule } from './print/module.js';
@@ -63,22 +67,40 @@ export async function importWsdl(
   if (sources.length === 0 || !sources.every((each) => (typeof each === 'string' && each) || each instanceof URL)) {
     throw new ServiceModelError('INVALID_CONFIGURATION', 'importWsdl takes a path or a URL, or an array of them.');
   }
+  const hide = hiderFor(sources.map(locate), options);
+  try {
+    return await importSources(sources, options, hide);
+  } catch (error) {
+    // The cause of an abort is the caller's own object.
+    throw options.signal?.aborted && (error as Error).cause === options.signal.reason
+      ? error
+      : hideInError(error, hide);
+  }
+}
+
+async function importSources(
+  sources: readonly (string | URL)[],
+  options: ImportOptions,
+  hide: Hider,
+): Promise<ImportResult> {
   const { reuse = {}, optionalMembers = false, ...loadOptions } = options;
   const reused = reusedTypesOf(reuse);
   const notices: string[] = [];
-  const onNotice = (notice: string): void => {
+  const onNotice = (text: string): void => {
+    const notice = logLine(hide(text));
     notices.push(notice);
-    options.onNotice?.(notice);
+    if (options.onNotice) notify('onNotice', options.onNotice, notice);
   };
 
   const documents: LoadedDocument[][] = [];
   for (const each of sources) documents.push(await loadDocuments([String(each)], { ...loadOptions, onNotice }));
+  for (const { root } of documents.flat()) hideInDocumentation(root, hide);
   const schemaTypes = new SchemaTypes(
     new Components(documents, [...notices]),
     new Map(reused.map(({ type }) => [expandedName(type), type])),
     optionalMembers,
   );
-  const { contracts, endpoints } = readServices(schemaTypes, onNotice, options);
+  const { contracts, endpoints } = readServices(schemaTypes, onNotice, options, hide);
   // Schemas alone still give their types, for other imports to reuse.
   const schemaRoots =
     contracts.length > 0 ? [] : documents.flatMap(([main]) => (main ? schemaTypes.namedTypesBeside(main.root) : []));

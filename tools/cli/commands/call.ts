@@ -8,6 +8,7 @@ import { isBytes } from '../../../src/contract/built-ins.js';
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
 import { ServiceModelError } from '../../../src/errors.js';
 import { isFault } from '../../../src/message/fault-error.js';
+import { printable } from '../../../src/reporting/printable.js';
 import { createDecoder, detectCharset, parseXmlDocument, printXml } from '../../../src/xml/index.js';
 import { parseJson } from '../../files/json.js';
 import { sampleResult } from '../../../src/metadata/samples/index.js';
@@ -127,7 +128,7 @@ async function invoke(
     const codes = error.codes.map(({ name }) => name).join('/');
     throw new ServiceModelError(
       'FAULT',
-      `The service answered with a fault (${codes}): ${error.reason}\n${detail}`.trimEnd(),
+      `The service answered with a fault (${printable(codes)}): ${error.reason}\n${detail}`.trimEnd(),
       { cause: error },
     );
   } finally {

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { ServiceModelError } from '../../../src/errors.js';
+import { printable } from '../../../src/reporting/printable.js';
 import { IncomingStringTable, printXml, type XmlElement } from '../../../src/xml/index.js';
 import { isFramed, readConnection, type Captured } from '../capture/framing.js';
 import { expand, readMessage, unspell } from '../capture/payloads.js';
@@ -76,5 +77,5 @@ function decode(bytes: Uint8Array): Iterable<Captured> {
 }
 
 function comment(text: string): string {
-  return `<!-- ${text.replace(/-(?=-)/g, '- ')} -->`;
+  return `<!-- ${printable(text).replace(/-(?=-)/g, '- ')} -->`;
 }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { unwrap, type DataType } from '../../../src/contract/data-type.js';
 import type { ContractDescription, OperationDescription } from '../../../src/contract/description.js';
 import type { ParamType } from '../../../src/contract/operation.js';
+import { printable } from '../../../src/reporting/printable.js';
 import { bindingCode } from '../../bindings/code.js';
 import type { ImportedEndpoint } from '../../wsdl/index.js';
 import { addCredentialOptions } from '../options/credentials.js';
@@ -41,7 +42,7 @@ async function run(source: string, flags: SourceFlags & { json?: boolean }): Pro
       `  ${binding ?? `Cannot be used: ${unsupported}`}`,
     ]);
   }
-  print(sections.map((lines) => lines.join('\n')).join('\n\n'));
+  print(sections.map((lines) => lines.map(printable).join('\n')).join('\n\n'));
 }
 
 function contractSummary({ name, namespace, description, session, operations, callbacks }: ContractDescription) {

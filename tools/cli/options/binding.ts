@@ -8,6 +8,7 @@ import { SOAP11, SOAP12_ADDRESSING10 } from '../../../src/message/version.js';
 import { exposesCredentials } from '../../../src/security/channel-security.js';
 import { chooseBinding, createBinding, defined } from '../../bindings/choice.js';
 import { NO_SECURITY, type BindingPlan, type TransportName } from '../../bindings/plan.js';
+import { shownAddress } from '../../reports.js';
 import { notice, usageError } from '../output.js';
 import type { CredentialFlags } from './credentials.js';
 import { oneOf, positive } from './parsers.js';
@@ -69,8 +70,9 @@ export function parseAddress(address: string): URL {
   if (url?.username || url?.password)
     throw usageError('An address must not hold a user name or password. Give --user NAME.');
   if (url?.host && KIND_OF_SCHEME.has(url.protocol)) return url;
-  const shown = address.replace(/[^/]*@/, '');
-  throw usageError(`"${shown}" is not an address. One begins with http://, https://, net.tcp://, ws:// or wss://.`);
+  throw usageError(
+    `"${shownAddress(address)}" is not an address. One begins with http://, https://, net.tcp://, ws:// or wss://.`,
+  );
 }
 
 /** The binding to use at an address. `known` is what metadata or a config file says of it. */

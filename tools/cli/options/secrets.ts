@@ -1,7 +1,7 @@
 // Secrets come from the environment or a prompt. An argument would show in the process list and the shell's history.
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
-import { usageError } from '../output.js';
+import { keepSecret, usageError } from '../output.js';
 
 /** The environment variables that hold secrets. */
 export const VARIABLES = {
@@ -14,7 +14,9 @@ const answers = new Map<string, string>();
 
 /** A secret, if the environment has it. */
 export function knownSecret(name: keyof typeof VARIABLES): string | undefined {
-  return process.env[VARIABLES[name]];
+  const known = process.env[VARIABLES[name]];
+  keepSecret(known ?? '');
+  return known;
 }
 
 /** A secret from the environment, or else from the terminal, asked for once. */
@@ -25,6 +27,7 @@ export async function secret(name: keyof typeof VARIABLES, owner: string): Promi
     throw usageError(`There is no terminal to ask for the ${name} of ${owner}. Set ${VARIABLES[name]}.`);
   }
   const answer = await promptUnseen(`The ${name} of ${owner}: `);
+  keepSecret(answer);
   answers.set(name, answer);
   return answer;
 }

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { refuseUnknownOptions, ServiceModelError } from '../../../src/errors.js';
+import { shownAddress } from '../../reports.js';
 import { Loader, type LoadedDocument } from './loader.js';
 import { Budget, LOAD_OPTIONS, type LoadOptions } from './options.js';
 
@@ -14,9 +15,14 @@ export async function loadDocuments(
   options: LoadOptions = {},
 ): Promise<LoadedDocument[]> {
   refuseUnknownOptions('Loading metadata', options, LOAD_OPTIONS);
+  const places = sources.map(locate);
   const budget = new Budget(options);
   const documents: LoadedDocument[] = [];
-  for (const source of sources) documents.push(...(await new Loader(locate(source), options, budget).load()));
+  try {
+    for (const place of places) documents.push(...(await new Loader(place, options, budget).load()));
+  } finally {
+    budget.release();
+  }
   return documents;
 }
 
@@ -28,7 +34,7 @@ export function locate(source: string | URL): string | URL {
   const text = String(source);
   if (/^\s*</.test(text)) throw invalid('A source is the path of a file, or a URL, and not the XML itself.');
   if (!/^[a-z][\w.+-]+:\/\//i.test(text)) return text;
-  if (!URL.canParse(text)) throw invalid(`"${text.replace(/\/\/.*@/, '//')}" is not a URL.`);
+  if (!URL.canParse(text)) throw invalid(`"${shownAddress(text)}" is not a URL.`);
   const url = new URL(text.replace(/^ws(s?):/i, 'http$1:'));
   if (url.protocol === 'file:') return fileURLToPath(url);
   if (url.username || url.password) {

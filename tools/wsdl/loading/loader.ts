@@ -4,6 +4,7 @@ import { messageOf } from '../../../src/errors.js';
 import { printXml, type XmlElement } from '../../../src/xml/tree.js';
 import { findFile } from '../../files/paths.js';
 import { invalidAt, readInput } from '../../files/read.js';
+import { shownAddress } from '../../reports.js';
 import { invalidMetadata, locationOf, parseDocument } from '../document.js';
 import { Access } from './access.js';
 import { checkKind, importsOf, kindOf, schemasOf, targetNamespaceOf, type Import } from './imports.js';
@@ -40,6 +41,8 @@ export class Loader {
   readonly #added = new Map<XmlElement, Set<string | undefined>>();
   /** For each kind and namespace, the elements that define it. */
   readonly #providers = new Map<string, XmlElement[]>();
+  /** The imports that the folders have been searched for, and whether that brought anything. */
+  readonly #searched = new Map<string, boolean>();
   readonly #located: Pending[] = [];
   /** They wait for all the others, one of which may bring their namespace. */
   readonly #lost: Pending[] = [];
@@ -136,7 +139,11 @@ export class Loader {
     const { from, location, isInclude } = wanted;
     if (wanted.isInSet && this.#isProvided(wanted)) return;
     // Only a file may lead to other files.
-    if (typeof from === 'string' && (await this.#searchFolders(wanted, from))) return;
+    if (typeof from === 'string') {
+      const key = JSON.stringify([from, wanted.kind, wanted.namespace, location, isInclude]);
+      if (!this.#searched.has(key)) this.#searched.set(key, await this.#searchFolders(wanted, from));
+      if (this.#searched.get(key)) return;
+    }
     if (!isInclude && this.#isProvided(wanted)) return;
     if (location !== undefined) await this.#followOnNetwork(wanted);
     else this.#notice(wanted.element, `${describe(wanted)} names no location, and no document has that namespace.`);
@@ -228,7 +235,7 @@ function keyOf(url: URL): string {
 }
 
 function describe({ isInclude, location, namespace }: Import): string {
-  return `The ${isInclude ? 'include' : 'import'} of ${location ?? `"${namespace}"`}`;
+  return `The ${isInclude ? 'include' : 'import'} of ${location === undefined ? `"${namespace}"` : shownAddress(location)}`;
 }
 
 function urlOf(location: string, from: string | URL): URL | undefined {

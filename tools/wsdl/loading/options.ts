@@ -1,6 +1,8 @@
 import type { ConnectionOptions } from 'node:tls';
 import type { Credentials } from '../../../src/channel/security-settings.js';
 import { ServiceModelError } from '../../../src/errors.js';
+import { notify } from '../../../src/reporting/hooks.js';
+import { combineSignals, MAX_TIMER_MS } from '../../../src/signals.js';
 
 /** How to get a service's documents. */
 export interface LoadOptions {
@@ -51,8 +53,6 @@ export const LOAD_OPTIONS: readonly string[] = [
   'onProgress',
 ];
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
-
 /** What is left of the count, the bytes and the time that one load may take. */
 export class Budget {
   readonly maxDocuments: number;
@@ -60,6 +60,8 @@ export class Budget {
   readonly timeoutMs: number;
   /** Aborts when the time is up or the caller gives up. */
   readonly signal: AbortSignal;
+  /** Stops listening to the caller's signal. */
+  readonly release: () => void;
   readonly #options: LoadOptions;
   readonly #deadline: AbortSignal;
   #documents = 0;
@@ -69,10 +71,11 @@ export class Budget {
     this.#options = options;
     this.maxDocuments = limit('maxDocuments', options.maxDocuments ?? 1000);
     this.maxBytes = limit('maxBytes', options.maxBytes ?? 64 * 1024 * 1024);
-    this.timeoutMs = Math.min(Math.ceil(limit('timeoutMs', options.timeoutMs ?? 60_000)), LONGEST_TIMER_MS);
-    // Held in a field, since a timeout signal that only `any` refers to may be collected before it fires.
+    this.timeoutMs = Math.min(Math.ceil(limit('timeoutMs', options.timeoutMs ?? 60_000)), MAX_TIMER_MS);
     this.#deadline = AbortSignal.timeout(this.timeoutMs);
-    this.signal = options.signal ? AbortSignal.any([this.#deadline, options.signal]) : this.#deadline;
+    const { signal, release } = combineSignals(options.signal ? [this.#deadline, options.signal] : [this.#deadline]);
+    this.signal = signal!;
+    this.release = release;
   }
 
   get bytesLeft(): number {
@@ -86,7 +89,7 @@ export class Budget {
       const message = `The metadata has more than ${this.maxDocuments} documents (at ${location}). Raise maxDocuments.`;
       throw new ServiceModelError('QUOTA_EXCEEDED', message);
     }
-    this.#options.onProgress?.(location);
+    if (this.#options.onProgress) notify('onProgress', this.#options.onProgress, location);
   }
 
   charge(location: string, bytes: number): void {

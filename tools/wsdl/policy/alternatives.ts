@@ -65,13 +65,8 @@ export class Policies {
     let own = referrer;
     while (own.parent && own.localName !== 'definitions') own = own.parent;
     const id = uri.slice(uri.indexOf('#') + 1).trim();
-    const isIt = (policy: XmlElement): boolean =>
-      isOperator(policy) &&
-      policy.attributes.some(
-        ({ localName, value }) => /^(Id|id|Name)$/.test(localName) && (value === id || value === uri),
-      );
     for (const root of [own, ...this.#roots]) {
-      const policy = root.elements('Policy').find(isIt);
+      const policy = policiesIn(root).get(id) ?? policiesIn(root).get(uri);
       if (policy) return policy;
     }
     throw unusable(referrer, `refers to "${uri}", which is in none of the documents`);
@@ -80,6 +75,25 @@ export class Policies {
   #spend(steps: number, element: XmlElement): void {
     if ((this.#steps += steps) > MAX_STEPS) throw unusable(element, 'has too many alternatives');
   }
+}
+
+const policiesByRoot = new WeakMap<XmlElement, Map<string, XmlElement>>();
+
+/** A document's policies by their ids and names. WCF writes one for each message. */
+function policiesIn(root: XmlElement): ReadonlyMap<string, XmlElement> {
+  if (!policiesByRoot.has(root)) {
+    const named = root
+      .elements('Policy')
+      .filter(isOperator)
+      .flatMap((policy) =>
+        policy.attributes
+          .filter(({ localName }) => /^(Id|id|Name)$/.test(localName))
+          .map(({ value }) => [value, policy] as const),
+      );
+    // Of two with one id, the first counts.
+    policiesByRoot.set(root, new Map(named.reverse()));
+  }
+  return policiesByRoot.get(root)!;
 }
 
 function isOperator({ namespace }: XmlElement): boolean {

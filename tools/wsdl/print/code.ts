@@ -1,3 +1,5 @@
+import { printable } from '../../../src/reporting/printable.js';
+
 const WIDTH = 120;
 
 /** Source text, or a bracketed list that goes on one line if it fits. */
@@ -39,11 +41,8 @@ export function call(name: string, ...args: (Code | undefined)[]): Code {
 export function quote(text: string): string {
   const escaped = JSON.stringify(text)
     .slice(1, -1)
-    .replace(/\\.|['\u2028\u2029]/g, (match) => {
-      if (match.length === 2) return match === '\\"' ? '"' : match;
-      return match === "'" ? "\\'" : `\\u${match.charCodeAt(0).toString(16)}`;
-    });
-  return `'${escaped}'`;
+    .replace(/\\.|'/g, (match) => (match === '\\"' ? '"' : match === "'" ? "\\'" : match));
+  return `'${printable(escaped)}'`;
 }
 
 /** A property's name in an object literal or an interface. `new` would start a constructor's signature. */
@@ -84,7 +83,10 @@ function wrapWords(line: string, width: number): string[] {
 export function docComment(text: string | undefined, indent = ''): string {
   if (!text) return '';
   const safe = text.replaceAll('*/', '*\\/').replace(/@(?=ts-|jsx|internal)/gi, '\\@');
-  const lines = safe.split(/\r\n|[\n\r\u2028\u2029]/).flatMap((line) => wrapWords(line, WIDTH - indent.length - 7));
+  const lines = safe
+    .split(/\r\n|[\n\r\u2028\u2029]/)
+    .flatMap((line) => wrapWords(line, WIDTH - indent.length - 7))
+    .map(printable);
   if (lines.length === 1) return `${indent}/** ${lines[0]} */\n`;
   return `${indent}/**\n${lines.map((line) => `${indent} * ${line}`.trimEnd()).join('\n')}\n${indent} */\n`;
 }

@@ -21,6 +21,7 @@ export function contentOf(types: TypeSource, holder: XmlElement): Particle | und
 
   function read(node: XmlElement): Particle {
     if (++count > MAX_PARTICLES) throw invalidMetadata(holder, `This type has more than ${MAX_PARTICLES} particles.`);
+    types.expansion.charge(1 / 20, node);
     const occurs = { min: minOccursOf(node), max: maxOccursOf(node), node };
     if (node.localName === 'any' || refersToSchema(types, node)) return { ...occurs, kind: 'any' };
     if (node.localName === 'element') {

@@ -9,6 +9,7 @@ import { UniqueNames } from '../unique-names.js';
 import { builtInType, withFacets } from './built-in.js';
 import type { CommonOptions } from './data-contracts.js';
 import { dataContractOf, fitsDataContract } from './data-contracts.js';
+import { Expansion } from './expansion.js';
 import { Hierarchy } from './hierarchy.js';
 import { simpleTypeOf } from './simple-types.js';
 import type { TypeSource } from './source.js';
@@ -22,6 +23,7 @@ const MAX_NESTING = 100;
 /** Turns the types of a set of schemas into descriptors, each of them once. */
 export class SchemaTypes implements TypeSource {
   readonly components: Components;
+  readonly expansion: Expansion;
   readonly optionalMembers: boolean;
   readonly #hierarchy: Hierarchy;
   readonly #reused: ReadonlyMap<string, DataType>;
@@ -34,6 +36,7 @@ export class SchemaTypes implements TypeSource {
   /** `reused` has the descriptors that exist already, by expanded name. */
   constructor(components: Components, reused: ReadonlyMap<string, DataType>, optionalMembers: boolean) {
     this.components = components;
+    this.expansion = new Expansion(components);
     this.optionalMembers = optionalMembers;
     this.#hierarchy = new Hierarchy(components);
     this.#reused = reused;
@@ -44,7 +47,9 @@ export class SchemaTypes implements TypeSource {
   }
 
   substitutesOf(declaration: XmlElement): XmlElement[] {
-    return this.#hierarchy.substitutesOf(declaration);
+    const substitutes = this.#hierarchy.substitutesOf(declaration);
+    this.expansion.charge(substitutes.length / 20, declaration);
+    return substitutes;
   }
 
   within<T>(definition: XmlElement, build: () => T): T {
@@ -84,6 +89,7 @@ export class SchemaTypes implements TypeSource {
   }
 
   declared(declaration: XmlElement): DataType {
+    this.expansion.charge(1, declaration);
     const found = this.typeOf(declaration);
     let type = 'kind' in found ? found : this.#refer(found);
     const fixed = declaration.attribute('fixed');
@@ -117,6 +123,7 @@ export class SchemaTypes implements TypeSource {
       const isOurs = !isBuiltInNamespace(name.namespace) && name.namespace !== MESSAGE_NAMESPACE && !builtInType(name);
       return isOurs && components.find('type', name, from) === definition;
     });
+    this.expansion.charge(definitions.length / 10, from);
     const types = definitions.map((definition) => this.define(definition));
     reachableTypes(types);
     return types.filter(({ kind }) => ['dataContract', 'xmlType', 'enum', 'array', 'dictionary'].includes(kind));
@@ -155,6 +162,7 @@ export class SchemaTypes implements TypeSource {
     // No message can name an anonymous type, so it is nobody's subtype and simply has its base's members.
     const isNamed = definition.attribute('name') !== undefined;
     const base = baseDefinition && isNamed ? this.define(baseDefinition) : undefined;
+    if (base && 'members' in base) this.expansion.charge(base.members.length / 20, definition);
     const family = this.#familyOf(isNamed ? this.#hierarchy.rootOf(definition) : definition);
     const name = this.nameOf(definition);
     const common: CommonOptions = {

@@ -58,6 +58,8 @@ function numberOf(enumeration: XmlElement): bigint | undefined {
 
 function enumOf(types: TypeSource, definition: XmlElement, enumerations: XmlElement[], flags: boolean): DataType {
   const numbers = new Map(enumerations.map((each) => [each.attribute('value') ?? '', numberOf(each)]));
+  // The nth flag is a number of n bits.
+  if (flags) types.expansion.charge(numbers.size ** 2 / 100, definition);
   const members = [...numbers.values()].every((value) => value === undefined)
     ? [...numbers.keys()]
     : Object.fromEntries([...numbers].map(([key, value], at) => [key, value ?? (flags ? 1n << BigInt(at) : at)]));
@@ -77,7 +79,8 @@ function unionOf(types: TypeSource, definition: XmlElement, union: XmlElement): 
   const cores = members.map((type) => unwrap(type).type);
   if (cores.every((core) => core === cores[0])) return first;
   if (cores.every((core): core is EnumContract => core.kind === 'enum' && !core.flags)) {
-    const keys = new Set(cores.flatMap((core) => core.members.map(({ name }) => name)));
+    const keys = new Set([...new Set(cores)].flatMap((core) => core.members.map(({ name }) => name)));
+    types.expansion.charge(keys.size / 10, definition);
     return enumContract({ ...types.nameOf(definition), members: [...keys], description: documentationOf(definition) });
   }
   return withFacets(t.string, { enumeration: sampleText(first) });

@@ -1,10 +1,12 @@
 import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import type { Components } from '../components.js';
+import type { Expansion } from './expansion.js';
 
 /** What the converters of single definitions need from the whole. */
 export interface TypeSource {
   readonly components: Components;
+  readonly expansion: Expansion;
   /** The user wants `t.optional` for every data member that is not required. */
   readonly optionalMembers: boolean;
   /** The descriptor of a `complexType` or `simpleType`. */

@@ -8,6 +8,7 @@ import { fault, operation } from '../../../src/contract/operation.js';
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
 import { serviceContract } from '../../../src/contract/service-contract.js';
 import { t } from '../../../src/contract/t.js';
+import { groupBy } from '../../../src/group-by.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import {
   buildAt,
@@ -26,6 +27,8 @@ import { declarationOf, elementNameOf, readMessage } from './messages.js';
 import { signatureOf, unlessDefault } from './signatures.js';
 
 const SESSION_NAMESPACE = 'http://schemas.microsoft.com/ws/2005/12/wsdl/contract';
+/** An operation is as much work as so many members. */
+const OPERATION_COST = 10;
 
 /** The WS-Addressing action of an `input`, `output` or `fault`, in whichever version's attribute. */
 function actionOf(element: XmlElement): string | undefined {
@@ -34,11 +37,8 @@ function actionOf(element: XmlElement): string | undefined {
   )?.value;
 }
 
-/** The binding's operation for one of the port type's. Overloads share a name and differ in that of their input. */
-function boundOperationOf(namesakes: readonly XmlElement[] = [], abstract: XmlElement): XmlElement | undefined {
-  const inputName = (each: XmlElement): string | undefined => each.element('input', WSDL_NAMESPACE)?.attribute('name');
-  return namesakes.find((each) => inputName(each) === inputName(abstract)) ?? namesakes[0];
-}
+const inputNameOf = (operation: XmlElement): string | undefined =>
+  operation.element('input', WSDL_NAMESPACE)?.attribute('name');
 
 /** The descriptors in a parameter, a result or a fault. */
 function typesIn(part: ParamType | Param | Fault | undefined): DataType[] {
@@ -53,8 +53,8 @@ class ContractReader {
   readonly #types: SchemaTypes;
   readonly #notify: (notice: string) => void;
   readonly #portType: XmlElement;
-  /** The binding's operations by name. */
-  readonly #bound = new Map<string | undefined, XmlElement[]>();
+  /** The binding's operations by name, and then by that of their input, in which overloads differ. */
+  readonly #bound = new Map<string | undefined, Map<string | undefined, XmlElement[]>>();
   readonly #defaultStyle: string | undefined;
   readonly #name: QualifiedName;
   readonly #names = new UniqueNames();
@@ -72,10 +72,8 @@ class ContractReader {
     this.#notify = notify;
     this.#portType = portType;
     this.#defaultStyle = soapElements(binding, 'binding')[0]?.attribute('style');
-    for (const bound of binding?.elements('operation', WSDL_NAMESPACE) ?? []) {
-      const name = bound.attribute('name');
-      this.#bound.set(name, [...(this.#bound.get(name) ?? []), bound]);
-    }
+    const byName = groupBy(binding?.elements('operation', WSDL_NAMESPACE) ?? [], (bound) => bound.attribute('name'));
+    for (const [name, namesakes] of byName) this.#bound.set(name, groupBy(namesakes, inputNameOf));
     this.#name = types.components.nameOf(portType);
   }
 
@@ -102,7 +100,9 @@ class ContractReader {
     });
     const session = portType.attribute('usingSession', SESSION_NAMESPACE);
     // This also makes every descriptor that the contract needs, so that whatever is wrong shows now.
-    if (buildAt(portType, () => reachableTypes([...this.#roots, ...this.#knownTypes])).has(t.any)) {
+    const reachable = buildAt(portType, () => reachableTypes([...this.#roots, ...this.#knownTypes]));
+    this.#types.expansion.charge(reachable.size / 20, portType);
+    if (reachable.has(t.any)) {
       // A WSDL does not say which types an `object` may hold, so it may hold any that the WSDL has.
       for (const type of this.#types.namedTypesBeside(portType)) this.#knownTypes.add(type);
     }
@@ -122,7 +122,10 @@ class ContractReader {
 
   #operationOf(abstract: XmlElement, key: string, name: string, first: XmlElement, second?: XmlElement): AnyOperation {
     const types = this.#types;
-    const bound = boundOperationOf(this.#bound.get(abstract.attribute('name')), abstract);
+    types.expansion.charge(OPERATION_COST, abstract);
+    const namesakes = this.#bound.get(abstract.attribute('name'));
+    const bound: XmlElement | undefined = (namesakes?.get(inputNameOf(abstract)) ??
+      namesakes?.values().next().value)?.[0];
     const [soap] = soapElements(bound, 'operation');
     const isRpc = (soap?.attribute('style') ?? this.#defaultStyle) === 'rpc';
     const boundFor = (message: XmlElement): XmlElement | undefined => bound?.element(message.localName, WSDL_NAMESPACE);

@@ -1,6 +1,7 @@
 import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
 import { expandedName, MESSAGE_NAMESPACE } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
+import { groupBy } from '../../../src/group-by.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import {
   documentationOf,
@@ -119,17 +120,19 @@ function rpcBodyOf(types: SchemaTypes, use: MessageUse, parts: XmlElement[]): Wi
 
 function headerPartsOf(types: SchemaTypes, bound: XmlElement | undefined): XmlElement[] {
   // A message's headers nearly always name one and the same `wsdl:message`.
-  const partsByMessage = new Map<string | undefined, XmlElement[]>();
+  const partsByMessage = new Map<string | undefined, Map<string | undefined, XmlElement[]>>();
   return soapElements(bound, 'header').map((header) => {
     const name = requiredAttribute(header, 'part');
     const message = header.attribute('message');
     if (!partsByMessage.has(message) || header.declarations.length > 0) {
+      const parts = types.components.follow('message', header, 'message').elements('part', WSDL_NAMESPACE);
+      types.expansion.charge(parts.length / 100, header);
       partsByMessage.set(
         message,
-        types.components.follow('message', header, 'message').elements('part', WSDL_NAMESPACE),
+        groupBy(parts, (part) => part.attribute('name')),
       );
     }
-    const part = partsByMessage.get(message)!.find((each) => each.attribute('name') === name);
+    const part = partsByMessage.get(message)!.get(name)?.[0];
     if (part) return part;
     throw invalidMetadata(header, `The message "${message}" has no part "${name}".`);
   });
@@ -148,11 +151,12 @@ function headerOf(types: SchemaTypes, part: XmlElement): WireValue {
 /** Reads one message of an operation. */
 export function readMessage(types: SchemaTypes, use: MessageUse): WireMessage {
   const definition = types.components.follow('message', use.abstract, 'message');
-  const headerParts = [...new Set(headerPartsOf(types, use.bound))];
+  const headerParts = new Set(headerPartsOf(types, use.bound));
   const listed = soapElements(use.bound, 'body')[0]?.attribute('parts')?.split(/\s+/);
+  const inBody = listed && new Set(listed);
   const parts = definition
     .elements('part', WSDL_NAMESPACE)
-    .filter((part) => (listed ? listed.includes(requiredAttribute(part, 'name')) : !headerParts.includes(part)));
+    .filter((part) => (inBody ? inBody.has(requiredAttribute(part, 'name')) : !headerParts.has(part)));
   const only = parts.length === 1 ? parts[0] : undefined;
 
   const isUntyped = only !== undefined && hasType(types, only, 'MessageBody');
@@ -163,7 +167,7 @@ export function readMessage(types: SchemaTypes, use: MessageUse): WireMessage {
   return {
     ...(body ?? { wrapper: undefined, values: bareValues() }),
     definition,
-    headers: headerParts.map((part) => headerOf(types, part)),
+    headers: [...headerParts].map((part) => headerOf(types, part)),
     isUntyped,
     bareValues,
   };

@@ -1,8 +1,11 @@
 import type { Binding } from '../../../src/channel/binding.js';
 import type { EndpointIdentity } from '../../../src/channel/security-settings.js';
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
+import { groupBy } from '../../../src/group-by.js';
 import type { XmlElement } from '../../../src/xml/index.js';
+import { logLine } from '../../reports.js';
 import { locationOf, requiredAttribute, soapElements, WSDL_NAMESPACE } from '../document.js';
+import type { Hider } from '../loading/secrets.js';
 import type { BindingChoice, Consent } from '../policy/index.js';
 import { createBinding, describeBinding, lacksConsent } from '../policy/index.js';
 import type { SchemaTypes } from '../schema/schema-types.js';
@@ -52,19 +55,21 @@ function layoutOf(binding: XmlElement): string {
 }
 
 /** Makes a contract of each port type that SOAP can call, and lists the endpoints. */
-export function readServices(types: SchemaTypes, notify: (notice: string) => void, consent: Consent): Services {
+export function readServices(
+  types: SchemaTypes,
+  notify: (notice: string) => void,
+  consent: Consent,
+  hide: Hider,
+): Services {
   const { components } = types;
-  const bindings = components.all('binding').map((binding) => ({
-    binding,
-    portType: components.follow('portType', binding, 'type'),
-  }));
+  const bindings = groupBy(components.all('binding'), (binding) => components.follow('portType', binding, 'type'));
   const contracts: ServiceContract[] = [];
   const contractByBinding = new Map<XmlElement, ServiceContract>();
 
   for (const portType of components.all('portType')) {
     const skip = (reason: string): void =>
       notify(`${locationOf(portType)}: Skipped the port type "${portType.attribute('name')}", ${reason}.`);
-    const own = bindings.filter((each) => each.portType === portType).map(({ binding }) => binding);
+    const own = bindings.get(portType) ?? [];
     if (!portType.element('operation', WSDL_NAMESPACE)) skip('which has no operations');
     else if (own.length === 0) contracts.push(contractOf(types, portType, undefined, notify));
     else if (!own.some(isSoapBinding)) skip('whose binding is not SOAP (such as HTTP GET or POST)');
@@ -90,7 +95,10 @@ export function readServices(types: SchemaTypes, notify: (notice: string) => voi
         continue;
       }
       const address = soapElements(port, 'address')[0]?.attribute('location')?.trim() ?? '';
-      const choice = describeBinding({ binding, port, address }, components.documentsOf(port));
+      // Each port has the policies of all its binding's operations looked at.
+      types.expansion.charge(binding.children.length / 20, port);
+      const described = describeBinding({ binding, port, address }, components.documentsOf(port));
+      const choice = 'unsupported' in described ? { unsupported: logLine(hide(described.unsupported)) } : described;
       const unsupported = 'unsupported' in choice ? choice.unsupported : undefined;
       if (unsupported) notify(`${locationOf(port)}: The endpoint "${name}" has no binding. ${unsupported}`);
       const made = 'unsupported' in choice ? undefined : createBinding(choice, consent);
