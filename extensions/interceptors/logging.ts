@@ -36,7 +36,8 @@ export interface LogOptions {
 }
 
 /** Hiding the secrets of a longer message would hold up other calls. */
-const MAX_LOGGED_CHARACTERS = 256 * 1024;
+const MAX_LOGGED_CHARACTERS = 512 * 1024;
+const MAX_LOGGED_TAGS = 16_384;
 
 function printEntry({ side, operation, address, event, xml, durationMs, error }: LogEntry): void {
   const ending = durationMs === undefined ? '' : ` in ${durationMs.toFixed(1)} ms${error ? `: ${error}` : ''}`;
@@ -59,9 +60,10 @@ export function logCalls(options: LogOptions = {}): Interceptor {
     if (!redactors.has(operation)) redactors.set(operation, createRedactor(operation, hide));
     try {
       const xml = message.toXml();
-      if (xml.length <= MAX_LOGGED_CHARACTERS)
-        return printableLines(redactors.get(operation)!(xml, message.kind, secrets));
-      return `(cannot be shown: it has ${xml.length} characters, and the log takes ${MAX_LOGGED_CHARACTERS})`;
+      if (xml.length > MAX_LOGGED_CHARACTERS || xml.split('<', MAX_LOGGED_TAGS + 2).length > MAX_LOGGED_TAGS + 1) {
+        return `(cannot be shown: the log takes ${MAX_LOGGED_CHARACTERS} characters and ${MAX_LOGGED_TAGS} tags)`;
+      }
+      return printableLines(redactors.get(operation)!(xml, message.kind, secrets));
     } catch (error) {
       // The call itself reports a message that cannot be written or read.
       return `(cannot be shown: ${nameOf(error)})`;

@@ -175,7 +175,10 @@ describe('logCalls', () => {
     expect(faults).toEqual(Array(2).fill(expect.stringContaining('>*** is wrong<')));
     entries.length = 0;
     await failureOf(connect().say('x'.repeat(600_000), ''));
-    expect(entries[0].xml).toMatch(/^\(cannot be shown: it has 600\d{3} characters/);
+    const headers = [{ xml: `<Many xmlns="urn:a">${'<a/>'.repeat(17_000)}</Many>` }];
+    await failureOf(withOptions(connect(), { headers }).say('', ''));
+    const requests = entries.filter(({ event }) => event === 'request').map(({ xml }) => xml);
+    expect(requests).toEqual(Array(2).fill(expect.stringMatching(/^\(cannot be shown: the log takes/)));
   });
 });
 
