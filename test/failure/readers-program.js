@@ -1,6 +1,6 @@
 // A host on every reader, which also makes the calls that its parent asks for.
 import { ChannelFactory, ServiceHost } from 'channel-factory';
-import { readers, shapes } from './readers.js';
+import { readers, Relay, shapes } from './readers.js';
 
 const addresses = {};
 for (const [name, { contract, binding }] of Object.entries(readers)) {
@@ -11,6 +11,12 @@ for (const [name, { contract, binding }] of Object.entries(readers)) {
   addresses[name] = endpoint.address;
 }
 
+// Its handler waits for another call to the same host, as a router's does.
+const relay = new ServiceHost(Relay, { pass: (text, hops) => (hops === 0 ? text.length : self.pass(text, hops - 1)) });
+const endpoint = relay.addEndpoint(readers.protobuf.binding, 'http://127.0.0.1:0/f');
+await relay.open();
+const self = ChannelFactory.createChannel(Relay, endpoint.binding, (addresses.relay = endpoint.address));
+
 function sizeOf(value) {
   return `size=${value.length ?? value.size ?? Object.keys(value).length}`;
 }
@@ -18,12 +24,8 @@ function sizeOf(value) {
 process.on('message', async ({ reader, shape, address }) => {
   const { contract, binding } = readers[reader];
   const factory = new ChannelFactory(contract.giving, binding, address);
-  process.send(
-    await factory
-      .createChannel()
-      [shape]()
-      .then(sizeOf, ({ message }) => message),
-  );
+  const channel = factory.createChannel();
+  process.send(await channel[shape]().then(sizeOf, ({ message }) => message));
   factory.abort();
 });
 process.on('disconnect', () => process.exit()).send(addresses);

@@ -16,6 +16,11 @@ export const shapes = {
   map: t.dictionary(t.int, t.int),
 };
 
+export const Relay = serviceContract({
+  name: 'Relay',
+  operations: { pass: operation({ params: [param('text', t.string), param('hops', t.int)], returns: t.int }) },
+});
+
 function contractOf(convert = (contract) => contract) {
   const make = (operationOf) => {
     const operations = Object.entries(shapes).map(([name, type]) => [name, operationOf(type)]);

@@ -3,8 +3,8 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { readers } from './readers.js';
-import { isExhaustive } from './support.js';
+import { readers, Relay } from './readers.js';
+import { factoryOf, isExhaustive } from './support.js';
 
 const MiB = 1024 * 1024;
 const LARGEST = 16 * MiB - 2048;
@@ -16,6 +16,11 @@ beforeAll(async () => {
   [addresses] = await once(child, 'message');
 });
 afterAll(() => void child.kill('SIGKILL'));
+
+test('a handler may call its own process with a message that is too large to run beside its own', async () => {
+  const channel = factoryOf(Relay, readers.protobuf.binding, addresses.relay).createChannel();
+  expect(await channel.pass('x'.repeat(12 * MiB), 1)).toBe(12 * MiB);
+});
 
 const contentTypeOf = (reader) => readers[reader].binding.encoding.contentType();
 
