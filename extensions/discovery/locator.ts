@@ -8,8 +8,6 @@ import type { EndpointMetadata } from './metadata.js';
 const MAX_RESOLVES = 16;
 /** How many addresses one search checks. One answer of a proxy could offer 64,000. */
 const MAX_OFFERS = 4096;
-/** A factory keeps a connector for every address that it has used. */
-const MAX_ADDRESSES = 4096;
 
 /** Gives an offered address as a factory writes it, or throws the reason not to use it. */
 export type AddressCheck = (address: string, endpoint: EndpointMetadata) => string;
@@ -23,7 +21,6 @@ export class Locator {
   readonly discovery: DiscoveryEndpoint;
   readonly #criteria: FindCriteria;
   readonly #check: AddressCheck;
-  readonly #used = new Set<string>();
   /** By the addresses that they avoid, so that calls which fail together search together. */
   readonly #searches = new Map<string, Promise<string>>();
 
@@ -79,10 +76,6 @@ export class Locator {
       const message = `No usable endpoint of ${contract!.description.name} was found through ${this.discovery.address}.`;
       throw new ServiceModelError('ENDPOINT_NOT_FOUND', message + why, { cause });
     }
-    if (!this.#used.has(found) && this.#used.size >= MAX_ADDRESSES) {
-      throw new ServiceModelError('QUOTA_EXCEEDED', `A factory follows ${MAX_ADDRESSES} moves. Make a new one.`);
-    }
-    this.#used.add(found);
     this.isInDoubt = false;
     return (this.address = found);
   }
