@@ -1,11 +1,11 @@
 // The Fault element of SOAP 1.1 and 1.2.
 import type { QualifiedName } from '../contract/description.js';
 import { elementSerializer } from '../serialization/index.js';
-import { XML_NAMESPACE, isNCName, xmlName, type XmlName, type XmlReader, type XmlWriter } from '../xml/index.js';
+import { XML_NAMESPACE, isNCName, readContentXml, xmlName } from '../xml/index.js';
+import type { XmlName, XmlReader, XmlWriter } from '../xml/index.js';
 import type { MessageFault } from './message.js';
 import { soapNames, type SoapNames } from './soap-names.js';
 import { ADDRESSING_NAMESPACES, ENVELOPE_NAMESPACES, type MessageVersion } from './version.js';
-import { readContentXml } from './xml-text.js';
 
 const SOAP12_CODES = ['Sender', 'Receiver', 'MustUnderstand', 'VersionMismatch', 'DataEncodingUnknown'];
 const SOAP11_NAMES = new Map([

@@ -5,6 +5,7 @@ import type {
   QualifiedName,
   SerializerSettings,
 } from '../contract/description.js';
+import type { MaybePromise } from '../maybe-promise.js';
 import type { UniqueId } from '../xml/unique-id.js';
 import type { XmlWriter } from '../xml/writer.js';
 import type { HttpProperties } from './http-properties.js';
@@ -92,6 +93,10 @@ export interface IncomingMessage {
   /** `operation` is the one that was called, for an encoding that gives the detail as a value. */
   readFault(operation?: OperationDescription): MessageFault;
   readBodyXml(): string;
+  /** As `readValues`, for a large message: if it takes long, the event loop gets turns and the result is a promise. */
+  readValuesInSlices?(description: MessageDescription, options?: ReadOptions): MaybePromise<unknown[]>;
+  /** The same for `readBodyXml`. */
+  readBodyXmlInSlices?(): MaybePromise<string>;
   /** The whole message as XML text, without using up the body. A stream's content is left out. */
   toXml(): string;
   /** Lets go of a body that is still arriving and that nobody will read to its end. */

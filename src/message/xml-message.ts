@@ -1,7 +1,8 @@
 import type { MessageDescription, QualifiedName } from '../contract/description.js';
 import { ServiceModelError } from '../errors.js';
+import type { MaybePromise } from '../maybe-promise.js';
 import { bodySerializer } from '../serialization/index.js';
-import type { XmlReader } from '../xml/index.js';
+import { readContentXml, readInSlices, thenRead, type XmlReader } from '../xml/index.js';
 import { readFault } from './fault-xml.js';
 import type { HttpProperties } from './http-properties.js';
 import {
@@ -21,10 +22,9 @@ import {
   anonymousAddress,
   type MessageVersion,
 } from './version.js';
-import { readContentXml } from './xml-text.js';
 
 /** Every header costs an object and a copy, which a message of tiny ones would multiply. */
-const MOST_HEADERS = 1024;
+const MAX_HEADERS = 1024;
 
 const OUR_ROLES = ['', NEXT_ROLES.soap11, NEXT_ROLES.soap12, ULTIMATE_RECEIVER];
 
@@ -54,7 +54,7 @@ export class XmlMessage implements IncomingMessage {
     this.#format = format;
     if (!reader.isStartElement(names.Envelope)) throw wrongEnvelope(reader, format.version);
     reader.readStartElement();
-    if (reader.isStartElement(names.Header)) this.#readHeaders();
+    if (reader.isStartElement(names.Header)) reader.limitNodes('the SOAP headers', () => this.#readHeaders());
     if (!reader.isStartElement(names.Body)) {
       throw new ServiceModelError('PROTOCOL_ERROR', `Expected the SOAP Body, but found ${reader.describeNode()}.`);
     }
@@ -70,7 +70,7 @@ export class XmlMessage implements IncomingMessage {
   takeTransportAction(action: string | undefined): void {
     if (this.#format.version.addressing === 'none') this.action = action;
     else if (action && this.action !== undefined && action !== this.action) {
-      this.#violate(`The HTTP action "${action}" differs from the Action header "${this.action}".`);
+      this.#violate(`The HTTP action "${action}" differs from the Action header "${this.action.slice(0, 400)}".`);
     }
   }
 
@@ -83,6 +83,14 @@ export class XmlMessage implements IncomingMessage {
     const values = bodySerializer(description).read(this.#reader, options);
     this.#reader.readToEnd();
     return values;
+  }
+
+  readValuesInSlices(description: MessageDescription, options?: ReadOptions): MaybePromise<unknown[]> {
+    return this.#readInSlices(() => bodySerializer(description).read(this.#reader, options));
+  }
+
+  readBodyXmlInSlices(): MaybePromise<string> {
+    return this.#readInSlices(() => readContentXml(this.#reader));
   }
 
   readFault(): MessageFault {
@@ -99,6 +107,16 @@ export class XmlMessage implements IncomingMessage {
     return this.#reader.reopen().readOuterXml();
   }
 
+  #readInSlices<T>(readBody: () => T): MaybePromise<T> {
+    const reader = this.#reader;
+    const readRest = (body: T): T =>
+      thenRead(
+        () => reader.readToEndOrPause(),
+        () => body,
+      );
+    return readInSlices(reader, () => thenRead(readBody, readRest));
+  }
+
   #readHeaders(): void {
     const reader = this.#reader;
     const addressed = this.#format.version.addressing !== 'none';
@@ -106,8 +124,8 @@ export class XmlMessage implements IncomingMessage {
     reader.readStartElement();
     while (reader.isStartElement()) {
       if (addressed && this.#readAddressingHeader()) continue;
-      if ((headers ??= []).push(readHeader(reader, this.#format)) > MOST_HEADERS) {
-        throw new ServiceModelError('QUOTA_EXCEEDED', `A message may have at most ${MOST_HEADERS} headers.`);
+      if ((headers ??= []).push(readHeader(reader, this.#format)) > MAX_HEADERS) {
+        throw new ServiceModelError('QUOTA_EXCEEDED', `A message may have at most ${MAX_HEADERS} headers.`);
       }
     }
     if (reader.nodeType !== 'endElement') {

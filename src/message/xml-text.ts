@@ -1,5 +1,5 @@
 // Parts of a message as XML text: headers, fault details and untyped bodies.
-import { createTextReader, createTextWriter, escapeText, type XmlReader, type XmlWriter } from '../xml/index.js';
+import { createTextReader, createTextWriter, type XmlReader, type XmlWriter } from '../xml/index.js';
 
 /** The binding's limits were applied when the message arrived. */
 const ALREADY_CHECKED = { maxDepth: Infinity, maxMessageBytes: Infinity };
@@ -7,15 +7,6 @@ const ALREADY_CHECKED = { maxDepth: Infinity, maxMessageBytes: Infinity };
 /** A reader of one element that was cut from a message. */
 export function openFragment(xml: string): XmlReader {
   return createTextReader(xml, ALREADY_CHECKED);
-}
-
-/** Reads up to the end of the enclosing element. */
-export function readContentXml(reader: XmlReader): string {
-  let xml = '';
-  while (reader.moveToContent() !== 'endElement') {
-    xml += reader.nodeType === 'element' ? reader.readOuterXml() : escapeText(reader.readText());
-  }
-  return xml;
 }
 
 /** What `write` writes. */

@@ -6,7 +6,7 @@ import type { KnownTypes } from './values/known-types.js';
 /** Writes attributes and content into an element that is open. */
 export type Write = (writer: XmlWriter, value: unknown, scope: WriteScope) => void;
 
-/** Reads a whole element, from its start to past its end. */
+/** Reads a whole element, from its start to past its end. It may pause: see xml/pause.ts. */
 export type Read = (reader: XmlReader, scope: ReadScope) => unknown;
 
 /** The XML form of exactly one type: no nil, no subtype, no reference. */

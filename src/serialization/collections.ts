@@ -1,7 +1,7 @@
 import type { ArrayType, DataType, DictionaryType, PrimitiveName } from '../contract/data-type.js';
 import { unwrap } from '../contract/data-type.js';
-import { xmlName, type ArrayItemType, type XmlDateTime, type XmlName, type XmlReader } from '../xml/index.js';
-import type { XmlWriter } from '../xml/index.js';
+import { resumeWith, xmlName } from '../xml/index.js';
+import type { ArrayItemType, XmlDateTime, XmlName, XmlReader, XmlWriter } from '../xml/index.js';
 import { cached } from './cached.js';
 import { unexpectedNode } from './children.js';
 import type { Compiler, Content, Write } from './codec.js';
@@ -42,9 +42,10 @@ function opener(type: ArrayType | DictionaryType, items: readonly DataType[], co
 }
 
 /** .NET skips a stranger among the items, and so turns a wrong namespace into an empty list. */
-function endOfItems(reader: XmlReader, name: XmlName): void {
+function endOfItems<T>(reader: XmlReader, name: XmlName, collection: T): T {
   if (reader.moveToContent() !== 'endElement') throw unexpectedNode(reader, name);
   reader.readEndElement();
+  return collection;
 }
 
 /** Writes and reads a run of sibling elements with one name. */
@@ -83,24 +84,33 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
     if (checked.length > 0) writer.writeArray(name, packed!, checked as never[]);
   }
 
+  /** Unless `isGiven`, `items` is ours, and another array may be returned in its place. */
+  function readOnto(reader: XmlReader, scope: ReadScope, items: unknown[], isGiven: boolean): unknown[] {
+    try {
+      while (reader.isStartElement(name)) {
+        reader.pauseIfDue();
+        if (isCostly) scope.charge(OBJECT_COST);
+        const run = packed && reader.readArray(name, packed);
+        if (!run) items.push(holds ? release(read(reader, scope), items, items.length) : read(reader, scope));
+        else if (!isGiven && items.length === 0 && packed !== 'dateTime') items = run;
+        else for (const item of run) items.push(packed === 'dateTime' ? toDate(item as XmlDateTime) : item);
+      }
+    } catch (thrown) {
+      throw resumeWith(within(thrown, items.length), resumption(reader, scope, items, isGiven));
+    }
+    // The types of `t.any` items are remembered by their array.
+    return isGiven || holds ? items : fitted(items);
+  }
+
+  const resumption = (reader: XmlReader, scope: ReadScope, items: unknown[], isGiven: boolean) => (item: unknown) => {
+    // There is none if the pause came between two items.
+    if (item !== undefined) items.push(release(item, items, items.length));
+    return readOnto(reader, scope, items, isGiven);
+  };
+
   return {
     write: packed && !nullable && !compiler.dialect.namesEveryType ? writePacked : writeEach,
-    read(reader, scope, into) {
-      let items = into ?? empty.slice();
-      try {
-        while (reader.isStartElement(name)) {
-          if (isCostly) scope.charge(OBJECT_COST);
-          const run = packed && reader.readArray(name, packed);
-          if (!run) items.push(holds ? release(read(reader, scope), items, items.length) : read(reader, scope));
-          else if (!into && items.length === 0 && packed !== 'dateTime') items = run;
-          else for (const item of run) items.push(packed === 'dateTime' ? toDate(item as XmlDateTime) : item);
-        }
-      } catch (error) {
-        throw within(error, items.length);
-      }
-      // The types of `t.any` items are remembered by their array.
-      return into || holds ? items : fitted(items);
-    },
+    read: (reader, scope, into) => readOnto(reader, scope, into ?? empty.slice(), into !== undefined),
   };
 }
 
@@ -117,9 +127,11 @@ export function arrayContent(type: ArrayType, compiler: Compiler): Content {
     },
     read(reader, scope, into) {
       reader.readStartElement();
-      const array = items.read(reader, scope, into);
-      endOfItems(reader, name);
-      return array;
+      try {
+        return endOfItems(reader, name, items.read(reader, scope, into));
+      } catch (thrown) {
+        throw resumeWith(thrown, endOfItems.bind(undefined, reader, name));
+      }
     },
   };
 }
@@ -137,13 +149,25 @@ export function dictionaryContent(type: DictionaryType, compiler: Compiler): Con
   const values = compiler.slot(type.value);
   const nullKey = (): Misfit => new Misfit('the key of a dictionary cannot be null.');
 
-  function readEntry(reader: XmlReader, scope: ReadScope, map: Map<unknown, unknown>): void {
-    let key: unknown;
-    let value: unknown;
+  function readEntries(reader: XmlReader, scope: ReadScope, map: Map<unknown, unknown>): Map<unknown, unknown> {
     try {
-      reader.readStartElement();
+      while (reader.isStartElement(entryName)) {
+        reader.pauseIfDue();
+        reader.readStartElement();
+        readEntry(reader, scope, map, undefined, undefined);
+      }
+    } catch (thrown) {
+      throw resumeWith(thrown, readEntries.bind(undefined, reader, scope, map));
+    }
+    return endOfItems(reader, entryName, map);
+  }
+
+  /** Reads whichever of `key` and `value` is still undefined, and the end of the entry. */
+  function readEntry(reader: XmlReader, scope: ReadScope, map: Map<unknown, unknown>, key: unknown, value: unknown) {
+    let isOnKey = false;
+    try {
       while (key === undefined || value === undefined) {
-        if (key === undefined && reader.isStartElement(keyName)) key = keys.read(reader, scope);
+        if ((isOnKey = key === undefined && reader.isStartElement(keyName))) key = keys.read(reader, scope);
         else if (value === undefined && reader.isStartElement(valueName)) value = values.read(reader, scope);
         else throw unexpectedNode(reader, key === undefined ? keyName : valueName);
       }
@@ -152,9 +176,14 @@ export function dictionaryContent(type: DictionaryType, compiler: Compiler): Con
       if (key === null) throw nullKey();
       if (map.has(key)) throw new Misfit('the dictionary has this key twice.');
       map.set(key, values.holds ? release(value, map, key) : value);
-    } catch (error) {
-      throw within(error, key === undefined ? map.size : { key: release(key) });
+    } catch (thrown) {
+      const located = within(thrown, key === undefined ? map.size : { key: release(key) });
+      throw resumeWith(located, resumption(reader, scope, map, isOnKey, isOnKey ? value : key));
     }
+  }
+
+  function resumption(reader: XmlReader, scope: ReadScope, map: Map<unknown, unknown>, isKey: boolean, other: unknown) {
+    return (read: unknown): void => readEntry(reader, scope, map, isKey ? read : other, isKey ? other : read);
   }
 
   return {
@@ -180,9 +209,7 @@ export function dictionaryContent(type: DictionaryType, compiler: Compiler): Con
     },
     read(reader, scope, map: Map<unknown, unknown> = new Map()) {
       reader.readStartElement();
-      while (reader.isStartElement(entryName)) readEntry(reader, scope, map);
-      endOfItems(reader, entryName);
-      return map;
+      return readEntries(reader, scope, map);
     },
   };
 }

@@ -1,6 +1,6 @@
 import type { DataContract, DataMember } from '../contract/data-type.js';
 import { unwrap } from '../contract/data-type.js';
-import type { XmlReader, XmlWriter } from '../xml/index.js';
+import { resumeWith, thenRead, type XmlReader, type XmlWriter } from '../xml/index.js';
 import { endOfChildren } from './children.js';
 import type { Compiler, Content, Write } from './codec.js';
 import { absentField, FieldReader } from './fields.js';
@@ -57,16 +57,33 @@ export function compileDataContract(type: DataContract, create: () => Owner, com
   const members = type.members.map((member) => compileMember(member, keys, compiler));
   const fields = new FieldReader(members, { refusesOtherCase: true });
 
-  function readRest(reader: XmlReader, scope: ReadScope, owner: Owner, from: number): void {
+  function readRest(reader: XmlReader, scope: ReadScope, owner: Owner, from: number): Owner {
     const values = new Array<unknown>(members.length);
     let unknown: UnknownMember[] | undefined;
-    fields.read(reader, scope, values, from, (_, previous) => {
-      if (!type.extensionData && !scope.referents && !compiler.known.hasReferences) return reader.skip();
-      const member = readUnknownMember(reader, scope, members[previous]?.key, compiler.dialect);
+    function keep(member: UnknownMember): void {
       if (!type.extensionData) return;
       scope.charge(OBJECT_COST);
       (unknown ??= []).push(member);
-    });
+    }
+    try {
+      fields.read(reader, scope, values, from, (_, previous) => {
+        if (!type.extensionData && !scope.referents && !compiler.known.hasReferences) return reader.skipOrPause();
+        thenRead(() => readUnknownMember(reader, scope, members[previous]?.key, compiler.dialect), keep);
+      });
+    } catch (thrown) {
+      throw resumeWith(thrown, () => finish(reader, scope, owner, from, values, unknown));
+    }
+    return finish(reader, scope, owner, from, values, unknown);
+  }
+
+  function finish(
+    reader: XmlReader,
+    scope: ReadScope,
+    owner: Owner,
+    from: number,
+    values: readonly unknown[],
+    unknown: UnknownMember[] | undefined,
+  ): Owner {
     endOfChildren(reader);
     // In the contract's order whatever the peer's was, so that all values have one shape.
     for (let position = from; position < members.length; position++) {
@@ -77,6 +94,7 @@ export function compileDataContract(type: DataContract, create: () => Owner, com
       if (value !== undefined) owner[member.key] = value;
     }
     if (unknown) (owner as Extensible)[EXTENSION_DATA] = unknown;
+    return owner;
   }
 
   const loop = unrolledLoop(members, create, readRest) ?? memberLoop(members, create, readRest);

@@ -1,6 +1,6 @@
 import { unwrap } from '../contract/data-type.js';
 import type { MessagePart, SerializerSettings } from '../contract/description.js';
-import { NIL, type XmlReader, type XmlWriter } from '../xml/index.js';
+import { NIL, resumeWith, type XmlReader, type XmlWriter } from '../xml/index.js';
 import { cached } from './cached.js';
 import type { Dialect } from './codec.js';
 import { compilerOf } from './compiler.js';
@@ -72,8 +72,12 @@ export function compilePart(part: MessagePart, settings: SerializerSettings, dia
       writer.endElement();
     },
     read(reader, shared) {
-      const value = read(reader, shared ?? new ReadScope(reader));
-      return slot.holds ? release(value) : value;
+      try {
+        const value = read(reader, shared ?? new ReadScope(reader));
+        return slot.holds ? release(value) : value;
+      } catch (thrown) {
+        throw resumeWith(thrown, release);
+      }
     },
   };
 }

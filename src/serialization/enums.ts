@@ -4,6 +4,10 @@ import type { Content } from './codec.js';
 import { textContent } from './primitives.js';
 import { type TextForm, wordsOf } from './text-form.js';
 import { bitsOfFlags, flagsOfBits, membersOfBits, notInEnum } from './values/enums.js';
+import { Misfit } from './values/misfit.js';
+
+/** An enum has 64 bits at most, so more words than this only repeat themselves. */
+const MAX_FLAGS = 4096;
 
 /** Converts between the values of an enum and their text. */
 export function enumText(type: EnumContract): TextForm {
@@ -24,11 +28,14 @@ export function enumText(type: EnumContract): TextForm {
         membersOfBits(type, bitsOfFlags(type, value))
           .map(({ name }) => name)
           .join(' '),
-      parse: (text) =>
-        flagsOfBits(
-          type,
-          wordsOf(text).reduce((bits, name) => bits | memberNamed(name).value, 0n),
-        ),
+      parse(text) {
+        const nextWord = wordsOf(text);
+        let bits = 0n;
+        for (let count = 0, word; (word = nextWord()) !== undefined; bits |= memberNamed(word).value) {
+          if (++count > MAX_FLAGS) throw new Misfit(`it names more than ${MAX_FLAGS} flags, which is a fixed limit.`);
+        }
+        return flagsOfBits(type, bits);
+      },
     };
   }
   return {

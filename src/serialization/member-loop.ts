@@ -1,4 +1,4 @@
-import type { XmlReader, XmlWriter } from '../xml/index.js';
+import { resumeWith, type XmlReader, type XmlWriter } from '../xml/index.js';
 import type { Content, Write } from './codec.js';
 import type { Field } from './fields.js';
 import type { ReadScope, WriteScope } from './references.js';
@@ -21,7 +21,27 @@ export interface Member extends Field<ReadScope> {
 }
 
 /** Reads the members from position `from` on, and the end of their parent, when they do not simply come in order. */
-export type ReadRest = (reader: XmlReader, scope: ReadScope, owner: Owner, from: number) => void;
+export type ReadRest = (reader: XmlReader, scope: ReadScope, owner: Owner, from: number) => Owner;
+
+/** What to throw on, for an error or a pause that came out of the member at `position`. */
+export type Interrupted = (
+  thrown: unknown,
+  reader: XmlReader,
+  scope: ReadScope,
+  owner: Owner,
+  position: number,
+) => unknown;
+
+/** An error gets the member's key in its path. After a pause, `readRest` takes the other members. */
+export function interruptionOf(members: readonly Member[], readRest: ReadRest): Interrupted {
+  return (thrown, reader, scope, owner, position) => {
+    const { key } = members[position]!;
+    return resumeWith(within(thrown, key), (value) => {
+      owner[key] = release(value, owner, key);
+      return readRest(reader, scope, owner, position + 1);
+    });
+  };
+}
 
 /** Writes one member of `owner`. */
 export function writeMember({ key, writeElement }: Member, writer: XmlWriter, owner: Owner, scope: WriteScope): void {
@@ -34,6 +54,7 @@ export function writeMember({ key, writeElement }: Member, writer: XmlWriter, ow
 
 /** Writes all members, and reads them for as long as they come in order. */
 export function memberLoop(members: readonly Member[], create: () => Owner, readRest: ReadRest): Content {
+  const interrupted = interruptionOf(members, readRest);
   return {
     write(writer, value, scope) {
       for (const member of members) writeMember(member, writer, value as Owner, scope);
@@ -45,13 +66,14 @@ export function memberLoop(members: readonly Member[], create: () => Owner, read
         if (!reader.isStartElement(name)) break;
         try {
           owner[key] = holds ? release(read(reader, scope), owner, key) : read(reader, scope);
-        } catch (error) {
-          throw within(error, key);
+        } catch (thrown) {
+          throw interrupted(thrown, reader, scope, owner, position);
         }
         position++;
       }
-      if (position === members.length && reader.moveToContent() === 'endElement') reader.readEndElement();
-      else readRest(reader, scope, owner, position);
+      if (position < members.length || reader.moveToContent() !== 'endElement')
+        return readRest(reader, scope, owner, position);
+      reader.readEndElement();
       return owner;
     },
   };

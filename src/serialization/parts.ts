@@ -1,5 +1,5 @@
 import type { MessageDescription } from '../contract/description.js';
-import type { XmlName, XmlReader, XmlWriter } from '../xml/index.js';
+import { readWhile, resumeWith, thenRead, type XmlName, type XmlReader, type XmlWriter } from '../xml/index.js';
 import { endOfChildren, unexpectedNode } from './children.js';
 import type { Part } from './element.js';
 import { absentField, FieldReader } from './fields.js';
@@ -21,7 +21,7 @@ export interface ReadOptions {
 export interface BodySerializer {
   /** `values` has one entry for each part. Any that follow are ignored. Only rpc/encoded needs `envelope`. */
   write(writer: XmlWriter, values: readonly unknown[], envelope?: 'soap11' | 'soap12'): void;
-  /** The reader is before the body's first child, and is left before the body's end. */
+  /** The reader is before the body's first child, and is left before the body's end. It may pause. */
   read(reader: XmlReader, options?: ReadOptions): unknown[];
 }
 
@@ -42,29 +42,57 @@ export function partsSerializer(
   const fields = new FieldReader(parts, { refusesOtherCase: isReply || messageContract !== undefined });
   const whole = wrapper?.localName ?? 'the body';
 
-  function readParts(reader: XmlReader, onRenamed: OnRenamed | undefined, shared: ReadScope | undefined): unknown[] {
-    const values: unknown[] = [];
+  /** Reads the parts that `values` does not have yet, for as long as they come in order. */
+  function readParts(
+    reader: XmlReader,
+    onRenamed: OnRenamed | undefined,
+    shared: ReadScope | undefined,
+    values: unknown[],
+  ): unknown[] {
     let part: Part | undefined;
     try {
       while ((part = parts[values.length]) && reader.isStartElement(part.name)) values.push(part.read(reader, shared));
-    } catch (error) {
-      throw within(error, part!.key);
+    } catch (thrown) {
+      throw resumeWith(within(thrown, part!.key), (value) => readParts(reader, onRenamed, shared, [...values, value]));
     }
-    if (!part && !reader.isStartElement()) return values;
+    return !part && !reader.isStartElement() ? values : readOthers(reader, onRenamed, shared, values);
+  }
 
+  function readOthers(
+    reader: XmlReader,
+    onRenamed: OnRenamed | undefined,
+    shared: ReadScope | undefined,
+    values: unknown[],
+  ): unknown[] {
     const renaming = onRenamed && new Renaming(parts, values);
     let stranger: Error | undefined;
-    fields.read(reader, shared, values, values.length, () => {
+    function onStranger(): void {
       if (renaming) return renaming.readStranger(reader, shared);
       if (isReply && parts[0] && values.length === 0 && reader.namespace !== SOAP_RPC_NAMESPACE) {
         stranger ??= unexpectedNode(reader, parts[0].name);
       }
-      reader.skip();
-    });
-    if (onRenamed) renaming!.finish(onRenamed);
-    // A reply that holds only what we do not know has its result under another name, and 0 would be a lie.
-    if (stranger && values.length === 0) throw within(stranger, parts[0]!.key);
-    return parts.map((each, position) => (values[position] === undefined ? absentField(each) : values[position]));
+      reader.skipOrPause();
+    }
+    function finish(): unknown[] {
+      if (onRenamed) renaming!.finish(onRenamed);
+      // A reply that holds only what we do not know has its result under another name, and 0 would be a lie.
+      if (stranger && values.length === 0) throw within(stranger, parts[0]!.key);
+      return parts.map((each, position) => (values[position] === undefined ? absentField(each) : values[position]));
+    }
+    return thenRead(() => fields.read(reader, shared, values, values.length, onStranger), finish);
+  }
+
+  function readWrapped(reader: XmlReader, options: ReadOptions | undefined, shared: ReadScope | undefined): unknown[] {
+    if (!reader.isStartElement(wrapper)) throw unexpectedNode(reader, wrapper!);
+    reader.readStartElement();
+    let values: unknown[];
+    try {
+      // The members of a message contract are sorted by name, so their positions say nothing.
+      values = readParts(reader, messageContract === undefined ? options?.onRenamed : undefined, shared, []);
+    } catch (thrown) {
+      throw resumeWith(thrown, leaveWrapper.bind(undefined, reader));
+    }
+    return leaveWrapper(reader, values);
   }
 
   return {
@@ -81,17 +109,26 @@ export function partsSerializer(
     },
     read(reader, options, shared) {
       try {
-        if (!wrapper) return readParts(reader, undefined, shared);
-        if (!reader.isStartElement(wrapper)) throw unexpectedNode(reader, wrapper);
-        reader.readStartElement();
-        // The members of a message contract are sorted by name, so their positions say nothing.
-        const values = readParts(reader, messageContract === undefined ? options?.onRenamed : undefined, shared);
-        endOfChildren(reader);
-        while (reader.isStartElement()) reader.skip();
-        return values;
+        return wrapper ? readWrapped(reader, options, shared) : readParts(reader, undefined, shared, []);
       } catch (error) {
         throw explain(error, 'read', undefined, whole);
       }
     },
   };
+}
+
+/** Passes the end of the wrapper and the elements that follow it, and gives `values`. */
+function leaveWrapper(reader: XmlReader, values: unknown[]): unknown[] {
+  endOfChildren(reader);
+  return reader.isStartElement() ? skipSiblings(reader, values) : values;
+}
+
+function skipSiblings(reader: XmlReader, values: unknown[]): unknown[] {
+  const skipAll = (): void =>
+    readWhile(
+      reader,
+      () => reader.isStartElement(),
+      () => reader.skipOrPause(),
+    );
+  return thenRead(skipAll, () => values);
 }

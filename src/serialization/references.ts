@@ -1,7 +1,15 @@
 import type { CoreType, DataType } from '../contract/data-type.js';
 import { unwrap } from '../contract/data-type.js';
 import { expandedName, SERIALIZATION_NAMESPACE } from '../contract/names.js';
-import { createTextReader, quote, xmlName, type XmlReader, type XmlWriter } from '../xml/index.js';
+import {
+  ExcerptingReader,
+  quote,
+  thenRead,
+  xmlName,
+  type Excerpt,
+  type XmlReader,
+  type XmlWriter,
+} from '../xml/index.js';
 import type { Compiler } from './codec.js';
 import { isAssignable } from './values/known-types.js';
 import { Cycle, Misfit } from './values/misfit.js';
@@ -22,11 +30,9 @@ export function isShared(type: CoreType, compiler: Compiler): boolean {
 }
 
 /** A reader of XML that was copied from a message, and so has been held to the binding's limits already. */
-export function readerOf(xml: string): XmlReader {
-  return createTextReader(xml, {
-    maxDepth: Number.MAX_SAFE_INTEGER,
-    maxMessageBytes: Math.max(xml.length * 3, 2 ** 24),
-  });
+export function readerOf(xml: string): ExcerptingReader {
+  const quotas = { maxDepth: Number.MAX_SAFE_INTEGER, maxMessageBytes: Math.max(xml.length * 3, 2 ** 24) };
+  return new ExcerptingReader(xml, quotas).begin();
 }
 
 /** What has been written of one parameter, header or detail. As in WCF, references do not reach beyond it. */
@@ -92,8 +98,8 @@ export interface Referent {
 /** What has been read of one parameter, header or detail. */
 export class ReadScope {
   referents: Map<string, Referent> | undefined = undefined;
-  /** The XML of objects that were passed over, whose types only a reference to them will tell. */
-  unread: Map<string, string> | undefined = undefined;
+  /** Objects that were passed over, whose types only a reference to them will tell. */
+  unread: Map<string, Excerpt> | undefined = undefined;
   /** The sizes of all references followed so far. */
   private expansion = 0;
   private readonly message: XmlReader;
@@ -114,11 +120,17 @@ export class ReadScope {
 
   /** A reader on the object with this id, if it lay in an unknown member and has not been read since. */
   takeUnread(id: string): XmlReader | undefined {
-    const xml = this.referents?.has(id) ? undefined : this.unread?.get(id);
-    if (xml === undefined) return undefined;
-    this.charge(xml.length);
-    this.expansion += xml.length;
-    return readerOf(xml);
+    const excerpt = this.referents?.has(id) ? undefined : this.unread?.get(id);
+    if (excerpt === undefined) return undefined;
+    this.charge(excerpt.size);
+    this.expansion += excerpt.size;
+    return this.adopt(excerpt.open());
+  }
+
+  /** Makes the reader of a copy pause when that of the message would. */
+  adopt<Reader extends XmlReader>(copy: Reader): Reader {
+    copy.slice = this.message.slice;
+    return copy;
   }
 
   /** Whether a `z:Ref` had the object with this id read before the unknown member around it. */
@@ -133,9 +145,10 @@ export class ReadScope {
     const referent: Referent = { type, value: target, size: 0 };
     referents.set(id, referent);
     const start = reader.position + this.expansion;
-    referent.value = read();
-    referent.size = reader.position + this.expansion - start;
-    return referent.value;
+    return thenRead(read, (value) => {
+      referent.size = reader.position + this.expansion - start;
+      return (referent.value = value);
+    });
   }
 
   /** What a `z:Ref` stands for. Unless it `staysShared`, sending it on makes a copy, which counts against the limit. */

@@ -1,4 +1,4 @@
-import type { XmlReader } from '../xml/index.js';
+import { Pause, readWhile, recoverWith, resumeWith, type XmlReader } from '../xml/index.js';
 import type { Part } from './element.js';
 import type { ReadScope } from './references.js';
 import { isMisfit, within } from './values/misfit.js';
@@ -39,13 +39,19 @@ export class Renaming {
       // No later part has come yet, and the name is not another part's in another letter case.
       this.values.length <= position &&
       this.parts.every((other) => other === part || other.name.localName.toLowerCase() !== name.toLowerCase());
-    if (!this.isPossible) return reader.skip();
-    try {
-      this.guesses.push({ position, name, value: part!.read(reader, shared) });
-    } catch (error) {
+    if (!this.isPossible) return reader.skipOrPause();
+    const succeeded = (value: unknown): void => void this.guesses.push({ position, name, value });
+    const failed = (error: unknown): void => {
       if (!isMisfit(error)) throw error;
       this.guesses.push({ position, name, error: within(error, part!.key) });
       leaveElement(reader, depth, start);
+    };
+    try {
+      succeeded(part!.read(reader, shared));
+    } catch (thrown) {
+      if (!(thrown instanceof Pause)) return failed(thrown);
+      resumeWith(thrown, succeeded);
+      throw recoverWith(thrown, failed);
     }
   }
 
@@ -73,13 +79,14 @@ export class Renaming {
 /** Passes what is left of the element that began at `start`, wherever reading it failed. */
 function leaveElement(reader: XmlReader, depth: number, start: number): void {
   if (reader.nodeType === 'element' && reader.depth === depth) {
-    if (reader.position === start) reader.skip();
+    if (reader.position === start) reader.skipOrPause();
     return;
   }
-  while (reader.depth >= depth) {
-    const isLast = reader.nodeType === 'endElement' && reader.depth === depth;
-    if (reader.nodeType === 'endElement') reader.readEndElement();
-    else reader.skip();
-    if (isLast) return;
+  let hasLeft = false;
+  function passNode(): void {
+    if (reader.nodeType !== 'endElement') return reader.skipOrPause();
+    hasLeft = reader.depth === depth;
+    reader.readEndElement();
   }
+  readWhile(reader, () => !hasLeft && reader.depth >= depth, passNode);
 }

@@ -2,7 +2,7 @@ import type { CoreType, DataType } from '../contract/data-type.js';
 import { unwrap } from '../contract/data-type.js';
 import { isObjectType } from '../contract/inheritance.js';
 import { expandedName } from '../contract/names.js';
-import { TYPE, type XmlReader, type XmlWriter } from '../xml/index.js';
+import { resumeWith, thenRead, TYPE, type XmlReader, type XmlWriter } from '../xml/index.js';
 import { cached } from './cached.js';
 import type { Compiler, Read, Slot, Write } from './codec.js';
 import { CYCLE_CHECK_DEPTH, isShared, type ReadScope, type WriteScope } from './references.js';
@@ -87,15 +87,18 @@ function readMarked(
   // Before i:nil, which PreserveObjectReferences puts beside it.
   const ref = compiler.dialect.refOf(reader) ?? (scope.wasReadEarly(id) ? id : undefined);
   if (ref !== undefined) {
-    reader.skip();
-    const unread = scope.takeUnread(ref);
-    if (unread) return readMarked(unread, scope, declared, nullable, compiler);
-    const { type, value } = scope.follow(ref, declared, (found) => isShared(found, compiler));
-    return asDeclared(value, type, declared, compiler);
+    return thenRead(
+      () => reader.skipOrPause(),
+      () => readReferent(ref, scope, declared, nullable, compiler),
+    );
   }
   if (reader.isNil()) {
     if (!nullable) throw new Misfit('it is nil, which its type does not allow. Use t.nullable to allow that.');
-    reader.skip();
+    try {
+      reader.skipOrPause();
+    } catch (thrown) {
+      throw resumeWith(thrown, () => null);
+    }
     return null;
   }
   // Some stacks name the type of every element, which matters only where there is a choice.
@@ -103,10 +106,28 @@ function readMarked(
   const type = name ? compiler.known.named({ name: name.localName, namespace: name.namespace }, declared) : declared;
   const content = compiler.content(type);
   const into = id === undefined ? undefined : content.create?.();
-  const value =
-    id === undefined
-      ? content.read(reader, scope)
-      : scope.define(reader, id, type, into, () => content.read(reader, scope, into as never));
+  try {
+    const value =
+      id === undefined
+        ? content.read(reader, scope)
+        : scope.define(reader, id, type, into, () => content.read(reader, scope, into as never));
+    return asDeclared(value, type, declared, compiler);
+  } catch (thrown) {
+    throw resumeWith(thrown, (value) => asDeclared(value, type, declared, compiler));
+  }
+}
+
+/** The value that a reference stands for. */
+function readReferent(
+  id: string,
+  scope: ReadScope,
+  declared: CoreType,
+  nullable: boolean,
+  compiler: Compiler,
+): unknown {
+  const unread = scope.takeUnread(id);
+  if (unread) return readMarked(unread, scope, declared, nullable, compiler);
+  const { type, value } = scope.follow(id, declared, (found) => isShared(found, compiler));
   return asDeclared(value, type, declared, compiler);
 }
 

@@ -1,5 +1,5 @@
 import { ServiceModelError } from '../errors.js';
-import { escapeText, trimWhitespace, type XmlWriter } from '../xml/index.js';
+import { readContentXml, thenRead, trimWhitespace, type XmlWriter } from '../xml/index.js';
 import type { Content } from './codec.js';
 import { Misfit } from './values/misfit.js';
 import { check } from './values/primitives.js';
@@ -18,13 +18,14 @@ export function writeXml(writer: XmlWriter, value: unknown): void {
 export const xmlContent: Content = {
   write: writeXml,
   read(reader) {
-    let xml = '';
     reader.readStartElement();
-    while (reader.nodeType !== 'endElement') {
-      xml += reader.nodeType === 'element' ? reader.readOuterXml() : escapeText(reader.readText());
-    }
-    reader.readEndElement();
-    return trimWhitespace(xml);
+    return thenRead(
+      () => readContentXml(reader, { keepsLayout: true }),
+      (xml) => {
+        reader.readEndElement();
+        return trimWhitespace(xml);
+      },
+    );
   },
 };
 

@@ -22,9 +22,15 @@ function form(what: string, format: (value: unknown) => unknown, parse: (text: s
   };
 }
 
-/** The words of a list or of a flags enum. */
-export function wordsOf(text: string): string[] {
-  return text.match(/[^ \t\r\n]+/g) ?? [];
+/** The words of a list or of a flags enum. Each call gives the next, and undefined after the last. */
+export function wordsOf(text: string): () => string | undefined {
+  let at = 0;
+  return () => {
+    while (at < text.length && xml.isWhitespace(text.charCodeAt(at))) at++;
+    const start = at;
+    while (at < text.length && !xml.isWhitespace(text.charCodeAt(at))) at++;
+    return at > start ? text.slice(start, at) : undefined;
+  };
 }
 
 function convert<From, To>(value: From | undefined, to: (value: From) => To): To | undefined {
@@ -37,20 +43,18 @@ export function toDateTimeOffset(epochMs: number, ticks: number, offsetMinutes: 
   return { dateTime, offsetMinutes: checkOffset(offsetMinutes) };
 }
 
-const ZONE = '(Z|[+-]\\d\\d:\\d\\d)?';
-
 /** The types of XML Schema whose values are their text, by name. */
 const PATTERNS = new Map([
-  ['date', `-?\\d{4,}-\\d\\d-\\d\\d${ZONE}`],
-  ['time', `\\d\\d:\\d\\d:\\d\\d(\\.\\d+)?${ZONE}`],
-  ['duration', '-?P(?!$)(\\d+Y)?(\\d+M)?(\\d+D)?(T(?!$)(\\d+H)?(\\d+M)?(\\d+(\\.\\d+)?S)?)?'],
-  ['hexBinary', '[\\da-fA-F]*'],
+  ['date', /^-?\d{4,}-\d\d-\d\d(Z|[+-]\d\d:\d\d)?$/],
+  ['time', /^\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?$/],
+  ['duration', /^-?P(?!$)(\d+Y)?(\d+M)?(\d+D)?(T(?!$)(\d+H)?(\d+M)?(\d+(\.\d+)?S)?)?$/],
+  ['hexBinary', /^[\da-fA-F]*$/],
 ]);
 
 /** The text of a string that stands for a stricter type of XML Schema, such as `xml.date`; else undefined. */
 export function patternText({ primitive, name }: PrimitiveType): TextForm | undefined {
-  if (primitive !== 'string' || !PATTERNS.has(name)) return undefined;
-  const pattern = new RegExp(`^${PATTERNS.get(name)}$`);
+  const pattern = PATTERNS.get(name);
+  if (primitive !== 'string' || !pattern) return undefined;
   const format = (value: unknown): string => {
     if (typeof value === 'string' && pattern.test(value)) return value;
     throw expected(`a string that is an xs:${name}`, value);

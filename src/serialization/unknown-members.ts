@@ -1,7 +1,7 @@
 import { SERIALIZATION_NAMESPACE } from '../contract/names.js';
 import { t } from '../contract/t.js';
-import { formatName, quote, xmlName, xmlSymbol } from '../xml/index.js';
-import type { XmlReader, XmlWriter } from '../xml/index.js';
+import { formatName, quote, readWhile, thenRead, xmlName, xmlSymbol } from '../xml/index.js';
+import type { Excerpt, XmlReader, XmlWriter } from '../xml/index.js';
 import type { Compiler, Dialect } from './codec.js';
 import { ID, isShared, readerOf, type ReadScope, REF, type WriteScope } from './references.js';
 import { Held } from './values/held.js';
@@ -26,28 +26,39 @@ export function readUnknownMember(
   after: string | undefined,
   dialect: Dialect,
 ): UnknownMember {
-  const xml = reader.readOuterXml();
-  const mayHaveReferences = xml.includes(`${SERIALIZATION_NAMESPACE}"`);
-  if (mayHaveReferences && !scope.isCopy(reader)) noteIds(xml, scope, dialect);
-  return { after, xml, origin: mayHaveReferences ? scope : undefined };
+  function toMember(xml: string): UnknownMember {
+    const mayHaveReferences = xml.includes(`${SERIALIZATION_NAMESPACE}"`);
+    const member = { after, xml, origin: mayHaveReferences ? scope : undefined };
+    if (!mayHaveReferences || scope.isCopy(reader)) return member;
+    return thenRead(
+      () => noteIds(xml, scope, dialect),
+      () => member,
+    );
+  }
+  return thenRead(() => reader.readOuterXmlOrPause(), toMember);
 }
 
-/** Puts each element of `xml` that has an id among the scope's unread ones. */
+/** Puts each element of `xml` that has an id among the scope's unread ones. It may pause. */
 export function noteIds(xml: string, scope: ReadScope, dialect: Dialect): void {
   scope.charge(xml.length);
-  const reader = readerOf(xml);
-  const id = dialect.idOf(reader);
-  if (id !== undefined) {
-    if ((scope.unread ??= new Map()).has(id)) throw new Misfit(`the id ${quote(id)} is used twice.`);
-    scope.unread.set(id, xml);
+  const reader = scope.adopt(readerOf(xml));
+  const open: { readonly id: string; readonly depth: number; readonly end: () => Excerpt }[] = [];
+
+  function passNode(): void {
+    if (reader.nodeType === 'text') return reader.skip();
+    if (reader.nodeType === 'element') {
+      const id = dialect.idOf(reader);
+      if (id !== undefined) open.push({ id, depth: reader.depth, end: reader.beginExcerpt() });
+      return reader.readStartElement();
+    }
+    if (open.at(-1)?.depth === reader.depth) {
+      const { id, end } = open.pop()!;
+      if ((scope.unread ??= new Map()).has(id)) throw new Misfit(`the id ${quote(id)} is used twice.`);
+      scope.unread.set(id, end());
+    }
+    reader.readEndElement();
   }
-  reader.readStartElement();
-  while (reader.nodeType !== 'endOfDocument') {
-    if (reader.nodeType === 'endElement') reader.readEndElement();
-    else if (reader.nodeType === 'text') reader.skip();
-    else if (dialect.idOf(reader) === undefined) reader.readStartElement();
-    else noteIds(reader.readOuterXml(), scope, dialect);
-  }
+  readWhile(reader, () => reader.nodeType !== 'endOfDocument', passNode);
 }
 
 /** Writes an unknown member back. Its references get the numbers that the new message gives out. */
@@ -81,9 +92,10 @@ export function writeUnknownMember(
   }
 
   function unread(id: string): XmlReader {
-    const text = origin!.unread?.get(id);
-    if (text === undefined) throw new Misfit(`the z:Ref ${quote(id)} in its extension data names no z:Id.`);
-    return readerOf(text);
+    const excerpt = origin!.unread?.get(id);
+    if (excerpt === undefined) throw new Misfit(`the z:Ref ${quote(id)} in its extension data names no z:Id.`);
+    // A copy declares the outer prefixes that its values use.
+    return readerOf(excerpt.open().readOuterXml());
   }
 
   function copyContent(reader: XmlReader): void {

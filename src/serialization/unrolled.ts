@@ -1,5 +1,5 @@
 import type { Content } from './codec.js';
-import type { Member, Owner, ReadRest } from './member-loop.js';
+import { interruptionOf, type Member, type Owner, type ReadRest } from './member-loop.js';
 import { runGenerated } from './values/generated-code.js';
 import { release } from './values/held.js';
 import { within } from './values/misfit.js';
@@ -46,11 +46,11 @@ function sourceOf(members: readonly Member[]): string {
       reader.readStartElement();
       inOrder: try {
         ${reads.join('\n')}
-      } catch (error) {
-        throw within(error, members[position].key);
+      } catch (thrown) {
+        throw interrupted(thrown, reader, scope, owner, position);
       }
-      if (position === ${members.length} && reader.moveToContent() === 'endElement') reader.readEndElement();
-      else readRest(reader, scope, owner, position);
+      if (position < ${members.length} || reader.moveToContent() !== 'endElement') return readRest(reader, scope, owner, position);
+      reader.readEndElement();
       return owner;
     }
     return { write, read };`;
@@ -62,5 +62,6 @@ function sourceOf(members: readonly Member[]): string {
  */
 export function unrolledLoop(members: readonly Member[], create: () => Owner, readRest: ReadRest): Content | undefined {
   if (members.length > MAX_MEMBERS) return undefined;
-  return runGenerated<Content>(sourceOf(members), { members, create, readRest, within, release });
+  const interrupted = interruptionOf(members, readRest);
+  return runGenerated<Content>(sourceOf(members), { members, create, readRest, interrupted, within, release });
 }

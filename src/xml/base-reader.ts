@@ -1,4 +1,5 @@
 import { ServiceModelError } from '../errors.js';
+import type { TimeSlice } from '../time-slice.js';
 import { decodeBase64 } from './base64.js';
 import { quote, trimWhitespace } from './characters.js';
 import { copyToText } from './copy.js';
@@ -6,6 +7,7 @@ import { formatName, NIL, type QualifiedName, type XmlName } from './name.js';
 import { isLegalBinding, NamespaceScope } from './namespace-scope.js';
 import { parseBoolean, parseDecimal, parseDouble, parseFloat32 } from './numbers.js';
 import { parseInt32, parseInt64, parseUInt64 } from './numbers.js';
+import { Pause, readWhile, resumeWith } from './pause.js';
 import { findRepeated, resolveQName } from './qualified-names.js';
 import type {
   ContentCut,
@@ -25,8 +27,12 @@ type AttributeSlot = { -readonly [Key in keyof XmlAttribute]: XmlAttribute[Key] 
 const DEFAULT_MAX_DEPTH = 256;
 const DEFAULT_MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
 /** Each of these takes far more memory than its bytes, so a message of nothing else must not fill the heap. */
-const MOST_ATTRIBUTES = 16_384;
-const MOST_DECLARATIONS = 65_536;
+const MAX_ATTRIBUTES = 16_384;
+const MAX_DECLARATIONS = 65_536;
+/** A namespace is declared once but compared at each use, and V8 hashes very long names by their length alone. */
+const MAX_NAME_LENGTH = 4096;
+/** `limitNodes` allows one node for this many bytes of `maxMessageBytes`, or of its default if that is more. */
+const BYTES_PER_NODE = 128;
 /** The heap is also looked at after this much expansion. */
 const EXPANSION_PER_LOOK = 512 * 1024;
 const A_QNAME = 'a qualified name with a declared prefix';
@@ -43,6 +49,7 @@ export abstract class BaseReader implements XmlReader {
   prefix = '';
   attributeCount = 0;
   position = 0;
+  slice: TimeSlice | undefined = undefined;
 
   protected readonly bytes: Uint8Array;
   protected readonly quotas: XmlReaderQuotas | undefined;
@@ -51,7 +58,13 @@ export abstract class BaseReader implements XmlReader {
   private readonly maxDepth: number;
   private readonly maxMessageBytes: number;
   private expanded = 0;
-  private untilLook = VALUES_PER_LOOK;
+  /** The elements, attributes and declarations so far, and how many there will be when the limits are next checked. */
+  private nodes = 0;
+  private nextCheck = VALUES_PER_LOOK;
+  /** The count of nodes at which `limitNodes` refuses, and its `what`. */
+  private nodeLimit: { readonly count: number; readonly what: string } | undefined = undefined;
+  /** The bytes and expansion that `slice` has been told of. */
+  private counted = 0;
   private heap: HeapWatch | undefined = undefined;
 
   constructor(bytes: Uint8Array, quotas: XmlReaderQuotas | undefined) {
@@ -113,6 +126,35 @@ export abstract class BaseReader implements XmlReader {
 
   readToEnd(): void {
     while (this.nodeType !== 'endOfDocument') this.advance();
+  }
+
+  pauseIfDue(work = 0): void {
+    if (this.slice !== undefined && this.isSliceOver(work)) throw new Pause();
+  }
+
+  skipOrPause(): void {
+    if (this.slice === undefined || this.nodeType !== 'element') return this.skip();
+    this.advanceOrPause(this.depth);
+  }
+
+  readToEndOrPause(): void {
+    if (this.slice === undefined) return this.readToEnd();
+    this.readRestInSlices();
+  }
+
+  readOuterXmlOrPause(): string {
+    if (!this.isStartElement()) throw this.expected('an element');
+    return copyToText(this, true);
+  }
+
+  limitNodes<T>(what: string, read: () => T): T {
+    if (this.nodeLimit !== undefined) return read();
+    this.nodeLimit = { count: this.nodes + this.maxNodes, what };
+    try {
+      return read();
+    } finally {
+      this.nodeLimit = undefined;
+    }
   }
 
   getAttribute(name: QualifiedName): string | undefined {
@@ -215,7 +257,7 @@ export abstract class BaseReader implements XmlReader {
 
   readOuterXml(): string {
     if (!this.isStartElement()) throw this.expected('an element');
-    return copyToText(this);
+    return copyToText(this, false);
   }
 
   readArray<T extends ArrayItemType>(_name: XmlName, _type: T): ArrayItems[T][] | undefined {
@@ -239,14 +281,13 @@ export abstract class BaseReader implements XmlReader {
 
   /** Throws if this document is filling the heap, or would with `expected` more bytes of values. */
   protected lookAtHeap(expected: number): void {
-    this.untilLook = VALUES_PER_LOOK;
     (this.heap ??= new HeapWatch()).look(expected);
   }
 
   /** Begins a start tag. Its declarations and attributes follow, and then `resolveStartTag`. */
   protected enter(): void {
     if (++this.depth > this.maxDepth) throw tooDeep(this.maxDepth);
-    if (--this.untilLook === 0) this.lookAtHeap(0);
+    this.countNode();
     this.nodeType = 'element';
     this.attributeCount = 0;
   }
@@ -258,18 +299,23 @@ export abstract class BaseReader implements XmlReader {
   }
 
   protected declare(prefix: string, namespace: string): void {
+    this.countNode();
+    if (prefix.length > MAX_NAME_LENGTH || namespace.length > MAX_NAME_LENGTH) {
+      throw tooMany(MAX_NAME_LENGTH, 'characters in a namespace or its prefix');
+    }
     if (!isLegalBinding(prefix, namespace)) {
       throw this.malformed(`The prefix ${quote(prefix)} cannot be bound to ${quote(namespace)}`);
     }
     if (!this.scope.declare(prefix, namespace, this.depth)) {
       throw this.malformed(`The prefix ${quote(prefix)} is declared twice on one element`);
     }
-    if (this.scope.latest!.count > MOST_DECLARATIONS)
-      throw tooMany(MOST_DECLARATIONS, 'namespace declarations in scope');
+    if (this.scope.latest!.count > MAX_DECLARATIONS) throw tooMany(MAX_DECLARATIONS, 'namespace declarations in scope');
   }
 
   protected addAttribute(prefix: string, localName: string, value: string): void {
-    if (this.attributeCount === MOST_ATTRIBUTES) throw tooMany(MOST_ATTRIBUTES, 'attributes on one element');
+    if (this.attributeCount === MAX_ATTRIBUTES) throw tooMany(MAX_ATTRIBUTES, 'attributes on one element');
+    if (localName.length > MAX_NAME_LENGTH) throw tooMany(MAX_NAME_LENGTH, "characters in an attribute's name");
+    this.countNode();
     const slot = (this.slots[this.attributeCount++] ??= { prefix, localName, namespace: '', value });
     slot.prefix = prefix;
     slot.localName = localName;
@@ -318,6 +364,51 @@ export abstract class BaseReader implements XmlReader {
     const value = parse(text) ?? notA(what, `Element ${localName}`, text);
     this.advance();
     return value;
+  }
+
+  private get maxNodes(): number {
+    return Math.ceil(Math.max(this.maxMessageBytes, DEFAULT_MAX_MESSAGE_BYTES) / BYTES_PER_NODE);
+  }
+
+  private countNode(): void {
+    if (++this.nodes === this.nextCheck) this.checkLimits();
+  }
+
+  private checkLimits(): void {
+    this.nextCheck += VALUES_PER_LOOK;
+    this.lookAtHeap(0);
+    if (this.nodeLimit === undefined || this.nodes <= this.nodeLimit.count) return;
+    throw new ServiceModelError(
+      'QUOTA_EXCEEDED',
+      `There are more than ${this.maxNodes} elements and attributes in ${this.nodeLimit.what}. Raise maxMessageBytes, which allows one for each ${BYTES_PER_NODE} bytes, if the XML can be trusted.`,
+    );
+  }
+
+  private isSliceOver(work: number): boolean {
+    const before = this.counted;
+    this.counted = this.position + this.expanded;
+    return this.slice!.isOver(work + this.counted - before);
+  }
+
+  /** Moves past the end of the open element at `depth`. */
+  private advanceOrPause(depth: number): void {
+    try {
+      while (this.nodeType !== 'endElement' || this.depth !== depth) {
+        this.advance();
+        this.pauseIfDue();
+      }
+    } catch (thrown) {
+      throw resumeWith(thrown, this.advanceOrPause.bind(this, depth));
+    }
+    this.advance();
+  }
+
+  private readRestInSlices(): void {
+    readWhile(
+      this,
+      () => this.nodeType !== 'endOfDocument',
+      () => this.advance(),
+    );
   }
 
   private resolveAttributes(): void {

@@ -11,6 +11,8 @@ import type { UniqueId } from './unique-id.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
 import type { XmlWriter } from './writer.js';
 
+const MAX_SEARCHED = 64;
+
 /** What the text and the binary writer share: nesting, the choice of prefixes, and templates. */
 export abstract class BaseWriter extends Output implements XmlWriter, CopyTarget {
   depth = 0;
@@ -209,6 +211,8 @@ export abstract class BaseWriter extends Output implements XmlWriter, CopyTarget
   /** A prefix other than '' for a namespace, declared if need be. */
   private prefixFor(namespace: XmlSymbol, wish?: string): string {
     const { scope } = this;
+    // A copy of a peer's XML can have any number of declarations, which must not be searched for each attribute.
+    if (wish && (scope.latest?.count ?? 0) > MAX_SEARCHED && scope.namespaceOf(wish) === namespace.text) return wish;
     let prefix = scope.prefixOf(namespace.text);
     if (prefix !== undefined) return prefix;
     prefix = wish !== undefined && scope.namespaceOf(wish) === undefined ? wish : scope.unusedPrefix();

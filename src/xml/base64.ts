@@ -1,9 +1,11 @@
-import { writeUtf8 } from './utf8.js';
+import { isWhitespace } from './characters.js';
+import { encodeUtf8, writeUtf8 } from './utf8.js';
 
 /** Long base64 passes through strings of this length, which die young. A multiple of four, so that they join. */
 const PIECE_CHARACTERS = 64 * 1024;
 const PIECE_BYTES = (PIECE_CHARACTERS / 4) * 3;
 const EQUALS = 0x3d;
+const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
 /** Standard base64, padded. */
 export function encodeBase64(bytes: Uint8Array): string {
@@ -13,7 +15,15 @@ export function encodeBase64(bytes: Uint8Array): string {
 
 /** Undefined unless `text` is padded base64. White space may stand anywhere. */
 export function decodeBase64(text: string): Uint8Array | undefined {
-  return decodeUnbrokenBase64(text) ?? decodeUnbrokenBase64(text.replace(/[ \t\r\n]+/g, ''));
+  return decodeUnbrokenBase64(text) ?? decodeUnbrokenBase64(withoutWhitespace(text));
+}
+
+/** For text that should be ASCII. A loop, since `replace` takes seconds over millions of spaces. */
+export function withoutWhitespace(text: string): string {
+  const bytes = encodeUtf8(text);
+  let length = 0;
+  for (let at = 0; at < bytes.length; at++) if (!isWhitespace(bytes[at]!)) bytes[length++] = bytes[at]!;
+  return stringOfCodes(bytes.subarray(0, length));
 }
 
 /** Undefined unless `text` is padded base64 with no white space. */
@@ -60,7 +70,10 @@ function hasUrlAlphabet(text: string): boolean {
 
 /** The string whose UTF-16 code units these are. */
 export function stringOfCodes(codes: Uint8Array | Uint16Array): string {
-  if (codes instanceof Uint8Array && typeof Buffer === 'function') return asBuffer(codes).toString('latin1');
+  if (typeof Buffer === 'function') {
+    if (codes instanceof Uint8Array) return asBuffer(codes).toString('latin1');
+    if (codes.length > 1024 && IS_LITTLE_ENDIAN) return asBuffer(codes).toString('utf16le');
+  }
   const parts: string[] = [];
   for (let at = 0; at < codes.length; at += 8192) {
     parts.push(Reflect.apply(String.fromCharCode, null, codes.subarray(at, at + 8192)) as string);
@@ -68,6 +81,6 @@ export function stringOfCodes(codes: Uint8Array | Uint16Array): string {
   return parts.join('');
 }
 
-function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+function asBuffer(bytes: Uint8Array | Uint16Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }

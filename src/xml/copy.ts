@@ -1,9 +1,11 @@
 import { ServiceModelError } from '../errors.js';
 import { isNCName, quote } from './characters.js';
-import { escapeAttribute, escapeText } from './escape.js';
+import { escapeCharged } from './escape.js';
 import { XmlSymbol } from './name.js';
 import { NamespaceScope } from './namespace-scope.js';
+import { readWhile, thenRead } from './pause.js';
 import type { XmlReader } from './reader.js';
+import { NAME_PART, NAME_START } from './text/ascii.js';
 
 /** What a copy is written to. The copy keeps its prefixes, and so does its own declaring. */
 export interface CopyTarget {
@@ -15,8 +17,21 @@ export interface CopyTarget {
   endElement(): void;
 }
 
-/** What may be the prefix of a qualified name in a value. */
-const PREFIX_IN_VALUE = /(?<![\w.\u0080-\uffff-])[\w.\u0080-\uffff-]{1,256}(?=:[A-Za-z_\u0080-\uffff*])/g;
+const MAX_PREFIX_LENGTH = 256;
+const MAX_KEPT_NAMES = 1024;
+const ASTERISK = 0x2a;
+
+/** What may be the prefix of a qualified name, or of XPath's `a:*`, whose colon stands at `colon`. Otherwise ''. */
+function prefixBefore(value: string, colon: number): string {
+  const next = value.charCodeAt(colon + 1);
+  if (!(next >= 0x80 || next === ASTERISK || NAME_START[next] === 1)) return '';
+  let start = colon;
+  for (; start > 0; start--) {
+    const code = value.charCodeAt(start - 1);
+    if (code < 0x80 && NAME_PART[code] !== 1) break;
+  }
+  return colon - start > MAX_PREFIX_LENGTH ? '' : value.slice(start, colon);
+}
 
 /** Binary XML can name things with any string, which must not reach text as markup. */
 export function checkedName(name: string): string {
@@ -41,6 +56,8 @@ class ElementCopy {
   private readonly reader: XmlReader;
   private readonly target: CopyTarget;
   private readonly names = new Map<string, XmlSymbol>();
+  /** The elements that have been begun and not ended. */
+  private open = 0;
 
   constructor(reader: XmlReader, target: CopyTarget) {
     this.reader = reader;
@@ -48,20 +65,31 @@ class ElementCopy {
   }
 
   run(): void {
+    do this.copyNext();
+    while (this.open > 0);
+  }
+
+  runOrPause(): void {
+    this.copyNext();
+    readWhile(
+      this.reader,
+      () => this.open > 0,
+      () => this.copyNext(),
+    );
+  }
+
+  private copyNext(): void {
     const { reader, target } = this;
-    let open = 0;
-    do {
-      if (reader.nodeType === 'element') {
-        this.copyStart();
-        open++;
-      } else if (reader.nodeType === 'text') {
-        target.writeString(reader.readText());
-      } else {
-        target.endElement();
-        reader.readEndElement();
-        open--;
-      }
-    } while (open > 0);
+    if (reader.nodeType === 'element') {
+      this.copyStart();
+      this.open++;
+    } else if (reader.nodeType === 'text') {
+      target.writeString(reader.readText());
+    } else {
+      target.endElement();
+      reader.readEndElement();
+      this.open--;
+    }
   }
 
   /** Copies a start tag and, if that is all the element holds, its text. */
@@ -96,7 +124,11 @@ class ElementCopy {
   }
 
   private carryFor(value: string): void {
-    if (value.includes(':')) for (const [prefix] of value.matchAll(PREFIX_IN_VALUE)) this.carry(prefix);
+    let last = '';
+    for (let colon = value.indexOf(':'); colon >= 0; colon = value.indexOf(':', colon + 1)) {
+      const prefix = prefixBefore(value, colon);
+      if (prefix !== '' && prefix !== last) this.carry((last = prefix));
+    }
   }
 
   private carry(prefix: string): void {
@@ -113,17 +145,20 @@ class ElementCopy {
     let symbol = this.names.get(text);
     if (symbol === undefined) {
       symbol = new XmlSymbol(checkedName(text), false);
-      if (this.names.size < 1024) this.names.set(text, symbol);
+      if (this.names.size < MAX_KEPT_NAMES && text.length <= MAX_PREFIX_LENGTH) this.names.set(text, symbol);
     }
     return symbol;
   }
 }
 
-/** The reader's current element as text that stands alone. */
-export function copyToText(reader: XmlReader): string {
-  const target = new StringTarget();
-  copyNode(reader, target);
-  return target.toString();
+/** The element whose start the reader is on, as text that stands alone. */
+export function copyToText(reader: XmlReader, mayPause: boolean): string {
+  const target = new StringTarget(reader);
+  const copy = new ElementCopy(reader, target);
+  return thenRead(
+    () => (mayPause ? copy.runOrPause() : copy.run()),
+    () => target.toString(),
+  );
 }
 
 /** `prefix:localName`, or the local name alone. */
@@ -137,6 +172,11 @@ class StringTarget implements CopyTarget {
   private inStartTag = false;
   private text = '';
   private batch: string[] = [];
+  private readonly source: XmlReader;
+
+  constructor(source: XmlReader) {
+    this.source = source;
+  }
 
   openElement(prefix: string, localName: XmlSymbol): void {
     const tag = qualify(prefix, localName.text);
@@ -151,16 +191,16 @@ class StringTarget implements CopyTarget {
 
   bind(prefix: string, namespace: XmlSymbol): void {
     this.scope.declare(prefix, namespace.text, this.open.length);
-    this.add(` xmlns${prefix && `:${prefix}`}="${escapeAttribute(namespace.text)}"`);
+    this.add(` xmlns${prefix && `:${prefix}`}="${escapeCharged(this.source, namespace.text, 'attribute')}"`);
   }
 
   copyAttribute(prefix: string, localName: XmlSymbol, value: string): void {
-    this.add(` ${qualify(prefix, localName.text)}="${escapeAttribute(value)}"`);
+    this.add(` ${qualify(prefix, localName.text)}="${escapeCharged(this.source, value, 'attribute')}"`);
   }
 
   writeString(value: string): void {
     if (value === '') return;
-    this.add((this.inStartTag ? '>' : '') + escapeText(value));
+    this.add((this.inStartTag ? '>' : '') + escapeCharged(this.source, value, 'text'));
     this.inStartTag = false;
   }
 

@@ -1,3 +1,4 @@
+import type { TimeSlice } from '../time-slice.js';
 import type { QualifiedName, XmlName } from './name.js';
 import type { UniqueId } from './unique-id.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
@@ -100,10 +101,21 @@ export interface XmlReader {
   readOuterXml(): string;
 
   /**
-   * The bulk path. On an array record of this name and type, reads what is left of it; otherwise undefined, and the
+   * The bulk path. On an array record of this name and type, reads a run of its items; otherwise undefined, and the
    * items are read one by one as the sibling elements that they stand for. More items may follow either way.
    */
   readArray<T extends ArrayItemType>(name: XmlName, type: T): ArrayItems[T][] | undefined;
+
+  /** Set by `readInSlices`. Without it, the reader never pauses. */
+  slice: TimeSlice | undefined;
+  /** Throws a `Pause` if the slice is over. `work` counts, in bytes, what was done apart from this reader. */
+  pauseIfDue(work?: number): void;
+  // These may pause, which their namesakes never do.
+  skipOrPause(): void;
+  readToEndOrPause(): void;
+  readOuterXmlOrPause(): string;
+  /** Runs `read`, which is work that cannot be cut into slices, under a limit on its elements and attributes. */
+  limitNodes<T>(what: string, read: () => T): T;
 
   /** For taking over a stream's content. Undefined for an element written `<a/>`, or an item of an array record. */
   cutAtContent(): ContentCut | undefined;

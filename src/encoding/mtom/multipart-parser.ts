@@ -10,6 +10,8 @@ export type MimeHeaders = ReadonlyMap<string, string>;
 export type MimeEvent = MimeHeaders | Uint8Array | 'end';
 
 const MAX_HEADER_BYTES = 8192;
+/** Of all parts together. A part usually has three. */
+const MAX_HEADER_LINES = 262_144;
 /** The RFC allows 70. */
 const MAX_BOUNDARY = 200;
 const MAX_PADDING = 64;
@@ -33,6 +35,7 @@ export class MultipartParser {
   readonly #skips = new Uint8Array(256);
   /** Some servers end lines with a line feed alone, and then a return in front of a delimiter is data. */
   #usesReturn = true;
+  #headerLines = 0;
 
   /** Without a content type, the message must open with headers of its own, as it does outside HTTP. */
   constructor(contentType: string | undefined) {
@@ -77,12 +80,18 @@ export class MultipartParser {
 
   /** Returns the bytes that it has not used. */
   *#readHeaders(bytes: Uint8Array): Generator<MimeEvent, Uint8Array> {
-    let end = 0;
-    while (bytes[end] !== LINE_FEED && (bytes[end] !== RETURN || bytes[end + 1] !== LINE_FEED)) {
+    let [end, lines] = [0, 0];
+    for (; bytes[end] !== LINE_FEED && (bytes[end] !== RETURN || bytes[end + 1] !== LINE_FEED); lines++) {
       end = bytes.indexOf(LINE_FEED, end) + 1;
       if ((end || bytes.length) > MAX_HEADER_BYTES)
         throw invalidMime(`has headers of more than ${MAX_HEADER_BYTES} bytes`);
       if (end === 0) return bytes;
+    }
+    if ((this.#headerLines += lines) > MAX_HEADER_LINES) {
+      throw new ServiceModelError(
+        'QUOTA_EXCEEDED',
+        `An MTOM message may have at most ${MAX_HEADER_LINES} header lines.`,
+      );
     }
     const headers = parseHeaders(stringOfCodes(bytes.subarray(0, end)));
     const bodyStart = bytes[end] === RETURN ? end + 2 : end + 1;

@@ -6,7 +6,7 @@ import { parseContentType, unescapeAction } from '../content-type.js';
 import { invalidMime, type MimeEvent, type MimeHeaders, type MultipartParser } from './multipart-parser.js';
 
 /** Each part costs objects, which a message of tiny ones would multiply. .NET takes 1,000. */
-const MOST_PARTS = 65536;
+const MAX_PARTS = 65536;
 
 const withoutBrackets = (id: string): string => id.replace(/^<(.*)>$/, '$1');
 
@@ -64,8 +64,8 @@ export class XopPackage {
     } else if (event instanceof Uint8Array) {
       this.#append(event);
     } else {
-      if (++this.#count > MOST_PARTS)
-        throw new ServiceModelError('QUOTA_EXCEEDED', `An MTOM message may have at most ${MOST_PARTS} parts.`);
+      if (++this.#count > MAX_PARTS)
+        throw new ServiceModelError('QUOTA_EXCEEDED', `An MTOM message may have at most ${MAX_PARTS} parts.`);
       this.#headers = event;
       this.#body = undefined;
     }
@@ -90,13 +90,18 @@ export class XopPackage {
     this.#body.append(piece);
   }
 
+  #isRoot(id: string): boolean {
+    const start = this.#parser.parameters.get('start');
+    // The length first, since `start` may be long and is compared for each part.
+    return !start || (start.length <= id.length + '<>'.length && withoutBrackets(start) === id);
+  }
+
   #addPart(body: Uint8Array): void {
     const headers = this.#headers;
     const id = idOf(headers);
     const bytes = isUnencoded(headers) ? body : decodeBase64(stringOfCodes(body));
     if (bytes === undefined) throw invalidMime(`has a part ${quote(id)} that is not the base64 it claims to be`);
-    const start = this.#parser.parameters.get('start');
-    if (this.#root === undefined && (!start || withoutBrackets(start) === id)) {
+    if (this.#root === undefined && this.#isRoot(id)) {
       const { parameters } = parseContentType(headers.get('content-type') ?? '');
       this.#root = { xml: toUtf8(bytes, parameters.get('charset')), type: parameters.get('type') };
     } else if (id !== '') {

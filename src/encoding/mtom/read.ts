@@ -1,5 +1,5 @@
 import type { IncomingMessage } from '../../message/message.js';
-import { NO_BYTES, type XmlReader } from '../../xml/index.js';
+import { NO_BYTES, readInSlices, type XmlReader } from '../../xml/index.js';
 import { streamFrom, tooLargeToHold, type ByteInput } from '../byte-stream.js';
 import type { EncoderSettings } from '../encoding.js';
 import { moveToStream, withStream } from '../streams/stream-finder.js';
@@ -70,7 +70,7 @@ export async function readStreamedMtom(
   let awaited: Awaited | undefined;
   for (let event; (event = await mime.next());) {
     if (event instanceof Map && parts.hasRoot) {
-      awaited ??= findAwaited(parts, settings, open);
+      awaited ??= await findAwaited(parts, settings, open);
       if (isTheStream(event, awaited)) {
         const message = open(
           parts.createReader(settings, () => NO_BYTES),
@@ -92,14 +92,14 @@ interface Awaited {
   readonly others: Map<string, readonly string[]>;
 }
 
-function findAwaited(parts: XopPackage, settings: EncoderSettings, open: OpenEnvelope): Awaited {
+async function findAwaited(parts: XopPackage, settings: EncoderSettings, open: OpenEnvelope): Promise<Awaited> {
   const hrefs: string[] = [];
   const reader = parts.createReader(settings, (href) => (hrefs.push(href), NO_BYTES));
   if (!moveToStream(reader, open(reader, parts.action), settings)) return { stream: [], others: new Map() };
   const before = hrefs.length;
   const isOneInclude = reader.readBytes().length === 0 && hrefs.length === before + 1;
   const stream = isOneInclude ? idsOf(hrefs.pop()!) : [];
-  reader.readToEnd();
+  await readInSlices(reader, () => reader.readToEndOrPause());
   return { stream, others: new Map(hrefs.map(idsOf).flatMap((ids) => ids.map((id) => [id, ids] as const))) };
 }
 

@@ -2,6 +2,7 @@ import type { IncomingMessage } from '../../message/message.js';
 import {
   TruncatedXmlError,
   concatBytes,
+  readInSlices,
   type ContentCut,
   type StreamContent,
   type XmlReader,
@@ -85,6 +86,6 @@ async function* readContent(input: ByteInput, head: Uint8Array, reading: Envelop
   // The stream is complete only once the envelope is. This also reads what the decoder left, such as a CDATA section.
   const reader = openStream(await remainder.appendRest(input, reading.settings.maxMessageBytes), reading)!;
   const last = reader.readBytes();
-  reader.readToEnd();
+  await readInSlices(reader, () => reader.readToEndOrPause());
   if (last.length > 0) yield last;
 }

@@ -41,6 +41,8 @@ export function withStream(message: IncomingMessage, stream: ByteStream): Incomi
   message.readValues = (description, options) =>
     readValues(description, options).with(description.streamIndex ?? refuse(), stream);
   message.readBodyXml = refuse;
+  // What is held of the body is empty, so there is nothing to read in slices.
+  message.readValuesInSlices = message.readBodyXmlInSlices = undefined;
   message.discard = () => void stream[Symbol.asyncIterator]().return?.();
   return message;
 }

@@ -1,6 +1,6 @@
 import type { DataRow, DataSet, DataTable } from '../../contract/data-set.js';
 import { SCHEMA_NAMESPACE } from '../../contract/names.js';
-import { quote, readElement, xmlName, type XmlReader } from '../../xml/index.js';
+import { quote, readElement, readWhile, thenRead, xmlName, type XmlReader } from '../../xml/index.js';
 import { endOfChildren, unexpectedNode } from '../children.js';
 import { OBJECT_COST, SLOT_COST } from '../memory-cost.js';
 import { readerOf } from '../references.js';
@@ -11,7 +11,27 @@ import { cellText, encodeLocalName, MSDATA, parseSchema, printSchema, type Schem
 
 const SCHEMA = /* @__PURE__ */ xmlName('schema', SCHEMA_NAMESPACE);
 
+type Kind = 'dataSet' | 'dataTable';
+type ParsedSchema = ReturnType<typeof parseSchema>;
 type Section = 'current' | 'before' | 'errors';
+
+/** What the start tag of a row says. `earlier` is the row that has its id already. */
+interface RowStart {
+  readonly id: string | undefined;
+  readonly earlier: DataRow | undefined;
+  readonly section: Section;
+  readonly changes: string | undefined;
+  readonly order: number;
+}
+
+/** Calls `readChild` on each child of the element that the reader is on, and passes its end. It may pause. */
+function readChildren(reader: XmlReader, readChild: () => void): void {
+  reader.readStartElement();
+  thenRead(
+    () => readWhile(reader, () => reader.isStartElement(), readChild),
+    () => endOfChildren(reader),
+  );
+}
 
 /** A table whose rows are being read. */
 class TableReader {
@@ -19,7 +39,9 @@ class TableReader {
   private readonly columns = new Map<string, { readonly name: string; readonly text: TextForm }>();
   private readonly emptyRow: DataRow;
   private readonly byId = new Map<string | undefined, DataRow>();
-  private readonly orders = new Map<DataRow, number>();
+  /** The rows as they came, and the place that each claims. */
+  private readonly rows: DataRow[] = [];
+  private readonly orders: number[] = [];
 
   constructor(described: Omit<DataTable, 'rows'>) {
     this.table = { ...described, rows: [] };
@@ -38,11 +60,17 @@ class TableReader {
     if (section === 'errors') {
       const error = reader.getAttribute(NAMES.error);
       if (earlier && error) earlier.$error = error;
-      return reader.skip();
+      return reader.skipOrPause();
     }
     const changes = reader.getAttribute(NAMES.hasChanges);
-    const order = Number(reader.getAttribute(NAMES.rowOrder) ?? this.orders.size);
-    const row = this.readCells(reader, readNested);
+    const order = Number(reader.getAttribute(NAMES.rowOrder) ?? this.rows.length);
+    thenRead(
+      () => this.readCells(reader, readNested),
+      (row) => this.add(row, { id, earlier, section, changes, order }),
+    );
+  }
+
+  private add(row: DataRow, { id, earlier, section, changes, order }: RowStart): void {
     if (section === 'before' && earlier) {
       earlier.$state ??= 'modified';
       earlier.$original = row;
@@ -52,7 +80,8 @@ class TableReader {
     else if (changes === 'inserted') row.$state = 'added';
     else if (changes === 'modified') row.$state = 'modified';
     this.byId.set(id, row);
-    this.orders.set(row, order);
+    this.rows.push(row);
+    this.orders.push(order);
   }
 
   private readCells(reader: XmlReader, readNested: () => void): DataRow {
@@ -66,24 +95,39 @@ class TableReader {
         row[column.name] = text === null ? null : column.text.parse(text);
         return true;
       } catch (error) {
-        throw within(within(within(error, column.name), this.orders.size), this.table.name);
+        throw within(within(within(error, column.name), this.rows.length), this.table.name);
       }
     };
     for (const { localName, namespace, value } of reader.attributes()) {
       if (namespace === MSDATA && localName.startsWith('hidden')) set(localName.slice('hidden'.length), () => value);
       else if (namespace === '' || namespace === reader.namespace) set(localName, () => value);
     }
-    const readCell = (): string | null => (reader.isNil() ? (reader.skip(), null) : reader.readString());
-    reader.readStartElement();
-    while (reader.isStartElement()) if (!set(reader.localName, readCell)) readNested();
-    endOfChildren(reader);
-    return row;
+    let isNil = false;
+    const readText = (): string | null => ((isNil = reader.isNil()) ? null : reader.readString());
+    function readCell(): void {
+      if (!set(reader.localName, readText)) readNested();
+      else if (isNil) reader.skipOrPause();
+    }
+    return thenRead(
+      () => readChildren(reader, readCell),
+      () => row,
+    );
   }
 
   finish(): DataTable {
-    this.table.rows = [...this.orders].sort((a, b) => a[1] - b[1]).map(([row]) => row);
+    const { rows, orders } = this;
+    const isSorted = orders.every((order, at) => at === 0 || orders[at - 1]! <= order);
+    this.table.rows = isSorted ? rows : sortedBy(orders, rows);
     return this.table;
   }
+}
+
+/** The rows by their orders, and as they came where those are equal. Numbers alone sort several times faster. */
+function sortedBy(orders: readonly number[], rows: readonly DataRow[]): DataRow[] {
+  // A rowOrder is an int. One that is not gets some place, rather than failing the whole DataSet.
+  const keys = new BigInt64Array(orders.length);
+  for (let at = 0; at < keys.length; at++) keys[at] = (BigInt(orders[at]! | 0) << 32n) | BigInt(at);
+  return Array.from(keys.sort(), (key) => rows[Number(key & 0xffffffffn)]!);
 }
 
 function readDiffGram(reader: XmlReader, schema: Schema): DataTable[] {
@@ -95,29 +139,39 @@ function readDiffGram(reader: XmlReader, schema: Schema): DataTable[] {
     table.readRow(reader, section, () => readRow(section));
   }
 
-  if (reader.isStartElement(NAMES.diffgram)) {
-    reader.readStartElement();
-    while (reader.isStartElement()) {
-      const section = reader.isStartElement(NAMES.before) ? 'before' : reader.isStartElement(NAMES.errors) && 'errors';
-      reader.readStartElement();
-      while (reader.isStartElement()) readRow(section || 'current');
-      endOfChildren(reader);
-    }
-    endOfChildren(reader);
+  function readSection(): void {
+    const section = reader.isStartElement(NAMES.before) ? 'before' : reader.isStartElement(NAMES.errors) && 'errors';
+    readChildren(reader, () => readRow(section || 'current'));
   }
-  if (reader.isStartElement()) throw unexpectedNode(reader, NAMES.diffgram);
-  return [...tables.values()].map((table) => table.finish());
+
+  return thenRead(
+    () => reader.isStartElement(NAMES.diffgram) && readChildren(reader, readSection),
+    () => {
+      if (reader.isStartElement()) throw unexpectedNode(reader, NAMES.diffgram);
+      return [...tables.values()].map((table) => table.finish());
+    },
+  );
 }
 
-/** Reads the element of a DataSet or of a lone DataTable. */
-export function readDataSet(reader: XmlReader, kind: 'dataSet' | 'dataTable'): DataSet | DataTable {
+/** Reads the element of a DataSet or of a lone DataTable. It may pause. */
+export function readDataSet(reader: XmlReader, kind: Kind): DataSet | DataTable {
   reader.readStartElement();
   if (!reader.isStartElement(SCHEMA)) throw unexpectedNode(reader, SCHEMA);
-  const xml = reader.readOuterXml();
-  const schema = parseSchema(readElement(readerOf(xml)));
-  const tables = readDiffGram(reader, schema);
-  endOfChildren(reader);
+  const xml = reader.limitNodes("a DataSet's schema", () => reader.readOuterXml());
+  // Each step goes through the whole schema.
+  const afterPause = <T>(step: () => T): T => thenRead(() => reader.pauseIfDue(xml.length), step);
+  const readTables = (schema: ParsedSchema): DataSet | DataTable =>
+    thenRead(
+      () => afterPause(() => readDiffGram(reader, schema)),
+      (tables) => {
+        endOfChildren(reader);
+        return afterPause(() => toValue(kind, schema, xml, tables));
+      },
+    );
+  return thenRead(() => afterPause(() => parseSchema(readElement(readerOf(xml)))), readTables);
+}
 
+function toValue(kind: Kind, schema: ParsedSchema, xml: string, tables: DataTable[]): DataSet | DataTable {
   const { name, namespace, mainTable, isFlat } = schema;
   const lone = tables.find((table) => table.name === mainTable) ?? tables[0];
   const value = kind === 'dataSet' ? { name, tables } : lone;

@@ -1,5 +1,5 @@
 import type { MessageDescription } from '../../contract/description.js';
-import { xmlName, type XmlReader } from '../../xml/index.js';
+import { readWhile, thenRead, xmlName, type XmlReader } from '../../xml/index.js';
 import { compilePart } from '../element.js';
 import { type BodySerializer, type PartsSerializer, partsSerializer } from '../parts.js';
 import { readerOf, ReadScope } from '../references.js';
@@ -26,16 +26,22 @@ function serializerFor(description: MessageDescription, version: SoapVersion): P
 /** A reference may point ahead, to the wrapper's siblings, so the whole body is looked through first. */
 function gather(reader: XmlReader, scope: ReadScope): XmlReader {
   let wrapper: string | undefined;
-  try {
-    while (reader.isStartElement()) {
-      const xml = reader.readOuterXml();
-      noteIds(xml, scope, ENCODED.soap11);
-      wrapper ??= xml;
-    }
-  } catch (error) {
-    throw explain(error, 'read', 'the body');
+  function note(xml: string): void {
+    wrapper ??= xml;
+    noteIds(xml, scope, ENCODED.soap11);
   }
-  return wrapper === undefined ? reader : readerOf(wrapper);
+  function noteAll(): void {
+    try {
+      readWhile(
+        reader,
+        () => reader.isStartElement(),
+        () => thenRead(() => reader.readOuterXmlOrPause(), note),
+      );
+    } catch (error) {
+      throw explain(error, 'read', 'the body');
+    }
+  }
+  return thenRead(noteAll, () => (wrapper === undefined ? reader : scope.adopt(readerOf(wrapper))));
 }
 
 /** The serializer of an rpc/encoded body. It writes every value in place, and reads references too. */
@@ -45,7 +51,10 @@ export function encodedBody(description: MessageDescription): BodySerializer {
     write: (writer, values, version = 'soap11') => serializers[version].write(writer, values),
     read(reader, options) {
       const scope = new ReadScope(reader);
-      return serializers.soap11.read(gather(reader, scope), options, scope);
+      return thenRead(
+        () => gather(reader, scope),
+        (wrapper) => serializers.soap11.read(wrapper, options, scope),
+      );
     },
   };
 }

@@ -1,6 +1,6 @@
 import type { XmlChoiceMember, XmlElementMember, XmlMember } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
-import { quote, type XmlName, type XmlReader, type XmlWriter } from '../../xml/index.js';
+import { quote, resumeWith, type XmlName, type XmlReader, type XmlWriter } from '../../xml/index.js';
 import type { Compiler } from '../codec.js';
 import { compileItems } from '../collections.js';
 import type { Owner } from '../member-loop.js';
@@ -85,16 +85,19 @@ function choice(member: XmlChoiceMember, compiler: Compiler): Particle {
     return {
       name: entry!.name,
       read(reader, scope, soFar = []) {
-        const chosen: Owner = {};
         const list = soFar as unknown[];
-        try {
-          chosen[key] = release(entry!.read(reader, scope, undefined), chosen, key);
-        } catch (error) {
-          throw member.repeated ? within(within(error, key), list.length) : within(error, key);
+        function take(value: unknown): unknown {
+          const chosen: Owner = {};
+          chosen[key] = release(value, chosen, key);
+          if (!member.repeated) return chosen;
+          list.push(chosen);
+          return list;
         }
-        if (!member.repeated) return chosen;
-        list.push(chosen);
-        return list;
+        try {
+          return take(entry!.read(reader, scope, undefined));
+        } catch (thrown) {
+          throw resumeWith(member.repeated ? within(within(thrown, key), list.length) : within(thrown, key), take);
+        }
       },
     };
   }

@@ -1,19 +1,27 @@
 import { invalidContract } from '../../contract/checks.js';
 import type { DataType, ListType } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
-import { quote, trimWhitespace, xmlSymbol, type XmlReader, type XmlWriter } from '../../xml/index.js';
+import {
+  quote,
+  readWhile,
+  thenRead,
+  trimWhitespace,
+  xmlSymbol,
+  type XmlReader,
+  type XmlWriter,
+} from '../../xml/index.js';
 import type { Content } from '../codec.js';
 import { enumText } from '../enums.js';
 import type { WriteScope } from '../references.js';
 import { patternText, primitiveText, wordsOf } from '../text-form.js';
-import { Misfit } from '../values/misfit.js';
+import { Misfit, within } from '../values/misfit.js';
 import { check, checkItems } from '../values/primitives.js';
 
 /** The text of an attribute or of simple content. A QName needs the namespaces of the element that it is in. */
 export interface SimpleType {
   /** The element's start tag is still open. */
   format(value: unknown, writer: XmlWriter, scope: WriteScope): string;
-  /** The reader is on the element's start or end. */
+  /** The reader is on the element's start or end. A list may pause. */
   parse(text: string, reader: XmlReader): unknown;
 }
 
@@ -49,7 +57,23 @@ function list({ item }: ListType): SimpleType {
       });
       return words.join(' ');
     },
-    parse: (text, reader) => checkItems(wordsOf(text), (word) => parse(word as string, reader)),
+    parse(text, reader) {
+      const items: unknown[] = [];
+      const nextWord = wordsOf(text);
+      let word = nextWord();
+      function parseWord(): void {
+        try {
+          items.push(parse(word!, reader));
+        } catch (error) {
+          throw within(error, items.length);
+        }
+        word = nextWord();
+      }
+      return thenRead(
+        () => readWhile(reader, () => word !== undefined, parseWord),
+        () => items,
+      );
+    },
   };
 }
 
@@ -70,9 +94,13 @@ export function listContent(type: ListType): Content {
     write: (writer, value, scope) => writer.writeString(format(value, writer, scope)),
     read(reader) {
       reader.readStartElement();
-      const value = parse(reader.readText(), reader);
-      reader.readEndElement();
-      return value;
+      return thenRead(
+        () => parse(reader.readText(), reader),
+        (items) => {
+          reader.readEndElement();
+          return items;
+        },
+      );
     },
   };
 }

@@ -2,7 +2,7 @@ import type { ArrayType, CoreType } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
 import { SCHEMA_NAMESPACE, SERIALIZATION_NAMESPACE } from '../../contract/names.js';
 import { t } from '../../contract/t.js';
-import { xmlName, type XmlName, type XmlReader } from '../../xml/index.js';
+import { readWhile, resumeWith, thenRead, xmlName, type XmlName, type XmlReader } from '../../xml/index.js';
 import { endOfChildren } from '../children.js';
 import type { Compiler, Content, Dialect } from '../codec.js';
 import { compileItems } from '../collections.js';
@@ -18,6 +18,7 @@ export type SoapVersion = keyof typeof SOAP_ENCODINGS;
 
 const { soap11, soap12 } = SOAP_ENCODINGS;
 const named = (localName: string, namespace = '') => ({ localName, namespace });
+const POSITION = named('position', soap11);
 
 /** XmlSerializer has a namespace of its own for the primitives that XML Schema lacks. */
 function schemaNameOf(type: CoreType): XmlName {
@@ -34,8 +35,7 @@ function itemOf(type: ArrayType, ranks = ''): { item: XmlName; ranks: string } {
 /** Read as a plain list, these would put items at the wrong positions. */
 function refuseOddArray(reader: XmlReader): void {
   const size = reader.getAttribute(named('arrayType', soap11)) ?? reader.getAttribute(named('arraySize', soap12)) ?? '';
-  const offset =
-    reader.getAttribute(named('offset', soap11)) ?? reader.getAttribute(named('position', soap11)) ?? '[0]';
+  const offset = reader.getAttribute(named('offset', soap11)) ?? reader.getAttribute(POSITION) ?? '[0]';
   if (/[, ]/.test(size.trim()) || offset !== '[0]') {
     throw new Misfit('encoded arrays that are sparse or have several dimensions are not supported.');
   }
@@ -64,17 +64,23 @@ function encodedArray(type: ArrayType, version: SoapVersion, compiler: Compiler)
     read(reader, scope, array: unknown[] = []) {
       refuseOddArray(reader);
       reader.readStartElement();
-      // The names of the items mean nothing.
-      while (reader.isStartElement()) {
+      const add = (item: unknown): number => array.push(release(item, array, array.length));
+      function readItem(): void {
         try {
-          if (reader.getAttribute(named('position', soap11))) refuseOddArray(reader);
-          array.push(release(read(reader, scope), array, array.length));
-        } catch (error) {
-          throw within(error, array.length);
+          if (reader.getAttribute(POSITION)) refuseOddArray(reader);
+          add(read(reader, scope));
+        } catch (thrown) {
+          throw resumeWith(within(thrown, array.length), add);
         }
       }
-      endOfChildren(reader);
-      return array;
+      return thenRead(
+        // The names of the items mean nothing.
+        () => readWhile(reader, () => reader.isStartElement(), readItem),
+        () => {
+          endOfChildren(reader);
+          return array;
+        },
+      );
     },
   };
 }

@@ -1,5 +1,6 @@
 import { kindOf } from '../../contract/checks.js';
 import { ServiceModelError } from '../../errors.js';
+import { Pause, rethrowAs } from '../../xml/pause.js';
 
 /** A property's key, an array's index, or the key of a Map's entry. */
 export type Step = string | number | { readonly key: unknown };
@@ -53,8 +54,9 @@ function asMisfit(error: Error): Misfit {
   return error instanceof Misfit ? error : new Misfit(error.message, { cause: error });
 }
 
-/** Adds a step to the path of an error that is on its way out. Other errors pass unchanged. */
+/** Adds a step to the path of an error that is on its way out. Other errors pass unchanged, and so does a pause. */
 export function within(error: unknown, step: Step, owner?: unknown): unknown {
+  if (error instanceof Pause) return rethrowAs(error, (later) => within(later, step, owner));
   if (!isMisfit(error)) return error;
   const misfit = asMisfit(error);
   misfit.steps.push(step);
@@ -76,6 +78,7 @@ export function formatPath(steps: readonly Step[]): string {
 
 /** The error for the caller of a serializer. `root` is the first step of the path; `whole` stands for an empty path. */
 export function explain(error: unknown, verb: 'write' | 'read', root: string | undefined, whole = root): unknown {
+  if (error instanceof Pause) return rethrowAs(error, (later) => explain(later, verb, root, whole));
   const code = verb === 'write' ? 'INVALID_VALUE' : 'DESERIALIZATION_FAILED';
   if (error instanceof RangeError && /call stack/i.test(error.message)) {
     return new ServiceModelError(code, `Cannot ${verb} ${whole}: it is nested too deeply.`, { cause: error });

@@ -1,5 +1,6 @@
 // An error about a `secret` parameter, header or member says where it is, but never what it holds.
 import { ServiceModelError } from '../../errors.js';
+import { Pause, rethrowAs } from '../../xml/pause.js';
 import { isMisfit, Misfit, type Step, WrongKind } from './misfit.js';
 
 /** A dictionary's keys are part of its value. */
@@ -7,6 +8,7 @@ const HIDDEN_KEY: Step = { key: '***' };
 
 /** What to throw in place of an error that arose while a secret value was read or written. */
 export function concealed(error: unknown): unknown {
+  if (error instanceof Pause) return rethrowAs(error, concealed);
   if (error instanceof ServiceModelError && error.code === 'INVALID_XML') {
     return new ServiceModelError(error.code, 'The XML is malformed in or just after a secret value.');
   }

@@ -6,7 +6,7 @@ import { decodeRecurring } from '../recent-strings.js';
 import type { UniqueId } from '../unique-id.js';
 import { decodeShortUtf16, decodeUtf8 } from '../utf8.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from '../values.js';
-import { RecordReader } from './record-reader.js';
+import { PIECE_COST, RecordReader } from './record-reader.js';
 import * as R from './records.js';
 import type { IncomingStringTable } from './string-table.js';
 import { doubleAt, floatAt, int32At, int64At, uniqueIdAt, viewIfLong } from './values.js';
@@ -15,6 +15,8 @@ const SLOT_BYTES = 8;
 /** What an item of an array record takes while it is read and copied: as a plain number, and as anything else. */
 const [NUMBER_BYTES, BOXED_BYTES] = [32, 256];
 const UNWATCHED_ITEMS = 4096;
+/** Items that are slow to make come in runs of this many, so that their reader can pause in between. */
+const BOXED_RUN = 4096;
 const NO_STRINGS: readonly string[] = [];
 
 const ITEM_READERS: { [T in ArrayItemType]: (reader: XmlReader) => ArrayItems[T] } = {
@@ -164,7 +166,10 @@ export class BinaryReader extends RecordReader {
     if (!this.isStartElement(name) || this.itemsLeft === 0 || this.attributeCount > 0) return undefined;
     if (this.record !== R.ITEM_RECORDS[type]) return undefined;
     const read = ITEM_READERS[type];
-    const items = new Array<ArrayItems[T]>(this.itemsLeft);
+    const isBoxed = type === 'dateTime' || type === 'decimal' || type === 'int64';
+    const items = new Array<ArrayItems[T]>(
+      isBoxed && this.slice ? Math.min(this.itemsLeft, BOXED_RUN) : this.itemsLeft,
+    );
     for (let index = 0; index < items.length; index++) items[index] = read(this);
     return items;
   }
@@ -262,6 +267,7 @@ export class BinaryReader extends RecordReader {
     } else if (this.record === R.ARRAY) {
       this.scanArray();
     } else {
+      if (this.nodeType === 'text') this.chargeExpansion(PIECE_COST);
       this.value = this.takeText(true);
       this.nodeType = 'text';
     }

@@ -12,6 +12,9 @@ import * as R from './records.js';
 import { staticStrings } from './static-dictionary.js';
 import { dateTimeAt, decimalAt, doubleAt, floatAt, int32At, int64At, uniqueIdAt } from './values.js';
 
+/** What a further piece of one text is charged: a single byte can be a piece, which no real writer sends by the million. */
+export const PIECE_COST = 128;
+
 /** Reads the parts of binary XML's records: numbers, names, and the values of text records. */
 export abstract class RecordReader extends BaseReader {
   /** The type of the record whose type byte was read last. */
@@ -222,6 +225,7 @@ export abstract class RecordReader extends BaseReader {
     let batch: string[] = [];
     while ((this.record = this.takeByte()) !== R.END_LIST) {
       if (this.record === R.START_LIST) throw this.unexpectedRecord('in a list');
+      this.chargeExpansion(PIECE_COST);
       if (batch.push(this.takeValue()) < 1024) continue;
       batches.push(batch.join(' '));
       batch = [];

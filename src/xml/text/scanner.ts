@@ -20,7 +20,7 @@ export abstract class TextScanner extends BaseReader {
   /** Whether the current element was written `<a/>`. */
   protected isEmpty = false;
   protected readonly kind: TextKind;
-  private nodeStart = 0;
+  protected nodeStart = 0;
   /** The current text node, unless it is plain ASCII that nobody has asked for yet. */
   private decoded: string | undefined = undefined;
   /** Where the name of each open element starts and ends. */

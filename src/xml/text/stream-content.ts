@@ -1,11 +1,10 @@
-import { decodeUnbrokenBase64, encodeBase64, putBase64, stringOfCodes } from '../base64.js';
+import { decodeUnbrokenBase64, encodeBase64, putBase64, stringOfCodes, withoutWhitespace } from '../base64.js';
 import { concatBytes, NO_BYTES } from '../bytes.js';
 import type { StreamContent } from '../stream-content.js';
 import { encodeUtf8 } from '../utf8.js';
 
 const NOT_DIGIT = /[^A-Za-z0-9+/]/;
 const NOT_CONTENT = /[^A-Za-z0-9+/ \t\r\n]/;
-const WHITESPACE = /[ \t\r\n]+/g;
 
 /** A stream as base64, which goes three bytes at a time, so up to two wait for the next piece. */
 export const textStreamContent: StreamContent = {
@@ -48,7 +47,7 @@ export const textStreamContent: StreamContent = {
         if (plain !== undefined) return { bytes: plain };
         // Padding stops it too, so that the reader checks the last group and what follows.
         const stop = text.search(NOT_CONTENT);
-        const bytes = take((stop < 0 ? text : text.slice(0, stop)).replace(WHITESPACE, ''))!;
+        const bytes = take(withoutWhitespace(stop < 0 ? text : text.slice(0, stop)))!;
         return { bytes, rest: stop < 0 ? undefined : concatBytes([encodeUtf8(held), piece.subarray(stop)]) };
       },
     };

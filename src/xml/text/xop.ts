@@ -55,11 +55,15 @@ class XopReader extends TextReader {
     // One attachment can be included many times.
     this.chargeExpansion(attachment.length);
     this.isInInclude = true;
-    this.moveToEndOfElement();
+    this.passInclude();
     this.isInInclude = false;
     this.leave();
     this.nodeType = 'text';
     this.attachment = attachment;
+  }
+
+  private passInclude(): void {
+    this.limitNodes('an xop:Include', () => this.moveToEndOfElement());
   }
 }
 
