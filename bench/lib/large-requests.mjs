@@ -1,5 +1,6 @@
 // The costliest requests that fit in a message of a given size, and the contract that they are sent to.
 import { dataContract, enumContract, operation, param, serviceContract, t, xml } from '../../dist/index.js';
+import { collidingLong } from '../../test/serialization/colliding-keys.js';
 
 const namespace = 'urn:s';
 const listOf = (item) => t.array(item, { name: 'List', namespace, itemName: 'a' });
@@ -124,6 +125,12 @@ export function largeRequests(size) {
     ['validated items', 'validated', () => repeat('<a>1</a>')],
     ['dictionary', 'stringMap', () => series((index) => `<a><k>${name(index)}</k><v>1</v></a>`)],
     ['dictionary, long keys', 'stringMap', () => series((n) => `<a><k>${name(n).padStart(16400)}</k><v>1</v></a>`)],
+    [
+      'dictionary, colliding keys',
+      'longMap',
+      () => series((n) => `<a><k>${collidingLong(n)}</k><v>1</v></a>`),
+      'isRefused',
+    ],
     ['unknown elements', 'object', () => repeat('<a/>')],
     ['unknown elements, all different', 'object', () => series((index) => `<${name(index)}/>`)],
     ['one unknown element', 'object', () => `<u>${series((index) => `<${name(index)}/>`)}</u>`],

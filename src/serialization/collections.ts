@@ -8,6 +8,7 @@ import type { Compiler, Content, Write } from './codec.js';
 import { OBJECT_COST } from './memory-cost.js';
 import { childNamespace, xmlNameOf } from './names.js';
 import { type ReadScope, SIZE, type WriteScope } from './references.js';
+import { refuseCollidingKeys } from './values/colliding-keys.js';
 import { toDate } from './values/date-time.js';
 import { recall, release } from './values/held.js';
 import { emptyListOf, fitted } from './values/lists.js';
@@ -174,6 +175,7 @@ export function dictionaryContent(type: DictionaryType, compiler: Compiler): Con
       reader.readEndElement();
       if (keys.holds) key = release(key, keysOf(map), release(key));
       if (key === null) throw nullKey();
+      refuseCollidingKeys(map, key);
       if (map.has(key)) throw new Misfit('the dictionary has this key twice.');
       map.set(key, values.holds ? release(value, map, key) : value);
     } catch (thrown) {

@@ -4,6 +4,7 @@ import { MultipartParser } from '../../src/encoding/mtom/multipart-parser.js';
 import { soapNames } from '../../src/message/soap-names.js';
 import { XmlMessage } from '../../src/message/xml-message.js';
 import { createBinaryReader, createTextReader, escapeAttribute, escapeText } from '../../src/xml/index.js';
+import { collidingInt, collidingLong } from '../serialization/colliding-keys.js';
 import { documentOf, failure, read, rootOf } from '../serialization/support.js';
 
 const quota = (pattern) => failure('QUOTA_EXCEEDED', pattern);
@@ -52,6 +53,16 @@ test('nested ids in an unknown member are noted without a copy for each', () => 
   const starts = Array.from({ length: 200 }, (_, id) => `<u z:Id="${id}">`).join('');
   const xml = rootOf(`${starts}${'x'.repeat(10_000)}${'</u>'.repeat(200)}<n>1</n>`);
   expect(documentOf(Open).read(xml, small).n).toBe(1);
+});
+
+test.each([
+  ['ints', t.int, collidingInt, (index) => index << 16],
+  ['longs', t.long, collidingLong, (index) => BigInt(index) << 32n],
+])('a dictionary of %s that were chosen to collide is refused', (_, type, collidingKey, regularKey) => {
+  const { echo } = documentOf(t.dictionary(type, t.int), { encoding: 'binary' });
+  const mapOf = (keyOf) => new Map(Array.from({ length: 4000 }, (_, index) => [keyOf(index), 0]));
+  expect(echo(mapOf(regularKey)).size).toBe(4000);
+  expect(() => echo(mapOf(collidingKey))).toThrow('have the same hash');
 });
 
 test('a flags enum has a limit on its words', () => {

@@ -103,7 +103,10 @@ class TableReader {
       else if (namespace === '' || namespace === reader.namespace) set(localName, () => value);
     }
     let isNil = false;
-    const readText = (): string | null => ((isNil = reader.isNil()) ? null : reader.readString());
+    function readText(): string | null {
+      isNil = reader.isNil();
+      return isNil ? null : reader.readString();
+    }
     function readCell(): void {
       if (!set(reader.localName, readText)) readNested();
       else if (isNil) reader.skipOrPause();
