@@ -50,7 +50,9 @@ export class Responder {
       call.stream = adoptSource(description, [result]) ?? call.stream;
       const reply = formatMessage(description, [result], call.replyHeaders);
       const { streamsAnswers, binding } = this.#settings;
-      const buffering = streamsAnswers ? undefined : bufferStream(reply, binding);
+      const buffering = streamsAnswers
+        ? undefined
+        : bufferStream(reply, binding.maxMessageBytes, binding.sendTimeoutMs);
       sending = buffering ? this.#sendWhenWhole(call, buffering) : this.#send(call, reply);
     } catch (error) {
       return this.fail(call, error);

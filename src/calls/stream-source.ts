@@ -2,7 +2,6 @@
 import type { MessageDescription } from '../contract/description.js';
 import { ByteBuffer, ByteInput, isByteStream, tooLargeToHold } from '../encoding/byte-stream.js';
 import type { ByteStream } from '../encoding/packet.js';
-import type { BindingLimits } from '../channel/settings.js';
 import type { OutgoingMessage } from '../message/message.js';
 import { callHook } from '../reporting/hooks.js';
 
@@ -46,8 +45,15 @@ export interface Buffering {
   cancel(reason: unknown): void;
 }
 
-/** For a direction that is buffered: reads the message's stream, if it has one, into memory. */
-export function bufferStream(message: OutgoingMessage, limits: BindingLimits): Buffering | undefined {
+/**
+ * For a direction that is buffered: reads the message's stream, if it has one, into memory. `timeoutMs` is for each
+ * piece of a reply. A request needs none, since its call has a deadline.
+ */
+export function bufferStream(
+  message: OutgoingMessage,
+  maxMessageBytes: number,
+  timeoutMs = Infinity,
+): Buffering | undefined {
   const { body } = message;
   if (body.kind !== 'values' || body.description.streamIndex === undefined) return undefined;
   const index = body.description.streamIndex;
@@ -56,14 +62,14 @@ export function bufferStream(message: OutgoingMessage, limits: BindingLimits): B
 
   const input = new ByteInput(source);
   let cancel: (reason: unknown) => void = ignore;
-  const deadline = { timeoutMs: limits.sendTimeoutMs, option: 'sendTimeoutMs' };
+  const deadline = { timeoutMs, option: 'sendTimeoutMs' };
   const gathering = callHook(
     'The next piece of the stream',
     async (clock) => {
       cancel = (reason) => clock.giveUp(reason);
       const gathered = new ByteBuffer();
       for (let piece; (piece = await input.next());) {
-        if (gathered.length + piece.length > limits.maxMessageBytes) throw tooLargeToHold(limits.maxMessageBytes);
+        if (gathered.length + piece.length > maxMessageBytes) throw tooLargeToHold(maxMessageBytes);
         if (piece.length > 0) clock.exclude(() => gathered.append(piece));
       }
       return gathered.bytes;

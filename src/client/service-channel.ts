@@ -236,7 +236,9 @@ export class ServiceChannel implements CallTarget, LinkOwner {
 
   #request(request: OutgoingMessage, pending: PendingCall, expectsReply: boolean, address: string): void {
     const link = this.#linkTo(address);
-    const buffering = streamsRequests(this.binding.transferMode) ? undefined : bufferStream(request, this.binding);
+    const buffering = streamsRequests(this.binding.transferMode)
+      ? undefined
+      : bufferStream(request, this.binding.maxMessageBytes);
     if (buffering === undefined) return link.request(request, pending, expectsReply);
     pending.onCancel = buffering.cancel;
     buffering.whole

@@ -27,7 +27,7 @@ export function createCallbackChannel(
         message.replyTo = address;
         transmit(message, pending, operation.reply !== undefined);
       };
-      const buffering = streamsReplies(binding.transferMode) ? undefined : bufferStream(request, binding);
+      const buffering = streamsReplies(binding.transferMode) ? undefined : bufferStream(request, binding.maxMessageBytes);
       if (buffering === undefined) return send(request);
       pending.onCancel = buffering.cancel;
       buffering.whole.then(send).catch((error) => pending.fail(error));

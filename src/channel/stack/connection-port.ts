@@ -99,7 +99,12 @@ export class ConnectionPort implements Port, ConnectionEvents {
 
   #hand(message: IncomingMessage, packet: Packet): void | PromiseLike<void> {
     const { peer } = this.#settings;
-    return this.events.received(message, { size: sizeOf(message, packet), peer, identity: peer.identity });
+    return this.events.received(message, {
+      size: sizeOf(message, packet),
+      peer,
+      identity: peer.identity,
+      secrets: packet.secrets,
+    });
   }
 
   /** The string table is no longer in step, and nothing says whose message this was, so the connection is lost. */

@@ -56,7 +56,7 @@ export interface Arrival {
   readonly backChannel?: BackChannel | undefined;
   /** On a client with a request transport: the delivery of the request on whose back channel this came. */
   readonly answers?: Delivery | undefined;
-  /** What the transport sent with that request, and no error may show. */
+  /** On a client: what the transport has sent to the service, and no error may show. */
   readonly secrets?: readonly string[] | undefined;
 }
 

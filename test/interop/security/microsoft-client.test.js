@@ -2,9 +2,11 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:tls';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { perSession, serviceContract, t } from 'channel-factory';
 import { createAuthority } from '../../security/support/certificates.js';
 import { authority, ca, certificate, hostFor, hostTls } from '../../security/support/clients.js';
-import { account, Caller, caller, hooks, mode, modes } from '../../security/support/probe.js';
+import { account, Caller, caller, hooks, mode, modes, withUserName } from '../../security/support/probe.js';
+import { takes } from '../../support/hosting.js';
 import { principal, startRealm } from './support.js';
 
 let realm, dotnet;
@@ -201,3 +203,18 @@ test('net.tcp serves a PFX, under a DNS identity apart from its host name', asyn
     call(tls, (await hostFor(tls, { tls: hostTls })).address, { dns: 'other.example.test' }),
   ).rejects.toThrow(/identity/i);
 });
+
+test.each(['february2005', '1.3'])(
+  'on wsHttp each channel has a session and an instance, with trust %s',
+  async (trustVersion) => {
+    const operations = { Add: takes({ amount: t.int }, t.int) };
+    const contract = serviceContract({ name: 'Cart', namespace: 'urn:security', session: 'required', operations });
+    const disposed = [];
+    const cart = (total) => ({ Add: (amount) => (total += amount), [Symbol.dispose]: () => void disposed.push(total) });
+    const wsHttp = withUserName('wsHttp', { trustVersion });
+    const { address, refusals } = await hostFor(wsHttp, {}, { contract, service: perSession(() => cart(0)) });
+    expect(await call(wsHttp, address, { operation: 'Add' })).toBe('10,1,15,3');
+    await vi.waitFor(() => expect(disposed).toEqual([3, 15]));
+    expect(refusals).toEqual([]);
+  },
+);

@@ -20,6 +20,12 @@ public interface ICaller
     [OperationContract] string CallBack();
 }
 
+[ServiceContract(Name = "Cart", Namespace = "urn:security", SessionMode = SessionMode.Required)]
+public interface ICart
+{
+    [OperationContract] int Add(int amount);
+}
+
 public interface IGreeter
 {
     [OperationContract] string Greet(string name);
@@ -54,6 +60,17 @@ static class WcfClient
         {
             var duplex = new DuplexChannelFactory<ICaller>(new InstanceContext(new Greeter()), binding, address);
             return Use(duplex, call, channel => channel.CallBack());
+        }
+        if (call.Operation == "Add")
+        {
+            var carts = new ChannelFactory<ICart>(binding, address);
+            return Use(carts, call, first =>
+            {
+                var second = carts.CreateChannel();
+                int[] totals = [first.Add(10), second.Add(1), first.Add(5), second.Add(2)];
+                ((IClientChannel)second).Close();
+                return string.Join(",", totals);
+            });
         }
         return Use(new ChannelFactory<IProbe>(binding, address), call, channel =>
         {
