@@ -58,7 +58,7 @@ export class Paths {
       const found: TreeNode[] = [];
       for (const node of nodes) {
         const selected = this.#select(this.#along(step, node, inner), step.predicates, inner);
-        context.expressionContextNode.tree.spend(SET_STEPS + 3 * selected.length);
+        context.expressionContextNode.tree.spend(SET_STEPS + 4 * selected.length);
         for (const each of selected) found.push(each);
       }
       nodes = inDocumentOrder(found, context);
