@@ -3,7 +3,7 @@ import { unwrap } from '../../contract/data-type.js';
 import { cached } from '../../serialization/cached.js';
 import { OBJECT_COST } from '../../serialization/memory-cost.js';
 import { recall, release } from '../../serialization/values/held.js';
-import { emptyListOf } from '../../serialization/values/lists.js';
+import { emptyListOf, fitted } from '../../serialization/values/lists.js';
 import { Misfit, within } from '../../serialization/values/misfit.js';
 import { checkArray, checkMap } from '../../serialization/values/primitives.js';
 import type { Codec, Compiler, FieldDeclaration, Occurrences } from './codec.js';
@@ -39,6 +39,8 @@ function itemCodec({ item }: ArrayType, compiler: Compiler): Codec {
   const box = boxOf(item, compiler.dialect);
   const { type, nullable, optional } = unwrap(item);
   if (!box) return nullable || optional ? withoutNull(compiler.codec(type)) : compiler.codec(type);
+  // A list of `t.any` remembers its items' types by its identity, so it cannot be replaced.
+  const mayFit = type.kind === 'array' && unwrap(type.item).type.kind !== 'any';
   // On first use, since a list may hold lists of its own type.
   let fields: FieldSet | undefined;
   const compiled = (): FieldSet => (fields ??= new FieldSet([compiler.field(box)]));
@@ -53,7 +55,7 @@ function itemCodec({ item }: ArrayType, compiler: Compiler): Codec {
       const outer = reader.enter();
       const value = compiled().valueAt(reader, compiled().gather(reader, [undefined]), 0);
       reader.leave(outer);
-      return value;
+      return mayFit && value ? fitted(value as unknown[]) : value;
     },
   };
 }
