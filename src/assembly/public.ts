@@ -1,1 +1,2 @@
+export { ChannelFactory } from './channel-factory.js';
 export { ServiceHost, type ServiceHostOptions } from './service-host.js';

@@ -2,9 +2,14 @@ import type { Binding } from '../channel/binding.js';
 import type { BindingLimits, Compression, TransferMode } from '../channel/settings.js';
 import type { Layer } from '../channel/stack/layer.js';
 import type { Transport } from '../channel/transport.js';
+import { binaryEncoding } from '../encoding/binary.js';
 import type { MessageEncoding } from '../encoding/encoding.js';
+import { mtomEncoding } from '../encoding/mtom/encoding.js';
+import { protobufEncoding } from '../encoding/protobuf/encoding.js';
+import { textEncoding } from '../encoding/text.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import { SOAP12_ADDRESSING10, type MessageVersion } from '../message/version.js';
+import { securityLayer } from '../protocols/ws-security/layer.js';
 import type { SecurityOption } from '../security/binding-security.js';
 import { standardBinding, type BindingOptions, type EncodingName, type SecurityRules } from './standard-binding.js';
 
@@ -49,7 +54,8 @@ export function customBinding(options: CustomBindingOptions): Binding {
       envelope: envelope ?? SOAP12_ADDRESSING10.envelope,
       addressing: addressing ?? SOAP12_ADDRESSING10.addressing,
     },
-    encodings: ['text', 'binary', 'mtom', 'protobuf'],
+    encodings: { text: textEncoding, binary: binaryEncoding, mtom: mtomEncoding, protobuf: protobufEncoding },
     security: ANY_SECURITY,
+    securityLayer,
   });
 }

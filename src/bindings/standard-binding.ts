@@ -1,13 +1,14 @@
 import type { Binding } from '../channel/binding.js';
+import type { BindingSecurity } from '../channel/security-settings.js';
 import type { BindingLimits, Compression, TransferMode } from '../channel/settings.js';
 import type { Layer } from '../channel/stack/layer.js';
+import type { ProtocolLayer } from '../channel/stack/protocol-layer.js';
 import { checkLayers, shapeOf } from '../channel/stack/stack.js';
 import type { Transport } from '../channel/transport.js';
-import { builtInEncoding, type EncodingName } from '../encoding/built-in.js';
+import type { EncodingName, Encodings } from '../encoding/built-in.js';
 import type { MessageEncoding } from '../encoding/encoding.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import type { MessageVersion } from '../message/version.js';
-import { securityLayer } from '../protocols/ws-security/layer.js';
 import { resolveSecurity, type SecurityOption } from '../security/binding-security.js';
 import { MAX_TIMER_MS } from '../signals.js';
 
@@ -28,13 +29,17 @@ export interface BindingOptions<Encoding extends EncodingName = EncodingName> ex
 /** The security modes and credentials that a binding can have. */
 export type SecurityRules = Parameters<typeof resolveSecurity>[2];
 
-/** What sets one binding apart from the others. */
+/** Makes the layer for the mode `transportWithMessageCredential`. */
+export type MakeSecurityLayer = (security: BindingSecurity) => ProtocolLayer;
+
+/** What sets one binding apart from the others. It brings the encodings and protocols; this file imports none. */
 export interface BindingDefinition {
   readonly transport: (transferMode: TransferMode) => Transport;
   readonly version: MessageVersion;
-  /** The first is the default. */
-  readonly encodings: readonly EncodingName[];
+  readonly encodings: Encodings;
   readonly security: SecurityRules;
+  /** Needed if `security` has a mode that secures messages. */
+  readonly securityLayer?: MakeSecurityLayer;
   /** Options that the binding's function has dealt with itself. */
   readonly ownOptions?: readonly string[];
 }
@@ -78,17 +83,19 @@ export function standardBinding(
     addressing: choose('addressing', definition.version.addressing, ['none', 'addressing10', 'august2004']),
   };
   const given = options.encoding as EncodingName | MessageEncoding | undefined;
-  const encoding =
+  const { encodings } = definition;
+  const makeEncoding =
     typeof given === 'object' && given !== null
-      ? given
-      : builtInEncoding(choose('encoding', given, definition.encodings), version, compression);
+      ? () => given
+      : encodings[choose('encoding', given, Object.keys(encodings) as EncodingName[])]!;
+  const encoding = makeEncoding(version, compression === 'none' ? undefined : compression);
   const transport = definition.transport(transferMode);
 
   if (compression !== 'none' && !encoding.compresses && transport.name !== 'http') {
     throw invalid(`${name} can compress only the binary encoding, not ${encoding.name}.`);
   }
   const security = resolveSecurity(name, options.security, definition.security);
-  const securing = security.mode === 'transportWithMessageCredential' ? securityLayer(security) : undefined;
+  const securing = security.mode === 'transportWithMessageCredential' ? definition.securityLayer!(security) : undefined;
   const binding: Binding = Object.freeze({
     name,
     transport,

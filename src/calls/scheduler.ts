@@ -17,6 +17,8 @@ export interface Scheduler {
   readonly setTimer: (ms: number, action: () => void) => () => void;
   /** Throws for interceptors that cannot run in this style. */
   checkInterceptors?(interceptors: readonly Interceptor[]): void;
+  /** Throws for an address that cannot be called in this style. `via` is where the call connects. */
+  checkAddress?(address: string, via: string): void;
   /** Takes in what has happened to connections while the event loop had no turn. */
   catchUp?(): void;
 }

@@ -2,37 +2,28 @@ import { Dispatcher } from '../calls/dispatcher.js';
 import { checkImplementation } from '../calls/implementation.js';
 import { IncomingCall, type RequestSource } from '../calls/incoming-call.js';
 import { InstanceProvider } from '../calls/instance-provider.js';
-import type { Interceptor } from '../calls/interceptor.js';
 import { OperationSelector } from '../calls/operation-selector.js';
-import type { ErrorListener } from '../calls/reporting.js';
-import type { Binding } from '../channel/binding.js';
 import { isThenable } from '../maybe-promise.js';
 import { streamsRequests } from '../channel/settings.js';
-import type { ContractDescription } from '../contract/description.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage } from '../message/message.js';
 import { addressingFault } from '../message/standard-faults.js';
-
-/** What a channel's callbacks run with. */
-export interface CallbackSettings {
-  readonly contract: ContractDescription;
-  readonly binding: Binding;
-  readonly callbackInterceptors: readonly Interceptor[];
-  readonly onError: ErrorListener;
-}
+import type { Callbacks, CallbackSettings } from './parts.js';
 
 /** Checks the `callbacks` option of a channel, and gives what handles them. */
-export function callbackService(
-  { contract }: CallbackSettings,
-  callbacks: object | undefined,
-  isBlocking: boolean,
-): object {
-  if (contract.callbacks.length === 0 && callbacks !== undefined) {
-    throw new ServiceModelError('INVALID_CONFIGURATION', `The contract ${contract.name} has no callbacks to handle.`);
-  }
-  const handlers = callbacks ?? {};
+export function createCallbacks(settings: CallbackSettings, handlers: object, isBlocking: boolean): Callbacks {
+  const { contract } = settings;
   checkImplementation(handlers, contract.callbacks, `The callbacks option of a channel to ${contract.name}`);
-  if (!isBlocking) return handlers;
+  let receiver: CallbackReceiver | undefined;
+  return {
+    receive(source, message, address) {
+      receiver ??= new CallbackReceiver(settings, isBlocking ? withoutPromises(handlers) : handlers, address);
+      return receiver.receive(source, message);
+    },
+  };
+}
+
+function withoutPromises(handlers: object): object {
   return new InstanceProvider<object>(({ run, context: { operation } }) => {
     const result = run(handlers);
     if (!isThenable(result) || operation.reply === undefined) return result;
@@ -44,8 +35,7 @@ export function callbackService(
   });
 }
 
-/** Handles the requests that a service sends to one channel. */
-export class CallbackReceiver {
+class CallbackReceiver {
   readonly #settings: CallbackSettings;
   readonly #selector: OperationSelector;
   readonly #dispatcher: Dispatcher;
@@ -65,7 +55,6 @@ export class CallbackReceiver {
     });
   }
 
-  /** Returns whether a call was started. It never throws. */
   receive(source: RequestSource, message: IncomingMessage): boolean {
     const { binding, onError } = this.#settings;
     try {

@@ -7,8 +7,8 @@ import type { Dial } from '../channel/stack/port.js';
 import { RequestPort } from '../channel/stack/request-port.js';
 import { clientStack } from '../channel/stack/stack.js';
 import { needsSession } from '../channel/state.js';
-import type { CallbackSettings } from './callback-receiver.js';
 import type { Connector } from './connectors.js';
+import type { CallbackSettings } from './parts.js';
 
 /** What a channel's stack is built from. */
 export interface StackSettings extends CallbackSettings {

@@ -4,7 +4,6 @@ import type { Interceptor } from '../calls/interceptor.js';
 import { eventLoop, type Scheduler } from '../calls/scheduler.js';
 import { bufferStream } from '../calls/stream-source.js';
 import type { Binding } from '../channel/binding.js';
-import { isServedByThisThread } from '../channel/local-endpoints.js';
 import { PendingCalls, type PendingCall } from '../channel/pending-calls.js';
 import { streamsRequests } from '../channel/settings.js';
 import type { ChannelShape } from '../channel/stack/layer.js';
@@ -17,12 +16,12 @@ import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import { isConnectionClosing, isInternalServiceFault } from '../message/standard-faults.js';
 import { secretsOf } from '../reporting/secrets.js';
 import { AddressCache } from './address-cache.js';
-import { CallbackReceiver } from './callback-receiver.js';
 import type { ClientSession } from './client-session.js';
 import type { Connectors } from './connectors.js';
 import { createDial, type StackSettings } from './dialing.js';
 import { Lifecycle } from './lifecycle.js';
 import { Link, type LinkOwner } from './link.js';
+import type { Callbacks } from './parts.js';
 
 /** How long an idle channel that holds no connection stays known to its factory. */
 const LINGER_MS = 100;
@@ -49,12 +48,11 @@ export class ServiceChannel implements CallTarget, LinkOwner {
   readonly #lifecycle = new Lifecycle();
   readonly #settings: ChannelSettings;
   readonly #connectors: Connectors;
-  readonly #callbacks: object;
+  readonly #callbacks: Callbacks;
   /** It has no connection and no layer, so there is nothing to close while no call runs. */
   readonly #holdsNothing: boolean;
   #home: Link | undefined;
   #others: AddressCache<Link> | undefined;
-  #receiver: CallbackReceiver | undefined;
   #isLive = false;
   /** The address of the session, once an initiating call has been sent. */
   #sessionAddress: string | undefined;
@@ -65,7 +63,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
   #lingering: ReturnType<typeof setTimeout> | undefined;
   #keepAlive: ReturnType<typeof setInterval> | undefined;
 
-  constructor(settings: ChannelSettings, connectors: Connectors, scheduler: Scheduler, callbacks: object) {
+  constructor(settings: ChannelSettings, connectors: Connectors, scheduler: Scheduler, callbacks: Callbacks) {
     this.binding = settings.binding;
     this.address = settings.address;
     this.scheduler = scheduler;
@@ -174,8 +172,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
   }
 
   calledBack(session: ClientSession, message: IncomingMessage, address: string): boolean {
-    this.#receiver ??= new CallbackReceiver(this.#settings, this.#callbacks, address);
-    return this.#receiver.receive(session, message);
+    return this.#callbacks.receive(session, message, address);
   }
 
   #checkUsable(address: string): void {
@@ -188,12 +185,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
       const why = this.#terminatedBy ? `, since ${this.#terminatedBy} terminates its session` : '';
       throw new ServiceModelError('CHANNEL_CLOSED', `The channel to ${this.address} is closed${why}.`);
     }
-    if (this.scheduler.isBlocking && isServedByThisThread(this.#wayTo(address))) {
-      throw new ServiceModelError(
-        'DEADLOCK',
-        `A blocking call to ${address} would wait forever: its host is in the same thread, which the call blocks. Run the host in a worker or another process, or use createChannel().`,
-      );
-    }
+    this.scheduler.checkAddress?.(address, this.#wayTo(address));
     this.keepLive();
   }
 

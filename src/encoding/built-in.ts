@@ -1,20 +1,12 @@
 import type { MessageVersion } from '../message/version.js';
-import { binaryEncoding } from './binary.js';
+import type { CompressionFormat } from './compression.js';
 import type { MessageEncoding } from './encoding.js';
-import { mtomEncoding } from './mtom/encoding.js';
-import { protobufEncoding } from './protobuf/encoding.js';
-import { textEncoding } from './text.js';
 
 /** The encodings that a binding can name. */
 export type EncodingName = 'text' | 'binary' | 'mtom' | 'protobuf';
 
-/** The encoding of that name. One that can apply `compression` itself says so with `compresses`. */
-export function builtInEncoding(
-  name: EncodingName,
-  version: MessageVersion,
-  compression: 'none' | 'gzip' | 'deflate',
-): MessageEncoding {
-  if (name === 'text') return textEncoding(version);
-  if (name === 'binary') return binaryEncoding(version, compression === 'none' ? undefined : compression);
-  return name === 'mtom' ? mtomEncoding(version) : protobufEncoding(version);
-}
+/** Makes a built-in encoding. One that can apply `compression` itself says so with `compresses`. */
+export type MakeEncoding = (version: MessageVersion, compression?: CompressionFormat) => MessageEncoding;
+
+/** The encodings of one binding, its default first. Each binding imports its own, so a bundle holds no others. */
+export type Encodings = { readonly [Name in EncodingName]?: MakeEncoding };

@@ -5,6 +5,8 @@ import type { BindingSecurity } from '../channel/security-settings.js';
 import type { Transport, TransportRecipe } from '../channel/transport.js';
 import { operation, param, serviceContract, t } from '../contract/public.js';
 import type { ContractDescription } from '../contract/public.js';
+import { binaryEncoding } from '../encoding/binary.js';
+import { textEncoding } from '../encoding/text.js';
 import { SOAP12_ADDRESSING10 } from '../message/version.js';
 
 const GET = 'http://schemas.xmlsoap.org/ws/2004/09/transfer/Get';
@@ -53,7 +55,7 @@ export async function mexBinding(address: string, bindings: readonly Binding[], 
     {
       transport: () => transport,
       version: SOAP12_ADDRESSING10,
-      encodings: [isTcp ? 'binary' : 'text'],
+      encodings: isTcp ? { binary: binaryEncoding } : { text: textEncoding },
       security: { required: false, credentials: {}, secureConversation: 'never' },
     },
   );

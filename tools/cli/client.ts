@@ -1,7 +1,7 @@
 // From the command line to a factory: which contracts, which binding, and with what credentials.
 import type { Binding } from '../../src/channel/binding.js';
 import type { EndpointIdentity } from '../../src/channel/security-settings.js';
-import { ChannelFactory } from '../../src/client/channel-factory.js';
+import { ChannelFactory } from '../../src/assembly/channel-factory.js';
 import type { ChannelFactoryOptions } from '../../src/client/options.js';
 import type { ServiceContract } from '../../src/contract/service-contract.js';
 import { ServiceModelError } from '../../src/errors.js';

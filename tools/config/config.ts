@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url';
 import type { InstanceProvider } from '../../src/calls/instance-provider.js';
 import type { Binding } from '../../src/channel/binding.js';
 import { descriptionOf } from '../../src/channel/compatibility.js';
-import { ChannelFactory } from '../../src/client/channel-factory.js';
+import { ChannelFactory } from '../../src/assembly/channel-factory.js';
 import type { ServiceContract } from '../../src/contract/service-contract.js';
 import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
 import { ServiceHost, type Service } from '../../src/index.js';

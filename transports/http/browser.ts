@@ -1,7 +1,8 @@
 // `channel-factory/http` as a browser's bundler sees it.
+import { withCallbacks } from '../../src/assembly/with-callbacks.js';
 import type { Binding } from '../../src/channel/binding.js';
 import type { Transport } from '../../src/channel/transport.js';
-import { cannotListen } from '../web/browser.js';
+import { browserUserNameLayer, cannotListen } from '../web/browser.js';
 import {
   basicHttpBindingOver,
   describeTransport,
@@ -25,10 +26,10 @@ export function httpTransport(options: HttpTransportOptions = {}): Transport {
 
 /** WCF's BasicHttpBinding: SOAP 1.1 over HTTP. */
 export function basicHttpBinding(options?: BasicHttpBindingOptions): Binding {
-  return basicHttpBindingOver(httpTransport, options);
+  return basicHttpBindingOver(httpTransport, browserUserNameLayer, options);
 }
 
 /** WCF's WSHttpBinding: SOAP 1.2 with WS-Addressing over HTTP. With binary encoding, NetHttpBinding's plain HTTP. */
 export function wsHttpBinding(options: WsHttpBindingOptions): Binding {
-  return wsHttpBindingOver(httpTransport, options);
+  return withCallbacks(wsHttpBindingOver(httpTransport, options));
 }

@@ -1,8 +1,13 @@
 // The HTTP transport and its bindings, less what differs between Node and a browser.
-import { standardBinding, type BindingOptions } from '../../src/bindings/standard-binding.js';
+import { standardBinding, type BindingOptions, type MakeSecurityLayer } from '../../src/bindings/standard-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
 import type { Transport } from '../../src/channel/transport.js';
+import { binaryEncoding } from '../../src/encoding/binary.js';
+import { mtomEncoding } from '../../src/encoding/mtom/encoding.js';
+import { protobufEncoding } from '../../src/encoding/protobuf/encoding.js';
+import { textEncoding } from '../../src/encoding/text.js';
 import { SOAP11, SOAP12_ADDRESSING10 } from '../../src/message/version.js';
+import { securityLayer } from '../../src/protocols/ws-security/layer.js';
 import { BASIC_HTTP_SECURITY, checkSwitches, type CookieOptions } from '../web/binding-rules.js';
 
 /** The options of `httpTransport`. */
@@ -28,13 +33,18 @@ export function describeTransport(options: HttpTransportOptions): Pick<Transport
   return { name: 'http', schemes: ['http', 'https'], shape: 'request' };
 }
 
-/** `basicHttpBinding` over a transport. */
-export function basicHttpBindingOver(transport: MakeTransport, options: BasicHttpBindingOptions | undefined): Binding {
+/** `basicHttpBinding` over a transport. A browser's has only the client's half of `userNameLayer`. */
+export function basicHttpBindingOver(
+  transport: MakeTransport,
+  userNameLayer: MakeSecurityLayer,
+  options: BasicHttpBindingOptions | undefined,
+): Binding {
   return standardBinding('basicHttpBinding', options, {
     transport: () => transport({ allowCookies: options?.allowCookies }),
     version: SOAP11,
-    encodings: ['text', 'mtom', 'protobuf'],
+    encodings: { text: textEncoding, mtom: mtomEncoding, protobuf: protobufEncoding },
     security: BASIC_HTTP_SECURITY,
+    securityLayer: userNameLayer,
     ownOptions: ['allowCookies'],
   });
 }
@@ -44,7 +54,7 @@ export function wsHttpBindingOver(transport: MakeTransport, options: WsHttpBindi
   return standardBinding('wsHttpBinding', options, {
     transport: () => transport({ allowCookies: options?.allowCookies }),
     version: SOAP12_ADDRESSING10,
-    encodings: ['text', 'binary', 'mtom', 'protobuf'],
+    encodings: { text: textEncoding, binary: binaryEncoding, mtom: mtomEncoding, protobuf: protobufEncoding },
     security: {
       required: true,
       credentials: {
@@ -53,6 +63,7 @@ export function wsHttpBindingOver(transport: MakeTransport, options: WsHttpBindi
       },
       secureConversation: 'default',
     },
+    securityLayer,
     ownOptions: ['allowCookies'],
   });
 }

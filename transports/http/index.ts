@@ -1,5 +1,6 @@
 import type { Binding } from '../../src/channel/binding.js';
 import type { Transport } from '../../src/channel/transport.js';
+import { securityLayer } from '../../src/protocols/ws-security/layer.js';
 import { OPTION_NAMES } from '../web/binding-rules.js';
 import { HttpConnector } from './connector.js';
 import {
@@ -28,7 +29,7 @@ export function httpTransport(options: HttpTransportOptions = {}): Transport {
 
 /** WCF's BasicHttpBinding: SOAP 1.1 over HTTP. */
 export function basicHttpBinding(options?: BasicHttpBindingOptions): Binding {
-  return basicHttpBindingOver(httpTransport, options);
+  return basicHttpBindingOver(httpTransport, securityLayer, options);
 }
 
 /** WCF's WSHttpBinding: SOAP 1.2 with WS-Addressing over HTTP. With binary encoding, NetHttpBinding's plain HTTP. */

@@ -1,5 +1,9 @@
+import { withCallbacks } from '../../src/assembly/with-callbacks.js';
 import { standardBinding, type BindingOptions } from '../../src/bindings/standard-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
+import { binaryEncoding } from '../../src/encoding/binary.js';
+import { protobufEncoding } from '../../src/encoding/protobuf/encoding.js';
+import { textEncoding } from '../../src/encoding/text.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { SOAP12_ADDRESSING10 } from '../../src/message/version.js';
 import { memoryTransport } from './transport.js';
@@ -11,7 +15,7 @@ export type MemoryBindingOptions = Omit<BindingOptions<'binary' | 'text' | 'prot
 
 /** For tests: the real encoding, sessions and callbacks, with no socket. Addresses are `memory://name`. */
 export function memoryBinding(options?: MemoryBindingOptions): Binding {
-  return standardBinding('memoryBinding', options, {
+  const binding = standardBinding('memoryBinding', options, {
     transport(transferMode) {
       if (transferMode === 'buffered') return memoryTransport();
       throw new ServiceModelError(
@@ -20,7 +24,8 @@ export function memoryBinding(options?: MemoryBindingOptions): Binding {
       );
     },
     version: SOAP12_ADDRESSING10,
-    encodings: ['binary', 'text', 'protobuf'],
+    encodings: { binary: binaryEncoding, text: textEncoding, protobuf: protobufEncoding },
     security: { required: false, credentials: {}, secureConversation: 'never' },
   });
+  return withCallbacks(binding);
 }

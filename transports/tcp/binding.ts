@@ -1,5 +1,9 @@
 import { standardBinding, type BindingOptions } from '../../src/bindings/standard-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
+import { binaryEncoding } from '../../src/encoding/binary.js';
+import { protobufEncoding } from '../../src/encoding/protobuf/encoding.js';
+import { textEncoding } from '../../src/encoding/text.js';
+import { securityLayer } from '../../src/protocols/ws-security/layer.js';
 import type { SecurityOption } from '../../src/security/binding-security.js';
 import { tcpTransport } from './transport.js';
 
@@ -14,11 +18,12 @@ export function netTcpBinding(options: NetTcpBindingOptions): Binding {
   return standardBinding('netTcpBinding', options, {
     transport: (transferMode) => tcpTransport({ transferMode }),
     version: { envelope: 'soap12', addressing: 'addressing10' },
-    encodings: ['binary', 'text', 'protobuf'],
+    encodings: { binary: binaryEncoding, text: textEncoding, protobuf: protobufEncoding },
     security: {
       required: true,
       credentials: { transport: ['windows', 'none', 'certificate'], transportWithMessageCredential: ['userName'] },
       secureConversation: 'always',
     },
+    securityLayer,
   });
 }

@@ -1,10 +1,27 @@
 // What a page cannot do.
+import type { BindingSecurity } from '../../src/channel/security-settings.js';
+import type { ProtocolLayer } from '../../src/channel/stack/protocol-layer.js';
 import type { ConnectorSettings } from '../../src/channel/transport.js';
 import { ServiceModelError } from '../../src/errors.js';
+import { userNameClient, userNameHooks } from '../../src/protocols/ws-security/user-name-client.js';
+
+function cannotHost(): never {
+  throw new ServiceModelError('NOT_SUPPORTED', 'A browser can be a client, but not a host.');
+}
 
 /** Stands for a transport's `listen`. */
 export async function cannotListen(): Promise<never> {
-  throw new ServiceModelError('NOT_SUPPORTED', 'A browser can be a client, but not a host.');
+  return cannotHost();
+}
+
+/** WS-Security for a binding that never has a security context, without the half that a host runs. */
+export function browserUserNameLayer(security: BindingSecurity): ProtocolLayer {
+  return {
+    name: 'security',
+    protocol: { createClient: (settings) => userNameHooks(security, settings), createHost: cannotHost },
+    client: (below, context) => userNameClient(security, below, context),
+    host: cannotHost,
+  };
 }
 
 /** Throws for the options that a browser keeps to itself. `canAuthorize` is whether we may set `Authorization`. */

@@ -1,7 +1,8 @@
 // `channel-factory/websocket` as a browser's bundler sees it.
+import { withCallbacks } from '../../src/assembly/with-callbacks.js';
 import type { Binding } from '../../src/channel/binding.js';
 import type { Transport } from '../../src/channel/transport.js';
-import { cannotListen } from '../web/browser.js';
+import { browserUserNameLayer, cannotListen } from '../web/browser.js';
 import { createBrowserConnector } from './browser-connector.js';
 import {
   describeTransport,
@@ -23,5 +24,5 @@ export function webSocketTransport(options: WebSocketTransportOptions = {}): Tra
 
 /** WCF's NetHttpBinding, always over WebSocket. */
 export function webSocketBinding(options?: WebSocketBindingOptions): Binding {
-  return webSocketBindingOver(webSocketTransport, options);
+  return withCallbacks(webSocketBindingOver(webSocketTransport, browserUserNameLayer, options));
 }

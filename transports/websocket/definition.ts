@@ -1,7 +1,11 @@
 // The WebSocket transport and its binding, less what differs between Node and a browser.
-import { standardBinding, type BindingOptions } from '../../src/bindings/standard-binding.js';
+import { standardBinding, type BindingOptions, type MakeSecurityLayer } from '../../src/bindings/standard-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
 import type { Transport } from '../../src/channel/transport.js';
+import { binaryEncoding } from '../../src/encoding/binary.js';
+import { mtomEncoding } from '../../src/encoding/mtom/encoding.js';
+import { protobufEncoding } from '../../src/encoding/protobuf/encoding.js';
+import { textEncoding } from '../../src/encoding/text.js';
 import { SOAP12_ADDRESSING10 } from '../../src/message/version.js';
 import { BASIC_HTTP_SECURITY, checkSwitches, type CookieOptions } from '../web/binding-rules.js';
 
@@ -17,16 +21,18 @@ export function describeTransport(options: WebSocketTransportOptions): Pick<Tran
   return { name: 'websocket', schemes: ['ws', 'wss', 'http', 'https'], shape: 'duplex' };
 }
 
-/** `webSocketBinding` over a transport. */
+/** `webSocketBinding` over a transport. A browser's has only the client's half of `userNameLayer`. */
 export function webSocketBindingOver(
   transport: (options: WebSocketTransportOptions) => Transport,
+  userNameLayer: MakeSecurityLayer,
   options: WebSocketBindingOptions | undefined,
 ): Binding {
   return standardBinding('webSocketBinding', options, {
     transport: () => transport({ allowCookies: options?.allowCookies }),
     version: SOAP12_ADDRESSING10,
-    encodings: ['binary', 'text', 'mtom', 'protobuf'],
+    encodings: { binary: binaryEncoding, text: textEncoding, mtom: mtomEncoding, protobuf: protobufEncoding },
     security: BASIC_HTTP_SECURITY,
+    securityLayer: userNameLayer,
     ownOptions: ['allowCookies'],
   });
 }

@@ -1,5 +1,6 @@
 import type { Binding } from '../../src/channel/binding.js';
 import type { Transport } from '../../src/channel/transport.js';
+import { securityLayer } from '../../src/protocols/ws-security/layer.js';
 import { OPTION_NAMES } from '../web/binding-rules.js';
 import { createConnector } from './connector.js';
 import {
@@ -24,5 +25,5 @@ export function webSocketTransport(options: WebSocketTransportOptions = {}): Tra
 
 /** WCF's NetHttpBinding, always over WebSocket. */
 export function webSocketBinding(options?: WebSocketBindingOptions): Binding {
-  return webSocketBindingOver(webSocketTransport, options);
+  return webSocketBindingOver(webSocketTransport, securityLayer, options);
 }

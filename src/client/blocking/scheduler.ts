@@ -1,6 +1,7 @@
 import type { Interceptor } from '../../calls/interceptor.js';
 import type { CallStyle } from '../../calls/proxy.js';
 import type { Scheduler } from '../../calls/scheduler.js';
+import { isServedByThisThread } from '../../channel/local-endpoints.js';
 import type { PendingCalls } from '../../channel/pending-calls.js';
 import { ServiceModelError } from '../../errors.js';
 import { Bridge } from './bridge.js';
@@ -31,6 +32,7 @@ export const blocking: Scheduler = {
   settle: (action) => Settled.of(action),
   setTimer,
   checkInterceptors,
+  checkAddress,
   catchUp: () => Bridge.catchUp(),
 };
 
@@ -39,6 +41,14 @@ export const blockingStyle: CallStyle =
   (start) =>
   (...args) =>
     (start(args) as Settled<unknown>).unwrap();
+
+function checkAddress(address: string, via: string): void {
+  if (!isServedByThisThread(via)) return;
+  throw new ServiceModelError(
+    'DEADLOCK',
+    `A blocking call to ${address} would wait forever: its host is in the same thread, which the call blocks. Run the host in a worker or another process, or use createChannel().`,
+  );
+}
 
 function checkInterceptors(interceptors: readonly Interceptor[]): void {
   const index = interceptors.findIndex((each) => Object.prototype.toString.call(each) === '[object AsyncFunction]');

@@ -22,7 +22,6 @@ export function workerConnectorFactory(
 ): (settings: ConnectorSettings) => RequestConnector | DuplexConnector {
   const refuse = (why: string): Error => new ServiceModelError('NOT_SUPPORTED', `A blocking channel ${why}.`);
   const { recipe, shape } = transport;
-  if (globalThis.process?.getBuiltinModule === undefined) throw refuse('needs Node: a browser cannot block');
   if (recipe === undefined) throw refuse(`runs its transport on a worker thread, so that of ${name} needs a recipe`);
   checkBlockingSecurity(options);
   for (const [option, value] of Object.entries(options)) {

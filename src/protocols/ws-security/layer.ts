@@ -1,19 +1,17 @@
 import type { ChannelProtocol } from '../../channel/protocol.js';
 import type { BindingSecurity } from '../../channel/security-settings.js';
 import type { Layer } from '../../channel/stack/layer.js';
-import { messageLayer } from '../../channel/stack/message-layer.js';
 import { ConversationGate, createGate } from './admission.js';
 import { ContextSessions } from './context-sessions.js';
 import { ConversationRelay } from './conversation-relay.js';
 import { SecuredRelay } from './host-relay.js';
 import { protocolView } from './protocol-view.js';
-import { UserNameLogon } from './user-name.js';
+import { userNameClient } from './user-name-client.js';
 
 /** WS-Security for a binding in the mode `transportWithMessageCredential`. */
 export function securityLayer(security: BindingSecurity): Layer & { readonly protocol: ChannelProtocol } {
-  const name = 'security';
   return {
-    name,
+    name: 'security',
     provides: { session: security.establishSecurityContext ?? false },
     protocol: protocolView(security),
 
@@ -21,13 +19,7 @@ export function securityLayer(security: BindingSecurity): Layer & { readonly pro
       if (security.establishSecurityContext) {
         return (above) => new ConversationRelay(context, security, below).dial(below, above);
       }
-      const logon = new UserNameLogon(security, context.address, context.options);
-      const layer = messageLayer({
-        name,
-        sending: (message) => logon.secure(message),
-        received: (message) => (logon.check(message), message),
-      });
-      return layer.client(below, context);
+      return userNameClient(security, below, context);
     },
 
     host(above, context) {

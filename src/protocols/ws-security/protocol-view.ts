@@ -2,18 +2,14 @@ import type { ChannelProtocol, ClientProtocol, SendRequest } from '../../channel
 import type { BindingSecurity } from '../../channel/security-settings.js';
 import { createGate } from './admission.js';
 import { Conversation, type Ask } from './conversation.js';
-import { UserNameLogon } from './user-name.js';
+import { userNameHooks } from './user-name-client.js';
 
 /** WS-Security in the shape of `Binding.protocol`, for programs that wrap it. The stack itself does not use this. */
 export function protocolView(security: BindingSecurity): ChannelProtocol {
   return {
     createClient({ address, options }) {
       if (security.establishSecurityContext) return conversationView(new Conversation(security, address, options));
-      const logon = new UserNameLogon(security, address, options);
-      return {
-        sending: (message) => void Object.assign(message, logon.secure(message)),
-        received: (message) => logon.check(message),
-      };
+      return userNameHooks(security, { address, options });
     },
     createHost({ options }) {
       const gate = createGate(security, options, undefined);

@@ -1,6 +1,6 @@
 // WS-MetadataExchange as WCF speaks it: a WS-Transfer Get with an empty body, answered with every document at once.
 import { withOptions } from '../../../src/calls/proxy.js';
-import { ChannelFactory } from '../../../src/client/channel-factory.js';
+import { ChannelFactory } from '../../../src/assembly/channel-factory.js';
 import { RequestChannel } from '../../../src/client/request-channel.js';
 import { ServiceModelError } from '../../../src/errors.js';
 import { wsHttpBinding } from '../../../transports/http/index.js';

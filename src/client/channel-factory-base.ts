@@ -16,11 +16,9 @@ import type {
   SyncChannel,
 } from '../contract/public.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
-import { blocking, blockingStyle } from './blocking/scheduler.js';
-import { workerConnectorFactory } from './blocking/worker-connector.js';
-import { callbackService } from './callback-receiver.js';
 import { Connectors } from './connectors.js';
 import type { ChannelFactoryOptions } from './options.js';
+import type { Blocking, ClientParts } from './parts.js';
 import { ServiceChannel, type ChannelSettings } from './service-channel.js';
 
 /** The options of one channel. */
@@ -29,20 +27,30 @@ export interface ChannelOptions<C extends ServiceContract> {
   readonly callbacks?: CallbackImplementation<C, OperationContext<undefined>>;
 }
 
-/** Makes channels to one service. On a duplex binding each channel has its own connection; on HTTP they share a pool. */
-export class ChannelFactory<C extends ServiceContract = ServiceContract> implements AsyncDisposable {
+/** All of a `ChannelFactory` that is the same in Node and in a browser. */
+export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceContract> implements AsyncDisposable {
   readonly contract: C;
   readonly binding: Binding;
   readonly address: string;
   readonly #settings: ChannelSettings;
   readonly #transportOptions: ConnectorSettings['options'];
   readonly #connectors: Connectors;
+  readonly #parts: ClientParts;
+  #blocking: Blocking | undefined;
   #blockingConnectors: Connectors | undefined;
   #isClosed = false;
   #closing: Promise<void> | undefined;
 
-  constructor(contract: C, binding: Binding, address: string | URL, options: ChannelFactoryOptions = {}) {
+  /** @internal */
+  constructor(
+    contract: C,
+    binding: Binding,
+    address: string | URL,
+    options: ChannelFactoryOptions,
+    parts: ClientParts,
+  ) {
     const description = descriptionOf(contract, 'ChannelFactory');
+    this.#parts = parts;
     this.contract = contract;
     this.binding = binding;
     this.address = checkAddress(binding, address);
@@ -73,15 +81,12 @@ export class ChannelFactory<C extends ServiceContract = ServiceContract> impleme
     this.#connectors.to(this.#settings.via);
   }
 
-  /** A channel with a factory of its own, which closes with it. */
-  static createChannel<C extends ServiceContract>(
-    contract: C,
-    binding: Binding,
-    address: string | URL,
-    { callbacks, ...options }: ChannelFactoryOptions & ChannelOptions<C> = {},
-  ): Channel<C> & AsyncDisposable {
-    const factory = new ChannelFactory(contract, binding, address, options);
-    return factory.#create({ callbacks }, promiseStyle, eventLoop, factory.#connectors, () => factory.close());
+  /**
+   * A channel that closes this factory when it is disposed of.
+   * @internal
+   */
+  protected createOnlyChannel(options: ChannelOptions<C>): Channel<C> & AsyncDisposable {
+    return this.#create(options, promiseStyle, eventLoop, this.#connectors, () => this.close());
   }
 
   /** A channel whose methods return promises. */
@@ -96,18 +101,15 @@ export class ChannelFactory<C extends ServiceContract = ServiceContract> impleme
 
   /** A channel whose methods block their thread until the reply has come. The host must be in another one. */
   createSyncChannel(options?: ChannelOptions<C>): SyncChannel<C> & AsyncDisposable {
-    const { binding } = this;
-    blocking.checkInterceptors?.(this.#settings.interceptors);
-    if (this.#settings.callbackInterceptors.length > 0) {
-      throw new ServiceModelError('NOT_SUPPORTED', 'A blocking channel cannot have callbackInterceptors.');
-    }
+    this.#blocking ??= this.#parts.blocking(this.#settings, this.#transportOptions);
+    const { style, scheduler, createConnector } = this.#blocking;
     this.#blockingConnectors ??= new Connectors(
-      binding,
+      this.binding,
       this.#settings.via,
       this.#transportOptions,
-      workerConnectorFactory(binding, this.#transportOptions),
+      createConnector,
     );
-    return this.#create(options, blockingStyle, blocking, this.#blockingConnectors);
+    return this.#create(options, style, scheduler, this.#blockingConnectors);
   }
 
   /** Closes every channel, letting running calls finish. It never rejects. */
@@ -139,9 +141,13 @@ export class ChannelFactory<C extends ServiceContract = ServiceContract> impleme
     if (this.#isClosed) throw new ServiceModelError('CHANNEL_CLOSED', `The factory for ${this.address} is closed.`);
     refuseUnknownOptions('A channel', options, ['callbacks']);
     const settings = this.#settings;
-    const callbacks = callbackService(settings, options.callbacks, scheduler.isBlocking);
+    const { contract } = settings;
+    if (contract.callbacks.length === 0 && options.callbacks !== undefined) {
+      throw new ServiceModelError('INVALID_CONFIGURATION', `The contract ${contract.name} has no callbacks to handle.`);
+    }
+    const callbacks = this.#parts.callbacks(settings, options.callbacks ?? {}, scheduler.isBlocking);
     const target = new ServiceChannel(settings, connectors, scheduler, callbacks);
     const dispose = (): Promise<void> => target.close().then(afterClose);
-    return createProxy({ target, operations: settings.contract.operations, style, dispose }) as Proxy;
+    return createProxy({ target, operations: contract.operations, style, dispose }) as Proxy;
   }
 }
