@@ -12,6 +12,7 @@ import type { Match, PageName, RouteTable } from './route-table.js';
 import type { Route } from './route.js';
 import { refuseSoapHeaders } from './soap-headers.js';
 import { codesOfStatus } from './statuses.js';
+import { isSpeltRight } from './spelling.js';
 import { parseTarget, type Target } from './uri-template.js';
 
 /** What a host does besides running operations. */
@@ -92,10 +93,11 @@ export class HostEncoder implements MessageEncoder {
     }
     const routed = method === 'HEAD' ? 'GET' : method;
     const page = this.#table.pageAt(routed, target);
-    if (page) return { codes: [], reason: '', page: this.#settings.pages[page]() };
+    if (page && isSpeltRight(http!, [{ kind: 'literal', literals: [page] }], page))
+      return { codes: [], reason: '', page: this.#settings.pages[page]() };
     const match = this.#table.find(routed, target);
-    if (match) return match;
-    const allow = this.#table.methodsAt(target).join(', ');
+    if (match && isSpeltRight(http!, match.route.template.segments, match.route.template.text)) return match;
+    const allow = match ? '' : this.#table.methodsAt(target).join(', ');
     // A path that reaches no operation may still have been meant for one with a secret in it.
     const maySayPath = !this.#table.routes.some((route) => route.hasSecretUri);
     const where = maySayPath ? quote(`/${target.segments.join('/')}`) : 'the URI';

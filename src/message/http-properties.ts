@@ -7,6 +7,8 @@ export interface HttpProperties {
   readonly method?: string;
   /** Of a request: what follows the endpoint's own path, query included, still percent-encoded. */
   readonly path?: string;
+  /** Of a request to a mounted endpoint: what the routes of its server overlook in a path. */
+  readonly leniency?: () => { readonly ignoresCase: boolean; readonly ignoresTrailingSlash: boolean };
   /** Of a reply. Unless given: 200, or 500 for a fault. */
   readonly status?: number;
   readonly headers?: HttpHeaders;

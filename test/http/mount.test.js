@@ -140,10 +140,10 @@ describe('a guard on /admin sees every request that a mounted endpoint serves', 
   const post = (origin, target, headers) =>
     statusOf(origin, `POST ${target}`, { ...SOAP, ...headers }, echoRequest(''));
 
-  async function serveRest(at, mount) {
+  async function serveRest(at, mount, uriTemplate = '{*path}') {
     const read = operation({ params: [param('path', t.string)], returns: t.string });
     const host = new ServiceHost(serviceContract({ name: 'IFiles', operations: { read } }), { read: (path) => path });
-    const operations = { read: { method: 'GET', uriTemplate: '{*path}' } };
+    const operations = { read: { method: 'GET', uriTemplate } };
     host.addEndpoint(webHttpBinding({ operations }), at, { mount });
     onTestFinished(() => host.abort());
     await host.open();
@@ -171,6 +171,17 @@ describe('a guard on /admin sees every request that a mounted endpoint serves', 
       ]);
     expect(await tryAll('/admin/', { 'x-key': 'k' })).toEqual([200, 200, 200, 101]);
     for (const start of spellings) expect(Math.min(...(await tryAll(start))), start).toBeGreaterThanOrEqual(400);
+  });
+
+  test.each(Object.keys(apps))('in %s, when /admin is in a REST template', async (name) => {
+    const mount = httpMiddleware();
+    const origin = await apps[name](mount);
+    await serveRest(origin, mount, 'admin/{path}.json');
+    const get = (target, headers) => statusOf(origin, `GET ${target}`, headers);
+    const key = { 'x-key': 'k' };
+    expect([await get('/admin/A.json', key), await get('/admin/a%2Ejson', key)]).toEqual([200, 404]);
+    expect(await get('/Admin/a.JSON', key)).toBe(name === 'Express' ? 200 : 404);
+    for (const start of spellings) expect(await get(`${start}a.json`), start).toBeGreaterThanOrEqual(400);
   });
 
   test('also when the path is below a REST endpoint', async () => {

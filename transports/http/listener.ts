@@ -15,6 +15,7 @@ import { askForBody } from '../web/server/endpoint.js';
 import { listen } from '../web/server/listen.js';
 import type { Reply } from '../web/server/reply.js';
 import { refusalOf } from '../web/server/responses.js';
+import { leniencyOf } from '../web/server/spelling.js';
 import { limited } from '../web/streams.js';
 import { readSoapAction } from './soap-action.js';
 
@@ -137,7 +138,10 @@ class HttpExchange implements Exchange {
     const { headers, method } = this.#request;
     const action = headerOf(headers, 'soapaction');
     const soapAction = action === undefined ? undefined : readSoapAction(action);
-    const http = { method, path: this.#path, headers };
+    const { options, servesSubpaths } = this.#settings;
+    const plain = { method, path: this.#path, headers };
+    const http =
+      servesSubpaths && options.mount ? { ...plain, leniency: () => leniencyOf(options.mount, this.#request) } : plain;
     this.#acceptor.request({ body, contentType: headers['content-type'], soapAction, http }, this);
   }
 

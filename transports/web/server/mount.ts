@@ -15,11 +15,6 @@ import { EXACT, isReadAlike, isSpellingOf, leniencyOf, type Leniency } from './s
 class MountedRoutes implements Routes {
   /** By their paths, the longest first. */
   entries: { path: string; endpoint: WebEndpoint }[] = [];
-  readonly #server: Server | undefined;
-
-  constructor(server: Server | undefined) {
-    this.#server = server;
-  }
 
   find(path: string, kind: string | undefined, request: IncomingMessage): WebEndpoint | undefined {
     const wanted = canonicalPath(path);
@@ -33,11 +28,7 @@ class MountedRoutes implements Routes {
       isReadAlike(sentTargetOf(request), leniency) &&
       isSpellingOf(endpoint.url.pathname, path, endpoint.settings.servesSubpaths, leniency);
     // Most requests are exact, and are spared the look at the framework.
-    return isRouted(EXACT) || isRouted(this.#leniencyFor(request)) ? endpoint : undefined;
-  }
-
-  #leniencyFor(request: IncomingMessage): Leniency {
-    return leniencyOf(this.#server ? this.#server.listeners('request')[0] : (request as { app?: unknown }).app);
+    return isRouted(EXACT) || isRouted(leniencyOf(endpoint.settings.options.mount, request)) ? endpoint : undefined;
   }
 }
 
@@ -52,7 +43,7 @@ export function mount(endpoint: WebEndpoint, target: Server | HttpMiddleware): L
   }
   let routes = mounts.get(target);
   if (!routes) {
-    mounts.set(target, (routes = new MountedRoutes(server)));
+    mounts.set(target, (routes = new MountedRoutes()));
     if (server) intercept(server, routes);
     else middlewareRoutes.set(target, routes);
   }

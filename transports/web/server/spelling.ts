@@ -1,5 +1,7 @@
 // An application guards a path as its own router reads it. A mounted endpoint that answered to any other spelling,
 // such as /%61dmin for /admin, could be reached past the guard.
+import type { IncomingMessage } from 'node:http';
+import { Server } from 'node:net';
 import { withoutTrailing } from '../../../src/text.js';
 
 /** What a framework's routes overlook in a path. */
@@ -33,8 +35,9 @@ const PLAIN_URL = /^https?:\/\/(?:[\w.-]+|\[[\d:a-f]+\])(?::\d+)?\/[\w%./~-]*(?:
 /** A backslash, an empty or a dot segment, or an escape for a letter, a digit, `-` or `_`. */
 const DISGUISED = /\\|\/\/|\/(?:\.|%2e){1,2}(?:\/|$)|%(?:2d|3\d|[46][1-9a-f]|[57][\da]|5f)/i;
 
-/** The leniency of a request's handler. With Express it is that of the strictest router, which may hold the guard. */
-export function leniencyOf(handler: unknown): Leniency {
+/** The leniency of a mount's application. With Express it is that of the strictest router, which may hold the guard. */
+export function leniencyOf(mount: unknown, request: IncomingMessage): Leniency {
+  const handler = mount instanceof Server ? mount.listeners('request')[0] : (request as { app?: unknown }).app;
   const routers = new Set<ExpressRouter>();
   for (let app = handler; isExpress(app); app = app.parent) {
     // Express 4 throws for `router`.
