@@ -5,6 +5,7 @@ import {
   type ObservedMessage,
   type OperationDescription,
 } from '../../src/index.js';
+import { printEntry } from '../../src/reporting/console.js';
 import { notify } from '../../src/reporting/hooks.js';
 import { printable, printableLines } from '../../src/reporting/printable.js';
 import { secretsOf } from '../../src/reporting/secrets.js';
@@ -39,18 +40,15 @@ export interface LogOptions {
 const MAX_LOGGED_CHARACTERS = 512 * 1024;
 const MAX_LOGGED_TAGS = 16_384;
 
-function printEntry({ side, operation, address, event, xml, durationMs, error }: LogEntry): void {
+function logToConsole({ side, operation, address, event, xml, durationMs, error }: LogEntry): void {
   const ending = durationMs === undefined ? '' : ` in ${durationMs.toFixed(1)} ms${error ? `: ${error}` : ''}`;
-  // Indented, so that no line of a peer's text can pass for an entry.
-  const message = xml ? `\n${xml}`.replaceAll('\n', '\n  ') : '';
-  // eslint-disable-next-line no-restricted-properties -- An entry has many lines, and is already safe to print.
-  console.error(`[${side}] ${operation} at ${address}: ${event}${ending}${message}`);
+  printEntry(`[${side}] ${operation} at ${address}: ${event}${ending}`, xml);
 }
 
 /** An interceptor, for a client or a host, that logs calls and their messages with secrets hidden. */
 export function logCalls(options: LogOptions = {}): Interceptor {
   refuseUnknownOptions('logCalls', options, ['log', 'messages', 'hide']);
-  const { log: write = printEntry, messages = true, hide = [] } = options;
+  const { log: write = logToConsole, messages = true, hide = [] } = options;
   if (typeof write !== 'function' || !Array.isArray(hide)) {
     throw new ServiceModelError('INVALID_CONFIGURATION', 'logCalls takes a function as log, and a list as hide.');
   }

@@ -1,6 +1,6 @@
 // All that the library prints goes through here, with addresses' queries hidden and control characters escaped.
 import { messageOf } from '../errors.js';
-import { printable } from './printable.js';
+import { printable, printableLines } from './printable.js';
 import { withoutQueries } from './secrets.js';
 
 /** Causes can form a ring. */
@@ -13,6 +13,12 @@ function safe(text: string): string {
 /** Writes one line to the console's error stream. */
 export function printLine(text: string): void {
   console.error(`channel-factory: ${safe(text)}`);
+}
+
+/** Writes a line, and below it a text whose lines are indented, so that none of them can pass for an entry. */
+export function printEntry(line: string, text: string | undefined): void {
+  const below = text ? `\n${printableLines(text)}`.replaceAll('\n', '\n  ') : '';
+  console.error(safe(line) + below);
 }
 
 /** Writes an error with its stack and its causes, after a heading. */
