@@ -13,6 +13,7 @@ const GIVE_UP_MS = 60_000;
 const CONTENT_TYPES = {
   text: 'application/soap+xml; charset=utf-8',
   binary: 'application/soap+msbin1',
+  deflate: 'application/soap+msbin1+deflate',
   mtom: 'multipart/related; type="application/xop+xml"; boundary=b',
 };
 
@@ -28,7 +29,8 @@ async function serve(encoding) {
   const handler = () => void (isServed = true);
   const handlers = Object.fromEntries(Large.description.operations.map(({ key }) => [key, handler]));
   const host = new ServiceHost(Large, handlers);
-  const endpoint = host.addEndpoint(wsHttpBinding({ security: 'none', encoding }), 'http://127.0.0.1:0/large');
+  const options = encoding === 'deflate' ? { encoding: 'binary', compression: 'deflate' } : { encoding };
+  const endpoint = host.addEndpoint(wsHttpBinding({ security: 'none', ...options }), 'http://127.0.0.1:0/large');
   await host.open();
 
   const start = cpuMs();

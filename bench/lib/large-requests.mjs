@@ -1,4 +1,5 @@
 // The costliest requests that fit in a message of a given size, and the contract that they are sent to.
+import { deflateRawSync } from 'node:zlib';
 import { dataContract, enumContract, operation, param, serviceContract, t, xml } from '../../dist/index.js';
 import { collidingLong } from '../../test/serialization/colliding-keys.js';
 
@@ -74,6 +75,15 @@ const PREFIXES = {
 const bytes = (...codes) => String.fromCharCode(...codes);
 const sized = (text) => bytes(text.length) + text;
 const varint = (value) => (value < 0x80 ? bytes(value) : bytes((value & 0x7f) | 0x80) + varint(value >>> 7));
+
+/** Four DEFLATE blocks (RFC 1951, 3.2.7) that each define Huffman codes and hold nothing. Together they fill whole bytes. */
+function emptyBlocks() {
+  const field = (value, width) => [...value.toString(2).padStart(width, '0')].reverse().join('');
+  const header = `0${field(2, 2)}${field(0, 5)}${field(0, 5)}${field(14, 4)}`;
+  const codeLengths = Array.from({ length: 18 }, (_, at) => field(at === 2 || at === 17 ? 1 : 0, 3)).join('');
+  const block = `${header}${codeLengths}1${field(127, 7)}1${field(107, 7)}000`;
+  return block.repeat(4).replace(/.{8}/g, (bits) => bytes(parseInt([...bits].reverse().join(''), 2)));
+}
 
 const ENVELOPES = {
   text(action, header, content, after) {
@@ -155,7 +165,7 @@ export function largeRequests(size) {
     ['t.message', 'message', () => repeat('<a/>')],
     ['t.message, escaped text', 'message', () => repeat('&lt;')],
     ['t.message, text to escape', 'message', () => repeat('>'), 'isRefused'],
-    ['t.message, prefixes in text', 'message', () => repeat('i:a ')],
+    ['t.message, prefixes in text', 'message', () => repeat('i:a x:a ')],
     ['rpc/encoded', 'encoded', () => repeat('<a>1</a>')],
     ['DataSet', 'dataSet', () => rows((index) => `<r d:id="r${index}"><c>1</c></r>`)],
     ['DataSet, shuffled', 'dataSet', () => rows((index) => `<r m:rowOrder="${(index * 7919) % 999_983}"/>`)],
@@ -202,6 +212,7 @@ export function largeRequests(size) {
     ['unknown elements', 'object', () => repeat('\x42\x0a\x01')],
     ['t.message', 'message', () => repeat('\x42\x1c\x01')],
     ['comments', 'string', () => repeat('\x02\0')],
+    ['header of an array', 'string', () => ({ header: `\x40\x01h${array('\x8d', '\x01\0\0\0')}\x01` }), 'isRefused'],
     ['pieces of bytes', 'bytes', () => repeat('\x9e\x01x')],
     ['pieces of text', 'string', () => repeat('\x80'), 'isRefused'],
     ['list record', 'string', () => `\xa4${repeat('\x80')}\xa6`, 'isRefused'],
@@ -219,6 +230,13 @@ export function largeRequests(size) {
     ['near-boundaries', () => `\r\n--b\r\n\r\n${repeat('\n--bx')}`],
   ];
 
+  const compressed = (content) =>
+    deflateRawSync(Buffer.from(envelopeOf('binary', 'ints', content), 'latin1')).toString('latin1');
+  const deflate = [
+    ['list of ints', () => compressed(repeat('\x40\x01a\x83'))],
+    ['empty blocks', () => repeat(emptyBlocks()) + compressed('')],
+  ];
+
   const row = (encoding, label, mark, make) => ({
     encoding,
     label,
@@ -231,6 +249,7 @@ export function largeRequests(size) {
         row(encoding, label, mark, () => envelopeOf(encoding, action, parts())),
       ),
     ),
+    ...deflate.map(([label, make]) => row('deflate', label, undefined, make)),
     ...mtom.map(([label, parts, mark]) => row('mtom', label, mark, () => `${root}${parts()}\r\n--b--\r\n`)),
   ];
 }

@@ -87,9 +87,10 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
 
   /** Unless `isGiven`, `items` is ours, and another array may be returned in its place. */
   function readOnto(reader: XmlReader, scope: ReadScope, items: unknown[], isGiven: boolean): unknown[] {
+    const mayPause = reader.slice !== undefined;
     try {
       while (reader.isStartElement(name)) {
-        reader.pauseIfDue();
+        if (mayPause) reader.pauseIfDue();
         if (isCostly) scope.charge(OBJECT_COST);
         const run = packed && reader.readArray(name, packed);
         if (!run) items.push(holds ? release(read(reader, scope), items, items.length) : read(reader, scope));

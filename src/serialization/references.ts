@@ -4,7 +4,7 @@ import { expandedName, SERIALIZATION_NAMESPACE } from '../contract/names.js';
 import {
   ExcerptingReader,
   quote,
-  thenRead,
+  resumeWith,
   xmlName,
   type Excerpt,
   type XmlReader,
@@ -145,10 +145,15 @@ export class ReadScope {
     const referent: Referent = { type, value: target, size: 0 };
     referents.set(id, referent);
     const start = reader.position + this.expansion;
-    return thenRead(read, (value) => {
+    const complete = (value: unknown): unknown => {
       referent.size = reader.position + this.expansion - start;
       return (referent.value = value);
-    });
+    };
+    try {
+      return complete(read());
+    } catch (thrown) {
+      throw resumeWith(thrown, complete);
+    }
   }
 
   /** What a `z:Ref` stands for. Unless it `staysShared`, sending it on makes a copy, which counts against the limit. */

@@ -2,7 +2,7 @@ import type { CoreType, DataType } from '../contract/data-type.js';
 import { unwrap } from '../contract/data-type.js';
 import { isObjectType } from '../contract/inheritance.js';
 import { expandedName } from '../contract/names.js';
-import { resumeWith, thenRead, TYPE, type XmlReader, type XmlWriter } from '../xml/index.js';
+import { resumeWith, TYPE, type XmlReader, type XmlWriter } from '../xml/index.js';
 import { cached } from './cached.js';
 import type { Compiler, Read, Slot, Write } from './codec.js';
 import { CYCLE_CHECK_DEPTH, isShared, type ReadScope, type WriteScope } from './references.js';
@@ -87,10 +87,13 @@ function readMarked(
   // Before i:nil, which PreserveObjectReferences puts beside it.
   const ref = compiler.dialect.refOf(reader) ?? (scope.wasReadEarly(id) ? id : undefined);
   if (ref !== undefined) {
-    return thenRead(
-      () => reader.skipOrPause(),
-      () => readReferent(ref, scope, declared, nullable, compiler),
-    );
+    // Not `thenRead`, whose frames would shorten the chain of references that fits on the stack.
+    try {
+      reader.skipOrPause();
+    } catch (thrown) {
+      throw resumeWith(thrown, () => readReferent(ref, scope, declared, nullable, compiler));
+    }
+    return readReferent(ref, scope, declared, nullable, compiler);
   }
   if (reader.isNil()) {
     if (!nullable) throw new Misfit('it is nil, which its type does not allow. Use t.nullable to allow that.');

@@ -59,7 +59,7 @@ export abstract class BaseReader implements XmlReader {
   private readonly maxMessageBytes: number;
   private expanded = 0;
   /** The elements, attributes and declarations so far, and how many there will be when the limits are next checked. */
-  private nodes = 0;
+  protected nodes = 0;
   private nextCheck = VALUES_PER_LOOK;
   /** The count of nodes at which `limitNodes` refuses, and its `what`. */
   private nodeLimit: { readonly count: number; readonly what: string } | undefined = undefined;
@@ -284,10 +284,15 @@ export abstract class BaseReader implements XmlReader {
     (this.heap ??= new HeapWatch()).look(expected);
   }
 
+  protected countNodes(count: number): void {
+    if ((this.nodes += count) >= this.nextCheck) this.checkLimits();
+  }
+
   /** Begins a start tag. Its declarations and attributes follow, and then `resolveStartTag`. */
   protected enter(): void {
     if (++this.depth > this.maxDepth) throw tooDeep(this.maxDepth);
-    this.countNode();
+    // `countNodes(1)`, written out for the hottest path.
+    if (++this.nodes >= this.nextCheck) this.checkLimits();
     this.nodeType = 'element';
     this.attributeCount = 0;
   }
@@ -299,7 +304,7 @@ export abstract class BaseReader implements XmlReader {
   }
 
   protected declare(prefix: string, namespace: string): void {
-    this.countNode();
+    this.countNodes(1);
     if (prefix.length > MAX_NAME_LENGTH || namespace.length > MAX_NAME_LENGTH) {
       throw tooMany(MAX_NAME_LENGTH, 'characters in a namespace or its prefix');
     }
@@ -315,7 +320,7 @@ export abstract class BaseReader implements XmlReader {
   protected addAttribute(prefix: string, localName: string, value: string): void {
     if (this.attributeCount === MAX_ATTRIBUTES) throw tooMany(MAX_ATTRIBUTES, 'attributes on one element');
     if (localName.length > MAX_NAME_LENGTH) throw tooMany(MAX_NAME_LENGTH, "characters in an attribute's name");
-    this.countNode();
+    this.countNodes(1);
     const slot = (this.slots[this.attributeCount++] ??= { prefix, localName, namespace: '', value });
     slot.prefix = prefix;
     slot.localName = localName;
@@ -370,12 +375,8 @@ export abstract class BaseReader implements XmlReader {
     return Math.ceil(Math.max(this.maxMessageBytes, DEFAULT_MAX_MESSAGE_BYTES) / BYTES_PER_NODE);
   }
 
-  private countNode(): void {
-    if (++this.nodes === this.nextCheck) this.checkLimits();
-  }
-
   private checkLimits(): void {
-    this.nextCheck += VALUES_PER_LOOK;
+    this.nextCheck = this.nodes + VALUES_PER_LOOK;
     this.lookAtHeap(0);
     if (this.nodeLimit === undefined || this.nodes <= this.nodeLimit.count) return;
     throw new ServiceModelError(

@@ -19,6 +19,9 @@ export interface CopyTarget {
 
 const MAX_PREFIX_LENGTH = 256;
 const MAX_KEPT_NAMES = 1024;
+/** Each colon of a value is looked at, and dictionary strings can make many more than the message has bytes. */
+const COLON_COST = 12;
+const FREE_COLONS = 16;
 const ASTERISK = 0x2a;
 
 /** What may be the prefix of a qualified name, or of XPath's `a:*`, whose colon stands at `colon`. Otherwise ''. */
@@ -124,8 +127,9 @@ class ElementCopy {
   }
 
   private carryFor(value: string): void {
-    let last = '';
+    let [last, count] = ['', 0];
     for (let colon = value.indexOf(':'); colon >= 0; colon = value.indexOf(':', colon + 1)) {
+      if (++count > FREE_COLONS) this.reader.chargeExpansion(COLON_COST);
       const prefix = prefixBefore(value, colon);
       if (prefix !== '' && prefix !== last) this.carry((last = prefix));
     }

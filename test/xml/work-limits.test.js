@@ -36,6 +36,17 @@ test.each([
   expect(() => createBinaryReader(bytes, small).readString()).toThrow(quota(/maxMessageBytes/));
 });
 
+test('the items of an array record count as the elements that they stand for', () => {
+  const count = [0x80, 0x80, 0x10];
+  const bytes = Buffer.concat([
+    Buffer.of(0x40, 1, 0x68, 3, 0x40, 1, 0x61, 1, 0xb5, ...count),
+    Buffer.alloc(2 ** 18, 1),
+    Buffer.of(1),
+  ]);
+  const reader = createBinaryReader(bytes);
+  expect(() => reader.limitNodes('the test', () => reader.skip())).toThrow(quota(/in the test/));
+});
+
 test('what escaping adds to a copy counts as expansion, and text that came escaped always fits', () => {
   const escaped = `<a>${'&lt;'.repeat(4000)}</a>`;
   expect(createTextReader(escaped, small).readOuterXml()).toBe(escaped);
