@@ -1,3 +1,4 @@
+import { shapeOf } from '../../src/channel/stack/stack.js';
 import { refuseUnknownOptions } from '../../src/errors.js';
 import {
   ChannelFactory,
@@ -61,9 +62,9 @@ export class Forwarder {
       const message = `The binding of ${address} writes its own Security header, so leave out forwardsSecurityHeader.`;
       throw new ServiceModelError('INVALID_CONFIGURATION', message);
     }
-    const isDuplex = binding.transport.shape === 'duplex';
-    this.#sessionFactory = isDuplex ? new ChannelFactory(SessionChannel, binding, address, options) : undefined;
-    this.#shared = sharesConnection || !isDuplex ? this.#factory.createChannel() : undefined;
+    const shape = shapeOf(binding);
+    this.#sessionFactory = shape.session ? new ChannelFactory(SessionChannel, binding, address, options) : undefined;
+    this.#shared = sharesConnection || !shape.duplex ? this.#factory.createChannel() : undefined;
   }
 
   /** Whether a caller's session has a session with this target. */

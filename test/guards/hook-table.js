@@ -208,5 +208,9 @@ export const hooks = [
     name: "a channel's listener",
     use: (listener) => ({ prepare: (channel) => clientChannel(channel).on('opened', listener) }),
   },
-  { name: 'dispose', use: (dispose) => ({ service: perCall(() => ({ ...service, [Symbol.asyncDispose]: dispose })) }) },
+  {
+    name: 'dispose',
+    isAwaited: true,
+    use: (dispose) => ({ service: perCall(() => ({ ...service, [Symbol.asyncDispose]: dispose })) }),
+  },
 ];

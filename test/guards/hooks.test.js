@@ -1,9 +1,11 @@
 // No hook that throws, rejects or stalls may end the process, hang a call or keep a slot. Vitest fails the run on an
 // uncaught exception or an unhandled rejection.
+import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, test, vi } from 'vitest';
 import { ChannelFactory, ServiceHost, dataContract, serviceContract, t, withOptions } from 'channel-factory';
 import { ca, certificate, hostTls } from '../security/support/clients.js';
 import { takes, transports } from '../support/hosting.js';
+import { errands } from './errand-table.js';
 import { hooks, service } from './hook-table.js';
 
 vi.setConfig({ maxConcurrency: 16 });
@@ -38,12 +40,18 @@ function contractOf(validate) {
 }
 
 /** Makes one call while the hook is broken, and then one with the hook mended, on a host that has a single slot. */
-async function tryHook({ use, works = () => {} }, transport, failure, onTestFinished) {
+async function tryHook({ use, works = () => {}, fails, isAwaited = fails }, transport, failure, onTestFinished) {
   let isBroken = true;
   let failed = 0;
   const setup = use((...args) => (isBroken ? (failed++, failure()) : works(...args)), transport);
   const contract = contractOf(setup.validate);
-  const deadlines = { sendTimeoutMs: DEADLINE_MS, openTimeoutMs: DEADLINE_MS, closeTimeoutMs: DEADLINE_MS };
+  // Short only where one must pass, so that a slow machine meets no other.
+  const deadlines = isAwaited &&
+    failure === failures.stalls && {
+      sendTimeoutMs: DEADLINE_MS,
+      openTimeoutMs: DEADLINE_MS,
+      closeTimeoutMs: DEADLINE_MS,
+    };
   const bindingOf = (limits) => transports[transport].binding({ ...setup.binding, ...limits });
 
   const tls = setup.hasTls && { tls: hostTls };
@@ -79,4 +87,23 @@ describe.concurrent('a hook', () => {
     const first = hook.fails ? expect.stringMatching(hook.fails) : 2;
     expect(await tryHook(hook, transport, failures[mode], onTestFinished)).toEqual({ first, second: 2 });
   });
+
+  const others = errands.flatMap((errand) => Object.keys(failures).map((mode) => [errand.name, mode, errand]));
+  test.for(others)('%s %s', async ([, mode, { run, outcome }], { expect, onTestFinished }) => {
+    const hook = vi.fn(failures[mode]);
+    const keep = (it) => (onTestFinished(async () => void (await (it.abort ?? it.close).call(it))), it);
+    expect(await run(hook, keep)).toBe(outcome);
+    await vi.waitFor(() => expect(hook).toHaveBeenCalled());
+  });
+});
+
+test('the tables have every option that takes a function', ({ expect }) => {
+  const report = readFileSync(new URL('../../api/report.md', import.meta.url), 'utf8');
+  const options = report.match(/^interface \w*(?:Options|Handlers|Criteria)\b[^]*?^}/gm).join('\n');
+  const declared = [...options.matchAll(/^ {4}readonly (\w+)\??: \(.*=>/gm)].map(([, name]) => name);
+  const tested = [...hooks, ...errands].flatMap(({ name }) => name.split(/\W+/));
+  // The first is called while a host is set up, and throws to whoever does that. The library passes the second itself.
+  const exempt = ['filter', 'onRenamed'];
+  expect(declared.length).toBeGreaterThan(15);
+  expect(declared.filter((name) => ![...tested, ...exempt].includes(name))).toEqual([]);
 });
