@@ -1,5 +1,5 @@
 import { checkOptions, entriesOf, hasKind, invalidContract, ownerOf, refuseDuplicates } from './checks.js';
-import type { DataType, Infer, ListType, PrimitiveType, XmlMember, XmlType } from './data-type.js';
+import type { DataType, Infer, ListType, XmlMember, XmlType } from './data-type.js';
 import type { Abstractness, BasesOf, Inherited, KnownTypes } from './inheritance.js';
 import { knownTypesFrom } from './inheritance.js';
 import type { ObjectOf, Simplify } from './member.js';
@@ -128,12 +128,13 @@ function list<D extends DataType>(item: D): ListType<Infer<D>[]> {
   return Object.freeze({ kind: 'list', item, name: 'string', namespace: SCHEMA_NAMESPACE, isValueType: false });
 }
 
-function builtIn<T>(like: PrimitiveType<T>, name: string): PrimitiveType<T> {
-  return Object.freeze({ ...like, name });
+// It takes a key, since a bundler keeps `t.string` as a possible getter, and with it all of `xml`.
+function builtIn<Like extends 'string' | 'long'>(like: Like, name: string): (typeof t)[Like] {
+  return Object.freeze({ ...t[like], name }) as (typeof t)[Like];
 }
 
 /** Descriptors for the XML Schema shapes that data contracts lack: those of XmlSerializer, ASMX and Java services. */
-export const xml = Object.freeze({
+export const xml = /* @__PURE__ */ Object.freeze({
   /** A complex type. Its elements travel in the order of its members. */
   type,
   /** An element with a name or namespace of its own. */
@@ -155,13 +156,13 @@ export const xml = Object.freeze({
   /** Values separated by spaces in one text: an array. */
   list,
   /** `xs:date` as its text, which may end in a zone: `'2024-02-29'`. */
-  date: builtIn(t.string, 'date'),
+  date: /* @__PURE__ */ builtIn('string', 'date'),
   /** `xs:time` as its text, which may end in a zone: `'13:14:15'`. */
-  time: builtIn(t.string, 'time'),
+  time: /* @__PURE__ */ builtIn('string', 'time'),
   /** `xs:duration` as its text, since months and years have no fixed length: `'P1M'`. */
-  duration: builtIn(t.string, 'duration'),
+  duration: /* @__PURE__ */ builtIn('string', 'duration'),
   /** `xs:hexBinary` as its text: `'0FB7'`. */
-  hexBinary: builtIn(t.string, 'hexBinary'),
+  hexBinary: /* @__PURE__ */ builtIn('string', 'hexBinary'),
   /** `xs:integer`, within 64 bits. */
-  integer: builtIn(t.long, 'integer'),
+  integer: /* @__PURE__ */ builtIn('long', 'integer'),
 });

@@ -5,13 +5,17 @@ type Handler<In, Out> = ((value: In) => Out | PromiseLike<Out>) | null | undefin
 
 /** A promise that is settled already and calls back at once: what a blocking call gives where others give a promise. */
 export class Settled<T> implements Promise<T> {
-  readonly [Symbol.toStringTag] = 'Settled';
   readonly #succeeded: boolean;
   readonly #outcome: unknown;
 
   constructor(succeeded: boolean, outcome: unknown) {
     this.#succeeded = succeeded;
     this.#outcome = outcome;
+  }
+
+  // Not a field, whose key is computed when the module loads and so keeps the class in a browser's bundle.
+  get [Symbol.toStringTag](): string {
+    return 'Settled';
   }
 
   /** The outcome of `action`. A real promise is refused: it could not settle while the thread is blocked. */

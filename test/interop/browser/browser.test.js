@@ -11,7 +11,7 @@ import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { root } from '../../../scripts/entry-points.js';
 import { startProcess } from '../support/process.js';
-import { Sampler, sample } from './sampler.js';
+import { Asker, dataSet, Sampler, sample } from './sampler.js';
 
 const bindings = { basicHttpBinding, wsHttpBinding, webSocketBinding };
 const pageErrors = [];
@@ -55,6 +55,7 @@ async function open(url) {
 async function pageWithHost(name, options, { isAllowed = true, credentials } = {}) {
   const service = {
     echo: vi.fn((value) => value),
+    echoSet: (value) => value,
     fail() {
       throw new FaultError('Not today');
     },
@@ -62,6 +63,7 @@ async function pageWithHost(name, options, { isAllowed = true, credentials } = {
   };
   const host = new ServiceHost(Sampler, service, {
     authenticateToken: ({ token }) => token === 'right' && { name: 'ann' },
+    authenticate: ({ userName, password }) => password === 'right' && { name: userName },
     onWarning() {},
   });
   const endpoint = host.addEndpoint(bindings[name](options), 'http://127.0.0.1:0/sampler', {
@@ -69,8 +71,15 @@ async function pageWithHost(name, options, { isAllowed = true, credentials } = {
   });
   onTestFinished(() => host.abort());
   await host.open();
-  const call = (operation) =>
-    sampler.evaluate((it) => globalThis.call(it), { name, options, address: endpoint.address, credentials, operation });
+  const call = (operation, style) =>
+    sampler.evaluate((it) => globalThis.call(it), {
+      name,
+      options,
+      address: endpoint.address,
+      credentials,
+      operation,
+      style,
+    });
   return { call, service };
 }
 
@@ -78,15 +87,19 @@ test.each([
   ['basicHttpBinding', {}],
   ['basicHttpBinding', { compression: 'gzip' }],
   ['basicHttpBinding', { transferMode: 'streamed' }],
+  ['basicHttpBinding', { encoding: 'mtom' }],
+  ['basicHttpBinding', { encoding: 'protobuf' }],
   ['wsHttpBinding', { security: 'none' }],
   ['wsHttpBinding', { security: 'none', encoding: 'binary' }],
   ['webSocketBinding', {}],
   ['webSocketBinding', { encoding: 'text' }],
+  ['webSocketBinding', { encoding: 'protobuf' }],
   ['webSocketBinding', { transferMode: 'streamed' }],
 ])('a page of an allowed origin calls over %s(%j)', async (name, options) => {
   const { call, service } = await pageWithHost(name, options);
   expect(await call('echo')).toEqual({ result: sample });
   expect(service.echo.mock.calls[0][0].text).toBe(sample.text);
+  expect(await call('echoSet')).toMatchObject({ result: dataSet });
   expect(await call('fail')).toEqual({ code: 'FAULT', message: expect.stringContaining('Not today') });
 });
 
@@ -103,6 +116,40 @@ test.each([
   const security = { mode: 'transportCredentialOnly', clientCredential: 'bearer' };
   const { call } = await pageWithHost('basicHttpBinding', { security }, { credentials: { token } });
   expect(await call('who')).toMatchObject(outcome);
+});
+
+const USER_NAME = { mode: 'transportWithMessageCredential', allowInsecureTransport: true };
+
+test.each(Object.keys(bindings))('a page sends a user name in the message on %s', async (name) => {
+  const options = { security: { ...USER_NAME, establishSecurityContext: false } };
+  const who = async (password) =>
+    (await pageWithHost(name, options, { credentials: { userName: 'ann', password } })).call('who');
+  expect(await who('right')).toEqual({ result: 'ann' });
+  expect(await who('wrong')).toMatchObject({ code: 'SECURITY_FAILED' });
+});
+
+test.each(['webSocketBinding', 'customBinding', 'copiedBinding'])('a page answers callbacks on %s', async (name) => {
+  const host = new ServiceHost(Asker, { ask: async ({ callback }) => `Hello, ${await callback.name()}` });
+  const endpoint = host.addEndpoint(webSocketBinding(), 'ws://127.0.0.1:0/asker', { allowedOrigins: [origin] });
+  onTestFinished(() => host.abort());
+  await host.open();
+  expect(await sampler.evaluate((it) => globalThis.beAsked(it), { name, address: endpoint.address })).toBe(
+    'Hello, page',
+  );
+});
+
+test.each([
+  ['a browser cannot block', 'basicHttpBinding', {}, { style: 'createSyncChannel' }],
+  ["needs Node's zlib", 'webSocketBinding', { compression: 'gzip' }, {}],
+  [
+    'WS-SecureConversation',
+    'wsHttpBinding',
+    { security: USER_NAME },
+    { credentials: { userName: 'a', password: 'b' } },
+  ],
+])('what needs Node is refused: %s', async (words, name, options, { style, credentials }) => {
+  const { call } = await pageWithHost(name, options, { credentials });
+  expect(await call('who', style)).toEqual({ code: 'NOT_SUPPORTED', message: expect.stringContaining(words) });
 });
 
 test("the chat example's page logs in, talks, hears, and notices that the host has gone", async () => {

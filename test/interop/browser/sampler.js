@@ -1,16 +1,16 @@
-import { dataContract, operation, param, serviceContract, t } from 'channel-factory';
+import { dataContract, member, operation, param, serviceContract, t } from 'channel-factory';
 
 const Sample = dataContract({
   name: 'Sample',
   namespace: 'urn:sampler',
   members: {
-    text: t.string,
-    long: t.string,
-    count: t.long,
-    when: t.dateTime,
-    id: t.guid,
-    bytes: t.bytes,
-    list: t.array(t.double),
+    text: member(t.string, { order: 1 }),
+    long: member(t.string, { order: 2 }),
+    count: member(t.long, { order: 3 }),
+    when: member(t.dateTime, { order: 4 }),
+    id: member(t.guid, { order: 5 }),
+    bytes: member(t.bytes, { order: 6 }),
+    list: member(t.array(t.double), { order: 7 }),
   },
 });
 
@@ -25,11 +25,24 @@ export const sample = {
   list: [0.1, -2, 1e300],
 };
 
+/** For `t.dataSet`. */
+export const dataSet = {
+  name: 'Shop',
+  tables: [{ name: 'Item', columns: [{ name: 'id', type: 'int' }], rows: [{ id: 7 }] }],
+};
+
 export const Sampler = serviceContract({
   name: 'ISampler',
   operations: {
     echo: operation({ params: [param('value', Sample)], returns: Sample }),
+    echoSet: operation({ params: [param('value', t.dataSet)], returns: t.dataSet }),
     fail: operation({}),
     who: operation({ returns: t.string }),
   },
+});
+
+export const Asker = serviceContract({
+  name: 'IAsker',
+  operations: { ask: operation({ returns: t.string }) },
+  callbacks: { name: operation({ returns: t.string }) },
 });

@@ -2,12 +2,13 @@
 import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { expect, onTestFinished, test } from 'vitest';
 import { SCRIPT } from '#help-page-script';
-import { root } from '../../../scripts/entry-points.js';
+import { entryPoints, root } from '../../../scripts/entry-points.js';
+import { MINIMAL_CLIENT } from '../../../scripts/minimal-client.js';
 
 const HOST = `
   import { ServiceHost, operation, serviceContract } from 'channel-factory';
@@ -41,4 +42,21 @@ test("the help page's script is loaded by import() alone, and is not in a client
   expect(imports.filter(({ path }) => isScript(path)).map(({ kind }) => kind)).toEqual(['dynamic-import']);
   const client = await bundle("export { ChannelFactory } from 'channel-factory';", options);
   expect(Object.keys(Object.values(client.metafile.outputs)[0].inputs).filter(isScript)).toEqual([]);
+});
+
+test("a browser's minimal client has no binary XML, blocking, dispatcher, host or protocol but user names", async () => {
+  // From the source, whose files can be told apart. An import path's browser entry replaces its other one.
+  const alias = Object.fromEntries(entryPoints.map(({ specifier, source }) => [specifier, source]));
+  const options = { alias, external: ['#help-page-script'], absWorkingDir: root, minify: true };
+  const { metafile } = await bundle(MINIMAL_CLIENT, { ...options, write: false, metafile: true });
+  const { inputs } = Object.values(metafile.outputs)[0];
+  // A module that leaves a constant behind is not there in earnest.
+  const files = Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 500);
+  const optional = /binary|compress|blocking|dispatcher|\/(host|metadata|protocols)\//;
+  expect(
+    files
+      .filter((file) => optional.test(file))
+      .map((file) => basename(file))
+      .sort(),
+  ).toEqual(['header.ts', 'names.ts', 'user-name.ts']);
 });
