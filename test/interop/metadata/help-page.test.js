@@ -1,4 +1,7 @@
 // The help page in Chromium.
+import { once } from 'node:events';
+import { createServer, request } from 'node:http';
+import { connect } from 'node:net';
 import { customBinding, operation, param, serviceContract, t } from 'channel-factory';
 import { basicHttpBinding, httpTransport, wsHttpBinding } from 'channel-factory/http';
 import { webSocketBinding } from 'channel-factory/websocket';
@@ -61,6 +64,41 @@ test.each([
   expect(await call(page, 'Suggest')).toContain('A one-way operation has no reply');
   await vi.waitFor(() => expect(seen).toEqual(['Fine', 'Renew', 'Borrow', 'Suggest']), 20_000);
   expect(await call(page, 'Fine', { days: 'three' })).toMatch(/Fault: .*days/);
+});
+
+/** A proxy that serves `address` as /public/name. Gives that address. */
+async function behindProxy(address) {
+  const { hostname, port, pathname } = new URL(address);
+  const pathOf = ({ url }) => url.replace('/public/name', pathname);
+  const proxy = createServer((incoming, response) => {
+    const { method, headers } = incoming;
+    const answer = (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers));
+    const outgoing = request({ hostname, port, method, headers, path: pathOf(incoming) }, answer);
+    incoming.pipe(outgoing.on('error', () => response.destroy()));
+  });
+  proxy.on('upgrade', (incoming, socket) => {
+    const upstream = connect(port, hostname).on('error', () => socket.destroy());
+    const headers = Object.entries(incoming.headers).map(([name, value]) => `${name}: ${value}\r\n`);
+    upstream.write(`GET ${pathOf(incoming)} HTTP/1.1\r\n${headers.join('')}\r\n`);
+    socket
+      .on('error', () => upstream.destroy())
+      .pipe(upstream)
+      .pipe(socket);
+  });
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void proxy.close().closeAllConnections());
+  return `http://127.0.0.1:${proxy.address().port}/public/name`;
+}
+
+test.each([
+  ['WS-Addressing', wsHttpBinding({ security: 'none' }), HTTP],
+  ['binary XML', wsHttpBinding({ security: 'none', encoding: 'binary' }), HTTP],
+  ['WS-Addressing of 2004', customBinding({ transport: httpTransport(), addressing: 'august2004' }), HTTP],
+  ['a WebSocket', webSocketBinding(), WS],
+])('behind a proxy that changes paths, the forms call an endpoint with %s', async (_, binding, at) => {
+  const page = await open(Library, { binding, at, service: libraryService() });
+  await page.goto(await behindProxy(page.url()));
+  expect(await call(page, 'Fine', { days: '3', rate: '0.5' })).toContain('FineResult: 1.5');
 });
 
 test('a form builds subtypes, lists, dictionaries and nulls', async () => {

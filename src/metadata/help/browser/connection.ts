@@ -12,6 +12,7 @@ import {
   type Channel,
   type Message,
 } from 'channel-factory';
+import { messageLayer } from 'channel-factory/extensibility';
 import { httpTransport } from 'channel-factory/http';
 import { webSocketTransport } from 'channel-factory/websocket';
 import { withoutTrailing } from '../../../text.js';
@@ -19,6 +20,9 @@ import type { FormEndpoint } from '../form-types.js';
 
 /** Generous, so that it is the host's limits that the user meets. A call may wait for the user to answer a callback. */
 const LIMITS = { maxMessageBytes: 256 * 1024 * 1024, maxDepth: 256, sendTimeoutMs: 3_600_000 };
+
+/** A proxy may have changed the path, which the page cannot know. The host takes a message with no To as its own. */
+const WITHOUT_TO = messageLayer({ name: 'withoutTo', sending: (message) => ({ ...message, to: undefined }) });
 
 const DuplexChannel = serviceContract({
   name: 'IDuplexChannel',
@@ -39,6 +43,7 @@ function bindingOf({ isWebSocket, envelope, addressing, needsUserName }: FormEnd
     encoding: 'text',
     envelope,
     addressing,
+    layers: [WITHOUT_TO],
     // The host has decided whether it takes a password without TLS.
     security: needsUserName
       ? { mode: 'transportWithMessageCredential', establishSecurityContext: false, allowInsecureTransport: true }
