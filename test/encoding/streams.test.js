@@ -77,6 +77,8 @@ describe.each(Object.entries(encodings))('%s', (_, encoding) => {
 
   test('a source that fails, even before it is read, fails the message', async () => {
     const file = createReadStream(new URL('./no-such-file', import.meta.url));
+    // A call does this before its message reaches an encoder.
+    file.on('error', () => {});
     const packet = upload(file);
     await new Promise((resolve) => file.on('close', resolve));
     await expect(collect(packet.body)).rejects.toMatchObject({ code: 'ABORTED', cause: { code: 'ENOENT' } });
