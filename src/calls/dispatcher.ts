@@ -15,7 +15,7 @@ import {
 import { callHook, type HookClock, type HookDeadline } from '../reporting/hooks.js';
 import { delay } from './caller.js';
 import type { OperationContext } from './context.js';
-import { notUnderstood, parseMessage } from './formatter.js';
+import { notUnderstood, parseMessage, parseMessageInSlices } from './formatter.js';
 import { HeapClaim } from './heap-claim.js';
 import { callHandler } from './implementation.js';
 import { HandlerContext, type CallSite, type IncomingCall } from './incoming-call.js';
@@ -94,6 +94,14 @@ export class Dispatcher {
 
   #intercept(call: IncomingCall, context: OperationContext): unknown {
     const args = this.#readArguments(call);
+    if (!isThenable(args)) return this.#interceptWith(args, call, context);
+    return args.then((read) => {
+      if (call.source.abandoned && call.operation.reply) throw call.source.abandoned;
+      return this.#interceptWith(read, call, context);
+    });
+  }
+
+  #interceptWith(args: unknown[], call: IncomingCall, context: OperationContext): unknown {
     const growth = (call.message.weight ?? 0) - call.size;
     if (growth > LIGHT_BYTES && !(call.heap ??= new HeapClaim()).tryGrow(growth)) throw this.#heapIsFull();
     const { interceptors } = this.#settings;
@@ -110,13 +118,14 @@ export class Dispatcher {
     return toError(addressingFault('EndpointUnavailable', reason, this.#settings.binding.encoding.version));
   }
 
-  #readArguments({ operation, message }: IncomingCall): unknown[] {
+  #readArguments({ operation, message }: IncomingCall): MaybePromise<unknown[]> {
+    const options = this.#readOptionsOf(operation);
     try {
-      return parseMessage(operation.request, message, this.#readOptionsOf(operation));
+      if ((message.weight ?? 0) <= LIGHT_BYTES) return parseMessage(operation.request, message, options);
+      const args = parseMessageInSlices(operation.request, message, options);
+      return isThenable(args) ? args.then(undefined, (error) => refuseUnreadable(operation, error)) : args;
     } catch (error) {
-      if (!(error instanceof ServiceModelError)) throw error;
-      const reason = `The request for ${operation.name} cannot be read. ${error.message}`;
-      throw toError(dispatcherFault('DeserializationFailed', reason));
+      return refuseUnreadable(operation, error);
     }
   }
 
@@ -209,6 +218,12 @@ function describeCall(call: IncomingCall, args: readonly unknown[], context: Ope
     },
     delay: (ms) => clock.exclude(() => delay(eventLoop, new PendingCalls(), ms, context.signal)),
   };
+}
+
+function refuseUnreadable(operation: OperationDescription, error: unknown): never {
+  if (!(error instanceof ServiceModelError)) throw error;
+  const reason = `The request for ${operation.name} cannot be read. ${error.message}`;
+  throw toError(dispatcherFault('DeserializationFailed', reason));
 }
 
 function validationError(operation: OperationDescription, issues: readonly ValidationIssue[]): FaultError {

@@ -2,6 +2,7 @@
 import type { MessageDescription, OperationDescription } from '../contract/description.js';
 import type { Message } from '../contract/message.js';
 import { ServiceModelError } from '../errors.js';
+import { andThen, type MaybePromise } from '../maybe-promise.js';
 import { headersOf, readHeaderPart, valueHeader, type MessageHeaders } from '../message/headers.js';
 import {
   NO_HEADERS,
@@ -51,14 +52,32 @@ export function parseMessage(
   message: IncomingMessage,
   options?: ReadOptions,
 ): unknown[] {
+  if (description.isUntyped) return untypedArguments(description, message, message.readBodyXml());
+  return withHeaderParts(description, message, message.readValues(description, options));
+}
+
+/** As `parseMessage`, for a large message: if it takes long, other callers get turns and the result is a promise. */
+export function parseMessageInSlices(
+  description: MessageDescription,
+  message: IncomingMessage,
+  options?: ReadOptions,
+): MaybePromise<unknown[]> {
   if (description.isUntyped) {
-    const headers = message.headers.map(({ name, namespace, xml }) => ({ name, namespace, xml }));
-    // Whoever asks for the whole message takes on its headers.
-    for (const header of message.headers) header.understood = true;
-    const { action, isFault } = message;
-    return description.fromValues([{ action, headers, isFault, body: message.readBodyXml() }]);
+    const body = message.readBodyXmlInSlices?.() ?? message.readBodyXml();
+    return andThen(body, (xml) => untypedArguments(description, message, xml));
   }
-  const values = message.readValues(description, options);
+  const body = message.readValuesInSlices?.(description, options) ?? message.readValues(description, options);
+  return andThen(body, (values) => withHeaderParts(description, message, values));
+}
+
+function untypedArguments(description: MessageDescription, message: IncomingMessage, body: string): unknown[] {
+  const headers = message.headers.map(({ name, namespace, xml }) => ({ name, namespace, xml }));
+  // Whoever asks for the whole message takes on its headers.
+  for (const header of message.headers) header.understood = true;
+  return description.fromValues([{ action: message.action, headers, isFault: message.isFault, body }]);
+}
+
+function withHeaderParts(description: MessageDescription, message: IncomingMessage, values: unknown[]): unknown[] {
   for (const part of description.headers) values.push(readHeaderPart(message.headers, part, description));
   return description.fromValues(values);
 }
