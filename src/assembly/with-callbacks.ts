@@ -9,7 +9,7 @@ const CALLBACKS = /* @__PURE__ */ Symbol('callbacks');
 
 type Carrier = Binding & { readonly [CALLBACKS]?: MakeCallbacks };
 
-/** The binding with the code that answers callbacks. For each that a browser can make and that may be duplex. */
+/** The binding with the code that answers callbacks. For every binding that may be duplex. */
 export function withCallbacks(binding: Binding): Binding {
   return Object.freeze({ ...binding, [CALLBACKS]: createCallbacks });
 }

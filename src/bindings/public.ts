@@ -1,2 +1,1 @@
-export { customBinding, type CustomBindingOptions } from './custom-binding.js';
 export type { BindingOptions } from './standard-binding.js';

@@ -130,7 +130,7 @@ function list<D extends DataType>(item: D): ListType<Infer<D>[]> {
 
 // It takes a key, since a bundler keeps `t.string` as a possible getter, and with it all of `xml`.
 function builtIn<Like extends 'string' | 'long'>(like: Like, name: string): (typeof t)[Like] {
-  return Object.freeze({ ...t[like], name }) as (typeof t)[Like];
+  return Object.freeze(Object.assign({}, t[like], { name })) as (typeof t)[Like];
 }
 
 /** Descriptors for the XML Schema shapes that data contracts lack: those of XmlSerializer, ASMX and Java services. */

@@ -1,5 +1,5 @@
 // A binding as plain data: the function to call and its options. It can be made, printed as code, or sent as JSON.
-import { customBinding } from '../../src/bindings/custom-binding.js';
+import { customBinding } from '../../src/assembly/custom-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
 import { usesWindowsAuthentication, usesTls } from '../../src/security/channel-security.js';
 import type { BindingSecurity, EndpointIdentity } from '../../src/channel/security-settings.js';

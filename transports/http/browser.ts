@@ -1,5 +1,4 @@
 // `channel-factory/http` as a browser's bundler sees it.
-import { withCallbacks } from '../../src/assembly/with-callbacks.js';
 import type { Binding } from '../../src/channel/binding.js';
 import type { Transport } from '../../src/channel/transport.js';
 import { browserUserNameLayer, cannotListen } from '../web/browser.js';
@@ -31,5 +30,5 @@ export function basicHttpBinding(options?: BasicHttpBindingOptions): Binding {
 
 /** WCF's WSHttpBinding: SOAP 1.2 with WS-Addressing over HTTP. With binary encoding, NetHttpBinding's plain HTTP. */
 export function wsHttpBinding(options: WsHttpBindingOptions): Binding {
-  return withCallbacks(wsHttpBindingOver(httpTransport, options));
+  return wsHttpBindingOver(httpTransport, options);
 }

@@ -1,4 +1,5 @@
 // The HTTP transport and its bindings, less what differs between Node and a browser.
+import { withCallbacks } from '../../src/assembly/with-callbacks.js';
 import { standardBinding, type BindingOptions, type MakeSecurityLayer } from '../../src/bindings/standard-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
 import type { Transport } from '../../src/channel/transport.js';
@@ -51,7 +52,7 @@ export function basicHttpBindingOver(
 
 /** `wsHttpBinding` over a transport. */
 export function wsHttpBindingOver(transport: MakeTransport, options: WsHttpBindingOptions | undefined): Binding {
-  return standardBinding('wsHttpBinding', options, {
+  const binding = standardBinding('wsHttpBinding', options, {
     transport: () => transport({ allowCookies: options?.allowCookies }),
     version: SOAP12_ADDRESSING10,
     encodings: { text: textEncoding, binary: binaryEncoding, mtom: mtomEncoding, protobuf: protobufEncoding },
@@ -66,4 +67,5 @@ export function wsHttpBindingOver(transport: MakeTransport, options: WsHttpBindi
     securityLayer,
     ownOptions: ['allowCookies'],
   });
+  return withCallbacks(binding);
 }

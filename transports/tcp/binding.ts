@@ -1,3 +1,4 @@
+import { withCallbacks } from '../../src/assembly/with-callbacks.js';
 import { standardBinding, type BindingOptions } from '../../src/bindings/standard-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
 import { binaryEncoding } from '../../src/encoding/binary.js';
@@ -15,7 +16,7 @@ export interface NetTcpBindingOptions extends BindingOptions<'binary' | 'text' |
 
 /** WCF's NetTcpBinding: SOAP 1.2 with WS-Addressing, as binary XML on TCP. */
 export function netTcpBinding(options: NetTcpBindingOptions): Binding {
-  return standardBinding('netTcpBinding', options, {
+  const binding = standardBinding('netTcpBinding', options, {
     transport: (transferMode) => tcpTransport({ transferMode }),
     version: { envelope: 'soap12', addressing: 'addressing10' },
     encodings: { binary: binaryEncoding, text: textEncoding, protobuf: protobufEncoding },
@@ -26,4 +27,5 @@ export function netTcpBinding(options: NetTcpBindingOptions): Binding {
     },
     securityLayer,
   });
+  return withCallbacks(binding);
 }

@@ -1,5 +1,4 @@
 // `channel-factory/websocket` as a browser's bundler sees it.
-import { withCallbacks } from '../../src/assembly/with-callbacks.js';
 import type { Binding } from '../../src/channel/binding.js';
 import type { Transport } from '../../src/channel/transport.js';
 import { browserUserNameLayer, cannotListen } from '../web/browser.js';
@@ -24,5 +23,5 @@ export function webSocketTransport(options: WebSocketTransportOptions = {}): Tra
 
 /** WCF's NetHttpBinding, always over WebSocket. */
 export function webSocketBinding(options?: WebSocketBindingOptions): Binding {
-  return withCallbacks(webSocketBindingOver(webSocketTransport, browserUserNameLayer, options));
+  return webSocketBindingOver(webSocketTransport, browserUserNameLayer, options);
 }

@@ -1,4 +1,5 @@
 // The WebSocket transport and its binding, less what differs between Node and a browser.
+import { withCallbacks } from '../../src/assembly/with-callbacks.js';
 import { standardBinding, type BindingOptions, type MakeSecurityLayer } from '../../src/bindings/standard-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
 import type { Transport } from '../../src/channel/transport.js';
@@ -27,7 +28,7 @@ export function webSocketBindingOver(
   userNameLayer: MakeSecurityLayer,
   options: WebSocketBindingOptions | undefined,
 ): Binding {
-  return standardBinding('webSocketBinding', options, {
+  const binding = standardBinding('webSocketBinding', options, {
     transport: () => transport({ allowCookies: options?.allowCookies }),
     version: SOAP12_ADDRESSING10,
     encodings: { binary: binaryEncoding, text: textEncoding, mtom: mtomEncoding, protobuf: protobufEncoding },
@@ -35,4 +36,5 @@ export function webSocketBindingOver(
     securityLayer: userNameLayer,
     ownOptions: ['allowCookies'],
   });
+  return withCallbacks(binding);
 }

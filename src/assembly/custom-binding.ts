@@ -1,3 +1,9 @@
+import {
+  standardBinding,
+  type BindingOptions,
+  type EncodingName,
+  type SecurityRules,
+} from '../bindings/standard-binding.js';
 import type { Binding } from '../channel/binding.js';
 import type { BindingLimits, Compression, TransferMode } from '../channel/settings.js';
 import type { Layer } from '../channel/stack/layer.js';
@@ -11,7 +17,7 @@ import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import { SOAP12_ADDRESSING10, type MessageVersion } from '../message/version.js';
 import { securityLayer } from '../protocols/ws-security/layer.js';
 import type { SecurityOption } from '../security/binding-security.js';
-import { standardBinding, type BindingOptions, type EncodingName, type SecurityRules } from './standard-binding.js';
+import { withCallbacks } from './with-callbacks.js';
 
 /** The options of `customBinding`. */
 export interface CustomBindingOptions extends Partial<BindingLimits> {
@@ -48,7 +54,7 @@ export function customBinding(options: CustomBindingOptions): Binding {
   const { transport, envelope, addressing, encoding, ...rest } = options;
   if (typeof encoding === 'object')
     refuseUnknownOptions('customBinding with its own encoding', { envelope, addressing }, []);
-  return standardBinding('customBinding', { ...rest, encoding } as BindingOptions, {
+  const binding = standardBinding('customBinding', { ...rest, encoding } as BindingOptions, {
     transport: () => transport,
     version: {
       envelope: envelope ?? SOAP12_ADDRESSING10.envelope,
@@ -58,4 +64,5 @@ export function customBinding(options: CustomBindingOptions): Binding {
     security: ANY_SECURITY,
     securityLayer,
   });
+  return withCallbacks(binding);
 }
