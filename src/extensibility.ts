@@ -1,4 +1,6 @@
 // `channel-factory/extensibility`: what it takes to write a layer or an encoding. docs/extending.md is the manual.
+export type { CustomOptions, OptionsCheck } from './channel/option-owner.js';
+export type { SchemeSecurity } from './channel/scheme-security.js';
 export type { ChannelShape, ClientLayerContext, HostLayerContext, Layer, LayerContext } from './channel/stack/layer.js';
 export { messageLayer, type MessageLayerOptions } from './channel/stack/message-layer.js';
 export { OwnRequests, type OwnRequest } from './channel/stack/own-requests.js';

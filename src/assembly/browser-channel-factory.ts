@@ -5,9 +5,10 @@ import { ChannelFactoryBase, type ChannelOptions } from '../client/channel-facto
 import type { ChannelFactoryOptions } from '../client/options.js';
 import type { ClientParts } from '../client/parts.js';
 import type { Channel, ServiceContract } from '../contract/public.js';
+import { nameSecurityMismatch } from '../protocols/ws-security/mismatch.js';
 import { callbacksOfBinding } from './with-callbacks.js';
 
-const PARTS: ClientParts = { callbacks: callbacksOfBinding, blocking: cannotBlock };
+const PARTS: ClientParts = { callbacks: callbacksOfBinding, blocking: cannotBlock, explainFault: nameSecurityMismatch };
 
 /** Makes channels to one service. On a duplex binding each channel has its own connection; on HTTP they share a pool. */
 export class ChannelFactory<C extends ServiceContract = ServiceContract> extends ChannelFactoryBase<C> {

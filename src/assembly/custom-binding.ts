@@ -16,6 +16,7 @@ import { textEncoding } from '../encoding/text.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import { SOAP12_ADDRESSING10, type MessageVersion } from '../message/version.js';
 import { securityLayer } from '../protocols/ws-security/layer.js';
+import { messageSecurityRules } from '../protocols/ws-security/options.js';
 import type { SecurityOption } from '../security/binding-security.js';
 import { withCallbacks } from './with-callbacks.js';
 
@@ -43,7 +44,7 @@ const ANY_SECURITY: SecurityRules = {
     transportWithMessageCredential: ['userName'],
     transportCredentialOnly: ['basic', 'bearer', 'ntlm', 'windows'],
   },
-  secureConversation: 'default',
+  messages: messageSecurityRules('default'),
 };
 
 /** Makes a binding from any transport and any encoding. */

@@ -1,9 +1,10 @@
-// Joins the host to metadata, so that the host need not know of it.
+// Joins the host to metadata and to the options of protocols, so that the host need not know of them.
 import type { InstanceProvider } from '../calls/instance-provider.js';
 import type { ServiceContract } from '../contract/public.js';
 import type { HostOptions } from '../host/options.js';
 import { ServiceHostBase, type Service } from '../host/service-host-base.js';
 import { checkMetadataOptions, type MetadataOptions } from '../metadata/options.js';
+import { checkContextOptions, CONTEXT_OPTION_NAMES } from '../protocols/ws-security/options.js';
 
 /** The options of a `ServiceHost`. */
 export interface ServiceHostOptions extends HostOptions {
@@ -20,7 +21,7 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> extends Se
   ) {
     const metadata = options?.metadata;
     super(contract, service, options, {
-      optionNames: ['metadata'],
+      optionNames: ['metadata', ...CONTEXT_OPTION_NAMES],
       async createPublisher(runtime, endpoints) {
         if (!metadata) return undefined;
         // Only now, so that a host without metadata never loads it.
@@ -29,5 +30,6 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> extends Se
       },
     });
     checkMetadataOptions(metadata);
+    checkContextOptions(options);
   }
 }

@@ -18,7 +18,6 @@ import {
 } from './interceptor.js';
 import type { Scheduler } from './scheduler.js';
 import { secretValuesOf } from './secret-values.js';
-import { nameSecurityMismatch } from './security-mismatch.js';
 
 /** What carries a caller's requests. */
 export interface CallTarget {
@@ -27,6 +26,7 @@ export interface CallTarget {
   readonly calls: PendingCalls;
   readonly scheduler: Scheduler;
   readonly interceptors: readonly Interceptor[];
+  readonly explainFault?: ExplainFault;
   /** Sends a request and sees that `pending` ends. It may throw instead. */
   send(request: OutgoingMessage, pending: PendingCall, operation: OperationDescription, address: string): void;
   /** The passwords, tokens and keys of calls to this address, which no error may show. */
@@ -34,6 +34,9 @@ export interface CallTarget {
   /** Hears of each answer, with its error if any. Returns whether the call did not run and should be sent again. */
   answered?(operation: OperationDescription, address: string, error: unknown): boolean;
 }
+
+/** Gives a better error for a fault which shows that the service has another binding, and any other as it is. */
+export type ExplainFault = (error: Error, binding: Binding, address: string) => Error;
 
 /** What only calls with options or interceptors have. */
 export interface Extras {
@@ -140,7 +143,7 @@ class OutgoingCall implements Waiter {
     if (this.#extras) this.#showReply(reply, this.#extras);
     if (reply.isFault) {
       const error = errorOfFault(reply, this.address, this.#secrets(reply), this.#operation);
-      throw nameSecurityMismatch(error, this.#target.binding, this.address);
+      throw this.#target.explainFault?.(error, this.#target.binding, this.address) ?? error;
     }
     // Some services answer a one-way request with an empty envelope.
     if (description === undefined) return reply.discard?.();

@@ -120,7 +120,7 @@ export interface HostSecurityOptions {
 /** The keys of `ClientSecurityOptions`. */
 export const clientSecurityOptionNames: readonly string[] = ['credentials', 'tls', 'identity'];
 
-/** The keys of `HostSecurityOptions`. */
+/** The keys of `HostSecurityOptions` that are not a protocol's. */
 export const hostSecurityOptionNames: readonly string[] = [
   'tls',
   'authenticate',
@@ -131,6 +131,4 @@ export const hostSecurityOptionNames: readonly string[] = [
   'kerberos',
   'onAuthenticationFailure',
   'maxPendingHandshakes',
-  'maxSecurityContexts',
-  'securityContextLifetimeMs',
 ];

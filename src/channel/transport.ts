@@ -2,20 +2,26 @@
 // drive the same pipeline without an event loop. A transport never calls back from inside the call that started the work.
 import type { HttpHeaders, Packet } from '../encoding/packet.js';
 import type { ServiceModelError } from '../errors.js';
+import type { CustomOptions, OptionOwner } from './option-owner.js';
+import type { SchemeSecurity } from './scheme-security.js';
 import type { BindingSecurity, ClientSecurityOptions, HostSecurityOptions, Identity } from './security-settings.js';
 import type { BindingLimits, Compression, TransferMode } from './settings.js';
 import type { ClientTransportOptions, EndpointTransportOptions } from './transport-options.js';
 
 /** Moves packets between processes. Timeouts of calls, correlation, lifecycle and faults are not its business. */
-export interface Transport {
+export interface Transport extends OptionOwner {
   /** `http`, `tcp`, `websocket`, `memory` or a name of your own. */
   readonly name: string;
   /** The URL schemes of its addresses, without the colon. */
   readonly schemes: readonly string[];
   /** `request` pairs each reply with its request. `duplex` carries packets both ways on a lasting connection. */
   readonly shape: 'request' | 'duplex';
-  /** The keys of `ClientTransportOptions` and `EndpointTransportOptions` that it honours. */
+  /** The keys of `ClientTransportOptions`, `EndpointTransportOptions` and `CustomOptions` that it honours. */
   readonly optionNames?: readonly string[];
+  /** The security that it has, by scheme. A scheme that is left out gets the checks that are usual for it. */
+  readonly security?: Readonly<Record<string, SchemeSecurity>>;
+  /** Its assertions for the WSDL's policy, as XML. They join those of the built-in transport that has its `name`. */
+  readonly policy?: string;
   /** How another thread makes the same transport. Without it there are no blocking channels. */
   readonly recipe?: TransportRecipe;
   /** Prepares to reach one address, and throws if the settings cannot work. It does no I/O yet. */
@@ -45,7 +51,7 @@ export interface TransportSettings extends BindingLimits {
 
 /** The settings of a client's transport. */
 export interface ConnectorSettings extends TransportSettings {
-  readonly options: ClientSecurityOptions & ClientTransportOptions;
+  readonly options: ClientSecurityOptions & ClientTransportOptions & CustomOptions;
 }
 
 /** Hears how one request ended. Exactly one method is called, once, unless the request was cancelled. */
@@ -116,7 +122,7 @@ export interface BufferBudget {
 
 /** The settings of a host's transport. */
 export interface ListenerSettings extends TransportSettings {
-  readonly options: HostSecurityOptions & EndpointTransportOptions;
+  readonly options: HostSecurityOptions & EndpointTransportOptions & CustomOptions;
   /** The most sockets that the port keeps at once. */
   readonly maxConnections: number;
   readonly buffers: BufferBudget;

@@ -6,6 +6,7 @@ import { eventLoop, type Scheduler } from '../calls/scheduler.js';
 import { checkAddress } from '../channel/address.js';
 import type { Binding } from '../channel/binding.js';
 import { checkCompatibility, descriptionOf } from '../channel/compatibility.js';
+import { optionNamesOf } from '../channel/endpoint-checks.js';
 import { clientSecurityOptionNames } from '../channel/security-settings.js';
 import type { ConnectorSettings } from '../channel/transport.js';
 import type {
@@ -55,10 +56,7 @@ export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceCont
     this.binding = binding;
     this.address = checkAddress(binding, address);
     const names = ['via', 'interceptors', 'callbackInterceptors', 'onError', ...clientSecurityOptionNames];
-    refuseUnknownOptions(`A ChannelFactory with ${binding.name}`, options, [
-      ...names,
-      ...(binding.transport.optionNames ?? []),
-    ]);
+    refuseUnknownOptions(`A ChannelFactory with ${binding.name}`, options, [...names, ...optionNamesOf(binding)]);
     checkCompatibility(description, binding);
     const { via, interceptors, callbackInterceptors, onError, ...transportOptions } = options;
     this.#transportOptions = transportOptions;
@@ -71,6 +69,7 @@ export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceCont
       callbackInterceptors: checkInterceptors('callbackInterceptors', callbackInterceptors),
       onError: errorReporter(onError),
       security: transportOptions,
+      explainFault: parts.explainFault,
       live: new Set(),
       isClosed: () => this.#isClosed,
     };

@@ -1,5 +1,6 @@
 import { checkAddress } from '../channel/address.js';
 import { transportSettings, type Binding } from '../channel/binding.js';
+import { checkClient, withoutLayerOptions } from '../channel/endpoint-checks.js';
 import type {
   Connection,
   ConnectionEvents,
@@ -10,7 +11,6 @@ import type {
 } from '../channel/transport.js';
 import { ByteInput, streamFrom } from '../encoding/byte-stream.js';
 import type { ByteStream, Packet } from '../encoding/packet.js';
-import { checkClientSecurity } from '../security/checks.js';
 import { AddressCache, type Cached } from './address-cache.js';
 
 /** The client side of a transport for one address. The transport's shape says which half it has. */
@@ -32,8 +32,11 @@ export class Connectors {
     this.#homeAddress = homeAddress;
     this.#create = (address) => {
       const checked = checkAddress(binding, address);
-      checkClientSecurity(binding.security, checked, options);
-      return create({ ...transportSettings(binding, checked), options }) as Connector;
+      checkClient(binding, checked, options);
+      return create({
+        ...transportSettings(binding, checked),
+        options: withoutLayerOptions(binding, options),
+      }) as Connector;
     };
   }
 

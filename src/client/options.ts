@@ -1,10 +1,11 @@
 import type { Interceptor } from '../calls/interceptor.js';
 import type { ErrorListener } from '../calls/reporting.js';
+import type { CustomOptions } from '../channel/option-owner.js';
 import type { ClientSecurityOptions } from '../channel/security-settings.js';
 import type { ClientTransportOptions } from '../channel/transport-options.js';
 
 /** The options of a `ChannelFactory`. */
-export interface ChannelFactoryOptions extends ClientSecurityOptions, ClientTransportOptions {
+export interface ChannelFactoryOptions extends ClientSecurityOptions, ClientTransportOptions, CustomOptions {
   /** Where to connect, when that is not the service's own address, as through a port forward. */
   readonly via?: string | URL;
   readonly interceptors?: readonly Interceptor[];

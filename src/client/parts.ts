@@ -1,6 +1,7 @@
 // The parts of a client that not every program needs. src/assembly joins them to it, so a bundle can leave them out.
 import type { RequestSource } from '../calls/incoming-call.js';
 import type { Interceptor } from '../calls/interceptor.js';
+import type { ExplainFault } from '../calls/outgoing-call.js';
 import type { CallStyle } from '../calls/proxy.js';
 import type { ErrorListener } from '../calls/reporting.js';
 import type { Scheduler } from '../calls/scheduler.js';
@@ -43,4 +44,5 @@ export type MakeBlocking = (
 export interface ClientParts {
   readonly callbacks: MakeCallbacks;
   readonly blocking: MakeBlocking;
+  readonly explainFault: ExplainFault;
 }

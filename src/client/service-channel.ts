@@ -1,4 +1,4 @@
-import type { CallTarget } from '../calls/outgoing-call.js';
+import type { CallTarget, ExplainFault } from '../calls/outgoing-call.js';
 import { hasStream } from '../calls/formatter.js';
 import type { Interceptor } from '../calls/interceptor.js';
 import { eventLoop, type Scheduler } from '../calls/scheduler.js';
@@ -31,6 +31,7 @@ export interface ChannelSettings extends StackSettings {
   readonly address: string;
   readonly via: string;
   readonly interceptors: readonly Interceptor[];
+  readonly explainFault: ExplainFault;
   /** The channels that the factory has to close. One that holds nothing is left out, so that it can be collected. */
   readonly live: Set<ServiceChannel>;
   readonly isClosed: () => boolean;
@@ -81,6 +82,10 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     this.scheduler.catchUp?.();
     if (!this.#isLive && this.#settings.isClosed()) this.#lifecycle.enter('closed');
     return this.#lifecycle;
+  }
+
+  get explainFault(): ExplainFault {
+    return this.#settings.explainFault;
   }
 
   get sessionId(): string | undefined {

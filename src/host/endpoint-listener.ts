@@ -33,7 +33,7 @@ export function createListener(
   options: EndpointOptions,
   pages?: PageSource,
 ): EndpointListener {
-  return new EndpointListener(new EndpointDispatcher(host, binding, address, options), pages);
+  return new EndpointListener(new EndpointDispatcher(host, binding, address, options), options, pages);
 }
 
 /** One endpoint while it is served: its transport's listener, and the sessions that came through it. */
@@ -49,10 +49,10 @@ export class EndpointListener implements Acceptor {
   #isDraining = false;
   #whenEmpty: (() => void) | undefined;
 
-  constructor(endpoint: EndpointDispatcher, pages?: PageSource) {
+  constructor(endpoint: EndpointDispatcher, options: EndpointOptions, pages?: PageSource) {
     this.endpoint = endpoint;
     this.#pages = pages;
-    this.#accept = this.#createStack();
+    this.#accept = this.#createStack(options);
   }
 
   async open({ addressFilter, name, ...transportOptions }: EndpointOptions): Promise<void> {
@@ -129,7 +129,7 @@ export class EndpointListener implements Acceptor {
     }
   }
 
-  #createStack(): Accept {
+  #createStack(options: EndpointOptions): Accept {
     const { binding, host, address, version } = this.endpoint;
     const reportError = (error: unknown): void => host.onError(error, undefined);
     return hostStack((port, origin) => this.#serve(port, origin), {
@@ -137,7 +137,7 @@ export class EndpointListener implements Acceptor {
       binding,
       contract: host.contract,
       address,
-      options: host.options,
+      options: { ...host.options, ...options },
       hasSessionState: host.hasSessionState,
       buffers: host.throttle,
       signal: this.#closing.signal,

@@ -1,6 +1,7 @@
 import type { OperationContext } from '../calls/context.js';
 import { checkInterceptors, type Interceptor } from '../calls/interceptor.js';
 import type { ErrorListener } from '../calls/reporting.js';
+import type { CustomOptions } from '../channel/option-owner.js';
 import { hostSecurityOptionNames, type HostSecurityOptions } from '../channel/security-settings.js';
 import type { EndpointTransportOptions } from '../channel/transport-options.js';
 import type { QualifiedName } from '../contract/description.js';
@@ -44,7 +45,7 @@ export interface HostOptions extends HostSecurityOptions, Partial<HostLimits> {
 }
 
 /** The options of one endpoint. */
-export interface EndpointOptions extends EndpointTransportOptions {
+export interface EndpointOptions extends EndpointTransportOptions, CustomOptions {
   /** Handlers see it as `context.endpointName`. */
   readonly name?: string;
   /** `any` takes requests whatever their To header says, as behind a proxy that rewrites paths. Default `path`. */

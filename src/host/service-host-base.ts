@@ -5,13 +5,13 @@ import { errorReporter } from '../calls/reporting.js';
 import { checkAddress } from '../channel/address.js';
 import type { Binding } from '../channel/binding.js';
 import { checkCompatibility, descriptionOf } from '../channel/compatibility.js';
+import { checkHost, optionNamesOf } from '../channel/endpoint-checks.js';
 import { needsSession, type CommunicationState } from '../channel/state.js';
 import type { ContractDescription } from '../contract/description.js';
 import type { CallbackProxy, Implementation, ServiceContract } from '../contract/public.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import { printWarning } from '../reporting/console.js';
 import { callHook, notify } from '../reporting/hooks.js';
-import { checkHostSecurity } from '../security/checks.js';
 import type { HostedEndpoint, ServiceBehavior } from './behavior.js';
 import type { HostRuntime } from './endpoint-dispatcher.js';
 import type { EndpointListener } from './endpoint-listener.js';
@@ -85,10 +85,10 @@ export abstract class ServiceHostBase<C extends ServiceContract = ServiceContrac
     if (this.#state !== 'created')
       throw invalidOperation(`Endpoints are added before open(); this host is ${this.#state}.`);
     const endpoint = { binding, address: checkAddress(binding, address) };
-    const names = ['name', 'addressFilter', ...(binding.transport.optionNames ?? [])];
+    const names = ['name', 'addressFilter', ...optionNamesOf(binding)];
     refuseUnknownOptions(`An endpoint with ${binding.name}`, options, names);
     checkCompatibility(this.#description, binding);
-    checkHostSecurity(binding.security, endpoint.address, this.#options);
+    checkHost(binding, endpoint.address, { ...this.#options, ...options });
     this.#planned.push({ endpoint, options });
     return endpoint;
   }

@@ -56,7 +56,7 @@ export async function mexBinding(address: string, bindings: readonly Binding[], 
       transport: () => transport,
       version: SOAP12_ADDRESSING10,
       encodings: isTcp ? { binary: binaryEncoding } : { text: textEncoding },
-      security: { required: false, credentials: {}, secureConversation: 'never' },
+      security: { required: false, credentials: {} },
     },
   );
   return { ...binding, security: transportSecurityOf(address, beside?.security) };

@@ -17,25 +17,28 @@ export interface SecurityRules {
   readonly required: boolean;
   /** The credentials of each mode that the binding has. The first is the default. `none` needs no entry. */
   readonly credentials: Partial<Record<SecurityMode, readonly ClientCredentialType[]>>;
-  /** Whether message credentials use WS-SecureConversation. `default` means unless it is switched off. */
-  readonly secureConversation: 'never' | 'default' | 'always';
+  /** Needed if a mode has credentials in the message. */
+  readonly messages?: MessageSecurityRules;
 }
+
+/** What the protocol that secures messages adds to the `security` option. */
+export interface MessageSecurityRules {
+  readonly details: Details;
+  /** Fills in its defaults, and throws if the details do not go together. `owner` begins the error's message. */
+  complete(owner: string, security: BindingSecurity): BindingSecurity;
+}
+
+type Details = { readonly [Name in keyof SecurityDetails]?: Detail };
 
 interface Detail {
   readonly belongsTo: readonly ClientCredentialType[];
   readonly takes: 'boolean' | 'duration' | 'text' | readonly string[];
 }
 
-const details: Record<keyof SecurityDetails, Detail> = {
+const AUTHENTICATION_DETAILS: Details = {
   protectionLevel: { belongsTo: ['windows', 'ntlm'], takes: ['none', 'sign', 'encryptAndSign'] },
   extendedProtection: { belongsTo: ['windows', 'ntlm'], takes: ['never', 'whenSupported', 'always'] },
   realm: { belongsTo: ['basic', 'bearer'], takes: 'text' },
-  establishSecurityContext: { belongsTo: ['userName'], takes: 'boolean' },
-  trustVersion: { belongsTo: ['userName'], takes: ['february2005', '1.3'] },
-  algorithmSuite: { belongsTo: ['userName'], takes: ['basic256', 'basic256Sha256'] },
-  includeTimestamp: { belongsTo: ['userName'], takes: 'boolean' },
-  maxClockSkewMs: { belongsTo: ['userName'], takes: 'duration' },
-  allowInsecureTransport: { belongsTo: ['userName'], takes: 'boolean' },
 };
 
 /** What WCF has and we do not, by the lower-case word that a user would write for it. */
@@ -69,6 +72,7 @@ export function resolveSecurity(
     for (const word of [given.mode, given.clientCredential, ...Object.keys(given)])
       refuseUnsupported(bindingName, word);
   }
+  const details = { ...AUTHENTICATION_DETAILS, ...rules.messages?.details };
   refuseUnknownOptions(owner, given, ['mode', 'clientCredential', ...Object.keys(details)]);
 
   const { mode, clientCredential: chosen, ...rest } = given;
@@ -86,11 +90,12 @@ export function resolveSecurity(
     );
   }
   const entries = Object.entries(rest).filter(([, value]) => value !== undefined);
-  for (const [name, value] of entries) checkDetail(owner, name as keyof SecurityDetails, value, clientCredential);
+  for (const [name, value] of entries) {
+    checkDetail(owner, name, details[name as keyof Details]!, value, clientCredential);
+  }
 
   const security: BindingSecurity = { mode, clientCredential, ...Object.fromEntries(entries) };
-  if (mode !== 'transportWithMessageCredential') return Object.freeze(security);
-  return Object.freeze({ ...security, establishSecurityContext: usesContext(owner, security, rules) });
+  return Object.freeze(rules.messages?.complete(owner, security) ?? security);
 }
 
 function refuseUnsupported(bindingName: string, word: unknown): void {
@@ -105,11 +110,11 @@ function refuseUnsupported(bindingName: string, word: unknown): void {
 
 function checkDetail(
   owner: string,
-  name: keyof SecurityDetails,
+  name: string,
+  { belongsTo, takes }: Detail,
   value: unknown,
   credential: ClientCredentialType,
 ): void {
-  const { belongsTo, takes } = details[name];
   if (!belongsTo.includes(credential)) {
     throw misconfigured(`${owner}: "${name}" is for clientCredential ${belongsTo.join(' or ')}, not "${credential}".`);
   }
@@ -122,22 +127,4 @@ function checkDetail(
           ? [typeof value === 'string' && /^[ -~]*$/.test(value), 'printable ASCII text']
           : [takes.includes(value as string), `one of ${takes.join(', ')}`];
   if (!fits) throw misconfigured(`${owner}: "${name}" must be ${expected}, not ${String(value)}.`);
-}
-
-function usesContext(owner: string, security: BindingSecurity, { secureConversation }: SecurityRules): boolean {
-  const usual = secureConversation !== 'never';
-  const wanted = security.establishSecurityContext ?? usual;
-  if (wanted !== usual && secureConversation !== 'default') {
-    throw misconfigured(
-      `${owner} ${secureConversation} uses WS-SecureConversation, so "establishSecurityContext" cannot be ${wanted}. ` +
-        `Use customBinding for that.`,
-    );
-  }
-  if (wanted && security.includeTimestamp === false) {
-    throw misconfigured(
-      `${owner}: WS-SecureConversation signs the timestamp, so "includeTimestamp: false" needs ` +
-        `"establishSecurityContext: false".`,
-    );
-  }
-  return wanted;
 }

@@ -9,6 +9,7 @@ import { protobufEncoding } from '../../src/encoding/protobuf/encoding.js';
 import { textEncoding } from '../../src/encoding/text.js';
 import { SOAP11, SOAP12_ADDRESSING10 } from '../../src/message/version.js';
 import { securityLayer } from '../../src/protocols/ws-security/layer.js';
+import { messageSecurityRules } from '../../src/protocols/ws-security/options.js';
 import { BASIC_HTTP_SECURITY, checkSwitches, type CookieOptions } from '../web/binding-rules.js';
 
 /** The options of `httpTransport`. */
@@ -62,7 +63,7 @@ export function wsHttpBindingOver(transport: MakeTransport, options: WsHttpBindi
         ...BASIC_HTTP_SECURITY.credentials,
         transport: ['windows', 'none', 'basic', 'bearer', 'ntlm', 'certificate'],
       },
-      secureConversation: 'default',
+      messages: messageSecurityRules('default'),
     },
     securityLayer,
     ownOptions: ['allowCookies'],

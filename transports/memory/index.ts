@@ -25,7 +25,7 @@ export function memoryBinding(options?: MemoryBindingOptions): Binding {
     },
     version: SOAP12_ADDRESSING10,
     encodings: { binary: binaryEncoding, text: textEncoding, protobuf: protobufEncoding },
-    security: { required: false, credentials: {}, secureConversation: 'never' },
+    security: { required: false, credentials: {} },
   });
   return withCallbacks(binding);
 }

@@ -26,6 +26,13 @@ export function memoryTransport(): Transport {
   return {
     name: 'memory',
     schemes: ['memory'],
+    security: {
+      memory: {
+        modes: ['none', 'transport', 'transportWithMessageCredential'],
+        credentials: ['none', 'userName'],
+        isLocal: true,
+      },
+    },
     shape: 'duplex',
     recipe: { module: 'channel-factory/memory', exportName: 'memoryTransport' },
     createConnector,

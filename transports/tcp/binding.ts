@@ -5,6 +5,7 @@ import { binaryEncoding } from '../../src/encoding/binary.js';
 import { protobufEncoding } from '../../src/encoding/protobuf/encoding.js';
 import { textEncoding } from '../../src/encoding/text.js';
 import { securityLayer } from '../../src/protocols/ws-security/layer.js';
+import { messageSecurityRules } from '../../src/protocols/ws-security/options.js';
 import type { SecurityOption } from '../../src/security/binding-security.js';
 import { tcpTransport } from './transport.js';
 
@@ -23,7 +24,7 @@ export function netTcpBinding(options: NetTcpBindingOptions): Binding {
     security: {
       required: true,
       credentials: { transport: ['windows', 'none', 'certificate'], transportWithMessageCredential: ['userName'] },
-      secureConversation: 'always',
+      messages: messageSecurityRules('always'),
     },
     securityLayer,
   });

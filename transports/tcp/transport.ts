@@ -1,6 +1,8 @@
+import type { SchemeSecurity } from '../../src/channel/scheme-security.js';
 import type { TransferMode } from '../../src/channel/settings.js';
 import type { Transport, TransportSettings } from '../../src/channel/transport.js';
 import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
+import { upgradeProtocolOf } from '../../src/security/channel-security.js';
 import { createSessionConnector } from './session-connector.js';
 import { StreamedConnector } from './streamed-connector.js';
 
@@ -9,6 +11,13 @@ export interface TcpTransportOptions {
   /** The same as the binding's. Default `buffered`, which alone has sessions and callbacks. */
   readonly transferMode?: TransferMode;
 }
+
+const SECURITY: SchemeSecurity = {
+  modes: ['none', 'transport', 'transportWithMessageCredential'],
+  credentials: ['none', 'windows', 'ntlm', 'certificate', 'userName'],
+  tls: (security) => upgradeProtocolOf(security) === 'application/ssl-tls',
+  hasProtectionLevel: true,
+};
 
 /** .NET Message Framing on TCP, for `customBinding`. */
 export function tcpTransport(options: TcpTransportOptions = {}): Transport {
@@ -28,6 +37,7 @@ export function tcpTransport(options: TcpTransportOptions = {}): Transport {
   return {
     name: 'tcp',
     schemes: ['net.tcp'],
+    security: { 'net.tcp': SECURITY },
     shape: isBuffered ? 'duplex' : 'request',
     recipe: { module: 'channel-factory/tcp', exportName: 'tcpTransport', options: { transferMode } },
     createConnector(settings) {

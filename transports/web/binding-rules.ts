@@ -1,6 +1,7 @@
 // What the HTTP and WebSocket bindings have in common.
 import type { SecurityRules } from '../../src/bindings/standard-binding.js';
 import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
+import { messageSecurityRules } from '../../src/protocols/ws-security/options.js';
 
 /** The options that HTTP and WebSocket transports and bindings share. */
 export interface CookieOptions {
@@ -26,7 +27,7 @@ export const BASIC_HTTP_SECURITY: SecurityRules = {
     transportWithMessageCredential: ['userName'],
     transportCredentialOnly: ['windows', 'basic', 'bearer', 'ntlm'],
   },
-  secureConversation: 'never',
+  messages: messageSecurityRules('never'),
 };
 
 /** Throws unless `options` holds only these switches. */

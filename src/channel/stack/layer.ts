@@ -2,6 +2,7 @@ import type { ContractDescription } from '../../contract/description.js';
 import type { ServiceModelError } from '../../errors.js';
 import type { OutgoingMessage } from '../../message/message.js';
 import type { Binding } from '../binding.js';
+import type { CustomOptions, OptionOwner } from '../option-owner.js';
 import type { ClientSecurityOptions, HostSecurityOptions } from '../security-settings.js';
 import type { BufferBudget } from '../transport.js';
 import type { Accept, Dial } from './port.js';
@@ -15,10 +16,12 @@ export interface ChannelShape {
 }
 
 /** A protocol between the pairing of calls and the encoder. It holds no state; what it makes may. */
-export interface Layer {
+export interface Layer extends OptionOwner {
   readonly name: string;
   /** What it adds to the shape below it. */
   readonly provides?: Partial<ChannelShape>;
+  /** Its assertions for the WSDL's policy, as XML elements that declare their own namespaces. */
+  readonly policy?: string;
   /** Throws if it cannot work in this binding, over this shape. Called when the binding is made. */
   checkBinding?(binding: Binding, below: ChannelShape): void;
   /** Called once for each channel and address. */
@@ -44,7 +47,7 @@ export interface CommonLayerContext {
 /** What a layer works with on a client. */
 export interface ClientLayerContext extends CommonLayerContext {
   readonly side: 'client';
-  readonly options: ClientSecurityOptions;
+  readonly options: ClientSecurityOptions & CustomOptions;
   /**
    * Like `new Promise(start)`, but on a blocking channel it blocks and gives a settled promise.
    * @internal
@@ -55,7 +58,8 @@ export interface ClientLayerContext extends CommonLayerContext {
 /** What a layer works with on a host. */
 export interface HostLayerContext extends CommonLayerContext {
   readonly side: 'host';
-  readonly options: HostSecurityOptions;
+  /** Those of the host and of the endpoint together. */
+  readonly options: HostSecurityOptions & CustomOptions;
   /** Pays for the messages that a layer holds. */
   readonly buffers: BufferBudget;
   /** Aborted when the endpoint has closed. */

@@ -14,7 +14,15 @@ export interface MessageLayerOptions extends Omit<Layer, 'client' | 'host' | 'pr
 
 /** Makes a layer from a function for each direction. */
 export function messageLayer(options: MessageLayerOptions): Layer {
-  refuseUnknownOptions('messageLayer', options, ['name', 'sending', 'received', 'checkBinding']);
+  refuseUnknownOptions('messageLayer', options, [
+    'name',
+    'sending',
+    'received',
+    'checkBinding',
+    'optionNames',
+    'checkOptions',
+    'policy',
+  ]);
   const { sending, received, ...rest } = options;
 
   class Replacing extends Relay {

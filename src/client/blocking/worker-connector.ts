@@ -1,5 +1,7 @@
 // Stands in for a transport on the blocked thread, while the real one runs on the worker.
 import type { Binding } from '../../channel/binding.js';
+import { withoutLayerOptions } from '../../channel/endpoint-checks.js';
+import type { ClientSecurityOptions } from '../../channel/security-settings.js';
 import type {
   Connection,
   ConnectionEvents,
@@ -11,20 +13,20 @@ import type {
 } from '../../channel/transport.js';
 import type { Packet } from '../../encoding/packet.js';
 import { ServiceModelError } from '../../errors.js';
-import { checkBlockingSecurity } from '../../security/checks.js';
 import { Bridge } from './bridge.js';
 import { reviveError } from './protocol.js';
 
 /** Checks that a binding and its options can cross to the worker, and gives the function that makes its connectors. */
 export function workerConnectorFactory(
-  { name, transport }: Binding,
+  binding: Binding,
   options: ConnectorSettings['options'],
 ): (settings: ConnectorSettings) => RequestConnector | DuplexConnector {
   const refuse = (why: string): Error => new ServiceModelError('NOT_SUPPORTED', `A blocking channel ${why}.`);
+  const { name, transport } = binding;
   const { recipe, shape } = transport;
   if (recipe === undefined) throw refuse(`runs its transport on a worker thread, so that of ${name} needs a recipe`);
   checkBlockingSecurity(options);
-  for (const [option, value] of Object.entries(options)) {
+  for (const [option, value] of Object.entries(withoutLayerOptions(binding, options))) {
     if (!isPlainData(value))
       throw refuse(`runs its transport on a worker thread, where the option "${option}" cannot go`);
   }
@@ -35,6 +37,22 @@ export function workerConnectorFactory(
       ? { connect: (events) => remote.connect(events), dispose }
       : { request: (packet, handler) => remote.request(packet, handler), dispose };
   };
+}
+
+/** Throws if the options hold something that cannot reach the thread on which a blocking channel does its I/O. */
+function checkBlockingSecurity({ credentials, tls }: ClientSecurityOptions): void {
+  const name =
+    typeof credentials?.token === 'function'
+      ? 'credentials.token'
+      : Object.entries(tls ?? {})
+          .filter(([key, value]) => typeof value === 'function' || (key === 'secureContext' && value !== undefined))
+          .map(([key]) => `tls.${key}`)[0];
+  if (name === undefined) return;
+  throw new ServiceModelError(
+    'NOT_SUPPORTED',
+    `A blocking channel does its I/O on another thread, which "${name}" cannot be sent to. ` +
+      `Give plain data there, or use a promise or callback channel.`,
+  );
 }
 
 function isPlainData(value: unknown): boolean {

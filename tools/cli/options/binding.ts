@@ -111,7 +111,7 @@ export function bindingFor(address: URL, flags: BindingFlags, known?: Binding): 
   return createBinding(chooseBinding(plan));
 }
 
-function planOf({ name, transport, encoding, protocol, ...settings }: Binding): BindingPlan {
+function planOf({ name, transport, encoding, layers, protocol, ...settings }: Binding): BindingPlan {
   const { allowCookies } = (transport.recipe?.options ?? {}) as { allowCookies?: boolean };
   return {
     ...settings,

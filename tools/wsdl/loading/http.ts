@@ -1,8 +1,8 @@
 // HTTP GET of one document, with the rules on who may see the user's credentials.
 import { transportSettings } from '../../../src/channel/binding.js';
+import { checkClient } from '../../../src/channel/endpoint-checks.js';
 import type { ClientCredentialType } from '../../../src/channel/security-settings.js';
 import { ServiceModelError, type ErrorCode } from '../../../src/errors.js';
-import { checkClientSecurity } from '../../../src/security/checks.js';
 import { parseChallenges } from '../../../src/security/http/challenges.js';
 import { basicHttpBinding } from '../../../transports/http/index.js';
 import { LazyClient, requestFailed } from '../../../transports/web/client/lazy-client.js';
@@ -72,7 +72,7 @@ function offeredCredentials(response: ResponseHead): ClientCredentialType[] {
 async function get(url: URL, access: Access, budget: Budget): Promise<ResponseHead & Omit<Download, 'charset'>> {
   const { security, options } = access.to(url);
   const binding = basicHttpBinding({ security });
-  checkClientSecurity(binding.security, url.href, options);
+  checkClient(binding, url.href, options);
   const settings = { ...transportSettings(binding, url.href), options };
   const client = await new LazyClient(settings, { allowCookies: false, upgrades: false }).load();
   budget.checkTime(url.href);

@@ -1,14 +1,14 @@
-// What a factory and a host check before any byte moves. No message here quotes the value of a secret.
+// Checks the security options of a factory or a host against its binding. No message here quotes the value of a secret.
+import { refuseUnknownOptions, ServiceModelError } from '../errors.js';
+import type { Binding } from './binding.js';
+import { hasTls, securityAt } from './scheme-security.js';
 import type {
   BindingSecurity,
   ClientCredentialType,
   ClientSecurityOptions,
   Credentials,
   HostSecurityOptions,
-} from '../channel/security-settings.js';
-import { refuseUnknownOptions, ServiceModelError } from '../errors.js';
-import { exposesCredentials, usesTls, usesWindowsAuthentication } from './channel-security.js';
-import { misconfigured } from './errors.js';
+} from './security-settings.js';
 
 const credentialKeys: Record<ClientCredentialType, readonly (keyof Credentials)[]> = {
   none: [],
@@ -20,12 +20,6 @@ const credentialKeys: Record<ClientCredentialType, readonly (keyof Credentials)[
   windows: ['userName', 'password', 'domain', 'allowNtlm'],
 };
 
-/** By scheme. HTTP and WebSocket have them all. */
-const credentialsOfTransport = new Map<string, readonly ClientCredentialType[]>([
-  ['net.tcp:', ['none', 'windows', 'ntlm', 'certificate', 'userName']],
-  ['memory:', ['none', 'userName']],
-]);
-
 const hookNames = [
   'authenticate',
   'authenticateToken',
@@ -35,10 +29,10 @@ const hookNames = [
 ] as const;
 
 /** Throws unless a client with these options can use the binding. `address` is where it connects: `via`, if given. */
-export function checkClientSecurity(security: BindingSecurity, address: string, options: ClientSecurityOptions): void {
-  checkAddress(security, address);
+export function checkClientSecurity(binding: Binding, address: string, options: ClientSecurityOptions): void {
+  const { security } = binding;
+  const overTls = checkTransport(binding, address);
   checkCredentials(security, address, options.credentials);
-  const overTls = usesTls(security, address);
   const { tls, identity } = options;
   if (tls !== undefined) {
     requireObject('tls', tls);
@@ -56,7 +50,8 @@ export function checkClientSecurity(security: BindingSecurity, address: string, 
   if (names.length !== 1 || typeof names[0] !== 'string' || !/^[^\0]+$/.test(names[0])) {
     throw misconfigured('The option "identity" takes exactly one name: { dns }, { spn } or { upn }.');
   }
-  if (!usesWindowsAuthentication(security) && !(overTls && identity.dns !== undefined)) {
+  const isWindows = security.clientCredential === 'ntlm' || security.clientCredential === 'windows';
+  if (!isWindows && !(overTls && identity.dns !== undefined)) {
     throw misconfigured(
       `The option "identity" cannot be checked on ${describe(security, address)}. ` +
         `"dns" needs TLS or Windows security; "spn" and "upn" need Windows security.`,
@@ -64,36 +59,16 @@ export function checkClientSecurity(security: BindingSecurity, address: string, 
   }
 }
 
-/** Throws if the options hold something that cannot reach the thread on which a blocking channel does its I/O. */
-export function checkBlockingSecurity({ credentials, tls }: ClientSecurityOptions): void {
-  const name =
-    typeof credentials?.token === 'function'
-      ? 'credentials.token'
-      : Object.entries(tls ?? {})
-          .filter(([key, value]) => typeof value === 'function' || (key === 'secureContext' && value !== undefined))
-          .map(([key]) => `tls.${key}`)[0];
-  if (name === undefined) return;
-  throw new ServiceModelError(
-    'NOT_SUPPORTED',
-    `A blocking channel does its I/O on another thread, which "${name}" cannot be sent to. ` +
-      `Give plain data there, or use a promise or callback channel.`,
-  );
-}
-
 /** Throws unless a host with these options can serve the binding at this address. */
-export function checkHostSecurity(security: BindingSecurity, address: string, options: HostSecurityOptions): void {
-  checkAddress(security, address);
+export function checkHostSecurity(binding: Binding, address: string, options: HostSecurityOptions): void {
+  const { security } = binding;
+  const overTls = checkTransport(binding, address);
   for (const name of hookNames) {
     if (options[name] !== undefined && typeof options[name] !== 'function') {
       throw misconfigured(`The option "${name}" must be a function.`);
     }
   }
-  for (const name of ['maxPendingHandshakes', 'maxSecurityContexts', 'securityContextLifetimeMs'] as const) {
-    const value = options[name];
-    if (value !== undefined && !(Number.isSafeInteger(value) && value > 0)) {
-      throw misconfigured(`The option "${name}" must be a positive whole number, not ${String(value)}.`);
-    }
-  }
+  requirePositiveWhole('maxPendingHandshakes', options.maxPendingHandshakes);
   if (options.requireNtlmMic !== undefined && typeof options.requireNtlmMic !== 'boolean') {
     throw misconfigured('The option "requireNtlmMic" must be true or false.');
   }
@@ -104,7 +79,7 @@ export function checkHostSecurity(security: BindingSecurity, address: string, op
   if (lacking !== undefined) {
     throw misconfigured(`The host cannot check the callers of ${describe(security, address)}. Give it ${lacking}.`);
   }
-  if (security.extendedProtection === 'always' && !usesTls(security, address)) {
+  if (security.extendedProtection === 'always' && !overTls) {
     throw misconfigured(`"extendedProtection: 'always'" needs TLS, which ${address} does not have.`);
   }
 }
@@ -128,40 +103,43 @@ function lackingHook(credential: ClientCredentialType, options: HostSecurityOpti
   }
 }
 
-function checkAddress(security: BindingSecurity, address: string): void {
-  const { protocol, username, password } = new URL(address);
+/**
+ * Throws unless the transport has the binding's security at this address, and tells whether it runs over TLS there.
+ * `customBinding` pairs any security with any transport, which would serve callers that it cannot check.
+ */
+function checkTransport({ transport, security }: Binding, address: string): boolean {
+  const { username, password } = new URL(address);
   if (username !== '' || password !== '') {
     throw misconfigured('An address must not hold a user name or a password. Give them in the option "credentials".');
   }
-  checkTransportHas(security, protocol, address);
-  const isWeb = /^(http|ws)s?:$/.test(protocol);
-  if (security.protectionLevel !== undefined && isWeb) {
+  const { mode, clientCredential } = security;
+  const has = securityAt(address, transport.security);
+  if (has.modes?.includes(mode) === false || has.credentials?.includes(clientCredential) === false) {
+    throw misconfigured(
+      `The transport of ${address} has no "${clientCredential}" security in mode "${mode}", so nothing would check the ` +
+        `caller. It has the modes: ${has.modes?.join(', ') ?? 'all'}. It takes the credentials: ${has.credentials?.join(', ') ?? 'all'}.`,
+    );
+  }
+  if (security.protectionLevel !== undefined && !has.hasProtectionLevel) {
     throw misconfigured(`"protectionLevel" is for net.tcp. On ${address}, TLS protects the messages.`);
   }
-  if (security.mode === 'transport' && isWeb && !usesTls(security, address)) {
-    const optIn = ['none', 'certificate'].includes(security.clientCredential) ? 'none' : 'transportCredentialOnly';
+  const secureAddress = has.secureSchemes ? `an ${has.secureSchemes.join(' or ')} address` : 'an address with TLS';
+  if (mode === 'transport' && has.secureSchemes) {
+    const optIn = ['none', 'certificate'].includes(clientCredential) ? 'none' : 'transportCredentialOnly';
     throw misconfigured(
-      `Security mode "transport" needs an https or wss address, not ${address}. ` +
+      `Security mode "transport" needs ${secureAddress}, not ${address}. ` +
         `To do without encryption, choose the mode "${optIn}".`,
     );
   }
-  const isMessageCredential = security.mode === 'transportWithMessageCredential';
-  if (isMessageCredential && exposesCredentials(security, address) && !security.allowInsecureTransport) {
+  const overTls = hasTls(has, security);
+  // Here and not in the layer that sends the password, since a program may put a layer of its own in that one's place.
+  if (clientCredential === 'userName' && !overTls && !has.isLocal && !security.allowInsecureTransport) {
     throw misconfigured(
-      `The password would travel unencrypted to ${address}. Use an https or wss address, ` +
+      `The password would travel unencrypted to ${address}. Use ${secureAddress}, ` +
         `or set "allowInsecureTransport: true" in the binding's security.`,
     );
   }
-}
-
-/** `customBinding` pairs any security with any transport, which would serve callers that it cannot check. */
-function checkTransportHas({ mode, clientCredential }: BindingSecurity, protocol: string, address: string): void {
-  const known = credentialsOfTransport.get(protocol);
-  if (known === undefined || (mode !== 'transportCredentialOnly' && known.includes(clientCredential))) return;
-  throw misconfigured(
-    `The transport of ${address} has no "${clientCredential}" security in mode "${mode}", so nothing would check the ` +
-      `caller. It has no mode "transportCredentialOnly", and takes the credentials: ${known.join(', ')}.`,
-  );
+  return overTls;
 }
 
 function checkCredentials(security: BindingSecurity, address: string, credentials: Credentials = {}): void {
@@ -195,6 +173,12 @@ function checkCredentials(security: BindingSecurity, address: string, credential
   }
 }
 
+/** Throws unless an option is absent, or a whole number above zero. */
+export function requirePositiveWhole(name: string, value: number | undefined): void {
+  if (value === undefined || (Number.isSafeInteger(value) && value > 0)) return;
+  throw misconfigured(`The option "${name}" must be a positive whole number, not ${String(value)}.`);
+}
+
 // refuseUnknownOptions would quote the value, which may be a password or a key in the wrong place.
 function requireObject(name: string, value: unknown): void {
   if (typeof value !== 'object' || value === null) throw misconfigured(`The option "${name}" must be an object.`);
@@ -202,4 +186,8 @@ function requireObject(name: string, value: unknown): void {
 
 function describe({ mode, clientCredential }: BindingSecurity, address: string): string {
   return `${address} (security ${mode === 'none' ? '"none"' : `"${mode}", clientCredential "${clientCredential}"`})`;
+}
+
+function misconfigured(message: string): ServiceModelError {
+  return new ServiceModelError('INVALID_CONFIGURATION', message);
 }

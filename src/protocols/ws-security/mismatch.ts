@@ -1,7 +1,7 @@
-import type { Binding } from '../channel/binding.js';
-import { ServiceModelError } from '../errors.js';
-import { FaultError } from '../message/fault-error.js';
-import { WSSE } from '../protocols/ws-security/names.js';
+import type { Binding } from '../../channel/binding.js';
+import { ServiceModelError } from '../../errors.js';
+import { FaultError } from '../../message/fault-error.js';
+import { WSSE } from './names.js';
 
 /** A better error for a fault which says that only one side has credentials in its messages. Others stay as they are. */
 export function nameSecurityMismatch(error: Error, { security }: Binding, address: string): Error {
