@@ -1,6 +1,6 @@
 import { isBytes } from '../../src/contract/built-ins.js';
 import type { MessageDescription } from '../../src/contract/description.js';
-import { gather } from '../../src/encoding/byte-stream.js';
+import { gather } from '../../src/encoding/gathering.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { EncoderSettings, IncomingMessage, MessageEncoder, Packet } from '../../src/index.js';
 import { isJsonType } from './body.js';
@@ -85,7 +85,9 @@ export function clientEncoder(table: RouteTable, settings: EncoderSettings): Mes
     // Which operation a response belongs to is not known yet, and only a stream's comes without a JSON type.
     async decodeStream(response, stream) {
       const isStream = isSuccess(response) && response.contentType !== undefined && !isJsonType(response.contentType);
-      return open(isStream ? response : { ...response, body: await gather(stream, settings.maxMessageBytes) });
+      return open(
+        isStream ? response : { ...response, body: await gather(stream, { maxBytes: settings.maxMessageBytes }) },
+      );
     },
   };
 }

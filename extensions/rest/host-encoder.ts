@@ -1,5 +1,5 @@
 import { isBytes } from '../../src/contract/built-ins.js';
-import { gather } from '../../src/encoding/byte-stream.js';
+import { gather } from '../../src/encoding/gathering.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { EncoderSettings, HttpHeaders, IncomingMessage, MessageEncoder, MessageFault } from '../../src/index.js';
 import type { OutgoingMessage, Packet } from '../../src/index.js';
@@ -55,7 +55,11 @@ export class HostEncoder implements MessageEncoder {
   async decodeStream(request: Packet, stream: AsyncIterable<Uint8Array>): Promise<IncomingMessage> {
     const found = this.#find(request);
     const isJson = 'route' in found && found.route.request.isJson;
-    return this.#open(request, found, isJson ? await gather(stream, this.#settings.maxMessageBytes) : stream);
+    return this.#open(
+      request,
+      found,
+      isJson ? await gather(stream, { maxBytes: this.#settings.maxMessageBytes }) : stream,
+    );
   }
 
   encode(message: OutgoingMessage, request: Packet): Packet {

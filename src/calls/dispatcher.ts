@@ -95,10 +95,12 @@ export class Dispatcher {
   #intercept(call: IncomingCall, context: OperationContext): unknown {
     const args = this.#readArguments(call);
     if (!isThenable(args)) return this.#interceptWith(args, call, context);
-    return args.then((read) => {
+    const outcome = args.then((read) => {
       if (call.source.abandoned && call.operation.reply) throw call.source.abandoned;
       return this.#interceptWith(read, call, context);
     });
+    call.source.holdUntil?.(args);
+    return outcome;
   }
 
   #interceptWith(args: unknown[], call: IncomingCall, context: OperationContext): unknown {

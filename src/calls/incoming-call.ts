@@ -33,6 +33,8 @@ export interface RequestSource {
    * the answer is still leaving.
    */
   answer(reply: OutgoingMessage | undefined): void | PromiseLike<void>;
+  /** A large request is being read in slices. Later calls of its session should not start before it. */
+  holdUntil?(reading: PromiseLike<unknown>): void;
   /** The last thing that happens to every call. */
   finished(call: IncomingCall): void;
 }

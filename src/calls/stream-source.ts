@@ -1,6 +1,7 @@
 // The stream that a user hands us as an argument or a result. It may fail, stall, or never be read at all.
 import type { MessageDescription } from '../contract/description.js';
-import { ByteBuffer, ByteInput, isByteStream, tooLargeToHold } from '../encoding/byte-stream.js';
+import { ByteInput, isByteStream } from '../encoding/byte-stream.js';
+import { ByteBuffer } from '../encoding/gathering.js';
 import type { ByteStream } from '../encoding/packet.js';
 import type { OutgoingMessage } from '../message/message.js';
 import { callHook } from '../reporting/hooks.js';
@@ -65,14 +66,9 @@ export function bufferStream(
   const deadline = { timeoutMs, option: 'sendTimeoutMs' };
   const gathering = callHook(
     'The next piece of the stream',
-    async (clock) => {
+    (clock) => {
       cancel = (reason) => clock.giveUp(reason);
-      const gathered = new ByteBuffer();
-      for (let piece; (piece = await input.next());) {
-        if (gathered.length + piece.length > maxMessageBytes) throw tooLargeToHold(maxMessageBytes);
-        if (piece.length > 0) clock.exclude(() => gathered.append(piece));
-      }
-      return gathered.bytes;
+      return new ByteBuffer().appendRest(input, { maxBytes: maxMessageBytes, onPiece: () => clock.exclude(ignore) });
     },
     deadline,
   );

@@ -1,7 +1,8 @@
 // Between packets and messages, where either may be a stream.
 import type { ContractDescription } from '../contract/description.js';
-import { ByteInput, gather, streamFrom } from '../encoding/byte-stream.js';
+import { ByteInput, streamFrom } from '../encoding/byte-stream.js';
 import type { MessageEncoder } from '../encoding/encoding.js';
+import { gather, outOfBuffers } from '../encoding/gathering.js';
 import type { ByteStream, Packet } from '../encoding/packet.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import type { IncomingMessage } from '../message/message.js';
@@ -42,7 +43,7 @@ export function decodePacket(
   const stream = meter?.count(body) ?? body;
   const decoding = encoder.decodeStream
     ? encoder.decodeStream(packet, stream, meter && ((expanded) => meter.count(expanded)))
-    : gather(stream, maxMessageBytes).then((bytes) => encoder.decode(packet, bytes));
+    : gather(stream, { maxBytes: maxMessageBytes }).then((bytes) => encoder.decode(packet, bytes));
   return meter ? decoding.finally(() => meter.stop()) : decoding;
 }
 
@@ -72,14 +73,6 @@ class GatheringMeter {
       yield piece;
     }
   }
-}
-
-/** For a host whose `BufferBudget` is spent. */
-export function outOfBuffers(): ServiceModelError {
-  return new ServiceModelError(
-    'SERVER_TOO_BUSY',
-    "The host's buffers are full. Try again, or raise its maxBufferedBytes.",
-  );
 }
 
 /** The memory that a decoded message holds: its bytes, and its headers as text of two bytes a character. */

@@ -12,11 +12,12 @@ import {
   createBinaryWriter,
   type XmlReader,
 } from '../xml/index.js';
-import { gather, reading } from './byte-stream.js';
+import { reading } from './byte-stream.js';
 import { CompressingEncoder } from './compressing-encoder.js';
 import { Compressor, type CompressionFormat } from './compression.js';
 import { parseContentType } from './content-type.js';
 import type { EncoderSettings, MessageEncoder, MessageEncoding } from './encoding.js';
+import { gather } from './gathering.js';
 import type { ByteStream, Packet } from './packet.js';
 import { readStreamed } from './streams/incoming.js';
 import { writeEnvelope } from './streams/outgoing.js';
@@ -83,7 +84,7 @@ class BinaryEncoder implements MessageEncoder {
   async decodeStream(packet: Packet, stream: ByteStream): Promise<IncomingMessage> {
     const settings = this.#settings;
     // Session strings can be read only once, and only a buffered direction has them.
-    if (this.#incoming) return this.decode(packet, await gather(stream, settings.maxMessageBytes));
+    if (this.#incoming) return this.decode(packet, await gather(stream, { maxBytes: settings.maxMessageBytes }));
     return reading(stream, (input) =>
       readStreamed(input, {
         settings,

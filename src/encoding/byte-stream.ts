@@ -1,6 +1,5 @@
 import { ServiceModelError } from '../errors.js';
 import { notify } from '../reporting/hooks.js';
-import { NO_BYTES } from '../xml/index.js';
 import type { ByteStream } from './packet.js';
 
 /** Whether a value is an async iterable. What it gives is checked as it comes. */
@@ -87,44 +86,6 @@ function closedEarly(): ServiceModelError {
   );
 }
 
-/** The error for a message that would have to be held whole and is too large for that. */
-export function tooLargeToHold(maxMessageBytes: number): ServiceModelError {
-  return new ServiceModelError(
-    'QUOTA_EXCEEDED',
-    `A message has more than ${maxMessageBytes} bytes. Raise maxMessageBytes, or send streams with a streamed transferMode.`,
-  );
-}
-
-/** Gathers pieces into one run of memory, which tiny ones cannot inflate as they would a list. */
-export class ByteBuffer {
-  #bytes = NO_BYTES;
-  length = 0;
-
-  get bytes(): Uint8Array {
-    return this.#bytes.subarray(0, this.length);
-  }
-
-  append(piece: Uint8Array): void {
-    const needed = this.length + piece.length;
-    if (needed > this.#bytes.length) {
-      const grown = new Uint8Array(Math.max(needed, this.length * 2));
-      grown.set(this.bytes);
-      this.#bytes = grown;
-    }
-    this.#bytes.set(piece, this.length);
-    this.length = needed;
-  }
-
-  /** Appends all that is left of an input, and returns the whole. */
-  async appendRest(input: ByteInput, maxMessageBytes: number): Promise<Uint8Array> {
-    for (let piece: Uint8Array | undefined = NO_BYTES; piece !== undefined; piece = await input.next()) {
-      if (this.length + piece.length > maxMessageBytes) throw tooLargeToHold(maxMessageBytes);
-      this.append(piece);
-    }
-    return this.bytes;
-  }
-}
-
 /** Works on a stream, and lets go of it if that fails. */
 export async function reading<T>(stream: ByteStream, work: (input: ByteInput) => Promise<T>): Promise<T> {
   const input = new ByteInput(stream);
@@ -134,9 +95,4 @@ export async function reading<T>(stream: ByteStream, work: (input: ByteInput) =>
     input.close();
     throw error;
   }
-}
-
-/** Reads a whole stream into memory. */
-export function gather(stream: ByteStream, maxMessageBytes: number): Promise<Uint8Array> {
-  return reading(stream, (input) => new ByteBuffer().appendRest(input, maxMessageBytes));
 }

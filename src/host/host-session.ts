@@ -48,6 +48,8 @@ export class HostSession extends AnsweringSession {
   #timer: ReturnType<typeof setTimeout>;
   #isOverLimit = false;
   #isPaused = false;
+  /** The calls that came while an earlier one was still being read. */
+  #held: IncomingCall[] | undefined;
   #cleanUps: CleanUp[] | undefined;
   #callbacks: ReturnType<typeof createCallbackChannel> | undefined;
 
@@ -83,6 +85,15 @@ export class HostSession extends AnsweringSession {
     // A hook that was given up may still make an instance.
     if (this.isOver && this.#running === 0) void this.#endpoint.dispatcher.responder.cleanUp([cleanUp]);
     else (this.#cleanUps ??= []).push(cleanUp);
+  }
+
+  holdUntil(reading: PromiseLike<unknown>): void {
+    const held = (this.#held ??= []);
+    const release = (): void => {
+      if (this.#held === held) this.#held = undefined;
+      for (const call of held.splice(0)) this.#dispatch(call);
+    };
+    reading.then(release, release);
   }
 
   /** Turns new calls away, and closes when the running ones are over and the peer has fallen silent. */
@@ -177,6 +188,7 @@ export class HostSession extends AnsweringSession {
   }
 
   #dispatch(call: IncomingCall): void {
+    if (this.#held) return void this.#held.push(call);
     // A queued call does not run once its session is gone, unless it is one-way: those were promised to run.
     if (!this.isOver || !call.isAwaited) return this.#endpoint.dispatcher.dispatch(call);
     this.#turnAway(call.source, call.message);

@@ -1,6 +1,6 @@
 // The contract of the streamed and MTOM recordings, and what is needed to drive an encoder with no transport.
 import { operation, param, serviceContract, t } from '../../src/contract/public.js';
-import { gather } from '../../src/encoding/byte-stream.js';
+import { gather } from '../../src/encoding/gathering.js';
 import { createMessage } from '../../src/message/message.js';
 
 export const Files = serviceContract({
@@ -21,7 +21,7 @@ export async function* piecesOf(bytes, size = bytes.length) {
   for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
 }
 
-export const collect = async (stream) => Buffer.from(await gather(stream, Infinity));
+export const collect = async (stream) => Buffer.from(await gather(stream, { maxBytes: Infinity }));
 
 export const files = {
   async upload(data) {

@@ -1,5 +1,6 @@
 // The HTTP client in a browser.
 import type { ConnectorSettings, RequestConnector } from '../../src/channel/transport.js';
+import { gather } from '../../src/encoding/gathering.js';
 import type { ByteStream, HttpHeaders, Packet } from '../../src/encoding/packet.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { authorizationOf } from '../../src/security/http/authorization.js';
@@ -7,7 +8,6 @@ import { secretsOf } from '../../src/reporting/secrets.js';
 import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { checkBrowserSecurity } from '../web/browser.js';
-import { Gatherer } from '../web/gatherer.js';
 import { causeWithoutSecrets, secretsIn } from '../web/secrets.js';
 import { discard, isStream } from '../web/streams.js';
 import type { HttpTransportOptions } from './definition.js';
@@ -27,7 +27,7 @@ export function createFetchConnector(settings: ConnectorSettings, options: HttpT
   async function exchange(packet: Packet, headers: HttpHeaders, signal: AbortSignal): Promise<Packet | undefined> {
     // Browsers do not stream a request over HTTP/1.1.
     let body = isStream(packet.body)
-      ? await new Gatherer('The request', maxMessageBytes).read(packet.body, signal)
+      ? await gather(packet.body, { maxBytes: maxMessageBytes, subject: 'The request' }, signal)
       : packet.body;
     if (compression !== 'none' && body.length > 0) {
       headers['content-encoding'] = compression;

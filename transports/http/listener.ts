@@ -2,15 +2,14 @@
 import type { IncomingMessage } from 'node:http';
 import { streamsRequests } from '../../src/channel/settings.js';
 import type { Acceptor, Exchange, Listener, ListenerSettings, Peer } from '../../src/channel/transport.js';
+import { ByteBuffer, gather, tooLarge } from '../../src/encoding/gathering.js';
 import type { ByteStream, Packet } from '../../src/encoding/packet.js';
 import type { ServiceModelError } from '../../src/errors.js';
 import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { ByteQueue } from '../web/byte-queue.js';
 import { codingOf, decompressStream, type Coding } from '../web/content-coding.js';
-import { Gatherer } from '../web/gatherer.js';
 import { headerOf, wrongContentType } from '../web/headers.js';
-import { tooLarge } from '../web/limits.js';
 import { askForBody } from '../web/server/endpoint.js';
 import { listen } from '../web/server/listen.js';
 import type { Reply } from '../web/server/reply.js';
@@ -38,7 +37,7 @@ class HttpExchange implements Exchange {
   readonly #path: string;
   #isAnswered = false;
   #done: (() => void) | undefined;
-  #gatherer: Gatherer | undefined;
+  #gatherer: ByteBuffer | undefined;
   #queue: ByteQueue | undefined;
 
   constructor(
@@ -104,19 +103,23 @@ class HttpExchange implements Exchange {
 
   #gather(coding: Coding | undefined): void {
     const { maxMessageBytes, buffers, sendTimeoutMs } = this.#settings;
-    const gatherer = (this.#gatherer = new Gatherer(SUBJECT, maxMessageBytes, buffers));
     // For the whole body, or a byte now and then would hold its memory for ever.
     this.#reply.deadline = performance.now() + sendTimeoutMs;
     if (coding) {
-      return void gatherer.read(this.#stream(coding)).then(
+      return void gather(this.#stream(coding), { maxBytes: maxMessageBytes, subject: SUBJECT, budget: buffers }).then(
         (body) => this.#deliver(body),
         (error: ServiceModelError) => this.refuse(error),
       );
     }
+    const gatherer = (this.#gatherer = new ByteBuffer(buffers));
     this.#request.on('end', () => this.#deliver(gatherer.take()));
     this.#request.on('data', (piece: Uint8Array) => {
       try {
-        this.#gatherer?.add(piece);
+        if (this.#gatherer === undefined) return;
+        // An announced length cannot be trusted.
+        if (gatherer.length + piece.length > maxMessageBytes)
+          throw tooLarge(SUBJECT, 'maxMessageBytes', maxMessageBytes);
+        gatherer.adopt(piece, maxMessageBytes);
       } catch (error) {
         this.refuse(error as ServiceModelError);
       }

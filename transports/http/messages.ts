@@ -1,12 +1,11 @@
 // Packets as HTTP requests, and HTTP responses as packets: the part of the client that Node and browsers share.
 import { streamsReplies } from '../../src/channel/settings.js';
 import type { ConnectorSettings } from '../../src/channel/transport.js';
+import { gather, tooLarge } from '../../src/encoding/gathering.js';
 import type { ByteStream, HttpHeaders, Packet } from '../../src/encoding/packet.js';
 import { ENVELOPE_NAMESPACES } from '../../src/message/version.js';
 import { secretsOf } from '../../src/reporting/secrets.js';
-import { Gatherer } from '../web/gatherer.js';
 import { headerOf, mediaTypeOf } from '../web/headers.js';
-import { tooLarge } from '../web/limits.js';
 import { secretsIn } from '../web/secrets.js';
 import { readSample, sampleOf, statusError, type ResponseHead } from '../web/status-errors.js';
 import { discard, isStream, limited } from '../web/streams.js';
@@ -63,7 +62,7 @@ export class ReplyReader {
       discard(body);
       throw tooLarge(this.subject, 'maxMessageBytes', maxMessageBytes);
     }
-    return this.readWhole(head, await new Gatherer(this.subject, maxMessageBytes).read(body));
+    return this.readWhole(head, await gather(body, { maxBytes: maxMessageBytes, subject: this.subject }));
   }
 
   /** The same for a body that is all here. */

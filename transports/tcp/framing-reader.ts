@@ -1,5 +1,5 @@
 import type { BufferBudget } from '../../src/channel/transport.js';
-import { Pieces } from '../sockets/pieces.js';
+import { ByteBuffer } from '../../src/encoding/gathering.js';
 import { FramingError, type FaultName } from './faults.js';
 import {
   KNOWN_ENCODINGS,
@@ -58,7 +58,7 @@ export class FramingReader {
   #size = 0;
   #sizeBytes = 0;
   #unsizedBytes = 0;
-  #partial: Pieces | undefined;
+  #partial: ByteBuffer | undefined;
 
   /** How much input `next` has not looked at. */
   get inputBytes(): number {
@@ -201,7 +201,7 @@ export class FramingReader {
     const isEnvelope = this.#recordType === RecordType.sizedEnvelope;
     let bytes = this.#take(this.#size - (this.#partial?.length ?? 0));
     if (bytes.length < this.#size) {
-      this.#partial ??= new Pieces(isEnvelope ? this.#limit.budget : undefined);
+      this.#partial ??= new ByteBuffer(isEnvelope ? this.#limit.budget : undefined);
       this.lacksRoom = !this.#partial.tryAdd(bytes, this.#size);
       if (this.lacksRoom) this.#at -= bytes.length;
       if (this.#partial.length < this.#size) return undefined;

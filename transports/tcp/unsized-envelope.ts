@@ -1,9 +1,9 @@
 // The messages of the streamed modes: a run of chunks, which ends with an empty one.
 import type { BufferBudget, TransportSettings } from '../../src/channel/transport.js';
+import { ByteBuffer } from '../../src/encoding/gathering.js';
 import type { ByteStream, Packet } from '../../src/encoding/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { connectionLost } from '../sockets/socket-errors.js';
-import { Pieces } from '../sockets/pieces.js';
 import { nextInTime } from '../sockets/sources.js';
 import { OutOfRoomError } from './faults.js';
 import { causeOf, type Link } from './link.js';
@@ -65,7 +65,7 @@ export async function gatherEnvelope(
   settings: TransportSettings,
   budget?: BufferBudget,
 ): Promise<Uint8Array> {
-  const pieces = new Pieces(budget);
+  const pieces = new ByteBuffer(budget);
   link.setDeadline(settings.sendTimeoutMs, `the rest of a message (${settings.address})`, 'sendTimeoutMs');
   try {
     await link.readUntil(NO_RECORD, (record) => {

@@ -1,17 +1,5 @@
 import { ServiceModelError } from '../../src/errors.js';
 
-/** For a message that has outgrown one of the binding's limits. */
-export function tooLarge(
-  subject: string,
-  option: 'maxMessageBytes' | 'maxStreamBytes',
-  limit: number,
-): ServiceModelError {
-  return new ServiceModelError(
-    'QUOTA_EXCEEDED',
-    `${subject} is larger than ${limit} bytes. Raise ${option} to accept it.`,
-  );
-}
-
 /** For a peer that stopped in the middle of a message, or stopped reading. */
 export function stalled(subject: string, timeoutMs: number): ServiceModelError {
   return new ServiceModelError(

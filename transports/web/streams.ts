@@ -1,9 +1,10 @@
 import type { Writable } from 'node:stream';
 import { ByteInput, streamFrom } from '../../src/encoding/byte-stream.js';
+import { tooLarge } from '../../src/encoding/gathering.js';
 import type { ByteStream } from '../../src/encoding/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { nextInTime } from '../sockets/sources.js';
-import { PIECE_OVERHEAD_BYTES, stalled, tooLarge } from './limits.js';
+import { PIECE_OVERHEAD_BYTES, stalled } from './limits.js';
 
 /** A source and a peer that are both quick would otherwise keep the event loop from everyone else. */
 const TURN_BYTES = 1024 * 1024;

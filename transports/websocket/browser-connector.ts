@@ -1,12 +1,11 @@
 // The WebSocket client in a browser, which sends and receives only whole messages and sets no header.
 import type { Connection, ConnectionEvents, ConnectorSettings, DuplexConnector } from '../../src/channel/transport.js';
+import { gather, tooLarge } from '../../src/encoding/gathering.js';
 import type { Packet } from '../../src/encoding/packet.js';
 import type { ServiceModelError } from '../../src/errors.js';
 import { secretsOf } from '../../src/reporting/secrets.js';
 import { connectFailed, connectionLost } from '../sockets/socket-errors.js';
 import { checkBrowserSecurity } from '../web/browser.js';
-import { Gatherer } from '../web/gatherer.js';
-import { tooLarge } from '../web/limits.js';
 import { causeWithoutSecrets } from '../web/secrets.js';
 import { discard, isStream } from '../web/streams.js';
 import { closeErrorOf, closeTimedOut, NORMAL_CLOSURE, openTimedOut, SUBPROTOCOL } from './protocol.js';
@@ -70,7 +69,11 @@ class BrowserConnection implements Connection {
     this.#then(async () => {
       if (!this.#socket) return discard(body);
       const bytes = isStream(body)
-        ? await new Gatherer('The message', this.#settings.maxMessageBytes).read(body, this.#finished.signal)
+        ? await gather(
+            body,
+            { maxBytes: this.#settings.maxMessageBytes, subject: 'The message' },
+            this.#finished.signal,
+          )
         : body;
       this.#socket?.send(bytes);
       while (this.#socket && this.#socket.bufferedAmount > BACKED_UP_BYTES) {

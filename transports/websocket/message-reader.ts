@@ -1,11 +1,11 @@
 import type { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
-import { outOfBuffers } from '../../src/channel/packets.js';
+import { outOfBuffers, tooLarge } from '../../src/encoding/gathering.js';
 import type { ByteStream } from '../../src/encoding/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { systemCodeOf } from '../sockets/socket-errors.js';
 import { ByteQueue } from '../web/byte-queue.js';
-import { PIECE_OVERHEAD_BYTES, stalled, tooLarge } from '../web/limits.js';
+import { PIECE_OVERHEAD_BYTES, stalled } from '../web/limits.js';
 import { limited } from '../web/streams.js';
 import { FrameScanner } from './frame-scanner.js';
 import type { Side } from './side.js';

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { outOfBuffers } from '../../src/channel/packets.js';
+import { outOfBuffers } from '../../src/encoding/gathering.js';
 import type { ByteStream } from '../../src/encoding/packet.js';
 import type { ServiceModelError } from '../../src/errors.js';
 import { NO_BYTES } from '../../src/xml/bytes.js';

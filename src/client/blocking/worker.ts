@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { workerData } from 'node:worker_threads';
 import type { Connection, DuplexConnector, RequestConnector, Transport } from '../../channel/transport.js';
-import { gather } from '../../encoding/byte-stream.js';
+import { gather } from '../../encoding/gathering.js';
 import type { Packet } from '../../encoding/packet.js';
 import { Inbox, Outbox } from './mailbox.js';
 import { cloneError, type Command, type WorkerEvent, type WorkerLink } from './protocol.js';
@@ -61,7 +61,7 @@ function fail(id: number, error: unknown): void {
 function whole(packet: Packet, slot: Slot, use: (packet: Packet) => void): void | Promise<void> {
   const { body } = packet;
   if (ArrayBuffer.isView(body)) return use(packet);
-  return gather(body, slot.maxMessageBytes).then((bytes) => use({ ...packet, body: bytes }));
+  return gather(body, { maxBytes: slot.maxMessageBytes }).then((bytes) => use({ ...packet, body: bytes }));
 }
 
 async function create({ connector, recipe, settings }: Extract<Command, { type: 'create' }>): Promise<void> {

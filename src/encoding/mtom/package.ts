@@ -1,8 +1,8 @@
 import { ServiceModelError } from '../../errors.js';
-import { createXopReader, decodeBase64, quote, stringOfCodes, toUtf8, NO_BYTES } from '../../xml/index.js';
+import { createXopReader, decodeBase64, quote, stringOfCodes, toUtf8 } from '../../xml/index.js';
 import type { XmlReader, XmlReaderQuotas } from '../../xml/index.js';
-import { ByteBuffer } from '../byte-stream.js';
 import { parseContentType, unescapeAction } from '../content-type.js';
+import { ByteBuffer } from '../gathering.js';
 import { invalidMime, type MimeEvent, type MimeHeaders, type MultipartParser } from './multipart-parser.js';
 
 /** Each part costs objects, which a message of tiny ones would multiply. .NET takes 1,000. */
@@ -40,7 +40,7 @@ export class XopPackage {
   #count = 0;
   #headers: MimeHeaders = new Map();
   /** A body that comes in one piece is not copied. */
-  #body: Uint8Array | ByteBuffer | undefined;
+  readonly #body = new ByteBuffer();
 
   constructor(parser: MultipartParser) {
     this.#parser = parser;
@@ -60,14 +60,14 @@ export class XopPackage {
 
   take(event: MimeEvent): void {
     if (event === 'end') {
-      this.#addPart(this.#body instanceof ByteBuffer ? this.#body.bytes : (this.#body ?? NO_BYTES));
+      this.#addPart(this.#body.take());
     } else if (event instanceof Uint8Array) {
-      this.#append(event);
+      this.#body.adopt(event);
     } else {
       if (++this.#count > MAX_PARTS)
         throw new ServiceModelError('QUOTA_EXCEEDED', `An MTOM message may have at most ${MAX_PARTS} parts.`);
       this.#headers = event;
-      this.#body = undefined;
+      this.#body.discard();
     }
   }
 
@@ -78,16 +78,6 @@ export class XopPackage {
       const id = idsOf(href).find((each) => this.#attachments.has(each));
       return id === undefined ? missing(href) : this.#attachments.get(id)!;
     });
-  }
-
-  #append(piece: Uint8Array): void {
-    const earlier = this.#body;
-    if (earlier instanceof ByteBuffer) return earlier.append(piece);
-    this.#body = piece;
-    if (earlier === undefined) return;
-    this.#body = new ByteBuffer();
-    this.#body.append(earlier);
-    this.#body.append(piece);
   }
 
   #isRoot(id: string): boolean {

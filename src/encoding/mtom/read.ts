@@ -1,7 +1,8 @@
 import type { IncomingMessage } from '../../message/message.js';
 import { NO_BYTES, readInSlices, type XmlReader } from '../../xml/index.js';
-import { streamFrom, tooLargeToHold, type ByteInput } from '../byte-stream.js';
+import { streamFrom, type ByteInput } from '../byte-stream.js';
 import type { EncoderSettings } from '../encoding.js';
+import { tooLargeToHold } from '../gathering.js';
 import { moveToStream, withStream } from '../streams/stream-finder.js';
 import type { MimeEvent, MimeHeaders, MultipartParser } from './multipart-parser.js';
 import { XopPackage, idOf, idsOf, isUnencoded } from './package.js';

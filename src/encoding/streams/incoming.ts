@@ -7,8 +7,9 @@ import {
   type StreamContent,
   type XmlReader,
 } from '../../xml/index.js';
-import { ByteBuffer, streamFrom, tooLargeToHold, type ByteInput } from '../byte-stream.js';
+import { streamFrom, type ByteInput } from '../byte-stream.js';
 import type { EncoderSettings } from '../encoding.js';
+import { ByteBuffer, tooLargeToHold } from '../gathering.js';
 import { moveToStream, withStream } from './stream-finder.js';
 
 /** How one encoding reads an envelope. */
@@ -34,7 +35,8 @@ export async function readStreamed(input: ByteInput, reading: EnvelopeReading): 
   const { maxMessageBytes } = reading.settings;
   const gathered = new ByteBuffer();
   const cut = await readToStream(input, gathered, reading);
-  if (cut === undefined) return reading.open(reading.createReader(await gathered.appendRest(input, maxMessageBytes)));
+  if (cut === undefined)
+    return reading.open(reading.createReader(await gathered.appendRest(input, { maxBytes: maxMessageBytes })));
   if (cut.offset > maxMessageBytes) throw tooLargeToHold(maxMessageBytes);
 
   const head = gathered.bytes.slice(0, cut.offset);
@@ -84,7 +86,10 @@ async function* readContent(input: ByteInput, head: Uint8Array, reading: Envelop
     break;
   }
   // The stream is complete only once the envelope is. This also reads what the decoder left, such as a CDATA section.
-  const reader = openStream(await remainder.appendRest(input, reading.settings.maxMessageBytes), reading)!;
+  const reader = openStream(
+    await remainder.appendRest(input, { maxBytes: reading.settings.maxMessageBytes }),
+    reading,
+  )!;
   const last = reader.readBytes();
   await readInSlices(reader, () => reader.readToEndOrPause());
   if (last.length > 0) yield last;

@@ -1,5 +1,6 @@
 import { createDecoder, detectCharset, encodeUtf8, NO_BYTES } from '../../xml/index.js';
-import { ByteBuffer, ByteInput, streamFrom } from '../byte-stream.js';
+import { ByteInput, streamFrom } from '../byte-stream.js';
+import { ByteBuffer } from '../gathering.js';
 
 /** Enough for a byte order mark and an XML declaration, which the first ">" ends. */
 const SNIFFED_BYTES = 256;

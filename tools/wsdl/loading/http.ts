@@ -2,13 +2,13 @@
 import { transportSettings } from '../../../src/channel/binding.js';
 import { checkClient } from '../../../src/channel/endpoint-checks.js';
 import type { ClientCredentialType } from '../../../src/channel/security-settings.js';
+import { gather } from '../../../src/encoding/gathering.js';
 import { ServiceModelError, type ErrorCode } from '../../../src/errors.js';
 import { parseChallenges } from '../../../src/security/http/challenges.js';
 import { basicHttpBinding } from '../../../transports/http/index.js';
 import { LazyClient, requestFailed } from '../../../transports/web/client/lazy-client.js';
 import type { ResponseHead } from '../../../transports/web/status-errors.js';
 import { codingOf, decompressStream } from '../../../transports/web/content-coding.js';
-import { Gatherer } from '../../../transports/web/gatherer.js';
 import { headerOf } from '../../../transports/web/headers.js';
 import type { Access } from './access.js';
 import type { Budget } from './options.js';
@@ -92,7 +92,7 @@ async function get(url: URL, access: Access, budget: Budget): Promise<ResponseHe
     if (Number(headers['content-length']) > budget.bytesLeft) throw budget.tooLarge(url.href);
     const coding = codingOf(headers, url.href);
     const pieces = coding ? decompressStream(body, coding, url.href) : body;
-    const bytes = await new Gatherer(url.href, budget.bytesLeft).read(pieces);
+    const bytes = await gather(pieces, { maxBytes: budget.bytesLeft, subject: url.href });
     budget.charge(url.href, bytes.length);
     return { ...head, bytes };
   } catch (cause) {

@@ -1,8 +1,8 @@
 // What the HTTP and WebSocket clients share: a request with its proxy, cookies, credentials and redirects.
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
+import { gather } from '../../../src/encoding/gathering.js';
 import type { ByteStream, HttpHeaders } from '../../../src/encoding/packet.js';
 import { ServiceModelError } from '../../../src/errors.js';
-import { Gatherer } from '../gatherer.js';
 import { headerOf } from '../headers.js';
 import { discard, isStream } from '../streams.js';
 import { authenticatorOf, type Attempt, type Authenticator } from './authentication.js';
@@ -190,7 +190,7 @@ export class HttpCall implements Attempt {
 
   async #skip(trip: RoundTrip): Promise<void> {
     const { body } = await trip.response;
-    await new Gatherer('A page', MAX_SKIPPED_BYTES).read(body).catch(() => {});
+    await gather(body, { maxBytes: MAX_SKIPPED_BYTES, subject: 'A page' }).catch(() => {});
   }
 
   #cancelled(): ServiceModelError {
