@@ -1,15 +1,17 @@
 // Imports every set of WSDL files in the given folders, and checks what comes out:
 //   node scripts/check-corpus.js FOLDER...
 // Each subfolder is a set. A SOURCES.md in or beside the folder may give each set's main file and number of operations.
-// The generated code must pass tsc --strict. Samples of every operation must survive the trip from a client on that code
-// to a host on the run-time descriptors and back, and .NET's validator must accept them. It needs the .NET SDK.
+// The generated TypeScript, the declarations of the JavaScript and the printed first call must pass the settings of
+// `tsc --init`. Samples of every operation must survive the trip from a client on that code to a host on the run-time
+// descriptors and back, and .NET's validator must accept them. `call` must take the example that `describe` shows.
+// It needs the .NET SDK, and `npm run build`.
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { register } from 'tsx/esm/api';
 import { typeErrors } from '../test/support/tsc.js';
-import { makeProject } from '../test/wsdl/generated-project.js';
+import { makeInitProject, makeProject } from '../test/wsdl/generated-project.js';
 
 function listedSets(folder) {
   const list = [folder, dirname(folder)].map((each) => join(each, 'SOURCES.md')).find(existsSync);
@@ -48,6 +50,11 @@ process.on('exit', () => rmSync(output, { recursive: true }));
 const project = makeProject(output);
 register({ tsconfig: project });
 const { importWsdl } = await import('channel-factory/wsdl');
+const { operationDetails } = await import('../tools/cli/describe/operation.ts');
+const { firstCall } = await import('../tools/cli/import/first-call.ts');
+const { bindArguments } = await import('../tools/cli/values/arguments.ts');
+const { parseJson } = await import('../tools/files/json.ts');
+const { printModule } = await import('../tools/wsdl/print/languages.ts');
 const { roundTrip } = await import('../test/wsdl/round-trip.js');
 const { buildValidator } = await import('../test/interop/wsdl-import/validator.js');
 
@@ -68,7 +75,12 @@ async function forEachSet(step) {
 await forEachSet(async (set) => {
   set.imported = await importWsdl(set.main);
   set.module = join(output, `${set.name}.ts`);
-  writeFileSync(set.module, set.imported.toTypeScript());
+  const module = set.imported.generate();
+  writeFileSync(set.module, printModule(module, 'typescript'));
+  writeFileSync(join(output, `${set.name}-js.d.mts`), printModule(module, 'declarations'));
+  // The form for CommonJS, since the target has no top-level await.
+  const file = { path: set.module, isTypeScript: true, isCommonJs: true };
+  writeFileSync(join(output, `${set.name}.call.ts`), firstCall(module, file, `./${set.name}-js.mjs`, set.main).code);
   const sides = set.imported.contracts.flatMap(({ description }) => [description.operations, description.callbacks]);
   set.operations = sides.flat().length;
   if (set.operations !== (set.expected ?? set.operations)) {
@@ -82,6 +94,10 @@ await forEachSet(async (set) => {
   for (const contract of set.imported.contracts) {
     const twin = generated.find(({ kind, name }) => kind === 'serviceContract' && name === contract.name);
     set.messages.push(...(await roundTrip(contract, twin)));
+    for (const operation of contract.description.operations) {
+      const example = JSON.stringify(operationDetails(operation).example);
+      bindArguments([{ contract, operation }], parseJson(example, 'example'), 'example');
+    }
   }
   const served = set.imported.endpoints.filter(({ binding }) => binding).length;
   console.log(`${set.name}: ${set.operations} operations, ${served} of ${set.imported.endpoints.length} endpoints`);
@@ -89,7 +105,7 @@ await forEachSet(async (set) => {
 
 const passed = sets.filter(({ hasFailed }) => !hasFailed);
 const validation = await (await validator)(passed.map(({ name, files, messages }) => ({ name, files, messages })));
-problems.push(...validation.problems, ...typeErrors(project).split('\n').filter(Boolean));
+problems.push(...validation.problems, ...typeErrors(makeInitProject(output)).split('\n').filter(Boolean));
 
 for (const problem of problems) console.error(problem);
 const operations = passed.reduce((sum, set) => sum + set.operations, 0);

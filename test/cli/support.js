@@ -9,8 +9,8 @@ export const cli = join(root, 'dist/cli.js');
 export const fixture = (name) => join(import.meta.dirname, 'fixtures', name);
 export const recording = (name) => join(root, 'test/captures/recordings', name);
 
-function start(args, { env, input } = {}) {
-  const child = spawn(process.execPath, [cli, ...args], { env: { ...process.env, ...env } });
+function start(args, { env, input, cwd } = {}) {
+  const child = spawn(process.execPath, [cli, ...args], { cwd, env: { ...process.env, ...env } });
   const printed = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'])
     child[name].setEncoding('utf8').on('data', (text) => (printed[name] += text));

@@ -7,6 +7,7 @@ import * as websocket from 'channel-factory/websocket';
 import { importWsdl } from 'channel-factory/wsdl';
 import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
+import { printModule } from '../../tools/wsdl/print/languages.js';
 import { typeErrors } from '../support/tsc.js';
 import { complexType, library, recorded, scratchFolder, wsdlWith } from './documents.js';
 import { makeProject } from './generated-project.js';
@@ -44,6 +45,26 @@ test.each(Object.keys(sources))('the code for %s can call a host of the run-time
   expect(Object.keys(generated.endpoints ?? {})).toEqual(imported.endpoints.map((endpoint) => endpoint.name));
 });
 
+test.each(Object.keys(sources))('the JavaScript for %s has the exports of the TypeScript', async (name) => {
+  const imported = await importWsdl(sources[name]());
+  const module = { exports: {} };
+  const require = () => ({ ...root, ...http, ...tcp, ...websocket });
+  new Function('module', 'require', printModule(imported.generate(), 'commonjs'))(module, require);
+  expect(Object.keys(module.exports).sort()).toEqual(Object.keys(evaluate(imported.toTypeScript())).sort());
+  const twin = Object.values(module.exports).find(({ kind }) => kind === 'serviceContract');
+  expect(await roundTrip(imported.contracts[0], twin)).not.toHaveLength(0);
+});
+
+test("a service's own type keeps its name beside the type of the channel", async () => {
+  const types =
+    complexType('T', { a: 'a:Channel', b: 'a:IShopChannel' }) +
+    complexType('Channel', {}) +
+    complexType('IShopChannel', {});
+  const code = (await importWsdl(wsdlWith(types, { portType: 'IShop' }))).toTypeScript();
+  expect(Object.keys(evaluate(code))).toEqual(expect.arrayContaining(['Channel', 'IShopChannel']));
+  expect(code).toContain('export type IShopChannel2 = Channel2<typeof IShop>;');
+});
+
 test("a WSDL's text stays text", async () => {
   const { MessageType } = evaluate((await importWsdl(awkward())).toTypeScript());
   expect(MessageType.members.map(({ name }) => name)).toEqual(AWKWARD_VALUES);
@@ -52,7 +73,7 @@ test("a WSDL's text stays text", async () => {
 test('documentation becomes doc comments', async () => {
   const code = (await importWsdl(library)).toTypeScript();
   expect(code).toContain('  /** Looks a work up. */\n  find(title: string, year: number | undefined): AnyWork;');
-  expect(code).toContain('  /** As on the cover. */\n  title: string;\n  subtitle?: string;');
+  expect(code).toContain('  /** As on the cover. */\n  title: string;\n  subtitle?: string | undefined;');
 });
 
 test('generated code passes tsc --strict, and its types catch mistakes', { timeout: 180_000 }, async () => {
@@ -66,6 +87,7 @@ test('generated code passes tsc --strict, and its types catch mistakes', { timeo
     ...evaluate(readFileSync(join(folder, 'shop.ts'), 'utf8')),
   };
   await write('both', [library, recorded('shop')], { reuse: { './library.js': { Work }, './shop.js': { Payment } } });
+  writeFileSync(join(folder, 'plain.d.mts'), printModule((await importWsdl(library)).generate(), 'declarations'));
   copyFileSync(new URL('fixtures/usage.ts', import.meta.url), join(folder, 'usage.ts'));
   expect(typeErrors(makeProject(folder))).toBe('');
 });

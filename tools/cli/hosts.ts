@@ -4,6 +4,7 @@ import type { Binding } from '../../src/channel/binding.js';
 import { needsSession } from '../../src/channel/state.js';
 import type { ServiceContract } from '../../src/contract/service-contract.js';
 import { ServiceHost, type ServiceHostOptions } from '../../src/assembly/service-host.js';
+import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { usesTls } from '../../src/security/channel-security.js';
 import { chooseEndpoints } from './endpoints.js';
 import { contractsIn, isContract, loadModule, type Exports } from './modules.js';
@@ -62,11 +63,29 @@ export async function hostMocks(source: string, flags: HostFlags): Promise<Servi
     const [endpoint] = chooseEndpoints(address, metadata.endpoints, flags.endpoint);
     if (endpoint?.unsupported) notice(`${address.href} gets the binding of its scheme. ${endpoint.unsupported}`);
     const contract = (flags.contract ? undefined : endpoint?.contract) ?? usual();
-    const host = hosts.get(contract) ?? new ServiceHost(contract, sampleService(contract) as never, options);
+    const host =
+      hosts.get(contract) ??
+      new ServiceHost(contract, sampleService(contract) as never, {
+        ...options,
+        metadata: flags.metadata ?? (await canPublish(contract)),
+      });
     hosts.set(contract, host);
     addEndpoint(host, bindingFor(address, flags, endpoint?.binding), address, options);
   }
   return [...hosts.values()];
+}
+
+/** A contract that we can serve but not describe still makes a useful mock. */
+async function canPublish({ description }: ServiceContract): Promise<boolean> {
+  const { MetadataDocuments } = await import('../../src/metadata/wsdl/documents.js');
+  try {
+    new MetadataDocuments(description, undefined);
+    return true;
+  } catch (error) {
+    if (!(error instanceof ServiceModelError)) throw error;
+    notice(`The mock of ${description.name} publishes no WSDL, so "call" needs --wsdl. ${messageOf(error)}`);
+    return false;
+  }
 }
 
 const logCall: Interceptor = (call, next) => {

@@ -9,8 +9,11 @@ import { reportFailure } from './output.js';
 type Subcommand = { define(command: Command): void };
 
 const SUBCOMMANDS: Record<string, [summary: string, load: () => Promise<Subcommand>]> = {
-  import: ["turn a service's WSDL into TypeScript contracts", () => import('./commands/import.js')],
-  describe: ["list a service's operations and endpoints", () => import('./commands/describe.js')],
+  import: ["turn a service's WSDL into TypeScript or JavaScript contracts", () => import('./commands/import.js')],
+  describe: [
+    "list a service's operations and endpoints, or show one operation",
+    () => import('./commands/describe.js'),
+  ],
   call: ['call an operation, with JSON in and JSON out', () => import('./commands/call.js')],
   serve: ['host a module, or a mock of a WSDL', () => import('./commands/serve.js')],
   route: ['forward calls to a service with another binding', () => import('./commands/route.js')],
@@ -21,6 +24,7 @@ const SUBCOMMANDS: Record<string, [summary: string, load: () => Promise<Subcomma
 const EXAMPLES = `
 Examples:
   channel-factory describe https://example.com/Shop.svc
+  channel-factory describe https://example.com/Shop.svc GetOrder
   channel-factory call https://example.com/Shop.svc GetOrder '{"id": 7}'
   channel-factory import https://example.com/Shop.svc --out shop.ts
   channel-factory serve --mock Shop.wsdl --at http://localhost:8000/shop

@@ -13,7 +13,8 @@ import { LOAD_OPTIONS, loadDocuments, locate } from './loading/index.js';
 import { hideInError, hiderFor, type Hider } from './loading/secrets.js';
 import type { ReusedType } from './print/declarations.js';
 import { isDeclared } from './print/declarations.js';
-import { printModule } from './print/module.js';
+import { printModule } from './print/languages.js';
+import { generateModule, type GeneratedModule } from './print/module.js';
 import { SchemaTypes } from './schema/schema-types.js';
 import type { ImportedEndpoint } from './service/services.js';
 import { readServices } from './service/services.js';
@@ -42,6 +43,8 @@ export interface ImportResult {
   readonly notices: readonly string[];
   /** All of it as the source of a TypeScript module. */
   toTypeScript(): string;
+  /** @internal For the command, which also writes JavaScript. */
+  generate(): GeneratedModule;
 }
 
 function reusedTypesOf(reuse: NonNullable<ImportOptions['reuse']>): ReusedType[] {
@@ -112,6 +115,8 @@ async function importSources(
   }
   const roots = once(() => [...contracts.flatMap(({ description }) => typesOf(description)), ...schemaRoots]);
   const types = once(() => [...reachableTypes(roots())].filter((type) => type.kind !== 'alias' && isDeclared(type)));
+  const generate = (): GeneratedModule =>
+    generateModule({ contracts, endpoints, roots: roots(), reused, consent: options });
   return {
     contracts,
     endpoints,
@@ -119,6 +124,7 @@ async function importSources(
       return types();
     },
     notices,
-    toTypeScript: () => printModule({ contracts, endpoints, roots: roots(), reused, consent: options }),
+    toTypeScript: () => printModule(generate(), 'typescript'),
+    generate,
   };
 }

@@ -1,31 +1,43 @@
 import type { Command } from 'commander';
-import { unwrap, type DataType } from '../../../src/contract/data-type.js';
-import type { ContractDescription, OperationDescription } from '../../../src/contract/description.js';
-import type { ParamType } from '../../../src/contract/operation.js';
+import type { ContractDescription } from '../../../src/contract/description.js';
 import { printable } from '../../../src/reporting/printable.js';
 import { bindingCode } from '../../bindings/code.js';
 import type { ImportedEndpoint } from '../../wsdl/index.js';
+import { detailLines, operationDetails } from '../describe/operation.js';
+import { operationLines, operationSummary } from '../describe/signatures.js';
 import { addCredentialOptions } from '../options/credentials.js';
 import { addSourceOptions, importSources, SOURCE_HELP, type SourceFlags } from '../options/sources.js';
 import { print } from '../output.js';
+import { findOperations } from '../values/arguments.js';
 
 const EXAMPLES = `
 Examples:
   channel-factory describe https://example.com/Shop.svc
+  channel-factory describe Shop.wsdl GetOrder
+  channel-factory describe Shop.wsdl GetOrder --json | jq .example > order.json
   channel-factory describe Shop.wsdl --json | jq '.contracts[].operations[].name'
   channel-factory describe https://intranet.example.com/Shop.svc --user 'CORP\\ada'`;
 
-/** `describe SOURCE [--json]` */
+/** `describe SOURCE [OPERATION] [--json]` */
 export function define(command: Command): void {
   command
-    .description("List a service's contracts, operations and endpoints.")
+    .description("List a service's contracts, operations and endpoints, or show what one operation takes and gives.")
     .argument('<source>', SOURCE_HELP)
+    .argument('[operation]', 'its name, or Contract.Operation: shows its members, and JSON for "call"')
     .option('--json', 'print JSON, for scripts');
   addCredentialOptions(addSourceOptions(command)).addHelpText('after', EXAMPLES).action(run);
 }
 
-async function run(source: string, flags: SourceFlags & { json?: boolean }): Promise<void> {
+async function run(
+  source: string,
+  operation: string | undefined,
+  flags: SourceFlags & { json?: boolean },
+): Promise<void> {
   const result = await importSources([source], flags);
+  if (operation !== undefined) {
+    const details = operationDetails(findOperations(result.contracts, operation)[0]!.operation);
+    return print(flags.json ? JSON.stringify(details, null, 2) : detailLines(details).map(printable).join('\n'));
+  }
   const contracts = result.contracts.map(({ description }) => contractSummary(description));
   const endpoints = result.endpoints.map(endpointSummary);
   if (flags.json) return print(JSON.stringify({ contracts, endpoints }, null, 2));
@@ -56,19 +68,6 @@ function contractSummary({ name, namespace, description, session, operations, ca
   };
 }
 
-function operationSummary({ name, description, request, reply, params, result, faults }: OperationDescription) {
-  return {
-    name,
-    action: request.action,
-    replyAction: reply?.action,
-    oneWay: reply === undefined,
-    params: params.map(({ key, type, direction }) => ({ name: key, type: typeName(type), direction })),
-    returns: result && typeName(result.type),
-    faults: faults.map(({ detail }) => typeName(detail.type)),
-    description,
-  };
-}
-
 function endpointSummary({ name, service, address, contract, choice, binding, unsupported }: ImportedEndpoint) {
   const code = 'unsupported' in choice ? undefined : bindingCode(choice).expression;
   return {
@@ -80,44 +79,4 @@ function endpointSummary({ name, service, address, contract, choice, binding, un
     security: binding?.security,
     unsupported,
   };
-}
-
-function operationLines(operation: ReturnType<typeof operationSummary>, indent: string): string[] {
-  const { name, params, returns, oneWay, faults, description } = operation;
-  const list = params.map((each) => `${each.direction === 'in' ? '' : `${each.direction} `}${each.name}: ${each.type}`);
-  const end = oneWay
-    ? ', one-way'
-    : `: ${returns ?? 'void'}${faults.length > 0 ? `, faults ${faults.join(', ')}` : ''}`;
-  const summary = description?.split('\n', 1).map((line) => `${indent}    ${line}`) ?? [];
-  return [`${indent}${name}(${list.join(', ')})${end}`, ...summary];
-}
-
-function typeName(type: ParamType): string {
-  switch (type.kind) {
-    case 'primitive':
-      return type.primitive;
-    case 'nullable':
-    case 'optional':
-      return typeName(type.type).replace(/\??$/, '?');
-    case 'alias':
-      return typeName(type.type);
-    case 'array':
-    case 'list':
-      // A list may hold itself, so only its first level is spelt out.
-      return `${nameWithin(type.item)}[]`;
-    case 'dictionary':
-      return `Map<${nameWithin(type.key)}, ${nameWithin(type.value)}>`;
-    case 'dataContract':
-    case 'xmlType':
-    case 'enum':
-    case 'messageContract':
-      return type.name;
-    default:
-      return type.kind;
-  }
-}
-
-function nameWithin(item: DataType): string {
-  const { type } = unwrap(item);
-  return ['array', 'dictionary'].includes(type.kind) ? type.name : typeName(type);
 }

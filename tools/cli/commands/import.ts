@@ -1,11 +1,15 @@
 import { dirname, relative, resolve, sep } from 'node:path';
 import type { Command } from 'commander';
 import { writeOutput } from '../../files/write.js';
+import { printModule } from '../../wsdl/print/languages.js';
+import { noticesAbout, suggestOptionalMembers } from '../import/advice.js';
+import { firstCall } from '../import/first-call.js';
+import { outputFileAt } from '../import/output-file.js';
 import { loadModule } from '../modules.js';
 import { addCredentialOptions } from '../options/credentials.js';
 import { repeated } from '../options/parsers.js';
 import { addSourceOptions, importSources, SOURCE_HELP, type SourceFlags } from '../options/sources.js';
-import { count, print, tell, usageError } from '../output.js';
+import { count, notice, print, tell, usageError } from '../output.js';
 
 interface ImportFlags extends SourceFlags {
   readonly out?: string;
@@ -16,6 +20,7 @@ interface ImportFlags extends SourceFlags {
 const EXAMPLES = `
 Examples:
   channel-factory import https://example.com/Shop.svc --out src/shop.ts
+  channel-factory import Shop.wsdl --out shop.js
   channel-factory import net.tcp://shop.example.com:808/Shop/mex --out src/shop.ts
   channel-factory import Orders.wsdl Billing.wsdl --out src/services.ts
   channel-factory import Billing.wsdl --reuse src/orders.ts --out src/billing.ts`;
@@ -23,9 +28,12 @@ Examples:
 /** `import SOURCE... --out FILE` */
 export function define(command: Command): void {
   command
-    .description('Write the contracts, types and endpoints of services as one TypeScript module.')
+    .description('Write the contracts, types and endpoints of services as one module.')
     .argument('<source...>', SOURCE_HELP)
-    .option('-o, --out <file>', 'the file to write (default: stdout)')
+    .option(
+      '-o, --out <file>',
+      'the file: TypeScript, or for .js, .mjs and .cjs JavaScript with its types beside it (default: TypeScript on stdout)',
+    )
     .option('--reuse <module>', 'import its types rather than write them again (repeatable)', repeated)
     .option('--optional-members', 'let every data member that is not required be left out, and be missing');
   addCredentialOptions(addSourceOptions(command)).addHelpText('after', EXAMPLES).action(run);
@@ -33,23 +41,29 @@ export function define(command: Command): void {
 
 async function run(sources: string[], flags: ImportFlags): Promise<void> {
   const out = flags.out === '-' ? undefined : flags.out;
-  const overwritten = [...sources, ...(flags.reuse ?? [])].find((path) => out && resolve(path) === resolve(out));
+  const file = out === undefined ? undefined : outputFileAt(out);
+  const written = file?.parts.map(({ path }) => path) ?? [];
+  const overwritten = [...sources, ...(flags.reuse ?? [])].find((input) =>
+    written.some((path) => resolve(path) === resolve(input)),
+  );
   if (overwritten) throw usageError(`--out would overwrite ${overwritten}, which is an input.`);
   const reuse: Record<string, object> = {};
   for (const path of flags.reuse ?? []) reuse[specifierOf(path, out)] = await loadModule(path);
 
   const result = await importSources(sources, flags, { reuse, optionalMembers: flags.optionalMembers });
-  const code = result.toTypeScript();
-  if (out === undefined) return print(code.trimEnd());
-  writeOutput(out, code);
+  if (!file) return print(result.toTypeScript().trimEnd());
+  const module = result.generate();
+  for (const { path, language } of file.parts) writeOutput(path, printModule(module, language));
   const { contracts, types, endpoints } = result;
   const operations = contracts.flatMap(({ description }) => [...description.operations, ...description.callbacks]);
   const counts = { contract: contracts, operation: operations, type: types, endpoint: endpoints };
-  tell(
-    `Wrote ${out}: ${Object.entries(counts)
-      .map(([noun, all]) => count(all.length, noun))
-      .join(', ')}.`,
-  );
+  const summary = Object.entries(counts).map(([noun, all]) => count(all.length, noun));
+  tell(`Wrote ${written.join(' and ')}: ${summary.join(', ')}.`);
+  const suggestion = flags.optionalMembers ? [] : suggestOptionalMembers(contracts);
+  for (const text of [...noticesAbout(file), ...suggestion]) notice(text);
+
+  const program = firstCall(module, file, specifierOf(file.path, undefined), sources[0]!);
+  if (program) tell(`\n${program.introduction}\n\n${program.code}`);
 }
 
 /** How the generated file imports a module. */

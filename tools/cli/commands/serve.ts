@@ -19,7 +19,7 @@ Examples:
   channel-factory serve pow.js --at net.tcp://0.0.0.0:1700/pow --security windows --user ada
   channel-factory serve pow.js --at http://0.0.0.0:8000/pow --workers auto --health http://0.0.0.0:8081/health
   channel-factory serve shop.js --config App.config
-  channel-factory serve --mock Shop.wsdl --at http://localhost:8000/shop --metadata`;
+  channel-factory serve --mock Shop.wsdl --at http://localhost:8000/shop`;
 
 /** `serve MODULE --at ADDRESS...`, and `serve --mock SOURCE` */
 export function define(command: Command): void {
@@ -43,7 +43,8 @@ export function define(command: Command): void {
     )
     .option('--contract <name>', 'which contract, if there are several')
     .option('--endpoint <name>', "the WSDL's endpoint that a mock stands for (default: the one with the same path)")
-    .option('--metadata', 'publish ?wsdl, MEX and a help page');
+    .option('--metadata', 'publish ?wsdl, MEX and a help page, as a mock does by default')
+    .option('--no-metadata', 'publish none of them');
   addSourceOptions(addCredentialOptions(addBindingOptions(addServingOptions(command)), 'host'))
     .addHelpText('after', EXAMPLES)
     .action(run);

@@ -3,7 +3,13 @@ import { printable } from '../../../src/reporting/printable.js';
 const WIDTH = 120;
 
 /** Source text, or a bracketed list that goes on one line if it fits. */
-export type Code = string | List | readonly Code[];
+export type Code = string | List | Spelling | readonly Code[];
+
+/** Text that differs between the two languages. */
+interface Spelling {
+  readonly typeScript: string;
+  readonly javaScript: string;
+}
 
 interface List {
   readonly open: string;
@@ -20,6 +26,16 @@ export interface Item {
 }
 
 const isSequence = (code: Code): code is readonly Code[] => Array.isArray(code);
+
+/** Text that JavaScript leaves out. */
+export function onlyInTypeScript(text: string): Code {
+  return { typeScript: text, javaScript: '' };
+}
+
+/** A bigint. The compiler refuses a plain literal where its target is older than ES2020. */
+export function bigintCode(value: bigint): Code {
+  return { typeScript: `globalThis.BigInt('${value}') as ${value}n`, javaScript: `${value}n` };
+}
 
 /** `{ a, b }`. */
 export function braces(items: readonly Item[], { separator = ',', alwaysBreaks = false }: Partial<List> = {}): Code {
@@ -62,7 +78,7 @@ export function properties(values: Readonly<Record<string, Code | undefined>>): 
 export function literal(value: unknown): Code | undefined {
   if (value === undefined) return undefined;
   if (typeof value === 'string') return quote(value);
-  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? String(value) : `${value}n`;
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? String(value) : bigintCode(value);
   if (typeof value !== 'object' || value === null) return String(value);
   if (Array.isArray(value)) return brackets(value.map((each) => literal(each) ?? '{}'));
   const items = properties(Object.fromEntries(Object.entries(value).map(([key, each]) => [key, literal(each)])));
@@ -92,11 +108,12 @@ export function docComment(text: string | undefined, indent = ''): string {
 }
 
 /** The code on one line, or nothing if it must break. */
-function flat(code: Code): string | undefined {
+function flat(code: Code, withTypes: boolean): string | undefined {
   if (typeof code === 'string') return code;
+  if ('typeScript' in code) return withTypes ? code.typeScript : code.javaScript;
   const parts = isSequence(code)
-    ? code.map(flat)
-    : code.items.map((item) => (item.comment ? undefined : flat(item.code)));
+    ? code.map((each) => flat(each, withTypes))
+    : code.items.map((item) => (item.comment ? undefined : flat(item.code, withTypes)));
   if (parts.includes(undefined)) return undefined;
   if (isSequence(code)) return parts.join('');
   if (parts.length === 0) return code.open + code.close;
@@ -105,7 +122,7 @@ function flat(code: Code): string | undefined {
 }
 
 /** Lays code out, breaking the outermost lists first. */
-export function render(root: Code): string {
+export function render(root: Code, withTypes = true): string {
   let output = '';
   let column = 0;
   const write = (text: string): void => {
@@ -116,7 +133,8 @@ export function render(root: Code): string {
   const visit = (code: Code, indent: string): void => {
     if (typeof code === 'string') return write(code.replaceAll('\n', `\n${indent}`));
     if (isSequence(code)) return code.forEach((each) => visit(each, indent));
-    const line = flat(code);
+    const line = flat(code, withTypes);
+    if ('typeScript' in code) return write(line!);
     // What closes the call around it needs a little room too.
     if (line !== undefined && (code.items.length === 0 || column + line.length + 3 <= WIDTH)) return write(line);
     write(`${code.open}\n`);

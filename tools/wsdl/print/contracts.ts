@@ -4,10 +4,11 @@ import type { BodyMember, Header, MessageContract } from '../../../src/contract/
 import type { AnyOperation, Param, ParamType } from '../../../src/contract/operation.js';
 import type { Operations, ServiceContract } from '../../../src/contract/service-contract.js';
 import type { Code, Item } from './code.js';
-import { braces, brackets, literal, properties, propertyName, quote } from './code.js';
+import { braces, brackets, literal, onlyInTypeScript, properties, propertyName, quote } from './code.js';
 import type { Expressions } from './expressions.js';
 import type { Identifiers } from './identifiers.js';
 import { parameterNames } from './identifiers.js';
+import { libraryType, type Export } from './languages.js';
 import { block, interfaceOf } from './types.js';
 
 /** Options as source text. A description is left out, since it becomes a doc comment. */
@@ -32,32 +33,44 @@ export class ContractPrinter {
     this.#names = names;
   }
 
-  /** The statements that declare `contract` as `name`. */
-  print(contract: ServiceContract, name: string): Code[] {
+  /** `contract` as `name`, after the exports that it needs. */
+  print(contract: ServiceContract, name: string): Export[] {
     const { description } = contract;
     const { operations = {}, callbacks = {}, knownTypes, ...settings } = contract.options;
-    const statements = [...description.operations, ...description.callbacks]
+    const exports = [...description.operations, ...description.callbacks]
       .flatMap(({ params, result }) => [...params, result])
       .flatMap((each) => (each?.type.kind === 'messageContract' ? [this.#messageContract(each.type)] : []));
 
     const callbacksName = description.callbacks.length > 0 ? this.#names.take(`${name}Callback`) : undefined;
     const methodsOf = (side: readonly OperationDescription[]): Item[] => side.map((each) => this.#method(each));
-    if (callbacksName) statements.push(interfaceOf(callbacksName, methodsOf(description.callbacks), undefined));
+    if (callbacksName) {
+      exports.push({
+        name: callbacksName,
+        type: interfaceOf(callbacksName, methodsOf(description.callbacks), undefined),
+      });
+    }
     const options = properties({
       ...settingsOf(settings),
       knownTypes: knownTypes && brackets(knownTypes.map((type) => this.#out.descriptor(type))),
       operations: this.#operations(operations),
       callbacks: callbacksName && this.#operations(callbacks),
     });
-    const define = `${this.#out.use('serviceContract')}<${callbacksName ? `${name}, ${callbacksName}` : name}>`;
-    statements.push([
-      interfaceOf(name, methodsOf(description.operations), description.description),
-      [`\nexport const ${name} = ${define}(`, braces(options, { alwaysBreaks: true }), ');'],
-    ]);
-    return statements;
+    // Both are spelt out, so that the compiler can write the contract's declaration with the module's own names.
+    const methods = `${name}, ${callbacksName ?? '{}'}`;
+    const define = [this.#out.use('serviceContract'), onlyInTypeScript(`<${methods}>`)];
+    exports.push({
+      name,
+      type: interfaceOf(name, methodsOf(description.operations), description.description),
+      value: {
+        code: [define, '(', braces(options, { alwaysBreaks: true }), ')'],
+        type: libraryType('ServiceContract', methods),
+        isInferred: true,
+      },
+    });
+    return exports;
   }
 
-  #messageContract(contract: MessageContract): Code {
+  #messageContract(contract: MessageContract): Export {
     const out = this.#out;
     const { kind: _, headers, body, ...settings } = contract;
     const name = this.#names.take(contract.name);
@@ -73,11 +86,14 @@ export class ContractPrinter {
       out.property(key, type, options.description),
     );
     const options = properties({ ...settingsOf(settings), headers: members(headers), body: members(body) });
-    return [
-      interfaceOf(name, items, contract.description),
-      `\nexport const ${name}: ${out.use('MessageContract')}<${name}> = `,
-      [out.call('messageContract', braces(options, { alwaysBreaks: true })), ';'],
-    ];
+    return {
+      name,
+      type: interfaceOf(name, items, contract.description),
+      value: {
+        code: out.call('messageContract', braces(options, { alwaysBreaks: true })),
+        type: `${out.use('MessageContract')}<${name}>`,
+      },
+    };
   }
 
   #type(type: ParamType): string {

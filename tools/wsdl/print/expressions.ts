@@ -66,6 +66,11 @@ export class Expressions {
     return LIBRARY_NAMES.filter((name) => this.#used.has(name));
   }
 
+  /** Whether a type has been used that came after ES2016, the target of older `tsc --init` settings. */
+  get needsEs2020(): boolean {
+    return this.#used.has(SPECIAL_TYPES.stream) || this.#used.has('BigInt');
+  }
+
   /** Returns `name`, having noted that it or the object that it starts with needs importing. */
   use(name: string): string {
     this.#used.add(name.split('.')[0]!);
@@ -153,10 +158,7 @@ export class Expressions {
 
   /** A property of an interface. */
   property(key: string, type: DataType, comment: string | undefined): Item {
-    const isOptional = type.kind === 'optional';
-    return {
-      code: `${propertyName(key)}${isOptional ? '?' : ''}: ${this.type(isOptional ? type.type : type)}`,
-      comment,
-    };
+    // An optional one says `| undefined` too, which exactOptionalPropertyTypes does not imply.
+    return { code: `${propertyName(key)}${type.kind === 'optional' ? '?' : ''}: ${this.type(type)}`, comment };
   }
 }

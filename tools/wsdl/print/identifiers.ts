@@ -8,7 +8,7 @@ const RESERVED_WORDS = `
 const TYPE_WORDS = `
   abstract any as asserts bigint boolean declare global globalThis infer intrinsic is keyof module namespace never
   number object of readonly require exports string symbol type unique unknown
-  Array AsyncIterable Date Map Object Omit Promise Uint8Array __proto__ then`;
+  Array AsyncIterable Date Map Object Omit Promise Uint8Array __dirname __esModule __filename __proto__ then`;
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
 const reserved = new Set(words(RESERVED_WORDS));

@@ -4,12 +4,13 @@ import { bindingCode, lacksConsent, type Consent } from '../policy/index.js';
 import type { ImportedEndpoint } from '../service/services.js';
 import { UniqueNames } from '../unique-names.js';
 import type { Code } from './code.js';
-import { braces, literal, properties, propertyName, quote, render } from './code.js';
+import { braces, docComment, literal, properties, propertyName, quote } from './code.js';
 import { ContractPrinter } from './contracts.js';
 import type { ReusedType } from './declarations.js';
 import { Declarations } from './declarations.js';
 import { Expressions, LIBRARY_NAMES } from './expressions.js';
 import { Identifiers } from './identifiers.js';
+import { libraryType, type Export, type Import, type ModuleParts } from './languages.js';
 import { printType } from './types.js';
 
 /** What a generated module holds. */
@@ -22,6 +23,13 @@ export interface ModuleContent {
   readonly consent: Consent;
 }
 
+/** A generated module, with the names by which a program uses it. */
+export interface GeneratedModule extends ModuleParts {
+  readonly contractNames: ReadonlyMap<ServiceContract, string>;
+  /** By their keys in the export `endpoints`. */
+  readonly endpoints: ReadonlyMap<string, ImportedEndpoint>;
+}
+
 /** A binding in code counts as its author's choice, so one that exposes a password is printed only if it was. */
 function printable(endpoint: ImportedEndpoint, consent: Consent): ImportedEndpoint {
   if (!endpoint.binding || !lacksConsent(endpoint.binding, endpoint.address, consent)) return endpoint;
@@ -30,56 +38,75 @@ function printable(endpoint: ImportedEndpoint, consent: Consent): ImportedEndpoi
   return { ...endpoint, choice: { unsupported } };
 }
 
-function printImports(imports: readonly (readonly [module: string, name: string])[]): Code {
-  const modules = [...new Set(imports.map(([module]) => module))];
-  return modules.map((module) => {
-    const names = new Set(imports.filter(([from]) => from === module).map(([, name]) => name));
-    return ['\nimport ', braces([...names].map((code) => ({ code }))), ` from ${quote(module)};`];
-  });
-}
-
-function printEndpoints(endpoints: readonly ImportedEndpoint[], names: ReadonlyMap<ServiceContract, string>): Code {
-  const keys = new UniqueNames();
-  const items = endpoints.map(({ name, contract, address, choice }) => {
-    const binding = 'factory' in choice ? bindingCode(choice).expression : undefined;
-    const identity = 'factory' in choice ? literal(choice.identity) : undefined;
-    const fields = properties({ contract: names.get(contract), binding, address: quote(address), identity });
+function endpointsExport({ endpoints, contractNames }: Omit<GeneratedModule, keyof ModuleParts>): Export {
+  const table = (fieldsOf: (endpoint: ImportedEndpoint) => Record<string, Code | undefined>, separator: ',' | ';') => {
+    const layout = { separator, alwaysBreaks: true };
+    const items = [...endpoints].map(([key, endpoint]) => ({
+      code: [propertyName(key), ': ', braces(properties(fieldsOf(endpoint)), layout)],
+      comment: 'unsupported' in endpoint.choice ? `Has no binding. ${endpoint.choice.unsupported}` : undefined,
+    }));
+    return braces(items, layout);
+  };
+  const code = table(
+    ({ contract, address, choice }) => ({
+      contract: contractNames.get(contract),
+      binding: 'factory' in choice ? bindingCode(choice).expression : undefined,
+      address: quote(address),
+      identity: 'factory' in choice ? literal(choice.identity) : undefined,
+    }),
+    ',',
+  );
+  const type = table(({ contract, choice }) => {
+    const identity = 'factory' in choice ? Object.keys(choice.identity ?? {}) : [];
     return {
-      code: [propertyName(keys.takeKey(name)), ': ', braces(fields, { alwaysBreaks: true })],
-      comment: 'unsupported' in choice ? `Has no binding. ${choice.unsupported}` : undefined,
+      contract: `typeof ${contractNames.get(contract)}`,
+      binding: 'factory' in choice ? libraryType('Binding') : undefined,
+      address: 'string',
+      identity: identity.length > 0 ? `{ ${identity.map((kind) => `${kind}: string`).join('; ')} }` : undefined,
     };
-  });
-  return ['export const endpoints = ', braces(items, { alwaysBreaks: true }), ';'];
+  }, ';');
+  return { name: 'endpoints', value: { code, type, isInferred: true } };
 }
 
-/** A TypeScript module that declares the same contracts, types and endpoints. */
-export function printModule({ contracts, roots, reused, consent, ...content }: ModuleContent): string {
-  const endpoints = content.endpoints.map((endpoint) => printable(endpoint, consent));
-  const bindings = endpoints
-    .flatMap(({ choice }) => ('factory' in choice ? bindingCode(choice).imports : []))
-    .map(({ module, name }) => [module, name] as const);
-  const names = new Identifiers([...LIBRARY_NAMES, 'endpoints', ...bindings.map(([, factory]) => factory)]);
+/** A module that declares the same contracts, types and endpoints. */
+export function generateModule({ contracts, roots, reused, consent, ...content }: ModuleContent): GeneratedModule {
+  const keys = new UniqueNames();
+  const endpoints = new Map(content.endpoints.map((each) => [keys.takeKey(each.name), printable(each, consent)]));
+  const bindings = [...endpoints.values()].flatMap(({ choice }) =>
+    'factory' in choice ? bindingCode(choice).imports : [],
+  );
+  const names = new Identifiers([...LIBRARY_NAMES, 'endpoints', ...bindings.map(({ name }) => name)]);
   const contractNames = new Map(contracts.map((contract) => [contract, names.take(contract.name)]));
   const declarations = new Declarations(roots, reused, names);
   const out = new Expressions(declarations);
 
-  const statements = declarations.ordered.map((type) => {
-    const code = printType(out, type);
+  const exports = declarations.ordered.map((type) => {
+    const printed = printType(out, type);
     out.markPrinted(type);
-    return code;
+    return printed;
   });
   const printer = new ContractPrinter(out, names);
-  for (const [contract, name] of contractNames) statements.push(...printer.print(contract, name));
-  if (endpoints.length > 0) statements.push(printEndpoints(endpoints, contractNames));
+  for (const [contract, name] of contractNames) exports.push(...printer.print(contract, name));
+  // These names are taken last, so that a service's own type called "Channel" keeps its name.
+  const channel = names.take('Channel');
+  for (const contract of contractNames.values()) {
+    const name = names.take(`${contract}Channel`);
+    const comment = docComment(`What createChannel() gives for ${contract}: its methods, which return promises.`);
+    exports.push({ name, type: `${comment}export type ${name} = ${channel}<typeof ${contract}>;` });
+  }
+  if (endpoints.size > 0) exports.push(endpointsExport({ endpoints, contractNames }));
 
-  const imports = printImports([
-    ...out.usedNames.map((name) => ['channel-factory', /^[A-Z]/.test(name) ? `type ${name}` : name] as const),
-    ...bindings,
-    ...declarations.imported.map(({ module, name, type }) => {
-      const local = declarations.identifierOf(type)!;
-      return [module, local === name ? name : `${propertyName(name)} as ${local}`] as const;
-    }),
-  ]);
-  const heading = ['// Generated by channel-factory from WSDL.', imports];
-  return `${[heading, ...statements].map(render).join('\n\n')}\n`;
+  const module = 'channel-factory';
+  const imports: Import[] = [
+    ...out.usedNames.map((name): Import => ({ module, name, usedAs: /^[A-Z]/.test(name) ? 'type' : 'value' })),
+    ...(contracts.length > 0 ? [{ module, name: 'Channel', local: channel, usedAs: 'type' } as const] : []),
+    ...bindings.map((each): Import => ({ ...each, usedAs: 'value' })),
+    ...declarations.imported.map(({ module, name, type }): Import => ({
+      module,
+      name,
+      local: declarations.identifierOf(type),
+      usedAs: 'both',
+    })),
+  ];
+  return { imports, exports, needsEs2020: out.needsEs2020, contractNames, endpoints };
 }

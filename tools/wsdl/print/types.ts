@@ -15,6 +15,7 @@ import type { Code, Item } from './code.js';
 import { braces, brackets, docComment, literal, properties, propertyName, quote, union } from './code.js';
 import { customNamesOf } from './declarations.js';
 import type { Expressions } from './expressions.js';
+import { libraryType, type Export } from './languages.js';
 
 const flag = (value: boolean): string | undefined => (value ? 'true' : undefined);
 
@@ -30,19 +31,20 @@ export function interfaceOf(heading: string, items: readonly Item[], comment: st
 }
 
 /** The TypeScript type and the descriptor of one declared type, under one name. */
-export function printType(out: Expressions, type: DataType): Code {
+export function printType(out: Expressions, type: DataType): Export {
   const name = out.declarations.identifierOf(type)!;
   if (type.kind === 'enum') return printEnum(out, name, type);
   if (type.kind === 'alias') return printUnion(out, name, type);
   if (isObjectType(type)) return printObject(out, name, type);
   const options = type.kind === 'array' || type.kind === 'dictionary' ? literal(customNamesOf(type)) : undefined;
-  return [
-    `export type ${name} = ${out.structure(type)};\n`,
-    [`export const ${name}: ${out.use('DataType')}<${name}> = `, out.definition(type, options), ';'],
-  ];
+  return {
+    name,
+    type: `export type ${name} = ${out.structure(type)};`,
+    value: { code: out.definition(type, options), type: `${out.use('DataType')}<${name}>` },
+  };
 }
 
-function printEnum(out: Expressions, name: string, type: EnumContract): Code {
+function printEnum(out: Expressions, name: string, type: EnumContract): Export {
   const { members, flags } = type;
   const isByPosition = members.every(({ value }, at) => value === (flags ? 1n << BigInt(at) : BigInt(at)));
   const options = properties({
@@ -53,25 +55,33 @@ function printEnum(out: Expressions, name: string, type: EnumContract): Code {
       ? brackets(members.map(({ key }) => quote(key)))
       : braces(members.map(({ key, value }) => ({ code: [propertyName(key), ': ', literal(value)!] }))),
   });
-  return [
-    `${docComment(type.description)}export type ${name} = ${out.use('Infer')}<typeof ${name}>;\n`,
-    [`export const ${name} = `, out.call('enumContract', braces(options, { alwaysBreaks: true })), ';'],
-  ];
+  if (!isByPosition && members.some(({ value }) => !Number.isSafeInteger(Number(value)))) out.use('BigInt');
+  const keys = union(members.map(({ key }) => quote(key))).replace(/^ /, '');
+  return {
+    name,
+    type: `${docComment(type.description)}export type ${name} = ${out.use('Infer')}<typeof ${name}>;`,
+    value: {
+      code: out.call('enumContract', braces(options, { alwaysBreaks: true })),
+      type: libraryType('EnumContract', flags ? `(${keys})[]` : keys),
+      isInferred: true,
+    },
+  };
 }
 
-function printUnion(out: Expressions, name: string, type: AliasType): Code {
+function printUnion(out: Expressions, name: string, type: AliasType): Export {
   const all = [type.type, ...type.knownTypes].map((each) => unwrap(each).type).filter(isObjectType);
   const members = all
     .filter(({ isAbstract }) => !isAbstract)
     .map((each) => (out.isReused(each) && !each.base ? `(${out.type(each)} & { $type?: undefined })` : out.type(each)));
   const args = all.map((each) => out.descriptor(each));
-  return [
-    `export type ${name} =${union(members)};\n`,
-    [`export const ${name}: ${out.use('DataType')}<${name}> = ${out.use('t.oneOf')}`, brackets(args, '(', ')'), ';'],
-  ];
+  return {
+    name,
+    type: `export type ${name} =${union(members)};`,
+    value: { code: [out.use('t.oneOf'), brackets(args, '(', ')')], type: `${out.use('DataType')}<${name}>` },
+  };
 }
 
-function printObject(out: Expressions, name: string, type: ObjectType): Code {
+function printObject(out: Expressions, name: string, type: ObjectType): Export {
   const { base } = type;
   const isXml = type.kind === 'xmlType';
   const inherits = base && !(isXml && type.isRestriction);
@@ -91,11 +101,15 @@ function printObject(out: Expressions, name: string, type: ObjectType): Code {
     ...(isXml ? xmlOptions(out, type) : dataContractOptions(out, type)),
   });
   const annotation = `${out.use(isXml ? 'XmlType' : 'DataContract')}<${name}>`;
-  return [
-    interfaceOf(parent ? `${name} extends ${parent}` : name, tag ? [{ code: tag }, ...own] : own, type.description),
-    `\nexport const ${name}: ${annotation}${type.isAbstract ? ` & ${out.use('Abstract')}` : ''} = `,
-    [out.call(isXml ? 'xml.type' : 'dataContract', braces(options, { alwaysBreaks: true })), ';'],
-  ];
+  const heading = parent ? `${name} extends ${parent}` : name;
+  return {
+    name,
+    type: interfaceOf(heading, tag ? [{ code: tag }, ...own] : own, type.description),
+    value: {
+      code: out.call(isXml ? 'xml.type' : 'dataContract', braces(options, { alwaysBreaks: true })),
+      type: type.isAbstract ? `${annotation} & ${out.use('Abstract')}` : annotation,
+    },
+  };
 }
 
 function dataContractOptions(out: Expressions, type: DataContract): Record<string, Code | undefined> {
@@ -134,13 +148,15 @@ function xmlProperty(out: Expressions, member: XmlMember): Item {
     case 'anyElements':
       return { code: `${key}: string[]` };
     case 'anyAttributes':
-      return { code: `${key}?: Map<string, string>` };
+      return { code: `${key}?: Map<string, string> | undefined` };
     case 'text':
       return out.property(member.key, member.type, undefined);
     case 'choice': {
       const alternatives = member.alternatives.map((each) => out.property(each.key, each.type, each.description));
-      const opening = `${key}${member.optional && !member.repeated ? '?' : ''}: ${out.use('Choice')}<`;
-      return { code: [opening, braces(alternatives, { separator: ';' }), member.repeated ? '>[]' : '>'] };
+      const mayBeMissing = member.optional && !member.repeated;
+      const opening = `${key}${mayBeMissing ? '?' : ''}: ${out.use('Choice')}<`;
+      const closing = member.repeated ? '>[]' : mayBeMissing ? '> | undefined' : '>';
+      return { code: [opening, braces(alternatives, { separator: ';' }), closing] };
     }
     default:
       if (member.role === 'attribute' || !member.repeated)
