@@ -17,6 +17,7 @@ import type { MetadataOptions } from './options.js';
 import { addressMap, below, sharesPort, type AddressMap, type Arrival } from './public-address.js';
 import { MetadataDocuments } from './wsdl/documents.js';
 import { isDescribable, type PublicEndpoint } from './wsdl/endpoints.js';
+import { customAssertionsOf } from './wsdl/policy.js';
 
 const DOCUMENT_KEYS = ['wsdl', 'singlewsdl', 'xsd'];
 
@@ -33,7 +34,7 @@ export class MetadataPublisher implements Publisher {
   readonly #mexAddresses: string[] = [];
   #isOpen = false;
 
-  /** Throws if the contract cannot be described, before anything listens. */
+  /** Throws if the contract or a binding cannot be described, before anything listens. */
   constructor(host: HostRuntime, option: true | MetadataOptions, hosted: readonly HostedEndpoint[]) {
     const given = option === true ? { mex: true } : option;
     const { wsdl = true, helpPage = wsdl, mex, serviceName } = given;
@@ -42,6 +43,7 @@ export class MetadataPublisher implements Publisher {
     this.#hosted = hosted;
     this.#plannedAddresses = hosted.map(({ endpoint }) => endpoint.address);
     this.#helpPage = helpPages(host.contract);
+    for (const { endpoint } of hosted) customAssertionsOf(endpoint.binding);
     this.#documents = wsdl || mex ? new MetadataDocuments(host.contract, serviceName) : undefined;
   }
 

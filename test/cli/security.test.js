@@ -70,3 +70,19 @@ test('net.tcp beyond this machine is never unsecured by default', () => {
   expect(() => bindingFor(new URL('net.tcp://shop.example/a'), {})).toThrow('Say how');
   expect(bindingFor(new URL('net.tcp://shop.example/a'), { user: 'ada' }).security.clientCredential).toBe('windows');
 });
+
+test('a contract with a session is served, mocked and called on wsHttp with a security context', async () => {
+  const flags = ['--binding', 'wsHttp', '--security', 'userName', '--allow-insecure', '--metadata', ...USER];
+  const serve = async (...args) => (await serving([...args, ...flags], 1, { env })).addresses[0];
+  const call = (address) => json(['call', address, 'hasSession', ...USER, '--allow-insecure'], { env });
+  const address = await serve(fixture('session.js'), '--at', 'http://localhost:0/a');
+  const [answer, mock] = await Promise.all([call(address), serve('--mock', `${address}?wsdl`)]);
+  expect(answer).toBe(true);
+  expect(mock).toMatch(/^http:/);
+});
+
+test('a binding from metadata keeps its one security layer', () => {
+  const address = new URL('https://localhost/a');
+  const known = bindingFor(address, { security: 'userName' });
+  expect(bindingFor(address, {}, known).layers.map(({ name }) => name)).toEqual(['security']);
+});

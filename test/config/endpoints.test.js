@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { operation, serviceContract } from 'channel-factory';
+import { operation, perSession, serviceContract, t } from 'channel-factory';
 import { importWsdl } from 'channel-factory/wsdl';
 import { ca, certificate, hostTls } from '../security/support/clients.js';
 import { account, hooks, Probe, probe } from '../security/support/probe.js';
@@ -232,4 +232,35 @@ test.each([
   expect(await channelOf(configOf(binding + client(host.endpoints[0].address, kind)), Probe, options).whoAmI()).toBe(
     caller,
   );
+});
+
+test("a wsHttpBinding's security context carries a session, and without one the contract is refused", async () => {
+  const Counter = serviceContract({
+    name: 'IPow',
+    session: 'required',
+    operations: { next: operation({ returns: t.int }) },
+  });
+  const counter = perSession(() => {
+    let count = 0;
+    return { next: () => ++count };
+  });
+  const bindingWith = (context) =>
+    bindings(
+      'wsHttpBinding',
+      `><security mode="TransportWithMessageCredential">
+        <message clientCredentialType="UserName" establishSecurityContext="${context}"/></security>`,
+    );
+  const hostWith = (context) =>
+    configOf(bindingWith(context) + service(endpoint('', 'wsHttpBinding'), 'https://localhost:0/a')).createHost(
+      Counter,
+      counter,
+      { ...hooks, tls: hostTls },
+    );
+  expect(() => hostWith(false)).toThrow('requires a session');
+
+  const host = await opened(hostWith(true));
+  const config = configOf(bindingWith(true) + client(host.endpoints[0].address, 'wsHttpBinding'));
+  const options = { credentials: { userName, password }, tls: { ca } };
+  const [first, second] = [channelOf(config, Counter, options), channelOf(config, Counter, options)];
+  expect([await first.next(), await first.next(), await second.next()]).toEqual([1, 2, 1]);
 });

@@ -1,6 +1,7 @@
 // A binding as plain data: the function to call and its options. It can be made, printed as code, or sent as JSON.
 import { customBinding } from '../../src/assembly/custom-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
+import { defaultDetails } from '../../src/protocols/ws-security/config.js';
 import { usesWindowsAuthentication, usesTls } from '../../src/security/channel-security.js';
 import type { BindingSecurity, EndpointIdentity } from '../../src/channel/security-settings.js';
 import { ServiceModelError } from '../../src/errors.js';
@@ -126,15 +127,8 @@ function standardFor({ transport, envelope, addressing }: BindingPlan): Standard
 
 function securityOption(security: BindingSecurity, usesContext: boolean): unknown {
   if (security.mode === 'none') return 'none';
-  return defined({
-    ...security,
-    establishSecurityContext: unless(usesContext, security.establishSecurityContext),
-    protectionLevel: unless('encryptAndSign', security.protectionLevel),
-    trustVersion: unless('february2005', security.trustVersion),
-    algorithmSuite: unless('basic256', security.algorithmSuite),
-    includeTimestamp: unless(true, security.includeTimestamp),
-    allowInsecureTransport: unless(false, security.allowInsecureTransport),
-  });
+  const defaults: Record<string, unknown> = { protectionLevel: 'encryptAndSign', ...defaultDetails(usesContext) };
+  return Object.fromEntries(Object.entries(defined(security)).filter(([name, value]) => value !== defaults[name]));
 }
 
 function unless<T>(usual: T, value: T | undefined): T | undefined {

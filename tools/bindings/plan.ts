@@ -2,8 +2,9 @@
 import type { BindingSecurity } from '../../src/channel/security-settings.js';
 import type { BindingLimits, Compression, TransferMode } from '../../src/channel/settings.js';
 import type { EncodingName } from '../../src/encoding/built-in.js';
-import { ServiceModelError } from '../../src/errors.js';
 import type { MessageVersion } from '../../src/message/version.js';
+
+export { notSupported } from '../../src/message/policy-assertions.js';
 
 /** The transports that have an address scheme in WCF. */
 export type TransportName = 'http' | 'tcp' | 'websocket';
@@ -32,11 +33,3 @@ export const FEATURES = {
   namedPipe: 'The named pipe transport',
   msmq: 'The MSMQ transport',
 } as const;
-
-/** The error for a feature that we lack. */
-export function notSupported(feature: string): ServiceModelError {
-  return new ServiceModelError('NOT_SUPPORTED', `${feature} is not supported.`);
-}
-
-/** The algorithm suites that we have, by .NET's names. They matter only where a security context signs. */
-export const ALGORITHM_SUITES = { Basic256: 'basic256', Basic256Sha256: 'basic256Sha256' } as const;

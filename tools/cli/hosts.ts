@@ -59,7 +59,7 @@ export async function hostMocks(source: string, flags: HostFlags): Promise<Servi
   };
 
   const hosts = new Map<ServiceContract, ServiceHost>();
-  for (const address of (flags.at ?? [anyAddressFor(usual())]).map(parseAddress)) {
+  for (const address of (flags.at ?? [anyAddressFor(usual(), flags)]).map(parseAddress)) {
     const [endpoint] = chooseEndpoints(address, metadata.endpoints, flags.endpoint);
     if (endpoint?.unsupported) notice(`${address.href} gets the binding of its scheme. ${endpoint.unsupported}`);
     const contract = (flags.contract ? undefined : endpoint?.contract) ?? usual();
@@ -93,8 +93,10 @@ const logCall: Interceptor = (call, next) => {
   return next();
 };
 
-function anyAddressFor({ description }: ServiceContract): string {
-  return `${needsSession(description) ? 'ws' : 'http'}://localhost:0/${encodeURIComponent(description.name)}`;
+function anyAddressFor({ description }: ServiceContract, { binding }: HostFlags): string {
+  // wsHttp keeps a session in its security context.
+  const scheme = needsSession(description) && binding !== 'wsHttp' ? 'ws' : 'http';
+  return `${scheme}://localhost:0/${encodeURIComponent(description.name)}`;
 }
 
 async function optionsOf(flags: HostFlags): Promise<ServiceHostOptions> {

@@ -1,9 +1,10 @@
 // The part of a WSDL that says how and where: policies, bindings and ports.
 import type { Binding } from '../../channel/binding.js';
+import { hasPolicy } from '../../encoding/policy.js';
 import { SOAP_ENCODINGS } from '../../serialization/values/foreign-types.js';
 import { nameGiver, type ExportedContract, type ExportedOperation } from './contract.js';
 import { documentation, node, type Node } from './node.js';
-import { policyOf } from './policy.js';
+import { policyOf, transportPolicyOf } from './policy.js';
 
 /** An endpoint at the address that its callers use. */
 export interface PublicEndpoint {
@@ -11,11 +12,6 @@ export interface PublicEndpoint {
   readonly address: string;
 }
 
-const TRANSPORT_URIS = new Map([
-  ['http', 'http://schemas.xmlsoap.org/soap/http'],
-  ['tcp', 'http://schemas.microsoft.com/soap/tcp'],
-  ['websocket', 'http://schemas.microsoft.com/soap/websocket'],
-]);
 const WCF_BINDINGS = new Map([
   ['basicHttpBinding', 'BasicHttpBinding'],
   ['wsHttpBinding', 'WSHttpBinding'],
@@ -24,8 +20,8 @@ const WCF_BINDINGS = new Map([
 ]);
 
 /** Whether WSDL has words for the binding's transport and encoding. */
-export function isDescribable({ transport, encoding }: Binding): boolean {
-  return TRANSPORT_URIS.has(transport.name) && ['text', 'binary', 'mtom'].includes(encoding.name);
+export function isDescribable(binding: Binding): boolean {
+  return transportPolicyOf(binding) !== undefined && hasPolicy(binding.encoding);
 }
 
 function wcfNameOf({ name, encoding }: Binding): string {
@@ -86,7 +82,7 @@ export function exportEndpoints(
       const name = bindingName(`${wcfNameOf(binding)}_${contract.name}`);
       const location = binding.transport.name === 'websocket' ? address.replace(/^http/, 'ws') : address;
       const policy = policyOf(binding, location, `${name}_policy`);
-      const transport = TRANSPORT_URIS.get(binding.transport.name);
+      const transport = transportPolicyOf(binding)?.uris[0];
       return {
         policy,
         binding: node(

@@ -21,19 +21,12 @@ export const NAMESPACES = {
   soapenc: `${XMLSOAP}/soap/encoding/`,
   wsx: `${XMLSOAP}/ws/2004/09/mex`,
   wsp: `${XMLSOAP}/ws/2004/09/policy`,
-  wsoma: `${XMLSOAP}/ws/2004/09/policy/optimizedmimeserialization`,
   wsu: WSU,
   wsa: ADDRESSING_NAMESPACES.august2004,
   wsap: `${ADDRESSING_NAMESPACES.august2004}/policy`,
   wsa10: ADDRESSING_NAMESPACES.addressing10,
   wsaw: 'http://www.w3.org/2006/05/addressing/wsdl',
-  sp: `${XMLSOAP}/ws/2005/07/securitypolicy`,
-  sp12: 'http://docs.oasis-open.org/ws-sx/ws-securitypolicy/200702',
   msc: `${MS}/ws/2005/12/wsdl/contract`,
-  msb: `${MS}/ws/06/2004/mspolicy/netbinary1`,
-  msf: `${MS}/ws/2006/05/framing/policy`,
-  mswsp: `${MS}/soap/websocket/policy`,
-  http: `${MS}/ws/06/2004/policy/http`,
 } as const;
 
 type Prefix = keyof typeof NAMESPACES;
@@ -44,7 +37,11 @@ export type Attributes = Record<string, string | number | boolean | QualifiedNam
 /** An element. */
 export interface Node {
   readonly name: `${Prefix}:${string}`;
+  /** For a prefix that is not in `NAMESPACES`. Its attributes may have that prefix too. */
+  readonly namespace?: string;
   readonly attributes: Attributes;
+  /** Elements that declare their own namespaces. They are printed as they are, before the children. */
+  readonly xml?: string;
   readonly children: readonly (Node | string)[];
 }
 
@@ -85,9 +82,9 @@ export class Printer {
   /** No default namespace is ever declared, so a name without a prefix is in none. */
   print(root: Node): string {
     const declared = new Map<string, string>();
-    const use = (name: string): string => {
+    const use = (name: string, { namespace }: Node): string => {
       const [prefix, localName] = name.split(':');
-      if (localName !== undefined) declared.set(prefix!, NAMESPACES[prefix as Prefix]);
+      if (localName !== undefined) declared.set(prefix!, NAMESPACES[prefix as Prefix] ?? namespace);
       return name;
     };
     const qualify = ({ name, namespace }: QualifiedName): string => {
@@ -102,11 +99,12 @@ export class Printer {
       return child.name === 'xs:schema' || child.name === 'wsdl:definitions' ? this.print(child) : printNode(child);
     };
     const printNode = (element: Node): string => {
-      let start = use(element.name);
+      let start = use(element.name, element);
       for (const [name, value] of Object.entries(element.attributes)) {
-        if (value !== undefined) start += attribute(use(name), typeof value === 'object' ? qualify(value) : `${value}`);
+        if (value !== undefined)
+          start += attribute(use(name, element), typeof value === 'object' ? qualify(value) : `${value}`);
       }
-      const content = element.children.map(printChild).join('');
+      const content = (element.xml ?? '') + element.children.map(printChild).join('');
       if (element === root) {
         declared.delete('xml');
         for (const [prefix, namespace] of declared) start += attribute(`xmlns:${prefix}`, namespace);

@@ -1,10 +1,10 @@
 // <customBinding>: a stack of binding elements, which must add up to something that we have.
-import type { BindingSecurity, SecurityDetails } from '../../../src/channel/security-settings.js';
+import type { BindingSecurity } from '../../../src/channel/security-settings.js';
+import { readSecurityElement } from '../../../src/protocols/ws-security/config.js';
 import { FEATURES, NO_SECURITY, notSupported, type BindingPlan } from '../../bindings/plan.js';
 import { invalidAt } from '../../files/read.js';
 import type { SettingsReader } from '../reader.js';
 import {
-  readAlgorithmSuite,
   readHttpCredential,
   readProxyCredential,
   readTcpProtection,
@@ -147,7 +147,7 @@ function combine(binding: SettingsReader, credential: Credential | undefined, is
     return { ...credential, clientCredential, mode: isProtected ? 'transport' : 'transportCredentialOnly' };
   }
   if (clientCredential !== 'none') refuse(message, 'A message credential beside a transport credential');
-  const details = readMessageSecurity(message);
+  const details = readSecurityElement(message);
   const isAllowed = message.flag('allowInsecureTransport');
   if (details && !isProtected && !isAllowed) {
     message.report('security', 'A user name needs a transport with TLS, or allowInsecureTransport="true".');
@@ -157,47 +157,5 @@ function combine(binding: SettingsReader, credential: Credential | undefined, is
     clientCredential: 'userName',
     ...details,
     allowInsecureTransport: !isProtected && isAllowed,
-  };
-}
-
-function readMessageSecurity(security: SettingsReader): SecurityDetails | undefined {
-  const modeOf = (reader: SettingsReader): string => reader.text('authenticationMode') ?? 'SspiNegotiated';
-  const establishSecurityContext = /^SecureConversation$/i.test(modeOf(security));
-  const logOn = establishSecurityContext ? security.child('secureConversationBootstrap') : security;
-  if (!/^UserNameOverTransport$/i.test(modeOf(logOn))) {
-    refuse(
-      logOn,
-      `The authenticationMode ${modeOf(logOn)}${/OverTransport$/i.test(modeOf(logOn)) ? '' : ', which is Message security,'}`,
-    );
-    for (const reader of [security, logOn]) reader.skip();
-    return undefined;
-  }
-  if (logOn !== security) readHeaderSettings(logOn);
-  logOn.skip('defaultAlgorithmSuite');
-  const algorithmSuite = readAlgorithmSuite(security, 'defaultAlgorithmSuite', establishSecurityContext);
-  return { ...readHeaderSettings(security), establishSecurityContext, algorithmSuite };
-}
-
-function readHeaderSettings(security: SettingsReader): SecurityDetails {
-  security.accept({
-    securityHeaderLayout: ['Strict', 'Lax', 'LaxTimestampFirst'],
-    keyEntropyMode: 'CombinedEntropy',
-    requireSecurityContextCancellation: 'true',
-    canRenewSecurityContextToken: 'true',
-    requireSignatureConfirmation: 'false',
-    enableUnsecuredResponse: 'false',
-    protectTokens: 'false',
-  });
-  // These are about signing and encrypting the body, which no mode over a transport does.
-  security.skip('requireDerivedKeys', 'messageProtectionOrder', 'allowSerializedSigningTokenOnReply');
-  const skews = ['localClientSettings', 'localServiceSettings'].flatMap((name) => {
-    const local = security.child(name, 'ignored');
-    if (local.flag('detectReplays')) refuse(local, 'Replay detection');
-    return local.duration('maxClockSkew', { mayBeZero: true }) ?? [];
-  });
-  return {
-    includeTimestamp: security.flag('includeTimestamp'),
-    trustVersion: /WSTrust13/i.test(security.text('messageSecurityVersion') ?? '') ? '1.3' : undefined,
-    maxClockSkewMs: skews.length > 0 ? Math.min(...skews) : undefined,
   };
 }

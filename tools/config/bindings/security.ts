@@ -1,8 +1,7 @@
 // The security settings that standard and custom bindings share.
 import type { BindingSecurity, ClientCredentialType, SecurityDetails } from '../../../src/channel/security-settings.js';
-import { ALGORITHM_SUITES, FEATURES, notSupported } from '../../bindings/plan.js';
+import { FEATURES, notSupported } from '../../bindings/plan.js';
 import { uncapitalize, type SettingsReader } from '../reader.js';
-import { sameName } from '../element.js';
 
 /** A mode's credential and details. */
 export type Credential = Omit<BindingSecurity, 'mode'>;
@@ -47,19 +46,6 @@ export function readProxyCredential(transport: SettingsReader, attribute: string
     `${attribute}="${type}" needs code. ${advice}`,
     ({ options }) => !options.proxy && !options.dispatcher,
   );
-}
-
-/** The algorithm suite of message credentials, which has no effect without a security context. */
-export function readAlgorithmSuite(
-  element: SettingsReader,
-  attribute: string,
-  hasContext: boolean,
-): SecurityDetails['algorithmSuite'] {
-  const name = element.text(attribute) ?? 'Default';
-  if (!hasContext || sameName(name, 'Default')) return undefined;
-  const [, suite] = Object.entries(ALGORITHM_SUITES).find(([each]) => sameName(each, name)) ?? [];
-  if (!suite) refuse(element, `The algorithm suite ${name}`);
-  return suite;
 }
 
 /** Windows security on net.tcp. */

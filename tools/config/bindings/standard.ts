@@ -1,9 +1,9 @@
 // WCF's standard bindings, each with the defaults that .NET gives it.
 import type { BindingSecurity } from '../../../src/channel/security-settings.js';
+import { readMessageElement } from '../../../src/protocols/ws-security/config.js';
 import { FEATURES, NO_SECURITY, notSupported, type BindingPlan } from '../../bindings/plan.js';
 import { uncapitalize, type SettingsReader } from '../reader.js';
 import {
-  readAlgorithmSuite,
   readHttpCredential,
   readProxyCredential,
   readTcpProtection,
@@ -29,7 +29,6 @@ interface Kind {
   readonly family: 'basicHttp' | 'netHttp' | 'wsHttp' | 'netTcp';
   /** When `<security>` does not say. */
   readonly mode: (typeof MODES)[number];
-  readonly trustVersion?: '1.3';
   readonly hasContext?: boolean;
 }
 
@@ -40,7 +39,7 @@ const KINDS = new Map<string, Kind>([
   ['nethttpbinding', { family: 'netHttp', mode: 'None' }],
   ['nethttpsbinding', { family: 'netHttp', mode: 'Transport' }],
   ['wshttpbinding', { family: 'wsHttp', mode: 'Message' }],
-  ['ws2007httpbinding', { family: 'wsHttp', mode: 'Message', trustVersion: '1.3' }],
+  ['ws2007httpbinding', { family: 'wsHttp', mode: 'Message' }],
   ['wshttpcontextbinding', { family: 'wsHttp', mode: 'Message', hasContext: true }],
   ['nettcpbinding', { family: 'netTcp', mode: 'Transport' }],
   ['nettcpcontextbinding', { family: 'netTcp', mode: 'Transport', hasContext: true }],
@@ -70,7 +69,7 @@ export function readStandardBinding(name: string, binding: SettingsReader): Bind
   }
   const { family } = kind;
   const transfer = readTransfer(binding);
-  const security = readSecurity(binding.child('security', 'security'), kind, /^mex/i.test(name));
+  const security = readSecurity(binding.child('security', 'security'), kind, name);
   readProtocols(binding, kind);
   const plan: BindingPlan = {
     transport: 'tcp',
@@ -117,7 +116,7 @@ function readProtocols(binding: SettingsReader, { family, hasContext }: Kind): v
   if (hasContext && family !== 'basicHttp') binding.report('ignored', 'The exchange of a context header is left out.');
 }
 
-function readSecurity(security: SettingsReader, kind: Kind, isMex: boolean): BindingSecurity {
+function readSecurity(security: SettingsReader, kind: Kind, name: string): BindingSecurity {
   const mode = security.choice('mode', MODES) ?? kind.mode;
   if (mode === 'Message') {
     const isDefault = security.text('mode') === undefined;
@@ -126,11 +125,11 @@ function readSecurity(security: SettingsReader, kind: Kind, isMex: boolean): Bin
   // Tools write both children out in full, and .NET reads only the one that the mode calls for.
   security.skip('transport', 'message');
   if (mode === 'None' || mode === 'Message') return NO_SECURITY;
-  if (isMex) return { mode: 'transport', clientCredential: 'none' };
+  if (/^mex/i.test(name)) return { mode: 'transport', clientCredential: 'none' };
 
   const credential =
     mode === 'TransportWithMessageCredential'
-      ? readMessageCredential(security, kind)
+      ? readMessageCredential(security, kind, name)
       : readTransportCredential(security.child('transport'), kind);
   if (mode === 'TransportCredentialOnly' && credential.clientCredential === 'none') return NO_SECURITY;
   return { mode: uncapitalize(mode), ...credential };
@@ -150,7 +149,7 @@ function readTransportCredential(transport: SettingsReader, { family }: Kind): C
   return { clientCredential: uncapitalize(type) };
 }
 
-function readMessageCredential(security: SettingsReader, { family, trustVersion }: Kind): Credential {
+function readMessageCredential(security: SettingsReader, { family }: Kind, name: string): Credential {
   const transport = security.child('transport');
   transport.skip('clientCredentialType', 'protectionLevel', 'realm', 'extendedProtectionPolicy');
   readTlsVersions(transport);
@@ -162,8 +161,5 @@ function readMessageCredential(security: SettingsReader, { family, trustVersion 
   const type = message.choice('clientCredentialType', types) ?? (isBasic ? 'UserName' : 'Windows');
   if (type !== 'UserName')
     refuse(message, type === 'IssuedToken' ? FEATURES.federation : `The message credential ${type}`);
-  message.accept({ negotiateServiceCredential: ['true', 'false'] });
-  const establishSecurityContext = family === 'wsHttp' ? (message.flag('establishSecurityContext') ?? true) : !isBasic;
-  const algorithmSuite = readAlgorithmSuite(message, 'algorithmSuite', establishSecurityContext);
-  return { clientCredential: 'userName', establishSecurityContext, trustVersion, algorithmSuite };
+  return { clientCredential: 'userName', ...readMessageElement(message, name) };
 }

@@ -1,9 +1,9 @@
 // WS-Policy's operators and references, brought to the normal form: alternatives, each a list of assertions.
 import { ServiceModelError } from '../../../src/errors.js';
+import { WS_POLICY } from '../../../src/message/policy-assertions.js';
 import type { XmlElement } from '../../../src/xml/tree.js';
 import { isTrue, locationOf } from '../document.js';
 
-const POLICY_NAMESPACES = ['http://schemas.xmlsoap.org/ws/2004/09/policy', 'http://www.w3.org/ns/ws-policy'];
 /** Choices multiply and references nest, so a few lines could otherwise stand for millions. */
 const MAX_STEPS = 20_000;
 
@@ -97,11 +97,11 @@ function policiesIn(root: XmlElement): ReadonlyMap<string, XmlElement> {
 }
 
 function isOperator({ namespace }: XmlElement): boolean {
-  return POLICY_NAMESPACES.includes(namespace);
+  return WS_POLICY.namespaces.includes(namespace);
 }
 
 function policyAttribute(element: XmlElement, name: string): string | undefined {
-  return element.attributes.find((each) => each.localName === name && POLICY_NAMESPACES.includes(each.namespace))
+  return element.attributes.find((each) => each.localName === name && WS_POLICY.namespaces.includes(each.namespace))
     ?.value;
 }
 

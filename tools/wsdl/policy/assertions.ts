@@ -1,34 +1,8 @@
 import { ServiceModelError } from '../../../src/errors.js';
+import type { AssertionReader, Vocabulary } from '../../../src/message/policy-assertions.js';
 import type { XmlElement } from '../../../src/xml/tree.js';
 import { FEATURES, notSupported } from '../../bindings/plan.js';
-import type { Alternative } from './alternatives.js';
-
-const MS = 'http://schemas.microsoft.com';
-
-/** The namespaces of assertions, each with its versions. */
-const VOCABULARIES = {
-  addressing: [
-    'http://www.w3.org/2006/05/addressing/wsdl',
-    'http://www.w3.org/2007/05/addressing/metadata',
-    'http://www.w3.org/2005/08/addressing',
-  ],
-  addressing2004: [
-    'http://schemas.xmlsoap.org/ws/2004/08/addressing/policy',
-    'http://schemas.xmlsoap.org/ws/2004/09/policy/addressing',
-  ],
-  binary: [`${MS}/ws/06/2004/mspolicy/netbinary1`],
-  mtom: [
-    'http://schemas.xmlsoap.org/ws/2004/09/policy/optimizedmimeserialization',
-    'http://www.w3.org/2007/08/soap12-mtom-policy',
-  ],
-  framing: [`${MS}/ws/2006/05/framing/policy`],
-  webSocket: [`${MS}/soap/websocket/policy`],
-  http: [`${MS}/ws/06/2004/policy/http`],
-  security: [
-    'http://schemas.xmlsoap.org/ws/2005/07/securitypolicy',
-    'http://docs.oasis-open.org/ws-sx/ws-securitypolicy/200702',
-  ],
-} as const;
+import { firstSupported, type Alternative, type Policies } from './alternatives.js';
 
 /** Assertions that we know and lack, the most telling first. */
 const LACKING: readonly [names: RegExp, feature: string][] = [
@@ -44,17 +18,31 @@ const LACKING: readonly [names: RegExp, feature: string][] = [
   [/^(HashPassword|NoPassword)$/, 'A user name token without a plain password'],
 ];
 
-/** The assertions of one alternative. Each must be taken by someone who understands it. */
-export class Assertions {
-  readonly #left: Set<XmlElement>;
+/** Reads the policy of some elements: its first alternative that `read` accepts and leaves nothing of. */
+export function readPolicy<T>(
+  policies: Policies,
+  subjects: readonly XmlElement[],
+  read: (assertions: AssertionReader) => T,
+): T {
+  return firstSupported(policies.of(subjects), (alternative) => {
+    const assertions = new Assertions(alternative, policies);
+    const result = read(assertions);
+    assertions.finish();
+    return result;
+  });
+}
 
-  constructor(alternative: Alternative) {
+/** The assertions of one alternative. Each must be taken by someone who understands it. */
+export class Assertions implements AssertionReader {
+  readonly #left: Set<XmlElement>;
+  readonly #policies: Policies;
+
+  constructor(alternative: Alternative, policies: Policies) {
     this.#left = new Set(alternative);
+    this.#policies = policies;
   }
 
-  /** Takes every assertion of these names, and gives them. */
-  takeAll(vocabulary: keyof typeof VOCABULARIES, ...names: string[]): XmlElement[] {
-    const namespaces: readonly string[] = VOCABULARIES[vocabulary];
+  takeAll({ namespaces }: Vocabulary, ...names: string[]): XmlElement[] {
     const found = [...this.#left].filter(
       (each) => names.includes(each.localName) && namespaces.includes(each.namespace),
     );
@@ -62,12 +50,18 @@ export class Assertions {
     return found;
   }
 
-  /** The same, giving the first. */
-  take(vocabulary: keyof typeof VOCABULARIES, ...names: string[]): XmlElement | undefined {
+  take(vocabulary: Vocabulary, ...names: string[]): XmlElement | undefined {
     return this.takeAll(vocabulary, ...names)[0];
   }
 
-  /** Throws if one of them is a feature that we know we lack. */
+  nested<T>(outer: readonly XmlElement[], read: (inner: AssertionReader) => T): T {
+    return readPolicy(this.#policies, outer, read);
+  }
+
+  firstInside(outer: readonly XmlElement[]): XmlElement | undefined {
+    return this.#policies.of(outer)[0]?.[0];
+  }
+
   refuseLacking(): void {
     const features = LACKING.filter(([names]) => [...this.#left].some(({ localName }) => names.test(localName)));
     if (features.length === 0) return;
