@@ -21,7 +21,7 @@ function project(files) {
 test.each([
   ['shop.js', 'commonjs', 'shop.d.ts', SHOP],
   ['shop.js', 'module', 'shop.d.ts', SHOP],
-  ['chat.mjs', 'commonjs', 'chat.d.mts', CHAT],
+  ['src/chat.mjs', 'commonjs', 'src/chat.d.mts', CHAT],
 ])('%s in a %s package: the first call runs as printed, against a mock', async (name, type, types, wsdl) => {
   const path = project({ 'package.json': JSON.stringify({ type }) });
   const cwd = path('.');

@@ -62,7 +62,7 @@ async function run(sources: string[], flags: ImportFlags): Promise<void> {
   const suggestion = flags.optionalMembers ? [] : suggestOptionalMembers(contracts);
   for (const text of [...noticesAbout(file), ...suggestion]) notice(text);
 
-  const program = firstCall(module, file, specifierOf(file.path, undefined), sources[0]!);
+  const program = firstCall(module, file, specifierOf(file.path, file.path), sources[0]!);
   if (program) tell(`\n${program.introduction}\n\n${program.code}`);
 }
 

@@ -1,5 +1,5 @@
 // A small program that makes one call through a generated module.
-import { extname } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import type { BindingSecurity } from '../../../src/channel/security-settings.js';
 import { needsSession } from '../../../src/channel/state.js';
 import type { OperationDescription } from '../../../src/contract/description.js';
@@ -62,8 +62,8 @@ export function firstCall(
   const language = file.isTypeScript ? 'typescript' : file.isCommonJs ? 'commonjs' : 'module';
   const heading = importStatements(imports, language).map((code) => render(code));
 
-  const name = `first-call${extname(file.path).toLowerCase() || '.ts'}`;
-  const run = `"${file.isTypeScript ? 'npx tsx' : 'node'} ${name}"`;
+  const name = join(dirname(file.path), `first-call${extname(file.path).toLowerCase() || '.ts'}`);
+  const run = `"${file.isTypeScript ? 'npx tsx' : 'node'} ${shellWord(name)}"`;
   return {
     introduction: `For a first call, with sample values, save this as ${name} and run ${run}.\n${route.note}`,
     code: [...heading, '', ...body].join('\n'),
