@@ -24,7 +24,9 @@ test.each([
   [t.timeSpan, '"PT1M30S"', 90_000],
   [t.dateTime, '"2024-02-29T13:00:00"', new Date('2024-02-29T13:00:00Z')],
   [t.dateTimeOffset, '"2024-02-29T13:00:00+02:00"', { dateTime: new Date('2024-02-29T11:00:00Z'), offsetMinutes: 120 }],
-  [t.bytes, '"AQI="', Buffer.from([1, 2])],
+  [t.bytes, '"AQI="', Uint8Array.of(1, 2)],
+  [t.dictionary(t.string, t.string), '{"$ref": "#/a"}', new Map([['$ref', '#/a']])],
+  [t.dictionary(t.int, t.int), '[[1, 2], [1, 3]]', new Map([[1, 3]])],
   [t.dictionary(t.int, t.boolean), '{"1": true}', new Map([[1, true]])],
   [t.dictionary(t.string, t.int), '{"__proto__": 1}', new Map([['__proto__', 1]])],
   [enumContract({ name: 'E', flags: true, members: ['A', 'B'] }), '["B"]', ['B']],
@@ -75,6 +77,10 @@ test('the members of a lone object may stand in for it, and overloads go by what
 });
 
 test('results keep what JSON has no word for', () => {
+  for (const text of ['2024-02-29T13:14:15.000', '2024-02-29T13:14:15.000+02:00']) {
+    expect(toJson(read(t.dateTime, `"${text}"`))).toBe(`"${text}"`);
+  }
+  expect(toJson(-0)).toBe('"-0"');
   const cycle = { items: [] };
   cycle.items.push(cycle);
   const time = read(t.dateTime, '"2024-02-29T13:14:15.1234567Z"');

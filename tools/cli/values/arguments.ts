@@ -1,14 +1,14 @@
 // An operation and its arguments, from a name and JSON.
-import { unwrap, type DataType } from '../../../src/contract/data-type.js';
+import { argumentsOf, inOrder, isValueShape, type Property } from '../../../extensions/json/properties.js';
+import { unwrap } from '../../../src/contract/data-type.js';
 import type { OperationDescription } from '../../../src/contract/description.js';
 import { isObjectType } from '../../../src/contract/inheritance.js';
-import type { Param } from '../../../src/contract/operation.js';
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
 import type { JsonNode } from '../../files/json.js';
 import { sampleArguments } from '../../../src/metadata/samples/index.js';
 import { usageError } from '../output.js';
-import { findField, JsonReader, plain, type Field } from './from-json.js';
+import { ArgumentReader, findProperty } from './from-json.js';
 import { toJson } from './to-json.js';
 
 /** An operation with the contract that it is called through. */
@@ -76,53 +76,35 @@ export function bindArguments(
 
 /** Arguments as the JSON object that `call` takes. */
 export function byName(operation: OperationDescription, args: readonly unknown[]): object {
-  return Object.fromEntries(inputsOf(operation).map(({ key }, index) => [key, args[index]]));
-}
-
-function inputsOf({ params }: OperationDescription): Param[] {
-  return params.filter(({ direction }) => direction !== 'out');
+  return Object.fromEntries(argumentsOf(operation).map(({ key }, index) => [key, args[index]]));
 }
 
 function readArguments(operation: OperationDescription, json: JsonNode, source: string): unknown[] {
-  const { request, name } = operation;
-  const reader = new JsonReader(source, request.settings);
-  const inputs = inputsOf(operation);
-  const fields = inputs.map(({ key, type, options }): Field => {
-    if (type.kind === 'message') return { key, read: plain, absent: () => ({ body: '' }) };
-    if (type.kind !== 'messageContract')
-      return { ...reader.field({ key, name: options.name ?? key, type }), absent: () => leftOut(type) };
-    const members = [...request.parts, ...request.headers].map((part) => reader.field(part));
-    const read: Field['read'] = (node, path) => reader.object(members, node, path);
-    return { key, read, absent: () => read(json, name) };
-  });
+  const parameters = argumentsOf(operation);
+  const { name: key, request } = operation;
+  const readerOf = (root: JsonNode): ArgumentReader => new ArgumentReader(root, source, request.settings, parameters);
+  const [only] = parameters;
+  if (standsInForOnly(parameters, json)) return [readerOf(json).read({ ...only!, key })];
 
+  let named = json;
   if (json.type === 'array') {
-    if (json.items.length !== fields.length)
-      throw reader.invalid(json, name, `takes ${fields.length} arguments, not ${json.items.length}`);
-    return fields.map((field, index) => field.read(json.items[index]!, `${name}.${field.key}`));
+    const { items, line } = json;
+    if (items.length !== parameters.length)
+      throw readerOf(json).invalid(json, key, `takes ${parameters.length} arguments, not ${items.length}`);
+    named = { type: 'object', line, properties: new Map(parameters.map((each, at) => [each.key, items[at]!])) };
   }
-  // The members of a request that is one object may stand in for it.
-  const [only] = inputs;
-  const keys = json.type === 'object' ? [...json.properties.keys()] : [];
-  if (
-    only &&
-    inputs.length === 1 &&
-    (only.type.kind === 'messageContract' || keys.length > 0) &&
-    !keys.some((key) => findField(fields, key))
-  ) {
-    if (only.type.kind === 'message' || only.type.kind === 'messageContract' || isObjectType(unwrap(only.type).type)) {
-      return [fields[0]!.read(json, name)];
-    }
-  }
-  const values = reader.object(fields, json, name);
-  return fields.map(({ key }) => (Object.hasOwn(values, key) ? values[key] : undefined));
+  return inOrder(parameters, readerOf(named).read({ key, type: { kind: 'group', properties: parameters } }));
 }
 
-/** Unlike a member, an argument has no default: a forgotten id must not become 0. */
-function leftOut(type: DataType): null | undefined {
-  const { nullable, optional } = unwrap(type);
-  if (!nullable && !optional) throw new ServiceModelError('INVALID_VALUE', 'It is required.');
-  return optional ? undefined : null;
+/** The members of a request that is one object may stand in for it. */
+function standsInForOnly(parameters: readonly Property[], json: JsonNode): boolean {
+  const [only, other] = parameters;
+  if (!only || other || json.type !== 'object') return false;
+  const names = [...json.properties.keys()];
+  if (names.some((name) => findProperty(parameters, name) !== undefined)) return false;
+  const { type } = only;
+  if (!isValueShape(type)) return type.kind !== 'message' || names.length > 0;
+  return names.length > 0 && isObjectType(unwrap(type).type);
 }
 
 function exampleOf(operation: OperationDescription): string {

@@ -1,7 +1,9 @@
-// Values as JSON, with nothing lost that JSON has no word for.
+// Values as the command prints them. Unlike `channel-factory/json`, it keeps every dictionary with simple keys an object
+// and names no type in a `t.any`: scripts rely on those shapes.
 import { buffer } from 'node:stream/consumers';
+import { numberToJson, primitiveToJson } from '../../../extensions/json/scalars.js';
+import { pointerTo } from '../../../extensions/json/tree.js';
 import { isBytes, isDate, isMap } from '../../../src/contract/built-ins.js';
-import { fromDate } from '../../../src/serialization/values/date-time.js';
 
 /** Whether the value is that of a `t.stream`. */
 export function isStream(value: unknown): value is AsyncIterable<Uint8Array> {
@@ -13,17 +15,17 @@ export function toJson(value: unknown, indent = 2): string {
   const seen = new Map<object, string>();
 
   function convert(item: unknown, pointer: string): unknown {
-    if (typeof item === 'bigint' || (typeof item === 'number' && !Number.isFinite(item))) return String(item);
+    if (typeof item === 'bigint') return String(item);
+    if (typeof item === 'number') return numberToJson(item);
     if (typeof item !== 'object' || item === null) return item;
-    if (isDate(item)) return exactTime(item);
-    if (isBytes(item)) return Buffer.from(item.buffer, item.byteOffset, item.length).toString('base64');
+    if (isDate(item)) return primitiveToJson('dateTime', item);
+    if (isBytes(item)) return primitiveToJson('bytes', item);
     if (isStream(item)) return '';
     const first = seen.get(item);
     if (first !== undefined) return { $ref: first };
     const entries = isMap(item) ? [...item] : Object.entries(item);
     if (entries.length > 0) seen.set(item, pointer);
-    const child = (each: unknown, key: unknown): unknown =>
-      convert(each, `${pointer}/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`);
+    const child = (each: unknown, key: unknown): unknown => convert(each, pointerTo(pointer, String(key)));
     if (Array.isArray(item)) return item.map(child);
     if (entries.some(([key]) => typeof key === 'object')) return entries.map(child);
     return Object.fromEntries(entries.map(([key, each]) => [key, child(each, key)]));
@@ -43,9 +45,4 @@ export async function replaceStream(
       isStream(each),
     ) ?? [];
   return key === undefined ? result : { ...(result as object), [key]: await take(stream as AsyncIterable<Uint8Array>) };
-}
-
-function exactTime(date: Date): string {
-  const { ticks } = fromDate(date);
-  return date.toISOString().replace('Z', ticks === 0 ? 'Z' : `${String(ticks).padStart(4, '0')}Z`);
 }
