@@ -22,6 +22,8 @@ const EXPORTS = {
   '/discovery': `DiscoveryClient DiscoveryProxy discoverFactory discoveryProxyService listenForAnnouncements
     makeDiscoverable managedDiscovery udpDiscovery`,
   '/rest': 'openApi statusOf webFault webHttpBinding',
+  '/json': 'argumentsFromJson argumentsToJson fromJson resultFromJson resultToJson toJson',
+  '/testing': 'callsOf mockChannel',
   '/extensibility': 'OwnRequests Relay createMessage envelopeFromXml envelopeToXml headerOf messageLayer withHeader',
 };
 
