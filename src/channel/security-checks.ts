@@ -113,7 +113,7 @@ function checkTransport({ transport, security }: Binding, address: string): bool
     throw misconfigured('An address must not hold a user name or a password. Give them in the option "credentials".');
   }
   const { mode, clientCredential } = security;
-  const has = securityAt(address, transport.security);
+  const has = securityAt(address, transport.schemeSecurity);
   if (has.modes?.includes(mode) === false || has.credentials?.includes(clientCredential) === false) {
     throw misconfigured(
       `The transport of ${address} has no "${clientCredential}" security in mode "${mode}", so nothing would check the ` +

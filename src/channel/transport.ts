@@ -19,9 +19,9 @@ export interface Transport extends OptionOwner {
   /** The keys of `ClientTransportOptions`, `EndpointTransportOptions` and `CustomOptions` that it honours. */
   readonly optionNames?: readonly string[];
   /** The security that it has, by scheme. A scheme that is left out gets the checks that are usual for it. */
-  readonly security?: Readonly<Record<string, SchemeSecurity>>;
+  readonly schemeSecurity?: Readonly<Record<string, SchemeSecurity>>;
   /** Its assertions for the WSDL's policy, as XML. They join those of the built-in transport that has its `name`. */
-  readonly policy?: string;
+  readonly policyXml?: string;
   /** How another thread makes the same transport. Without it there are no blocking channels. */
   readonly recipe?: TransportRecipe;
   /** Prepares to reach one address, and throws if the settings cannot work. It does no I/O yet. */

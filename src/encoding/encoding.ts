@@ -13,7 +13,7 @@ export interface MessageEncoding {
   /** Its requests say what they want in an HTTP method and a path below the endpoint's. */
   readonly usesSubpaths?: boolean;
   /** Its assertions for the WSDL's policy, as XML. An encoding with a name of its own is in the WSDL only with this. */
-  readonly policy?: string;
+  readonly policyXml?: string;
   /** What it writes, on a duplex connection or for single messages. */
   contentType(inSession: boolean): string;
   /** Whether a host can read this content type. */

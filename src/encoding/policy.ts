@@ -23,8 +23,8 @@ const ASSERTIONS: readonly { encoding: EncodingName; vocabulary: Vocabulary; nam
 ];
 
 /** Whether a policy can say that an endpoint has this encoding. */
-export function hasPolicy({ name, policy }: MessageEncoding): boolean {
-  return name === 'text' || policy !== undefined || ASSERTIONS.some(({ encoding }) => encoding === name);
+export function hasPolicy({ name, policyXml }: MessageEncoding): boolean {
+  return name === 'text' || policyXml !== undefined || ASSERTIONS.some(({ encoding }) => encoding === name);
 }
 
 /** The policy extension of the built-in encodings. */

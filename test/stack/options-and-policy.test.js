@@ -56,8 +56,11 @@ describe("a transport's security", () => {
   const userName = { mode: 'transportWithMessageCredential', clientCredential: 'userName' };
 
   test('is what it states for a scheme', () => {
-    const security = { amqp: { secureSchemes: ['amqps'] }, amqps: { tls: true, credentials: ['none', 'userName'] } };
-    const queue = { ...httpTransport(), name: 'queue', schemes: ['amqp', 'amqps'], security };
+    const schemeSecurity = {
+      amqp: { secureSchemes: ['amqps'] },
+      amqps: { tls: true, credentials: ['none', 'userName'] },
+    };
+    const queue = { ...httpTransport(), name: 'queue', schemes: ['amqp', 'amqps'], schemeSecurity };
     expect(add(queue, userName, 'amqps://localhost/a').address).toBe('amqps://localhost/a');
     expect(() => add(queue, userName, 'amqp://localhost/a')).toThrow(invalid('Use an amqps address'));
     expect(() => add(queue, 'transport', 'amqp://localhost/a')).toThrow(invalid('needs an amqps address'));
@@ -88,9 +91,9 @@ describe("a part's own policy", () => {
   }
 
   test('is published, from the application down and before addressing', async () => {
-    const layers = [messageLayer({ name: 'a', policy: '<wsp:A xmlns:wsp="urn:a"/> <B xmlns="urn:b"><C/></B>' })];
-    const encoding = { ...customBinding({ transport: httpTransport() }).encoding, name: 'own', policy: '<E/>' };
-    const transport = { ...httpTransport(), policy: '<t:T xmlns:t="urn:t"/>' };
+    const layers = [messageLayer({ name: 'a', policyXml: '<wsp:A xmlns:wsp="urn:a"/> <B xmlns="urn:b"><C/></B>' })];
+    const encoding = { ...customBinding({ transport: httpTransport() }).encoding, name: 'own', policyXml: '<E/>' };
+    const transport = { ...httpTransport(), policyXml: '<t:T xmlns:t="urn:t"/>' };
     expect(await assertionsOf(customBinding({ layers, encoding, transport }))).toEqual([
       '{urn:a}A',
       '{urn:b}B',
@@ -101,13 +104,13 @@ describe("a part's own policy", () => {
   });
 
   test('gives a policy to a binding that has none otherwise', async () => {
-    const layers = [messageLayer({ name: 'a', policy: '<A xmlns="urn:a"/>' })];
+    const layers = [messageLayer({ name: 'a', policyXml: '<A xmlns="urn:a"/>' })];
     expect(await assertionsOf(basicHttpBinding({ layers }))).toEqual(['{urn:a}A']);
   });
 
   test.each(['<a>', '<undeclared:A/>', 'words', '</policy><policy>', 7])('%j stops the host from opening', (policy) =>
-    expect(publishing(basicHttpBinding({ layers: [messageLayer({ name: 'odd', policy })] }))).rejects.toEqual(
-      invalid('The policy of "odd" must be XML elements'),
-    ),
+    expect(
+      publishing(basicHttpBinding({ layers: [messageLayer({ name: 'odd', policyXml: policy })] })),
+    ).rejects.toEqual(invalid('The policyXml of "odd" must be XML elements')),
   );
 });

@@ -26,7 +26,7 @@ export function memoryTransport(): Transport {
   return {
     name: 'memory',
     schemes: ['memory'],
-    security: {
+    schemeSecurity: {
       memory: {
         modes: ['none', 'transport', 'transportWithMessageCredential'],
         credentials: ['none', 'userName'],

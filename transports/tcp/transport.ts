@@ -37,7 +37,7 @@ export function tcpTransport(options: TcpTransportOptions = {}): Transport {
   return {
     name: 'tcp',
     schemes: ['net.tcp'],
-    security: { 'net.tcp': SECURITY },
+    schemeSecurity: { 'net.tcp': SECURITY },
     shape: isBuffered ? 'duplex' : 'request',
     recipe: { module: 'channel-factory/tcp', exportName: 'tcpTransport', options: { transferMode } },
     createConnector(settings) {

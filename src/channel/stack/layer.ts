@@ -21,7 +21,7 @@ export interface Layer extends OptionOwner {
   /** What it adds to the shape below it. */
   readonly provides?: Partial<ChannelShape>;
   /** Its assertions for the WSDL's policy, as XML elements that declare their own namespaces. */
-  readonly policy?: string;
+  readonly policyXml?: string;
   /** Throws if it cannot work in this binding, over this shape. Called when the binding is made. */
   checkBinding?(binding: Binding, below: ChannelShape): void;
   /** Called once for each channel and address. */

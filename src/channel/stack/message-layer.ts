@@ -21,7 +21,7 @@ export function messageLayer(options: MessageLayerOptions): Layer {
     'checkBinding',
     'optionNames',
     'checkOptions',
-    'policy',
+    'policyXml',
   ]);
   const { sending, received, ...rest } = options;
 

@@ -30,20 +30,20 @@ export function policyOf(binding: Binding, address: string, id: string): Node | 
   return node('wsp:Policy', { 'wsu:Id': id }, node('wsp:ExactlyOne', {}, { ...all, xml }));
 }
 
-/** The `policy` of each of a binding's parts, from the application down. Throws unless each is only XML elements. */
+/** The `policyXml` of each of a binding's parts, from the application down. Throws unless each is only XML elements. */
 export function customAssertionsOf({ layers = [], encoding, transport }: Binding): string {
-  const printed = [...layers, encoding, transport].flatMap(({ name, policy }) => {
-    if (policy === undefined) return [];
+  const printed = [...layers, encoding, transport].flatMap(({ name, policyXml }) => {
+    if (policyXml === undefined) return [];
     const invalid = (problem: string, options?: ErrorOptions): Error =>
       new ServiceModelError(
         'INVALID_CONFIGURATION',
-        `The policy of "${name}" must be XML elements. ${problem}`,
+        `The policyXml of "${name}" must be XML elements. ${problem}`,
         options,
       );
-    if (typeof policy !== 'string') throw invalid('Give them as a string.');
+    if (typeof policyXml !== 'string') throw invalid('Give them as a string.');
     let root;
     try {
-      root = parseXmlDocument(`<policy>${policy}</policy>`);
+      root = parseXmlDocument(`<policy>${policyXml}</policy>`);
     } catch (cause) {
       throw invalid((cause as Error).message, { cause });
     }
