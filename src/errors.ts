@@ -1,3 +1,4 @@
+import type { ObservedBytes } from './reporting/observed-bytes.js';
 import { printableLines } from './reporting/printable.js';
 import { withoutQueries } from './reporting/secrets.js';
 
@@ -52,6 +53,8 @@ export type ErrorCode =
 export class ServiceModelError extends Error {
   override name = 'ServiceModelError';
   readonly code: ErrorCode;
+  /** The reply as it came, if it could not be read. It is not printed with the error, since it may hold secrets. */
+  declare readonly reply?: ObservedBytes;
 
   constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
     // Here, so that no error can show a key in an address, or send a peer's escape sequence to a terminal.

@@ -6,6 +6,7 @@ import { ChannelFactoryBase, type ChannelOptions } from '../client/channel-facto
 import type { ChannelFactoryOptions } from '../client/options.js';
 import type { ClientParts } from '../client/parts.js';
 import type { Channel, ServiceContract } from '../contract/public.js';
+import { withTrafficLog } from '../logging/traffic-log.js';
 import { nameSecurityMismatch } from '../protocols/ws-security/mismatch.js';
 
 const PARTS: ClientParts = { callbacks: createCallbacks, blocking: createBlocking, explainFault: nameSecurityMismatch };
@@ -13,7 +14,7 @@ const PARTS: ClientParts = { callbacks: createCallbacks, blocking: createBlockin
 /** Makes channels to one service. On a duplex binding each channel has its own connection; on HTTP they share a pool. */
 export class ChannelFactory<C extends ServiceContract = ServiceContract> extends ChannelFactoryBase<C> {
   constructor(contract: C, binding: Binding, address: string | URL, options: ChannelFactoryOptions = {}) {
-    super(contract, binding, address, options, PARTS);
+    super(contract, binding, address, withTrafficLog('client', options), PARTS);
   }
 
   /** A channel with a factory of its own, which closes with it. */

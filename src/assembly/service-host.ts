@@ -3,6 +3,7 @@ import type { InstanceProvider } from '../calls/instance-provider.js';
 import type { ServiceContract } from '../contract/public.js';
 import type { HostOptions } from '../host/options.js';
 import { ServiceHostBase, type Service } from '../host/service-host-base.js';
+import { withTrafficLog } from '../logging/traffic-log.js';
 import { checkMetadataOptions, type MetadataOptions } from '../metadata/options.js';
 import { checkContextOptions, CONTEXT_OPTION_NAMES } from '../protocols/ws-security/options.js';
 
@@ -20,7 +21,7 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> extends Se
     options: ServiceHostOptions = {},
   ) {
     const metadata = options?.metadata;
-    super(contract, service, options, {
+    super(contract, service, withTrafficLog('host', options), {
       optionNames: ['metadata', ...CONTEXT_OPTION_NAMES],
       async createPublisher(runtime, endpoints) {
         if (!metadata) return undefined;

@@ -42,15 +42,15 @@ export abstract class AnsweringSession extends Correlator implements RequestSour
   }
 
   /** For a streamed reply, the promise says when it has left or never will. */
-  answer(reply: OutgoingMessage | undefined): void | PromiseLike<void> {
+  answer(reply: OutgoingMessage | undefined, encoded?: Delivery['encoded']): void | PromiseLike<void> {
     // Without RelatesTo the peer could not tell what this answers: its request was one-way.
     if (reply?.relatesTo === undefined || this.isOver) return;
     reply.to = this.to;
-    if (!hasSource(reply)) return void this.port.send(reply, UNWATCHED);
+    if (!hasSource(reply)) return void this.port.send(reply, encoded ? { encoded } : UNWATCHED);
     const controller = new AbortController();
     const sent = (): void => controller.abort();
     const leaving = new Promise<void>((resolve) => controller.signal.addEventListener('abort', () => resolve()));
-    this.port.send(reply, { sent, failed: sent });
+    this.port.send(reply, { encoded, sent, failed: sent });
     return this.isOver ? undefined : leaving.finally(this.watch(controller));
   }
 

@@ -6,6 +6,7 @@ import type { ErrorCode, ServiceModelError } from '../errors.js';
 import { headersOf, MessageHeaders } from '../message/headers.js';
 import type { HttpHeaders } from '../message/http-properties.js';
 import { callHook } from '../reporting/hooks.js';
+import type { ObservedBytes } from '../reporting/observed-bytes.js';
 import { combineSignals, onAbort } from '../signals.js';
 import { intercept, type Call, type Interceptor, type Observer } from './interceptor.js';
 import { checkUnderstood, perform, type CallTarget } from './outgoing-call.js';
@@ -60,6 +61,12 @@ export function invoke(
   });
 }
 
+/** Those whom a call's interceptors have asked to be shown its messages. */
+interface Watchers {
+  readonly observers: Observer[];
+  readonly byteObservers: Observer<ObservedBytes>[];
+}
+
 function invokeWithOptions(
   target: CallTarget,
   operation: OperationDescription,
@@ -67,14 +74,14 @@ function invokeWithOptions(
   options: ViewOptions,
 ): Promise<unknown> {
   const { signal, release } = combineSignals(options.signals ?? []);
-  const observers: Observer[] = [];
+  const watchers: Watchers = { observers: [], byteObservers: [] };
   const { onReplyHeaders } = options;
   const last = (call: Call): Promise<unknown> => {
     adoptSource(operation.request, call.args);
-    return perform(target, operation, call.args, { call, observers, onReplyHeaders });
+    return perform(target, operation, call.args, { call, ...watchers, onReplyHeaders });
   };
   const outcome = target.scheduler.settle(() => {
-    const call = describeCall(target, operation, args, options, signal, observers);
+    const call = describeCall(target, operation, args, options, signal, watchers);
     const interceptors = [...(options.interceptors ?? []), ...target.interceptors];
     // Interceptors see the reply's headers on the way back, so only then is it known which were understood.
     return runInterceptors(target, interceptors, call, last).then((result) => {
@@ -116,7 +123,7 @@ function describeCall(
   args: readonly unknown[],
   { headers, httpHeaders, timeoutMs }: ViewOptions,
   signal: AbortSignal | undefined,
-  observers: Observer[],
+  { observers, byteObservers }: Watchers,
 ): Call {
   const { settings } = operation.request;
   return {
@@ -134,6 +141,7 @@ function describeCall(
     channel: target,
     isBlocking: target.scheduler.isBlocking,
     observe: (observer) => void observers.push(observer),
+    observeBytes: (observer) => void byteObservers.push(observer),
     delay: (ms) => delay(target.scheduler, target.calls, ms, signal),
   };
 }

@@ -13,6 +13,7 @@ import {
   mustUnderstandFault,
 } from '../message/standard-faults.js';
 import { callHook, type HookClock, type HookDeadline } from '../reporting/hooks.js';
+import { observedBytes } from '../reporting/observed-bytes.js';
 import { delay } from './caller.js';
 import type { OperationContext } from './context.js';
 import { notUnderstood, parseMessage, parseMessageInSlices } from './formatter.js';
@@ -217,6 +218,11 @@ function describeCall(call: IncomingCall, args: readonly unknown[], context: Ope
     observe(observer) {
       (call.observers ??= []).push(observer);
       showTo([observer], () => observedIncoming('request', call.message));
+    },
+    observeBytes(observer) {
+      const { packet } = call;
+      (call.byteObservers ??= []).push(observer);
+      if (packet) showTo([observer], () => observedBytes('request', packet));
     },
     delay: (ms) => clock.exclude(() => delay(eventLoop, new PendingCalls(), ms, context.signal)),
   };

@@ -1,13 +1,15 @@
 import type { Binding } from '../channel/binding.js';
+import type { Arrival, Delivery } from '../channel/stack/port.js';
 import type { MaybePromise } from '../maybe-promise.js';
 import type { Identity } from '../channel/security-settings.js';
 import type { Peer } from '../channel/transport.js';
 import type { OperationDescription } from '../contract/description.js';
-import type { ByteStream } from '../encoding/packet.js';
+import type { ByteStream, Packet } from '../encoding/packet.js';
 import { MessageHeaders } from '../message/headers.js';
 import type { HttpHeaders } from '../message/http-properties.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import { notify } from '../reporting/hooks.js';
+import type { ObservedBytes } from '../reporting/observed-bytes.js';
 import type { OperationContext, Session } from './context.js';
 import type { HeapClaim } from './heap-claim.js';
 import type { Observer } from './interceptor.js';
@@ -32,7 +34,7 @@ export interface RequestSource {
    * Sends the answer; `undefined` accepts a one-way request. If it throws, nothing was sent. It returns a promise when
    * the answer is still leaving.
    */
-  answer(reply: OutgoingMessage | undefined): void | PromiseLike<void>;
+  answer(reply: OutgoingMessage | undefined, encoded?: Delivery['encoded']): void | PromiseLike<void>;
   /** A large request is being read in slices. Later calls of its session should not start before it. */
   holdUntil?(reading: PromiseLike<unknown>): void;
   /** The last thing that happens to every call. */
@@ -47,12 +49,14 @@ export class IncomingCall {
   readonly identity: Identity | undefined;
   /** The request's bytes, which stay in memory until the call is over. */
   readonly size: number;
+  readonly packet: Packet | undefined;
   isAnswered = false;
   /** It ended in an exception that no fault was meant for, so its session's state cannot be trusted. */
   hasCrashed = false;
   replyHeaders: MessageHeaders | undefined = undefined;
   replyHttpHeaders: HttpHeaders | undefined = undefined;
   observers: Observer[] | undefined = undefined;
+  byteObservers: Observer<ObservedBytes>[] | undefined = undefined;
   cleanUps: CleanUp[] | undefined = undefined;
   heap: HeapClaim | undefined = undefined;
   /** The stream that the handler returned. */
@@ -63,14 +67,14 @@ export class IncomingCall {
     message: IncomingMessage,
     source: RequestSource,
     operation: OperationDescription,
-    identity: Identity | undefined,
-    size: number,
+    { identity, size, packet }: Pick<Arrival, 'identity' | 'size' | 'packet'>,
   ) {
     this.message = message;
     this.source = source;
     this.operation = operation;
     this.identity = identity;
     this.size = size;
+    this.packet = packet;
   }
 
   /** Somebody waits to hear what becomes of it. */

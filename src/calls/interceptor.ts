@@ -1,4 +1,5 @@
 import type { OperationDescription } from '../contract/description.js';
+import type { Packet } from '../encoding/packet.js';
 import { ServiceModelError } from '../errors.js';
 import { EnvelopeWriter } from '../message/envelope-writer.js';
 import type { MessageHeaders } from '../message/headers.js';
@@ -7,6 +8,7 @@ import { isFaultBody, type IncomingMessage, type OutgoingMessage } from '../mess
 import type { MessageVersion } from '../message/version.js';
 import { writeXmlText } from '../message/xml-text.js';
 import { notify } from '../reporting/hooks.js';
+import { observedBytes, textOf, type ObservedBytes } from '../reporting/observed-bytes.js';
 import type { OperationContext } from './context.js';
 
 /** A call as an interceptor sees it. To change it, pass `next` a copy: `next({ ...call, args })`. */
@@ -36,6 +38,8 @@ export interface Call {
   readonly isBlocking: boolean;
   /** Shows `observer` the call's request and reply as messages. */
   observe(observer: (message: ObservedMessage) => void): void;
+  /** Shows `observer` the exact bytes of the call's request and reply, also of a reply that cannot be read. */
+  observeBytes(observer: (message: ObservedBytes) => void): void;
   /** Waits, on a blocking channel too. It ends early with ABORTED if the call's signal or channel is aborted. */
   delay(ms: number): Promise<void>;
 }
@@ -44,7 +48,10 @@ export interface Call {
 export interface ObservedMessage {
   readonly kind: 'request' | 'reply' | 'fault';
   readonly action: string | undefined;
-  /** The envelope as XML text, whatever the encoding. A received one may hold the caller's credentials. */
+  /**
+   * The envelope as XML text, whatever the encoding. A received one may hold the caller's credentials, and is given as
+   * it came if it is text that is not well formed.
+   */
   toXml(): string;
 }
 
@@ -77,18 +84,31 @@ export function checkInterceptors(option: string, value: readonly Interceptor[] 
 }
 
 /** What `call.observe` takes. */
-export type Observer = (message: ObservedMessage) => void;
+export type Observer<Shown = ObservedMessage> = (message: Shown) => void;
 
 /** Shows a message to observers, none of which can change what becomes of it. */
-export function showTo(observers: readonly Observer[] | undefined, describe: () => ObservedMessage): void {
+export function showTo<Shown>(observers: readonly Observer<Shown>[] | undefined, describe: () => Shown): void {
   if (!observers?.length) return;
   const message = describe();
   for (const observer of observers) notify('An observer of messages', observer, message);
 }
 
 /** A received message, for observers. */
-export function observedIncoming(kind: 'request' | 'reply', message: IncomingMessage): ObservedMessage {
-  return { kind: message.isFault ? 'fault' : kind, action: message.action, toXml: () => message.toXml() };
+export function observedIncoming(
+  kind: 'request' | 'reply',
+  message: IncomingMessage,
+  packet?: Packet,
+): ObservedMessage {
+  function toXml(): string {
+    try {
+      return message.toXml();
+    } catch (error) {
+      const text = packet && textOf(observedBytes(kind, packet));
+      if (text === undefined) throw error;
+      return text;
+    }
+  }
+  return { kind: message.isFault ? 'fault' : kind, action: message.action, toXml };
 }
 
 /** A message about to be sent, for observers. */

@@ -1,10 +1,12 @@
 import type { Binding } from '../channel/binding.js';
 import type { PendingCall, PendingCalls, Waiter } from '../channel/pending-calls.js';
 import type { MessageDescription, OperationDescription } from '../contract/description.js';
+import type { Packet } from '../encoding/packet.js';
 import { ServiceModelError } from '../errors.js';
 import type { MessageHeaders } from '../message/headers.js';
 import type { IncomingMessage, OutgoingMessage, ReceivedHeader } from '../message/message.js';
 import { notify } from '../reporting/hooks.js';
+import { observedBytes, withReply, type ObservedBytes } from '../reporting/observed-bytes.js';
 import { withoutSecrets } from '../reporting/secrets.js';
 import { errorOfFault } from './faults.js';
 import { formatMessage, notUnderstood, parseMessage } from './formatter.js';
@@ -42,6 +44,7 @@ export type ExplainFault = (error: Error, binding: Binding, address: string) => 
 export interface Extras {
   readonly call: Call;
   readonly observers: readonly Observer[];
+  readonly byteObservers: readonly Observer<ObservedBytes>[];
   readonly onReplyHeaders: ((headers: MessageHeaders) => void) | undefined;
 }
 
@@ -67,13 +70,18 @@ export function perform(
   );
 }
 
+function isUnreadable(error: unknown): error is ServiceModelError {
+  const codes = ['INVALID_XML', 'DESERIALIZATION_FAILED', 'PROTOCOL_ERROR', 'QUOTA_EXCEEDED'];
+  return error instanceof ServiceModelError && codes.includes(error.code);
+}
+
 /** Behind a balancer, a call may meet one closing host after another. */
 const MAX_RESENDS = 3;
 
 /** Sends one call's request, and turns the reply into its result or error. */
 class OutgoingCall implements Waiter {
   readonly address: string;
-  readonly fail: (error: unknown) => void;
+  readonly #reject: (error: unknown) => void;
   readonly #resolve: (result: unknown) => void;
   readonly #target: CallTarget;
   readonly #operation: OperationDescription;
@@ -90,7 +98,7 @@ class OutgoingCall implements Waiter {
     reject: (error: unknown) => void,
   ) {
     this.address = extras?.call.address ?? target.address;
-    this.fail = reject;
+    this.#reject = reject;
     this.#resolve = resolve;
     this.#target = target;
     this.#operation = operation;
@@ -114,33 +122,43 @@ class OutgoingCall implements Waiter {
       const request = formatMessage(this.#operation.request, this.#args, call?.headers);
       if (this.#extras) this.#showRequest(request, this.#extras);
       pending = target.calls.start(this, call?.timeoutMs ?? target.binding.sendTimeoutMs, call?.signal);
+      const watchers = this.#extras?.byteObservers;
+      if (watchers?.length) pending.onPacket = (kind, packet) => showTo(watchers, () => observedBytes(kind, packet));
       if (!pending.isSettled) target.send(request, pending, this.#operation, this.address);
     } catch (error) {
       (pending ?? this).fail(error);
     }
   }
 
-  succeed(reply: IncomingMessage | undefined): void {
+  /** An error that has a reply comes from below, where that reply never became a message. */
+  fail(error: unknown): void {
+    if (error instanceof ServiceModelError && error.reply) showTo(this.#extras?.byteObservers, () => error.reply!);
+    this.#reject(error);
+  }
+
+  succeed(reply: IncomingMessage | undefined, packet?: Packet): void {
     let result: unknown;
+    if (reply && packet?.secrets) reply.secrets = packet.secrets;
     try {
-      result = this.#read(reply);
+      result = this.#read(reply, packet);
     } catch (error) {
       reply?.discard?.();
+      if (packet && isUnreadable(error)) withReply(error, observedBytes('reply', packet));
       const mayResend = this.#target.answered?.(this.#operation, this.address, error);
-      return mayResend && this.#resends++ < MAX_RESENDS ? this.send() : this.fail(error);
+      return mayResend && this.#resends++ < MAX_RESENDS ? this.send() : this.#reject(error);
     }
     this.#target.answered?.(this.#operation, this.address, undefined);
     this.#resolve(result);
   }
 
-  #read(reply: IncomingMessage | undefined): unknown {
+  #read(reply: IncomingMessage | undefined, packet: Packet | undefined): unknown {
     const description = this.#operation.reply;
     if (reply === undefined) {
       if (description === undefined) return undefined;
       if (description.isUntyped) return { body: '' };
       throw this.#protocolError('got no reply. The service may have it as a one-way operation.');
     }
-    if (this.#extras) this.#showReply(reply, this.#extras);
+    if (this.#extras) this.#showReply(reply, packet, this.#extras);
     if (reply.isFault) {
       const error = errorOfFault(reply, this.address, this.#secrets(reply), this.#operation);
       throw this.#target.explainFault?.(error, this.#target.binding, this.address) ?? error;
@@ -173,11 +191,11 @@ class OutgoingCall implements Waiter {
     showTo(observers, () => observedOutgoing('request', request, this.#target.binding.encoding.version));
   }
 
-  #showReply(reply: IncomingMessage, { call, observers, onReplyHeaders }: Extras): void {
+  #showReply(reply: IncomingMessage, packet: Packet | undefined, { call, observers, onReplyHeaders }: Extras): void {
     call.replyHeaders.reset(reply.headers);
     Object.assign(call.replyHttpHeaders, reply.http?.headers);
     if (onReplyHeaders) notify('onReplyHeaders', onReplyHeaders, call.replyHeaders);
-    showTo(observers, () => observedIncoming('reply', reply));
+    showTo(observers, () => observedIncoming('reply', reply, packet));
   }
 
   /** What a reply might quote from the request. */

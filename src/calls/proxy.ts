@@ -2,6 +2,7 @@
 import type { OperationDescription } from '../contract/description.js';
 import { selectOverload } from '../contract/overloads.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
+import { throwAtCaller } from './caller-stack.js';
 import { invoke, type CallOptions, type ViewOptions } from './caller.js';
 import type { CallTarget } from './outgoing-call.js';
 import { checkInterceptors } from './interceptor.js';
@@ -13,7 +14,7 @@ export type CallStyle = (start: (args: unknown[]) => Promise<unknown>, key: stri
 export const promiseStyle: CallStyle =
   (start) =>
   (...args) =>
-    start(args);
+    start(args).then(undefined, throwAtCaller);
 
 /** Methods whose last argument is an `(error, result)` function. */
 export const callbackStyle: CallStyle =

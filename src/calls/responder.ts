@@ -7,6 +7,7 @@ import type { IncomingMessage, MessageFault, OutgoingMessage } from '../message/
 import { ENVELOPE_NAMESPACES } from '../message/version.js';
 import { writeXmlText } from '../message/xml-text.js';
 import { callHook } from '../reporting/hooks.js';
+import { observedBytes } from '../reporting/observed-bytes.js';
 import { xmlName } from '../xml/index.js';
 import { faultMessage, faultOfError, internalServiceFault } from './faults.js';
 import { formatMessage } from './formatter.js';
@@ -137,7 +138,11 @@ export class Responder {
     if (call.observers) {
       showTo(call.observers, () => observedOutgoing('reply', reply, this.#settings.binding.encoding.version));
     }
-    const leaving = call.source.answer(reply);
+    const watchers = call.byteObservers;
+    const leaving = call.source.answer(
+      reply,
+      watchers && ((packet) => showTo(watchers, () => observedBytes('reply', packet))),
+    );
     call.isAnswered = true;
     // A caller that is slow to read must not keep others from their turn.
     call.heap?.release();

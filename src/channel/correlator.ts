@@ -1,3 +1,4 @@
+import type { Packet } from '../encoding/packet.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import { UniqueId } from '../xml/index.js';
@@ -21,8 +22,13 @@ class Awaited implements Delivery {
     this.#forget = forget;
   }
 
-  succeeded(reply?: IncomingMessage): void {
-    this.call.succeed(reply);
+  get encoded(): Delivery['encoded'] {
+    const { onPacket } = this.call;
+    return onPacket && ((packet) => onPacket('request', packet));
+  }
+
+  succeeded(reply?: IncomingMessage, packet?: Packet): void {
+    this.call.succeed(reply, packet);
     this.#forget(this);
   }
 
@@ -110,27 +116,26 @@ export abstract class Correlator implements PortEvents {
    * Hands a reply to its call, or with `error` fails that call. Returns false if the message is no reply. One whose
    * call has given up is dropped.
    */
-  protected deliver(reply: IncomingMessage, { answers, secrets }: Arrival, error?: unknown): boolean {
+  protected deliver(reply: IncomingMessage, { answers, packet }: Arrival, error?: unknown): boolean {
     const { relatesTo } = reply;
-    if (secrets) reply.secrets = secrets;
     if (!(answers instanceof Awaited) || this.correlation.isDuplex) {
       if (relatesTo === undefined) return false;
       const id = typeof relatesTo === 'string' ? UniqueId.parse(relatesTo.trim().toLowerCase()) : relatesTo;
       const awaited = id && this.#awaited?.get(id.d);
-      settle(awaited?.id.equals(id!) ? awaited : undefined, reply, error);
+      settle(awaited?.id.equals(id!) ? awaited : undefined, reply, packet, error);
     } else if (answers.isNamed && relatesTo !== undefined && !isSameId(answers.id, relatesTo)) {
       const message = `${this.correlation.peerName} answered the request ${answers.id} with the reply to ${relatesTo}.`;
-      settle(answers, reply, error ?? new ServiceModelError('PROTOCOL_ERROR', message));
+      settle(answers, reply, packet, error ?? new ServiceModelError('PROTOCOL_ERROR', message));
     } else {
-      settle(answers, reply, error);
+      settle(answers, reply, packet, error);
     }
     return true;
   }
 
   /** Like `deliver`, for a reply that names no request, if just one call waits. */
-  protected deliverToOnly(reply: IncomingMessage, error?: unknown): boolean {
+  protected deliverToOnly(reply: IncomingMessage, { packet }: Arrival, error?: unknown): boolean {
     if (this.#awaited?.size !== 1) return false;
-    settle(this.#awaited.values()[0], reply, error);
+    settle(this.#awaited.values()[0], reply, packet, error);
     return true;
   }
 
@@ -146,8 +151,14 @@ export abstract class Correlator implements PortEvents {
   }
 }
 
-function settle(awaited: Awaited | undefined, reply: IncomingMessage, error: unknown): void {
-  if (awaited && error === undefined) return awaited.succeeded(reply);
+function settle(
+  awaited: Awaited | undefined,
+  reply: IncomingMessage,
+  packet: Packet | undefined,
+  error: unknown,
+): void {
+  if (awaited && error === undefined) return awaited.succeeded(reply, packet);
   reply.discard?.();
+  if (packet) awaited?.call.onPacket?.('reply', packet);
   awaited?.failed(error);
 }

@@ -1,3 +1,4 @@
+import type { Packet } from '../encoding/packet.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage } from '../message/message.js';
 import { MAX_TIMER_MS, onAbort } from '../signals.js';
@@ -9,7 +10,7 @@ export interface Waiter {
   describe(): string;
   /** The option that sets the deadline. */
   readonly timeoutOption: string;
-  succeed(reply: IncomingMessage | undefined): void;
+  succeed(reply: IncomingMessage | undefined, packet?: Packet): void;
   fail(error: unknown): void;
 }
 
@@ -17,6 +18,8 @@ export interface Waiter {
 export class PendingCall {
   /** Set by whoever sends the request, to take it back. */
   onCancel: ((reason: ServiceModelError) => void) | undefined = undefined;
+  /** Set by whoever wants to see the call's bytes. */
+  onPacket: ((kind: 'request' | 'reply', packet: Packet) => void) | undefined = undefined;
   isSettled = false;
   readonly startedAt = performance.now();
   readonly deadline: number;
@@ -34,9 +37,10 @@ export class PendingCall {
     this.#timeoutMs = timeoutMs;
   }
 
-  succeed(reply?: IncomingMessage): void {
-    if (this.#settle()) this.#waiter.succeed(reply);
-    else reply?.discard?.();
+  succeed(reply?: IncomingMessage, packet?: Packet): void {
+    if (!this.#settle()) return reply?.discard?.();
+    if (packet) this.onPacket?.('reply', packet);
+    this.#waiter.succeed(reply, packet);
   }
 
   fail(error: unknown): void {

@@ -3,6 +3,7 @@ import { checkImplementation } from '../calls/implementation.js';
 import { IncomingCall, type RequestSource } from '../calls/incoming-call.js';
 import { InstanceProvider } from '../calls/instance-provider.js';
 import { OperationSelector } from '../calls/operation-selector.js';
+import type { Packet } from '../encoding/packet.js';
 import { isThenable } from '../maybe-promise.js';
 import { streamsRequests } from '../channel/settings.js';
 import { ServiceModelError } from '../errors.js';
@@ -16,9 +17,9 @@ export function createCallbacks(settings: CallbackSettings, handlers: object, is
   checkImplementation(handlers, contract.callbacks, `The callbacks option of a channel to ${contract.name}`);
   let receiver: CallbackReceiver | undefined;
   return {
-    receive(source, message, address) {
+    receive(source, message, address, packet) {
       receiver ??= new CallbackReceiver(settings, isBlocking ? withoutPromises(handlers) : handlers, address);
-      return receiver.receive(source, message);
+      return receiver.receive(source, message, packet);
     },
   };
 }
@@ -55,12 +56,12 @@ class CallbackReceiver {
     });
   }
 
-  receive(source: RequestSource, message: IncomingMessage): boolean {
+  receive(source: RequestSource, message: IncomingMessage, packet: Packet | undefined): boolean {
     const { binding, onError } = this.#settings;
     try {
       const operation = this.#selector.select(message);
       if (operation) {
-        this.#dispatcher.dispatch(new IncomingCall(message, source, operation, undefined, 0));
+        this.#dispatcher.dispatch(new IncomingCall(message, source, operation, { size: 0, packet }));
         return true;
       }
       const reason = `The client has no callback with the action "${message.action}".`;

@@ -6,6 +6,7 @@ import type { PendingCall } from '../channel/pending-calls.js';
 import type { ChannelShape } from '../channel/stack/layer.js';
 import type { Arrival, Dial, Port } from '../channel/stack/port.js';
 import type { Peer } from '../channel/transport.js';
+import type { Packet } from '../encoding/packet.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 
@@ -15,7 +16,7 @@ export interface SessionOwner {
     readonly binding: Binding;
     readonly shape: ChannelShape;
     /** Handles a request from the service. Returns whether the session's `finished` will be called for it. */
-    calledBack(session: ClientSession, message: IncomingMessage, address: string): boolean;
+    calledBack(session: ClientSession, message: IncomingMessage, address: string, packet?: Packet): boolean;
     secretsFor(address: string): readonly string[];
     reportError(error: unknown): void;
   };
@@ -104,7 +105,7 @@ export class ClientSession extends AnsweringSession {
     // A callback that crosses our goodbye can no longer be answered.
     if (this.#state === 'closed' && message.messageId !== undefined) return message.discard?.();
     this.#runningCallbacks++;
-    if (!this.#owner.channel.calledBack(this, message, this.to)) this.finished();
+    if (!this.#owner.channel.calledBack(this, message, this.to, arrival.packet)) this.finished();
   }
 
   refused(error: unknown, message: IncomingMessage, arrival: Arrival): void {
@@ -148,7 +149,7 @@ export class ClientSession extends AnsweringSession {
     if (this.deliver(message, arrival, error)) return true;
     if (!message.isFault) return false;
     // Mono's host leaves RelatesTo out of its faults.
-    if (this.#hasGivenUpCall || !this.deliverToOnly(message, error)) this.#failSession(message, error);
+    if (this.#hasGivenUpCall || !this.deliverToOnly(message, arrival, error)) this.#failSession(message, error);
     return true;
   }
 

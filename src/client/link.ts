@@ -2,6 +2,7 @@ import type { Binding } from '../channel/binding.js';
 import type { PendingCall } from '../channel/pending-calls.js';
 import type { ChannelShape } from '../channel/stack/layer.js';
 import type { Dial } from '../channel/stack/port.js';
+import type { Packet } from '../encoding/packet.js';
 import type { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import type { Cached } from './address-cache.js';
@@ -16,7 +17,7 @@ export interface LinkOwner {
   linkConnecting(): void;
   linkOpened(): void;
   linkLost(reason: unknown, hadOpened: boolean): void;
-  calledBack(session: ClientSession, message: IncomingMessage, address: string): boolean;
+  calledBack(session: ClientSession, message: IncomingMessage, address: string, packet?: Packet): boolean;
   secretsFor(address: string): readonly string[];
   reportError(error: unknown): void;
 }

@@ -8,6 +8,7 @@ import type { Scheduler } from '../calls/scheduler.js';
 import type { Binding } from '../channel/binding.js';
 import type { ConnectorSettings, DuplexConnector, RequestConnector } from '../channel/transport.js';
 import type { ContractDescription } from '../contract/description.js';
+import type { Packet } from '../encoding/packet.js';
 import type { IncomingMessage } from '../message/message.js';
 
 /** What a channel's callbacks run with. */
@@ -21,7 +22,7 @@ export interface CallbackSettings {
 /** Handles the requests that a service sends to one channel. */
 export interface Callbacks {
   /** Returns whether a call was started. It never throws. */
-  receive(source: RequestSource, message: IncomingMessage, address: string): boolean;
+  receive(source: RequestSource, message: IncomingMessage, address: string, packet?: Packet): boolean;
 }
 
 /** Checks the handlers that a channel was given, and gives what runs them. */

@@ -10,6 +10,7 @@ import type { ChannelShape } from '../channel/stack/layer.js';
 import { layersOf, shapeOf } from '../channel/stack/stack.js';
 import { needsSession } from '../channel/state.js';
 import type { OperationDescription } from '../contract/description.js';
+import type { Packet } from '../encoding/packet.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import { FaultError } from '../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
@@ -176,8 +177,8 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     }
   }
 
-  calledBack(session: ClientSession, message: IncomingMessage, address: string): boolean {
-    return this.#callbacks.receive(session, message, address);
+  calledBack(session: ClientSession, message: IncomingMessage, address: string, packet?: Packet): boolean {
+    return this.#callbacks.receive(session, message, address, packet);
   }
 
   #checkUsable(address: string): void {

@@ -1,6 +1,6 @@
 import type { CallTarget } from '../calls/outgoing-call.js';
 import { bufferStream } from '../calls/stream-source.js';
-import { createProxy, promiseStyle } from '../calls/proxy.js';
+import { createProxy, type CallStyle } from '../calls/proxy.js';
 import { eventLoop } from '../calls/scheduler.js';
 import { PendingCalls, type PendingCall } from '../channel/pending-calls.js';
 import { streamsReplies } from '../channel/settings.js';
@@ -27,18 +27,21 @@ export function createCallbackChannel(
         message.replyTo = address;
         transmit(message, pending, operation.reply !== undefined);
       };
-      const buffering = streamsReplies(binding.transferMode) ? undefined : bufferStream(request, binding.maxMessageBytes);
+      const buffering = streamsReplies(binding.transferMode)
+        ? undefined
+        : bufferStream(request, binding.maxMessageBytes);
       if (buffering === undefined) return send(request);
       pending.onCancel = buffering.cancel;
       buffering.whole.then(send).catch((error) => pending.fail(error));
     },
   };
-  const style: typeof promiseStyle = (start, key) =>
-    promiseStyle((args) => {
+  const style: CallStyle =
+    (start, key) =>
+    (...args) => {
       const outcome = start(args);
       // A broadcast is seldom awaited, and one client that has gone must not take the process down with it.
       outcome.catch((error) => error?.code === 'CONNECTION_LOST' || host.warn(error, `callback ${key} ${error?.code}`));
       return outcome;
-    }, key);
+    };
   return { proxy: createProxy({ target, operations: host.contract.callbacks, style }), calls: target.calls };
 }

@@ -74,9 +74,9 @@ export class EndpointDispatcher {
   }
 
   /** The call that a request asks for, or the fault that says why there is none. */
-  route(message: IncomingMessage, source: RequestSource, { identity, size }: Arrival): IncomingCall | MessageFault {
+  route(message: IncomingMessage, source: RequestSource, arrival: Arrival): IncomingCall | MessageFault {
     const { version } = this;
-    if (identity === undefined && this.binding.security.clientCredential !== 'none') {
+    if (arrival.identity === undefined && this.binding.security.clientCredential !== 'none') {
       const warning = `The transport ${this.binding.transport.name} gave no identity, though its binding asks for one.`;
       this.host.warn(new ServiceModelError('INVALID_CONFIGURATION', warning), 'no identity');
       return accessDeniedFault();
@@ -97,7 +97,7 @@ export class EndpointDispatcher {
       return addressingFault('InvalidAddressingHeader', reason, version);
     }
     const operation = this.#selector.select(message);
-    if (operation) return new IncomingCall(message, source, operation, identity, size);
+    if (operation) return new IncomingCall(message, source, operation, arrival);
     const reason = `The contract ${this.host.contract.name} has no operation with the action "${(message.action ?? '').slice(0, 1024)}". Both sides need the same contract name, namespace and operation name, or the same explicit action.`;
     return addressingFault('ActionNotSupported', reason, version);
   }

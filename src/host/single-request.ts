@@ -1,6 +1,6 @@
 import type { Session } from '../calls/context.js';
 import { CallSignals, IncomingCall, type CleanUp, type RequestSource } from '../calls/incoming-call.js';
-import type { Arrival, BackChannel, Port, PortEvents } from '../channel/stack/port.js';
+import type { Arrival, BackChannel, Delivery, Port, PortEvents } from '../channel/stack/port.js';
 import type { Peer } from '../channel/transport.js';
 import { ServiceModelError } from '../errors.js';
 import type { OutgoingMessage } from '../message/message.js';
@@ -69,11 +69,11 @@ export class SingleRequest implements RequestSource {
     else call.afterReply(cleanUp);
   }
 
-  answer(reply: OutgoingMessage | undefined): PromiseLike<void> {
+  answer(reply: OutgoingMessage | undefined, encoded?: Delivery['encoded']): PromiseLike<void> {
     const backChannel = this.#backChannel;
     let sent!: () => void;
     const leaving = new Promise<void>((resolve) => (sent = resolve));
-    if (reply) this.#port.send(reply, { backChannel, sent, failed: sent });
+    if (reply) this.#port.send(reply, { backChannel, encoded, sent, failed: sent });
     else if (backChannel) backChannel.accept(sent);
     else sent();
     return leaving;

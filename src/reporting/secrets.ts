@@ -14,7 +14,7 @@ const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"'
 const METADATA_QUERY = /^(?:wsdl|singlewsdl|xsd|disco)(?:=[\w.-]{1,40})?$/i;
 
 /** The options of a client that hold secrets. */
-interface SecretOptions {
+export interface SecretOptions {
   readonly credentials?: { readonly password?: string; readonly token?: unknown };
   readonly proxy?: string;
 }

@@ -2,6 +2,7 @@
 import type { ConnectorSettings } from '../../src/channel/transport.js';
 import type { ByteStream, HttpHeaders } from '../../src/encoding/packet.js';
 import { ServiceModelError, type ErrorCode } from '../../src/errors.js';
+import { withReply } from '../../src/reporting/observed-bytes.js';
 import { httpRefusal } from '../../src/security/http/challenges.js';
 import { secretsOf, withoutSecrets } from '../../src/reporting/secrets.js';
 import { headerOf, mediaTypeOf } from './headers.js';
@@ -77,7 +78,9 @@ export function statusError(
           withoutSecrets(scheme, secrets),
         ).message
       : `${settings.address} answered HTTP ${status}. ${advice}`;
-  return new ServiceModelError(code, message + start, { cause: { status: head.status } });
+  const error = new ServiceModelError(code, message + start, { cause: { status: head.status } });
+  const contentType = headerOf(head.headers, 'content-type');
+  return withReply(error, { kind: 'reply', bytes: body, contentType, status: head.status });
 }
 
 function meaningOf(settings: ConnectorSettings, head: ResponseHead, text: string, secrets: string[]): Meaning {

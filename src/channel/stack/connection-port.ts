@@ -3,6 +3,7 @@ import type { Packet } from '../../encoding/packet.js';
 import type { ServiceModelError } from '../../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
 import { notify } from '../../reporting/hooks.js';
+import { observedBytes, withReply } from '../../reporting/observed-bytes.js';
 import { decodePacket, decodingError, sizeOf } from '../packets.js';
 import type { BufferBudget, Connection, ConnectionEvents, Peer } from '../transport.js';
 import type { Delivery, Port, PortEvents } from './port.js';
@@ -41,11 +42,12 @@ export class ConnectionPort implements Port, ConnectionEvents {
     if (this.#state === 'open') this.#connection ??= this.#connect(this);
   }
 
-  send(message: OutgoingMessage, { sent }: Delivery): void {
+  send(message: OutgoingMessage, { sent, encoded }: Delivery): void {
     // Many replies may be due before `closed` comes, and none is worth encoding.
     if (this.#state !== 'open' || this.#connection?.isGone) return;
     // First, so that a message which cannot be encoded opens no connection.
     const packet = this.#settings.encoder.encode(message);
+    encoded?.(packet);
     (this.#connection ??= this.#connect(this)).send(packet, sent && (() => notify('A layer', sent)));
   }
 
@@ -93,7 +95,7 @@ export class ConnectionPort implements Port, ConnectionEvents {
       const message = decodePacket(encoder, packet, maxMessageBytes, budget);
       return message instanceof Promise ? message.then((it) => this.#hand(it, packet)) : this.#hand(message, packet);
     } catch (error) {
-      this.#cannotRead(error);
+      this.#cannotRead(error, packet);
     }
   }
 
@@ -103,13 +105,16 @@ export class ConnectionPort implements Port, ConnectionEvents {
       size: sizeOf(message, packet),
       peer,
       identity: peer.identity,
-      secrets: packet.secrets,
+      packet,
     });
   }
 
   /** The string table is no longer in step, and nothing says whose message this was, so the connection is lost. */
-  #cannotRead(error: unknown): void {
-    this.abort(decodingError(error, this.#settings.peerName));
+  #cannotRead(error: unknown, packet?: Packet): void {
+    const { peerName, budget } = this.#settings;
+    this.abort(
+      withReply(decodingError(error, peerName), packet && !budget ? observedBytes('reply', packet) : undefined),
+    );
   }
 
   #inTurn(step: () => void): void {

@@ -1,5 +1,6 @@
 // What the parts of a channel stack say to each other. A message goes down through `Port`s and comes up through
 // `PortEvents`. These are callbacks, not promises, so that a blocking call can drive the same stack with no event loop.
+import type { Packet } from '../../encoding/packet.js';
 import type { ServiceModelError } from '../../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
 import type { Identity } from '../security-settings.js';
@@ -39,6 +40,8 @@ export interface PortEvents {
 export interface Delivery {
   /** On a host: the back channel of the request that this message answers, if it came with one. */
   readonly backChannel?: BackChannel | undefined;
+  /** The message has been encoded, and is about to leave. */
+  readonly encoded?: ((packet: Packet) => void) | undefined;
   /** The message has left, and no answer came on its back channel. */
   readonly sent?: (() => void) | undefined;
   /** This message has failed. A failure of the whole port is told to its `closed` instead. */
@@ -56,8 +59,8 @@ export interface Arrival {
   readonly backChannel?: BackChannel | undefined;
   /** On a client with a request transport: the delivery of the request on whose back channel this came. */
   readonly answers?: Delivery | undefined;
-  /** On a client: what the transport has sent to the service, and no error may show. */
-  readonly secrets?: readonly string[] | undefined;
+  /** What the message was decoded from. */
+  readonly packet?: Packet | undefined;
 }
 
 /** The reply half of one exchange, such as an HTTP response. A message takes it by naming it in its `Delivery`. */

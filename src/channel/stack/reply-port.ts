@@ -28,7 +28,7 @@ export class ReplyPort implements Port {
     const backChannel = new PendingReply(packet, exchange);
     const { peer } = exchange;
     const hand = (message: IncomingMessage): void | PromiseLike<void> =>
-      events.received(message, { size: sizeOf(message, packet), peer, identity: peer.identity, backChannel });
+      events.received(message, { size: sizeOf(message, packet), peer, identity: peer.identity, backChannel, packet });
     void attempt(
       () => andThen(decodePacket(this.#encoder, packet, this.#maxMessageBytes, this.#budget), hand),
       () => undefined,
@@ -38,12 +38,14 @@ export class ReplyPort implements Port {
 
   open(): void {}
 
-  send(message: OutgoingMessage, { backChannel, sent }: Delivery): void {
+  send(message: OutgoingMessage, { backChannel, sent, encoded }: Delivery): void {
     if (!(backChannel instanceof PendingReply)) {
       const problem = 'On a request transport a host can only answer. Name the backChannel of a request.';
       throw new ServiceModelError('INVALID_OPERATION', problem);
     }
-    backChannel.reply(this.#encoder.encode(message, backChannel.request), sent);
+    const packet = this.#encoder.encode(message, backChannel.request);
+    encoded?.(packet);
+    backChannel.reply(packet, sent);
   }
 
   /** The port lasts as long as its endpoint, whatever one caller does. */

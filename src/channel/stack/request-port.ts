@@ -4,6 +4,7 @@ import type { ServiceModelError } from '../../errors.js';
 import { andThen, attempt } from '../../maybe-promise.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
 import { notify } from '../../reporting/hooks.js';
+import { observedBytes, withReply } from '../../reporting/observed-bytes.js';
 import { decodePacket, decodingError, sizeOf } from '../packets.js';
 import type { Peer, RequestConnector } from '../transport.js';
 import type { Cancel, Delivery, Port, PortEvents } from './port.js';
@@ -40,7 +41,9 @@ export class RequestPort implements Port {
 
   send(message: OutgoingMessage, delivery: Delivery): Cancel {
     const { connector, encoder } = this.#settings;
-    const cancel = connector().request(encoder.encode(message), {
+    const request = encoder.encode(message);
+    delivery.encoded?.(request);
+    const cancel = connector().request(request, {
       replied: (packet) => (packet ? this.#read(packet, delivery) : notify('A layer', () => delivery.sent?.())),
       failed: (error) => fail(delivery, error),
     });
@@ -65,12 +68,12 @@ export class RequestPort implements Port {
         size: sizeOf(reply, packet),
         peer: SERVICE,
         answers: delivery,
-        secrets: packet.secrets,
+        packet,
       });
     void attempt(
       () => andThen(decodePacket(encoder, packet, maxMessageBytes), hand),
       () => undefined,
-      (error) => fail(delivery, decodingError(error, address)),
+      (error) => fail(delivery, withReply(decodingError(error, address), observedBytes('reply', packet))),
     );
   }
 }

@@ -3,6 +3,7 @@ import type { MessagePort } from 'node:worker_threads';
 import type { ConnectorSettings, TransportRecipe } from '../../channel/transport.js';
 import type { Packet } from '../../encoding/packet.js';
 import { ServiceModelError, messageOf, type ErrorCode } from '../../errors.js';
+import { withReply, type ObservedBytes } from '../../reporting/observed-bytes.js';
 
 /** What the worker is started with: its port, and the memory of a mailbox for each direction. */
 export interface WorkerLink {
@@ -33,6 +34,7 @@ export interface ClonedError {
   readonly code: string | undefined;
   readonly message: string;
   readonly cause: ClonedError | undefined;
+  readonly reply?: ObservedBytes | undefined;
 }
 
 const MAX_CAUSES = 4;
@@ -43,13 +45,14 @@ export function cloneError(error: unknown, depth = 0): ClonedError {
   return {
     code: typeof code === 'string' && (depth > 0 || error instanceof ServiceModelError) ? code : undefined,
     message: messageOf(error),
+    reply: error instanceof ServiceModelError ? error.reply : undefined,
     cause: cause === undefined || depth === MAX_CAUSES ? undefined : cloneError(cause, depth + 1),
   };
 }
 
 /** The reverse of `cloneError`. */
-export function reviveError({ code = 'CONNECTION_LOST', message, cause }: ClonedError): ServiceModelError {
-  return new ServiceModelError(code as ErrorCode, message, causeOption(cause));
+export function reviveError({ code = 'CONNECTION_LOST', message, cause, reply }: ClonedError): ServiceModelError {
+  return withReply(new ServiceModelError(code as ErrorCode, message, causeOption(cause)), reply);
 }
 
 function causeOption(cause: ClonedError | undefined): ErrorOptions | undefined {

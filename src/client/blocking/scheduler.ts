@@ -1,3 +1,4 @@
+import { throwAtCaller } from '../../calls/caller-stack.js';
 import type { Interceptor } from '../../calls/interceptor.js';
 import type { CallStyle } from '../../calls/proxy.js';
 import type { Scheduler } from '../../calls/scheduler.js';
@@ -37,10 +38,14 @@ export const blocking: Scheduler = {
 };
 
 /** Methods that return the result or throw. */
-export const blockingStyle: CallStyle =
-  (start) =>
-  (...args) =>
-    (start(args) as Settled<unknown>).unwrap();
+export const blockingStyle: CallStyle = (start) =>
+  function call(...args) {
+    try {
+      return (start(args) as Settled<unknown>).unwrap();
+    } catch (error) {
+      throwAtCaller(error, call);
+    }
+  };
 
 function checkAddress(address: string, via: string): void {
   if (!isServedByThisThread(via)) return;

@@ -1,10 +1,10 @@
 // Hides secrets in a message that is about to be logged.
-import type { MessageDescription, OperationDescription } from '../../src/contract/description.js';
-import { reachableTypes } from '../../src/contract/known-types.js';
-import type { ObservedMessage } from '../../src/index.js';
-import { openFragment } from '../../src/message/xml-text.js';
-import { secretHider, withoutQueries } from '../../src/reporting/secrets.js';
-import { printXml, readElement, type XmlElement } from '../../src/xml/index.js';
+import type { ObservedMessage } from '../calls/interceptor.js';
+import type { MessageDescription, OperationDescription } from '../contract/description.js';
+import { reachableTypes } from '../contract/known-types.js';
+import { openFragment } from '../message/xml-text.js';
+import { secretHider, withoutQueries } from '../reporting/secrets.js';
+import { printXml, readElement, type XmlElement } from '../xml/index.js';
 
 const HIDDEN = '***';
 
@@ -69,13 +69,35 @@ export function createRedactor(operation: OperationDescription, moreNames: reado
   }
 
   return (xml, kind, secrets) => {
-    const envelope = readElement(openFragment(xml));
+    let envelope: XmlElement;
+    try {
+      envelope = readElement(openFragment(xml));
+    } catch (error) {
+      if (kind === 'request') throw error;
+      return hideInText(xml, isSecret, secrets);
+    }
     const found: string[] = [];
     hide(envelope, found);
     if (kind === 'request') secrets.push(...found.filter((text) => text.trim() !== '').slice(0, MAX_SECRETS));
-    if (kind === 'fault' && secrets.length > 0) hideQuoted(envelope.element('Body') ?? envelope, secrets);
+    if (kind !== 'request' && secrets.length > 0) replaceTexts(envelope.element('Body') ?? envelope, hiderOf(secrets));
     return withoutQueries(printXml(envelope));
   };
+}
+
+/** In a reply that is not well formed, nobody can tell where a secret ends. So it is cut where one may begin. */
+function hideInText(text: string, isSecret: (name: string) => boolean, secrets: readonly string[]): string {
+  let shown = text;
+  for (const { 0: word, index } of text.matchAll(/[\p{L}\d_.-]+/gu)) {
+    if (!isSecret(word)) continue;
+    shown = `${text.slice(0, Math.max(text.lastIndexOf('<', index), 0))}${HIDDEN} (the rest may hold a secret)`;
+    break;
+  }
+  return withoutQueries(hiderOf(secrets)(shown));
+}
+
+function hiderOf(secrets: readonly string[]): (text: string) => string {
+  const sought = secrets.slice(0, MAX_SECRETS).map((secret) => secret.slice(0, MAX_SECRET_LENGTH));
+  return secretHider(sought, { keepsWords: true });
 }
 
 function hideWhole(element: XmlElement, found: string[]): void {
@@ -90,11 +112,6 @@ function hideAttributes({ attributes }: XmlElement, isSecret: (name: string) => 
     found.push(attribute.value);
     Object.assign(attribute, { value: HIDDEN });
   }
-}
-
-function hideQuoted(body: XmlElement, secrets: readonly string[]): void {
-  const sought = secrets.slice(0, MAX_SECRETS).map((secret) => secret.slice(0, MAX_SECRET_LENGTH));
-  replaceTexts(body, secretHider(sought, { keepsWords: true }));
 }
 
 function replaceTexts({ children }: XmlElement, replace: (text: string) => string): void {

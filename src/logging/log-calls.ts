@@ -1,14 +1,11 @@
-import { refuseUnknownOptions } from '../../src/errors.js';
-import {
-  ServiceModelError,
-  type Interceptor,
-  type ObservedMessage,
-  type OperationDescription,
-} from '../../src/index.js';
-import { printEntry } from '../../src/reporting/console.js';
-import { notify } from '../../src/reporting/hooks.js';
-import { printable, printableLines } from '../../src/reporting/printable.js';
-import { secretsOf } from '../../src/reporting/secrets.js';
+import type { Interceptor, ObservedMessage } from '../calls/interceptor.js';
+import type { OperationDescription } from '../contract/description.js';
+import { refuseUnknownOptions, ServiceModelError } from '../errors.js';
+import { printEntry } from '../reporting/console.js';
+import { notify } from '../reporting/hooks.js';
+import { textOf } from '../reporting/observed-bytes.js';
+import { printable, printableLines } from '../reporting/printable.js';
+import { secretsOf, type SecretOptions } from '../reporting/secrets.js';
 import { createRedactor, shownAddress, type Redactor } from './redaction.js';
 
 /** One line of the log: a message, or the end of a call. */
@@ -47,6 +44,11 @@ function logToConsole({ side, operation, address, event, xml, durationMs, error 
 
 /** An interceptor, for a client or a host, that logs calls and their messages with secrets hidden. */
 export function logCalls(options: LogOptions = {}): Interceptor {
+  return createLog(options, {});
+}
+
+/** `logCalls` for a client whose options hold secrets that a reply might quote. */
+export function createLog(options: LogOptions, clientOptions: SecretOptions): Interceptor {
   refuseUnknownOptions('logCalls', options, ['log', 'messages', 'hide']);
   const { log: write = logToConsole, messages = true, hide = [] } = options;
   if (typeof write !== 'function' || !Array.isArray(hide)) {
@@ -75,16 +77,24 @@ export function logCalls(options: LogOptions = {}): Interceptor {
       address: printable(shownAddress(call.address)),
     };
     const started = performance.now();
-    if (messages) {
-      const secrets = secretsOf({ address: call.address, options: {} }, [call.httpHeaders.authorization].flat()[0]);
-      call.observe((message) => log({ ...about, event: message.kind, xml: print(call.operation, message, secrets) }));
-    }
+    const secrets = secretsOf(
+      { address: call.address, options: clientOptions },
+      [call.httpHeaders.authorization].flat()[0],
+    );
+    let lastShown: ObservedMessage['kind'] | undefined;
+    const show = (message: ObservedMessage): void => {
+      log({ ...about, event: (lastShown = message.kind), xml: print(call.operation, message, secrets) });
+    };
+    if (messages) call.observe(show);
     return next().then(
       (result) => {
         log({ ...about, event: 'succeeded', durationMs: performance.now() - started });
         return result;
       },
       (error) => {
+        // A reply that was too broken to become a message has not been shown yet.
+        const text = lastShown === 'request' && call.side === 'client' && error?.reply && textOf(error.reply);
+        if (text) show({ kind: 'reply', action: undefined, toXml: () => text });
         log({ ...about, event: 'failed', durationMs: performance.now() - started, error: nameOf(error) });
         throw error;
       },
