@@ -17,7 +17,7 @@ import { check } from '../../src/serialization/values/primitives.js';
 import { quote } from '../../src/xml/index.js';
 import { EXTENSION_PROPERTY, extensionUnpacker } from './extension-data.js';
 import { ABSENT, groupOf, isValueShape, MESSAGE, propertiesOf, type Property, type Shape } from './properties.js';
-import { checkEnumKey, NUMBERS, primitiveFromJson } from './scalars.js';
+import { memberOf, NUMBERS, primitiveFromJson } from './scalars.js';
 import { checkTables, COLUMNS, DATA_SET, keepSchema, tableOf } from './tables.js';
 import { mayStandFor, typeOfTag } from './type-tags.js';
 import { nodeAt, type Node } from './tree.js';
@@ -35,6 +35,8 @@ const PROPERTIES: Partial<Record<PrimitiveName, readonly Property[]>> = {
 const NUMBER = /^-?\d+(\.\d+)?([eE][+-]?\d+)?$/;
 /** Of the names that an error lists. */
 const MAX_LISTED = 200;
+/** Each costs time though it takes no text, so many columns and many empty rows would multiply. */
+const MAX_ABSENT_CELLS = 10_000_000;
 
 /** A table's rows may have any number of cells, so each list of properties is indexed once. */
 const indexOf = /* @__PURE__ */ cached((properties: readonly Property[]) => ({
@@ -53,6 +55,7 @@ export class JsonReader {
   readonly #objects = new Map<Node | undefined, Held>();
   readonly #afterwards: (() => void)[] = [];
   readonly #unpack: ReturnType<typeof extensionUnpacker>;
+  #absentCells = 0;
 
   constructor(root: Node, settings: SerializerSettings) {
     this.#root = root;
@@ -179,7 +182,7 @@ export class JsonReader {
       case 'primitive':
         return keep(this.#primitive(type.primitive, node, path));
       case 'enum': {
-        const keyOf = (each: Node): string => checkEnumKey(type, this.text(each, path, 'the name of a member'));
+        const keyOf = (each: Node): string => memberOf(type, this.text(each, path, 'the name of a member')).key;
         return type.flags ? this.#array(node, path).map(keyOf) : keyOf(node);
       }
       case 'array':
@@ -347,6 +350,12 @@ export class JsonReader {
       keepSchema(value);
     } catch {
       throw this.invalid(node, path, 'has a "$schema" that is not that of a DataSet');
+    }
+    for (const row of (value.rows ?? []) as object[]) {
+      this.#absentCells += Math.max(0, columns.length - Object.keys(row).length);
+    }
+    if (this.#absentCells > MAX_ABSENT_CELLS) {
+      throw this.invalid(node, path, `leaves out more than ${MAX_ABSENT_CELLS} cells. Write them as null`);
     }
     checkTables(value, kind);
     return value;

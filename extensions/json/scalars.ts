@@ -1,5 +1,5 @@
 // The JSON of primitives and enums, in both directions.
-import type { EnumContract, PrimitiveName } from '../../src/contract/data-type.js';
+import type { EnumContract, EnumMember, PrimitiveName } from '../../src/contract/data-type.js';
 import { toDate } from '../../src/serialization/values/date-time.js';
 import { notInEnum } from '../../src/serialization/values/enums.js';
 import { check } from '../../src/serialization/values/primitives.js';
@@ -91,8 +91,9 @@ function bytesOf(text: string): Uint8Array | undefined {
   return decodeBase64(digits.padEnd(Math.ceil(digits.length / 4) * 4, '='));
 }
 
-/** Checks that a value is the key of one of an enum's members. */
-export function checkEnumKey(type: EnumContract, value: unknown): string {
-  if (type.members.some(({ key }) => key === value)) return value as string;
+/** The member that the value of an enum without flags stands for. */
+export function memberOf(type: EnumContract, value: unknown): EnumMember {
+  const member = type.members.find(({ key }) => key === value);
+  if (member) return member;
   throw notInEnum(type, value, 'key');
 }

@@ -15,7 +15,7 @@ import { check, checkArray, checkItems, checkMap, checkObject } from '../../src/
 import { concealing } from '../../src/serialization/values/secrets.js';
 import { EXTENSION_PROPERTY, extensionPacker } from './extension-data.js';
 import { ABSENT, groupOf, isValueShape, MESSAGE, propertiesOf, type Property, type Shape } from './properties.js';
-import { checkEnumKey, NUMBERS, primitiveToJson } from './scalars.js';
+import { memberOf, NUMBERS, primitiveToJson } from './scalars.js';
 import { checkTables, DATA_SET, SCHEMA, schemaOf, tableOf } from './tables.js';
 import { mayStandFor, tagOfType } from './type-tags.js';
 import { pointerTo, type Json } from './tree.js';
@@ -84,7 +84,7 @@ export class JsonWriter {
       case 'primitive':
         return primitiveToJson(type.primitive, value);
       case 'enum':
-        return type.flags ? checkItems(value, (key) => checkEnumKey(type, key)) : checkEnumKey(type, value);
+        return type.flags ? checkItems(value, (key) => memberOf(type, key).key) : memberOf(type, value).key;
       case 'array':
       case 'list':
         return this.#items(type.item, value, pointer);

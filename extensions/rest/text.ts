@@ -6,6 +6,7 @@ import { bitsOfFlags, flagsOfBits, membersOfBits, notInEnum } from '../../src/se
 import { Misfit } from '../../src/serialization/values/misfit.js';
 import { check } from '../../src/serialization/values/primitives.js';
 import { checkedDecimal } from '../../src/xml/index.js';
+import { memberOf } from '../json/scalars.js';
 import { splitOnce } from './uri-template.js';
 
 export type { TextForm };
@@ -44,13 +45,6 @@ function formatQName(value: unknown): string {
 function parseQName(text: string): unknown {
   const [name, namespace = ''] = splitOnce(text, ':');
   return check.qname({ name, namespace });
-}
-
-/** The member that the value of an enum without flags stands for. */
-export function memberOf(type: EnumContract, value: unknown): EnumMember {
-  const member = type.members.find(({ key }) => key === value);
-  if (member) return member;
-  throw notInEnum(type, value, 'key');
 }
 
 /** The number of an enum's value. */

@@ -9,7 +9,8 @@ import { Misfit, within } from '../../../src/serialization/values/misfit.js';
 import { check } from '../../../src/serialization/values/primitives.js';
 import { remembering } from '../../../src/serialization/values/remembering.js';
 import * as xml from '../../../src/xml/index.js';
-import { bitsOf, bitsOfWord, enumOfBits, memberOf, parseEnum, textOfPrimitive } from '../text.js';
+import { memberOf } from '../../json/scalars.js';
+import { bitsOf, bitsOfWord, enumOfBits, parseEnum, textOfPrimitive } from '../text.js';
 import { fieldReader, joinItems, writeString, type JsonCodec, type JsonForm } from './codec.js';
 import type { JsonReader } from './reader.js';
 
