@@ -1,5 +1,8 @@
-// Bundles the source into dist/. Node spends more time finding many small modules than running them.
-import { rmSync, writeFileSync } from 'node:fs';
+// Bundles the source into dist/, because Node spends more time finding many small modules than running them.
+//
+// Runtimes and test runners get CommonJS, the only format that Jest loads, and `import` gets wrappers of that. So a program
+// that uses both has one copy of every class. Bundlers get dist/esm, which they can shake and split.
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { entryPoints, root } from './entry-points.js';
@@ -9,8 +12,8 @@ const dist = join(root, 'dist');
 const programs = [
   { name: 'blocking-worker', source: join(root, 'src/client/blocking/worker.ts') },
   { name: 'cli', source: join(root, 'tools/cli/main.ts') },
-  { name: 'help-page-script', source: HELP_PAGE_SCRIPT },
 ];
+const script = { name: 'help-page-script', source: HELP_PAGE_SCRIPT };
 
 /** All that these entry points import, except by `import()`. */
 function closureOf(entries, graph) {
@@ -44,28 +47,59 @@ const groups = ['web', 'tcp', 'core'].map((chunk, priority) => ({
   priority,
 }));
 
-// Declarations come from tsc and stay.
-rmSync(join(dist, 'chunks'), { recursive: true, force: true });
-await build({
-  input: Object.fromEntries([...entryPoints, ...programs].map(({ name, source }) => [name, source])),
-  external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== HELP_PAGE_SCRIPT,
-  plugins: [helpPageScript],
-  platform: 'node',
-  preserveEntrySignatures: 'strict',
-  transform: { target: 'node20.19' },
-  output: {
-    dir: dist,
-    chunkFileNames: 'chunks/[name]-[hash].js',
-    codeSplitting: { groups },
-    // Parsing is most of the start-up. Functions and classes keep their names, for stack traces.
-    minify: { compress: false, mangle: { toplevel: false }, codegen: { asciiOnly: true } },
-    sourcemap: true,
+/** Jest's default set-up has no `import()`. It stays only where the command or the worker loads a user's module. */
+const importByRequire = {
+  name: 'import-by-require',
+  transform: {
+    filter: { id: { exclude: [/tools[\\/]cli[\\/]/, /[\\/]worker\.ts$/] }, code: 'import(' },
+    handler: (code) =>
+      code.replace(/\bawait import\((?:\/\*.*?\*\/ )*(\w+|'[^.][^']*')\)/g, (_, specifier) => `require(${specifier})`),
   },
-});
+};
 
-// `require` gets the same ES modules as `import`, so there is one copy of every class.
-for (const { name, types } of entryPoints.filter(({ condition }) => condition === 'import')) {
-  const declarations = types.replace('/dist', '').replace('.d.ts', '.js');
-  writeFileSync(join(dist, `${name}.cjs`), `module.exports = require('./${name}.js');\n`);
-  writeFileSync(join(dist, `${name}.d.cts`), `export * from '${declarations}';\n`);
+async function bundle(entries, plugins, output) {
+  const built = await build({
+    input: Object.fromEntries(entries.map(({ name, source }) => [name, source])),
+    external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== HELP_PAGE_SCRIPT,
+    plugins: [helpPageScript, ...plugins],
+    platform: 'node',
+    checks: { bundlerTimings: false },
+    preserveEntrySignatures: 'strict',
+    transform: { target: 'node20.19' },
+    output: { codeSplitting: { groups }, minifyInternalExports: false, paths: { '#xpath': 'xpath' }, ...output },
+  });
+  return built.output;
 }
+
+const write = (file, text) => writeFileSync(join(dist, file), `${text}\n`);
+
+// Declarations come from tsc and stay.
+for (const name of existsSync(dist) ? readdirSync(dist) : []) {
+  if (name !== 'types') rmSync(join(dist, name), { recursive: true });
+}
+
+const [modules] = await Promise.all([
+  bundle([...entryPoints, script], [], {
+    dir: join(dist, 'esm'),
+    chunkFileNames: 'chunks/[name]-[hash].js',
+    polyfillRequire: false,
+  }),
+  bundle([...entryPoints, ...programs, script], [importByRequire], {
+    dir: dist,
+    format: 'cjs',
+    strict: true,
+    entryFileNames: '[name].cjs',
+    chunkFileNames: 'chunks/[name]-[hash].cjs',
+  }),
+]);
+
+for (const { name, types } of entryPoints) {
+  const { exports } = modules.find(({ fileName }) => fileName === `${name}.js`);
+  write(`${name}.js`, `export {\n${exports.map((each) => `  ${each},\n`).join('')}} from './${name}.cjs';`);
+  write(`${name}.d.ts`, `export * from '${types.replace('/dist', '').replace('.d.ts', '.js')}';`);
+}
+write('cli.js', "#!/usr/bin/env node\nimport './cli.cjs';");
+
+// The declarations are CommonJS too: under `module: node16`, a CommonJS file may not import those of an ES module.
+mkdirSync(join(dist, 'types'), { recursive: true });
+write('types/package.json', '{ "type": "commonjs" }');

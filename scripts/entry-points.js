@@ -1,21 +1,38 @@
 // The package's entry points, read from its `exports` so that the two cannot drift apart.
 import { readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 
 /** The root of the checkout. */
 export const root = join(import.meta.dirname, '..');
 
-const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+/** The package's package.json. */
+export const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
-const entryOf = (subpath, condition, target) => ({
-  specifier: manifest.name + subpath.slice(1),
-  condition,
-  name: basename(target.default, '.js'),
-  types: target.types,
-  source: join(root, target.types.replace('./dist/types/', '').replace('.d.ts', '.ts')),
+function entryOf(subpath, condition, targets) {
+  const types = (targets.import ?? targets).types.default ?? (targets.import ?? targets).types;
+  return {
+    specifier: manifest.name + subpath.slice(1),
+    condition,
+    name: (subpath.slice(2) || 'index') + (condition === 'browser' ? '-browser' : ''),
+    types,
+    source: join(root, types.replace('./dist/types/', '').replace('.d.ts', '.ts')),
+  };
+}
+
+/** Each import path, and then its version for browsers if it has one, with its source file and the name of its bundle. */
+export const entryPoints = Object.entries(manifest.exports)
+  .filter(([subpath]) => subpath !== './package.json')
+  .flatMap(([subpath, targets]) => [
+    entryOf(subpath, 'import', targets),
+    ...(targets.browser ? [entryOf(subpath, 'browser', targets.browser)] : []),
+  ]);
+
+/** What `exports` must say of an entry point. Whatever the tool, `import` and `require` lead to the same build. */
+export const targetsOf = ({ name, types }) => ({
+  types: { import: `./dist/${name}.d.ts`, default: types },
+  // Only bundlers know this condition, and they apply it to `require` too.
+  module: `./dist/esm/${name}.js`,
+  require: `./dist/${name}.cjs`,
+  node: `./dist/${name}.js`,
+  default: `./dist/esm/${name}.js`,
 });
-
-/** Each import path under each of its conditions, with its source file and the name of its bundle. */
-export const entryPoints = Object.entries(manifest.exports).flatMap(([subpath, targets]) =>
-  ['import', 'browser'].filter((key) => targets[key]).map((key) => entryOf(subpath, key, targets[key])),
-);

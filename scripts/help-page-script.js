@@ -29,13 +29,14 @@ async function bundleScript() {
   return code;
 }
 
+let bundling;
+
 /** The rolldown plugin that provides the module. */
 export const helpPageScript = {
   name: 'help-page-script',
   resolveId: (id) => (id === HELP_PAGE_SCRIPT ? id : undefined),
   async load(id) {
     if (id !== HELP_PAGE_SCRIPT) return undefined;
-    // With no source map, which would only repeat the text.
-    return { code: `export const SCRIPT = ${JSON.stringify(await bundleScript())};`, map: { mappings: '' } };
+    return `export const SCRIPT = ${JSON.stringify(await (bundling ??= bundleScript()))};`;
   },
 };

@@ -1,5 +1,6 @@
 // The connection that `redisStore` makes for itself when it is given a url.
 import { isIP } from 'node:net';
+import { allowBundledRequire } from '../../src/bundled-require.js';
 import { messageOf } from '../../src/errors.js';
 import { ServiceModelError } from '../../src/index.js';
 import { secretsOf } from '../../src/reporting/secrets.js';
@@ -62,15 +63,23 @@ export function connectToRedis(url: URL, timeoutMs: number): ScriptRunner {
   };
 }
 
+async function loadRedis() {
+  allowBundledRequire();
+  // Bundlers take an import inside `try` as one that may be missing.
+  try {
+    return await import('redis');
+  } catch (cause) {
+    throw new ServiceModelError('NOT_SUPPORTED', 'redisStore needs the package "redis". Install it.', { cause });
+  }
+}
+
 function open(url: URL, timeoutMs: number): Connection {
   // The client's own destroy() misses a socket that is still connecting.
   const ending = new AbortController();
   let made: { client: { isOpen: boolean; destroy(): void }; ErrorReply: new () => Error } | undefined;
 
   async function connect() {
-    const { createClient, ErrorReply } = await import('redis').catch((cause) => {
-      throw new ServiceModelError('NOT_SUPPORTED', 'redisStore needs the package "redis". Install it.', { cause });
-    });
+    const { createClient, ErrorReply } = await loadRedis();
     ending.signal.throwIfAborted();
     // No queue and no retries: a call should fail now, and the next one connects again.
     const socket = { reconnectStrategy: false as const, connectTimeout: timeoutMs, signal: ending.signal, ...sni(url) };

@@ -2,7 +2,7 @@
 // which the application may use too.
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
 import {
-  loadLibrary,
+  library,
   type Call,
   type Expression,
   type Operation,
@@ -46,7 +46,6 @@ export function compileExpression(
   prefixes: ReadonlyMap<string, string>,
   extensions: Extensions,
 ): (tree: Tree) => boolean {
-  const library = loadLibrary();
   const paths = new Paths(library);
   const standard = new library.FunctionResolver();
   const sample = new library.XPathContext(undefined, { getNamespace: namespaceOf });

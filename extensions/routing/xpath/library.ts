@@ -1,5 +1,5 @@
 // The parts of the `xpath` package that we use, which its own typings leave out.
-import { createRequire } from 'node:module';
+import xpath from '#xpath';
 import type { TreeNode } from './tree.js';
 
 /** Where an expression is evaluated. */
@@ -82,7 +82,5 @@ export interface Library {
   readonly XString: new (text: string) => Value;
 }
 
-/** It loads only when asked for, so a router without XPath does not pay. */
-export function loadLibrary(): Library {
-  return createRequire(import.meta.url)('xpath');
-}
+/** The package itself. */
+export const library = xpath as Library;

@@ -27,9 +27,7 @@ test('a host that is bundled into one file serves the help page with its script'
   const folder = mkdtempSync(join(tmpdir(), 'bundled-host-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const outfile = join(folder, 'host.mjs');
-  // undici and ws are CommonJS.
-  const js = "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);";
-  await bundle(HOST, { outfile, platform: 'node', banner: { js }, external: ['koffi'] });
+  await bundle(HOST, { outfile, platform: 'node' });
   const { stdout } = await promisify(execFile)(process.execPath, [outfile], { cwd: folder, maxBuffer: Infinity });
   expect(stdout.includes(`<script type="module">${SCRIPT}</script>`)).toBe(true);
 });
@@ -37,7 +35,7 @@ test('a host that is bundled into one file serves the help page with its script'
 test("the help page's script is loaded by import() alone, and is not in a client's bundle", async () => {
   const options = { write: false, metafile: true, outfile: 'out.js' };
   const isScript = (path) => path.endsWith('help-page-script.js');
-  const host = await bundle(HOST, { ...options, platform: 'node', external: ['koffi'] });
+  const host = await bundle(HOST, { ...options, platform: 'node' });
   const imports = Object.values(host.metafile.inputs).flatMap((input) => input.imports);
   expect(imports.filter(({ path }) => isScript(path)).map(({ kind }) => kind)).toEqual(['dynamic-import']);
   const client = await bundle("export { ChannelFactory } from 'channel-factory';", options);

@@ -1,3 +1,4 @@
+import { allowBundledRequire } from '../../../src/bundled-require.js';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
 import { httpUrlOf } from '../addresses.js';
@@ -20,6 +21,7 @@ export class LazyClient {
   }
 
   async load(): Promise<HttpClient> {
+    allowBundledRequire();
     const { HttpClient } = await import('./http-client.js');
     return (this.loaded ??= new HttpClient(this.#settings, this.#url, this.#origin, () => this.dispose()));
   }

@@ -88,16 +88,21 @@ let loading: Promise<Gssapi> | undefined;
 
 /** The system's library, loaded once. Rejects with what to install. */
 export function loadGssapi(): Promise<Gssapi> {
-  return (loading ??= import('koffi')
-    .then((koffi) => new Gssapi(koffi))
-    .catch((cause: unknown) => {
-      throw new ServiceModelError(
-        'NOT_SUPPORTED',
-        `Kerberos needs the package koffi ("npm install koffi") and MIT Kerberos on Linux (${LIBRARY}; on Debian, ` +
-          `libgssapi-krb5-2). NTLM needs neither: give a client a user name and a password, and a host "passwordOf".`,
-        { cause },
-      );
-    }));
+  return (loading ??= load('koffi'));
+}
+
+/** koffi is optional, and native code that no bundle can hold. Its name is a variable so that no bundler follows it. */
+async function load(name: string): Promise<Gssapi> {
+  try {
+    return new Gssapi(await import(/* @vite-ignore */ /* webpackIgnore: true */ name));
+  } catch (cause) {
+    throw new ServiceModelError(
+      'NOT_SUPPORTED',
+      `Kerberos needs the package koffi ("npm install koffi") and MIT Kerberos on Linux (${LIBRARY}; on Debian, ` +
+        `libgssapi-krb5-2). NTLM needs neither: give a client a user name and a password, and a host "passwordOf".`,
+      { cause },
+    );
+  }
 }
 
 /** The library's functions, with bytes for buffers and errors for statuses. */
