@@ -37,6 +37,8 @@ export interface RequestSource {
   answer(reply: OutgoingMessage | undefined, encoded?: Delivery['encoded']): void | PromiseLike<void>;
   /** A large request is being read in slices. Later calls of its session should not start before it. */
   holdUntil?(reading: PromiseLike<unknown>): void;
+  /** Not even a fault can be sent, so the caller is told by ending its exchange or its session. */
+  abort(): void;
   /** The last thing that happens to every call. */
   finished(call: IncomingCall): void;
 }

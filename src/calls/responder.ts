@@ -88,7 +88,8 @@ export class Responder {
       return this.refuse(call.source, call.message, crash(cause, false));
     };
     const finish = (): void => this.#finish(call);
-    void attempt(sendFault, finish, (cause) => attempt(() => sendPlainFault(cause), finish, finish));
+    const hangUp = (): void => (call.source.abort(), finish());
+    void attempt(sendFault, finish, (cause) => attempt(() => sendPlainFault(cause), finish, hangUp));
   }
 
   /** Answers a request that will not be dispatched. */

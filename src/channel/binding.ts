@@ -1,19 +1,10 @@
-import type { MessageEncoding } from '../encoding/encoding.js';
+import type { BindingSettings } from './binding-settings.js';
 import type { ChannelProtocol } from './protocol.js';
-import type { BindingSecurity } from './security-settings.js';
-import type { BindingLimits, Compression, TransferMode } from './settings.js';
 import type { Layer } from './stack/layer.js';
-import type { Transport, TransportSettings } from './transport.js';
+import type { TransportSettings } from './transport.js';
 
 /** How messages travel: layers, an encoding, a transport and their settings. It holds no secret and no connection. */
-export interface Binding extends BindingLimits {
-  /** The function that made it, such as `netTcpBinding`. */
-  readonly name: string;
-  readonly transport: Transport;
-  readonly encoding: MessageEncoding;
-  readonly transferMode: TransferMode;
-  readonly compression: Compression;
-  readonly security: BindingSecurity;
+export interface Binding extends BindingSettings {
   /** From the application down to the encoder. */
   readonly layers?: readonly Layer[];
   /** @deprecated Use `layers`. This shows the security layer as one pair of hooks, and another pair replaces it. */

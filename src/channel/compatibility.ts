@@ -20,6 +20,6 @@ export function checkCompatibility(contract: ContractDescription, binding: Bindi
   const streamed = binding.transport.name === 'tcp' ? ` with transferMode "${binding.transferMode}"` : '';
   throw new ServiceModelError(
     'INVALID_CONFIGURATION',
-    `The contract ${contract.name} ${needs}, which ${binding.name}${streamed} cannot carry. Use webSocketBinding, or a buffered netTcpBinding.`,
+    `The contract ${contract.name} ${needs}, which ${binding.name}${streamed} cannot carry. Use webSocketBinding, or a buffered netTcpBinding${contract.callbacks.length > 0 ? '' : ', or wsHttpBinding with a security context'}.`,
   );
 }

@@ -22,6 +22,10 @@ class Awaited implements Delivery {
     this.#forget = forget;
   }
 
+  get token(): this {
+    return this;
+  }
+
   get encoded(): Delivery['encoded'] {
     const { onPacket } = this.call;
     return onPacket && ((packet) => onPacket('request', packet));
@@ -116,7 +120,9 @@ export abstract class Correlator implements PortEvents {
    * Hands a reply to its call, or with `error` fails that call. Returns false if the message is no reply. One whose
    * call has given up is dropped.
    */
-  protected deliver(reply: IncomingMessage, { answers, packet }: Arrival, error?: unknown): boolean {
+  protected deliver(reply: IncomingMessage, arrival: Arrival, error?: unknown): boolean {
+    const { packet } = arrival;
+    const answers = arrival.answers?.token;
     const { relatesTo } = reply;
     if (!(answers instanceof Awaited) || this.correlation.isDuplex) {
       if (relatesTo === undefined) return false;

@@ -9,8 +9,8 @@ import type {
   ReplyHandler,
   RequestConnector,
 } from '../channel/transport.js';
-import { ByteInput, streamFrom } from '../encoding/byte-stream.js';
-import type { ByteStream, Packet } from '../encoding/packet.js';
+import { until } from '../encoding/byte-stream.js';
+import type { Packet } from '../encoding/packet.js';
 import { AddressCache, type Cached } from './address-cache.js';
 
 /** The client side of a transport for one address. The transport's shape says which half it has. */
@@ -94,14 +94,4 @@ class CountedConnector implements Connector, Cached {
   dispose(): void {
     this.#inner.dispose();
   }
-}
-
-/** The same stream, which calls `done` when it has ended or been closed. */
-function until(stream: ByteStream, done: () => void): ByteStream {
-  const input = new ByteInput(stream);
-  async function* pieces(): AsyncGenerator<Uint8Array> {
-    for (let piece; (piece = await input.next());) yield piece;
-    done();
-  }
-  return streamFrom({ close: () => (input.close(), done()) }, pieces());
 }

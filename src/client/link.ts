@@ -75,16 +75,14 @@ export class Link implements SessionOwner, Cached {
 
   /** Starts to close, and waits for nothing. */
   dispose(): void {
-    this.#current = undefined;
-    for (const session of this.#connected) {
+    for (const session of this.#takeSessions()) {
       if (session.hasOpened) session.close();
       else session.abort();
     }
   }
 
   abort(reason: ServiceModelError): void {
-    this.#current = undefined;
-    for (const session of this.#connected) session.abort(reason);
+    for (const session of this.#takeSessions()) session.abort(reason);
   }
 
   connecting(session: ClientSession): void {
@@ -113,5 +111,12 @@ export class Link implements SessionOwner, Cached {
   closed(session: ClientSession): void {
     this.#connected.delete(session);
     if (this.#connected.size === 0) this.#closing?.succeed();
+  }
+
+  /** Every session, also one that has not begun to connect, since its layers may have timers. */
+  #takeSessions(): Set<ClientSession> {
+    const all = new Set(this.#current ? [...this.#connected, this.#current] : this.#connected);
+    this.#current = undefined;
+    return all;
   }
 }

@@ -96,3 +96,15 @@ export async function reading<T>(stream: ByteStream, work: (input: ByteInput) =>
     throw error;
   }
 }
+
+/** The same stream, which calls `done` once, when it has ended or been closed. */
+export function until(stream: ByteStream, done: () => void): ByteStream {
+  const input = new ByteInput(stream);
+  let isDone = false;
+  const end = (): void => void (isDone || ((isDone = true), done()));
+  async function* pieces(): AsyncGenerator<Uint8Array> {
+    for (let piece; (piece = await input.next());) yield piece;
+    end();
+  }
+  return streamFrom({ close: () => (input.close(), end()) }, pieces());
+}

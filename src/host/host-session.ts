@@ -4,6 +4,7 @@ import { newSessionId } from '../channel/message-ids.js';
 import type { PendingCall } from '../channel/pending-calls.js';
 import type { Identity } from '../channel/security-settings.js';
 import type { Arrival, Port } from '../channel/stack/port.js';
+import { needsSession } from '../channel/state.js';
 import type { Peer } from '../channel/transport.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, MessageFault, OutgoingMessage } from '../message/message.js';
@@ -13,8 +14,7 @@ import {
   connectionClosingFault,
   dispatcherFault,
 } from '../message/standard-faults.js';
-import { reportRefusal } from '../security/callers.js';
-import { securityFailed } from '../security/errors.js';
+import { notify } from '../reporting/hooks.js';
 import { CallQueue } from './call-queue.js';
 import { createCallbackChannel } from './callback-channel.js';
 import type { EndpointDispatcher } from './endpoint-dispatcher.js';
@@ -66,7 +66,10 @@ export class HostSession extends AnsweringSession {
     this.to = endpoint.anonymous;
     this.#endpoint = endpoint;
     this.#onGone = onGone;
-    this.#queue = host.concurrency === 'multiple' ? undefined : new CallQueue((call) => this.#dispatch(call));
+    // Requests over HTTP have no order of their own, so they are put in one only where that was asked for.
+    const isOrdered = endpoint.shape.duplex || needsSession(host.contract) || host.options.concurrency !== undefined;
+    this.#queue =
+      host.concurrency === 'multiple' || !isOrdered ? undefined : new CallQueue((call) => this.#dispatch(call));
     this.#timer = setTimeout(() => this.#checkSilence(), binding.receiveTimeoutMs);
   }
 
@@ -105,6 +108,7 @@ export class HostSession extends AnsweringSession {
 
   close(): void {
     if (this.#state === 'closed' || this.isOver) return;
+    if (this.#state !== 'closing') this.port.drain?.();
     this.#state = 'closing';
     if (this.#running > 0) return;
     this.#state = 'closed';
@@ -148,6 +152,9 @@ export class HostSession extends AnsweringSession {
     this.#phase = call.operation.isTerminating ? 'terminated' : 'initiated';
     this.#endpoint.host.throttle.enter(call.size);
     this.#running++;
+    // Its sender must not wait for the calls ahead of it. One that is still sending a stream has to.
+    const { reply, request } = call.operation;
+    if (this.#queue && !reply && request.streamIndex === undefined) this.#endpoint.dispatcher.responder.accept(call);
     if (this.#queue) this.#queue.add(call);
     else this.#dispatch(call);
     if (this.#running >= MAX_CALLS || this.#isOverLimit) this.#updateFlow();
@@ -176,8 +183,10 @@ export class HostSession extends AnsweringSession {
   }
 
   #refuseSecondUser(source: RequestSource, message: IncomingMessage): void {
-    const refusal = securityFailed("A caller was refused because its connection's session belongs to another user.");
-    reportRefusal(this.#endpoint.host.options, refusal);
+    const { onAuthenticationFailure } = this.#endpoint.host.options;
+    const reason = "A caller was refused because its connection's session belongs to another user.";
+    const refusal = new ServiceModelError('SECURITY_FAILED', reason);
+    if (onAuthenticationFailure) notify('onAuthenticationFailure', onAuthenticationFailure, refusal);
     this.#refuse(source, message, accessDeniedFault());
   }
 
@@ -190,7 +199,7 @@ export class HostSession extends AnsweringSession {
   #dispatch(call: IncomingCall): void {
     if (this.#held) return void this.#held.push(call);
     // A queued call does not run once its session is gone, unless it is one-way: those were promised to run.
-    if (!this.isOver || !call.isAwaited) return this.#endpoint.dispatcher.dispatch(call);
+    if (!this.isOver || !call.isAwaited || call.isAnswered) return this.#endpoint.dispatcher.dispatch(call);
     this.#turnAway(call.source, call.message);
     this.finished(call);
   }
@@ -260,7 +269,7 @@ export class HostSession extends AnsweringSession {
       this.#timer = setTimeout(() => this.#checkSilence(), Math.ceil(left));
     } else {
       this.close();
-      this.#timer = setTimeout(() => this.abort(), GOODBYE_MS);
+      if (!this.isOver) this.#timer = setTimeout(() => this.abort(), GOODBYE_MS);
     }
   }
 

@@ -79,6 +79,10 @@ export class SingleRequest implements RequestSource {
     return leaving;
   }
 
+  abort(): void {
+    this.#backChannel?.refuse(new ServiceModelError('CONNECTION_LOST', 'The host could not send its answer.'));
+  }
+
   finished(call: IncomingCall): void {
     this.#owner.finished(call);
   }

@@ -1,6 +1,7 @@
 // Whole messages as XML text, for layers and encodings that are written outside the library.
 import type { DataType } from '../contract/data-type.js';
 import type { MessageHeader } from '../contract/message.js';
+import { ServiceModelError } from '../errors.js';
 import { createTextReader } from '../xml/index.js';
 import { EnvelopeWriter } from './envelope-writer.js';
 import { headersOf, MessageHeaders } from './headers.js';
@@ -32,6 +33,10 @@ export function envelopeToXml(message: OutgoingMessage, version: MessageVersion)
 
 /** The message in a SOAP envelope, read as far as its body. */
 export function envelopeFromXml(xml: string, version: MessageVersion, options: EnvelopeOptions): IncomingMessage {
+  const limit = options.maxMessageBytes;
+  if (xml.length > limit) {
+    throw new ServiceModelError('QUOTA_EXCEEDED', `An envelope has more than ${limit} bytes. Raise maxMessageBytes.`);
+  }
   const message = new XmlMessage(createTextReader(xml, options), { version, names: soapNames(version) });
   message.http = options.http;
   if (version.addressing === 'none') message.takeTransportAction(options.action);

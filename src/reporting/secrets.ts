@@ -13,6 +13,8 @@ const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"'
 /** The queries that name a WSDL document. They tell documents apart, and hold no key. */
 const METADATA_QUERY = /^(?:wsdl|singlewsdl|xsd|disco)(?:=[\w.-]{1,40})?$/i;
 
+const KEY_NAME = /key|token|sig|secret|pass|pwd|auth|code|cred|session|ticket/i;
+
 /** The options of a client that hold secrets. */
 export interface SecretOptions {
   readonly credentials?: { readonly password?: string; readonly token?: unknown };
@@ -29,10 +31,13 @@ export function secretsOf(
   return all.filter((each): each is string => typeof each === 'string' && each !== '');
 }
 
-/** The values in an address's query that are long enough to be keys. Hiding `1` or `json` would garble a message. */
+/** An address's whole query, and those of its values that may be keys. Hiding `json` or a name would garble a fault. */
 function keysIn(address: string): string[] {
-  const values = URL.canParse(address) ? [...new URL(address).searchParams].map(([name, value]) => value || name) : [];
-  return values.filter((value) => value.length >= MIN_KEY_LENGTH && !METADATA_QUERY.test(value));
+  if (!URL.canParse(address)) return [];
+  const { search, searchParams } = new URL(address);
+  const mayBeKey = ([name, value]: [string, string]): boolean => KEY_NAME.test(name) || value.length >= TELLING_LENGTH;
+  const values = [...searchParams].filter(mayBeKey).map(([, value]) => value);
+  return [search.slice(1), ...values].filter((text) => text.length >= MIN_KEY_LENGTH && !METADATA_QUERY.test(text));
 }
 
 /** Text with `***` for the query and the password of each address in it. Gateways take their keys in the query. */

@@ -95,6 +95,29 @@ test.each(endings)('any other channel goes on with a new instance when %s', asyn
   expect(await channel.add(1)).toBe(1);
 });
 
+test('a one-way call is accepted while it waits its turn', async () => {
+  const wait = gate();
+  const channel = (await open(Cart, { wait })).connect();
+  await channel.add(1);
+  const slow = channel.add(1000);
+  await channel.note(1);
+  await channel.note(1);
+  wait.open();
+  await slow;
+  expect(await channel.add(0)).toBe(1003);
+});
+
+test('calls that need no session neither wait for each other nor fail together', async () => {
+  const wait = gate();
+  const channel = (await open(LooseCart, { wait })).connect();
+  const slow = channel.add(1000);
+  await channel.add(1);
+  await channel.leave();
+  expect(await channel.add(2)).toBe(2);
+  wait.open();
+  expect(await slow).toBeGreaterThanOrEqual(1000);
+});
+
 test('the sessions count against maxConcurrentSessions', async () => {
   const { connect } = await open(Cart, { maxConcurrentSessions: 1 });
   await connect().add(1);

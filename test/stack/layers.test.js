@@ -2,7 +2,15 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { ChannelFactory, FaultError, clientChannel, perSession, serviceContract, t } from 'channel-factory';
+import {
+  ChannelFactory,
+  FaultError,
+  clientChannel,
+  perSession,
+  serviceContract,
+  t,
+  withOptions,
+} from 'channel-factory';
 import { Relay, headerOf, messageLayer, withHeader } from 'channel-factory/extensibility';
 import { basicHttpBinding, wsHttpBinding } from 'channel-factory/http';
 import { netTcpBinding } from 'channel-factory/tcp';
@@ -87,6 +95,62 @@ describe.each(Object.keys(transports))('on %s', (transport) => {
     expect([add.mock.calls.length, errors.length]).toEqual([0, reported]);
   });
 
+  test.each([
+    [
+      'throws',
+      () => {
+        throw new Error('The password is hunter2.');
+      },
+    ],
+    ['rejects', () => Promise.reject(new Error('The password is hunter2.'))],
+  ])("what a host's layer %s with is reported, and not sent", async (_, fail) => {
+    class Failing extends Relay {
+      received = fail;
+    }
+    const received = (message, { side }) => (side === 'host' ? fail() : message);
+    for (const layer of [layerOf({ Host: Failing }), messageLayer({ name: 'failing', received })]) {
+      const { connect, errors } = await open([layer]);
+      await expect(connect().add(1)).rejects.toMatchObject({ reason: expect.stringContaining('internal error') });
+      expect(errors).toMatchObject([{ message: 'The password is hunter2.' }]);
+    }
+  });
+
+  test('a layer may copy a delivery, and send later', async () => {
+    class Copying extends Relay {
+      async send(message, delivery) {
+        await null;
+        super.send(message, { ...delivery });
+      }
+    }
+    const add = (n) => (n === 0 ? new Promise(() => {}) : n + 1);
+    const channel = (await open([layerOf({ Client: Copying })], { ...adder, add })).connect();
+    await expect(withOptions(channel, { timeoutMs: 50 }).add(0)).rejects.toMatchObject({ code: 'TIMEOUT' });
+    await expect(channel.add('one')).rejects.toMatchObject({ code: 'INVALID_VALUE' });
+    expect(await channel.add(1)).toBe(2);
+  });
+
+  test('a caller is told when a layer lets no answer out', async () => {
+    const sending = (message, { side }) => (side === 'host' ? message.nothing.here : message);
+    const channel = (await open([messageLayer({ name: 'mute', sending })])).connect();
+    expect((await failureOf(channel.add(1))).code).toMatch(/CONNECTION_LOST|PROTOCOL_ERROR/);
+  });
+
+  test('a layer hears the end of a port that never sent', async () => {
+    const closed = vi.fn();
+    const channel = (
+      await open([
+        layerOf({
+          Client: class extends Relay {
+            closed = closed;
+          },
+        }),
+      ])
+    ).connect();
+    await failureOf(channel.add('one'));
+    clientChannel(channel).abort();
+    expect(closed).toHaveBeenCalled();
+  });
+
   test('a layer sends and swallows messages of its own', async () => {
     const log = [];
     const { connect, errors, warnings } = await open([greeting(log)]);
@@ -104,7 +168,7 @@ describe.each(Object.keys(transports))('on %s', (transport) => {
     expect(seen).toEqual([7, 7]);
   });
 
-  test.each(['opened', 'received', 'send', 'close', 'closed'])(
+  test.each(['opened', 'received', 'send', 'close', 'abort', 'closed'])(
     'a layer whose %s throws harms no other caller',
     async (method) => {
       vi.spyOn(console, 'error').mockImplementation(() => {});

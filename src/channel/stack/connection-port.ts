@@ -1,5 +1,6 @@
+import { until } from '../../encoding/byte-stream.js';
 import type { MessageEncoder } from '../../encoding/encoding.js';
-import type { Packet } from '../../encoding/packet.js';
+import type { ByteStream, Packet } from '../../encoding/packet.js';
 import type { ServiceModelError } from '../../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
 import { notify } from '../../reporting/hooks.js';
@@ -30,6 +31,8 @@ export class ConnectionPort implements Port, ConnectionEvents {
   #state: 'open' | 'closing' | 'over' = 'open';
   /** Set while a message is being worked on that later ones must not overtake. */
   #backlog: Step[] | undefined;
+  /** On a client: the streamed messages still being read. Closing waits for them, however long they take. */
+  #streams = 0;
   #isBacklogged = false;
   #isHeldBack = false;
 
@@ -54,8 +57,8 @@ export class ConnectionPort implements Port, ConnectionEvents {
   close(): void {
     if (this.#state !== 'open') return;
     this.#state = 'closing';
-    if (this.#connection) this.#connection.close();
-    else this.#finish(undefined);
+    if (this.#connection === undefined) this.#finish(undefined);
+    else if (this.#streams === 0) this.#connection.close();
   }
 
   abort(reason?: ServiceModelError): void {
@@ -91,12 +94,20 @@ export class ConnectionPort implements Port, ConnectionEvents {
   #take(packet: Packet): void | PromiseLike<void> {
     if (this.#state === 'over') return;
     const { encoder, maxMessageBytes, budget } = this.#settings;
+    if (!budget && !ArrayBuffer.isView(packet.body)) packet = { ...packet, body: this.#follow(packet.body) };
     try {
       const message = decodePacket(encoder, packet, maxMessageBytes, budget);
       return message instanceof Promise ? message.then((it) => this.#hand(it, packet)) : this.#hand(message, packet);
     } catch (error) {
       this.#cannotRead(error, packet);
     }
+  }
+
+  #follow(stream: ByteStream): ByteStream {
+    this.#streams++;
+    return until(stream, () => {
+      if (--this.#streams === 0 && this.#state === 'closing') this.#connection?.close();
+    });
   }
 
   #hand(message: IncomingMessage, packet: Packet): void | PromiseLike<void> {

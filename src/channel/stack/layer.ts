@@ -1,7 +1,7 @@
 import type { ContractDescription } from '../../contract/description.js';
 import type { ServiceModelError } from '../../errors.js';
 import type { OutgoingMessage } from '../../message/message.js';
-import type { Binding } from '../binding.js';
+import type { BindingSettings } from '../binding-settings.js';
 import type { CustomOptions, OptionOwner } from '../option-owner.js';
 import type { ClientSecurityOptions, HostSecurityOptions } from '../security-settings.js';
 import type { BufferBudget } from '../transport.js';
@@ -23,7 +23,7 @@ export interface Layer extends OptionOwner {
   /** Its assertions for the WSDL's policy, as XML elements that declare their own namespaces. */
   readonly policyXml?: string;
   /** Throws if it cannot work in this binding, over this shape. Called when the binding is made. */
-  checkBinding?(binding: Binding, below: ChannelShape): void;
+  checkBinding?(binding: BindingSettings, below: ChannelShape): void;
   /** Called once for each channel and address. */
   client(below: Dial, context: ClientLayerContext): Dial;
   /** Called once for each endpoint. */
@@ -32,7 +32,7 @@ export interface Layer extends OptionOwner {
 
 /** What a layer works with on either side. */
 export interface CommonLayerContext {
-  readonly binding: Binding;
+  readonly binding: BindingSettings;
   readonly contract: ContractDescription;
   readonly address: string;
   readonly below: ChannelShape;

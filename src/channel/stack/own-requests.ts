@@ -52,7 +52,7 @@ export class OwnRequests {
     const { relatesTo } = message;
     for (const awaited of this.#awaited) {
       const id = awaited.message.messageId;
-      if (answers ? answers !== awaited : !id || !relatesTo || !isSameId(id, relatesTo)) continue;
+      if (answers ? answers.token !== awaited.token : !id || !relatesTo || !isSameId(id, relatesTo)) continue;
       awaited.replied(message);
       return true;
     }
@@ -77,6 +77,7 @@ export class OwnRequests {
     };
     const awaited: Awaited = {
       message: { ...request.message, to: address, messageId: isAddressed ? nextMessageId() : undefined },
+      token: {},
       sent: below.duplex ? undefined : () => awaited.failed(this.#error('PROTOCOL_ERROR', request)),
       failed: (error) => void (settle(false) && request.failed(error)),
       replied(reply) {

@@ -18,6 +18,8 @@ export interface Port {
   /** Sends what is queued, and ends the conversation in order. */
   close(): void;
   abort(reason?: ServiceModelError): void;
+  /** On a host: the session takes no more calls, and `close` will follow when those that run have ended. */
+  drain?(): void;
   /** Asks a host's port to stop reading, or to go on. Messages that were already read may still arrive. */
   setPaused?(isPaused: boolean): void;
 }
@@ -36,10 +38,12 @@ export interface PortEvents {
   closed(error?: ServiceModelError): void;
 }
 
-/** Goes down with one message, and hears what becomes of it. A layer that has no use for it passes it on. */
+/** Goes down with one message, and hears what becomes of it. A layer passes it on, or a copy made with a spread. */
 export interface Delivery {
   /** On a host: the back channel of the request that this message answers, if it came with one. */
   readonly backChannel?: BackChannel | undefined;
+  /** Tells its sender which request a reply on the back channel answers. */
+  readonly token?: unknown;
   /** The message has been encoded, and is about to leave. */
   readonly encoded?: ((packet: Packet) => void) | undefined;
   /** The message has left, and no answer came on its back channel. */
@@ -70,6 +74,8 @@ export interface BackChannel {
   onAbandoned: (() => void) | undefined;
   /** Answers with no message. `done` is called when that has left. */
   accept(done?: () => void): void;
+  /** Turns the request away without a message, for the reason in the error's code, unless it has been answered. */
+  refuse(error: ServiceModelError): void;
 }
 
 /** Makes a new port to a client's address. It does no I/O yet, and may be called again for another connection. */

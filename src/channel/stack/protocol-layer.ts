@@ -21,6 +21,7 @@ export function withProtocol(layers: readonly Layer[], protocol: ChannelProtocol
   if (protocol === undefined) return others;
   const layer: Layer = {
     name: 'protocol',
+    provides: shown?.provides ?? {},
     client(below, context) {
       const hooks = protocol.createClient({ ...context, version: context.binding.encoding.version });
       return (above) => new ClientHooks(context, hooks, below).dial(below, above);
@@ -52,11 +53,18 @@ class ClientHooks extends Relay<ClientLayerContext> {
     this.#requests = new OwnRequests(context);
   }
 
+  override open(): void {
+    const preparing = this.#prepare();
+    if (preparing === undefined) return super.open();
+    preparing.then(
+      () => super.open(),
+      (error) => this.abort(error),
+    );
+  }
+
   override send(message: OutgoingMessage, delivery: Delivery): Cancel | void {
     const send = (): Cancel | void => super.send(sentBy(this.#hooks, message), delivery);
-    const preparing = this.#hooks.prepare?.((request) =>
-      this.context.wait((replied, failed) => this.#requests.sendApart(this.#dial, own(request, replied, failed))),
-    );
+    const preparing = this.#prepare();
     if (preparing === undefined) return send();
     let cancel: Cancel | void;
     let isCancelled = false;
@@ -90,6 +98,12 @@ class ClientHooks extends Relay<ClientLayerContext> {
   override closed(error?: ServiceModelError): void {
     this.#requests.failAll(error ?? new ServiceModelError('CONNECTION_LOST', 'The channel has closed.'));
     super.closed(error);
+  }
+
+  #prepare(): PromiseLike<unknown> | undefined {
+    return this.#hooks.prepare?.((request) =>
+      this.context.wait((replied, failed) => this.#requests.sendApart(this.#dial, own(request, replied, failed))),
+    );
   }
 }
 

@@ -46,6 +46,10 @@ export class Relay<Context extends LayerContext = LayerContext> implements Port,
     this.below.abort(reason);
   }
 
+  drain(): void {
+    this.below.drain?.();
+  }
+
   setPaused(isPaused: boolean): void {
     this.below.setPaused?.(isPaused);
   }
@@ -72,7 +76,7 @@ export class Relay<Context extends LayerContext = LayerContext> implements Port,
     this.above.closed(error);
   }
 
-  /** Answers a request of the layer's own protocol, which the part above never sees. */
+  /** Answers a request of the layer's own protocol, which the part above never sees. It skips this relay's `send`. */
   protected answer(request: IncomingMessage, { backChannel }: Arrival, reply: OutgoingMessage): void {
     const { side, address, binding, below } = this.context;
     const to = side === 'client' ? address : below.duplex ? anonymousAddress(binding.encoding.version) : undefined;

@@ -27,14 +27,20 @@ export class ContextSessions {
   sessionOf(identifier: string, below: Port, peer: Peer): PortEvents | undefined {
     let events = this.#sessions.get(identifier);
     if (events) return events;
+    // A client that needs its session must learn of its end. Any other may go on, as after a lost connection.
+    const isNeeded = needsSession(this.#context.contract);
+    const forget = (): boolean => this.#sessions.get(identifier) === events && this.#sessions.delete(identifier);
     const end = (error?: ServiceModelError): void => {
-      if (this.#sessions.get(identifier) !== events) return;
-      this.#sessions.delete(identifier);
-      // A client that needs its session must learn of its end. Any other may go on, as after a lost connection.
-      if (needsSession(this.#context.contract)) this.#contexts.delete(identifier);
+      if (forget() && isNeeded) this.#contexts.delete(identifier);
       events?.closed(error);
     };
-    const port: Port = { open() {}, send: (...args) => below.send(...args), close: () => end(), abort: end };
+    const port: Port = {
+      open() {},
+      send: (message, delivery) => below.send(message, delivery),
+      drain: () => void (isNeeded || forget()),
+      close: () => end(),
+      abort: end,
+    };
     events = this.#above(port, { peer, isSession: true });
     if (events) this.#sessions.set(identifier, events);
     return events;

@@ -111,6 +111,8 @@ export class ConversationRelay extends Relay<ClientLayerContext> {
   }
 
   #established(): void {
+    // Without a connection there is nothing more to open, even if no waiting message can be encoded.
+    if (!this.context.below.session) super.open();
     for (const waiting of this.#takeWaiting()) {
       try {
         waiting.go();
