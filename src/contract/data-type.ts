@@ -168,9 +168,17 @@ export interface DataContract<T = unknown, Bases = unknown> extends ObjectTypeBa
   readonly typeArguments: readonly DataType[];
 }
 
+/** The one value that a schema allows an element or attribute. The member's `type` is optional. */
+export interface FixedValue {
+  readonly value: string | number | bigint | boolean;
+  /** It must be in the XML, and so is filled in where an object lacks it. */
+  readonly isRequired: boolean;
+}
+
 interface XmlNodeMember extends QualifiedName {
   readonly key: string;
   readonly type: DataType;
+  readonly fixed?: FixedValue | undefined;
   readonly secret: boolean;
   readonly description: string | undefined;
 }

@@ -1,10 +1,11 @@
-import { checkOptions, entriesOf, hasKind, invalidContract, requireType } from './checks.js';
-import type { DataType, Infer, Typed, XmlElementMember, XmlMember } from './data-type.js';
+import { checkOptions, entriesOf, hasKind, invalidContract, kindOf, requireType } from './checks.js';
+import type { DataType, FixedValue, Infer, Typed, XmlElementMember, XmlMember } from './data-type.js';
 import type { Simplify } from './member.js';
 import { withValidator } from './member.js';
 import type { PartOptions } from './message-contract.js';
 import { PART_RULES } from './message-contract.js';
 import { encodeName } from './names.js';
+import { optional } from './wrappers.js';
 
 /** A member of an `xml.type`, before it knows its key and its type's namespace. */
 export interface XmlMemberDefinition<T = unknown, Role = XmlMember['role']> extends Typed<T> {
@@ -19,6 +20,30 @@ export interface XmlNodeOptions extends PartOptions {
   readonly namespace?: string;
 }
 
+/** The settings of an element or attribute that can have only one value. */
+interface FixedNodeOptions<Value> extends XmlNodeOptions {
+  /** An object need not have it: it is filled in, unless the type is `t.optional`. */
+  readonly fixed: Value;
+}
+
+type NodeOptions = XmlNodeOptions & { readonly fixed?: unknown };
+
+const NODE_RULES = { ...PART_RULES, fixed: 'unchecked' } as const;
+
+function fixedValue(owner: string, type: DataType, value: unknown): FixedValue | undefined {
+  if (value === undefined) return undefined;
+  requireSimple(`With "fixed", the type of ${owner}`, type);
+  if (
+    typeof value === 'string' ||
+    typeof value === 'number' ||
+    typeof value === 'bigint' ||
+    typeof value === 'boolean'
+  ) {
+    return { value, isRequired: type.kind !== 'optional' };
+  }
+  throw invalidContract(`${owner}: "fixed" must be a string, a number, a bigint or a boolean, not ${kindOf(value)}.`);
+}
+
 function define<T, Role extends XmlMember['role']>(
   role: Role,
   place: XmlMemberDefinition['place'],
@@ -30,14 +55,16 @@ function node<T, Role extends 'element' | 'attribute'>(
   owner: string,
   role: Role,
   given: DataType,
-  options: XmlNodeOptions,
+  options: NodeOptions,
   repeated = false,
 ): XmlMemberDefinition<T, Role> {
-  checkOptions(owner, options, PART_RULES);
-  const type = withValidator(requireType(`The type of ${owner}`, given), options);
+  checkOptions<XmlNodeOptions>(owner, options, repeated ? PART_RULES : NODE_RULES);
+  const validated = withValidator(requireType(`The type of ${owner}`, given), options);
+  const fixed = fixedValue(owner, given, options.fixed);
+  const type = fixed && validated.kind !== 'optional' ? optional(validated) : validated;
   const { secret = false, description } = options;
   return define(role, (key, elementNamespace) => {
-    const common = { key, name: encodeName(options.name ?? key), type, secret, description };
+    const common = { key, name: encodeName(options.name ?? key), type, secret, description, fixed };
     return role === 'element'
       ? { ...common, role: 'element', namespace: options.namespace ?? elementNamespace, repeated }
       : { ...common, role: 'attribute', namespace: options.namespace ?? '' };
@@ -55,10 +82,15 @@ export function requireSimple(owner: string, given: DataType): DataType {
 }
 
 /** `xml.element`. */
+export function element<D extends DataType, const Value extends Infer<D> & FixedValue['value']>(
+  type: D,
+  options: FixedNodeOptions<Value>,
+): NoInfer<XmlMemberDefinition<Value | undefined, 'element'>>;
 export function element<D extends DataType>(
   type: D,
-  options: XmlNodeOptions = {},
-): XmlMemberDefinition<Infer<D>, 'element'> {
+  options?: XmlNodeOptions,
+): XmlMemberDefinition<Infer<D>, 'element'>;
+export function element(type: DataType, options: NodeOptions = {}): XmlMemberDefinition<unknown, 'element'> {
   return node('xml.element', 'element', type, options);
 }
 
@@ -72,7 +104,12 @@ export function elements<D extends DataType>(
 }
 
 /** `xml.attribute`. */
-export function attribute<D extends DataType>(type: D, options: XmlNodeOptions = {}): XmlMemberDefinition<Infer<D>> {
+export function attribute<D extends DataType, const Value extends Infer<D> & FixedValue['value']>(
+  type: D,
+  options: FixedNodeOptions<Value>,
+): NoInfer<XmlMemberDefinition<Value | undefined>>;
+export function attribute<D extends DataType>(type: D, options?: XmlNodeOptions): XmlMemberDefinition<Infer<D>>;
+export function attribute(type: DataType, options: NodeOptions = {}): XmlMemberDefinition {
   return node('xml.attribute', 'attribute', requireSimple('The type of xml.attribute', type), options);
 }
 
@@ -109,7 +146,9 @@ function choiceOf<T>(owner: string, given: Alternatives, repeated: boolean, opti
     const alternatives = entries.map((entry): XmlElementMember => {
       const member = placeMember(owner, entry, elementNamespace);
       if (member.role === 'element' && !member.repeated && member.type.kind !== 'optional') return member;
-      throw invalidContract(`${owner}: the alternative "${member.key}" must be one element that is not optional.`);
+      throw invalidContract(
+        `${owner}: the alternative "${member.key}" must be one element that is neither optional nor fixed.`,
+      );
     });
     return { role: 'choice', key, alternatives, repeated, optional };
   });

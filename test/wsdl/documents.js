@@ -35,6 +35,17 @@ export function wsdlWith(schema, { portType = 'IEcho', operation = 'echo', docum
   return file;
 }
 
+/** A schema whose type `T` has fixed values of every kind. */
+export const FIXED_VALUES = `
+  <simpleType name="Level"><restriction base="string"><enumeration value="Low"/><enumeration value="High"/></restriction></simpleType>
+  <complexType name="T"><sequence>
+    <element name="Id" type="string" fixed="it's"/><element name="Major" type="int" fixed=" 17 "/>
+    <element name="Minor" type="integer" fixed="0"/><element name="Live" type="boolean" fixed="0"/>
+    <element name="Hint" type="string" fixed="x" minOccurs="0"/>
+    <element name="Since" type="dateTime" fixed="2020-01-01T00:00:00Z" minOccurs="0"/>
+  </sequence>
+  <attribute name="level" type="a:Level" fixed="High" use="required"/><attribute name="unit" fixed="kg"/></complexType>`;
+
 /** A complex type with these members, given as `{ name: type }`. */
 export function complexType(name, members) {
   const elements = Object.entries(members).map(([key, type]) => `<element name="${key}" type="${type}"/>`);

@@ -9,7 +9,7 @@ import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { printModule } from '../../tools/wsdl/print/languages.js';
 import { typeErrors } from '../support/tsc.js';
-import { complexType, library, recorded, scratchFolder, wsdlWith } from './documents.js';
+import { complexType, FIXED_VALUES, library, recorded, scratchFolder, wsdlWith } from './documents.js';
 import { makeProject } from './generated-project.js';
 import { roundTrip } from './round-trip.js';
 
@@ -34,7 +34,7 @@ const awkward = () =>
     { portType: 'default', operation: 'new', documentation: '*/ throw 1; /* &#x2028;throw 2;\n@ts-expect-error' },
   );
 
-const sources = { library: () => library, awkward };
+const sources = { library: () => library, awkward, fixed: () => wsdlWith(FIXED_VALUES) };
 for (const name of ['shop', 'chat', 'files']) sources[name] = () => recorded(name);
 
 test.each(Object.keys(sources))('the code for %s can call a host of the run-time contract', async (name) => {

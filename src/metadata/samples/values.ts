@@ -127,6 +127,7 @@ class Sampler {
 
   #sampleMember(member: DataMember | XmlMember, required: readonly string[] | undefined): unknown {
     if (!('role' in member)) return this.sample(member.type);
+    if ('fixed' in member && member.fixed) return member.fixed.value;
     switch (member.role) {
       case 'choice':
         return this.#sampleChoice(member, required);

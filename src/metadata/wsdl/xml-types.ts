@@ -1,7 +1,16 @@
 // Schema types as XmlSerializer exports them.
 import { unwrap } from '../../contract/data-type.js';
-import type { ArrayType, DataType, QualifiedName, XmlMember, XmlType } from '../../contract/data-type.js';
+import type {
+  ArrayType,
+  DataType,
+  QualifiedName,
+  XmlElementMember,
+  XmlMember,
+  XmlType,
+} from '../../contract/data-type.js';
 import { expandedName } from '../../contract/names.js';
+import { enumText } from '../../serialization/enums.js';
+import { primitiveText } from '../../serialization/text-form.js';
 import { annotation } from './built-in-types.js';
 import { NAMESPACES, node, type Attributes, type Content, type Node } from './node.js';
 import type { TypeScope } from './type-scope.js';
@@ -17,9 +26,30 @@ function occurs(optional: boolean, repeated: boolean): Attributes {
   return { minOccurs: optional || repeated ? 0 : 1, maxOccurs: repeated ? 'unbounded' : 1 };
 }
 
+function occursOfMember({ type, repeated, fixed }: XmlElementMember): Attributes {
+  return fixed ? occurs(!fixed.isRequired, false) : occursOf(type, repeated);
+}
+
+/** The text of a member's fixed value, if it has one. */
+function fixedTextOf({ type: wrapped, fixed }: Pick<XmlElementMember, 'type' | 'fixed'>): string | undefined {
+  if (!fixed) return undefined;
+  const { type } = unwrap(wrapped);
+  if (type.kind === 'enum') return enumText(type).format(fixed.value);
+  return type.kind === 'primitive' && type.primitive !== 'qname'
+    ? primitiveText(type.primitive).format(fixed.value)
+    : undefined;
+}
+
 function particleOf(scope: TypeScope, type: XmlType, member: XmlMember): Content {
   const { namespace } = type;
-  if (member.role === 'element') return scope.particle(namespace, member, occursOf(member.type, member.repeated));
+  if (member.role === 'element') {
+    // A reference to an element of another namespace cannot have a value of its own.
+    const isLocal = member.namespace === namespace || member.namespace === '';
+    return scope.particle(namespace, member, {
+      ...occursOfMember(member),
+      fixed: isLocal ? fixedTextOf(member) : undefined,
+    });
+  }
   if (member.role === 'choice') {
     const alternatives = member.alternatives.map((each) => scope.particle(namespace, each, occurs(false, false)));
     return node('xs:choice', occurs(member.optional, member.repeated), alternatives);
@@ -28,8 +58,7 @@ function particleOf(scope: TypeScope, type: XmlType, member: XmlMember): Content
   const particles = type.members.filter(isParticle);
   const before = particles.at(-2);
   const isClear =
-    member === particles.at(-1) &&
-    (!before || (before.role === 'element' && occursOf(before.type, before.repeated).minOccurs === 1));
+    member === particles.at(-1) && (!before || (before.role === 'element' && occursOfMember(before).minOccurs === 1));
   return node('xs:any', { ...occurs(true, true), namespace: isClear ? undefined : '##other', processContents: 'lax' });
 }
 
@@ -51,14 +80,19 @@ function attributesOf(scope: TypeScope, type: XmlType): Content {
   const declared = type.ownMembers.map((member) => {
     if (member.role !== 'attribute') return undefined;
     const { optional, nullable } = unwrap(member.type);
-    const use = optional || nullable ? undefined : 'required';
-    if (member.namespace === '') return scope.declare('attribute', member, { use });
+    const use = (member.fixed?.isRequired ?? !(optional || nullable)) ? 'required' : undefined;
+    const fixed = fixedTextOf(member);
+    if (member.namespace === '') return scope.declare('attribute', member, { use, fixed });
     // Every reader of schemas knows xml:lang and its siblings, and some refuse a second definition.
     const { name, namespace } = member;
-    if (namespace === NAMESPACES.xml) return node('xs:attribute', { ref: { name, namespace }, use });
+    if (namespace === NAMESPACES.xml) return node('xs:attribute', { ref: { name, namespace }, use, fixed });
     const isLocal = member.namespace === type.namespace;
-    if (isLocal) return scope.declare('attribute', member, { form: 'qualified', use });
-    return node('xs:attribute', { ref: scope.schemas.add(member.namespace, scope.declare('attribute', member)), use });
+    if (isLocal) return scope.declare('attribute', member, { form: 'qualified', use, fixed });
+    return node('xs:attribute', {
+      ref: scope.schemas.add(member.namespace, scope.declare('attribute', member)),
+      use,
+      fixed,
+    });
   });
   const isOpen = type.ownMembers.some(({ role }) => role === 'anyAttributes');
   return [declared, droppedAttributesOf(type), isOpen && node('xs:anyAttribute', { processContents: 'lax' })];

@@ -32,18 +32,19 @@ type AttributeMember = Extract<XmlMember, { role: 'attribute' }>;
 function attribute(member: AttributeMember, isDeclared: (name: string) => boolean): Attributes {
   const name = xmlNameOf(member);
   const { nullable, optional } = unwrap(member.type);
+  const filled = member.fixed?.isRequired ? member.fixed.value : undefined;
   const text = simpleType(member.type);
   const [format, parse] = [concealing(member, text.format), concealing(member, text.parse)];
   return {
     key: member.key,
-    write(writer, value, scope) {
+    write(writer, value = filled, scope) {
       if (value === undefined ? optional || nullable : value === null && nullable) return;
       writer.writeAttribute(name, format(value, writer, scope));
     },
     read(reader) {
       const value = reader.getAttribute(name);
       if (value !== undefined) return parse(value, reader);
-      if (optional || nullable) return optional ? undefined : null;
+      if (optional || nullable) return optional ? filled : null;
       const namesake = reader
         .attributes()
         .find((each) => each.localName === member.name && !isDeclared(formatName(each)));

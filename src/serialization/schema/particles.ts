@@ -35,6 +35,7 @@ function single(member: XmlElementMember, compiler: Compiler, checkMissing?: Che
   const { key, type } = member;
   const name = xmlNameOf(member);
   const { optional } = unwrap(type);
+  const filled = member.fixed?.isRequired ? member.fixed.value : undefined;
   const slot = compiler.slot(type);
   const { holds, prefix } = slot;
   const [read, write] = [concealing(member, slot.read), concealing(member, slot.write)];
@@ -45,13 +46,14 @@ function single(member: XmlElementMember, compiler: Compiler, checkMissing?: Che
     write(writer, value, scope, owner) {
       if (value === undefined) {
         checkMissing?.(owner);
-        if (optional) return;
+        if (filled !== undefined) value = filled;
+        else if (optional) return;
       }
       writer.startElement(name, prefix);
       write(writer, holds ? recall(value, owner, key) : value, scope);
       writer.endElement();
     },
-    absent: () => absentValue(type),
+    absent: () => filled ?? absentValue(type),
   };
 }
 

@@ -3,6 +3,7 @@ import type {
   DataContract,
   DataType,
   EnumContract,
+  FixedValue,
   XmlElementMember,
   XmlMember,
   XmlType,
@@ -12,7 +13,7 @@ import type { ObjectType } from '../../../src/contract/inheritance.js';
 import { isObjectType } from '../../../src/contract/inheritance.js';
 import { unlessDefault } from '../service/signatures.js';
 import type { Code, Item } from './code.js';
-import { braces, brackets, docComment, literal, properties, propertyName, quote, union } from './code.js';
+import { bigintCode, braces, brackets, docComment, literal, properties, propertyName, quote, union } from './code.js';
 import { customNamesOf } from './declarations.js';
 import type { Expressions } from './expressions.js';
 import { libraryType, type Export } from './languages.js';
@@ -159,23 +160,47 @@ function xmlProperty(out: Expressions, member: XmlMember): Item {
       return { code: [opening, braces(alternatives, { separator: ';' }), closing] };
     }
     default:
+      if (member.fixed) {
+        const { value } = member.fixed;
+        const type = typeof value === 'string' ? quote(value) : typeof value === 'bigint' ? `${value}n` : value;
+        return { code: `${key}?: ${type} | undefined`, comment: member.description };
+      }
       if (member.role === 'attribute' || !member.repeated)
         return out.property(member.key, member.type, member.description);
       return { code: `${key}: ${out.arrayOf(member.type)}`, comment: member.description };
   }
 }
 
+function fixedCode(out: Expressions, { value }: FixedValue): Code | undefined {
+  if (typeof value !== 'bigint') return literal(value);
+  out.use('BigInt');
+  return bigintCode(value);
+}
+
+/** The descriptor and the options that an element or attribute was made from. */
+function nodeArguments(
+  out: Expressions,
+  { key, name, namespace, type, fixed }: Omit<XmlElementMember, 'role' | 'repeated'>,
+  defaultNamespace: string,
+): [type: Code, options: Code | undefined] {
+  const options = properties({
+    name: literal(unlessDefault(name, key)),
+    namespace: literal(unlessDefault(namespace, defaultNamespace)),
+    fixed: fixed && fixedCode(out, fixed),
+  });
+  const given = fixed?.isRequired && type.kind === 'optional' ? type.type : type;
+  return [out.descriptor(given), options.length > 0 ? braces(options) : undefined];
+}
+
 function xmlMember(out: Expressions, member: XmlMember, elementNamespace: string): Code {
-  const namesOf = ({ key, name, namespace }: Pick<XmlElementMember, 'key' | 'name' | 'namespace'>, byDefault: string) =>
-    literal({ name: unlessDefault(name, key), namespace: unlessDefault(namespace, byDefault) });
   switch (member.role) {
     case 'element': {
-      const [type, options] = [out.descriptor(member.type), namesOf(member, elementNamespace)];
+      const [type, options] = nodeArguments(out, member, elementNamespace);
       if (member.repeated) return out.call('xml.elements', type, options);
       return options ? out.call('xml.element', type, options) : type;
     }
     case 'attribute':
-      return out.call('xml.attribute', out.descriptor(member.type), namesOf(member, ''));
+      return out.call('xml.attribute', ...nodeArguments(out, member, ''));
     case 'text':
       return out.call('xml.text', out.descriptor(member.type));
     case 'choice': {

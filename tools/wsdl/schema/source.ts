@@ -15,6 +15,8 @@ export interface TypeSource {
   named(name: QualifiedName, from: XmlElement): DataType;
   /** The descriptor of an element's or attribute's declaration, nullable if that is nillable. */
   declared(declaration: XmlElement): DataType;
+  /** The same before it is built: a built-in descriptor, or a definition. */
+  typeOf(declaration: XmlElement): DataType | XmlElement;
   /** A type's name, which is made up if it has none. */
   nameOf(definition: XmlElement): QualifiedName;
   /** The complex type that this one derives from. */

@@ -11,6 +11,7 @@ import { requiredContentOf } from '../../../src/metadata/samples/hints.js';
 import { UniqueNames } from '../unique-names.js';
 import { withFacets } from './built-in.js';
 import type { CommonOptions } from './data-contracts.js';
+import { fixedValueOf } from './fixed-values.js';
 import type { Particle } from './particles.js';
 import { contentOf, leavesOf, requiredLeavesOf } from './particles.js';
 import { restrict } from './simple-types.js';
@@ -81,7 +82,7 @@ class MemberList {
   }
 
   #optionsOf(declaration: XmlElement, use: XmlElement): XmlNodeOptions & { name: string } {
-    const fixed = declaration.attribute('fixed');
+    const fixed = use.attribute('fixed') ?? declaration.attribute('fixed');
     const byDefault = use.attribute('default') ?? declaration.attribute('default');
     const notes = [
       documentationOf(use) ?? documentationOf(declaration),
@@ -92,16 +93,32 @@ class MemberList {
     return { ...this.#types.components.wireNameOf(declaration), description };
   }
 
+  /** The option `fixed`, for a member that occurs once at most. */
+  #fixedOf(declaration: XmlElement, use: XmlElement, type: DataType): { fixed?: unknown } {
+    const text = use.attribute('fixed') ?? declaration.attribute('fixed');
+    if (text === undefined) return {};
+    // A complex type is not looked into, since it may be the one that is being defined.
+    const found = this.#types.typeOf(declaration);
+    return 'kind' in found || found.localName === 'simpleType' ? { fixed: fixedValueOf(type, text) } : {};
+  }
+
   #addParticle(particle: Particle, isInOptionalGroup: boolean): void {
     const isOptional = isInOptionalGroup || particle.min === 0;
     if (particle.kind === 'any') {
       const key = this.#addOnce('anyElements', 'any', xml.anyElements);
       if (key && !isOptional) this.requiredContent.set(key, [this.#sampleNamespaceOf(particle.node)]);
     } else if (particle.kind === 'element') {
-      const options = this.#optionsOf(particle.declaration, particle.node);
-      const type = this.#types.declared(particle.declaration);
-      const single = isOptional ? t.optional(type) : type;
-      this.#add(options.name, particle.max > 1 ? xml.elements(type, options) : xml.element(single, options));
+      const { declaration, node } = particle;
+      const options = this.#optionsOf(declaration, node);
+      const type = this.#types.declared(declaration);
+      const member =
+        particle.max > 1
+          ? xml.elements(type, options)
+          : xml.element(isOptional ? t.optional(type) : type, {
+              ...options,
+              ...this.#fixedOf(declaration, node, type),
+            });
+      this.#add(options.name, member);
     } else if (particle.kind === 'sequence' && particle.max <= 1) {
       for (const item of particle.items) this.#addParticle(item, isOptional);
     } else if (particle.items.length > 0) {
@@ -174,7 +191,10 @@ class MemberList {
       const declaration = ref === undefined ? use : components.get('attribute', name, use);
       const type = this.#types.declared(declaration);
       const text = unwrap(type).type.kind === 'any' ? t.string : type;
-      return xml.attribute(present(text), this.#optionsOf(declaration, use));
+      return xml.attribute(present(text), {
+        ...this.#optionsOf(declaration, use),
+        ...this.#fixedOf(declaration, use, text),
+      });
     });
   }
 }
