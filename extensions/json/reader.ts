@@ -6,6 +6,7 @@ import { isObjectType, type ObjectType } from '../../src/contract/inheritance.js
 import { t } from '../../src/contract/t.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { cached } from '../../src/serialization/cached.js';
+import { keysOf } from '../../src/serialization/collections.js';
 import { compilerOf } from '../../src/serialization/compiler.js';
 import { streamOf } from '../../src/serialization/special.js';
 import { EXTENSION_DATA } from '../../src/serialization/unknown-members.js';
@@ -322,7 +323,8 @@ export class JsonReader {
   #dictionary(type: DictionaryType, node: Node, path: string, map: Map<unknown, unknown>): unknown {
     for (const [index, [name, value]] of this.#pairs(type, node, path).entries()) {
       const at = `${path}[${index}]`;
-      const key = this.#unwrapped(this.#value(type.key, name, at));
+      const read = this.#value(type.key, name, at);
+      const key = this.placed(read, keysOf(map), release(read));
       if (key === null || key === undefined) throw this.invalid(name, at, 'has null as its key');
       if (map.has(key) && !this.takesAnyKey) throw this.invalid(name, at, 'has the key of an earlier entry');
       refuseCollidingKeys(map, key);

@@ -7,6 +7,7 @@ import { isObjectType, type ObjectType } from '../../src/contract/inheritance.js
 import type { MessageHeader } from '../../src/contract/message.js';
 import { expandedName } from '../../src/contract/names.js';
 import { t } from '../../src/contract/t.js';
+import { keysOf } from '../../src/serialization/collections.js';
 import { EXTENSION_DATA, type UnknownMember } from '../../src/serialization/unknown-members.js';
 import { Held, recall } from '../../src/serialization/values/held.js';
 import { knownTypesOf, type KnownTypes } from '../../src/serialization/values/known-types.js';
@@ -171,7 +172,7 @@ export class JsonWriter {
       step({ key }, (): [Json, Json] => {
         if (key === null || key === undefined) throw new Misfit('the key of a dictionary cannot be null.');
         const pair = pointerTo(pointer, index);
-        const name = this.#value(type.key, key, pointerTo(pair, 0));
+        const name = this.#value(type.key, recall(key, keysOf(map), key), pointerTo(pair, 0));
         const at = asObject ? pointerTo(pointer, name as string) : pointerTo(pair, 1);
         return [name, this.#value(type.value, recall(value, map, key), at)];
       }),

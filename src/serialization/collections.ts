@@ -139,7 +139,7 @@ export function arrayContent(type: ArrayType, compiler: Compiler): Content {
 }
 
 /** Remembers the types of a Map's `t.any` keys, since the Map itself remembers those of its values. */
-const keysOf = /* @__PURE__ */ cached<object, object>(() => ({}));
+export const keysOf = /* @__PURE__ */ cached<object, object>(() => ({}));
 
 /** The XML form of a dictionary. */
 export function dictionaryContent(type: DictionaryType, compiler: Compiler): Content {

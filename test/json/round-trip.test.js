@@ -91,6 +91,7 @@ test.each([
     members: { one: t.any, all: t.array(t.any), by: t.dictionary(t.int, t.any) },
   });
   expectNoLoss(t.any, value, { knownTypes });
+  expectNoLoss(t.dictionary(t.any, t.int), new Map([[value, 1]]), { knownTypes });
   expectNoLoss(Box, { one: value, all: [value, value], by: new Map([[1, value]]) }, { knownTypes });
 });
 
