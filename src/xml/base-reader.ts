@@ -1,5 +1,4 @@
 import { ServiceModelError } from '../errors.js';
-import type { TimeSlice } from '../time-slice.js';
 import { decodeBase64 } from './base64.js';
 import { quote, trimWhitespace } from './characters.js';
 import { copyToText } from './copy.js';
@@ -7,7 +6,7 @@ import { formatName, NIL, type QualifiedName, type XmlName } from './name.js';
 import { isLegalBinding, NamespaceScope } from './namespace-scope.js';
 import { parseBoolean, parseDecimal, parseDouble, parseFloat32 } from './numbers.js';
 import { parseInt32, parseInt64, parseUInt64 } from './numbers.js';
-import { Pause, readWhile, resumeWith } from './pause.js';
+import { readWhile, resumeWith } from './pause.js';
 import { findRepeated, resolveQName } from './qualified-names.js';
 import type {
   ContentCut,
@@ -17,7 +16,7 @@ import type {
   XmlReader,
   XmlReaderQuotas,
 } from './reader.js';
-import { checkExpansion, HeapWatch, VALUES_PER_LOOK } from './reading-limits.js';
+import { GuardedReader } from './reading-limits.js';
 import { parseDateTime } from './times.js';
 import { UniqueId } from './unique-id.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
@@ -33,15 +32,13 @@ const MAX_DECLARATIONS = 65_536;
 const MAX_NAME_LENGTH = 4096;
 /** `limitNodes` allows one node for this many bytes of `maxMessageBytes`, or of its default if that is more. */
 const BYTES_PER_NODE = 128;
-/** The heap is also looked at after this much expansion. */
-const EXPANSION_PER_LOOK = 512 * 1024;
 const A_QNAME = 'a qualified name with a declared prefix';
 
 /** The document stops short. Someone who is still receiving it may try again with more. */
 export class TruncatedXmlError extends ServiceModelError {}
 
 /** What the text and the binary reader share. Its typed reads go through text; a subclass adds the short cuts. */
-export abstract class BaseReader implements XmlReader {
+export abstract class BaseReader extends GuardedReader implements XmlReader {
   nodeType: XmlNodeType = 'endOfDocument';
   depth = 0;
   localName = '';
@@ -49,29 +46,20 @@ export abstract class BaseReader implements XmlReader {
   prefix = '';
   attributeCount = 0;
   position = 0;
-  slice: TimeSlice | undefined = undefined;
 
   protected readonly bytes: Uint8Array;
   protected readonly quotas: XmlReaderQuotas | undefined;
   protected readonly scope = new NamespaceScope();
   private readonly slots: AttributeSlot[] = [];
   private readonly maxDepth: number;
-  private readonly maxMessageBytes: number;
-  private expanded = 0;
-  /** The elements, attributes and declarations so far, and how many there will be when the limits are next checked. */
-  protected nodes = 0;
-  private nextCheck = VALUES_PER_LOOK;
-  /** The count of nodes at which `limitNodes` refuses, and its `what`. */
+  /** The count of elements, attributes and declarations at which `limitNodes` refuses, and its `what`. */
   private nodeLimit: { readonly count: number; readonly what: string } | undefined = undefined;
-  /** The bytes and expansion that `slice` has been told of. */
-  private counted = 0;
-  private heap: HeapWatch | undefined = undefined;
 
   constructor(bytes: Uint8Array, quotas: XmlReaderQuotas | undefined) {
+    super('XML', quotas?.maxMessageBytes ?? DEFAULT_MAX_MESSAGE_BYTES);
     this.bytes = bytes;
     this.quotas = quotas;
     this.maxDepth = quotas?.maxDepth ?? DEFAULT_MAX_DEPTH;
-    this.maxMessageBytes = quotas?.maxMessageBytes ?? DEFAULT_MAX_MESSAGE_BYTES;
   }
 
   /** Moves to the next node. */
@@ -128,10 +116,6 @@ export abstract class BaseReader implements XmlReader {
     while (this.nodeType !== 'endOfDocument') this.advance();
   }
 
-  pauseIfDue(work = 0): void {
-    if (this.slice !== undefined && this.isSliceOver(work)) throw new Pause();
-  }
-
   skipOrPause(): void {
     if (this.slice === undefined || this.nodeType !== 'element') return this.skip();
     this.advanceOrPause(this.depth);
@@ -149,7 +133,7 @@ export abstract class BaseReader implements XmlReader {
 
   limitNodes<T>(what: string, read: () => T): T {
     if (this.nodeLimit !== undefined) return read();
-    this.nodeLimit = { count: this.nodes + this.maxNodes, what };
+    this.nodeLimit = { count: this.valueCount + this.maxNodes, what };
     try {
       return read();
     } finally {
@@ -274,25 +258,10 @@ export abstract class BaseReader implements XmlReader {
     return this.bytes.length + this.expanded;
   }
 
-  chargeExpansion(characters: number): void {
-    if ((this.expanded % EXPANSION_PER_LOOK) + characters >= EXPANSION_PER_LOOK) this.lookAtHeap(0);
-    checkExpansion('XML', (this.expanded += characters), this.maxMessageBytes);
-  }
-
-  /** Throws if this document is filling the heap, or would with `expected` more bytes of values. */
-  protected lookAtHeap(expected: number): void {
-    (this.heap ??= new HeapWatch()).look(expected);
-  }
-
-  protected countNodes(count: number): void {
-    if ((this.nodes += count) >= this.nextCheck) this.checkLimits();
-  }
-
   /** Begins a start tag. Its declarations and attributes follow, and then `resolveStartTag`. */
   protected enter(): void {
     if (++this.depth > this.maxDepth) throw tooDeep(this.maxDepth);
-    // `countNodes(1)`, written out for the hottest path.
-    if (++this.nodes >= this.nextCheck) this.checkLimits();
+    this.countValues(1);
     this.nodeType = 'element';
     this.attributeCount = 0;
   }
@@ -304,7 +273,7 @@ export abstract class BaseReader implements XmlReader {
   }
 
   protected declare(prefix: string, namespace: string): void {
-    this.countNodes(1);
+    this.countValues(1);
     if (prefix.length > MAX_NAME_LENGTH || namespace.length > MAX_NAME_LENGTH) {
       throw tooMany(MAX_NAME_LENGTH, 'characters in a namespace or its prefix');
     }
@@ -320,7 +289,7 @@ export abstract class BaseReader implements XmlReader {
   protected addAttribute(prefix: string, localName: string, value: string): void {
     if (this.attributeCount === MAX_ATTRIBUTES) throw tooMany(MAX_ATTRIBUTES, 'attributes on one element');
     if (localName.length > MAX_NAME_LENGTH) throw tooMany(MAX_NAME_LENGTH, "characters in an attribute's name");
-    this.countNodes(1);
+    this.countValues(1);
     const slot = (this.slots[this.attributeCount++] ??= { prefix, localName, namespace: '', value });
     slot.prefix = prefix;
     slot.localName = localName;
@@ -375,20 +344,13 @@ export abstract class BaseReader implements XmlReader {
     return Math.ceil(Math.max(this.maxMessageBytes, DEFAULT_MAX_MESSAGE_BYTES) / BYTES_PER_NODE);
   }
 
-  private checkLimits(): void {
-    this.nextCheck = this.nodes + VALUES_PER_LOOK;
-    this.lookAtHeap(0);
-    if (this.nodeLimit === undefined || this.nodes <= this.nodeLimit.count) return;
+  protected override checkLimits(): void {
+    super.checkLimits();
+    if (this.nodeLimit === undefined || this.valueCount <= this.nodeLimit.count) return;
     throw new ServiceModelError(
       'QUOTA_EXCEEDED',
       `There are more than ${this.maxNodes} elements and attributes in ${this.nodeLimit.what}. Raise maxMessageBytes, which allows one for each ${BYTES_PER_NODE} bytes, if the XML can be trusted.`,
     );
-  }
-
-  private isSliceOver(work: number): boolean {
-    const before = this.counted;
-    this.counted = this.position + this.expanded;
-    return this.slice!.isOver(work + this.counted - before);
   }
 
   /** Moves past the end of the open element at `depth`. */

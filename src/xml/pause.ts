@@ -4,7 +4,14 @@
 //
 // So whoever calls a function that may pause, and has work left afterwards, must use `thenRead` or `resumeWith`.
 import { TimeSlice } from '../time-slice.js';
-import type { XmlReader } from './reader.js';
+
+/** A reader of any format that can stop at the end of a slice. */
+export interface PausingReader {
+  /** Set by `readInSlices`. Without it, the reader never pauses. */
+  slice: TimeSlice | undefined;
+  /** Throws a `Pause` if the slice is over. `work` counts, in bytes, what was done apart from this reader. */
+  pauseIfDue(work?: number): void;
+}
 
 /** What an interrupted function does with the value, or the error, of the call that it was in. */
 interface Continuation {
@@ -49,7 +56,7 @@ export function thenRead<T, U>(read: () => T, next: (value: T) => U): U {
 }
 
 /** A loop that may pause before and within each `readNext`. `hasNext` is asked again after a pause. */
-export function readWhile(reader: XmlReader, hasNext: () => boolean, readNext: () => unknown): void {
+export function readWhile(reader: PausingReader, hasNext: () => boolean, readNext: () => unknown): void {
   try {
     while (hasNext()) {
       reader.pauseIfDue();
@@ -61,7 +68,7 @@ export function readWhile(reader: XmlReader, hasNext: () => boolean, readNext: (
 }
 
 /** Runs `read` and lets `reader` pause. It gives a promise only if the work outlasts the first slice. */
-export function readInSlices<T>(reader: XmlReader, read: () => T): T | Promise<T> {
+export function readInSlices<T>(reader: PausingReader, read: () => T): T | Promise<T> {
   const slice = (reader.slice = new TimeSlice());
   try {
     return read();

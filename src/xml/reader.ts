@@ -1,5 +1,5 @@
-import type { TimeSlice } from '../time-slice.js';
 import type { QualifiedName, XmlName } from './name.js';
+import type { PausingReader } from './pause.js';
 import type { UniqueId } from './unique-id.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
 
@@ -38,7 +38,7 @@ export interface ContentCut {
  * It throws INVALID_XML for a malformed document, QUOTA_EXCEEDED at a limit, and DESERIALIZATION_FAILED when the
  * document is well formed but does not hold what was asked for.
  */
-export interface XmlReader {
+export interface XmlReader extends PausingReader {
   readonly nodeType: XmlNodeType;
   /** The open elements, counting the one whose start or end the reader is on. The root is at 1. */
   readonly depth: number;
@@ -106,10 +106,6 @@ export interface XmlReader {
    */
   readArray<T extends ArrayItemType>(name: XmlName, type: T): ArrayItems[T][] | undefined;
 
-  /** Set by `readInSlices`. Without it, the reader never pauses. */
-  slice: TimeSlice | undefined;
-  /** Throws a `Pause` if the slice is over. `work` counts, in bytes, what was done apart from this reader. */
-  pauseIfDue(work?: number): void;
   // These may pause, which their namesakes never do.
   skipOrPause(): void;
   readToEndOrPause(): void;

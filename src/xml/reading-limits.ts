@@ -1,6 +1,8 @@
-// What keeps one message from filling the heap, whatever its format.
+// What keeps one message from filling the heap or holding up other callers, whatever its format.
 import { ServiceModelError } from '../errors.js';
+import type { TimeSlice } from '../time-slice.js';
 import { measureHeap } from './heap.js';
+import { Pause, type PausingReader } from './pause.js';
 
 /** Honest binary XML is seldom smaller than its text by more than this. */
 const EXPANSION_FACTOR = 4;
@@ -16,42 +18,28 @@ const BYTES_PER_ITEM = 8;
 const ARRAY_GROWTH_PER_ITEM = 12;
 /** The table of a Map or of an object doubles, also beside its old self. */
 const TABLE_GROWTH_PER_ENTRY = 64;
-
 /** A reader looks at the heap after this many values. */
-export const VALUES_PER_LOOK = 2048;
+const VALUES_PER_LOOK = 2048;
 
 type Format = 'XML' | 'protobuf' | 'JSON';
 
-/** Throws if a message has come to stand for too much beyond its own bytes. */
-export function checkExpansion(format: Format, expanded: number, maxMessageBytes: number): void {
-  if (expanded <= maxMessageBytes * EXPANSION_FACTOR + EXPANSION_ALLOWANCE) return;
-  throw new ServiceModelError(
-    'QUOTA_EXCEEDED',
-    `The ${format} expands to more than ${EXPANSION_FACTOR} times the limit of ${maxMessageBytes} bytes. Raise maxMessageBytes if it can be trusted.`,
-  );
-}
-
-/** Follows the heap while one message is read. */
-export class HeapWatch {
-  #mostRoom = -Infinity;
-
-  /** Throws if the message is filling the heap, or would with `expected` more bytes of values. */
-  look(expected: number): void {
-    const { room } = measureHeap();
-    this.#mostRoom = Math.max(this.#mostRoom, room);
-    if (room >= expected || this.#mostRoom - room + expected < BLAMELESS_BYTES) return;
-    throw new ServiceModelError('QUOTA_EXCEEDED', 'Its values do not fit in the heap. Raise --max-old-space-size.');
-  }
-}
-
 /** The base of a message's reader. Each method throws if the values have become too much for the limit or the heap. */
-export abstract class GuardedReader {
+export abstract class GuardedReader implements PausingReader {
+  /** How much of the message has been read. */
+  abstract readonly position: number;
+  slice: TimeSlice | undefined = undefined;
   /** What has been charged. */
   expanded = 0;
+  /** What `countValues` has counted. */
+  protected valueCount = 0;
+  protected readonly maxMessageBytes: number;
   private readonly format: Format;
-  private readonly maxMessageBytes: number;
-  private untilLook = VALUES_PER_LOOK;
-  private heap: HeapWatch | undefined = undefined;
+  /** The count of values at which the limits are next checked. */
+  private nextCheck = VALUES_PER_LOOK;
+  /** The position and expansion that `slice` has been told of. */
+  private counted = 0;
+  /** The most room that the heap has had while this message was read. */
+  private mostRoom: number | undefined = undefined;
 
   constructor(format: Format, maxMessageBytes: number) {
     this.format = format;
@@ -61,12 +49,18 @@ export abstract class GuardedReader {
   /** Counts memory that next to no bytes stand for: an empty object may have a hundred default members. */
   chargeExpansion(cost: number): void {
     if ((this.expanded % EXPANSION_PER_LOOK) + cost >= EXPANSION_PER_LOOK) this.lookAtHeap(0);
-    checkExpansion(this.format, (this.expanded += cost), this.maxMessageBytes);
+    if ((this.expanded += cost) > this.maxMessageBytes * EXPANSION_FACTOR + EXPANSION_ALLOWANCE) {
+      throw expandsTooMuch(this.format, this.maxMessageBytes);
+    }
+  }
+
+  pauseIfDue(work = 0): void {
+    if (this.slice !== undefined && this.isSliceOver(work)) throw new Pause();
   }
 
   /** Counts values that have been read, or are about to be. */
   countValues(count: number): void {
-    if ((this.untilLook -= count) <= 0) this.lookAtHeap(0);
+    if ((this.valueCount += count) >= this.nextCheck) this.checkLimits();
   }
 
   /** Follows each item that is added to an array, which now has this length. */
@@ -85,9 +79,31 @@ export abstract class GuardedReader {
     if ((size & (LONG_COLLECTION - 1)) === 0) this.lookAtHeap(size * TABLE_GROWTH_PER_ENTRY);
   }
 
-  /** Asks the heap now, and for `expected` more bytes of values. */
+  /** Throws if the message is filling the heap, or would with `expected` more bytes of values. */
   lookAtHeap(expected: number): void {
-    this.untilLook = VALUES_PER_LOOK;
-    (this.heap ??= new HeapWatch()).look(expected);
+    const { room } = measureHeap();
+    this.mostRoom = Math.max(this.mostRoom ?? room, room);
+    if (room >= expected || this.mostRoom - room + expected < BLAMELESS_BYTES) return;
+    throw new ServiceModelError('QUOTA_EXCEEDED', 'Its values do not fit in the heap. Raise --max-old-space-size.');
   }
+
+  /** Runs after every so many values. */
+  protected checkLimits(): void {
+    this.nextCheck = this.valueCount + VALUES_PER_LOOK;
+    this.lookAtHeap(0);
+  }
+
+  private isSliceOver(work: number): boolean {
+    const before = this.counted;
+    this.counted = this.position + this.expanded;
+    // A protobuf reader goes back for the members of a subtype.
+    return this.slice!.isOver(work + Math.abs(this.counted - before));
+  }
+}
+
+function expandsTooMuch(format: Format, maxMessageBytes: number): ServiceModelError {
+  return new ServiceModelError(
+    'QUOTA_EXCEEDED',
+    `The ${format} expands to more than ${EXPANSION_FACTOR} times the limit of ${maxMessageBytes} bytes. Raise maxMessageBytes if it can be trusted.`,
+  );
 }

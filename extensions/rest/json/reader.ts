@@ -57,6 +57,10 @@ export class JsonReader extends GuardedReader {
     this.#maxDepth = maxDepth;
   }
 
+  get position(): number {
+    return this.#at;
+  }
+
   get isAtString(): boolean {
     return this.#next() === QUOTE;
   }

@@ -315,7 +315,7 @@ export class BinaryReader extends RecordReader {
   }
 
   private scanArray(): void {
-    const { position: start, nodes } = this;
+    const { position: start, valueCount } = this;
     this.record = this.takeByte();
     if (this.record < R.ELEMENT || this.record > R.LAST_ELEMENT) throw this.unexpectedRecord('first in an array');
     this.scanStartTag(this.record);
@@ -334,7 +334,7 @@ export class BinaryReader extends RecordReader {
     if (count > UNWATCHED_ITEMS)
       this.lookAtHeap(count * (size <= 4 || this.record === R.ITEM_RECORDS.double ? NUMBER_BYTES : BOXED_BYTES));
     // Each item stands for the whole start tag.
-    this.countNodes((count - 1) * (this.nodes - nodes));
+    this.countValues((count - 1) * (this.valueCount - valueCount));
     this.itemsLeft = count;
   }
 
