@@ -7,7 +7,7 @@ import { ProtoWriter } from '../../src/encoding/protobuf/writer.js';
 import type { PartElement } from '../../src/serialization/element.js';
 import { Misfit } from '../../src/serialization/values/misfit.js';
 import { concealing } from '../../src/serialization/values/secrets.js';
-import { xmlName } from '../../src/xml/index.js';
+import { thenRead, xmlName } from '../../src/xml/index.js';
 
 const NIL = /* @__PURE__ */ xmlName('nil');
 
@@ -35,7 +35,12 @@ export function protoElement(part: MessagePart, compiler: Compiler, place: Proto
     return codec ? new ProtoReader(writer.finish(), limits).blob() : writer.finish();
   });
   const decode = concealing(part, (reader: ProtoReader) =>
-    codec ? codec.read(reader) : root.valueAt(reader, root.gather(reader), 0),
+    codec
+      ? codec.read(reader)
+      : thenRead(
+          () => root.gather(reader),
+          (found) => root.valueAt(reader, found, 0),
+        ),
   );
 
   return {
@@ -58,6 +63,7 @@ export function protoElement(part: MessagePart, compiler: Compiler, place: Proto
       const reader = new ProtoReader(codec ? withLength(xml.readBytes()) : xml.readBytes(), limits);
       // The binding's limit is known to the XML around it.
       reader.chargeExpansion = (cost) => xml.chargeExpansion(cost);
+      reader.slice = xml.slice;
       return decode(reader);
     },
   };

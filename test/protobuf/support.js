@@ -26,7 +26,8 @@ export function wireOf(type, { encoding, settings, ...options } = {}) {
   const encoder = encoderOf(contract, 'host', settings, encoding);
   const write = (value) => encoder.encode(messageOf(request, [value], { action: undefined })).body;
   const read = (bytes) => encoder.decode({ body: bytes }, bytes).readValues(request)[0];
-  return { write, read, echo: (value) => read(write(value)) };
+  const readInSlices = async (bytes) => (await encoder.decode({ body: bytes }, bytes).readValuesInSlices(request))[0];
+  return { write, read, readInSlices, echo: (value) => read(write(value)) };
 }
 
 /** A length-delimited field, by hand. */

@@ -1,8 +1,9 @@
 import { dataContract, member, operation, param, serviceContract, t, typed, xml } from 'channel-factory';
-import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { bodySerializer } from '../../src/serialization/index.js';
 import { TimeSlice } from '../../src/time-slice.js';
 import { createTextReader, readInSlices } from '../../src/xml/index.js';
+import { pauseEverywhere } from './pauses.js';
 import { ENCODINGS } from './support.js';
 
 const namespace = 'urn:s';
@@ -33,15 +34,7 @@ const bodyOf = (params, style) =>
     }).description.operations[0].request,
   );
 
-let pauses;
-beforeEach(() => {
-  pauses = 0;
-  // Each place that can pause does so once, and is then let through.
-  let isOver = false;
-  vi.spyOn(TimeSlice.prototype, 'isOver').mockImplementation(() => (isOver = !isOver));
-  vi.spyOn(TimeSlice.prototype, 'next').mockImplementation(async () => void pauses++);
-});
-afterEach(() => vi.restoreAllMocks());
+const pauses = pauseEverywhere();
 
 const inSlices = async (body, reader, options) => readInSlices(reader, () => body.read(reader, options));
 const request = (content) =>
@@ -83,7 +76,7 @@ describe.each(Object.keys(ENCODINGS))('in %s XML, pauses change nothing of', (en
     body.write(writer, [value, value]);
     const bytes = writer.finish();
     expect(await inSlices(body, createReader(bytes))).toEqual([value, value]);
-    expect(pauses).toBeGreaterThan(1);
+    expect(pauses.count).toBeGreaterThan(1);
   });
 });
 

@@ -9,6 +9,7 @@ import type { ProtoWriter } from './writer.js';
 export interface Codec {
   readonly wireType: WireType;
   write(writer: ProtoWriter, value: unknown): void;
+  /** It may pause, unless the value is a primitive or an enum. */
   read(reader: ProtoReader): unknown;
 }
 

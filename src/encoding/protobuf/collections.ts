@@ -2,10 +2,12 @@ import type { ArrayType, DictionaryType } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
 import { cached } from '../../serialization/cached.js';
 import { OBJECT_COST } from '../../serialization/memory-cost.js';
+import { refuseCollidingKeys } from '../../serialization/values/colliding-keys.js';
 import { recall, release } from '../../serialization/values/held.js';
 import { emptyListOf, fitted } from '../../serialization/values/lists.js';
 import { Misfit, within } from '../../serialization/values/misfit.js';
 import { checkArray, checkMap } from '../../serialization/values/primitives.js';
+import { Pause, resumeWith, rethrowAs } from '../../xml/index.js';
 import type { Codec, Compiler, FieldDeclaration, Occurrences } from './codec.js';
 import { FieldSet } from './field-set.js';
 import { boxOf, entryOf } from './layout.js';
@@ -14,6 +16,8 @@ import { DELIMITED, tagOf, wrongWireType } from './wire.js';
 
 /** From this many bytes, a packed list is counted first, so that its array need not grow. */
 const LONG_PACKED_BYTES = 65_536;
+/** A packed list may pause after this many items, which is a power of two. */
+const ITEMS_PER_PAUSE = 256;
 
 /** A list or a dictionary as a repeated field. */
 export function compileCollection(
@@ -44,6 +48,11 @@ function itemCodec({ item }: ArrayType, compiler: Compiler): Codec {
   // On first use, since a list may hold lists of its own type.
   let fields: FieldSet | undefined;
   const compiled = (): FieldSet => (fields ??= new FieldSet([compiler.field(box)]));
+  function leaveBox(reader: ProtoReader, outerEnd: number, found: unknown[]): unknown {
+    const value = compiled().valueAt(reader, found, 0);
+    reader.leave(outerEnd);
+    return mayFit && value ? fitted(value as unknown[]) : value;
+  }
   return {
     wireType: DELIMITED,
     write(writer, value) {
@@ -53,16 +62,13 @@ function itemCodec({ item }: ArrayType, compiler: Compiler): Codec {
     },
     read(reader) {
       const outer = reader.enter();
-      const value = compiled().valueAt(reader, compiled().gather(reader, [undefined]), 0);
-      reader.leave(outer);
-      return mayFit && value ? fitted(value as unknown[]) : value;
+      try {
+        return leaveBox(reader, outer, compiled().gather(reader, [undefined]));
+      } catch (thrown) {
+        throw resumeWith(thrown, leaveBox.bind(undefined, reader, outer));
+      }
     },
   };
-}
-
-function append(reader: ProtoReader, items: unknown[], item: unknown): void {
-  reader.countValues(1);
-  reader.arrayGrew(items.push(item));
 }
 
 function list(type: ArrayType, number: number, compiler: Compiler): Occurrences {
@@ -75,25 +81,35 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
   const packedTag = tagOf(number, DELIMITED);
   const isPacked = compiler.dialect.isExact && itemTag !== packedTag;
 
-  function readCounted(reader: ProtoReader, items: unknown[]): void {
-    const count = reader.countPacked(codec.wireType);
-    reader.lengthen(items, count);
-    let index = 0;
-    try {
-      for (; index < count; index++) {
-        reader.countValues(1);
-        items[index] = codec.read(reader);
-      }
-    } finally {
-      items.length = index;
-    }
+  /** Enters a packed list, and gives what `reader.enter` does. */
+  function enterPacked(reader: ProtoReader, items: unknown[]): number {
+    const outer = reader.enter();
+    const isLong = items.length === 0 && reader.end - reader.position >= LONG_PACKED_BYTES;
+    if (isLong) reader.lengthen(items, reader.countPacked(codec.wireType));
+    return outer;
   }
 
-  function readPacked(reader: ProtoReader, items: unknown[]): void {
-    const outer = reader.enter();
-    if (items.length === 0 && reader.end - reader.position >= LONG_PACKED_BYTES) readCounted(reader, items);
-    while (reader.position < reader.end) append(reader, items, codec.read(reader));
-    reader.leave(outer);
+  /** Reads the rest of a packed list into `items`, from `index` on. */
+  function readPacked(reader: ProtoReader, items: unknown[], index: number, outerEnd: number): unknown[] {
+    try {
+      while (reader.position < reader.end) {
+        const item = codec.read(reader);
+        reader.countValues(1);
+        if (index < items.length) items[index] = item;
+        else reader.arrayGrew(items.push(item));
+        if ((++index & (ITEMS_PER_PAUSE - 1)) === 0) reader.pauseIfDue();
+      }
+    } catch (thrown) {
+      throw resumeWith(within(thrown, index), readPacked.bind(undefined, reader, items, index, outerEnd));
+    }
+    reader.leave(outerEnd);
+    return items;
+  }
+
+  function append(reader: ProtoReader, items: unknown[], item: unknown): unknown[] {
+    reader.countValues(1);
+    reader.arrayGrew(items.push(holds ? release(item, items, items.length) : item));
+    return items;
   }
 
   return {
@@ -119,14 +135,16 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
     read(reader, tag, earlier) {
       if (tag !== itemTag && tag !== packedTag) throw wrongWireType(tag, codec.wireType);
       const items = (earlier ?? empty.slice()) as unknown[];
+      const { length } = items;
+      let outer: number;
       try {
         if (isCostly) reader.chargeExpansion(OBJECT_COST);
-        if (tag !== itemTag) readPacked(reader, items);
-        else append(reader, items, holds ? release(codec.read(reader), items, items.length) : codec.read(reader));
-      } catch (error) {
-        throw within(error, items.length);
+        if (tag === itemTag) return append(reader, items, codec.read(reader));
+        outer = enterPacked(reader, items);
+      } catch (thrown) {
+        throw resumeWith(within(thrown, length), append.bind(undefined, reader, items));
       }
-      return items;
+      return readPacked(reader, items, length, outer);
     },
   };
 }
@@ -139,6 +157,27 @@ function dictionary(type: DictionaryType, { number, step }: FieldDeclaration, co
   let fields: FieldSet | undefined;
   const compiled = (): FieldSet => (fields ??= new FieldSet(entryOf(type, step !== undefined).map(compiler.field)));
   const nullKey = (): Misfit => new Misfit('the key of a dictionary cannot be null.');
+
+  /** Reads the rest of an entry into `found`, and adds it to `map`. `outerEnd` is given if it has been entered. */
+  function readEntry(reader: ProtoReader, map: Map<unknown, unknown>, found: unknown[], outerEnd?: number): unknown {
+    const entry = compiled();
+    try {
+      outerEnd ??= reader.enter();
+      entry.gather(reader, found);
+      reader.leave(outerEnd);
+      found[0] = entry.valueAt(reader, found, 0);
+      const key = entry.fields[0]!.holds ? release(found[0], keysOf(map), release(found[0])) : found[0];
+      if (key === null || key === undefined) throw nullKey();
+      refuseCollidingKeys(map, key);
+      if (map.has(key)) throw new Misfit('the dictionary has this key twice.');
+      reader.tableGrew(map.set(key, release(entry.valueAt(reader, found, 1), map, key)).size);
+      return map;
+    } catch (thrown) {
+      const located = withinEntry(thrown, map, found);
+      throw resumeWith(located, readEntry.bind(undefined, reader, map, found, outerEnd));
+    }
+  }
+
   return {
     tag,
     empty: () => new Map(),
@@ -161,22 +200,13 @@ function dictionary(type: DictionaryType, { number, step }: FieldDeclaration, co
     },
     read(reader, sent, earlier) {
       if (sent !== tag) throw wrongWireType(sent, DELIMITED);
-      const map = (earlier ?? new Map()) as Map<unknown, unknown>;
-      const entry = compiled();
-      const found: unknown[] = [undefined, undefined];
-      try {
-        const outer = reader.enter();
-        entry.gather(reader, found);
-        reader.leave(outer);
-        found[0] = entry.valueAt(reader, found, 0);
-        const key = entry.fields[0]!.holds ? release(found[0], keysOf(map), release(found[0])) : found[0];
-        if (key === null || key === undefined) throw nullKey();
-        if (map.has(key)) throw new Misfit('the dictionary has this key twice.');
-        reader.tableGrew(map.set(key, release(entry.valueAt(reader, found, 1), map, key)).size);
-        return map;
-      } catch (error) {
-        throw within(error, found[0] === undefined ? map.size : { key: release(found[0]) });
-      }
+      return readEntry(reader, (earlier ?? new Map()) as Map<unknown, unknown>, [undefined, undefined]);
     },
   };
+}
+
+/** Adds an entry to the path of an error: by its key, if that has been read by the time of the error. */
+function withinEntry(thrown: unknown, map: Map<unknown, unknown>, found: readonly unknown[]): unknown {
+  if (thrown instanceof Pause) return rethrowAs(thrown, (later) => withinEntry(later, map, found));
+  return within(thrown, found[0] === undefined ? map.size : { key: release(found[0]) });
 }

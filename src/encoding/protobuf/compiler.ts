@@ -4,6 +4,7 @@ import { t } from '../../contract/t.js';
 import { cached } from '../../serialization/cached.js';
 import { streamOf } from '../../serialization/special.js';
 import { explain } from '../../serialization/values/misfit.js';
+import { resumeWith } from '../../xml/index.js';
 import type { Codec, Compiler, Dialect } from './codec.js';
 import { embeddedXml } from './embedded-xml.js';
 import { compileField } from './field.js';
@@ -73,8 +74,8 @@ function compileValues(description: MessageDescription): ValuesSerializer | null
       const values = absent.slice();
       try {
         members.read(reader, values as unknown as Owner);
-      } catch (error) {
-        throw explain(error, 'read', undefined, whole);
+      } catch (thrown) {
+        throw resumeWith(explain(thrown, 'read', undefined, whole), () => values);
       }
       return values;
     },

@@ -2,7 +2,7 @@ import type { CoreType } from '../../contract/data-type.js';
 import type { SerializerSettings } from '../../contract/description.js';
 import { compilerOf } from '../../serialization/compiler.js';
 import { ReadScope, WriteScope } from '../../serialization/references.js';
-import { createTextReader, createTextWriter, NIL, xmlName } from '../../xml/index.js';
+import { createTextReader, createTextWriter, NIL, thenRead, xmlName } from '../../xml/index.js';
 import type { Codec } from './codec.js';
 import { DELIMITED } from './wire.js';
 
@@ -29,10 +29,15 @@ export function embeddedXml(type: CoreType, settings: SerializerSettings): Codec
       const xml = createTextReader(bytes, reader.limits);
       // All the pieces of one message share its limit.
       xml.chargeExpansion = (cost) => reader.chargeExpansion(cost);
+      xml.slice = reader.slice;
       xml.moveToContent();
-      const value = slot.read(xml, new ReadScope(xml));
-      xml.readToEnd();
-      return value;
+      return thenRead(
+        () => slot.read(xml, new ReadScope(xml)),
+        (value) => {
+          xml.readToEnd();
+          return value;
+        },
+      );
     },
   };
 }

@@ -2,6 +2,7 @@ import { unwrap } from '../../contract/data-type.js';
 import { OBJECT_COST } from '../../serialization/memory-cost.js';
 import { recall, release } from '../../serialization/values/held.js';
 import { Misfit, within } from '../../serialization/values/misfit.js';
+import { resumeWith } from '../../xml/index.js';
 import type { Field } from './codec.js';
 import { EMPTY_FIELDS, NULL_FIELDS, SUBTYPE_FIELD } from './layout.js';
 import type { ProtoReader } from './reader.js';
@@ -63,40 +64,43 @@ export class FieldSet implements Members {
 
   /** `found` has the values that have been read already. */
   read(reader: ProtoReader, owner: Owner, found: unknown[] = []): void {
-    this.gather(reader, found, owner);
-    // In the contract's order whatever the peer's was, so that all values have one shape.
-    const end = Math.max(found.length, this.#defaultsEnd);
-    for (let position = 0; position < end; position++) {
-      if (found[position] === undefined && this.fields[position]!.staysAbsent) continue;
-      const { key } = this.fields[position]!;
-      const value = release(this.valueAt(reader, found, position), owner, key);
-      if (value !== undefined) owner[key] = value;
+    try {
+      this.gather(reader, found, owner);
+    } catch (thrown) {
+      throw resumeWith(thrown, this.#store.bind(this, reader, owner, found));
     }
+    this.#store(reader, owner, found);
   }
 
   /** Reads each field into its position of `found`, where the absent ones stay undefined. */
   gather(reader: ProtoReader, found: unknown[] = [], owner?: Owner): unknown[] {
-    while (reader.position < reader.end) {
-      const start = reader.position;
-      const tag = reader.uint32();
-      const number = tag >>> 3;
-      const position = this.#positions.get(number);
-      if (position !== undefined) {
-        try {
-          found[position] = this.fields[position]!.read(reader, tag, found[position]);
-        } catch (error) {
-          throw withinField(error, this.fields[position]);
-        }
-      } else if (number === SUBTYPE_FIELD) {
-        this.#checkSubtype(reader, tag);
-      } else if (number !== NULL_FIELDS && number !== EMPTY_FIELDS) {
-        reader.skip(tag);
-        this.#keep(reader, start, number, owner);
-      } else if (!this.#readMark(reader, tag, found)) {
-        this.#keep(reader, start, number, owner);
+    let position: number | undefined;
+    try {
+      while (reader.position < reader.end) {
+        position = undefined;
+        reader.pauseIfDue();
+        const start = reader.position;
+        const tag = reader.uint32();
+        position = this.#positions.get(tag >>> 3);
+        if (position === undefined) this.#readOther(reader, tag, start, found, owner);
+        else found[position] = this.fields[position]!.read(reader, tag, found[position]);
       }
+    } catch (thrown) {
+      throw this.interrupted(thrown, found, position, this.gather.bind(this, reader, found, owner));
     }
     return found;
+  }
+
+  /**
+   * What to throw on, for an error or a pause that came out of the field at `position`, or from between two fields.
+   * After a pause, the field's value goes into `found`, and `readRest` takes the others.
+   */
+  interrupted(thrown: unknown, found: unknown[], position: number | undefined, readRest: () => unknown): unknown {
+    if (position === undefined) return resumeWith(thrown, () => readRest());
+    return resumeWith(withinField(thrown, this.fields[position]), (value) => {
+      found[position] = value;
+      return readRest();
+    });
   }
 
   /** What `gather` found for a field, or else what its absence means. */
@@ -112,6 +116,26 @@ export class FieldSet implements Members {
   knows(tag: number): boolean {
     const number = tag >>> 3;
     return (number >= SUBTYPE_FIELD && number <= EMPTY_FIELDS) || this.#positions.has(number);
+  }
+
+  /** In the contract's order whatever the peer's was, so that all values have one shape. */
+  #store(reader: ProtoReader, owner: Owner, found: unknown[]): void {
+    const end = Math.max(found.length, this.#defaultsEnd);
+    for (let position = 0; position < end; position++) {
+      if (found[position] === undefined && this.fields[position]!.staysAbsent) continue;
+      const { key } = this.fields[position]!;
+      const value = release(this.valueAt(reader, found, position), owner, key);
+      if (value !== undefined) owner[key] = value;
+    }
+  }
+
+  /** Reads what follows a tag that is no field's. The tag began at `start`. */
+  #readOther(reader: ProtoReader, tag: number, start: number, found: unknown[], owner: Owner | undefined): void {
+    const number = tag >>> 3;
+    if (number === SUBTYPE_FIELD) return this.#checkSubtype(reader, tag);
+    if (number !== NULL_FIELDS && number !== EMPTY_FIELDS) reader.skip(tag);
+    else if (this.#readMark(reader, tag, found)) return;
+    this.#keep(reader, start, number, owner);
   }
 
   #checkSubtype(reader: ProtoReader, tag: number): void {

@@ -1,6 +1,7 @@
 import type { MessageDescription, QualifiedName } from '../../contract/description.js';
 import { expandedName } from '../../contract/names.js';
 import { ServiceModelError } from '../../errors.js';
+import type { MaybePromise } from '../../maybe-promise.js';
 import { writeBody, type EnvelopeWriter } from '../../message/envelope-writer.js';
 import type { HttpProperties } from '../../message/http-properties.js';
 import {
@@ -16,12 +17,15 @@ import {
 import { XmlMessage, type EnvelopeFormat } from '../../message/xml-message.js';
 import { writeXmlText } from '../../message/xml-text.js';
 import { Misfit } from '../../serialization/values/misfit.js';
-import { createTextReader, NO_BYTES, quote, type XmlWriter } from '../../xml/index.js';
+import { createTextReader, NO_BYTES, quote, readInSlices, type XmlWriter } from '../../xml/index.js';
 import type { EncoderSettings } from '../encoding.js';
-import { valuesSerializer } from './compiler.js';
+import { valuesSerializer, type ValuesSerializer } from './compiler.js';
 import { readId, readIndexed, readRecurring, TAGS, type SessionStrings } from './envelope.js';
 import { messagesOf } from './layout.js';
 import { ProtoReader } from './reader.js';
+
+/** An envelope is read in one go, and has about a dozen fields to choose from. */
+const MAX_ENVELOPE_FIELDS = 1024;
 
 /** What the messages of one encoder share. */
 export interface MessageContext {
@@ -35,6 +39,15 @@ export interface MessageContext {
 export function elementOf({ wrapper, parts }: MessageDescription): string | undefined {
   const first = wrapper ?? parts[0];
   return first && expandedName(first);
+}
+
+function serializerOf(description: MessageDescription): ValuesSerializer {
+  const serializer = valuesSerializer(description);
+  if (serializer) return serializer;
+  throw new ServiceModelError(
+    'DESERIALIZATION_FAILED',
+    `The body of ${quote(description.action)} is protobuf, but here it has object references, and so must be XML.`,
+  );
 }
 
 /** A protobuf envelope that has been read as far as its values. */
@@ -55,14 +68,18 @@ export class ProtobufMessage implements IncomingMessage {
   #soap: XmlMessage | undefined = undefined;
   #start = 0;
   #end = 0;
-  #expanded = 0;
+  /** The latest reader of the values. */
+  #reader: ProtoReader | undefined = undefined;
 
   constructor(bytes: Uint8Array, context: MessageContext, http: HttpProperties | undefined) {
     this.http = http;
     this.#context = context;
     this.#bytes = bytes;
     const reader = new ProtoReader(bytes, context.settings);
-    while (reader.position < reader.end) this.#readField(reader);
+    for (let count = 1; reader.position < reader.end; count++) {
+      if (count > MAX_ENVELOPE_FIELDS) throw new Misfit(`it has more than ${MAX_ENVELOPE_FIELDS} fields.`);
+      this.#readField(reader);
+    }
     if (this.#soapBytes) {
       const soap = this.#openSoap();
       this.headers = soap.headers;
@@ -79,7 +96,7 @@ export class ProtobufMessage implements IncomingMessage {
   }
 
   get weight(): number {
-    return this.#soap?.weight ?? this.#bytes.length + this.#expanded;
+    return this.#soap?.weight ?? this.#bytes.length + (this.#reader?.expanded ?? 0);
   }
 
   bodyElement(): QualifiedName | undefined {
@@ -91,17 +108,17 @@ export class ProtobufMessage implements IncomingMessage {
 
   readValues(description: MessageDescription, options?: ReadOptions): unknown[] {
     if (this.#soap) return this.#soap.readValues(description, options);
-    const serializer = valuesSerializer(description);
-    if (!serializer) {
-      throw new ServiceModelError(
-        'DESERIALIZATION_FAILED',
-        `The body of ${quote(description.action)} is protobuf, but here it has object references, and so must be XML.`,
-      );
-    }
-    const reader = new ProtoReader(this.#bytes, this.#context.settings, this.#start, this.#end);
-    const values = serializer.read(reader);
-    this.#expanded = reader.expanded;
-    return values;
+    return serializerOf(description).read(this.#openValues());
+  }
+
+  readValuesInSlices(description: MessageDescription, options?: ReadOptions): MaybePromise<unknown[]> {
+    if (this.#soap) return this.#soap.readValuesInSlices(description, options);
+    const reader = this.#openValues();
+    return readInSlices(reader, () => serializerOf(description).read(reader));
+  }
+
+  readBodyXmlInSlices(): MaybePromise<string> {
+    return this.#soap ? this.#soap.readBodyXmlInSlices() : this.readBodyXml();
   }
 
   readFault(): MessageFault {
@@ -154,6 +171,10 @@ export class ProtobufMessage implements IncomingMessage {
       default:
         return reader.skip(tag);
     }
+  }
+
+  #openValues(): ProtoReader {
+    return (this.#reader = new ProtoReader(this.#bytes, this.#context.settings, this.#start, this.#end));
   }
 
   #openSoap(): XmlMessage {

@@ -6,6 +6,7 @@ import { CYCLE_CHECK_DEPTH } from '../../serialization/references.js';
 import { knownTypesOf } from '../../serialization/values/known-types.js';
 import { Misfit } from '../../serialization/values/misfit.js';
 import { checkObject } from '../../serialization/values/primitives.js';
+import { resumeWith } from '../../xml/index.js';
 import type { Codec, Compiler, Dialect } from './codec.js';
 import { FieldSet, type Members, type Owner } from './field-set.js';
 import { lineageOf, membersOf, SUBTYPE_FIELD, subtypesOf } from './layout.js';
@@ -55,6 +56,27 @@ function compileLevel(type: DataContract, declared: DataContract, compiler: Comp
     create: xmlCompilerOf(compiler.settings).content(type).create as () => Owner,
     subtypes: new Map(subtypes.map((subtype) => [tagInBase(subtype), subtype])),
   };
+}
+
+function leave(reader: ProtoReader, outerEnd: number, owner: Owner): Owner {
+  reader.leave(outerEnd);
+  return owner;
+}
+
+/** Reads the members of each level from `at` on, and leaves the object. */
+function readLevels(reader: ProtoReader, owner: Owner, spans: readonly Span[], at: number, outerEnd: number): Owner {
+  try {
+    while (at < spans.length) {
+      const { level, start, end } = spans[at++]!;
+      reader.position = start;
+      reader.end = end;
+      level.members.read(reader, owner);
+    }
+  } catch (thrown) {
+    throw resumeWith(thrown, readLevels.bind(undefined, reader, owner, spans, at, outerEnd));
+  }
+  reader.position = spans[0]!.end;
+  return leave(reader, outerEnd, owner);
 }
 
 /** The protobuf form of a data contract. It is compiled on first use, which also ends recursion. */
@@ -122,16 +144,8 @@ function compileObject(declared: DataContract, compiler: Compiler): Codec {
     const { type, create } = spans.at(-1)!.level;
     if (!derivesFrom(type, declared)) throw new Misfit(`its type ${type.name} does not derive from ${declared.name}.`);
     if (type.isAbstract) throw new Misfit(`${type.name} is abstract, but the message holds no known subtype.`);
-    const owner = create();
     reader.depth++;
-    for (const { level, start, end } of spans) {
-      reader.position = start;
-      reader.end = end;
-      level.members.read(reader, owner);
-    }
-    reader.position = spans[0]!.end;
-    reader.leave(outer);
-    return owner;
+    return readLevels(reader, create(), spans, 0, outer);
   }
 
   return {
@@ -148,9 +162,12 @@ function compileObject(declared: DataContract, compiler: Compiler): Codec {
       if (!isRoot || subtypes.size > 0) return readAny(reader);
       const outer = reader.enter();
       const owner = create();
-      members.read(reader, owner);
-      reader.leave(outer);
-      return owner;
+      try {
+        members.read(reader, owner);
+      } catch (thrown) {
+        throw resumeWith(thrown, leave.bind(undefined, reader, outer, owner));
+      }
+      return leave(reader, outer, owner);
     },
   };
 }

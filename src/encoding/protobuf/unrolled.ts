@@ -16,10 +16,13 @@ function sourceOf(fields: readonly Field[]): string {
     `at = ${at}; value = owner[key${at}];
     if (value === undefined) field${at}.checkMissing?.(owner);
     ${isPlain ? `writer.uint32(${tag}); codec${at}` : `field${at}`}.write(writer, value);`;
-  const read = ({ codec, tag }: Field, at: number): string => {
+  const read = ({ codec, tag, type }: Field, at: number): string => {
     const general = `field${at}.read(reader, ${tag}, value${at})`;
     const value = codec ? `value${at} === undefined ? codec${at}.read(reader) : ${general}` : general;
-    return `case ${tag}: at = ${at}; value${at} = ${value}; continue;`;
+    // A primitive comes only once, so a message cannot be long for having many.
+    const isScalar = ['primitive', 'enum'].includes(unwrap(type).type.kind);
+    const pause = isScalar ? '' : 'at = undefined; reader.pauseIfDue();';
+    return `case ${tag}: at = ${at}; value${at} = ${value}; ${pause} continue;`;
   };
   const readMark = (list: number, valueOf: (field: Field, at: number) => string | undefined): string => {
     const marked = (field: Field, at: number): string => {
@@ -31,6 +34,7 @@ function sourceOf(fields: readonly Field[]): string {
   const store = ({ staysAbsent }: Field, at: number): string =>
     `${staysAbsent ? '' : `if (value${at} === undefined) { at = ${at}; value${at} = field${at}.absent(reader); }`}
     if (value${at} !== undefined) owner[key${at}] = value${at};`;
+  const values = each((_, at) => `value${at}`, ', ');
   return `
     const { fields } = set;
     ${each((_, at) => `const field${at} = fields[${at}], { key: key${at}, codec: codec${at} } = field${at};`)}
@@ -44,32 +48,35 @@ function sourceOf(fields: readonly Field[]): string {
         }
       },
       read(reader, owner) {
-        let at = -1, ${each((_, at) => `value${at}`, ', ')};
-        try {
+        let at, ${values};
+        usual: try {
           while (reader.position < reader.end) {
             const start = reader.position;
-            at = -1;
+            at = undefined;
             const tag = reader.uint32();
             switch (tag) {
               ${each(read)}
               ${readMark(NULL_FIELDS, ({ type }) => (unwrap(type).nullable ? 'null' : undefined))}
               ${readMark(EMPTY_FIELDS, ({ empty }, at) => empty && `field${at}.empty()`)}
             }
-            if (!set.knows(tag)) { reader.skip(tag); continue; }
-            reader.position = start;
-            return set.read(reader, owner, [${each((_, at) => `value${at}`, ', ')}]);
+            if (set.knows(tag)) { reader.position = start; break usual; }
+            reader.skip(tag);
+            reader.pauseIfDue();
           }
           ${each(store)}
-        } catch (error) {
-          throw withinField(error, fields[at]);
+          return;
+        } catch (thrown) {
+          const found = [${values}];
+          throw set.interrupted(thrown, found, at, set.read.bind(set, reader, owner, found));
         }
+        set.read(reader, owner, [${values}]);
       },
     };`;
 }
 
 /**
  * The loops of a `FieldSet` written out, so that each store and call sees one shape. Unknown fields are skipped. Any
- * other unusual tag goes back to the set, and so does everything where code cannot be made from text, as under a
+ * other unusual tag goes back to the set, as does all that follows a pause, and everything where code cannot be made from text, as under a
  * Content Security Policy.
  */
 export function unrolled(set: FieldSet): Members {
