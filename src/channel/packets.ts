@@ -10,6 +10,9 @@ import type { Binding } from './binding.js';
 import { streamsReplies, streamsRequests } from './settings.js';
 import type { BufferBudget } from './transport.js';
 
+/** The slowest deflate data of this size takes about 15 ms to expand. */
+const LARGE_PACKET_BYTES = 256 * 1024;
+
 /** An encoder for one side of a binding: for a whole connection if it is duplex, and for any single message if not. */
 export function createEncoder(
   binding: Binding,
@@ -29,7 +32,10 @@ export function createEncoder(
   });
 }
 
-/** Decodes a packet: at once if it is whole, and otherwise when enough of it has come. */
+/**
+ * Decodes a packet: at once if it is whole, and otherwise when enough of it has come. Only a host, which gives a
+ * `budget`, may have to wait for a whole one. A blocking client could not.
+ */
 export function decodePacket(
   encoder: MessageEncoder,
   packet: Packet,
@@ -37,7 +43,10 @@ export function decodePacket(
   budget?: BufferBudget,
 ): IncomingMessage | Promise<IncomingMessage> {
   const { body } = packet;
-  if (ArrayBuffer.isView(body)) return encoder.decode(packet, body);
+  if (ArrayBuffer.isView(body)) {
+    const isLarge = body.length > LARGE_PACKET_BYTES && budget && encoder.decodeLarge;
+    return isLarge ? decodeLarge(encoder, packet, body, budget) : encoder.decode(packet, body);
+  }
   // What comes ahead of a stream is gathered, as is all of a message that has none, so a host's budget pays for that.
   const meter = budget && new GatheringMeter(budget);
   const stream = meter?.count(body) ?? body;
@@ -47,10 +56,27 @@ export function decodePacket(
   return meter ? decoding.finally(() => meter.stop()) : decoding;
 }
 
+async function decodeLarge(
+  encoder: MessageEncoder,
+  packet: Packet,
+  bytes: Uint8Array,
+  budget: BufferBudget,
+): Promise<IncomingMessage> {
+  const meter = new GatheringMeter(budget);
+  try {
+    // The transport has stopped paying for the packet, and it may expand to nothing.
+    meter.payUpTo(bytes.length);
+    return await encoder.decodeLarge!(packet, bytes, (expanded) => meter.count(expanded));
+  } finally {
+    meter.stop();
+  }
+}
+
 /** Charges a budget for the pieces that are taken from streams, until it is stopped. */
 class GatheringMeter {
   #budget: BufferBudget | undefined;
   #paid = 0;
+  #taken = 0;
 
   constructor(budget: BufferBudget) {
     this.#budget = budget;
@@ -61,6 +87,13 @@ class GatheringMeter {
     return streamFrom(input, this.#pieces(input));
   }
 
+  /** Makes sure that so many bytes have been paid for in all. Pieces that are taken later use them up first. */
+  payUpTo(total: number): void {
+    if (total <= this.#paid) return;
+    if (this.#budget?.tryReserve(total - this.#paid, total) === false) throw outOfBuffers();
+    this.#paid = total;
+  }
+
   stop(): void {
     this.#budget?.release(this.#paid);
     this.#budget = undefined;
@@ -68,8 +101,7 @@ class GatheringMeter {
 
   async *#pieces(input: ByteInput): AsyncGenerator<Uint8Array> {
     for (let piece; (piece = await input.next());) {
-      if (this.#budget?.tryReserve(piece.length, this.#paid + piece.length) === false) throw outOfBuffers();
-      this.#paid += piece.length;
+      this.payUpTo((this.#taken += piece.length));
       yield piece;
     }
   }

@@ -2,15 +2,18 @@ import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import type { Compressor } from './compression.js';
 import { parseContentType } from './content-type.js';
 import type { EncoderSettings, MessageEncoder } from './encoding.js';
+import { gather } from './gathering.js';
 import type { ByteStream, Packet } from './packet.js';
+
+type InnerEncoder = Required<Omit<MessageEncoder, 'decodeLarge'>>;
 
 /** Compresses what another encoder writes, and says so as .NET does: with `+gzip` or `+deflate` on its media type. */
 export class CompressingEncoder implements MessageEncoder {
-  readonly #inner: Required<MessageEncoder>;
+  readonly #inner: InnerEncoder;
   readonly #compressor: Compressor;
   readonly #settings: EncoderSettings;
 
-  constructor(inner: Required<MessageEncoder>, compressor: Compressor, settings: EncoderSettings) {
+  constructor(inner: InnerEncoder, compressor: Compressor, settings: EncoderSettings) {
     this.#inner = inner;
     this.#compressor = compressor;
     this.#settings = settings;
@@ -30,6 +33,18 @@ export class CompressingEncoder implements MessageEncoder {
 
   decode(packet: Packet, bytes: Uint8Array): IncomingMessage {
     if (this.#isCompressed(packet)) bytes = this.#compressor.expand(bytes, this.#settings.maxMessageBytes);
+    return this.#inner.decode(packet, bytes);
+  }
+
+  async decodeLarge(
+    packet: Packet,
+    bytes: Uint8Array,
+    meter: (expanded: ByteStream) => ByteStream,
+  ): Promise<IncomingMessage> {
+    if (this.#isCompressed(packet)) {
+      const maxBytes = this.#settings.maxMessageBytes;
+      bytes = await gather(meter(this.#compressor.expandOffThread(bytes, maxBytes)), { maxBytes });
+    }
     return this.#inner.decode(packet, bytes);
   }
 

@@ -11,6 +11,12 @@ export type CompressionFormat = 'gzip' | 'deflate';
 const CHUNK_BYTES = 64 * 1024;
 const LARGEST_BUFFER = 2 ** 31 - 1;
 
+/** A bound on what a message expands to, and the option that sets it. */
+interface Limit {
+  readonly option: 'maxMessageBytes' | 'maxStreamBytes';
+  readonly bytes: number;
+}
+
 /** Compresses and expands messages in one format. */
 export class Compressor {
   readonly format: CompressionFormat;
@@ -33,7 +39,7 @@ export class Compressor {
     if (ArrayBuffer.isView(body)) return isGzip ? zlib.gzipSync(body) : zlib.deflateRawSync(body);
     // Each piece leaves as it comes, since the next may be long in coming.
     const options = { chunkSize: CHUNK_BYTES, flush: zlib.constants.Z_SYNC_FLUSH };
-    return this.#through(body, () => (isGzip ? zlib.createGzip(options) : zlib.createDeflateRaw(options)), Infinity);
+    return this.#through(body, () => (isGzip ? zlib.createGzip(options) : zlib.createDeflateRaw(options)));
   }
 
   /** Stops as soon as the result passes the limit. */
@@ -43,21 +49,30 @@ export class Compressor {
       return this.format === 'gzip' ? this.#zlib.gunzipSync(bytes, options) : this.#zlib.inflateRawSync(bytes, options);
     } catch (cause) {
       if ((cause as { code?: string }).code === 'ERR_BUFFER_TOO_LARGE')
-        throw tooLarge('maxMessageBytes', maxMessageBytes);
+        throw tooLarge({ option: 'maxMessageBytes', bytes: maxMessageBytes });
       throw this.#corrupt(cause);
     }
   }
 
+  /** As `expand`, but in Node's thread pool, and in pieces so that the pool's other users get turns too. */
+  expandOffThread(bytes: Uint8Array, maxMessageBytes: number): ByteStream {
+    return this.#expandWithin(piecesOf(bytes), { option: 'maxMessageBytes', bytes: maxMessageBytes });
+  }
+
   /** Expands no further ahead than its reader asks. */
   expandStream(stream: ByteStream, maxStreamBytes: number): ByteStream {
+    return this.#expandWithin(stream, { option: 'maxStreamBytes', bytes: maxStreamBytes });
+  }
+
+  #expandWithin(stream: ByteStream, limit: Limit): ByteStream {
     const zlib = this.#zlib;
     const options = { ...this.#expanding, chunkSize: CHUNK_BYTES };
     const create = (): Transform =>
       this.format === 'gzip' ? zlib.createGunzip(options) : zlib.createInflateRaw(options);
-    return this.#through(stream, create, maxStreamBytes);
+    return this.#through(stream, create, limit);
   }
 
-  #through(source: ByteStream, create: () => Transform, maxBytes: number): ByteStream {
+  #through(source: ByteStream, create: () => Transform, limit?: Limit): ByteStream {
     const input = new ByteInput(source);
     let transform: Transform | undefined;
     const corrupt = (cause: unknown): ServiceModelError => this.#corrupt(cause);
@@ -67,7 +82,7 @@ export class Compressor {
       let length = 0;
       try {
         for await (const piece of transform as ByteStream) {
-          if ((length += piece.length) > maxBytes) throw tooLarge('maxStreamBytes', maxBytes);
+          if (limit && (length += piece.length) > limit.bytes) throw tooLarge(limit);
           yield piece;
         }
       } catch (error) {
@@ -90,6 +105,10 @@ export class Compressor {
   }
 }
 
+async function* piecesOf(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+}
+
 /** Writes one piece at a time. A failure of the input comes out of the transform. */
 async function feed(input: ByteInput, transform: Transform): Promise<void> {
   try {
@@ -102,9 +121,9 @@ async function feed(input: ByteInput, transform: Transform): Promise<void> {
   }
 }
 
-function tooLarge(option: string, limit: number): ServiceModelError {
+function tooLarge({ option, bytes }: Limit): ServiceModelError {
   return new ServiceModelError(
     'QUOTA_EXCEEDED',
-    `A compressed message expands to more than ${limit} bytes. Raise ${option}.`,
+    `A compressed message expands to more than ${bytes} bytes. Raise ${option}.`,
   );
 }

@@ -48,6 +48,16 @@ export interface MessageEncoder {
   /** Reads as far as the start of the body. `bytes` is the packet's body, gathered. */
   decode(packet: Packet, bytes: Uint8Array): IncomingMessage;
   /**
+   * What a host calls in place of `decode` for a large packet, where decoding it at once would hold up other callers.
+   * `meter` is as for `decodeStream`.
+   * @internal
+   */
+  decodeLarge?(
+    packet: Packet,
+    bytes: Uint8Array,
+    meter: (expanded: ByteStream) => ByteStream,
+  ): Promise<IncomingMessage>;
+  /**
    * Reads a packet whose body is still arriving, up to the start of its `t.stream` part, or to its end if it has none.
    * Without this method the runtime gathers the body and calls `decode`. An encoder that decompresses reads the
    * result through `meter`, by which a host pays for it.
