@@ -1,13 +1,9 @@
-// How long one protobuf or JSON message of the largest default size keeps a thread from its other callers.
-// `node bench/stalls-other.mjs [WORD...]` measures the shapes whose names have all the words. Build first.
-import { execFileSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
-import { dataContract, enumContract, member, operation, param, serviceContract, t } from '../dist/index.js';
-import { basicHttpBinding } from '../dist/http.js';
-import { webHttpBinding } from '../dist/rest.js';
+// The costliest protobuf and JSON requests that fit in a message of the default size.
+import { dataContract, enumContract, member, t } from '../../dist/index.js';
+import { collidingLong } from '../../test/serialization/colliding-keys.js';
+import { envelopeAround } from './large-xml.mjs';
 
-const SIZE = 16 * 1024 * 1024 - 64;
-const GOAL_MS = 500;
+const SIZE = 16 * 2 ** 20 - 4096;
 
 const objectOf = (name, count, type, options) =>
   dataContract({
@@ -23,6 +19,7 @@ const Vast = objectOf('Vast', 300, t.optional(t.int));
 const Extensible = objectOf('Extensible', 1, t.int, { extensionData: true });
 const Base = objectOf('Base', 0);
 const Derived = objectOf('Derived', 0, t.int, { base: Base, fieldNumber: 1 });
+const Tree = objectOf('Tree', 2, t.optional(t.lazy(() => Tree)));
 const Line = dataContract({
   name: 'Line',
   members: {
@@ -37,11 +34,11 @@ const Days = enumContract({ name: 'Days', flags: true, members: ['Mon', 'Tue'] }
 
 const repeat = (piece, size = SIZE) => Buffer.alloc(size - (size % piece.length), piece);
 /** As many different pieces as fit. */
-function series(pieceAt) {
-  const bytes = Buffer.alloc(SIZE);
+function series(pieceAt, size = SIZE) {
+  const bytes = Buffer.alloc(size);
   for (let index = 0, at = 0; ; index++) {
     const piece = Buffer.from(pieceAt(index));
-    if (at + piece.length > SIZE) return bytes.subarray(0, at);
+    if (at + piece.length > size) return bytes.subarray(0, at);
     at += piece.copy(bytes, at);
   }
 }
@@ -56,6 +53,14 @@ const jsonObject = () =>
     '}',
   );
 
+const jsonLongNames = () =>
+  between(
+    '{',
+    series((index) => `"${index.toString(36).padStart(16_400)}":0,`),
+    '}',
+  );
+
+// A row is [the type of the parameter, a function that makes its value].
 const json = {
   records: jsonList(Line, '{"Id":12345,"Name":"A name","Price":12.50,"At":"\\/Date(1700000000000)\\/"}'),
   'one string': jsonText(t.string, '\\n1'),
@@ -92,6 +97,35 @@ const json = {
   'unknown members': [Small, () => between('{', repeat(Buffer.from('"A":0,')), '}')],
   'unknown lists': [Small, () => between('{"a":[', repeat(Buffer.from('[],')), ']}')],
   dictionary: [t.dictionary(t.string, t.int), jsonObject],
+  'dictionary of entries': [
+    t.dictionary(t.int, t.int),
+    () =>
+      between(
+        '[',
+        series((key) => `{"Key":${key},"Value":0},`),
+        ']',
+      ),
+  ],
+  'dictionary, colliding keys': [
+    t.dictionary(t.long, t.int),
+    () =>
+      between(
+        '[',
+        series((n) => `{"Key":${collidingLong(n)},"Value":0},`),
+        ']',
+      ),
+  ],
+  'dictionary, long keys': [t.dictionary(t.string, t.int), jsonLongNames],
+  'any object, long names': [t.any, jsonLongNames],
+  'any object, numbers for names': [
+    t.any,
+    () =>
+      between(
+        '{',
+        series((index) => `"${index * 1021}":0,`),
+        '}',
+      ),
+  ],
   'any numbers': jsonList(t.any, '1'),
   'any objects': jsonList(t.any, '{"a":1,"b":2,"c":3}'),
   'any objects with numbers for names': jsonList(t.any, '{"1000":1,"b":2}'),
@@ -101,8 +135,15 @@ const json = {
 const varint = (value) => (value < 128 ? [value] : [(value & 127) | 128, ...varint(value >>> 7)]);
 const field = (number, bytes) => Buffer.concat([Buffer.of(number * 8 + 2, ...varint(bytes.length)), bytes]);
 const hex = (text) => Buffer.from(text, 'hex');
-const packed = (type, item) => [t.array(type), () => field(1, repeat(hex(item)))];
-const repeated = (type, item) => [t.array(type), () => repeat(field(1, Buffer.from(item)))];
+const packed = (type, item) => [t.array(type), (size) => field(1, repeat(hex(item), size))];
+const repeated = (type, item) => [t.array(type), (size) => repeat(field(1, Buffer.from(item)), size)];
+const longVarint = (value) =>
+  value < 128n ? [Number(value)] : [Number(value & 127n) | 128, ...longVarint(value >> 7n)];
+const entries = (keyAt) => (size) => series((index) => field(1, Buffer.of(8, ...keyAt(index), 16, 1)), size);
+function tree(depth) {
+  const branch = depth > 0 && tree(depth - 1);
+  return branch ? Buffer.concat([field(1, branch), field(2, branch)]) : hex('');
+}
 
 const protobuf = {
   records: repeated(Line, hex('08b960120641206e616d651a0531322e353022060880e2cfaa06')),
@@ -131,65 +172,56 @@ const protobuf = {
   'sparse objects': repeated(Sparse, ''),
   'vast objects': repeated(Vast, ''),
   subtypes: repeated(Base, hex('0a00')),
+  tree: [Tree, () => field(1, tree(21))],
+  'unknown fields beside a subtype': [Base, () => field(1, repeat(hex('1001')))],
   'unknown fields': [Small, () => field(1, repeat(hex('1001')))],
   'objects with unknown fields': repeated(Sparse, hex('c03e01')),
   'kept unknown fields': [Extensible, () => field(1, repeat(hex('1001')))],
-  dictionary: [t.dictionary(t.int, t.int), () => series((key) => field(1, Buffer.of(8, ...varint(key), 16, 1)))],
+  dictionary: [t.dictionary(t.int, t.int), entries(varint)],
+  'dictionary, colliding keys': [t.dictionary(t.long, t.int), entries((index) => longVarint(collidingLong(index)))],
   'embedded XML': repeated(t.any, field(1, Buffer.from('<v/>'))),
+  'one embedded XML': [t.xml, () => field(1, Buffer.from(`<v>${'<a/>'.repeat(SIZE / 4)}</v>`))],
   'envelope fields': [t.int, () => hex('0801'), () => repeat(hex('5200'))],
 };
 
-/** Gives the function that reads a request whose only parameter has this type. */
-function readerOf(binding, type, packet) {
-  const put = operation({ params: [param('v', type)] });
-  const { description } = serviceContract({ name: 'I', operations: { put }, knownTypes: [Derived] });
-  const { maxDepth, maxMessageBytes, encoding } = binding;
-  const settings = { contract: description, side: 'host', inSession: false, maxDepth, maxMessageBytes };
-  const encoder = encoding.createEncoder(settings);
-  return () => encoder.decode(packet, packet.body).readValues(description.operations[0].request);
-}
+/** In protobuf-net's dialect, a parameter that is a list of contracts, or a dictionary. */
+const inObjects = (type, item) => repeated(objectOf('Holder', 1, type), field(1, hex(item)));
+const inOneObject = (type, contentOf) => [t.array(objectOf('Holder', 1, type)), (size) => field(1, contentOf(size))];
+const protoBehavior = {
+  'small objects': protobuf['small objects'],
+  'sparse objects': protobuf['sparse objects'],
+  decimals: inObjects(t.decimal, '0801'),
+  dates: inOneObject(t.array(t.dateTime), (size) => repeat(field(1, hex('')), size)),
+  guids: inOneObject(t.array(t.guid), (size) => repeat(field(1, hex('')), size)),
+  'one decimal': inOneObject(t.decimal, (size) => field(1, repeat(hex('08ff7f'), size))),
+  dictionary: protobuf.dictionary,
+};
 
-/** By name: a function that makes a message, and gives the function that reads it. */
-export const shapes = Object.fromEntries([
-  ...Object.entries(json).map(([name, [type, bodyOf]]) => [
-    `JSON: ${name}`,
-    () => {
-      const http = { method: 'POST', path: '/put', headers: {} };
-      return readerOf(webHttpBinding(), type, { body: bodyOf(), contentType: 'application/json', http });
-    },
-  ]),
-  ...Object.entries(protobuf).map(([name, [type, valuesOf, envelopeOf = () => hex('')]]) => [
-    `protobuf: ${name}`,
-    () => {
-      const body = Buffer.concat([envelopeOf(), field(12, valuesOf())]);
-      return readerOf(basicHttpBinding({ encoding: 'protobuf' }), type, { body });
-    },
-  ]),
-]);
+/** What no real program sends, or what stands for more than a message may. */
+const REFUSED = {
+  json: [],
+  protobuf: [],
+  protoBehavior: [],
+};
 
-/** CPU time counts the collector's own threads, and elapsed time counts other processes. The stall is within both. */
-function measure(read) {
-  const [startCpu, startTime] = [process.cpuUsage(), performance.now()];
-  let outcome = 'read';
-  try {
-    read();
-  } catch (error) {
-    outcome = `refused: ${error.message.slice(0, 60)}`;
-  }
-  const { user, system } = process.cpuUsage(startCpu);
-  return { ms: Math.round(Math.min((user + system) / 1000, performance.now() - startTime)), outcome };
-}
+const rowsOf = (encoding, table, requestOf) =>
+  Object.entries(table).map(([label, [type, ...parts]]) => ({
+    encoding,
+    label,
+    action: 'put',
+    type,
+    knownTypes: [Derived],
+    isRefused: REFUSED[encoding].includes(label),
+    make: () => requestOf(...parts),
+  }));
 
-const program = fileURLToPath(import.meta.url);
-if (process.argv[1] === program) {
-  const words = process.argv.slice(2);
-  if (words[0] === '--one') {
-    console.log(JSON.stringify(measure(shapes[words[1]]())));
-  } else {
-    for (const name of Object.keys(shapes).filter((each) => words.every((word) => each.includes(word)))) {
-      // A process for each, so that none meets the garbage or the compiled code of another.
-      const { ms, outcome } = JSON.parse(execFileSync(process.execPath, [...process.execArgv, program, '--one', name]));
-      console.log(`${name.padEnd(44)}${String(ms).padStart(6)} ms ${ms > GOAL_MS ? 'MISS' : '    '} ${outcome}`);
-    }
-  }
-}
+/** Rows for `stalls.mjs`. */
+export const largeProtobufAndJson = [
+  ...rowsOf('protobuf', protobuf, (valuesOf, envelopeOf = () => hex('')) =>
+    Buffer.concat([field(1, Buffer.from('put')), envelopeOf(), field(12, valuesOf())]),
+  ),
+  ...rowsOf('protoBehavior', protoBehavior, (valueOf) =>
+    envelopeAround(`<proto>${valueOf((SIZE * 3) / 4).toString('base64')}</proto>`),
+  ),
+  ...rowsOf('json', json, (bodyOf) => bodyOf()),
+];

@@ -1,9 +1,11 @@
-// The costliest requests that fit in a message of a given size, and the contract that they are sent to.
+// The costliest XML requests that fit in a message of a given size.
+import { randomInt } from 'node:crypto';
 import { deflateRawSync } from 'node:zlib';
-import { dataContract, enumContract, operation, param, serviceContract, t, xml } from '../../dist/index.js';
+import { dataContract, enumContract, t, xml } from '../../dist/index.js';
 import { collidingLong } from '../../test/serialization/colliding-keys.js';
 
-const namespace = 'urn:s';
+/** Of the contract that the requests are sent to. */
+export const namespace = 'urn:s';
 const listOf = (item) => t.array(item, { name: 'List', namespace, itemName: 'a' });
 const mapOf = (key) =>
   t.dictionary(key, t.int, { name: 'Map', namespace, itemName: 'a', keyName: 'k', valueName: 'v' });
@@ -14,7 +16,7 @@ const Line = contractOf('Line', { n: t.int, s: t.string });
 const Sparse = contractOf('Sparse', { n: t.optional(t.int) });
 const Shared = contractOf('Shared', { n: t.optional(t.int) }, { isReference: true });
 
-/** The type of each operation's one parameter. */
+/** The type of each operation's one parameter. An operation's action is its name. */
 const TYPES = {
   ints: listOf(t.int),
   booleans: listOf(t.boolean),
@@ -41,23 +43,9 @@ const TYPES = {
   xmlType: xml.type({ name: 'Sequence', namespace, members: { a: xml.elements(t.string), b: xml.elements(t.string) } }),
   words: xml.list(t.int),
   dataSet: t.dataSet,
+  encoded: listOf(t.int),
+  message: t.message,
 };
-
-/** Each operation's action is its name. */
-export const Large = serviceContract({
-  name: 'ILarge',
-  namespace,
-  operations: {
-    ...Object.fromEntries(
-      Object.entries(TYPES).map(([name, type]) => [
-        name,
-        operation({ name, action: name, params: [param('p', type)] }),
-      ]),
-    ),
-    encoded: operation({ name: 'encoded', action: 'encoded', style: 'rpcEncoded', params: [param('p', TYPES.ints)] }),
-    message: operation({ action: 'message', params: [param('p', t.message)] }),
-  },
-});
 
 const SOAP = 'http://www.w3.org/2003/05/soap-envelope';
 const ADDRESSING = 'http://www.w3.org/2005/08/addressing';
@@ -99,8 +87,11 @@ const ENVELOPES = {
   },
 };
 
-/** The rows of the table, for messages of nearly `size` bytes. Each makes its request when it is called. */
-export function largeRequests(size) {
+/** A text request whose operation `put` has this element in place of its parameter. */
+export const envelopeAround = (element) => ENVELOPES.text('put', '', '', '').replace('<p></p>', () => element);
+
+/** Rows for `stalls.mjs`, for messages of nearly `size` bytes. Each makes its request when it is called. */
+export function largeXml(size) {
   const room = size - 4096;
   const repeat = (unit, bytesLeft = room) => unit.repeat(Math.floor(bytesLeft / unit.length));
   function series(unitOf, bytesLeft = room) {
@@ -234,22 +225,26 @@ export function largeRequests(size) {
     deflateRawSync(Buffer.from(envelopeOf('binary', 'ints', content), 'latin1')).toString('latin1');
   const deflate = [
     ['list of ints', () => compressed(repeat('\x40\x01a\x83'))],
+    ['list of varied ints', () => compressed(series(() => `\x40\x01a\x89${bytes(randomInt(4))}`))],
     ['empty blocks', () => repeat(emptyBlocks()) + compressed('')],
   ];
 
-  const row = (encoding, label, mark, make) => ({
+  const row = (encoding, label, action, mark, make) => ({
     encoding,
     label,
+    action,
+    type: TYPES[action],
+    style: action === 'encoded' ? 'rpcEncoded' : undefined,
     isRefused: mark === 'isRefused',
     make: () => Buffer.from(make(), 'latin1'),
   });
   return [
     ...Object.entries({ text, binary }).flatMap(([encoding, table]) =>
       table.map(([label, action, parts, mark]) =>
-        row(encoding, label, mark, () => envelopeOf(encoding, action, parts())),
+        row(encoding, label, action, mark, () => envelopeOf(encoding, action, parts())),
       ),
     ),
-    ...deflate.map(([label, make]) => row('deflate', label, undefined, make)),
-    ...mtom.map(([label, parts, mark]) => row('mtom', label, mark, () => `${root}${parts()}\r\n--b--\r\n`)),
+    ...deflate.map(([label, make]) => row('deflate', label, 'ints', undefined, make)),
+    ...mtom.map(([label, parts, mark]) => row('mtom', label, 'string', mark, () => `${root}${parts()}\r\n--b--\r\n`)),
   ];
 }
