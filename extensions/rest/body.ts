@@ -7,7 +7,8 @@ import type { Packet } from '../../src/index.js';
 import { absentField } from '../../src/serialization/fields.js';
 import { streamOf } from '../../src/serialization/special.js';
 import { expected, explain, Misfit } from '../../src/serialization/values/misfit.js';
-import { createDecoder, detectCharset, encodeUtf8, NO_BYTES, quote } from '../../src/xml/index.js';
+import type { TimeSlice } from '../../src/time-slice.js';
+import { createDecoder, detectCharset, encodeUtf8, NO_BYTES, quote, thenRead } from '../../src/xml/index.js';
 import type { JsonCodec, JsonField } from './json/codec.js';
 import { JsonReader, type JsonLimits } from './json/reader.js';
 import { fieldsOf, type JsonSerializer } from './json/serializer.js';
@@ -17,6 +18,14 @@ export const JSON_TYPE = 'application/json; charset=utf-8';
 
 /** The bytes of a packet, and what they are. */
 export type Content = Pick<Packet, 'body' | 'contentType'>;
+
+/** What a host adds to the reading of a body. */
+export interface HostReading {
+  /** Is told what the JSON stands for, as `IncomingMessage.weight` counts it. */
+  readonly weigh: (weight: number) => void;
+  /** With it, reading may pause. */
+  readonly slice?: TimeSlice | undefined;
+}
 
 const NO_CONTENT: Content = { body: NO_BYTES };
 
@@ -85,11 +94,11 @@ export class Body {
     }
   }
 
-  /** `weigh` is told what the JSON stands for, as `IncomingMessage.weight` counts it. */
-  read(content: Content, limits: JsonLimits, weigh?: (weight: number) => void): unknown[] {
+  read(content: Content, limits: JsonLimits, host?: HostReading): unknown[] {
     const { body } = content;
     if (this.kind === 'stream') return [isBytes(body) ? streamOf(body) : body];
-    if (this.#codec === undefined) return [];
+    const codec = this.#codec;
+    if (codec === undefined) return [];
     if ((body as Uint8Array).length === 0) return this.#readAbsent();
     try {
       const reader = new JsonReader(textOf(content), limits);
@@ -97,10 +106,15 @@ export class Body {
       if (name !== undefined && this.#wrapperNames.includes(name)) {
         throw new Misfit(`it is wrapped in ${quote(name)}, but here it is bare. Give both sides the same bodyStyle.`);
       }
-      const value = this.#codec.read(reader);
-      reader.end();
-      weigh?.((body as Uint8Array).length + reader.expanded);
-      return this.kind === 'bare' ? [value] : (value as unknown[]);
+      reader.slice = host?.slice;
+      return thenRead(
+        () => codec.read(reader),
+        (value) => {
+          reader.end();
+          host?.weigh((body as Uint8Array).length + reader.expanded);
+          return this.kind === 'bare' ? [value] : (value as unknown[]);
+        },
+      );
     } catch (error) {
       throw this.#explain(error, 'read');
     }

@@ -3,7 +3,8 @@ import { gather } from '../../src/encoding/gathering.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { EncoderSettings, HttpHeaders, IncomingMessage, MessageEncoder, MessageFault } from '../../src/index.js';
 import type { OutgoingMessage, Packet } from '../../src/index.js';
-import { quote } from '../../src/xml/index.js';
+import type { TimeSlice } from '../../src/time-slice.js';
+import { quote, runInSlices } from '../../src/xml/index.js';
 import { isJsonType } from './body.js';
 import { joinLists, withCaching } from './caching.js';
 import { writeFault } from './faults.js';
@@ -119,10 +120,14 @@ export class HostEncoder implements MessageEncoder {
       return incomingMessage(packet, { violation: refusal(415, reason, { accept: 'application/json' }) });
     }
     this.#routes.set(request.http!, route);
+    const weigh = (weight: number): void => void (message.weight = weight);
+    const read = (slice?: TimeSlice): unknown[] => route.readRequest(texts, packet, this.#settings, { weigh, slice });
     const message: IncomingMessage & { weight?: number } = incomingMessage(packet, {
       action,
       bodyElement: () => wrapper ?? parts[0],
-      readValues: () => route.readRequest(texts, packet, this.#settings, (weight) => (message.weight = weight)),
+      weight: isBytes(body) ? body.length : 0,
+      readValues: () => read(),
+      readValuesInSlices: () => runInSlices(read),
     });
     return message;
   }

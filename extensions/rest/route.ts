@@ -6,7 +6,8 @@ import type { DataType, OperationDescription } from '../../src/index.js';
 import { absentField } from '../../src/serialization/fields.js';
 import { expected, explain, Misfit, within } from '../../src/serialization/values/misfit.js';
 import { concealed } from '../../src/serialization/values/secrets.js';
-import { Body, type Content } from './body.js';
+import { thenRead } from '../../src/xml/index.js';
+import { Body, type Content, type HostReading } from './body.js';
 import { decodeName, type JsonField } from './json/codec.js';
 import type { JsonLimits } from './json/reader.js';
 import type { JsonSerializer } from './json/serializer.js';
@@ -126,7 +127,7 @@ export class Route {
     matched: readonly (readonly string[])[],
     content: Content,
     limits: JsonLimits,
-    weigh: (weight: number) => void,
+    host: HostReading,
   ): unknown[] {
     const values: unknown[] = [];
     try {
@@ -134,8 +135,13 @@ export class Route {
     } catch (error) {
       throw explain(error, 'read', undefined);
     }
-    this.request.read(content, limits, weigh).forEach((value, at) => (values[this.#bodyPositions[at]!] = value));
-    return values;
+    return thenRead(
+      () => this.request.read(content, limits, host),
+      (inBody) => {
+        inBody.forEach((value, at) => (values[this.#bodyPositions[at]!] = value));
+        return values;
+      },
+    );
   }
 
   #variable(name: string, fields: readonly JsonField[]): Variable {

@@ -69,9 +69,17 @@ export function readWhile(reader: PausingReader, hasNext: () => boolean, readNex
 
 /** Runs `read` and lets `reader` pause. It gives a promise only if the work outlasts the first slice. */
 export function readInSlices<T>(reader: PausingReader, read: () => T): T | Promise<T> {
-  const slice = (reader.slice = new TimeSlice());
-  try {
+  return runInSlices((slice) => {
+    reader.slice = slice;
     return read();
+  });
+}
+
+/** As `readInSlices`, where `read` makes the reader itself, and gives it the slice. */
+export function runInSlices<T>(read: (slice: TimeSlice) => T): T | Promise<T> {
+  const slice = new TimeSlice();
+  try {
+    return read(slice);
   } catch (thrown) {
     if (thrown instanceof Pause) return resume(thrown, slice) as Promise<T>;
     throw thrown;

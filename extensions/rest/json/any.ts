@@ -8,7 +8,8 @@ import { OBJECT_COST } from '../../../src/serialization/memory-cost.js';
 import { hold } from '../../../src/serialization/values/held.js';
 import { Misfit, within } from '../../../src/serialization/values/misfit.js';
 import { checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
-import { inside, joinItems, parseTypeHint, writeArray, writeString, type JsonCodec } from './codec.js';
+import { resumeWith, thenRead } from '../../../src/xml/index.js';
+import { inside, joinItems, parseTypeHint, readOrPause, writeArray, writeString, type JsonCodec } from './codec.js';
 import type { JsonReader } from './reader.js';
 import type { JsonSerializer } from './serializer.js';
 
@@ -76,27 +77,41 @@ export function anyCodec(serializer: JsonSerializer): JsonCodec {
 
   function readObject(reader: JsonReader): unknown {
     const hint = reader.peekTypeHint();
-    if (hint === undefined) return readUntyped(reader);
+    return hint === undefined ? readUntyped(reader, {}, reader.firstName(), 0, false) : readHinted(reader, hint);
+  }
+
+  function readHinted(reader: JsonReader, hint: string): unknown {
     const name = parseTypeHint(hint);
     const type = pairs.get(expandedName(name)) ?? known.named(name, t.any);
     if (type.kind !== 'dataContract' && type !== t.dateTimeOffset) throw new Misfit(`${type.name} is not an object.`);
-    const value = serializer.content(type).read(reader) as { $type?: string };
-    if (type.kind === 'dataContract' && !type.class) value.$type = known.tagOf(type);
-    return hold(type, value);
+    return thenRead(
+      () => serializer.content(type).read(reader) as { $type?: string },
+      (value) => {
+        if (type.kind === 'dataContract' && !type.class) value.$type = known.tagOf(type);
+        return hold(type, value);
+      },
+    );
   }
 
-  function readUntyped(reader: JsonReader): object {
-    const object: Record<string, unknown> = {};
-    let hasIndexes = false;
-    for (let name = reader.firstName(), count = 1; name !== undefined; name = reader.nextName(), count++) {
-      if (!hasIndexes && (hasIndexes = name[0]! >= '1' && name[0]! <= '9')) makeSparse(object);
+  /** Reads on from the value of `name`, which follows `count` others. `value` is given if a pause came in it. */
+  function readUntyped(
+    reader: JsonReader,
+    object: Record<string, unknown>,
+    name: string | undefined,
+    count: number,
+    isSparse: boolean,
+    value?: unknown,
+  ): object {
+    for (; name !== undefined; name = reader.nextName(), value = undefined) {
+      if (!isSparse && (isSparse = name[0]! >= '1' && name[0]! <= '9')) makeSparse(object);
       try {
         checkName(name);
-        setOwn(object, name, slot.read(reader));
-      } catch (error) {
-        throw within(error, { key: name });
+        setOwn(object, name, value === undefined ? readOrPause(reader, slot.read) : value);
+      } catch (thrown) {
+        const resumption = readUntyped.bind(undefined, reader, object, name, count, isSparse);
+        throw resumeWith(within(thrown, { key: name }), resumption);
       }
-      reader.tableGrew(count);
+      reader.tableGrew(++count);
     }
     return object;
   }

@@ -2,7 +2,7 @@ import type { DataType, QualifiedName } from '../../../src/contract/data-type.js
 import { DATA_CONTRACT_NAMESPACE } from '../../../src/contract/names.js';
 import { Misfit, within } from '../../../src/serialization/values/misfit.js';
 import { checkArray } from '../../../src/serialization/values/primitives.js';
-import { quote } from '../../../src/xml/index.js';
+import { quote, resumeWith } from '../../../src/xml/index.js';
 import type { JsonReader } from './reader.js';
 
 /** What is written: DataContractJsonSerializer's forms, or those that are usual today. Both are read. */
@@ -12,6 +12,7 @@ export type JsonForm = 'wcf' | 'plain';
 export interface JsonCodec {
   /** `room` is how many more levels may be opened. */
   write(value: unknown, room: number): string;
+  /** It may pause, and never gives undefined. */
   read(reader: JsonReader): unknown;
 }
 
@@ -26,8 +27,17 @@ export interface JsonField {
   readonly secret?: boolean;
 }
 
-/** Reads the fields of an object in any order, each into its position. Gives undefined if none of them came. */
+/** Reads an item of a collection, unless it is time for a pause. */
+export function readOrPause(reader: JsonReader, read: JsonCodec['read']): unknown {
+  reader.pauseIfDue();
+  return read(reader);
+}
+
+/** Reads the fields of an object in any order, each into its position. Gives undefined if none came. It may pause. */
 export type ReadFields = (reader: JsonReader) => unknown[] | undefined;
+
+/** The names that were given, by the positions of the fields that they were meant for. */
+type Misspelt = Map<number, string>;
 
 /** Makes the function that reads these fields. */
 export function fieldReader(
@@ -36,30 +46,39 @@ export function fieldReader(
   const names = fields.map(({ name }) => name);
   const positions = new Map(names.map((name, position) => [name, position]));
   const folded = new Map(names.map((name, position) => [name.toLowerCase(), position]));
-  return (reader) => {
-    let values: unknown[] | undefined;
-    // .NET ignores a name in the wrong case, and its value is lost.
-    let misspelt: Map<number, string> | undefined;
-    let due = 0;
-    for (let name = reader.firstName(), isFirst = true; name !== undefined; name = reader.nextName(), isFirst = false) {
+
+  /**
+   * Reads on from the property called `name`. `misspelt` has the names that came in the wrong case, which .NET ignores,
+   * so that their values are lost.
+   */
+  function readFrom(
+    reader: JsonReader,
+    name: string | undefined,
+    isFirst: boolean,
+    values?: unknown[],
+    misspelt?: Misspelt,
+  ): unknown[] | undefined {
+    for (let due = 0; name !== undefined; name = reader.nextName(), isFirst = false) {
       const position = due < names.length && name === names[due] ? due : positions.get(name);
-      if (position === undefined) {
-        // .NET would ignore it, and take a subtype for its base.
-        if (name === '__type' && !isFirst) throw new Misfit('"__type" must be the first property of its object.');
-        if (name !== '__type') reader.strangers++;
-        const meant = folded.get(name.toLowerCase());
-        if (meant !== undefined) (misspelt ??= new Map()).set(meant, name);
-        reader.skip();
-        continue;
-      }
       try {
-        values ??= new Array<unknown>(fields.length);
-        if (values[position] !== undefined) throw new Misfit('it occurs twice.');
-        values[position] = fields[position]!.read(reader);
-      } catch (error) {
-        throw within(error, fields[position]!.key);
+        if (position === undefined) {
+          // .NET would ignore it, and take a subtype for its base.
+          if (name === '__type' && !isFirst) throw new Misfit('"__type" must be the first property of its object.');
+          if (name !== '__type') reader.strangers++;
+          const meant = folded.get(name.toLowerCase());
+          if (meant !== undefined) (misspelt ??= new Map()).set(meant, name);
+          reader.skip();
+        } else {
+          values ??= new Array<unknown>(fields.length);
+          if (values[position] !== undefined) throw new Misfit('it occurs twice.');
+          values[position] = fields[position]!.read(reader);
+          due = position + 1;
+        }
+        reader.pauseIfDue();
+      } catch (thrown) {
+        const located = position === undefined ? thrown : within(thrown, fields[position]!.key);
+        throw resumeWith(located, resumption(reader, position, values, misspelt));
       }
-      due = position + 1;
     }
     if (misspelt === undefined) return values;
     for (const [position, given] of misspelt) {
@@ -68,7 +87,17 @@ export function fieldReader(
       throw within(new Misfit(`it came as ${quote(given)}, but its name here is ${quote(name)}.`), key);
     }
     return values;
-  };
+  }
+
+  function resumption(reader: JsonReader, position: number | undefined, values?: unknown[], misspelt?: Misspelt) {
+    return (value: unknown): unknown => {
+      // There is none if the pause came after the value, or in a stranger.
+      if (value !== undefined) values![position!] = value;
+      return readFrom(reader, reader.nextName(), false, values, misspelt);
+    };
+  }
+
+  return (reader) => readFrom(reader, reader.firstName(), true);
 }
 
 /** So many pieces of text are kept apart at a time. A piece takes far more of the heap than its characters. */

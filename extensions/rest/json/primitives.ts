@@ -157,12 +157,12 @@ function offsetReader(parse: (text: string) => unknown): JsonCodec['read'] {
     { key: 'dateTime', name: 'DateTime', read: readDate },
     { key: 'offsetMinutes', name: 'OffsetMinutes', read: primitiveCodec('short', 'wcf').read },
   ]);
-  return (reader) => {
-    if (reader.isAtString) return parse(reader.readString());
-    const [at, offsetMinutes] = (readFields(reader) ?? []) as [xml.XmlDateTime?, number?];
+  function join(values: unknown[] = []): unknown {
+    const [at, offsetMinutes] = values as [xml.XmlDateTime?, number?];
     if (at && offsetMinutes !== undefined) return toDateTimeOffset(at.epochMs, at.ticks, offsetMinutes);
     throw new Misfit('it needs both "DateTime" and "OffsetMinutes".');
-  };
+  }
+  return (reader) => (reader.isAtString ? parse(reader.readString()) : xml.thenRead(() => readFields(reader), join));
 }
 
 /** The JSON of an enum: its number, or in the plain form its key, and an array of keys for flags. */

@@ -1,7 +1,7 @@
 // JSON.parse would round a long or a decimal, refuse .NET's NaN and INF, and build whatever it is given at any depth.
 import { ServiceModelError } from '../../../src/errors.js';
 import { Misfit } from '../../../src/serialization/values/misfit.js';
-import { quote } from '../../../src/xml/index.js';
+import { quote, resumeWith } from '../../../src/xml/index.js';
 import { GuardedReader } from '../../../src/xml/reading-limits.js';
 
 /** The binding's limits on one body. */
@@ -206,10 +206,11 @@ export class JsonReader extends GuardedReader {
     return this.#continues(CLOSE_OBJECT, 'a comma or }') ? this.#readName() : undefined;
   }
 
+  /** It may pause. */
   skip(): void {
     const next = this.#next();
-    if (next === OPEN_OBJECT) for (let name = this.firstName(); name !== undefined; name = this.nextName()) this.skip();
-    else if (next === OPEN_ARRAY) for (let more = this.firstItem(); more; more = this.nextItem()) this.skip();
+    if (next === OPEN_OBJECT) this.#skipContent(true, this.firstName() !== undefined);
+    else if (next === OPEN_ARRAY) this.#skipContent(false, this.firstItem());
     else if (next === QUOTE) this.readString();
     else this.#passToken();
   }
@@ -225,6 +226,26 @@ export class JsonReader extends GuardedReader {
     const found =
       character === '' ? 'no more JSON' : '{}[],:"\'<'.includes(character) ? quote(character) : 'something else';
     return new Misfit(`expected ${wanted}, but found ${found} at position ${at}.`);
+  }
+
+  /** Skips the rest of an object or an array. */
+  #skipContent(isObject: boolean, isOnValue: boolean): void {
+    try {
+      for (; isOnValue; isOnValue = this.#moveOn(isObject)) {
+        this.skip();
+        this.pauseIfDue();
+      }
+    } catch (thrown) {
+      throw resumeWith(thrown, this.#resumeSkipping.bind(this, isObject));
+    }
+  }
+
+  #resumeSkipping(isObject: boolean): void {
+    this.#skipContent(isObject, this.#moveOn(isObject));
+  }
+
+  #moveOn(isObject: boolean): boolean {
+    return isObject ? this.nextName() !== undefined : this.nextItem();
   }
 
   /** -1 at the end. Once `charCodeAt` has been asked past it, the engine makes every call slower. */

@@ -5,14 +5,16 @@ import type { SerializerSettings } from '../../../src/contract/description.js';
 import { compilerOf as xmlCompilerOf } from '../../../src/serialization/compiler.js';
 import { absentField } from '../../../src/serialization/fields.js';
 import { absentCost, OBJECT_COST } from '../../../src/serialization/memory-cost.js';
+import { refuseCollidingKeys } from '../../../src/serialization/values/colliding-keys.js';
 import { isDefaultValue } from '../../../src/serialization/values/defaults.js';
 import { hold } from '../../../src/serialization/values/held.js';
 import { knownTypesOf, type KnownTypes } from '../../../src/serialization/values/known-types.js';
 import { emptyListOf, fitted } from '../../../src/serialization/values/lists.js';
-import { Misfit, within, type Step } from '../../../src/serialization/values/misfit.js';
+import { Misfit, within } from '../../../src/serialization/values/misfit.js';
 import { missingMemberCheck } from '../../../src/serialization/values/missing.js';
 import { checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
 import { concealing } from '../../../src/serialization/values/secrets.js';
+import { resumeWith, thenRead } from '../../../src/xml/index.js';
 import { anyCodec } from './any.js';
 import {
   decodeName,
@@ -20,6 +22,7 @@ import {
   inside,
   joinItems,
   parseTypeHint,
+  readOrPause,
   typeHintOf,
   writeArray,
   writeString,
@@ -109,6 +112,19 @@ export class JsonSerializer {
     const readFields = fieldReader(compiled);
     const defaulted = [...compiled.keys()].filter((at) => !compiled[at]!.isOptional || compiled[at]!.isRequired);
     const due = isWrapper ? compiled.find(({ isOptional }) => !isOptional) : undefined;
+    function withDefaults(reader: JsonReader, given: unknown[] | undefined): unknown[] {
+      if (due && reader.strangers > 0 && given === undefined) {
+        throw new Misfit(
+          `it has other properties, but not "${due.name}". Give both sides the same bodyStyle and names.`,
+        );
+      }
+      const values = given ?? (defaulted.length > 0 || isWrapper ? new Array<unknown>(fields.length) : NO_VALUES);
+      for (const position of defaulted) {
+        if (values[position] !== undefined) continue;
+        reader.chargeExpansion(absentCost((values[position] = absentField(fields[position]!))));
+      }
+      return values;
+    }
     return {
       write(values, room) {
         const inner = inside(room);
@@ -131,18 +147,11 @@ export class JsonSerializer {
         return `{${json}}`;
       },
       read(reader) {
-        const given = readFields(reader);
-        if (due && reader.strangers > 0 && given === undefined) {
-          throw new Misfit(
-            `it has other properties, but not "${due.name}". Give both sides the same bodyStyle and names.`,
-          );
+        try {
+          return withDefaults(reader, readFields(reader));
+        } catch (thrown) {
+          throw resumeWith(thrown, withDefaults.bind(undefined, reader));
         }
-        const values = given ?? (defaulted.length > 0 || isWrapper ? new Array<unknown>(fields.length) : NO_VALUES);
-        for (const position of defaulted) {
-          if (values[position] !== undefined) continue;
-          reader.chargeExpansion(absentCost((values[position] = absentField(fields[position]!))));
-        }
-        return values;
       },
     };
   }
@@ -169,6 +178,12 @@ export class JsonSerializer {
     const { known } = this;
     const own = this.content(declared);
     known.learnFrom([declared]);
+    const readSubtype = (reader: JsonReader, type: CoreType): unknown =>
+      thenRead(
+        () => this.content(type).read(reader),
+        // A type that only a resolver knows cannot be found again by its $type.
+        (value) => (this.settings.resolver ? hold(type, value) : value),
+      );
     return {
       write: (value, room) => {
         const type = known.subtypeOf(checkObject(value), declared);
@@ -176,11 +191,7 @@ export class JsonSerializer {
       },
       read: (reader) => {
         const hint = reader.peekTypeHint();
-        if (hint === undefined) return own.read(reader);
-        const type = known.named(parseTypeHint(hint), declared);
-        const value = this.content(type).read(reader);
-        // A type that only a resolver knows cannot be found again by its $type.
-        return this.settings.resolver ? hold(type, value) : value;
+        return hint === undefined ? own.read(reader) : readSubtype(reader, known.named(parseTypeHint(hint), declared));
       },
     };
   }
@@ -209,7 +220,7 @@ export class JsonSerializer {
     const empty = emptyListOf(item);
     return {
       write: (value, room) => writeArray(value, (each) => write(each, inside(room))),
-      read: (reader) => (reader.firstItem() ? readItems(reader, read, empty.slice()) : []),
+      read: (reader) => (reader.firstItem() ? readItems(reader, read, empty.slice(), 0) : []),
     };
   }
 
@@ -235,17 +246,8 @@ export class JsonSerializer {
       read(reader) {
         const map = new Map<unknown, unknown>();
         reader.chargeExpansion(OBJECT_COST);
-        if (mayBeObject && reader.isAtObject) {
-          for (let key = reader.firstName(); key !== undefined; key = reader.nextName()) {
-            addEntry(reader, map, key, readAt({ key }, reader, values.read));
-          }
-        } else {
-          for (let more = reader.firstItem(); more; more = reader.nextItem()) {
-            const [key, value] = readAt(map.size, reader, entry.read) as unknown[];
-            addEntry(reader, map, key, value);
-          }
-        }
-        return map;
+        if (mayBeObject && reader.isAtObject) return readProperties(reader, values.read, map, reader.firstName());
+        return reader.firstItem() ? readEntries(reader, entry.read, map) : map;
       },
     };
   }
@@ -257,6 +259,12 @@ export class JsonSerializer {
     const create = xmlCompilerOf(this.settings).content(type).create as () => Record<string, unknown>;
     const allKeys = new Set(keys);
     const checks = type.members.map((member) => missingMemberCheck(member, allKeys));
+    function fill(owner: Record<string, unknown>, values: unknown[]): unknown {
+      for (let position = 0; position < values.length; position++) {
+        if (values[position] !== undefined) owner[keys[position]!] = values[position];
+      }
+      return owner;
+    }
     return {
       write(value, room) {
         if (type.isAbstract) throw new Misfit(`${type.name} is abstract, so the value needs the $type of a subtype.`);
@@ -275,38 +283,74 @@ export class JsonSerializer {
       read(reader) {
         if (type.isAbstract) throw new Misfit(`${type.name} is abstract, so the object must start with a "__type".`);
         const owner = create();
-        const values = members.read(reader) as unknown[];
-        for (let position = 0; position < values.length; position++) {
-          if (values[position] !== undefined) owner[keys[position]!] = values[position];
+        try {
+          return fill(owner, members.read(reader) as unknown[]);
+        } catch (thrown) {
+          throw resumeWith(thrown, fill.bind(undefined, owner));
         }
-        return owner;
       },
     };
   }
 }
 
-function readAt(step: Step, reader: JsonReader, read: JsonCodec['read']): unknown {
-  try {
-    return read(reader);
-  } catch (error) {
-    throw within(error, step);
-  }
-}
+type Read = JsonCodec['read'];
+type Entries = Map<unknown, unknown>;
 
-/** Reads an array whose first item is next. */
-function readItems(reader: JsonReader, read: JsonCodec['read'], items: unknown[]): unknown[] {
-  let index = 0;
+// Each of these loops resumes by calling itself. Its last parameter is then the value that the pause came in, if any.
+
+/** Reads an array, from the item at `index` on. */
+function readItems(reader: JsonReader, read: Read, items: unknown[], index: number, item?: unknown): unknown[] {
   do {
-    const item = readAt(index, reader, read);
+    try {
+      if (item === undefined) item = readOrPause(reader, read);
+    } catch (thrown) {
+      throw resumeWith(within(thrown, index), readItems.bind(undefined, reader, read, items, index));
+    }
     if (index < items.length) items[index] = item;
     else reader.arrayGrew(items.push(item));
     if (++index === ITEMS_BEFORE_COUNT) reader.lengthen(items, reader.countItemsAhead());
+    item = undefined;
   } while (reader.nextItem());
   return fitted(items);
 }
 
-function addEntry(reader: JsonReader, map: Map<unknown, unknown>, key: unknown, value: unknown): void {
+/** Reads a dictionary that is an array, from the entry that is next. */
+function readEntries(reader: JsonReader, read: Read, map: Entries, entry?: unknown): Entries {
+  do {
+    try {
+      entry ??= readOrPause(reader, read);
+    } catch (thrown) {
+      throw resumeWith(within(thrown, map.size), readEntries.bind(undefined, reader, read, map));
+    }
+    const [key, value] = entry as unknown[];
+    addEntry(reader, map, key, value);
+    entry = undefined;
+  } while (reader.nextItem());
+  return map;
+}
+
+/** Reads a dictionary that is an object, from the value of `key` on. */
+function readProperties(
+  reader: JsonReader,
+  read: Read,
+  map: Entries,
+  key: string | undefined,
+  value?: unknown,
+): Entries {
+  for (; key !== undefined; key = reader.nextName(), value = undefined) {
+    try {
+      if (value === undefined) value = readOrPause(reader, read);
+    } catch (thrown) {
+      throw resumeWith(within(thrown, { key }), readProperties.bind(undefined, reader, read, map, key));
+    }
+    addEntry(reader, map, key, value);
+  }
+  return map;
+}
+
+function addEntry(reader: JsonReader, map: Entries, key: unknown, value: unknown): void {
   const { size } = map;
+  refuseCollidingKeys(map, key);
   if (map.set(key, value).size === size) throw within(new Misfit('it occurs twice.'), { key });
   reader.tableGrew(size + 1);
 }
