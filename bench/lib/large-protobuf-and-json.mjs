@@ -200,7 +200,15 @@ const protoBehavior = {
 /** What no real program sends, or what stands for more than a message may. */
 const REFUSED = {
   json: [],
-  protobuf: [],
+  protobuf: [
+    'flags',
+    'empty byte arrays',
+    'nulls',
+    'wide objects',
+    'kept unknown fields',
+    'dictionary, colliding keys',
+    'envelope fields',
+  ],
   protoBehavior: [],
 };
 

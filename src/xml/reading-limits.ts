@@ -13,6 +13,8 @@ const EXPANSION_PER_LOOK = 512 * 1024;
 const BLAMELESS_BYTES = 2 * 1024 * 1024;
 /** A shorter collection cannot fill the heap by growing. It is a power of two. */
 const LONG_COLLECTION = 65_536;
+/** Making an array of this length can take a whole slice. */
+const SLOW_LENGTH = 2 ** 21;
 const BYTES_PER_ITEM = 8;
 /** An array grows by half, in one step and beside its old self. */
 const ARRAY_GROWTH_PER_ITEM = 12;
@@ -56,6 +58,11 @@ export abstract class GuardedReader implements PausingReader {
 
   pauseIfDue(work = 0): void {
     if (this.slice !== undefined && this.isSliceOver(work)) throw new Pause();
+  }
+
+  /** Comes before `lengthen`. Millions of places are made in one long step, which gets a slice to itself. */
+  pauseToLengthen(count: number): void {
+    if (this.slice !== undefined && count >= SLOW_LENGTH) throw new Pause();
   }
 
   /** Counts values that have been read, or are about to be. */

@@ -7,7 +7,7 @@ import { recall, release } from '../../serialization/values/held.js';
 import { emptyListOf, fitted } from '../../serialization/values/lists.js';
 import { Misfit, within } from '../../serialization/values/misfit.js';
 import { checkArray, checkMap } from '../../serialization/values/primitives.js';
-import { Pause, resumeWith, rethrowAs } from '../../xml/index.js';
+import { Pause, resumeWith, rethrowAs, thenRead } from '../../xml/index.js';
 import type { Codec, Compiler, FieldDeclaration, Occurrences } from './codec.js';
 import { FieldSet } from './field-set.js';
 import { boxOf, entryOf } from './layout.js';
@@ -81,12 +81,15 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
   const packedTag = tagOf(number, DELIMITED);
   const isPacked = compiler.dialect.isExact && itemTag !== packedTag;
 
-  /** Enters a packed list, and gives what `reader.enter` does. */
-  function enterPacked(reader: ProtoReader, items: unknown[]): number {
-    const outer = reader.enter();
-    const isLong = items.length === 0 && reader.end - reader.position >= LONG_PACKED_BYTES;
-    if (isLong) reader.lengthen(items, reader.countPacked(codec.wireType));
-    return outer;
+  function readLongPacked(reader: ProtoReader, items: unknown[], outerEnd: number): unknown[] {
+    const count = reader.countPacked(codec.wireType);
+    return thenRead(
+      () => reader.pauseToLengthen(count),
+      () => {
+        reader.lengthen(items, count);
+        return readPacked(reader, items, 0, outerEnd);
+      },
+    );
   }
 
   /** Reads the rest of a packed list into `items`, from `index` on. */
@@ -140,11 +143,12 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
       try {
         if (isCostly) reader.chargeExpansion(OBJECT_COST);
         if (tag === itemTag) return append(reader, items, codec.read(reader));
-        outer = enterPacked(reader, items);
+        outer = reader.enter();
       } catch (thrown) {
         throw resumeWith(within(thrown, length), append.bind(undefined, reader, items));
       }
-      return readPacked(reader, items, length, outer);
+      const isLong = length === 0 && reader.end - reader.position >= LONG_PACKED_BYTES;
+      return isLong ? readLongPacked(reader, items, outer) : readPacked(reader, items, length, outer);
     },
   };
 }
