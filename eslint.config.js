@@ -7,7 +7,7 @@ import noCycles from './scripts/no-cycles.js';
 
 // Each folder of src/ may import only the folders before it.
 const layers =
-  'reporting contract xml serialization message encoding channel security protocols bindings calls logging client host metadata assembly testing'.split(
+  'reporting contract xml serialization message encoding channel security protocols bindings calls logging client host metadata assembly on-demand testing'.split(
     ' ',
   );
 const outside = (...folders) => ({ regex: `^(\\.\\./)+(${folders.join('|')})/`, message: 'Imports point one way.' });

@@ -4,6 +4,12 @@ export interface ContentType {
   readonly parameters: ReadonlyMap<string, string>;
 }
 
+/** MTOM's content type before a message adds its own parameters. */
+export const MTOM_TYPE = 'multipart/related; type="application/xop+xml"';
+
+/** The content type of the protobuf encoding. */
+export const PROTOBUF_TYPE = 'application/vnd.channel-factory+protobuf';
+
 const PARAMETER = /;\s*([^\s;=]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;]*))/g;
 
 let last: { readonly text: string; readonly parsed: ContentType } | undefined;

@@ -4,7 +4,7 @@ import type { ObjectType } from '../contract/inheritance.js';
 import type { Compiler, Content } from './codec.js';
 import { compileDataContract } from './data-contract.js';
 import type { Owner } from './member-loop.js';
-import { compileXmlType } from './schema/xml-type.js';
+import { compileXmlType } from './schema/index.js';
 import { Misfit } from './values/misfit.js';
 
 /** The nearest of a type and its bases that has a class of the user's. */

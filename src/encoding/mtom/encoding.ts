@@ -1,13 +1,13 @@
 import type { MessageVersion } from '../../message/version.js';
 import { reading } from '../byte-stream.js';
-import { parseContentType } from '../content-type.js';
+import { MTOM_TYPE, parseContentType } from '../content-type.js';
 import type { EncoderSettings, MessageEncoder, MessageEncoding } from '../encoding.js';
 import type { Packet } from '../packet.js';
 import { SoapText } from '../soap-text.js';
 import { textEncoding } from '../text.js';
 import { MultipartParser } from './multipart-parser.js';
 import { readMtom, readStreamedMtom, type OpenEnvelope } from './read.js';
-import { MTOM_TYPE, writeMtom } from './write.js';
+import { writeMtom } from './write.js';
 
 const isMultipart = (contentType: string): boolean => parseContentType(contentType).mediaType === 'multipart/related';
 

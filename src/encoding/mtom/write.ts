@@ -1,6 +1,7 @@
 import type { OutgoingMessage } from '../../message/message.js';
 import { NO_BYTES, UniqueId, concatBytes, createTextWriter, encodeUtf8, writeXopInclude } from '../../xml/index.js';
 import type { ContentEncoder } from '../../xml/index.js';
+import { MTOM_TYPE } from '../content-type.js';
 import type { Packet } from '../packet.js';
 import type { SoapText } from '../soap-text.js';
 import { STREAM_MARK, streamBetween, takeStream } from '../streams/outgoing.js';
@@ -9,9 +10,6 @@ import { STREAM_MARK, streamBetween, takeStream } from '../streams/outgoing.js';
 const ATTACHED_FROM = 768;
 /** .NET reads at most 1,000 parts, so further values stay base64 too. This leaves room for the root and a stream. */
 const MOST_ATTACHMENTS = 998;
-
-/** MTOM's content type before a message adds its own parameters. */
-export const MTOM_TYPE = 'multipart/related; type="application/xop+xml"';
 
 const contentId = (index: number): string => `http://tempuri.org/${index}`;
 

@@ -13,7 +13,7 @@ import type { MessageVersion } from '../../message/version.js';
 import type { EnvelopeFormat } from '../../message/xml-message.js';
 import { Misfit } from '../../serialization/values/misfit.js';
 import { createTextWriter } from '../../xml/index.js';
-import { parseContentType } from '../content-type.js';
+import { PROTOBUF_TYPE, parseContentType } from '../content-type.js';
 import type { EncoderSettings, MessageEncoder, MessageEncoding } from '../encoding.js';
 import type { Packet } from '../packet.js';
 import { checkContract } from './check.js';
@@ -22,11 +22,10 @@ import { SessionStrings, TAGS, writeId, writeRecurring } from './envelope.js';
 import { elementOf, ProtobufMessage, type MessageContext } from './message.js';
 import { ProtoWriter } from './writer.js';
 
-const CONTENT_TYPE = 'application/vnd.channel-factory+protobuf';
 const NO_BODY: OutgoingBody = { kind: 'xml', xml: '', isFault: false };
 
 function accepts(contentType: string): boolean {
-  return contentType === CONTENT_TYPE || parseContentType(contentType).mediaType === CONTENT_TYPE;
+  return contentType === PROTOBUF_TYPE || parseContentType(contentType).mediaType === PROTOBUF_TYPE;
 }
 
 /** Values as protobuf in a small envelope, for when both ends are this library. */
@@ -37,7 +36,7 @@ export function protobufEncoding(version: MessageVersion): MessageEncoding {
   return {
     name: 'protobuf',
     version,
-    contentType: () => CONTENT_TYPE,
+    contentType: () => PROTOBUF_TYPE,
     accepts,
     checkContract(contract) {
       if (!checked.has(contract)) checkContract(contract);
@@ -98,7 +97,7 @@ class ProtobufEncoder implements MessageEncoder, MessageContext {
     if (isNewTo) strings?.add(to);
     return {
       body: writer.finish(),
-      contentType: CONTENT_TYPE,
+      contentType: PROTOBUF_TYPE,
       soapAction: undefined,
       isFault: isFaultBody(body),
       http: message.http,

@@ -1,0 +1,7 @@
+import { PROTOBUF_TYPE } from '../../encoding/content-type.js';
+import type * as original from '../../encoding/protobuf/encoding.js';
+import { deferredEncoding } from '../deferred-encoding.js';
+
+/** Protobuf, loaded when a channel first needs it. */
+export const protobufEncoding: typeof original.protobufEncoding = (version) =>
+  deferredEncoding('protobuf', PROTOBUF_TYPE, version);

@@ -1,0 +1,2 @@
+export { readDataSet } from './read.js';
+export { writeDataSet } from './write.js';

@@ -1,0 +1,2 @@
+export { listContent } from './simple-type.js';
+export { compileXmlType } from './xml-type.js';
