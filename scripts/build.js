@@ -1,10 +1,11 @@
 // Bundles the source into dist/, because Node spends more time finding many small modules than running them.
 //
 // Runtimes and test runners get CommonJS, the only format that Jest loads, and `import` gets wrappers of that. So a program
-// that uses both has one copy of every class. Bundlers get dist/esm, which they can shake and split.
+// that uses both has one copy of every class. Bundlers get dist/esm or dist/browser, which they can shake and split.
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
+import { buildForBrowsers } from './build-browser.js';
 import { entryPoints, root } from './entry-points.js';
 import { HELP_PAGE_SCRIPT, helpPageScript } from './help-page-script.js';
 
@@ -91,6 +92,7 @@ const [modules] = await Promise.all([
     entryFileNames: '[name].cjs',
     chunkFileNames: 'chunks/[name]-[hash].cjs',
   }),
+  buildForBrowsers(),
 ]);
 
 for (const { name, types } of entryPoints) {

@@ -1,16 +1,12 @@
-// The package in Chromium. Set CHROMIUM to its path if it is not on the PATH as `chromium`.
-import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { createServer } from 'node:http';
-import { delimiter, join } from 'node:path';
+// The package in Chromium.
+import { join } from 'node:path';
 import { FaultError, ServiceHost } from 'channel-factory';
 import { basicHttpBinding, wsHttpBinding } from 'channel-factory/http';
 import { webSocketBinding } from 'channel-factory/websocket';
-import { build } from 'esbuild';
-import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { root } from '../../../scripts/entry-points.js';
 import { startProcess } from '../support/process.js';
+import { launchChromium, servePage } from './chromium.js';
 import { Asker, dataSet, Sampler, sample } from './sampler.js';
 
 const bindings = { basicHttpBinding, wsHttpBinding, webSocketBinding };
@@ -18,25 +14,9 @@ const pageErrors = [];
 let browser, pages, origin, sampler;
 
 beforeAll(async () => {
-  const onPath = process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, 'chromium'))
-    .find(existsSync);
-  const executablePath = process.env.CHROMIUM ?? onPath;
-  if (!executablePath) throw new Error('Install chromium, or set CHROMIUM to its path.');
-  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
-  const bundle = await build({
-    entryPoints: [join(import.meta.dirname, 'page.js')],
-    bundle: true,
-    format: 'esm',
-    write: false,
-    logLevel: 'error',
-  });
-  pages = createServer(({ url }, response) => {
-    response.setHeader('content-type', url === '/page.js' ? 'text/javascript' : 'text/html');
-    response.end(url === '/page.js' ? bundle.outputFiles[0].text : '<script type="module" src="page.js"></script>');
-  });
-  await once(pages.listen(0, '127.0.0.1'), 'listening');
-  origin = `http://127.0.0.1:${pages.address().port}`;
+  browser = await launchChromium();
+  pages = await servePage('page.js');
+  origin = pages.origin;
   sampler = await open(origin);
 });
 afterEach(() => expect(pageErrors.splice(0)).toEqual([]));
