@@ -1,5 +1,8 @@
 // The one-way functions of NTLMv2: MS-NLMP 3.3.2.
-import { md4 } from 'js-md4';
+import jsMd4 from 'js-md4';
+
+// The named export that its types declare is missing from its CommonJS build.
+const md4 = jsMd4 as unknown as typeof jsMd4.md4;
 
 const { createHash, createHmac, timingSafeEqual } = process.getBuiltinModule('node:crypto');
 
