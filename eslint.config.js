@@ -6,10 +6,30 @@ import ts from 'typescript-eslint';
 import noCycles from './scripts/no-cycles.js';
 
 // Each folder of src/ may import only the folders before it.
-const layers =
-  'reporting contract xml serialization message encoding channel security protocols bindings calls logging client host metadata assembly on-demand testing'.split(
-    ' ',
-  );
+const core = [
+  'reporting',
+  'contract',
+  'xml',
+  'serialization',
+  'message',
+  'packet',
+  'channel',
+  'calls',
+  'client',
+  'host',
+];
+const rooms = [
+  ...core,
+  'encodings',
+  'authentication',
+  'protocols',
+  'bindings',
+  'logging',
+  'metadata',
+  'assembly',
+  'on-demand',
+  'testing',
+];
 const outside = (...folders) => ({ regex: `^(\\.\\./)+(${folders.join('|')})/`, message: 'Imports point one way.' });
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 
@@ -33,6 +53,13 @@ export default defineConfig(
       'local/no-cycles': 'error',
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/consistent-type-imports': ['error', { disallowTypeAnnotations: false }],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'VariableDeclarator[id.name=/^(MOST|LEAST|LONGEST|LARGEST)_/]',
+          message: 'A limit is MAX_ or MIN_.',
+        },
+      ],
       eqeqeq: ['error', 'always', { null: 'ignore' }],
       // Any text may come from a peer, a WSDL or a config file.
       'regexp/no-super-linear-backtracking': ['error', { report: 'potential' }],
@@ -46,12 +73,12 @@ export default defineConfig(
     },
   },
   { files: ['src/reporting/console.ts'], rules: { 'no-restricted-properties': 'off' } },
-  layers.map((layer, index) =>
-    forbid([`src/${layer}/**`], outside(...layers.slice(index + 1), 'transports', 'extensions', 'tools')),
+  rooms.map((room, index) =>
+    forbid([`src/${room}/**`], outside(...rooms.slice(index + 1), 'transports', 'extensions', 'tools')),
   ),
   forbid(['transports/**'], outside('extensions', 'tools')),
   forbid(['extensions/**'], outside('tools'), {
-    regex: '/src/(bindings|calls|client|host|assembly)/',
-    message: 'An extension joins the runtime through src/index.js.',
+    regex: '/src/(?!(index|extension-surface)\\.js$)|/transports/(?!\\w+/(index|browser)\\.js$)',
+    message: 'An extension has the public API and src/extension-surface.ts. Add to that surface on purpose.',
   }),
 );

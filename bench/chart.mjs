@@ -7,7 +7,7 @@ const TITLES = {
   small: '64 small calls in flight',
   orders: '100 orders, 8 in flight',
 };
-const [LABELS, PANEL, LONGEST_BAR, ROW, TOP] = [160, 250, 180, 22, 44];
+const [LABELS, PANEL, MAX_BAR_LENGTH, ROW, TOP] = [160, 250, 180, 22, 44];
 
 const { results } = JSON.parse(readFileSync(process.argv[2], 'utf8'));
 const ran = [...new Set(results.map(({ contender }) => contender))];
@@ -24,7 +24,7 @@ const panels = Object.entries(TITLES).flatMap(([workload, title], column) => {
   const x = LABELS + column * PANEL;
   const bars = measured.flatMap(({ contender, callsPerSecond }) => {
     const y = TOP + rows.indexOf(contender) * ROW;
-    const width = Math.max(1, Math.round((callsPerSecond / most) * LONGEST_BAR));
+    const width = Math.max(1, Math.round((callsPerSecond / most) * MAX_BAR_LENGTH));
     return [
       `<rect x="${x}" y="${y}" width="${width}" height="15" rx="2" class="${kindOf(contender)}"/>`,
       text(x + width + 5, y + 12, Math.round(callsPerSecond).toLocaleString('en')),

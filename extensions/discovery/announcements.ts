@@ -1,4 +1,4 @@
-import { refuseUnknownOptions } from '../../src/errors.js';
+import { refuseUnknownOptions } from '../../src/extension-surface.js';
 import { checkFunctions } from './checks.js';
 import { tell } from './listeners.js';
 import type { Announcement, AppSequence, EndpointMetadata } from './metadata.js';

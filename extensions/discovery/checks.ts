@@ -1,8 +1,8 @@
+import { isNCName } from '../../src/extension-surface.js';
 import { ServiceModelError, type QualifiedName, type ServiceContract } from '../../src/index.js';
-import { isNCName } from '../../src/xml/index.js';
 
 /** The longest time that a timer can wait. */
-const LONGEST_MS = 2 ** 31 - 1;
+const MAX_MS = 2 ** 31 - 1;
 
 /** The error for a wrong option. */
 export function invalid(message: string, cause?: unknown): ServiceModelError {
@@ -10,7 +10,7 @@ export function invalid(message: string, cause?: unknown): ServiceModelError {
 }
 
 /** Checks a count or a time. */
-export function checkInteger(option: string, value: number, least: number, most = LONGEST_MS): number {
+export function checkInteger(option: string, value: number, least: number, most = MAX_MS): number {
   if (Number.isInteger(value) && value >= least && value <= most) return value;
   throw invalid(`${option} must be a whole number from ${least} to ${most}, not ${String(value)}.`);
 }

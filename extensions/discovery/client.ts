@@ -1,4 +1,4 @@
-import { refuseUnknownOptions } from '../../src/errors.js';
+import { refuseUnknownOptions } from '../../src/extension-surface.js';
 import { ServiceModelError, type QualifiedName, type ServiceContract } from '../../src/index.js';
 import { checkFunctions, checkInteger, checkUris, invalid, typeNames } from './checks.js';
 import { checkEndpoint, type DiscoveryEndpoint } from './endpoint.js';

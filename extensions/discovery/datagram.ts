@@ -1,8 +1,10 @@
 // The SOAP envelope of one datagram.
-import { ADDRESSING_NAMESPACES, ENVELOPE_NAMESPACES, anonymousAddress } from '../../src/message/version.js';
 import {
+  ADDRESSING_NAMESPACES,
+  anonymousAddress,
   createTextReader,
   encodeUtf8,
+  ENVELOPE_NAMESPACES,
   escapeText,
   quote,
   readElement,
@@ -10,7 +12,7 @@ import {
   trimWhitespace,
   type XmlElement,
   type XmlReader,
-} from '../../src/xml/index.js';
+} from '../../src/extension-surface.js';
 import { malformed, readBody, writeBody } from './messages.js';
 import type { AppSequence, DiscoveryMessage } from './metadata.js';
 import { nextSequenceHeader, readSequence } from './sequence.js';

@@ -1,4 +1,4 @@
-import { refuseUnknownOptions } from '../../src/errors.js';
+import { refuseUnknownOptions } from '../../src/extension-surface.js';
 import { ServiceModelError, type OperationContext } from '../../src/index.js';
 import type { AnnouncementHandlers } from './announcements.js';
 import { checkFunctions, checkInteger } from './checks.js';

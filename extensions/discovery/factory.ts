@@ -1,3 +1,4 @@
+import { quote } from '../../src/extension-surface.js';
 import {
   ChannelFactory,
   ServiceModelError,
@@ -7,7 +8,6 @@ import {
   type Interceptor,
   type ServiceContract,
 } from '../../src/index.js';
-import { quote } from '../../src/xml/index.js';
 import { isSafeToResend } from '../interceptors/retry.js';
 import { checkFunctions, invalid } from './checks.js';
 import { searchAborted, type FindCriteria } from './client.js';

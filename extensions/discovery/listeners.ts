@@ -1,8 +1,5 @@
 // Strangers decide when a user's function runs, so no failure of one may end the process.
-import { messageOf } from '../../src/errors.js';
-import { isThenable } from '../../src/maybe-promise.js';
-import { printLine } from '../../src/reporting/console.js';
-import { callHook, notify } from '../../src/reporting/hooks.js';
+import { callHook, isThenable, messageOf, notify, printLine } from '../../src/extension-surface.js';
 
 /** Writes a failure that no caller waits for to the console. */
 export function logError(error: unknown): void {

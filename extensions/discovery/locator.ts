@@ -1,4 +1,4 @@
-import { messageOf } from '../../src/errors.js';
+import { messageOf } from '../../src/extension-surface.js';
 import { ServiceModelError } from '../../src/index.js';
 import { DiscoveryClient, type FindCriteria } from './client.js';
 import type { DiscoveryEndpoint } from './endpoint.js';

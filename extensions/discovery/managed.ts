@@ -1,3 +1,4 @@
+import { createTextReader } from '../../src/extension-surface.js';
 import {
   ChannelFactory,
   RequestChannel,
@@ -7,7 +8,6 @@ import {
   type ChannelFactoryOptions,
   type Message,
 } from '../../src/index.js';
-import { createTextReader } from '../../src/xml/index.js';
 import { DiscoveryEndpoint, type Inquiry } from './endpoint.js';
 import { malformed, readBody, writeBody } from './messages.js';
 import type { Announcement, DiscoveryMessage } from './metadata.js';

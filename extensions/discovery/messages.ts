@@ -1,7 +1,6 @@
 // The bodies of WS-Discovery's messages as XML. They are the same over UDP and over a binding.
-import { ServiceModelError, type QualifiedName } from '../../src/index.js';
-import { ADDRESSING_NAMESPACES } from '../../src/message/version.js';
 import {
+  ADDRESSING_NAMESPACES,
   createTextReader,
   escapeAttribute,
   escapeText,
@@ -11,7 +10,8 @@ import {
   trimWhitespace,
   type XmlElement,
   type XmlReader,
-} from '../../src/xml/index.js';
+} from '../../src/extension-surface.js';
+import { ServiceModelError, type QualifiedName } from '../../src/index.js';
 import { MATCHING_RULES } from './matching.js';
 import type { DiscoveryMessage, EndpointMetadata, Probe, ScopeMatchBy } from './metadata.js';
 import { DIALECTS, type Dialect } from './versions.js';

@@ -1,16 +1,16 @@
+import { createTextReader, parseXmlDocument } from '../../src/extension-surface.js';
 import {
   FaultError,
-  ServiceModelError,
   operation,
   param,
   serviceContract,
+  ServiceModelError,
   t,
   type Message,
   type OperationContext,
   type QualifiedName,
   type Service,
 } from '../../src/index.js';
-import { createTextReader, parseXmlDocument } from '../../src/xml/index.js';
 import { receiveAnnouncements, type AnnouncementListener } from './announcements.js';
 import { Directory, type DiscoveryProxyOptions } from './directory.js';
 import { toMessage } from './managed.js';

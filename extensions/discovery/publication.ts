@@ -1,6 +1,5 @@
-import { messageOf, refuseUnknownOptions } from '../../src/errors.js';
+import { createTextReader, messageOf, refuseUnknownOptions } from '../../src/extension-surface.js';
 import { ServiceHost, ServiceModelError, type QualifiedName, type ServiceContract } from '../../src/index.js';
-import { createTextReader } from '../../src/xml/index.js';
 import { checkFunctions, checkInteger, checkUris, invalid, typeNames } from './checks.js';
 import { writeDatagram } from './datagram.js';
 import { checkEndpoint, type DiscoveryEndpoint } from './endpoint.js';

@@ -1,5 +1,5 @@
 // The AppSequence header, by which announcements that overtook each other are put right.
-import { trimWhitespace, type XmlElement } from '../../src/xml/index.js';
+import { trimWhitespace, type XmlElement } from '../../src/extension-surface.js';
 import { addressKey } from './matching.js';
 import { readCount } from './messages.js';
 import type { AppSequence } from './metadata.js';

@@ -1,6 +1,6 @@
 // SOAP-over-UDP: sockets, repeats and the detection of duplicates.
 import type { RemoteInfo, Socket } from 'node:dgram';
-import { messageOf } from '../../src/errors.js';
+import { messageOf } from '../../src/extension-surface.js';
 import { ServiceModelError } from '../../src/index.js';
 import { readDatagram, type Datagram } from './datagram.js';
 import { Recent } from './recent.js';

@@ -1,4 +1,4 @@
-import { refuseUnknownOptions } from '../../src/errors.js';
+import { refuseUnknownOptions } from '../../src/extension-surface.js';
 import type { ServiceModelError } from '../../src/index.js';
 import { checkFunctions, checkInteger, invalid } from './checks.js';
 import { writeDatagram } from './datagram.js';

@@ -1,4 +1,4 @@
-import { refuseUnknownOptions } from '../../src/errors.js';
+import { refuseUnknownOptions } from '../../src/extension-surface.js';
 import { ServiceModelError, withOptions, type Call, type Interceptor } from '../../src/index.js';
 import { contextCookie, contextHeader, idFromCookie, idFromHeaders } from './context-id.js';
 import { Turns, awaitTurn } from './turns.js';

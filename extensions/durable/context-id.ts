@@ -1,6 +1,6 @@
 // How an instance's id travels in WCF's context bindings (MC-NETCEX): as a SOAP header, or as the same XML in a cookie.
+import { escapeText, parseXmlDocument } from '../../src/extension-surface.js';
 import { FaultError, type HttpHeaders, type MessageHeader, type MessageHeaders } from '../../src/index.js';
-import { escapeText, parseXmlDocument } from '../../src/xml/index.js';
 
 /** The namespace of the Context header, and of the faults about it. */
 export const CONTEXT_NAMESPACE = 'http://schemas.microsoft.com/ws/2006/05/context';

@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { messageOf, refuseUnknownOptions } from '../../src/errors.js';
+import { andThen, callHook, messageOf, refuseUnknownOptions } from '../../src/extension-surface.js';
 import {
   InstanceProvider,
   ServiceModelError,
@@ -7,8 +7,6 @@ import {
   type InstanceRequest,
   type OperationContext,
 } from '../../src/index.js';
-import { andThen } from '../../src/maybe-promise.js';
-import { callHook } from '../../src/reporting/hooks.js';
 import { contextCookie, contextFault, contextHeader, idFromCookie, idFromHeaders } from './context-id.js';
 import { guardStore } from './guarded-store.js';
 import { Lease, type LeaseSettings } from './lease.js';

@@ -1,6 +1,4 @@
-import { messageOf } from '../../src/errors.js';
-import { printLine } from '../../src/reporting/console.js';
-import { callHook, notify } from '../../src/reporting/hooks.js';
+import { callHook, messageOf, notify, printLine } from '../../src/extension-surface.js';
 import { contextFault } from './context-id.js';
 import type { InstanceStore } from './store.js';
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MAX_TIMER_MS } from '../../src/signals.js';
+import { MAX_TIMER_MS } from '../../src/extension-surface.js';
 import { decodeRecord, encodeRecord } from './record.js';
 import type { InstanceStore } from './store.js';
 

@@ -1,8 +1,6 @@
 // The stored form of an instance. Every later release must read every format that an earlier one wrote.
-import { serializerSettings } from '../../src/contract/known-types.js';
+import { elementSerializer, openFragment, serializerSettings, writeXmlText } from '../../src/extension-surface.js';
 import { ServiceModelError, type DataType } from '../../src/index.js';
-import { openFragment, writeXmlText } from '../../src/message/xml-text.js';
-import { elementSerializer } from '../../src/serialization/index.js';
 
 const FORMAT = 1;
 

@@ -1,9 +1,7 @@
 // The connection that `redisStore` makes for itself when it is given a url.
 import { isIP } from 'node:net';
-import { allowBundledRequire } from '../../src/bundled-require.js';
-import { messageOf } from '../../src/errors.js';
+import { allowBundledRequire, messageOf, secretsOf } from '../../src/extension-surface.js';
 import { ServiceModelError } from '../../src/index.js';
-import { secretsOf } from '../../src/reporting/secrets.js';
 import { redisFailure, withinTime, type ScriptRunner } from './redis-scripts.js';
 
 /** Redis's answers for a key that another node of a cluster has. */

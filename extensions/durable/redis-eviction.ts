@@ -1,4 +1,4 @@
-import { printWarning } from '../../src/reporting/console.js';
+import { printWarning } from '../../src/extension-surface.js';
 import type { ScriptRunner } from './redis-scripts.js';
 
 /** INFO, since hosted services forbid CONFIG. */

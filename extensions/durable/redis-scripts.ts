@@ -1,9 +1,7 @@
 // What the two ways to reach Redis share. Every command is a script, since each kind of client sends a script to the
 // primary that has its key, and never answers it from a replica or a cache.
-import { messageOf } from '../../src/errors.js';
+import { callHook, messageOf, withoutSecrets } from '../../src/extension-surface.js';
 import { ServiceModelError } from '../../src/index.js';
-import { callHook } from '../../src/reporting/hooks.js';
-import { withoutSecrets } from '../../src/reporting/secrets.js';
 
 /** A way to Redis. */
 export interface ScriptRunner {

@@ -1,4 +1,4 @@
-import { refuseUnknownOptions } from '../../src/errors.js';
+import { refuseUnknownOptions } from '../../src/extension-surface.js';
 import { ServiceModelError } from '../../src/index.js';
 import { borrowClient, type RedisClient } from './redis-client.js';
 import { connectToRedis } from './redis-connection.js';

@@ -1,4 +1,4 @@
-import { MAX_TIMER_MS, onAbort } from '../../src/signals.js';
+import { MAX_TIMER_MS, onAbort } from '../../src/extension-surface.js';
 
 /** One call's place in a line. */
 export interface Turn {

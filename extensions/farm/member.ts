@@ -2,9 +2,8 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, refuseUnknownOptions } from '../../src/errors.js';
+import { messageOf, printError, refuseUnknownOptions } from '../../src/extension-surface.js';
 import { ServiceModelError, type ServiceHost } from '../../src/index.js';
-import { printError } from '../../src/reporting/console.js';
 
 /** The options of `joinFarm`. */
 export interface FarmOptions {

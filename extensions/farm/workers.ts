@@ -1,8 +1,7 @@
 import cluster, { type Worker } from 'node:cluster';
 import { availableParallelism } from 'node:os';
+import { callHook, printLine } from '../../src/extension-surface.js';
 import { ServiceModelError } from '../../src/index.js';
-import { printLine } from '../../src/reporting/console.js';
-import { callHook } from '../../src/reporting/hooks.js';
 import type { FarmMember } from './member.js';
 
 const READY = 'channel-factory: worker ready';

@@ -1,2 +1,2 @@
-export { logCalls, type LogEntry, type LogOptions } from '../../src/logging/log-calls.js';
+export { logCalls, type LogEntry, type LogOptions } from '../../src/extension-surface.js';
 export { isSafeToResend, retry, type RetryOptions } from './retry.js';

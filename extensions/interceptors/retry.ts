@@ -1,4 +1,4 @@
-import { refuseUnknownOptions } from '../../src/errors.js';
+import { refuseUnknownOptions } from '../../src/extension-surface.js';
 import { ServiceModelError, type Call, type Interceptor, type OperationDescription } from '../../src/index.js';
 
 /** The options of `retry`. */

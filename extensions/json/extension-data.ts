@@ -1,11 +1,15 @@
 // The members that a data contract did not know, as XML text. Their z:Id and z:Ref attributes may name objects
 // elsewhere in the message that they came in, so those are kept beside them.
-import { typesRead } from '../../src/contract/known-types.js';
-import { t } from '../../src/contract/t.js';
-import { readerOf, ReadScope } from '../../src/serialization/references.js';
-import type { UnknownMember } from '../../src/serialization/unknown-members.js';
-import { Held, recall } from '../../src/serialization/values/held.js';
-import type { KnownTypes } from '../../src/serialization/values/known-types.js';
+import {
+  Held,
+  readerOf,
+  ReadScope,
+  recall,
+  typesRead,
+  type KnownTypes,
+  type UnknownMember,
+} from '../../src/extension-surface.js';
+import { t } from '../../src/index.js';
 import type { Property } from './properties.js';
 
 interface Kept {

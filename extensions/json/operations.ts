@@ -1,8 +1,5 @@
-import { descriptionOf } from '../../src/channel/compatibility.js';
-import type { OperationDescription } from '../../src/contract/description.js';
-import type { ServiceContract } from '../../src/contract/service-contract.js';
-import type { Intersection, MethodsOf } from '../../src/contract/signatures.js';
-import { ServiceModelError } from '../../src/errors.js';
+import { descriptionOf, type Intersection, type MethodsOf } from '../../src/extension-surface.js';
+import { ServiceModelError, type OperationDescription, type ServiceContract } from '../../src/index.js';
 import { argumentsOf, inOrder, resultOf, type Property } from './properties.js';
 import type { Json } from './tree.js';
 import { readJson, type Buffered } from './values.js';

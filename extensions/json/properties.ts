@@ -1,12 +1,16 @@
 // The properties of each kind of JSON object. Writing and reading go through them in one order, so that a "$ref" always
 // follows what it names.
-import type { DataMember, DataType, XmlMember } from '../../src/contract/data-type.js';
-import type { MessageDescription, OperationDescription } from '../../src/contract/description.js';
-import type { ObjectType } from '../../src/contract/inheritance.js';
-import type { ParamType } from '../../src/contract/operation.js';
-import { t } from '../../src/contract/t.js';
-import { cached } from '../../src/serialization/cached.js';
-import { missingMemberCheck, type CheckMissing } from '../../src/serialization/values/missing.js';
+import {
+  cached,
+  missingMemberCheck,
+  type CheckMissing,
+  type DataMember,
+  type MessageDescription,
+  type ObjectType,
+  type ParamType,
+  type XmlMember,
+} from '../../src/extension-surface.js';
+import { t, type DataType, type OperationDescription } from '../../src/index.js';
 
 /** An object with these properties and no type of its own: a message, or a choice, which has exactly one of them. */
 export interface Group {

@@ -1,21 +1,29 @@
 // JSON as the values that descriptors describe.
-import type { DataTable } from '../../src/contract/data-set.js';
-import { unwrap, type CoreType, type DictionaryType, type PrimitiveName } from '../../src/contract/data-type.js';
-import type { SerializerSettings } from '../../src/contract/description.js';
-import { isObjectType, type ObjectType } from '../../src/contract/inheritance.js';
-import { t } from '../../src/contract/t.js';
-import { ServiceModelError } from '../../src/errors.js';
-import { cached } from '../../src/serialization/cached.js';
-import { keysOf } from '../../src/serialization/collections.js';
-import { compilerOf } from '../../src/serialization/compiler.js';
-import { streamOf } from '../../src/serialization/special.js';
-import { EXTENSION_DATA } from '../../src/serialization/unknown-members.js';
-import { refuseCollidingKeys } from '../../src/serialization/values/colliding-keys.js';
-import { Held, hold, release } from '../../src/serialization/values/held.js';
-import { knownTypesOf, type KnownTypes } from '../../src/serialization/values/known-types.js';
-import { formatPath, Misfit } from '../../src/serialization/values/misfit.js';
-import { check } from '../../src/serialization/values/primitives.js';
-import { quote } from '../../src/xml/index.js';
+import {
+  cached,
+  check,
+  compilerOf,
+  EXTENSION_DATA,
+  formatPath,
+  Held,
+  hold,
+  isObjectType,
+  keysOf,
+  knownTypesOf,
+  Misfit,
+  quote,
+  refuseCollidingKeys,
+  release,
+  streamOf,
+  unwrap,
+  type CoreType,
+  type DictionaryType,
+  type KnownTypes,
+  type ObjectType,
+  type PrimitiveName,
+  type SerializerSettings,
+} from '../../src/extension-surface.js';
+import { ServiceModelError, t, type DataTable } from '../../src/index.js';
 import { EXTENSION_PROPERTY, extensionUnpacker } from './extension-data.js';
 import { ABSENT, groupOf, isValueShape, MESSAGE, propertiesOf, type Property, type Shape } from './properties.js';
 import { memberOf, NUMBERS, primitiveFromJson } from './scalars.js';

@@ -1,11 +1,19 @@
 // The JSON of primitives and enums, in both directions.
-import type { EnumContract, EnumMember, PrimitiveName } from '../../src/contract/data-type.js';
-import { toDate } from '../../src/serialization/values/date-time.js';
-import { notInEnum } from '../../src/serialization/values/enums.js';
-import { check } from '../../src/serialization/values/primitives.js';
-import { parseTimeSpan } from '../../src/serialization/values/time-span.js';
-import { decodeBase64, encodeBase64, formatDateTime, parseDateTime, type XmlDateTime } from '../../src/xml/index.js';
-import { withoutTrailing } from '../../src/text.js';
+import {
+  check,
+  decodeBase64,
+  encodeBase64,
+  formatDateTime,
+  notInEnum,
+  parseDateTime,
+  parseTimeSpan,
+  toDate,
+  withoutTrailing,
+  type EnumMember,
+  type PrimitiveName,
+  type XmlDateTime,
+} from '../../src/extension-surface.js';
+import type { EnumContract } from '../../src/index.js';
 import { numberText, type Json } from './tree.js';
 
 /** The primitives whose values are numbers. */

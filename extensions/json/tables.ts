@@ -1,12 +1,18 @@
 // The JSON of a DataSet or a DataTable: its own properties, with each cell in the form of its column's type.
-import type { DataSet, DataTable } from '../../src/contract/data-set.js';
-import type { DataType } from '../../src/contract/data-type.js';
-import { t } from '../../src/contract/t.js';
-import { COLUMN_TYPES, parseSchema, printSchema, schemasRead } from '../../src/serialization/data-set/schema.js';
-import { writeDataSet } from '../../src/serialization/data-set/write.js';
-import { readerOf } from '../../src/serialization/references.js';
-import { Misfit } from '../../src/serialization/values/misfit.js';
-import { createTextWriter, quote, readElement, xmlName } from '../../src/xml/index.js';
+import {
+  COLUMN_TYPES,
+  createTextWriter,
+  Misfit,
+  parseSchema,
+  printSchema,
+  quote,
+  readElement,
+  readerOf,
+  schemasRead,
+  writeDataSet,
+  xmlName,
+} from '../../src/extension-surface.js';
+import { t, type DataSet, type DataTable, type DataType } from '../../src/index.js';
 import type { Group, Property } from './properties.js';
 
 /** Holds the schema that the value came with, where that says more than its columns do. */

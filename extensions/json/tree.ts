@@ -1,5 +1,5 @@
 // JSON as plain data, and as the tree of nodes that the reader walks.
-import { kindOf } from '../../src/contract/checks.js';
+import { kindOf } from '../../src/extension-surface.js';
 
 /** What `JSON.stringify` writes, and `JSON.parse` gives back, unchanged. */
 export type Json = null | boolean | number | string | Json[] | { [name: string]: Json };

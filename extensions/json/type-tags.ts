@@ -1,10 +1,14 @@
 // What "$type" holds, and which values a "$ref" may stand for.
-import { unwrap, type CoreType, type DataType } from '../../src/contract/data-type.js';
-import { derivesFrom, isObjectType } from '../../src/contract/inheritance.js';
-import { expandedName } from '../../src/contract/names.js';
-import { t } from '../../src/contract/t.js';
-import type { KnownTypes } from '../../src/serialization/values/known-types.js';
-import { isMisfit } from '../../src/serialization/values/misfit.js';
+import {
+  derivesFrom,
+  expandedName,
+  isMisfit,
+  isObjectType,
+  unwrap,
+  type CoreType,
+  type KnownTypes,
+} from '../../src/extension-surface.js';
+import { t, type DataType } from '../../src/index.js';
 
 function primitiveNamed(tag: string): CoreType | undefined {
   const type = Object.hasOwn(t, tag) ? (t[tag as 'int'] as DataType) : undefined;

@@ -1,10 +1,14 @@
-import { hasKind, isDataType, kindOf } from '../../src/contract/checks.js';
-import type { DataType, Infer } from '../../src/contract/data-type.js';
-import type { SerializerSettings, TypeResolver } from '../../src/contract/description.js';
-import { serializerSettings } from '../../src/contract/known-types.js';
-import type { ParamType } from '../../src/contract/operation.js';
-import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
-import { cached } from '../../src/serialization/cached.js';
+import {
+  cached,
+  hasKind,
+  isDataType,
+  kindOf,
+  refuseUnknownOptions,
+  serializerSettings,
+  type ParamType,
+  type SerializerSettings,
+} from '../../src/extension-surface.js';
+import { ServiceModelError, type DataType, type Infer, type TypeResolver } from '../../src/index.js';
 import { groupOf, type Property } from './properties.js';
 import { JsonReader } from './reader.js';
 import { nodeOf, type Json } from './tree.js';

@@ -1,19 +1,32 @@
 // Values as JSON, with nothing lost that JSON has no word for.
-import { isBytes } from '../../src/contract/built-ins.js';
-import type { DataSet, DataTable } from '../../src/contract/data-set.js';
-import { unwrap, type CoreType, type DataType, type DictionaryType } from '../../src/contract/data-type.js';
-import type { SerializerSettings } from '../../src/contract/description.js';
-import { isObjectType, type ObjectType } from '../../src/contract/inheritance.js';
-import type { MessageHeader } from '../../src/contract/message.js';
-import { expandedName } from '../../src/contract/names.js';
-import { t } from '../../src/contract/t.js';
-import { keysOf } from '../../src/serialization/collections.js';
-import { EXTENSION_DATA, type UnknownMember } from '../../src/serialization/unknown-members.js';
-import { Held, recall } from '../../src/serialization/values/held.js';
-import { knownTypesOf, type KnownTypes } from '../../src/serialization/values/known-types.js';
-import { explain, Misfit, within, type Step } from '../../src/serialization/values/misfit.js';
-import { check, checkArray, checkItems, checkMap, checkObject } from '../../src/serialization/values/primitives.js';
-import { concealing } from '../../src/serialization/values/secrets.js';
+import {
+  check,
+  checkArray,
+  checkItems,
+  checkMap,
+  checkObject,
+  concealing,
+  expandedName,
+  explain,
+  EXTENSION_DATA,
+  Held,
+  isBytes,
+  isObjectType,
+  keysOf,
+  knownTypesOf,
+  Misfit,
+  recall,
+  unwrap,
+  within,
+  type CoreType,
+  type DictionaryType,
+  type KnownTypes,
+  type ObjectType,
+  type SerializerSettings,
+  type Step,
+  type UnknownMember,
+} from '../../src/extension-surface.js';
+import { t, type DataSet, type DataTable, type DataType, type MessageHeader } from '../../src/index.js';
 import { EXTENSION_PROPERTY, extensionPacker } from './extension-data.js';
 import { ABSENT, groupOf, isValueShape, MESSAGE, propertiesOf, type Property, type Shape } from './properties.js';
 import { memberOf, NUMBERS, primitiveToJson } from './scalars.js';

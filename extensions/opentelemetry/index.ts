@@ -11,10 +11,8 @@ import {
   type TextMapSetter,
   type TracerProvider,
 } from '@opentelemetry/api';
-import { refuseUnknownOptions } from '../../src/errors.js';
+import { isThenable, notify, refuseUnknownOptions } from '../../src/extension-surface.js';
 import { ServiceModelError, type Call, type Interceptor } from '../../src/index.js';
-import { isThenable } from '../../src/maybe-promise.js';
-import { notify } from '../../src/reporting/hooks.js';
 import { callAttributes, errorAttributes, qualifiedName, readOptIn } from './attributes.js';
 
 /** The options of `traceCalls`. */

@@ -1,7 +1,13 @@
-import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
-import { customBinding } from '../../src/index.js';
-import type { Binding, ContractDescription, MessageEncoding, ServiceContract, Transport } from '../../src/index.js';
-import { cached } from '../../src/serialization/cached.js';
+import { cached, refuseUnknownOptions } from '../../src/extension-surface.js';
+import {
+  customBinding,
+  ServiceModelError,
+  type Binding,
+  type ContractDescription,
+  type MessageEncoding,
+  type ServiceContract,
+  type Transport,
+} from '../../src/index.js';
 import type { HttpTransportOptions } from '../../transports/http/index.js';
 import { isJsonType, JSON_TYPE } from './body.js';
 import { clientEncoder } from './client-encoder.js';
@@ -9,10 +15,10 @@ import { describeApi, type OpenApiDocument, type OpenApiOptions } from './help/o
 import { helpPages } from './help/page.js';
 import { HostEncoder } from './host-encoder.js';
 import { checkWebSettings, invalidSettings, type WebHttpBindingOptions, type WebSettings } from './options.js';
-import { RouteTable } from './route-table.js';
+import { RestOperationTable } from './operation-table.js';
 import { WEB_VERSION } from './soap-headers.js';
 
-const tablesOf = new WeakMap<MessageEncoding, (contract: ContractDescription) => RouteTable>();
+const tablesOf = new WeakMap<MessageEncoding, (contract: ContractDescription) => RestOperationTable>();
 
 /** `webHttpBinding` over Node's transport or a browser's. */
 export function webHttpBindingOver<Contract extends ServiceContract>(
@@ -22,7 +28,7 @@ export function webHttpBindingOver<Contract extends ServiceContract>(
   const { contract, operations, bodyStyle, json, helpEnabled, allowCookies, ...shared } = options;
   const web = { operations, bodyStyle, json, helpEnabled } as WebSettings;
   checkWebSettings(web);
-  const tableOf = cached((description: ContractDescription) => new RouteTable(description, web));
+  const tableOf = cached((description: ContractDescription) => new RestOperationTable(description, web));
   const encoding: MessageEncoding = {
     name: 'web',
     version: WEB_VERSION,

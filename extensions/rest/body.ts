@@ -1,14 +1,23 @@
 // The body of a request or of a reply: nothing, one value, an object around the values, or a stream's own bytes.
-import { isBytes } from '../../src/contract/built-ins.js';
-import { unwrap } from '../../src/contract/data-type.js';
-import { isByteStream } from '../../src/encoding/byte-stream.js';
-import { parseContentType } from '../../src/encoding/content-type.js';
+import {
+  absentField,
+  createDecoder,
+  detectCharset,
+  encodeUtf8,
+  expected,
+  explain,
+  isBytes,
+  isByteStream,
+  Misfit,
+  NO_BYTES,
+  parseContentType,
+  quote,
+  streamOf,
+  thenRead,
+  unwrap,
+  type TimeSlice,
+} from '../../src/extension-surface.js';
 import type { Packet } from '../../src/index.js';
-import { absentField } from '../../src/serialization/fields.js';
-import { streamOf } from '../../src/serialization/special.js';
-import { expected, explain, Misfit } from '../../src/serialization/values/misfit.js';
-import type { TimeSlice } from '../../src/time-slice.js';
-import { createDecoder, detectCharset, encodeUtf8, NO_BYTES, quote, thenRead } from '../../src/xml/index.js';
 import type { JsonCodec, JsonField } from './json/codec.js';
 import { JsonReader, type JsonLimits } from './json/reader.js';
 import { fieldsOf, type JsonSerializer } from './json/serializer.js';

@@ -1,6 +1,5 @@
-import { isBytes } from '../../src/contract/built-ins.js';
+import { isBytes, NO_BYTES } from '../../src/extension-surface.js';
 import type { HttpHeaders, Packet } from '../../src/index.js';
-import { NO_BYTES } from '../../src/xml/index.js';
 import type { CacheProfile } from './options.js';
 
 /**

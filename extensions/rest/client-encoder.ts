@@ -1,21 +1,24 @@
-import { isBytes } from '../../src/contract/built-ins.js';
-import type { MessageDescription } from '../../src/contract/description.js';
-import { gather } from '../../src/encoding/gathering.js';
-import { ServiceModelError } from '../../src/errors.js';
-import type { EncoderSettings, IncomingMessage, MessageEncoder, Packet } from '../../src/index.js';
+import { gather, isBytes, type MessageDescription } from '../../src/extension-surface.js';
+import {
+  ServiceModelError,
+  type EncoderSettings,
+  type IncomingMessage,
+  type MessageEncoder,
+  type Packet,
+} from '../../src/index.js';
 import { isJsonType } from './body.js';
 import { readFault } from './faults.js';
 import { incomingMessage } from './incoming.js';
-import type { RouteTable } from './route-table.js';
-import type { Route } from './route.js';
+import type { RestOperationTable } from './operation-table.js';
+import type { RestOperation } from './operation.js';
 import { refuseSoapHeaders } from './soap-headers.js';
 import { parseTarget } from './uri-template.js';
 
 const isSuccess = ({ http }: Packet): boolean => http!.status! < 300;
 
 /** Turns calls into requests, and responses into results. */
-export function clientEncoder(table: RouteTable, settings: EncoderSettings): MessageEncoder {
-  const routes = new Map<MessageDescription | undefined, Route>();
+export function clientEncoder(table: RestOperationTable, settings: EncoderSettings): MessageEncoder {
+  const routes = new Map<MessageDescription | undefined, RestOperation>();
   for (const route of table.routes) {
     const { request, reply } = route.operation;
     routes.set(request, route);
@@ -58,7 +61,7 @@ export function clientEncoder(table: RouteTable, settings: EncoderSettings): Mes
   }
 
   /** With the id "recent", `orders/{id}` would run the operation of `orders/recent`. */
-  function checkReaches(route: Route, path: string): void {
+  function checkReaches(route: RestOperation, path: string): void {
     const target = parseTarget(path);
     const page = table.pageAt(route.method, target);
     const reached = table.find(route.method, target)?.route;

@@ -1,16 +1,20 @@
 // Faults as responses. A typed detail is the whole body, as in WCF; any other fault is a problem of RFC 9457.
-import { isBytes } from '../../src/contract/built-ins.js';
-import type { MessagePart, QualifiedName } from '../../src/contract/description.js';
-import { ExceptionDetail, type MessageFault, type Packet } from '../../src/index.js';
-import { accessDeniedFault, hasAddressingCode } from '../../src/message/standard-faults.js';
-import { secretHider, withoutSecrets } from '../../src/reporting/secrets.js';
-import { explain } from '../../src/serialization/values/misfit.js';
-import { unescapeAction } from '../../src/encoding/content-type.js';
+import {
+  accessDeniedFault,
+  explain,
+  hasAddressingCode,
+  isBytes,
+  secretHider,
+  unescapeAction,
+  withoutSecrets,
+  type MessagePart,
+} from '../../src/extension-surface.js';
+import { ExceptionDetail, type MessageFault, type Packet, type QualifiedName } from '../../src/index.js';
 import { isJsonType, jsonContent, textOf } from './body.js';
 import { JsonReader, type JsonLimits } from './json/reader.js';
 import type { JsonSerializer } from './json/serializer.js';
 import { isErrorStatus } from './options.js';
-import type { Route } from './route.js';
+import type { RestOperation } from './operation.js';
 import { codesOfStatus, statusOfCodes } from './statuses.js';
 
 /** The media type of a fault that has no detail. */
@@ -28,7 +32,7 @@ const MAX_SAMPLE = 8192;
 /** Where a text is cut, this much may be the start of a secret that is too short to be recognized. */
 const CUT_MARGIN = 128;
 
-function statusFor(fault: MessageFault, route: Route | undefined): number {
+function statusFor(fault: MessageFault, route: RestOperation | undefined): number {
   const { codes, detail } = fault;
   const named = statusOfCodes(codes);
   if (isErrorStatus(named)) return named!;
@@ -44,7 +48,7 @@ function statusFor(fault: MessageFault, route: Route | undefined): number {
 /** The response for a fault. */
 export function writeFault(
   fault: MessageFault,
-  route: Route | undefined,
+  route: RestOperation | undefined,
   json: JsonSerializer,
   limits: JsonLimits,
 ): Packet {
@@ -70,7 +74,7 @@ export function writeFault(
 /** The fault that a response stands for, whoever sent it: a host of ours, WCF, or a proxy on the way. */
 export function readFault(
   response: Packet,
-  route: Route | undefined,
+  route: RestOperation | undefined,
   json: JsonSerializer,
   limits: JsonLimits,
 ): MessageFault {

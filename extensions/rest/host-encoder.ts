@@ -1,16 +1,20 @@
-import { isBytes } from '../../src/contract/built-ins.js';
-import { gather } from '../../src/encoding/gathering.js';
-import { ServiceModelError } from '../../src/errors.js';
-import type { EncoderSettings, HttpHeaders, IncomingMessage, MessageEncoder, MessageFault } from '../../src/index.js';
-import type { OutgoingMessage, Packet } from '../../src/index.js';
-import type { TimeSlice } from '../../src/time-slice.js';
-import { quote, runInSlices } from '../../src/xml/index.js';
+import { gather, isBytes, quote, runInSlices, type TimeSlice } from '../../src/extension-surface.js';
+import {
+  ServiceModelError,
+  type EncoderSettings,
+  type HttpHeaders,
+  type IncomingMessage,
+  type MessageEncoder,
+  type MessageFault,
+  type OutgoingMessage,
+  type Packet,
+} from '../../src/index.js';
 import { isJsonType } from './body.js';
 import { joinLists, withCaching } from './caching.js';
 import { writeFault } from './faults.js';
 import { incomingMessage } from './incoming.js';
-import type { Match, PageName, RouteTable } from './route-table.js';
-import type { Route } from './route.js';
+import type { Match, PageName, RestOperationTable } from './operation-table.js';
+import type { RestOperation } from './operation.js';
 import { refuseSoapHeaders } from './soap-headers.js';
 import { codesOfStatus } from './statuses.js';
 import { isSpeltRight } from './spelling.js';
@@ -39,12 +43,12 @@ const refusal = (status: number, reason: string, headers?: HttpHeaders): DirectA
 
 /** Turns requests into calls, and results into responses. */
 export class HostEncoder implements MessageEncoder {
-  readonly #table: RouteTable;
+  readonly #table: RestOperationTable;
   readonly #settings: HostSettings;
   /** By the `http` of a request, which stays the same object when the runtime copies the packet. */
-  readonly #routes = new WeakMap<object, Route>();
+  readonly #routes = new WeakMap<object, RestOperation>();
 
-  constructor(table: RouteTable, settings: HostSettings) {
+  constructor(table: RestOperationTable, settings: HostSettings) {
     this.#table = table;
     this.#settings = settings;
   }

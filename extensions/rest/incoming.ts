@@ -1,6 +1,5 @@
-import { ByteInput, isByteStream } from '../../src/encoding/byte-stream.js';
-import { ServiceModelError } from '../../src/errors.js';
-import type { IncomingMessage, Packet } from '../../src/index.js';
+import { ByteInput, isByteStream } from '../../src/extension-surface.js';
+import { ServiceModelError, type IncomingMessage, type Packet } from '../../src/index.js';
 
 const noXml = (): never => {
   throw new ServiceModelError('NOT_SUPPORTED', 'A message of webHttpBinding has no XML.');

@@ -1,6 +1,5 @@
-import type { MethodsOf } from '../../src/contract/signatures.js';
-import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
-import type { BindingOptions, ServiceContract } from '../../src/index.js';
+import { refuseUnknownOptions, type MethodsOf } from '../../src/extension-surface.js';
+import { ServiceModelError, type BindingOptions, type ServiceContract } from '../../src/index.js';
 import type { JsonForm } from './json/codec.js';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;

@@ -1,7 +1,5 @@
-import { ServiceModelError } from '../../src/errors.js';
-import type { HttpHeaders, MessageVersion, OutgoingMessage } from '../../src/index.js';
-import { writeXmlText } from '../../src/message/xml-text.js';
-import { parseXmlDocument, quote } from '../../src/xml/index.js';
+import { parseXmlDocument, quote, writeXmlText } from '../../src/extension-surface.js';
+import { ServiceModelError, type HttpHeaders, type MessageVersion, type OutgoingMessage } from '../../src/index.js';
 import { CONTEXT_NAMESPACE } from '../durable/context-id.js';
 
 /** There is no envelope. This is the version that adds nothing to a message. */

@@ -1,5 +1,5 @@
 // A mounted endpoint's templates match only as the application's own routes would, so that its guards saw the request.
-import type { HttpProperties } from '../../src/message/http-properties.js';
+import type { HttpProperties } from '../../src/extension-surface.js';
 import type { Segment } from './uri-template.js';
 
 /** Whether the request spells the literals of a template that it has matched as its server's routes demand. */

@@ -1,6 +1,5 @@
 // A fault's HTTP status lives among its codes, where WCF's WebFaultException keeps it, so it also crosses SOAP.
-import { ServiceModelError } from '../../src/errors.js';
-import { FaultError, isFault, type FaultOptions, type QualifiedName } from '../../src/index.js';
+import { FaultError, isFault, ServiceModelError, type FaultOptions, type QualifiedName } from '../../src/index.js';
 import { isErrorStatus } from './options.js';
 
 const WEB_FAULT_NAMESPACE = 'http://schemas.microsoft.com/2009/WebFault';

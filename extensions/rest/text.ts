@@ -1,11 +1,20 @@
 // Primitives and enums as text, which is how a URI holds them and how JSON holds many.
-import type { CoreType, EnumContract, EnumMember, PrimitiveName } from '../../src/contract/data-type.js';
-import { cached } from '../../src/serialization/cached.js';
-import { primitiveText, type TextForm } from '../../src/serialization/text-form.js';
-import { bitsOfFlags, flagsOfBits, membersOfBits, notInEnum } from '../../src/serialization/values/enums.js';
-import { Misfit } from '../../src/serialization/values/misfit.js';
-import { check } from '../../src/serialization/values/primitives.js';
-import { checkedDecimal } from '../../src/xml/index.js';
+import {
+  bitsOfFlags,
+  cached,
+  check,
+  checkedDecimal,
+  flagsOfBits,
+  membersOfBits,
+  Misfit,
+  notInEnum,
+  primitiveText,
+  type CoreType,
+  type EnumMember,
+  type PrimitiveName,
+  type TextForm,
+} from '../../src/extension-surface.js';
+import type { EnumContract } from '../../src/index.js';
 import { memberOf } from '../json/scalars.js';
 import { splitOnce } from './uri-template.js';
 

@@ -1,6 +1,6 @@
 // WCF's UriTemplate: `orders/{id}/lines/{page=1}?sort={sort}`, `files/{name}.{extension}`, `tree/{*path}`.
-import { ServiceModelError } from '../../src/errors.js';
-import { Misfit, within } from '../../src/serialization/values/misfit.js';
+import { Misfit, within } from '../../src/extension-surface.js';
+import { ServiceModelError } from '../../src/index.js';
 
 /** One segment of a template's path. */
 export interface Segment {

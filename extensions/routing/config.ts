@@ -1,6 +1,5 @@
 // WCF's <routing> section as routes.
-import { messageOf } from '../../src/errors.js';
-import { groupBy } from '../../src/group-by.js';
+import { groupBy, messageOf } from '../../src/extension-surface.js';
 import { ServiceModelError, type ErrorCode } from '../../src/index.js';
 import { compileConditions, type Test } from './filters.js';
 import type { RouteTarget } from './forwarder.js';

@@ -1,15 +1,7 @@
-import { refuseUnknownOptions } from '../../src/errors.js';
-import { ServiceModelError, type Message, type OperationContext } from '../../src/index.js';
-import { type MaybePromise } from '../../src/maybe-promise.js';
-import { callHook } from '../../src/reporting/hooks.js';
-import { createTextReader } from '../../src/xml/index.js';
+import { callHook, createTextReader, refuseUnknownOptions, type MaybePromise } from '../../src/extension-surface.js';
+import { ServiceModelError, type Message } from '../../src/index.js';
+import type { RoutedMessage } from './routed-message.js';
 import { compileXPath } from './xpath/filter.js';
-
-/** What a filter decides on. */
-export interface RoutedMessage {
-  readonly message: Message;
-  readonly context: OperationContext;
-}
 
 /** Which messages take a route: those for which all the given conditions hold, or the function says true. */
 export type MessageFilter =

@@ -1,12 +1,11 @@
-import { shapeOf } from '../../src/channel/stack/stack.js';
-import { refuseUnknownOptions } from '../../src/errors.js';
+import { refuseUnknownOptions, shapeOf } from '../../src/extension-surface.js';
 import {
   ChannelFactory,
-  RequestChannel,
-  ServiceModelError,
   clientChannel,
   isFault,
+  RequestChannel,
   serviceContract,
+  ServiceModelError,
   withOptions,
   type Binding,
   type Channel,

@@ -1,7 +1,6 @@
 // Which SOAP headers cross the router.
-import type { MessageHeader } from '../../src/index.js';
-import { ADDRESSING_NAMESPACES, ENVELOPE_NAMESPACES, type MessageVersion } from '../../src/message/version.js';
-import { WSSE } from '../../src/protocols/ws-security/names.js';
+import { ADDRESSING_NAMESPACES, ENVELOPE_NAMESPACES, WSSE } from '../../src/extension-surface.js';
+import type { MessageHeader, MessageVersion } from '../../src/index.js';
 
 /** WS-Security's header, which may hold a password. */
 export const SECURITY_HEADER = { name: 'Security', namespace: WSSE };

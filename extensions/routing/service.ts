@@ -1,21 +1,25 @@
-import { messageOf, refuseUnknownOptions } from '../../src/errors.js';
+import {
+  ADDRESSING_NAMESPACES,
+  hasAddressingCode,
+  isThenable,
+  messageOf,
+  mustUnderstandFault,
+  notify,
+  printLine,
+  refuseUnknownOptions,
+} from '../../src/extension-surface.js';
 import {
   FaultError,
-  ServiceModelError,
   isFault,
   operation,
   param,
   serviceContract,
+  ServiceModelError,
   t,
   type Message,
   type OperationContext,
   type Service,
 } from '../../src/index.js';
-import { isThenable } from '../../src/maybe-promise.js';
-import { hasAddressingCode, mustUnderstandFault } from '../../src/message/standard-faults.js';
-import { ADDRESSING_NAMESPACES } from '../../src/message/version.js';
-import { printLine } from '../../src/reporting/console.js';
-import { notify } from '../../src/reporting/hooks.js';
 import { compileFilter, type MessageFilter } from './filters.js';
 import { Forwarder, type RouteTarget } from './forwarder.js';
 import { SECURITY_HEADER } from './headers.js';

@@ -8,16 +8,16 @@ import type { Binding } from '../channel/binding.js';
 import type { BindingLimits, Compression, TransferMode } from '../channel/settings.js';
 import type { Layer } from '../channel/stack/layer.js';
 import type { Transport } from '../channel/transport.js';
-import { binaryEncoding } from '../encoding/binary.js';
-import type { MessageEncoding } from '../encoding/encoding.js';
-import { mtomEncoding } from '../encoding/mtom/encoding.js';
-import { protobufEncoding } from '../encoding/protobuf/encoding.js';
-import { textEncoding } from '../encoding/text.js';
+import { binaryEncoding } from '../encodings/binary/encoding.js';
+import type { MessageEncoding } from '../packet/encoding.js';
+import { mtomEncoding } from '../encodings/mtom/encoding.js';
+import { protobufEncoding } from '../encodings/protobuf/encoding.js';
+import { textEncoding } from '../encodings/text/encoding.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import { SOAP12_ADDRESSING10, type MessageVersion } from '../message/version.js';
 import { securityLayer } from '../protocols/ws-security/layer.js';
 import { messageSecurityRules } from '../protocols/ws-security/options.js';
-import type { SecurityOption } from '../security/binding-security.js';
+import type { SecurityOption } from '../authentication/binding-security.js';
 import { withCallbacks } from './with-callbacks.js';
 
 /** The options of `customBinding`. */

@@ -5,11 +5,11 @@ import type { Layer } from '../channel/stack/layer.js';
 import type { ProtocolLayer } from '../channel/stack/protocol-layer.js';
 import { checkLayers, shapeOf } from '../channel/stack/stack.js';
 import type { Transport } from '../channel/transport.js';
-import type { EncodingName, Encodings } from '../encoding/built-in.js';
-import type { MessageEncoding } from '../encoding/encoding.js';
+import type { Encodings } from '../encodings/built-in.js';
+import type { EncodingName, MessageEncoding } from '../packet/encoding.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import type { MessageVersion } from '../message/version.js';
-import { resolveSecurity, type SecurityOption } from '../security/binding-security.js';
+import { resolveSecurity, type SecurityOption } from '../authentication/binding-security.js';
 import { MAX_TIMER_MS } from '../signals.js';
 
 export type { EncodingName };

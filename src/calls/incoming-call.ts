@@ -4,7 +4,7 @@ import type { MaybePromise } from '../maybe-promise.js';
 import type { Identity } from '../channel/security-settings.js';
 import type { Peer } from '../channel/transport.js';
 import type { OperationDescription } from '../contract/description.js';
-import type { ByteStream, Packet } from '../encoding/packet.js';
+import type { ByteStream, Packet } from '../packet/packet.js';
 import { MessageHeaders } from '../message/headers.js';
 import type { HttpHeaders } from '../message/http-properties.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';

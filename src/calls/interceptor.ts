@@ -1,5 +1,5 @@
 import type { OperationDescription } from '../contract/description.js';
-import type { Packet } from '../encoding/packet.js';
+import type { Packet } from '../packet/packet.js';
 import { ServiceModelError } from '../errors.js';
 import { EnvelopeWriter } from '../message/envelope-writer.js';
 import type { MessageHeaders } from '../message/headers.js';

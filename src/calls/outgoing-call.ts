@@ -1,7 +1,7 @@
 import type { Binding } from '../channel/binding.js';
 import type { PendingCall, PendingCalls, Waiter } from '../channel/pending-calls.js';
 import type { MessageDescription, OperationDescription } from '../contract/description.js';
-import type { Packet } from '../encoding/packet.js';
+import type { Packet } from '../packet/packet.js';
 import { ServiceModelError } from '../errors.js';
 import type { MessageHeaders } from '../message/headers.js';
 import type { IncomingMessage, OutgoingMessage, ReceivedHeader } from '../message/message.js';

@@ -1,8 +1,8 @@
 // The stream that a user hands us as an argument or a result. It may fail, stall, or never be read at all.
 import type { MessageDescription } from '../contract/description.js';
-import { ByteInput, isByteStream } from '../encoding/byte-stream.js';
-import { ByteBuffer } from '../encoding/gathering.js';
-import type { ByteStream } from '../encoding/packet.js';
+import { ByteInput, isByteStream } from '../packet/byte-stream.js';
+import { ByteBuffer } from '../packet/gathering.js';
+import type { ByteStream } from '../packet/packet.js';
 import type { OutgoingMessage } from '../message/message.js';
 import { callHook } from '../reporting/hooks.js';
 

@@ -1,4 +1,4 @@
-import type { MessageEncoding } from '../encoding/encoding.js';
+import type { MessageEncoding } from '../packet/encoding.js';
 import type { BindingSecurity } from './security-settings.js';
 import type { BindingLimits, Compression, TransferMode } from './settings.js';
 import type { Transport } from './transport.js';

@@ -1,9 +1,9 @@
 // Between packets and messages, where either may be a stream.
 import type { ContractDescription } from '../contract/description.js';
-import { ByteInput, streamFrom } from '../encoding/byte-stream.js';
-import type { MessageEncoder } from '../encoding/encoding.js';
-import { gather, outOfBuffers } from '../encoding/gathering.js';
-import type { ByteStream, Packet } from '../encoding/packet.js';
+import { ByteInput, streamFrom } from '../packet/byte-stream.js';
+import type { MessageEncoder } from '../packet/encoding.js';
+import { gather, outOfBuffers } from '../packet/gathering.js';
+import type { ByteStream, Packet } from '../packet/packet.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import type { IncomingMessage } from '../message/message.js';
 import type { Binding } from './binding.js';

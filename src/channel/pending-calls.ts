@@ -1,4 +1,4 @@
-import type { Packet } from '../encoding/packet.js';
+import type { Packet } from '../packet/packet.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage } from '../message/message.js';
 import { MAX_TIMER_MS, onAbort } from '../signals.js';

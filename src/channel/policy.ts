@@ -1,6 +1,6 @@
 // What an encoding, a transport or a protocol provides to have a WSDL's policy written and read.
-import type { EncodingName } from '../encoding/built-in.js';
 import type { AssertionContent, AssertionReader } from '../message/policy-assertions.js';
+import type { EncodingName } from '../packet/encoding.js';
 import type { Binding } from './binding.js';
 import type { BindingSecurity } from './security-settings.js';
 import type { TransferMode } from './settings.js';

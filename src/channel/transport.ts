@@ -1,6 +1,6 @@
 // The seam between the runtime and a transport. It uses callbacks rather than promises so that a blocking call can
 // drive the same pipeline without an event loop. A transport never calls back from inside the call that started the work.
-import type { HttpHeaders, Packet } from '../encoding/packet.js';
+import type { HttpHeaders, Packet } from '../packet/packet.js';
 import type { ServiceModelError } from '../errors.js';
 import type { CustomOptions, OptionOwner } from './option-owner.js';
 import type { SchemeSecurity } from './scheme-security.js';

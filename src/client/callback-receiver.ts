@@ -3,7 +3,7 @@ import { checkImplementation } from '../calls/implementation.js';
 import { IncomingCall, type RequestSource } from '../calls/incoming-call.js';
 import { InstanceProvider } from '../calls/instance-provider.js';
 import { OperationSelector } from '../calls/operation-selector.js';
-import type { Packet } from '../encoding/packet.js';
+import type { Packet } from '../packet/packet.js';
 import { isThenable } from '../maybe-promise.js';
 import { streamsRequests } from '../channel/settings.js';
 import { ServiceModelError } from '../errors.js';

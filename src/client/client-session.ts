@@ -6,7 +6,7 @@ import type { PendingCall } from '../channel/pending-calls.js';
 import type { ChannelShape } from '../channel/stack/layer.js';
 import type { Arrival, Dial, Port } from '../channel/stack/port.js';
 import type { Peer } from '../channel/transport.js';
-import type { Packet } from '../encoding/packet.js';
+import type { Packet } from '../packet/packet.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 

@@ -9,8 +9,8 @@ import type {
   ReplyHandler,
   RequestConnector,
 } from '../channel/transport.js';
-import { until } from '../encoding/byte-stream.js';
-import type { Packet } from '../encoding/packet.js';
+import { until } from '../packet/byte-stream.js';
+import type { Packet } from '../packet/packet.js';
 import { AddressCache, type Cached } from './address-cache.js';
 
 /** The client side of a transport for one address. The transport's shape says which half it has. */

@@ -8,7 +8,7 @@ import type { Scheduler } from '../calls/scheduler.js';
 import type { Binding } from '../channel/binding.js';
 import type { ConnectorSettings, DuplexConnector, RequestConnector } from '../channel/transport.js';
 import type { ContractDescription } from '../contract/description.js';
-import type { Packet } from '../encoding/packet.js';
+import type { Packet } from '../packet/packet.js';
 import type { IncomingMessage } from '../message/message.js';
 
 /** What a channel's callbacks run with. */

@@ -10,7 +10,7 @@ import type { ChannelShape } from '../channel/stack/layer.js';
 import { layersOf, shapeOf } from '../channel/stack/stack.js';
 import { needsSession } from '../channel/state.js';
 import type { OperationDescription } from '../contract/description.js';
-import type { Packet } from '../encoding/packet.js';
+import type { Packet } from '../packet/packet.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import { FaultError } from '../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
@@ -21,7 +21,7 @@ import type { ClientSession } from './client-session.js';
 import type { Connectors } from './connectors.js';
 import { createDial, type StackSettings } from './dialing.js';
 import { Lifecycle } from './lifecycle.js';
-import { Link, type LinkOwner } from './link.js';
+import { AddressLink, type LinkOwner } from './address-link.js';
 import type { Callbacks } from './parts.js';
 
 /** How long an idle channel that holds no connection stays known to its factory. */
@@ -53,8 +53,8 @@ export class ServiceChannel implements CallTarget, LinkOwner {
   readonly #callbacks: Callbacks;
   /** It has no connection and no layer, so there is nothing to close while no call runs. */
   readonly #holdsNothing: boolean;
-  #home: Link | undefined;
-  #others: AddressCache<Link> | undefined;
+  #home: AddressLink | undefined;
+  #others: AddressCache<AddressLink> | undefined;
   #isLive = false;
   /** The address of the session, once an initiating call has been sent. */
   #sessionAddress: string | undefined;
@@ -210,22 +210,22 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     return address === this.address ? this.#settings.via : address;
   }
 
-  #linkTo(address: string): Link {
+  #linkTo(address: string): AddressLink {
     if (address === this.address) return (this.#home ??= this.#createLink(address));
     return (this.#others ??= new AddressCache((other) => this.#createLink(other))).use(address);
   }
 
-  #existingLink(address: string): Link | undefined {
+  #existingLink(address: string): AddressLink | undefined {
     return address === this.address ? this.#home : this.#others?.peek(address);
   }
 
-  #links(): Link[] {
+  #links(): AddressLink[] {
     return [...(this.#home ? [this.#home] : []), ...(this.#others?.values() ?? [])];
   }
 
-  #createLink(address: string): Link {
+  #createLink(address: string): AddressLink {
     const way = this.#wayTo(address);
-    return new Link(
+    return new AddressLink(
       this,
       createDial(this.#settings, this, address, () => this.#connectors.to(way)),
       address,
@@ -251,7 +251,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     this.#lifecycle.enter('closing');
     if (this.calls.size > 0) await new Promise<void>((resolve) => (this.#whenIdle = resolve));
     if (state !== 'faulted' && this.#lifecycle.state === 'closing') {
-      const close = (link: Link): Promise<void> =>
+      const close = (link: AddressLink): Promise<void> =>
         this.#wait(eventLoop, 'Closing', 'closeTimeoutMs', (pending) => link.close(pending));
       await Promise.allSettled(this.#links().map(close));
     }

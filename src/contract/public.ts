@@ -1,3 +1,4 @@
+export type { NoMethods } from './signatures.js';
 export { dataContract } from './data-contract.js';
 export type { DataColumn, DataRow, DataSet, DataTable } from './data-set.js';
 export type { Abstract, DataContract, DataType, EnumContract, Infer, QualifiedName, XmlType } from './data-type.js';

@@ -16,7 +16,7 @@ import type {
   PageRequest,
   Peer,
 } from '../channel/transport.js';
-import type { Packet } from '../encoding/packet.js';
+import type { Packet } from '../packet/packet.js';
 import { ServiceModelError } from '../errors.js';
 import { EndpointDispatcher, type HostRuntime } from './endpoint-dispatcher.js';
 import { HostSession } from './host-session.js';

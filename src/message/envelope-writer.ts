@@ -6,8 +6,8 @@ import { soapNames, type SoapNames } from './soap-names.js';
 import { anonymousAddress, type MessageVersion } from './version.js';
 
 /** A router sends actions and addresses that strangers chose, so the caches are bounded. */
-const MOST_TEMPLATES = 1024;
-const LONGEST_TEMPLATE_KEY = 1024;
+const MAX_TEMPLATES = 1024;
+const MAX_TEMPLATE_KEY_LENGTH = 1024;
 
 function remembering(make: (key: string) => XmlTemplate): (key: string) => XmlTemplate {
   const templates = new Map<string, XmlTemplate>();
@@ -15,8 +15,8 @@ function remembering(make: (key: string) => XmlTemplate): (key: string) => XmlTe
     let template = templates.get(key);
     if (template === undefined) {
       template = make(key);
-      if (templates.size === MOST_TEMPLATES) templates.clear();
-      if (key.length <= LONGEST_TEMPLATE_KEY) templates.set(key, template);
+      if (templates.size === MAX_TEMPLATES) templates.clear();
+      if (key.length <= MAX_TEMPLATE_KEY_LENGTH) templates.set(key, template);
     }
     return template;
   };

@@ -5,8 +5,8 @@ import type { BindingSecurity } from '../channel/security-settings.js';
 import type { Transport, TransportRecipe } from '../channel/transport.js';
 import { operation, param, serviceContract, t } from '../contract/public.js';
 import type { ContractDescription } from '../contract/public.js';
-import { binaryEncoding } from '../encoding/binary.js';
-import { textEncoding } from '../encoding/text.js';
+import { binaryEncoding } from '../encodings/binary/encoding.js';
+import { textEncoding } from '../encodings/text/encoding.js';
 import { SOAP12_ADDRESSING10 } from '../message/version.js';
 
 const GET = 'http://schemas.xmlsoap.org/ws/2004/09/transfer/Get';

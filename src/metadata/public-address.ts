@@ -1,5 +1,5 @@
 // From the address that a host listens on to the one that its callers use.
-import type { HttpHeaders } from '../encoding/packet.js';
+import type { HttpHeaders } from '../packet/packet.js';
 import { ServiceModelError } from '../errors.js';
 import { isThenable } from '../maybe-promise.js';
 import { callHook } from '../reporting/hooks.js';
@@ -10,7 +10,7 @@ import type { MetadataOptions } from './options.js';
 export type AddressMap = (address: string) => string;
 
 /** What a request for metadata tells of how it found the host. */
-export interface Arrival {
+export interface PageVisit {
   /** The host's own address that it reached. */
   readonly address: string;
   readonly headers?: HttpHeaders | undefined;
@@ -51,7 +51,7 @@ function forwarded(headers: HttpHeaders, name: 'host' | 'proto' | 'port' | 'pref
   return standard?.[1] ?? first(`x-forwarded-${name}`);
 }
 
-function mapByRequest({ address, headers = {}, to = '' }: Arrival): AddressMap {
+function mapByRequest({ address, headers = {}, to = '' }: PageVisit): AddressMap {
   const own = new URL(address);
   const isHost = (text: unknown): text is string =>
     typeof text === 'string' && HOST.test(text) && URL.canParse(`http://${text}`);
@@ -86,7 +86,7 @@ function mapByHook(hook: AddressMap, address: string): string {
 export function addressMap(
   option: MetadataOptions['publicAddress'] = [],
   endpoints: readonly string[],
-  arrival: Arrival,
+  arrival: PageVisit,
 ): AddressMap {
   if (typeof option === 'function') return (address) => mapByHook(option, address);
   const targets = [option].flat().map((each) => new URL(each));

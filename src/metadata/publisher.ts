@@ -2,8 +2,8 @@ import type { OperationContext } from '../calls/context.js';
 import { comparablePath } from '../channel/address.js';
 import type { Binding } from '../channel/binding.js';
 import type { PageRequest } from '../channel/transport.js';
-import type { Packet } from '../encoding/packet.js';
-import { textEncoding } from '../encoding/text.js';
+import type { Packet } from '../packet/packet.js';
+import { textEncoding } from '../encodings/text/encoding.js';
 import { ServiceModelError } from '../errors.js';
 import type { HostedEndpoint, Publisher } from '../host/behavior.js';
 import type { EndpointDispatcher, HostRuntime } from '../host/endpoint-dispatcher.js';
@@ -14,7 +14,7 @@ import { helpPages } from './help/page.js';
 import { textPacket } from './help/shell.js';
 import { mexBinding, mexContract } from './mex.js';
 import type { MetadataOptions } from './options.js';
-import { addressMap, below, sharesPort, type AddressMap, type Arrival } from './public-address.js';
+import { addressMap, below, sharesPort, type AddressMap, type PageVisit } from './public-address.js';
 import { MetadataDocuments } from './wsdl/documents.js';
 import { isDescribable, type PublicEndpoint } from './wsdl/endpoints.js';
 import { customAssertionsOf } from './wsdl/policy.js';
@@ -129,7 +129,7 @@ export class MetadataPublisher implements Publisher {
     return { ...this.#host, contract: mexContract(), service: { get }, options, hasSessionState: false };
   }
 
-  #addressMap(arrival: Arrival): AddressMap {
+  #addressMap(arrival: PageVisit): AddressMap {
     const own = this.#hosted.map(({ endpoint }) => endpoint.address);
     return addressMap(this.#options.publicAddress, own, arrival);
   }

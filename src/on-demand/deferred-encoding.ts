@@ -1,4 +1,4 @@
-import type { MessageEncoding } from '../encoding/encoding.js';
+import type { MessageEncoding } from '../packet/encoding.js';
 import type { MessageVersion } from '../message/version.js';
 import { hasExtras, requireExtras } from './loader.js';
 

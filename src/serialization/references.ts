@@ -10,7 +10,6 @@ import {
   type XmlReader,
   type XmlWriter,
 } from '../xml/index.js';
-import type { Compiler } from './codec.js';
 import { isAssignable } from './values/known-types.js';
 import { Cycle, Misfit } from './values/misfit.js';
 
@@ -25,8 +24,8 @@ export const SIZE = /* @__PURE__ */ xmlName('Size', SERIALIZATION_NAMESPACE);
 export const CYCLE_CHECK_DEPTH = 24;
 
 /** Whether a value of this type is sent once, however often it occurs. */
-export function isShared(type: CoreType, compiler: Compiler): boolean {
-  return compiler.preserveObjectReferences ? !type.isValueType : 'isReference' in type && type.isReference;
+export function isShared(type: CoreType, settings: { readonly preserveObjectReferences: boolean }): boolean {
+  return settings.preserveObjectReferences ? !type.isValueType : 'isReference' in type && type.isReference;
 }
 
 /** A reader of XML that was copied from a message, and so has been held to the binding's limits already. */

@@ -5,11 +5,11 @@ import { formatName, NIL, type XmlName, type XmlSymbol } from './name.js';
 import { isLegalBinding, letterOf, NamespaceScope, sameBindings } from './namespace-scope.js';
 import { Output } from './output.js';
 import type { XmlReader } from './reader.js';
-import type { Recording, XmlTemplate } from './template.js';
+import type { Recording } from './recording.js';
 import { createFragmentReader } from './text/reader.js';
 import type { UniqueId } from './unique-id.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
-import type { XmlWriter } from './writer.js';
+import type { XmlTemplate, XmlWriter } from './writer.js';
 
 const MAX_SEARCHED = 64;
 

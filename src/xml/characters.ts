@@ -7,11 +7,11 @@ const NC_NAME = new RegExp(`^[${NAME_START}][\\u0300-\\u036F${NAME_START}.0-9\\x
 const ASCII_NC_NAME = /^[A-Z_a-z][\w.-]*$/;
 
 /** A longer match could overflow the stack of the regular expression. */
-const LONGEST_NAME = 65536;
+const MAX_NAME_LENGTH = 65536;
 
 /** Whether `text` is an XML name without a colon. */
 export function isNCName(text: string): boolean {
-  return text.length <= LONGEST_NAME && (ASCII_NC_NAME.test(text) || NC_NAME.test(text));
+  return text.length <= MAX_NAME_LENGTH && (ASCII_NC_NAME.test(text) || NC_NAME.test(text));
 }
 
 /** Whether a character code is one of XML's four white-space characters. */

@@ -10,7 +10,7 @@ const ENTITIES: Record<string, string> = { '<': '&lt;', '>': '&gt;', '&': '&amp;
 const LONG_TEXT = 256;
 /** Long text is escaped in slices of this length. */
 const SLICE = 8192;
-const LONGEST_REFERENCE = '&#xFFFF;'.length;
+const MAX_REFERENCE_LENGTH = '&#xFFFF;'.length;
 /** Only characters below this, and the last two, are ever escaped. */
 const FIRST_PLAIN = 0x40;
 const LAST_TWO = 0xfffe;
@@ -33,7 +33,7 @@ function escaperOf(pattern: RegExp): Escape {
 
   function escapeSlice(text: string): string {
     if (text.length < LONG_TEXT) return text.replace(pattern, reference);
-    const codes = (scratch ??= new Uint16Array(SLICE * LONGEST_REFERENCE));
+    const codes = (scratch ??= new Uint16Array(SLICE * MAX_REFERENCE_LENGTH));
     let length = 0;
     for (let at = 0; at < text.length; at++) {
       const code = text.charCodeAt(at);

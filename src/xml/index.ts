@@ -15,7 +15,7 @@ export * from './numbers.js';
 export * from './pause.js';
 export type * from './reader.js';
 export type * from './stream-content.js';
-export { xmlTemplate, type XmlTemplate } from './template.js';
+export { xmlTemplate, type XmlTemplate } from './writer.js';
 export { type Excerpt, ExcerptingReader } from './text/excerpts.js';
 export { createFragmentReader, createTextReader } from './text/reader.js';
 export { textStreamContent } from './text/stream-content.js';

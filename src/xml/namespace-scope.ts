@@ -2,18 +2,18 @@ import { XML_NAMESPACE, XMLNS_NAMESPACE } from './name.js';
 import type { NamespaceDeclaration } from './reader.js';
 
 /** One declaration, linked to those made before it. Never changed, so a list of them can be kept and shared. */
-export interface Binding {
+export interface NamespaceBinding {
   readonly prefix: string;
   /** `letterOf(prefix)`. */
   readonly letter: number;
   readonly namespace: string;
   /** Of the element that declares it. */
   readonly depth: number;
-  readonly previous: Binding | undefined;
+  readonly previous: NamespaceBinding | undefined;
   /** How many declarations the list holds, this one included. */
   readonly count: number;
   /** The outer binding of the same prefix. */
-  readonly shadowed: Binding | undefined;
+  readonly shadowed: NamespaceBinding | undefined;
 }
 
 /** The index of a prefix from a to z, or -1. */
@@ -32,7 +32,7 @@ export function isLegalBinding(prefix: string, namespace: string): boolean {
 }
 
 /** Whether two lists make the same declarations at the same depths. */
-export function sameBindings(a: Binding | undefined, b: Binding | undefined): boolean {
+export function sameBindings(a: NamespaceBinding | undefined, b: NamespaceBinding | undefined): boolean {
   for (; a !== b; a = a.previous, b = b.previous) {
     if (!a || !b || a.prefix !== b.prefix || a.namespace !== b.namespace || a.depth !== b.depth) return false;
   }
@@ -41,15 +41,15 @@ export function sameBindings(a: Binding | undefined, b: Binding | undefined): bo
 
 /** The namespaces in scope. Finding a prefix's namespace takes constant time however many there are. */
 export class NamespaceScope {
-  latest: Binding | undefined = undefined;
+  latest: NamespaceBinding | undefined = undefined;
   /** The depth of `latest`: only an element this deep has anything to undo when it ends. */
   latestDepth = -1;
   defaultNamespace = '';
-  private unprefixed: Binding | undefined = undefined;
-  readonly letters = new Array<Binding | undefined>(26);
-  private others: Map<string, Binding> | undefined = undefined;
+  private unprefixed: NamespaceBinding | undefined = undefined;
+  readonly letters = new Array<NamespaceBinding | undefined>(26);
+  private others: Map<string, NamespaceBinding> | undefined = undefined;
 
-  bindingOf(prefix: string): Binding | undefined {
+  bindingOf(prefix: string): NamespaceBinding | undefined {
     if (prefix === '') return this.unprefixed;
     const letter = letterOf(prefix);
     return letter >= 0 ? this.letters[letter] : this.others?.get(prefix);
@@ -110,7 +110,7 @@ export class NamespaceScope {
   }
 
   /** Returns to the moment at which `latest` was the latest. */
-  restore(latest: Binding | undefined): void {
+  restore(latest: NamespaceBinding | undefined): void {
     if (latest === this.latest) return;
     this.leave(0);
     for (let binding = latest; binding !== undefined; binding = binding.previous) {
@@ -120,7 +120,7 @@ export class NamespaceScope {
     this.latestDepth = latest === undefined ? -1 : latest.depth;
   }
 
-  private bind(prefix: string, binding: Binding | undefined): void {
+  private bind(prefix: string, binding: NamespaceBinding | undefined): void {
     const letter = letterOf(prefix);
     if (letter >= 0) {
       this.letters[letter] = binding;

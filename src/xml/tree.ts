@@ -12,7 +12,7 @@ import { encodeUtf8 } from './utf8.js';
 /** What an element costs in memory, roughly, so that a few bytes of array record cannot become millions of them. */
 const ELEMENT_COST = 128;
 /** A file's `maxMessageBytes` unless given, which leaves room for some four million elements and attributes. */
-const LARGEST_FILE_BYTES = 128 * 1024 * 1024;
+const MAX_FILE_BYTES = 128 * 1024 * 1024;
 
 const NONE: readonly never[] = [];
 
@@ -139,7 +139,7 @@ export interface XmlDocumentOptions extends XmlReaderQuotas {
 export function parseXmlDocument(xml: Uint8Array | string, options: XmlDocumentOptions = {}): XmlElement {
   try {
     const bytes = typeof xml === 'string' ? encodeUtf8(xml) : toUtf8(xml, options.charset);
-    const quotas = { maxDepth: options.maxDepth, maxMessageBytes: options.maxMessageBytes ?? LARGEST_FILE_BYTES };
+    const quotas = { maxDepth: options.maxDepth, maxMessageBytes: options.maxMessageBytes ?? MAX_FILE_BYTES };
     return readElement(new TextReader(bytes, quotas, 'file').begin());
   } catch (cause) {
     if (options.source === undefined || !(cause instanceof ServiceModelError)) throw cause;

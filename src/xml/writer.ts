@@ -1,6 +1,6 @@
 import type { XmlName, XmlSymbol } from './name.js';
 import type { XmlReader } from './reader.js';
-import type { XmlTemplate } from './template.js';
+import type { Recording } from './recording.js';
 import type { UniqueId } from './unique-id.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
 
@@ -62,4 +62,19 @@ export interface XmlWriter {
    * other messages: never transfer it.
    */
   finish(): Uint8Array;
+}
+
+/**
+ * A constant run of writer calls, encoded once for each encoding and string table. It may leave elements open and
+ * close earlier ones, but must always be written in the same place: inside the same elements and namespaces.
+ */
+export interface XmlTemplate {
+  readonly write: (writer: XmlWriter) => void;
+  text: Recording | undefined;
+  binary: Recording | undefined;
+}
+
+/** Makes a template. `write` must make the same calls every time. */
+export function xmlTemplate(write: (writer: XmlWriter) => void): XmlTemplate {
+  return { write, text: undefined, binary: undefined };
 }

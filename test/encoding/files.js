@@ -1,6 +1,6 @@
 // The contract of the streamed and MTOM recordings, and what is needed to drive an encoder with no transport.
 import { operation, param, serviceContract, t } from '../../src/contract/public.js';
-import { gather } from '../../src/encoding/gathering.js';
+import { gather } from '../../src/packet/gathering.js';
 import { createMessage } from '../../src/message/message.js';
 
 export const Files = serviceContract({

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { mtomEncoding } from '../../src/encoding/mtom/encoding.js';
+import { mtomEncoding } from '../../src/encodings/mtom/encoding.js';
 import { SOAP11, SOAP12_ADDRESSING10 } from '../../src/message/version.js';
 import { collect, encoderOf, include, multipart, piecesOf, receiveUpload, uploadXml } from './files.js';
 

@@ -4,7 +4,7 @@ import { ChannelFactory, ServiceModelError } from 'channel-factory';
 import { Service, streamOf, textOf, variants } from './service.js';
 
 const SOUND_CALLS = 10;
-const MOST_CALLS = 20_000;
+const MAX_CALLS = 20_000;
 
 /** Gives the outcome of each call: `{ id, reply }` or `{ id, code, message }`. */
 export async function callUntilSound({ name, style, address, via, bindingOptions, soundCalls = SOUND_CALLS }) {
@@ -13,7 +13,7 @@ export async function callUntilSound({ name, style, address, via, bindingOptions
   const streams = style === 'promise' && name.endsWith('streamed');
   const call = streams ? async (id) => textOf(await channel.pipe(streamOf(id))) : channel.echo;
   const outcomes = [];
-  for (let streak = 0; streak < soundCalls && outcomes.length < MOST_CALLS; streak++) {
+  for (let streak = 0; streak < soundCalls && outcomes.length < MAX_CALLS; streak++) {
     const id = String(outcomes.length).padStart(6, 'n');
     try {
       outcomes.push({ id, reply: await call(id) });

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { Agent, createServer, request } from 'node:http';
 import { inspect } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { parseChallenges } from '../../src/security/http/challenges.js';
-import { HttpHandshake } from '../../src/security/http/handshake.js';
+import { parseChallenges } from '../../src/authentication/http/challenges.js';
+import { HttpHandshake } from '../../src/authentication/http/handshake.js';
 import { factoryFor, hostFor, refusal, whoAmI } from './support/clients.js';
 import { account, mode, probe, token } from './support/probe.js';
 

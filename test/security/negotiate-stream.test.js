@@ -3,11 +3,11 @@ import { Duplex } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { createClientUpgrade, createHostUpgrade } from '../../src/security/stream-upgrade.js';
-import { acceptNegotiate } from '../../src/security/windows/negotiate-handshake.js';
-import { verifyExchange } from '../../src/security/windows/ntlm/acceptor.js';
-import { NtlmInitiator } from '../../src/security/windows/ntlm/initiator.js';
-import { createAcceptorFactory, createInitiator } from '../../src/security/windows/provider.js';
+import { createClientUpgrade, createHostUpgrade } from '../../src/authentication/stream-upgrade.js';
+import { acceptNegotiate } from '../../src/authentication/windows/negotiate-handshake.js';
+import { verifyExchange } from '../../src/authentication/windows/ntlm/acceptor.js';
+import { NtlmInitiator } from '../../src/authentication/windows/ntlm/initiator.js';
+import { createAcceptorFactory, createInitiator } from '../../src/authentication/windows/provider.js';
 import {
   Oid,
   readOffer,
@@ -16,8 +16,8 @@ import {
   writeMechanisms,
   writeOffer,
   writeResponse,
-} from '../../src/security/windows/spnego-tokens.js';
-import { SpnegoAcceptor } from '../../src/security/windows/spnego.js';
+} from '../../src/authentication/windows/spnego-tokens.js';
+import { SpnegoAcceptor } from '../../src/authentication/windows/spnego.js';
 import { account, negotiation, recorded } from './support/recorded.js';
 
 const refusal = (pattern) => ({ code: 'SECURITY_FAILED', message: expect.stringMatching(pattern) });

@@ -1,15 +1,15 @@
 import { X509Certificate } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { channelBindingOf } from '../../src/security/windows/channel-binding.js';
-import { NtlmAcceptor, verifyExchange } from '../../src/security/windows/ntlm/acceptor.js';
-import { NtlmInitiator } from '../../src/security/windows/ntlm/initiator.js';
+import { channelBindingOf } from '../../src/authentication/windows/channel-binding.js';
+import { NtlmAcceptor, verifyExchange } from '../../src/authentication/windows/ntlm/acceptor.js';
+import { NtlmInitiator } from '../../src/authentication/windows/ntlm/initiator.js';
 import {
   channelBindingHash,
   ntHashOf,
   proveResponse,
   responseKeyOf,
   utf16,
-} from '../../src/security/windows/ntlm/keys.js';
+} from '../../src/authentication/windows/ntlm/keys.js';
 import {
   Attribute,
   Flag,
@@ -19,10 +19,10 @@ import {
   readChallenge,
   writeBlob,
   writeChallenge,
-} from '../../src/security/windows/ntlm/messages.js';
-import { NtlmProtection } from '../../src/security/windows/ntlm/protection.js';
-import { Rc4 } from '../../src/security/windows/ntlm/rc4.js';
-import { createAcceptorFactory } from '../../src/security/windows/provider.js';
+} from '../../src/authentication/windows/ntlm/messages.js';
+import { NtlmProtection } from '../../src/authentication/windows/ntlm/protection.js';
+import { Rc4 } from '../../src/authentication/windows/ntlm/rc4.js';
+import { createAcceptorFactory } from '../../src/authentication/windows/provider.js';
 import { createAuthority } from './support/certificates.js';
 import { account, httpTokens, negotiation, ntlmExchange, recorded } from './support/recorded.js';
 

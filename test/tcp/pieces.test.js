@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ByteBuffer } from '../../src/encoding/gathering.js';
+import { ByteBuffer } from '../../src/packet/gathering.js';
 import { Throttle } from '../../src/host/throttle.js';
 
 test('pieces are joined in memory that follows their bytes, and all of it is paid back', () => {

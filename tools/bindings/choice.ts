@@ -2,7 +2,7 @@
 import { customBinding } from '../../src/assembly/custom-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
 import { defaultDetails } from '../../src/protocols/ws-security/config.js';
-import { usesWindowsAuthentication, usesTls } from '../../src/security/channel-security.js';
+import { usesWindowsAuthentication, usesTls } from '../../src/authentication/channel-security.js';
 import type { BindingSecurity, EndpointIdentity } from '../../src/channel/security-settings.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { basicHttpBinding, httpTransport, wsHttpBinding } from '../../transports/http/index.js';

@@ -1,8 +1,8 @@
 // What a policy, a config file and the command's options all come down to, before a binding function is chosen.
 import type { BindingSecurity } from '../../src/channel/security-settings.js';
 import type { BindingLimits, Compression, TransferMode } from '../../src/channel/settings.js';
-import type { EncodingName } from '../../src/encoding/built-in.js';
 import type { MessageVersion } from '../../src/message/version.js';
+import type { EncodingName } from '../../src/packet/encoding.js';
 
 export { notSupported } from '../../src/message/policy-assertions.js';
 

@@ -5,7 +5,7 @@ import { ChannelFactory } from '../../src/assembly/channel-factory.js';
 import type { ChannelFactoryOptions } from '../../src/client/options.js';
 import type { ServiceContract } from '../../src/contract/service-contract.js';
 import { ServiceModelError } from '../../src/errors.js';
-import { usesTls, usesWindowsAuthentication } from '../../src/security/channel-security.js';
+import { usesTls, usesWindowsAuthentication } from '../../src/authentication/channel-security.js';
 import { checkableIdentity, defined } from '../bindings/choice.js';
 import type { ImportedEndpoint, ImportResult } from '../wsdl/index.js';
 import { chooseEndpoints, endpointsAt } from './endpoints.js';

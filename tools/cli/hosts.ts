@@ -5,7 +5,7 @@ import { needsSession } from '../../src/channel/state.js';
 import type { ServiceContract } from '../../src/contract/service-contract.js';
 import { ServiceHost, type ServiceHostOptions } from '../../src/assembly/service-host.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
-import { usesTls } from '../../src/security/channel-security.js';
+import { usesTls } from '../../src/authentication/channel-security.js';
 import { chooseEndpoints } from './endpoints.js';
 import { contractsIn, isContract, loadModule, type Exports } from './modules.js';
 import { bindingFor, parseAddress, type BindingFlags } from './options/binding.js';

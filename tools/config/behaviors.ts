@@ -1,7 +1,7 @@
 // <behaviors>: what we can honour becomes options. What names .NET code or Windows' certificate store needs code.
 import type { Credentials } from '../../src/channel/security-settings.js';
 import { groupBy } from '../../src/group-by.js';
-import { usesTls, usesWindowsAuthentication } from '../../src/security/channel-security.js';
+import { usesTls, usesWindowsAuthentication } from '../../src/authentication/channel-security.js';
 import { invalidAt } from '../files/read.js';
 import { sameName, type ConfigElement } from './element.js';
 import type { Finding, Use } from './findings.js';

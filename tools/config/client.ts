@@ -2,7 +2,7 @@ import type { Binding } from '../../src/channel/binding.js';
 import type { ChannelFactoryOptions } from '../../src/client/options.js';
 import type { ContractDescription } from '../../src/contract/description.js';
 import { checkAddress } from '../../src/channel/address.js';
-import { usesWindowsAuthentication } from '../../src/security/channel-security.js';
+import { usesWindowsAuthentication } from '../../src/authentication/channel-security.js';
 import { groupBy } from '../../src/group-by.js';
 import { checkableIdentity, defined } from '../bindings/choice.js';
 import { bindingOf, cannotChoose, describeEndpoint, forEndpoint, hasContract } from './endpoints.js';

@@ -1,6 +1,6 @@
 // The whole section, read once: every endpoint with its binding and behavior, and all that we cannot honour.
 import type { EndpointIdentity } from '../../src/channel/security-settings.js';
-import { usesTls } from '../../src/security/channel-security.js';
+import { usesTls } from '../../src/authentication/channel-security.js';
 import { invalidAt } from '../files/read.js';
 import { shownAddress } from '../reports.js';
 import { isAbsolute, schemeOf } from './addresses.js';

@@ -1,5 +1,5 @@
 import type { ConnectorSettings, ReplyHandler, RequestConnector } from '../../src/channel/transport.js';
-import type { Packet } from '../../src/encoding/packet.js';
+import type { Packet } from '../../src/packet/packet.js';
 import type { HttpCall } from '../web/client/http-client.js';
 import { LazyClient, requestFailed } from '../web/client/lazy-client.js';
 import { codingOf, compress, compressStream, decompressStream } from '../web/content-coding.js';

@@ -1,9 +1,9 @@
 // The HTTP client in a browser.
 import type { ConnectorSettings, RequestConnector } from '../../src/channel/transport.js';
-import { gather } from '../../src/encoding/gathering.js';
-import type { ByteStream, HttpHeaders, Packet } from '../../src/encoding/packet.js';
+import { gather } from '../../src/packet/gathering.js';
+import type { ByteStream, HttpHeaders, Packet } from '../../src/packet/packet.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
-import { authorizationOf } from '../../src/security/http/authorization.js';
+import { authorizationOf } from '../../src/authentication/http/authorization.js';
 import { secretsOf } from '../../src/reporting/secrets.js';
 import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';

@@ -2,8 +2,8 @@
 import type { IncomingMessage } from 'node:http';
 import { streamsRequests } from '../../src/channel/settings.js';
 import type { Acceptor, Exchange, Listener, ListenerSettings, Peer } from '../../src/channel/transport.js';
-import { ByteBuffer, gather, tooLarge } from '../../src/encoding/gathering.js';
-import type { ByteStream, Packet } from '../../src/encoding/packet.js';
+import { ByteBuffer, gather, tooLarge } from '../../src/packet/gathering.js';
+import type { ByteStream, Packet } from '../../src/packet/packet.js';
 import type { ServiceModelError } from '../../src/errors.js';
 import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';

@@ -1,8 +1,8 @@
 // Packets as HTTP requests, and HTTP responses as packets: the part of the client that Node and browsers share.
 import { streamsReplies } from '../../src/channel/settings.js';
 import type { ConnectorSettings } from '../../src/channel/transport.js';
-import { gather, tooLarge } from '../../src/encoding/gathering.js';
-import type { ByteStream, HttpHeaders, Packet } from '../../src/encoding/packet.js';
+import { gather, tooLarge } from '../../src/packet/gathering.js';
+import type { ByteStream, HttpHeaders, Packet } from '../../src/packet/packet.js';
 import { ENVELOPE_NAMESPACES } from '../../src/message/version.js';
 import { secretsOf } from '../../src/reporting/secrets.js';
 import { headerOf, mediaTypeOf } from '../web/headers.js';

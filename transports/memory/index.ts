@@ -1,9 +1,9 @@
 import { withCallbacks } from '../../src/assembly/with-callbacks.js';
 import { standardBinding, type BindingOptions } from '../../src/bindings/standard-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
-import { binaryEncoding } from '../../src/encoding/binary.js';
-import { protobufEncoding } from '../../src/encoding/protobuf/encoding.js';
-import { textEncoding } from '../../src/encoding/text.js';
+import { binaryEncoding } from '../../src/encodings/binary/encoding.js';
+import { protobufEncoding } from '../../src/encodings/protobuf/encoding.js';
+import { textEncoding } from '../../src/encodings/text/encoding.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { SOAP12_ADDRESSING10 } from '../../src/message/version.js';
 import { memoryTransport } from './transport.js';

@@ -1,5 +1,5 @@
 import type { Connection, ConnectionEvents } from '../../src/channel/transport.js';
-import type { Packet } from '../../src/encoding/packet.js';
+import type { Packet } from '../../src/packet/packet.js';
 import { ServiceModelError, type ErrorCode } from '../../src/errors.js';
 
 /** What the two ends of a pipe say to each other. */

@@ -1,12 +1,12 @@
 import { withCallbacks } from '../../src/assembly/with-callbacks.js';
 import { standardBinding, type BindingOptions } from '../../src/bindings/standard-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
-import { binaryEncoding } from '../../src/encoding/binary.js';
-import { protobufEncoding } from '../../src/encoding/protobuf/encoding.js';
-import { textEncoding } from '../../src/encoding/text.js';
+import { binaryEncoding } from '../../src/encodings/binary/encoding.js';
+import { protobufEncoding } from '../../src/encodings/protobuf/encoding.js';
+import { textEncoding } from '../../src/encodings/text/encoding.js';
 import { securityLayer } from '../../src/protocols/ws-security/layer.js';
 import { messageSecurityRules } from '../../src/protocols/ws-security/options.js';
-import type { SecurityOption } from '../../src/security/binding-security.js';
+import type { SecurityOption } from '../../src/authentication/binding-security.js';
 import { tcpTransport } from './transport.js';
 
 /** The options of `netTcpBinding`. */

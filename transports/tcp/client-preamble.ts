@@ -1,9 +1,9 @@
 // A client's way from a socket to an acknowledged preamble. Nothing can have run if it fails.
 import type { ConnectorSettings } from '../../src/channel/transport.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
-import { upgradeProtocolOf } from '../../src/security/channel-security.js';
-import type { StreamUpgrade } from '../../src/security/stream-upgrade.js';
-import { tlsFailure } from '../../src/security/tls.js';
+import { upgradeProtocolOf } from '../../src/authentication/channel-security.js';
+import type { StreamUpgrade } from '../../src/authentication/stream-upgrade.js';
+import { tlsFailure } from '../../src/authentication/tls.js';
 import { connectFailed, systemCodeOf } from '../sockets/socket-errors.js';
 import { errorOfFault, securityAdvice } from './faults.js';
 import { UnexpectedRecordError } from './framing-reader.js';

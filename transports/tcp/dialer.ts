@@ -1,5 +1,5 @@
 import type { ConnectorSettings } from '../../src/channel/transport.js';
-import type { StreamUpgrade } from '../../src/security/stream-upgrade.js';
+import type { StreamUpgrade } from '../../src/authentication/stream-upgrade.js';
 import { hostOf } from '../sockets/addresses.js';
 import { sendPreamble } from './client-preamble.js';
 import { Link, SOCKET_OPTIONS } from './link.js';
@@ -33,7 +33,7 @@ export class Dialer {
   }
 
   async #loadUpgrade(): Promise<StreamUpgrade> {
-    const { createClientUpgrade } = await import('../../src/security/stream-upgrade.js');
+    const { createClientUpgrade } = await import('../../src/authentication/stream-upgrade.js');
     return createClientUpgrade(this.#settings);
   }
 

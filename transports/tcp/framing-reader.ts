@@ -1,5 +1,5 @@
 import type { BufferBudget } from '../../src/channel/transport.js';
-import { ByteBuffer } from '../../src/encoding/gathering.js';
+import { ByteBuffer } from '../../src/packet/gathering.js';
 import { FramingError, type FaultName } from './faults.js';
 import {
   KNOWN_ENCODINGS,

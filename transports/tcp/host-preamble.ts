@@ -1,8 +1,8 @@
 // A host's way from a new or a recycled link to a caller that may be acknowledged.
 import type { Acceptor, ListenerSettings, Peer } from '../../src/channel/transport.js';
-import { reportRefusal } from '../../src/security/callers.js';
-import { upgradeProtocolOf } from '../../src/security/channel-security.js';
-import type { StreamUpgrade } from '../../src/security/stream-upgrade.js';
+import { reportRefusal } from '../../src/authentication/callers.js';
+import { upgradeProtocolOf } from '../../src/authentication/channel-security.js';
+import type { StreamUpgrade } from '../../src/authentication/stream-upgrade.js';
 import type { SharedPort } from '../sockets/shared-port.js';
 import { FramingError } from './faults.js';
 import type { Link } from './link.js';

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { BufferBudget } from '../../src/channel/transport.js';
 import { ServiceModelError } from '../../src/errors.js';
-import type { SecuredStream, StreamUpgrade } from '../../src/security/stream-upgrade.js';
+import type { SecuredStream, StreamUpgrade } from '../../src/authentication/stream-upgrade.js';
 import { UnsentBytes } from '../sockets/unsent-bytes.js';
 import { faultTextFor, OutOfRoomError } from './faults.js';
 import { FramingReader } from './framing-reader.js';

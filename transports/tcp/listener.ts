@@ -1,5 +1,5 @@
 import type { Acceptor, Listener, ListenerSettings } from '../../src/channel/transport.js';
-import { upgradeProtocolOf } from '../../src/security/channel-security.js';
+import { upgradeProtocolOf } from '../../src/authentication/channel-security.js';
 import { claimPort } from '../sockets/shared-port.js';
 import type { TcpEndpoint } from './host-preamble.js';
 import { PortServer } from './port-server.js';
@@ -9,7 +9,7 @@ import { DEFAULT_PORT } from './records.js';
 export async function listen(settings: ListenerSettings, acceptor: Acceptor): Promise<Listener> {
   const upgrade =
     upgradeProtocolOf(settings.security) &&
-    (await (await import('../../src/security/stream-upgrade.js')).createHostUpgrade(settings));
+    (await (await import('../../src/authentication/stream-upgrade.js')).createHostUpgrade(settings));
   const endpoint: TcpEndpoint = { settings, acceptor, upgrade, links: new Set(), isDraining: false };
   const lease = await claimPort({
     address: settings.address,

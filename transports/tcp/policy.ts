@@ -1,7 +1,7 @@
 import type { TransportPolicy } from '../../src/channel/policy.js';
 import { assertion, capitalize, notSupported, type Vocabulary } from '../../src/message/policy-assertions.js';
 import { readTlsToken } from '../../src/protocols/ws-security/policy/tls-token.js';
-import { upgradeProtocolOf } from '../../src/security/channel-security.js';
+import { upgradeProtocolOf } from '../../src/authentication/channel-security.js';
 
 const FRAMING: Vocabulary = { prefix: 'msf', namespaces: ['http://schemas.microsoft.com/ws/2006/05/framing/policy'] };
 const PROTECTION_LEVELS = ['none', 'sign', 'encryptAndSign'] as const;

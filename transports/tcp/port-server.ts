@@ -6,7 +6,7 @@ import { FramingError, OutOfRoomError } from './faults.js';
 import { admit, readRequestedEndpoint, readVersion, type TcpEndpoint } from './host-preamble.js';
 import { causeOf, Link, SOCKET_OPTIONS } from './link.js';
 import { RecordType } from './records.js';
-import { Session } from './session.js';
+import { FramedSession } from './session.js';
 import { serveCall } from './streamed-exchange.js';
 
 /** How long a new socket may stay silent before it has to make room for another. */
@@ -104,7 +104,7 @@ export class PortServer {
 }
 
 function startSession(link: Link, { settings, acceptor }: TcpEndpoint, peer: Peer, release: () => void): void {
-  const session = new Session(link, { side: 'host', settings, release });
+  const session = new FramedSession(link, { side: 'host', settings, release });
   const events = acceptor.connect(session, peer);
   if (!events) throw new FramingError('ServerTooBusy', 'The host takes no more sessions.');
   link.reader.allowEnvelopes({ bytes: settings.maxMessageBytes, option: 'maxMessageBytes', budget: settings.buffers });

@@ -1,7 +1,7 @@
 import type { ConnectorSettings, DuplexConnector } from '../../src/channel/transport.js';
 import type { ServiceModelError } from '../../src/errors.js';
 import { Dialer } from './dialer.js';
-import { Session, type SessionPlace } from './session.js';
+import { FramedSession, type SessionPlace } from './session.js';
 
 /** The client for buffered transfer: a socket for each session. */
 export function createSessionConnector(settings: ConnectorSettings): DuplexConnector {
@@ -11,7 +11,7 @@ export function createSessionConnector(settings: ConnectorSettings): DuplexConne
     connect(events) {
       const link = dialer.dial();
       link.reader.allowEnvelopes({ bytes: settings.maxMessageBytes, option: 'maxMessageBytes' });
-      const session = new Session(link, place);
+      const session = new FramedSession(link, place);
       session.events = events;
       dialer.introduce(link).then(
         () => session.open(),

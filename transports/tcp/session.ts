@@ -1,5 +1,5 @@
 import type { Connection, ConnectionEvents, TransportSettings } from '../../src/channel/transport.js';
-import type { Packet } from '../../src/encoding/packet.js';
+import type { Packet } from '../../src/packet/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { BatchPolicy } from '../sockets/write-batch.js';
@@ -25,7 +25,7 @@ export interface SessionPlace {
 }
 
 /** Framing in duplex mode, from the preamble's acknowledgement to both End records. */
-export class Session implements Connection, RecordSink {
+export class FramedSession implements Connection, RecordSink {
   readonly expected = SESSION_RECORDS;
   /** Set before anything can happen. */
   events!: ConnectionEvents;
@@ -63,7 +63,7 @@ export class Session implements Connection, RecordSink {
     for (const packet of this.#earlyPackets.splice(0)) this.#write(packet);
     if (this.#isClosing) this.#sendEnd();
     if (this.#place.side === 'client') this.events.opened();
-    Session.#flush(this);
+    FramedSession.#flush(this);
   }
 
   /** Ends a session that never opened. */
@@ -147,10 +147,10 @@ export class Session implements Connection, RecordSink {
   #flushSoon(): void {
     if (this.#isFlushDue) return;
     this.#isFlushDue = true;
-    process.nextTick(Session.#flush, this);
+    process.nextTick(FramedSession.#flush, this);
   }
 
-  static #flush(session: Session): void {
+  static #flush(session: FramedSession): void {
     session.#isFlushDue = false;
     session.#batches.endTick();
     if (session.#state !== 'open') return;

@@ -1,6 +1,6 @@
 import { streamsReplies } from '../../src/channel/settings.js';
 import type { ConnectorSettings, ReplyHandler, RequestConnector } from '../../src/channel/transport.js';
-import type { Packet } from '../../src/encoding/packet.js';
+import type { Packet } from '../../src/packet/packet.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { Dialer } from './dialer.js';

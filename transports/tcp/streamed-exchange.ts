@@ -1,7 +1,7 @@
 // A host's side of one call in a streamed mode.
 import { streamsRequests } from '../../src/channel/settings.js';
 import type { Acceptor, Exchange, ListenerSettings, Peer } from '../../src/channel/transport.js';
-import type { Packet } from '../../src/encoding/packet.js';
+import type { Packet } from '../../src/packet/packet.js';
 import type { Link } from './link.js';
 import { recordSet } from './records.js';
 import {

@@ -2,7 +2,7 @@ import type { SchemeSecurity } from '../../src/channel/scheme-security.js';
 import type { TransferMode } from '../../src/channel/settings.js';
 import type { Transport, TransportSettings } from '../../src/channel/transport.js';
 import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
-import { upgradeProtocolOf } from '../../src/security/channel-security.js';
+import { upgradeProtocolOf } from '../../src/authentication/channel-security.js';
 import { createSessionConnector } from './session-connector.js';
 import { StreamedConnector } from './streamed-connector.js';
 

@@ -1,7 +1,7 @@
 // The messages of the streamed modes: a run of chunks, which ends with an empty one.
 import type { BufferBudget, TransportSettings } from '../../src/channel/transport.js';
-import { ByteBuffer } from '../../src/encoding/gathering.js';
-import type { ByteStream, Packet } from '../../src/encoding/packet.js';
+import { ByteBuffer } from '../../src/packet/gathering.js';
+import type { ByteStream, Packet } from '../../src/packet/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { nextInTime } from '../sockets/sources.js';

@@ -1,7 +1,7 @@
 // HTTP's Content-Encoding. Inflating is always a stream, so that a bomb meets its limit a piece at a time.
 import type { Transform } from 'node:stream';
-import { ByteInput, streamFrom } from '../../src/encoding/byte-stream.js';
-import type { ByteStream, HttpHeaders } from '../../src/encoding/packet.js';
+import { ByteInput, streamFrom } from '../../src/packet/byte-stream.js';
+import type { ByteStream, HttpHeaders } from '../../src/packet/packet.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { printable, tokensOf } from './headers.js';
 

@@ -1,4 +1,4 @@
-import type { HttpHeaders } from '../../src/encoding/packet.js';
+import type { HttpHeaders } from '../../src/packet/packet.js';
 
 /** A header's value, or its first if it was repeated. */
 export function headerOf(headers: HttpHeaders, name: string): string | undefined {

@@ -1,5 +1,5 @@
 // What a request carries that no error may repeat.
-import type { HttpHeaders } from '../../src/encoding/packet.js';
+import type { HttpHeaders } from '../../src/packet/packet.js';
 import { messageOf } from '../../src/errors.js';
 import { withoutQueries, withoutSecrets } from '../../src/reporting/secrets.js';
 

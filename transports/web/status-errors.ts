@@ -1,9 +1,9 @@
 // What an HTTP response means when it is neither a message nor an accepted upgrade.
 import type { ConnectorSettings } from '../../src/channel/transport.js';
-import type { ByteStream, HttpHeaders } from '../../src/encoding/packet.js';
+import type { ByteStream, HttpHeaders } from '../../src/packet/packet.js';
 import { ServiceModelError, type ErrorCode } from '../../src/errors.js';
 import { withReply } from '../../src/reporting/observed-bytes.js';
-import { httpRefusal } from '../../src/security/http/challenges.js';
+import { httpRefusal } from '../../src/authentication/http/challenges.js';
 import { secretsOf, withoutSecrets } from '../../src/reporting/secrets.js';
 import { headerOf, mediaTypeOf } from './headers.js';
 import { secretsIn } from './secrets.js';

@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
-import { ByteInput, streamFrom } from '../../src/encoding/byte-stream.js';
-import { tooLarge } from '../../src/encoding/gathering.js';
-import type { ByteStream } from '../../src/encoding/packet.js';
+import { ByteInput, streamFrom } from '../../src/packet/byte-stream.js';
+import { tooLarge } from '../../src/packet/gathering.js';
+import type { ByteStream } from '../../src/packet/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { nextInTime } from '../sockets/sources.js';
 import { PIECE_OVERHEAD_BYTES, stalled } from './limits.js';

@@ -1,7 +1,7 @@
 // The WebSocket client in a browser, which sends and receives only whole messages and sets no header.
 import type { Connection, ConnectionEvents, ConnectorSettings, DuplexConnector } from '../../src/channel/transport.js';
-import { gather, tooLarge } from '../../src/encoding/gathering.js';
-import type { Packet } from '../../src/encoding/packet.js';
+import { gather, tooLarge } from '../../src/packet/gathering.js';
+import type { Packet } from '../../src/packet/packet.js';
 import type { ServiceModelError } from '../../src/errors.js';
 import { secretsOf } from '../../src/reporting/secrets.js';
 import { connectFailed, connectionLost } from '../sockets/socket-errors.js';

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Connection, ConnectionEvents } from '../../src/channel/transport.js';
-import type { Packet } from '../../src/encoding/packet.js';
+import type { Packet } from '../../src/packet/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 import { discard } from '../web/streams.js';

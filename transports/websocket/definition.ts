@@ -3,10 +3,10 @@ import { withCallbacks } from '../../src/assembly/with-callbacks.js';
 import { standardBinding, type BindingOptions, type MakeSecurityLayer } from '../../src/bindings/standard-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
 import type { Transport } from '../../src/channel/transport.js';
-import { binaryEncoding } from '../../src/encoding/binary.js';
-import { mtomEncoding } from '../../src/encoding/mtom/encoding.js';
-import { protobufEncoding } from '../../src/encoding/protobuf/encoding.js';
-import { textEncoding } from '../../src/encoding/text.js';
+import { binaryEncoding } from '../../src/encodings/binary/encoding.js';
+import { mtomEncoding } from '../../src/encodings/mtom/encoding.js';
+import { protobufEncoding } from '../../src/encodings/protobuf/encoding.js';
+import { textEncoding } from '../../src/encodings/text/encoding.js';
 import { SOAP12_ADDRESSING10 } from '../../src/message/version.js';
 import { BASIC_HTTP_SECURITY, checkSwitches, type CookieOptions } from '../web/binding-rules.js';
 

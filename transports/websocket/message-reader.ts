@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
-import { outOfBuffers, tooLarge } from '../../src/encoding/gathering.js';
-import type { ByteStream } from '../../src/encoding/packet.js';
+import { outOfBuffers, tooLarge } from '../../src/packet/gathering.js';
+import type { ByteStream } from '../../src/packet/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { systemCodeOf } from '../sockets/socket-errors.js';
 import { ByteQueue } from '../web/byte-queue.js';

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
-import { outOfBuffers } from '../../src/encoding/gathering.js';
-import type { ByteStream } from '../../src/encoding/packet.js';
+import { outOfBuffers } from '../../src/packet/gathering.js';
+import type { ByteStream } from '../../src/packet/packet.js';
 import type { ServiceModelError } from '../../src/errors.js';
 import { NO_BYTES } from '../../src/xml/bytes.js';
 import { connectionLost } from '../sockets/socket-errors.js';

@@ -1,9 +1,9 @@
-import { unwrap } from '../../../src/contract/data-type.js';
+import { unwrap } from '../../../src/extension-surface.js';
 import type { BindingSecurity } from '../../../src/index.js';
 import type { Body } from '../body.js';
 import { PROBLEM_TYPE } from '../faults.js';
-import type { RouteTable } from '../route-table.js';
-import type { Route } from '../route.js';
+import type { RestOperationTable } from '../operation-table.js';
+import type { RestOperation } from '../operation.js';
 import { isNeeded, SchemaSet, variableSchema, type Schema } from './schemas.js';
 
 /** The options of `openApi`. */
@@ -37,7 +37,11 @@ const PROBLEM: Schema = {
 };
 
 /** Describes every route. */
-export function describeApi(table: RouteTable, security: BindingSecurity, options: OpenApiOptions): OpenApiDocument {
+export function describeApi(
+  table: RestOperationTable,
+  security: BindingSecurity,
+  options: OpenApiOptions,
+): OpenApiDocument {
   const { address = '.', version = '1.0' } = options;
   const schemas = new SchemaSet(table.json, { Problem: PROBLEM });
   const paths: OpenApiDocument['paths'] = {};
@@ -67,7 +71,7 @@ export function describeApi(table: RouteTable, security: BindingSecurity, option
   return JSON.parse(JSON.stringify(document));
 }
 
-function pathOf({ template }: Route): string {
+function pathOf({ template }: RestOperation): string {
   const segments = template.segments.map(({ literals, names }) =>
     literals.map((literal, at) => encodeURIComponent(literal) + (names[at] ? `{${names[at]}}` : '')).join(''),
   );
@@ -80,7 +84,7 @@ function schemeOf({ clientCredential }: BindingSecurity): Schema | undefined {
   return { type: 'http', scheme: clientCredential === 'windows' ? 'negotiate' : clientCredential };
 }
 
-function describeOperation(route: Route, pathNames: readonly string[], schemas: SchemaSet): Schema {
+function describeOperation(route: RestOperation, pathNames: readonly string[], schemas: SchemaSet): Schema {
   const { operation, request, reply, status, method } = route;
   const responses: Record<string, Schema> = {
     [status]: { description: describeSuccess(route), content: contentOf(reply, schemas) },
@@ -107,7 +111,7 @@ function describeOperation(route: Route, pathNames: readonly string[], schemas: 
   };
 }
 
-function describeSuccess({ operation, reply }: Route): string {
+function describeSuccess({ operation, reply }: RestOperation): string {
   if (!operation.reply) return 'Accepted.';
   if (reply.kind === 'none') return 'Done.';
   const mayBeEmpty = reply.omitsNull || (reply.kind === 'bare' && unwrap(reply.fields[0]!.type).optional);
@@ -120,7 +124,7 @@ function contentOf({ kind, fields }: Body, schemas: SchemaSet): Schema | undefin
   return { 'application/json': { schema: kind === 'bare' ? schemas.slot(fields[0]!.type) : schemas.object(fields) } };
 }
 
-function parametersOf({ template, variables }: Route, pathNames: readonly string[]): Schema[] {
+function parametersOf({ template, variables }: RestOperation, pathNames: readonly string[]): Schema[] {
   const inPath = pathNames.map((name, at) => {
     const { type, description } = variables[at]!;
     const { kind, fallback } = template.segments.find(({ names }) => names.includes(template.names[at]!))!;

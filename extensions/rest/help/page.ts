@@ -1,24 +1,30 @@
 // The help page and the OpenAPI document of an endpoint.
-import { once } from '../../../src/contract/checks.js';
-import { badges, ContractView, doc } from '../../../src/metadata/help/contract-view.js';
-import { html, type Fragment } from '../../../src/metadata/help/html.js';
-import { pagePacket, textPacket } from '../../../src/metadata/help/shell.js';
-import { sampleValue } from '../../../src/metadata/samples/index.js';
+import {
+  badges,
+  ContractView,
+  doc,
+  html,
+  once,
+  pagePacket,
+  sampleValue,
+  textPacket,
+  type Fragment,
+} from '../../../src/extension-surface.js';
 import type { BindingSecurity, Packet } from '../../../src/index.js';
 import { textOf, type Body } from '../body.js';
-import type { PageName, RouteTable } from '../route-table.js';
-import type { Route } from '../route.js';
+import type { PageName, RestOperationTable } from '../operation-table.js';
+import type { RestOperation } from '../operation.js';
 import { describeApi } from './openapi.js';
 
 const LIMITS = { maxDepth: 64, maxMessageBytes: Infinity };
 
 /** Each page is made when it is first asked for. */
-export function helpPages(table: RouteTable, security: BindingSecurity): Record<PageName, () => Packet> {
+export function helpPages(table: RestOperationTable, security: BindingSecurity): Record<PageName, () => Packet> {
   const openApi = (): string => JSON.stringify(describeApi(table, security, {}), null, 2);
   return { help: once(() => helpPage(table)), 'openapi.json': once(() => textPacket('application/json', openApi())) };
 }
 
-function helpPage({ contract, routes }: RouteTable): Packet {
+function helpPage({ contract, routes }: RestOperationTable): Packet {
   const view = new ContractView({ ...contract, operations: routes.map(({ operation }) => operation) });
   const links = (title: string, prefix: string, names: readonly string[]): Fragment =>
     names.length > 0 && [
@@ -50,7 +56,7 @@ function helpPage({ contract, routes }: RouteTable): Packet {
   });
 }
 
-function operationCard(route: Route, id: string): Fragment {
+function operationCard(route: RestOperation, id: string): Fragment {
   const { operation, method, template, variables, cache, status } = route;
   const row = (name: Fragment, type: string, remark: string | undefined): Fragment =>
     html`<tr>
@@ -81,7 +87,7 @@ function operationCard(route: Route, id: string): Fragment {
   </section>`;
 }
 
-function bodyExample(title: string, body: Body, { operation }: Route): Fragment {
+function bodyExample(title: string, body: Body, { operation }: RestOperation): Fragment {
   if (body.kind === 'none') return false;
   const heading = html`<h4>${title}</h4>`;
   if (body.kind === 'stream') return [heading, html`<p>A stream of bytes.</p>`];

@@ -1,9 +1,13 @@
 // Descriptors as JSON Schema 2020-12, which says what json/serializer.ts writes.
-import type { CoreType, DataContract, DataType, EnumContract, PrimitiveName } from '../../../src/contract/data-type.js';
-import { unwrap } from '../../../src/contract/data-type.js';
-import { derivesFrom } from '../../../src/contract/inheritance.js';
-import { expandedName } from '../../../src/contract/names.js';
-import { absentField } from '../../../src/serialization/fields.js';
+import {
+  absentField,
+  derivesFrom,
+  expandedName,
+  unwrap,
+  type CoreType,
+  type PrimitiveName,
+} from '../../../src/extension-surface.js';
+import type { DataContract, DataType, EnumContract } from '../../../src/index.js';
 import { typeHintOf, type JsonField, type JsonForm } from '../json/codec.js';
 import { entryFieldsOf, fieldsOf, hasStringKeys, type JsonSerializer } from '../json/serializer.js';
 

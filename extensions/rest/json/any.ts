@@ -1,17 +1,42 @@
 // `t.any`. Only an object can name its type in JSON, so all else arrives as what it looks like, as it does in .NET.
-import type { CoreType, DataType } from '../../../src/contract/data-type.js';
-import { unwrap } from '../../../src/contract/data-type.js';
-import { typesRead } from '../../../src/contract/known-types.js';
-import { expandedName } from '../../../src/contract/names.js';
-import { t } from '../../../src/contract/t.js';
-import { OBJECT_COST } from '../../../src/serialization/memory-cost.js';
-import { hold } from '../../../src/serialization/values/held.js';
-import { Misfit, within } from '../../../src/serialization/values/misfit.js';
-import { checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
-import { resumeWith, thenRead } from '../../../src/xml/index.js';
-import { inside, joinItems, parseTypeHint, readOrPause, writeArray, writeString, type JsonCodec } from './codec.js';
+import {
+  checkMap,
+  checkObject,
+  expandedName,
+  hold,
+  Misfit,
+  OBJECT_COST,
+  resumeWith,
+  thenRead,
+  typesRead,
+  unwrap,
+  within,
+  type CoreType,
+  type KnownTypes,
+  type SerializerSettings,
+} from '../../../src/extension-surface.js';
+import { t, type DataType } from '../../../src/index.js';
+import {
+  inside,
+  joinItems,
+  parseTypeHint,
+  readOrPause,
+  writeArray,
+  writeString,
+  type JsonCodec,
+  type JsonForm,
+} from './codec.js';
 import type { JsonReader } from './reader.js';
-import type { JsonSerializer } from './serializer.js';
+
+/** Gives the codecs of the types that a `t.any` may hold. */
+interface CodecSource {
+  readonly settings: SerializerSettings;
+  readonly known: KnownTypes;
+  readonly form: JsonForm;
+  slot(type: DataType): JsonCodec;
+  content(type: CoreType): JsonCodec;
+  writeHinted(type: CoreType, value: unknown, room: number): string;
+}
 
 /** Whether a value is no more than JSON: nothing says which contract it has. */
 function isUntypedObject(value: unknown): value is object {
@@ -20,7 +45,7 @@ function isUntypedObject(value: unknown): value is object {
 }
 
 /** The JSON of a `t.any` that is not null. */
-export function anyCodec(serializer: JsonSerializer): JsonCodec {
+export function anyCodec(serializer: CodecSource): JsonCodec {
   const { known, form, settings } = serializer;
   const slot = serializer.slot(t.any);
   const list = serializer.content(t.array(t.any));

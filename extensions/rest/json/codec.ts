@@ -1,8 +1,12 @@
-import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
-import { DATA_CONTRACT_NAMESPACE } from '../../../src/contract/names.js';
-import { Misfit, within } from '../../../src/serialization/values/misfit.js';
-import { checkArray } from '../../../src/serialization/values/primitives.js';
-import { quote, resumeWith } from '../../../src/xml/index.js';
+import {
+  checkArray,
+  DATA_CONTRACT_NAMESPACE,
+  Misfit,
+  quote,
+  resumeWith,
+  within,
+} from '../../../src/extension-surface.js';
+import type { DataType, QualifiedName } from '../../../src/index.js';
 import type { JsonReader } from './reader.js';
 
 /** What is written: DataContractJsonSerializer's forms, or those that are usual today. Both are read. */

@@ -1,13 +1,18 @@
 // The JSON of primitives and enums.
-import type { EnumContract, PrimitiveName } from '../../../src/contract/data-type.js';
-import { OBJECT_COST } from '../../../src/serialization/memory-cost.js';
-import { toDateTimeOffset } from '../../../src/serialization/text-form.js';
-import { bigIntOf } from '../../../src/serialization/values/big-integers.js';
-import { toDate } from '../../../src/serialization/values/date-time.js';
-import { bitsOfFlags, flagsOfBits } from '../../../src/serialization/values/enums.js';
-import { Misfit, within } from '../../../src/serialization/values/misfit.js';
-import { check } from '../../../src/serialization/values/primitives.js';
-import { remembering } from '../../../src/serialization/values/remembering.js';
+import {
+  bigIntOf,
+  bitsOfFlags,
+  check,
+  flagsOfBits,
+  Misfit,
+  OBJECT_COST,
+  remembering,
+  toDate,
+  toDateTimeOffset,
+  within,
+  type PrimitiveName,
+} from '../../../src/extension-surface.js';
+import type { EnumContract } from '../../../src/index.js';
 import * as xml from '../../../src/xml/index.js';
 import { memberOf } from '../../json/scalars.js';
 import { bitsOf, bitsOfWord, enumOfBits, parseEnum, textOfPrimitive } from '../text.js';

@@ -1,8 +1,6 @@
 // JSON.parse would round a long or a decimal, refuse .NET's NaN and INF, and build whatever it is given at any depth.
-import { ServiceModelError } from '../../../src/errors.js';
-import { Misfit } from '../../../src/serialization/values/misfit.js';
-import { quote, resumeWith } from '../../../src/xml/index.js';
-import { GuardedReader } from '../../../src/xml/reading-limits.js';
+import { GuardedReader, Misfit, quote, resumeWith } from '../../../src/extension-surface.js';
+import { ServiceModelError } from '../../../src/index.js';
 
 /** The binding's limits on one body. */
 export interface JsonLimits {

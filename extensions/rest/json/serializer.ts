@@ -1,20 +1,31 @@
 // Descriptors, compiled into functions between values and JSON.
-import type { ArrayType, CoreType, DataContract, DataType, DictionaryType } from '../../../src/contract/data-type.js';
-import { unwrap } from '../../../src/contract/data-type.js';
-import type { SerializerSettings } from '../../../src/contract/description.js';
-import { compilerOf as xmlCompilerOf } from '../../../src/serialization/compiler.js';
-import { absentField } from '../../../src/serialization/fields.js';
-import { absentCost, OBJECT_COST } from '../../../src/serialization/memory-cost.js';
-import { refuseCollidingKeys } from '../../../src/serialization/values/colliding-keys.js';
-import { isDefaultValue } from '../../../src/serialization/values/defaults.js';
-import { hold } from '../../../src/serialization/values/held.js';
-import { knownTypesOf, type KnownTypes } from '../../../src/serialization/values/known-types.js';
-import { emptyListOf, fitted } from '../../../src/serialization/values/lists.js';
-import { Misfit, within } from '../../../src/serialization/values/misfit.js';
-import { missingMemberCheck } from '../../../src/serialization/values/missing.js';
-import { checkMap, checkObject } from '../../../src/serialization/values/primitives.js';
-import { concealing } from '../../../src/serialization/values/secrets.js';
-import { resumeWith, thenRead } from '../../../src/xml/index.js';
+import {
+  absentCost,
+  absentField,
+  checkMap,
+  checkObject,
+  compilerOf as xmlCompilerOf,
+  concealing,
+  emptyListOf,
+  fitted,
+  hold,
+  isDefaultValue,
+  knownTypesOf,
+  Misfit,
+  missingMemberCheck,
+  OBJECT_COST,
+  refuseCollidingKeys,
+  resumeWith,
+  thenRead,
+  unwrap,
+  within,
+  type ArrayType,
+  type CoreType,
+  type DictionaryType,
+  type KnownTypes,
+  type SerializerSettings,
+} from '../../../src/extension-surface.js';
+import type { DataContract, DataType } from '../../../src/index.js';
 import { anyCodec } from './any.js';
 import {
   decodeName,

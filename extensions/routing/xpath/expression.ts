@@ -1,9 +1,10 @@
 // Checks a parsed expression, and makes its parts count their work. Only this expression changes, and not the package,
 // which the application may use too.
-import { messageOf, ServiceModelError } from '../../../src/errors.js';
+import { messageOf } from '../../../src/extension-surface.js';
+import { ServiceModelError } from '../../../src/index.js';
 import {
   library,
-  type Call,
+  type FunctionCall,
   type Expression,
   type Operation,
   type Path,
@@ -60,7 +61,7 @@ export function compileExpression(
     return namespace;
   }
 
-  function functionOf({ functionName }: Call): XPathFunction {
+  function functionOf({ functionName }: FunctionCall): XPathFunction {
     const [name, prefix] = functionName.split(':').reverse() as [string, string?];
     const found = prefix === undefined ? standard.getFunction(name, '') : extensionOf(namespaceOf(prefix), name);
     if (!found) {
@@ -87,7 +88,7 @@ export function compileExpression(
     };
   }
 
-  function adaptCall(call: Call): Expression['evaluate'] {
+  function adaptCall(call: FunctionCall): Expression['evaluate'] {
     const run = functionOf(call);
     call.arguments.forEach(adapt);
     return (context) => {

@@ -1,9 +1,12 @@
 // WCF's XPathMessageFilter: its prefixes, its functions, and the envelope that it looks at.
+import {
+  ADDRESSING_NAMESPACES,
+  ENVELOPE_NAMESPACES,
+  escapeText,
+  XML_NAMESPACE,
+} from '../../../src/extension-surface.js';
 import { FaultError } from '../../../src/index.js';
-import { ADDRESSING_NAMESPACES, ENVELOPE_NAMESPACES } from '../../../src/message/version.js';
-import { escapeText } from '../../../src/xml/index.js';
-import { XML_NAMESPACE } from '../../../src/xml/name.js';
-import type { RoutedMessage } from '../filters.js';
+import type { RoutedMessage } from '../routed-message.js';
 import { compileExpression } from './expression.js';
 import { Tree, type TreeNode } from './tree.js';
 

@@ -46,7 +46,7 @@ export interface Path extends Expression {
 }
 
 /** `functionName(arguments)` */
-export interface Call extends Expression {
+export interface FunctionCall extends Expression {
   readonly functionName: string;
   readonly arguments: readonly Expression[];
 }
@@ -71,7 +71,7 @@ export interface Library {
     predicateMatches(predicate: Expression, context: Context): boolean;
   };
   readonly Step: Record<'ATTRIBUTE' | 'CHILD' | 'DESCENDANT' | 'DESCENDANTORSELF' | 'NAMESPACE' | 'PRECEDING', number>;
-  readonly FunctionCall: new () => Call;
+  readonly FunctionCall: new () => FunctionCall;
   readonly BarOperation: new () => Required<Operation>;
   readonly VariableReference: new () => Expression & { readonly variable: string };
   readonly FunctionResolver: new () => { getFunction(name: string, namespace: ''): XPathFunction | undefined };

@@ -1,8 +1,7 @@
 // As much of the DOM as the `xpath` package reads. Our own reader fills it, so a filter sees the text that a service
 // would. Its nodes know their place in the document, and count each look at them as work.
+import { createTextReader, qualify, type XmlReader } from '../../../src/extension-surface.js';
 import { FaultError } from '../../../src/index.js';
-import { createTextReader, type XmlReader } from '../../../src/xml/index.js';
-import { qualify } from '../../../src/xml/copy.js';
 
 const [ELEMENT, ATTRIBUTE, TEXT, DOCUMENT] = [1, 2, 3, 9];
 const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';

@@ -1,6 +1,6 @@
-import { until } from '../../encoding/byte-stream.js';
-import type { MessageEncoder } from '../../encoding/encoding.js';
-import type { ByteStream, Packet } from '../../encoding/packet.js';
+import { until } from '../../packet/byte-stream.js';
+import type { MessageEncoder } from '../../packet/encoding.js';
+import type { ByteStream, Packet } from '../../packet/packet.js';
 import type { ServiceModelError } from '../../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
 import { notify } from '../../reporting/hooks.js';

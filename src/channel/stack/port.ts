@@ -1,6 +1,6 @@
 // What the parts of a channel stack say to each other. A message goes down through `Port`s and comes up through
 // `PortEvents`. These are callbacks, not promises, so that a blocking call can drive the same stack with no event loop.
-import type { Packet } from '../../encoding/packet.js';
+import type { Packet } from '../../packet/packet.js';
 import type { ServiceModelError } from '../../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
 import type { Identity } from '../security-settings.js';

@@ -1,5 +1,5 @@
-import type { MessageEncoder } from '../../encoding/encoding.js';
-import type { Packet } from '../../encoding/packet.js';
+import type { MessageEncoder } from '../../packet/encoding.js';
+import type { Packet } from '../../packet/packet.js';
 import type { ServiceModelError } from '../../errors.js';
 import { andThen, attempt } from '../../maybe-promise.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';

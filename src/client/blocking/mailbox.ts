@@ -1,7 +1,7 @@
 // One direction between a blocked thread and its worker. Messages go by port, whose cloning costs a fifth of a small
 // call. So one that differs from the last only in its packet's bytes goes by shared memory, if its reader is looking.
 import type { MessagePort } from 'node:worker_threads';
-import type { Packet } from '../../encoding/packet.js';
+import type { Packet } from '../../packet/packet.js';
 
 /** The shared counters: the messages that were sent and taken, the size of the one in the box, and a flag. */
 const [SENT, TAKEN, BOXED_BYTES, IS_WATCHED] = [0, 1, 2, 3];

@@ -1,7 +1,7 @@
 // What a blocked thread and the I/O worker say to each other. Everything here survives `structuredClone`.
 import type { MessagePort } from 'node:worker_threads';
 import type { ConnectorSettings, TransportRecipe } from '../../channel/transport.js';
-import type { Packet } from '../../encoding/packet.js';
+import type { Packet } from '../../packet/packet.js';
 import { ServiceModelError, messageOf, type ErrorCode } from '../../errors.js';
 import { withReply, type ObservedBytes } from '../../reporting/observed-bytes.js';
 

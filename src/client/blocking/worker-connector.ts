@@ -11,7 +11,7 @@ import type {
   RequestConnector,
   TransportRecipe,
 } from '../../channel/transport.js';
-import type { Packet } from '../../encoding/packet.js';
+import type { Packet } from '../../packet/packet.js';
 import { ServiceModelError } from '../../errors.js';
 import { Bridge } from './bridge.js';
 import { reviveError } from './protocol.js';

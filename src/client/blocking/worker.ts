@@ -2,8 +2,8 @@
 import { availableParallelism } from 'node:os';
 import { workerData } from 'node:worker_threads';
 import type { Connection, DuplexConnector, RequestConnector, Transport } from '../../channel/transport.js';
-import { gather } from '../../encoding/gathering.js';
-import type { Packet } from '../../encoding/packet.js';
+import { gather } from '../../packet/gathering.js';
+import type { Packet } from '../../packet/packet.js';
 import { Inbox, Outbox } from './mailbox.js';
 import { cloneError, type Command, type WorkerEvent, type WorkerLink } from './protocol.js';
 

@@ -1,6 +1,6 @@
 import type { Binding } from '../../channel/binding.js';
 import type { ContractDescription } from '../../contract/description.js';
-import type { Packet } from '../../encoding/packet.js';
+import type { Packet } from '../../packet/packet.js';
 import { isDescribable, type PublicEndpoint } from '../wsdl/endpoints.js';
 import { badges, ContractView, doc } from './contract-view.js';
 import { formModel } from './form-model.js';

@@ -1,5 +1,5 @@
 // The frame of a help page, whatever it is about: its layout, its style and the headers that keep it safe.
-import type { HttpHeaders, Packet } from '../../encoding/packet.js';
+import type { HttpHeaders, Packet } from '../../packet/packet.js';
 import { html, Markup, type Fragment } from './html.js';
 import { STYLE } from './style.js';
 

@@ -1,6 +1,6 @@
 // The part of a WSDL that says how and where: policies, bindings and ports.
 import type { Binding } from '../../channel/binding.js';
-import { hasPolicy } from '../../encoding/policy.js';
+import { hasPolicy } from '../../encodings/policy.js';
 import { SOAP_ENCODINGS } from '../../serialization/values/foreign-types.js';
 import { nameGiver, type ExportedContract, type ExportedOperation } from './contract.js';
 import { documentation, node, type Node } from './node.js';

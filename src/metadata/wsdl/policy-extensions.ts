@@ -1,6 +1,6 @@
 // Everything that has assertions of its own. The WSDL writer and the importer both go through these lists.
 import type { PolicyExtension, TransportPolicy } from '../../channel/policy.js';
-import { encodingPolicy } from '../../encoding/policy.js';
+import { encodingPolicy } from '../../encodings/policy.js';
 import { securityPolicy } from '../../protocols/ws-security/policy/index.js';
 /* eslint-disable no-restricted-imports -- As members of the transports, these would load with every client. */
 import { httpPolicy } from '../../../transports/http/policy.js';

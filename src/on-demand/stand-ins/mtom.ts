@@ -1,5 +1,5 @@
-import { MTOM_TYPE } from '../../encoding/content-type.js';
-import type * as original from '../../encoding/mtom/encoding.js';
+import { MTOM_TYPE } from '../../packet/content-type.js';
+import type * as original from '../../encodings/mtom/encoding.js';
 import { deferredEncoding } from '../deferred-encoding.js';
 
 /** MTOM, loaded when a channel first needs it. */

@@ -1,5 +1,5 @@
-import { PROTOBUF_TYPE } from '../../encoding/content-type.js';
-import type * as original from '../../encoding/protobuf/encoding.js';
+import { PROTOBUF_TYPE } from '../../packet/content-type.js';
+import type * as original from '../../encodings/protobuf/encoding.js';
 import { deferredEncoding } from '../deferred-encoding.js';
 
 /** Protobuf, loaded when a channel first needs it. */

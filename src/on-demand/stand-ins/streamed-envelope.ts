@@ -1,4 +1,4 @@
-import type * as original from '../../encoding/streams/incoming.js';
+import type * as original from '../../encodings/streams/incoming.js';
 import { extrasForReply } from '../loader.js';
 
 /** Reads with the code that has been loaded. */

@@ -1,4 +1,4 @@
-import type * as original from '../../encoding/streams/utf8-input.js';
+import type * as original from '../../encodings/streams/utf8-input.js';
 import { extrasForReply } from '../loader.js';
 
 /** Decodes with the code that has been loaded. */

@@ -4,7 +4,7 @@ import { attempt } from '../../maybe-promise.js';
 import { FaultError } from '../../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
 import type { XmlElement } from '../../xml/index.js';
-import { authenticatePassword, reportRefusal } from '../../security/callers.js';
+import { authenticatePassword, reportRefusal } from '../../authentication/callers.js';
 import { ContextStore, type HeldContext } from './context-store.js';
 import {
   checkTimestamp,
@@ -22,21 +22,21 @@ import { contextNameOf, invalidRequest, newEntropy, readTrustRequest, trustActio
 const FIFTEEN_HOURS_MS = 15 * 3_600_000;
 
 /** What becomes of a request: it runs for this caller, or gets the protocol's own answer. */
-export type Verdict =
+export type Decision =
   | { readonly identity: Identity; readonly context?: string }
   | { readonly reply: OutgoingMessage; readonly endsSession?: boolean };
 
-/** The gate of one endpoint. A hook that takes longer than `timeoutMs` refuses its caller. */
-export function createGate(
+/** The admission of one endpoint. A hook that takes longer than `timeoutMs` refuses its caller. */
+export function createAdmission(
   security: BindingSecurity,
   options: HostSecurityOptions,
   timeoutMs: number | undefined,
-): Gate {
-  return new (security.establishSecurityContext ? ConversationGate : Gate)(security, options, timeoutMs);
+): Admission {
+  return new (security.establishSecurityContext ? ConversationAdmission : Admission)(security, options, timeoutMs);
 }
 
 /** Takes a user name and password in every message. */
-export class Gate {
+export class Admission {
   protected readonly security: BindingSecurity;
   protected readonly options: HostSecurityOptions;
   readonly #timeoutMs: number | undefined;
@@ -48,16 +48,16 @@ export class Gate {
   }
 
   /** Judges a request, or the reply to a callback. It throws the `FaultError` that refuses it. */
-  admit(message: IncomingMessage): Verdict | Promise<Verdict> {
+  admit(message: IncomingMessage): Decision | Promise<Decision> {
     const refuse = (error: unknown): never => {
       reportRefusal(this.options, (error instanceof FaultError && error.cause) || error);
       throw error;
     };
     return attempt(
       () => this.judge(message),
-      (verdict) => verdict,
+      (decision) => decision,
       refuse,
-    ) as Verdict | Promise<Verdict>;
+    ) as Decision | Promise<Decision>;
   }
 
   /** Gives a reply or a callback its timestamp. */
@@ -67,7 +67,7 @@ export class Gate {
 
   dispose(): void {}
 
-  protected judge(message: IncomingMessage): Verdict | Promise<Verdict> {
+  protected judge(message: IncomingMessage): Decision | Promise<Decision> {
     return this.authenticate(checkedHeader(message, this.security, undefined)).then((identity) => ({ identity }));
   }
 
@@ -81,7 +81,7 @@ export class Gate {
 }
 
 /** Takes a user name and password once, for a context whose key then signs each message: WS-SecureConversation. */
-export class ConversationGate extends Gate {
+export class ConversationAdmission extends Admission {
   readonly contexts: ContextStore;
   readonly #version: TrustVersion;
 
@@ -95,7 +95,7 @@ export class ConversationGate extends Gate {
     this.contexts.clear();
   }
 
-  protected override judge(message: IncomingMessage): Verdict | Promise<Verdict> {
+  protected override judge(message: IncomingMessage): Decision | Promise<Decision> {
     const version = this.#version;
     const header = checkedHeader(message, this.security, version);
     if (message.action === trustAction(version, 'RST', 'Issue')) return this.#grant('Issue', message, header);
@@ -112,7 +112,7 @@ export class ConversationGate extends Gate {
     return { reply: this.secure(trustResponse(version, 'Cancel', request)), endsSession: true };
   }
 
-  async #grant(operation: 'Issue' | 'Renew', message: IncomingMessage, header: XmlElement): Promise<Verdict> {
+  async #grant(operation: 'Issue' | 'Renew', message: IncomingMessage, header: XmlElement): Promise<Decision> {
     const version = this.#version;
     const identity = await this.authenticate(header);
     const request = readTrustRequest(version, operation, message.readBodyXml());

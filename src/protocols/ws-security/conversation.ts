@@ -3,7 +3,7 @@ import type { BindingSecurity, ClientSecurityOptions } from '../../channel/secur
 import { messageOf, ServiceModelError } from '../../errors.js';
 import { FaultError } from '../../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
-import { securityFailed } from '../../security/errors.js';
+import { securityFailed } from '../../authentication/errors.js';
 import { timestampXml, withSecurityHeader } from './header.js';
 import { TRUST_VERSIONS, WSSE, type TrustVersion } from './names.js';
 import { nodeCrypto, signatureXml } from './signature.js';

@@ -3,23 +3,23 @@ import type { Arrival, Cancel, Delivery } from '../../channel/stack/port.js';
 import { Relay } from '../../channel/stack/relay.js';
 import { attempt } from '../../maybe-promise.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
-import type { Gate, Verdict } from './admission.js';
+import type { Admission, Decision } from './admission.js';
 import type { ContextSessions } from './context-sessions.js';
 
 /** A host's port on which every message must prove its sender. */
 export class SecuredRelay extends Relay<HostLayerContext> {
-  readonly #gate: Gate;
+  readonly #admission: Admission;
   readonly #sessions: ContextSessions | undefined;
 
   /** With `sessions`, the messages of each security context go up on a port of their own. */
-  constructor(context: HostLayerContext, gate: Gate, sessions: ContextSessions | undefined) {
+  constructor(context: HostLayerContext, admission: Admission, sessions: ContextSessions | undefined) {
     super(context);
-    this.#gate = gate;
+    this.#admission = admission;
     this.#sessions = sessions;
   }
 
   override send(message: OutgoingMessage, delivery: Delivery): Cancel | void {
-    return super.send(this.#gate.secure(message), delivery);
+    return super.send(this.#admission.secure(message), delivery);
   }
 
   override received(message: IncomingMessage, arrival: Arrival): void | PromiseLike<void> {
@@ -27,21 +27,21 @@ export class SecuredRelay extends Relay<HostLayerContext> {
     const { buffers } = this.context;
     const held = buffers.tryOverdraw(arrival.size) ? arrival.size : 0;
     return attempt(
-      () => this.#gate.admit(message),
-      (verdict) => (buffers.release(held), this.#follow(verdict, message, arrival)),
+      () => this.#admission.admit(message),
+      (decision) => (buffers.release(held), this.#follow(decision, message, arrival)),
       (error) => (buffers.release(held), this.refuse(error, message, arrival)),
     );
   }
 
-  #follow(verdict: Verdict, message: IncomingMessage, arrival: Arrival): void | PromiseLike<void> {
-    if ('reply' in verdict) {
-      this.answer(message, arrival, verdict.reply);
-      if (verdict.endsSession && this.context.below.session) this.ended();
+  #follow(decision: Decision, message: IncomingMessage, arrival: Arrival): void | PromiseLike<void> {
+    if ('reply' in decision) {
+      this.answer(message, arrival, decision.reply);
+      if (decision.endsSession && this.context.below.session) this.ended();
       return;
     }
-    const proven = { ...arrival, identity: verdict.identity };
+    const proven = { ...arrival, identity: decision.identity };
     if (this.#sessions === undefined) return super.received(message, proven);
-    const session = this.#sessions.sessionOf(verdict.context!, this, arrival.peer);
+    const session = this.#sessions.sessionOf(decision.context!, this, arrival.peer);
     if (session) return session.received(message, proven);
     this.answer(message, arrival, this.#sessions.tooBusy());
   }

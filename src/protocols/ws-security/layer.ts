@@ -1,7 +1,7 @@
 import type { ChannelProtocol } from '../../channel/protocol.js';
 import type { BindingSecurity } from '../../channel/security-settings.js';
 import type { Layer } from '../../channel/stack/layer.js';
-import { ConversationGate, createGate } from './admission.js';
+import { ConversationAdmission, createAdmission } from './admission.js';
 import { ContextSessions } from './context-sessions.js';
 import { ConversationRelay } from './conversation-relay.js';
 import { SecuredRelay } from './host-relay.js';
@@ -23,15 +23,15 @@ export function securityLayer(security: BindingSecurity): Layer & { readonly pro
     },
 
     host(above, context) {
-      const gate = createGate(security, context.options, context.binding.openTimeoutMs);
-      context.signal.addEventListener('abort', () => gate.dispose());
+      const admission = createAdmission(security, context.options, context.binding.openTimeoutMs);
+      context.signal.addEventListener('abort', () => admission.dispose());
       // A service that keeps nothing for a session has no use for one, and would only meet the limit on them.
       const wantsSessions = context.hasSessionState && context.contract.session !== 'notAllowed';
       const sessions =
-        wantsSessions && !context.below.session && gate instanceof ConversationGate
-          ? new ContextSessions(above, context, gate.contexts)
+        wantsSessions && !context.below.session && admission instanceof ConversationAdmission
+          ? new ContextSessions(above, context, admission.contexts)
           : undefined;
-      return (below, origin) => new SecuredRelay(context, gate, sessions).accept(above, below, origin);
+      return (below, origin) => new SecuredRelay(context, admission, sessions).accept(above, below, origin);
     },
   };
 }

@@ -1,8 +1,8 @@
 // The options of WS-Security: those in a binding's `security`, and those of a host.
 import type { BindingSecurity, HostSecurityOptions } from '../../channel/security-settings.js';
 import { requirePositiveWhole } from '../../channel/security-checks.js';
-import type { MessageSecurityRules } from '../../security/binding-security.js';
-import { misconfigured } from '../../security/errors.js';
+import type { MessageSecurityRules } from '../../authentication/binding-security.js';
+import { misconfigured } from '../../authentication/errors.js';
 
 /** Whether a kind of binding uses WS-SecureConversation. `default` means unless it is switched off. */
 type ContextUse = 'never' | 'default' | 'always';

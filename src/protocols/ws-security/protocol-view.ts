@@ -1,6 +1,6 @@
 import type { ChannelProtocol, ClientProtocol, SendRequest } from '../../channel/protocol.js';
 import type { BindingSecurity } from '../../channel/security-settings.js';
-import { createGate } from './admission.js';
+import { createAdmission } from './admission.js';
 import { Conversation, type Ask } from './conversation.js';
 import { userNameHooks } from './user-name-client.js';
 
@@ -12,11 +12,11 @@ export function protocolView(security: BindingSecurity): ChannelProtocol {
       return userNameHooks(security, { address, options });
     },
     createHost({ options }) {
-      const gate = createGate(security, options, undefined);
+      const admission = createAdmission(security, options, undefined);
       return {
-        received: (message) => gate.admit(message),
-        sending: (message) => void Object.assign(message, gate.secure(message)),
-        dispose: () => gate.dispose(),
+        received: (message) => admission.admit(message),
+        sending: (message) => void Object.assign(message, admission.secure(message)),
+        dispose: () => admission.dispose(),
       };
     },
   };

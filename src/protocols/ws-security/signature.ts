@@ -2,7 +2,7 @@
 import type { BindingSecurity } from '../../channel/security-settings.js';
 import { ServiceModelError } from '../../errors.js';
 import { decodeBase64, type XmlElement } from '../../xml/index.js';
-import { secretsEqual } from '../../security/callers.js';
+import { secretsEqual } from '../../authentication/callers.js';
 import { canonicalXml } from './canonical-xml.js';
 import { onlyChild, TIMESTAMP_ID } from './header.js';
 import { DSIG, invalidSecurity, securityFault, WSU } from './names.js';

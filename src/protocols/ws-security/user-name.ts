@@ -4,8 +4,8 @@ import { messageOf } from '../../errors.js';
 import { FaultError } from '../../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
 import { secretHider, secretsOf } from '../../reporting/secrets.js';
-import { securityFailed } from '../../security/errors.js';
-import { qualifiedUserName } from '../../security/http/authorization.js';
+import { securityFailed } from '../../authentication/errors.js';
+import { qualifiedUserName } from '../../authentication/http/authorization.js';
 import { parseXmlDocument } from '../../xml/index.js';
 import {
   checkTimestamp,

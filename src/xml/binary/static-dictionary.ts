@@ -77,7 +77,7 @@ http://schemas.xmlsoap.org/ws/2005/02/trust/Renew|http://schemas.xmlsoap.org/ws/
 http://schemas.xmlsoap.org/ws/2005/02/trust/PublicKey|Access|AccessDecision|Advice|AssertionID|AssertionIDReference
 Attribute|AttributeName|AttributeNamespace|AttributeStatement|AttributeValue|Audience|AudienceRestrictionCondition
 AuthenticationInstant|AuthenticationMethod|AuthenticationStatement|AuthorityBinding|AuthorityKind
-AuthorizationDecisionStatement|Binding|Condition|Conditions|Decision|DoNotCacheCondition|Evidence|IssueInstant|Issuer
+AuthorizationDecisionStatement|NamespaceBinding|Condition|Conditions|Decision|DoNotCacheCondition|Evidence|IssueInstant|Issuer
 Location|MajorVersion|MinorVersion|NameIdentifier|Format|NameQualifier|Namespace|NotBefore|NotOnOrAfter|saml|Statement
 Subject|SubjectConfirmation|SubjectConfirmationData|ConfirmationMethod|urn:oasis:names:tc:SAML:1.0:cm:holder-of-key
 urn:oasis:names:tc:SAML:1.0:cm:sender-vouches|SubjectLocality|DNSAddress|IPAddress|SubjectStatement

@@ -2,7 +2,8 @@
 // strings that it adds.
 import { ServiceModelError } from '../../errors.js';
 import type { XmlSymbol } from '../name.js';
-import type { Recording, XmlTemplate } from '../template.js';
+import type { Recording } from '../recording.js';
+import type { XmlTemplate } from '../writer.js';
 import { setVarint, varintLength } from './values.js';
 
 /** .NET's MaxSessionSize. A .NET reader fails the session beyond it. */

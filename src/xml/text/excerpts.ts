@@ -1,4 +1,4 @@
-import type { Binding } from '../namespace-scope.js';
+import type { NamespaceBinding } from '../namespace-scope.js';
 import type { XmlReader, XmlReaderQuotas } from '../reader.js';
 import { encodeUtf8 } from '../utf8.js';
 import { TextReader } from './reader.js';
@@ -33,7 +33,7 @@ export class ExcerptingReader extends TextReader {
     };
   }
 
-  private beginWithin(outer: Binding | undefined): this {
+  private beginWithin(outer: NamespaceBinding | undefined): this {
     // Innermost first: a second declaration of a prefix at one depth has no effect.
     for (let each = outer; each !== undefined; each = each.previous) this.scope.declare(each.prefix, each.namespace, 0);
     return this.begin();

@@ -5,12 +5,12 @@ import { escapeAttribute, escapeText } from '../escape.js';
 import type { XmlSymbol } from '../name.js';
 import { letterOf } from '../namespace-scope.js';
 import { checkedDecimal, formatDouble, formatFloat } from '../numbers.js';
-import type { Recording, XmlTemplate } from '../template.js';
+import type { Recording } from '../recording.js';
 import { formatDateTime } from '../times.js';
 import type { UniqueId } from '../unique-id.js';
 import { codeAt, lengthOf } from '../utf8.js';
 import type { XmlDateTime } from '../values.js';
-import type { XmlWriter } from '../writer.js';
+import type { XmlTemplate, XmlWriter } from '../writer.js';
 import { AMPERSAND, COLON, GREATER, LESS, QUOTE, SLASH, SPACE } from './ascii.js';
 import { PLAIN_VALUE_BYTES, putPlainDateTime, putPlainNumber } from './plain-values.js';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { mtomEncoding } from '../../../src/encoding/mtom/encoding.js';
+import { mtomEncoding } from '../../../src/encodings/mtom/encoding.js';
 import { SOAP11 } from '../../../src/message/version.js';
 import { collect, include, multipart, piecesOf, receiveUpload, uploadXml } from '../../encoding/files.js';
 

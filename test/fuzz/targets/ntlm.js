@@ -1,5 +1,5 @@
-import { NtlmAcceptor, verifyExchange } from '../../../src/security/windows/ntlm/acceptor.js';
-import { NtlmInitiator } from '../../../src/security/windows/ntlm/initiator.js';
+import { NtlmAcceptor, verifyExchange } from '../../../src/authentication/windows/ntlm/acceptor.js';
+import { NtlmInitiator } from '../../../src/authentication/windows/ntlm/initiator.js';
 import { account, negotiation, ntlmExchange } from '../../security/support/recorded.js';
 
 const exchangeOn = (name) => ntlmExchange(negotiation(name, 'client').tokens, negotiation(name, 'host').tokens);

@@ -7,7 +7,7 @@ import {
   serviceContract,
   t,
 } from '../../../src/contract/public.js';
-import { protobufEncoding } from '../../../src/encoding/protobuf/encoding.js';
+import { protobufEncoding } from '../../../src/encodings/protobuf/encoding.js';
 import { createMessage } from '../../../src/message/message.js';
 import { SOAP12_ADDRESSING10 } from '../../../src/message/version.js';
 import { UniqueId } from '../../../src/xml/index.js';

@@ -1,5 +1,5 @@
-import { createAcceptorFactory, createInitiator } from '../../../src/security/windows/provider.js';
-import { readResponse } from '../../../src/security/windows/spnego-tokens.js';
+import { createAcceptorFactory, createInitiator } from '../../../src/authentication/windows/provider.js';
+import { readResponse } from '../../../src/authentication/windows/spnego-tokens.js';
 import { account, negotiation } from '../../security/support/recorded.js';
 
 const settings = {

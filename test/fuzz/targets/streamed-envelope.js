@@ -1,5 +1,5 @@
-import { binaryEncoding } from '../../../src/encoding/binary.js';
-import { textEncoding } from '../../../src/encoding/text.js';
+import { binaryEncoding } from '../../../src/encodings/binary/encoding.js';
+import { textEncoding } from '../../../src/encodings/text/encoding.js';
 import { SOAP11, SOAP12_ADDRESSING10 } from '../../../src/message/version.js';
 import { collect, encodeCall, pattern, piecesOf, receiveUpload } from '../../encoding/files.js';
 

@@ -1,7 +1,7 @@
 // Our client authenticates to .NET's NegotiateStream, SslStream and Kestrel, which pass its calls on to a plain host.
 import { once } from 'node:events';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { createAcceptorFactory, createInitiator } from '../../../src/security/windows/provider.js';
+import { createAcceptorFactory, createInitiator } from '../../../src/authentication/windows/provider.js';
 import { createAuthority } from '../../security/support/certificates.js';
 import { ca, callStyles, factoryFor, hostFor, hostTls } from '../../security/support/clients.js';
 import { hostInThread } from '../../security/support/host-thread.js';

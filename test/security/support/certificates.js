@@ -1,6 +1,6 @@
 // X.509 certificates and PKCS #12 files from Node alone, made anew for each run.
 import { createHash, createHmac, generateKeyPairSync, randomBytes, sign, X509Certificate } from 'node:crypto';
-import { writeDer } from '../../../src/security/windows/der.js';
+import { writeDer } from '../../../src/authentication/windows/der.js';
 
 const sequence = (...parts) => writeDer(0x30, ...parts);
 const octets = (bytes) => writeDer(0x04, bytes);

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { readOffer, readResponse } from '../../../src/security/windows/spnego-tokens.js';
+import { readOffer, readResponse } from '../../../src/authentication/windows/spnego-tokens.js';
 
 export { account } from './account.js';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { protoFile } from '../../../extensions/protobuf/proto-file.js';
+import { protoFile } from '../../../src/encodings/protobuf/proto-file.js';
 import { contractsIn, loadModule } from '../modules.js';
 import { print, usageError } from '../output.js';
 

@@ -2,7 +2,7 @@
 import type { SecureContextOptions } from 'node:tls';
 import { Option, type Command } from 'commander';
 import type { BindingSecurity, Credentials, HostSecurityOptions } from '../../../src/channel/security-settings.js';
-import { secretsEqual } from '../../../src/security/callers.js';
+import { secretsEqual } from '../../../src/authentication/callers.js';
 import { defined } from '../../bindings/choice.js';
 import { readInput } from '../../files/read.js';
 import { usageError } from '../output.js';

@@ -20,7 +20,7 @@ import {
   readTransfer,
   readWebSocketUsage,
   TCP_DEFAULTS,
-  type BindingSettings,
+  type BindingElement,
 } from './settings.js';
 
 const VERSIONS = {
@@ -52,7 +52,7 @@ const SCHEMES = [
 ] as const;
 
 /** Reads the `<binding>` of a `<customBinding>`. Its reader must count an unknown element as unsupported. */
-export function readCustomBinding(binding: SettingsReader): BindingSettings {
+export function readCustomBinding(binding: SettingsReader): BindingElement {
   for (const [name, feature] of Object.entries(LACKING)) {
     const element = binding.child(name);
     if (element.exists) element.report('unsupported', notSupported(feature).message);

@@ -5,7 +5,7 @@ import type { Finding } from '../findings.js';
 import { uncapitalize, type SettingsReader } from '../reader.js';
 
 /** What a `<binding>` comes to. */
-export interface BindingSettings {
+export interface BindingElement {
   /** Absent if we have nothing like it. */
   readonly plan: BindingPlan | undefined;
   /** HTTP gives way to WebSocket for a contract with a session or callbacks. */
@@ -16,7 +16,7 @@ export interface BindingSettings {
 }
 
 /** A `<binding>` that has been read. */
-export interface ConfiguredBinding extends BindingSettings {
+export interface ConfiguredBinding extends BindingElement {
   readonly findings: readonly Finding[];
 }
 

@@ -19,7 +19,7 @@ import {
   readTransfer,
   readWebSocketUsage,
   TCP_DEFAULTS,
-  type BindingSettings,
+  type BindingElement,
 } from './settings.js';
 
 const MODES = ['None', 'Transport', 'Message', 'TransportWithMessageCredential', 'TransportCredentialOnly'] as const;
@@ -56,7 +56,7 @@ const OTHERS: readonly [names: RegExp, scheme: string, feature: string][] = [
 ];
 
 /** Reads a `<binding>` of the kind that an endpoint's `binding` attribute names. */
-export function readStandardBinding(name: string, binding: SettingsReader): BindingSettings {
+export function readStandardBinding(name: string, binding: SettingsReader): BindingElement {
   const kind = KINDS.get(name.toLowerCase());
   if (!kind) {
     const [, scheme = 'http', feature] = OTHERS.find(([names]) => names.test(name)) ?? [];

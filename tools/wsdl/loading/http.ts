@@ -2,9 +2,9 @@
 import { transportSettings } from '../../../src/channel/binding.js';
 import { checkClient } from '../../../src/channel/endpoint-checks.js';
 import type { ClientCredentialType } from '../../../src/channel/security-settings.js';
-import { gather } from '../../../src/encoding/gathering.js';
+import { gather } from '../../../src/packet/gathering.js';
 import { ServiceModelError, type ErrorCode } from '../../../src/errors.js';
-import { parseChallenges } from '../../../src/security/http/challenges.js';
+import { parseChallenges } from '../../../src/authentication/http/challenges.js';
 import { basicHttpBinding } from '../../../transports/http/index.js';
 import { LazyClient, requestFailed } from '../../../transports/web/client/lazy-client.js';
 import type { ResponseHead } from '../../../transports/web/status-errors.js';

@@ -1,7 +1,7 @@
 import type { Binding } from '../../../src/channel/binding.js';
 import type { Transport } from '../../../src/channel/transport.js';
 import { ServiceModelError } from '../../../src/errors.js';
-import { exposesCredentials } from '../../../src/security/channel-security.js';
+import { exposesCredentials } from '../../../src/authentication/channel-security.js';
 import { createBinding as createAsChosen, type BindingChoice } from '../../bindings/choice.js';
 import type { LoadOptions } from '../loading/index.js';
 

@@ -1,9 +1,9 @@
 import type { Socket } from 'node:net';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
-import { usesWindowsAuthentication } from '../../../src/security/channel-security.js';
+import { usesWindowsAuthentication } from '../../../src/authentication/channel-security.js';
 import type { Lane } from './lanes.js';
 import type { HttpResponse } from './round-trip.js';
-import type { Route } from './route.js';
+import type { Destination } from './destination.js';
 
 /** One request as authentication sees it: something to send, perhaps several times, on one lane. */
 export interface Attempt {
@@ -18,7 +18,10 @@ export interface Attempt {
 export type Authenticator = (attempt: Attempt) => Promise<HttpResponse>;
 
 /** The authenticator for a binding's credential, if HTTP carries that. */
-export function authenticatorOf(settings: ConnectorSettings, { authorization }: Route): Authenticator | undefined {
+export function authenticatorOf(
+  settings: ConnectorSettings,
+  { authorization }: Destination,
+): Authenticator | undefined {
   if (usesWindowsAuthentication(settings.security)) return (attempt) => negotiate(settings, attempt);
   if (typeof authorization === 'function') return async (attempt) => attempt.send(await authorization());
   return authorization === undefined ? undefined : (attempt) => attempt.send(authorization);
@@ -27,7 +30,7 @@ export function authenticatorOf(settings: ConnectorSettings, { authorization }: 
 /** NTLM and Negotiate. A request that is answered with 401 has not run, so it is safe to send again. */
 async function negotiate(settings: ConnectorSettings, attempt: Attempt): Promise<HttpResponse> {
   const { lane, canRepeat } = attempt;
-  const { HttpHandshake } = await import('../../../src/security/http/handshake.js');
+  const { HttpHandshake } = await import('../../../src/authentication/http/handshake.js');
   let response = await attempt.send(undefined, !canRepeat);
   if (response.status !== 401) return canRepeat ? response : attempt.send();
 

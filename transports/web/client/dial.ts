@@ -5,27 +5,34 @@ import type { ConnectionOptions } from 'node:tls';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { ServiceModelError } from '../../../src/errors.js';
 import { secretsOf, withoutSecrets } from '../../../src/reporting/secrets.js';
-import { clientTrustsMoreThanCa, tlsFailure } from '../../../src/security/tls.js';
+import { clientTrustsMoreThanCa, tlsFailure } from '../../../src/authentication/tls.js';
 import { NO_BYTES } from '../../../src/xml/bytes.js';
 import { hostOf } from '../../sockets/addresses.js';
 import { connectFailed, systemCodeOf } from '../../sockets/socket-errors.js';
 import { portOf } from '../addresses.js';
 import { dropUnparsedBytes, secretsIn } from '../secrets.js';
 import { statusError } from '../status-errors.js';
-import type { Proxy, Route } from './route.js';
+import type { Proxy, Destination } from './destination.js';
 
 const KEEP_ALIVE_MS = 60_000;
 const NO_TLS_ADVICE = ' If it speaks plain HTTP, use an http: or ws: address; if net.tcp, netTcpBinding.';
 
 /** Connects within `openTimeoutMs`, unless `abort` is used first. */
-export async function dial(route: Route, settings: ConnectorSettings, abort: AbortController): Promise<Socket> {
-  const { url, proxy } = route;
+export async function dial(
+  destination: Destination,
+  settings: ConnectorSettings,
+  abort: AbortController,
+): Promise<Socket> {
+  const { url, proxy } = destination;
   const { signal } = abort;
   // Before the socket exists, whose events would not wait.
   const tls =
-    route.tls && clientTrustsMoreThanCa(settings)
-      ? (await import('../../../src/security/service-certificates.js')).trustingCaAlone(route.tls, settings.address)
-      : route.tls;
+    destination.tls && clientTrustsMoreThanCa(settings)
+      ? (await import('../../../src/authentication/service-certificates.js')).trustingCaAlone(
+          destination.tls,
+          settings.address,
+        )
+      : destination.tls;
   const timer = setTimeout(() => {
     abort.abort(new Error(`no connection within ${settings.openTimeoutMs} ms (openTimeoutMs)`));
   }, settings.openTimeoutMs);
@@ -34,7 +41,7 @@ export async function dial(route: Route, settings: ConnectorSettings, abort: Abo
   try {
     await once(socket.setKeepAlive(true, KEEP_ALIVE_MS), 'connect', { signal });
     if (proxy?.url.protocol === 'https:') socket = await secure(socket, proxy.url, {}, signal);
-    if (proxy && route.tunnels) await tunnel(socket, url, proxy, settings, signal);
+    if (proxy && destination.tunnels) await tunnel(socket, url, proxy, settings, signal);
     return tls ? await secure(socket, url, tls, signal) : socket;
   } catch (error) {
     socket.destroy();

@@ -1,16 +1,16 @@
 // What the HTTP and WebSocket clients share: a request with its proxy, cookies, credentials and redirects.
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
-import { gather } from '../../../src/encoding/gathering.js';
-import type { ByteStream, HttpHeaders } from '../../../src/encoding/packet.js';
+import { gather } from '../../../src/packet/gathering.js';
+import type { ByteStream, HttpHeaders } from '../../../src/packet/packet.js';
 import { ServiceModelError } from '../../../src/errors.js';
 import { headerOf } from '../headers.js';
 import { discard, isStream } from '../streams.js';
 import { authenticatorOf, type Attempt, type Authenticator } from './authentication.js';
 import type { CookieJar } from './cookies.js';
 import { LanePool, type Lane } from './lanes.js';
-import type { Origin } from './origin.js';
+import type { OriginPool } from './origin.js';
 import { RoundTrip, type HttpResponse } from './round-trip.js';
-import type { Route } from './route.js';
+import type { Destination } from './destination.js';
 
 /** A request to the client's origin. */
 export interface HttpRequest {
@@ -32,7 +32,7 @@ const TRUSTED_IDLE_MS = 100;
 export class HttpClient {
   readonly settings: ConnectorSettings;
   readonly url: URL;
-  readonly route: Route;
+  readonly destination: Destination;
   readonly origin: string;
   readonly lanes: LanePool;
   readonly cookies: CookieJar | undefined;
@@ -40,16 +40,16 @@ export class HttpClient {
   /** Gives up this client's share in the origin's connections. */
   readonly dispose: () => void;
 
-  constructor(settings: ConnectorSettings, url: URL, origin: Origin, dispose: () => void) {
+  constructor(settings: ConnectorSettings, url: URL, origin: OriginPool, dispose: () => void) {
     this.dispose = dispose;
-    const { route } = origin;
+    const { destination } = origin;
     this.url = url;
     this.settings = settings;
-    this.route = route;
-    this.origin = route.url.origin;
-    this.lanes = origin.lanes ??= new LanePool(route);
+    this.destination = destination;
+    this.origin = destination.url.origin;
+    this.lanes = origin.lanes ??= new LanePool(destination);
     this.cookies = origin.cookies;
-    this.authenticate = authenticatorOf(settings, route);
+    this.authenticate = authenticatorOf(settings, destination);
   }
 
   send(request: HttpRequest): HttpCall {
@@ -168,13 +168,13 @@ export class HttpCall implements Attempt {
   }
 
   #address(authorization: string | undefined): { path: string; headers: HttpHeaders } {
-    const { route, cookies, origin } = this.#client;
+    const { destination, cookies, origin } = this.#client;
     let { headers } = this.#request;
     if (authorization !== undefined) headers = { ...headers, authorization };
     const pairs = cookies?.pairsFor(this.#target);
     if (pairs?.length) headers = { ...headers, cookie: pairs.concat(headers.cookie ?? []).join('; ') };
-    if (!route.proxy || route.tunnels) return { path: this.#target, headers };
-    return { path: origin + this.#target, headers: { ...headers, ...route.proxy.headers } };
+    if (!destination.proxy || destination.tunnels) return { path: this.#target, headers };
+    return { path: origin + this.#target, headers: { ...headers, ...destination.proxy.headers } };
   }
 
   /** Credentials may be in the body as well as in the headers, so nothing follows a redirect to another origin. */

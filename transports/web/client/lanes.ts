@@ -6,13 +6,13 @@ import type { Client, Dispatcher } from 'undici';
 // undici's index takes three times as long to load, and replaces the dispatcher of the process's own `fetch`.
 // @ts-expect-error: only the index has types.
 import UntypedClient from 'undici/lib/dispatcher/client.js';
-import { usesWindowsAuthentication } from '../../../src/security/channel-security.js';
+import { usesWindowsAuthentication } from '../../../src/authentication/channel-security.js';
 import { connectionLost, systemCodeOf } from '../../sockets/socket-errors.js';
 import { dial } from './dial.js';
 import { dispatchThrough } from './dispatcher.js';
 import { InterimResponses } from './interim-responses.js';
 import type { RoundTrip } from './round-trip.js';
-import type { Route } from './route.js';
+import type { Destination } from './destination.js';
 
 /** Carries one request at a time, on one connection for as long as that lasts. */
 export class Lane {
@@ -25,12 +25,12 @@ export class Lane {
   idleSince = Infinity;
   /** The request under way. */
   trip: RoundTrip | undefined;
-  readonly #route: Route;
+  readonly #destination: Destination;
   #client: Client | undefined;
   #dialling: AbortController | undefined;
 
-  constructor(route: Route) {
-    this.#route = route;
+  constructor(destination: Destination) {
+    this.#destination = destination;
   }
 
   dispatch(options: Dispatcher.DispatchOptions, trip: RoundTrip): void {
@@ -48,7 +48,7 @@ export class Lane {
   }
 
   #createClient(): Client {
-    return new (UntypedClient as typeof Client)(this.#route.url.origin, {
+    return new (UntypedClient as typeof Client)(this.#destination.url.origin, {
       connect: (_, callback) => {
         this.#connect().then(
           (socket) => callback(null, socket),
@@ -61,7 +61,7 @@ export class Lane {
   async #connect(): Promise<Socket> {
     if (!this.trip) throw new Error('no request waits for the connection');
     const { settings } = this.trip;
-    const socket = await dial(this.#route, settings, (this.#dialling = new AbortController()));
+    const socket = await dial(this.#destination, settings, (this.#dialling = new AbortController()));
     this.socket = socket;
     this.interim = new InterimResponses(socket);
     if (usesWindowsAuthentication(settings.security)) {
@@ -79,20 +79,20 @@ export class Lane {
 
 /** Hands out lanes, the most recently used first, so that spare connections grow idle and close. */
 export class LanePool {
-  readonly #route: Route;
+  readonly #destination: Destination;
   readonly #all: Lane[] = [];
   readonly #free: Lane[] = [];
   readonly #waiting = new Set<(lane: Lane) => void>();
 
-  constructor(route: Route) {
-    this.#route = route;
+  constructor(destination: Destination) {
+    this.#destination = destination;
   }
 
   /** Calls `use` once there is a lane, which may be at once. */
   take(use: (lane: Lane) => void): void {
     if (this.#free.length > 0) return use(this.#free.pop()!);
-    if (this.#all.length >= this.#route.maxSockets) return void this.#waiting.add(use);
-    const lane = new Lane(this.#route);
+    if (this.#all.length >= this.#destination.maxSockets) return void this.#waiting.add(use);
+    const lane = new Lane(this.#destination);
     this.#all.push(lane);
     use(lane);
   }

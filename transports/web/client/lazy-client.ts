@@ -3,7 +3,7 @@ import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
 import { httpUrlOf } from '../addresses.js';
 import type { HttpClient } from './http-client.js';
-import { Origin } from './origin.js';
+import { OriginPool } from './origin.js';
 
 /** An `HttpClient` whose options are checked at once, but whose code and undici's load with the first request. */
 export class LazyClient {
@@ -12,12 +12,12 @@ export class LazyClient {
   isDisposed = false;
   readonly #settings: ConnectorSettings;
   readonly #url: URL;
-  readonly #origin: Origin;
+  readonly #origin: OriginPool;
 
   constructor(settings: ConnectorSettings, use: { allowCookies: boolean; upgrades: boolean }) {
     this.#settings = settings;
     this.#url = httpUrlOf(settings.address);
-    this.#origin = Origin.join(this.#url, settings, use);
+    this.#origin = OriginPool.join(this.#url, settings, use);
   }
 
   async load(): Promise<HttpClient> {

@@ -2,38 +2,38 @@
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { CookieJar } from './cookies.js';
 import type { LanePool } from './lanes.js';
-import { routeOf, type Route } from './route.js';
+import { destinationOf, type Destination } from './destination.js';
 
 /** Cookies outlive the connectors of their origin, so only the jars that were last asked for are kept. */
 const MAX_COOKIE_JARS = 256;
 
 /** By a factory's options, which are one object for all its connectors. */
-const factories = new WeakMap<object, { origins: Map<string, Origin>; jars: Map<string, CookieJar> }>();
+const factories = new WeakMap<object, { origins: Map<string, OriginPool>; jars: Map<string, CookieJar> }>();
 
 /** A factory's way to one origin, for as long as a connector uses it. */
-export class Origin {
-  readonly route: Route;
+export class OriginPool {
+  readonly destination: Destination;
   /** Made with the first request, since it needs undici. */
   lanes: LanePool | undefined;
   readonly cookies: CookieJar | undefined;
   readonly #forget: () => void;
   #users = 0;
 
-  private constructor(route: Route, cookies: CookieJar | undefined, forget: () => void) {
-    this.route = route;
+  private constructor(destination: Destination, cookies: CookieJar | undefined, forget: () => void) {
+    this.destination = destination;
     this.cookies = cookies;
     this.#forget = forget;
   }
 
   /** Joins the users of the origin of `url`, until `leave`. Throws if the options cannot work. */
-  static join(url: URL, settings: ConnectorSettings, use: { allowCookies: boolean; upgrades: boolean }): Origin {
-    const factory = factories.get(settings.options) ?? { origins: new Map<string, Origin>(), jars: new Map() };
+  static join(url: URL, settings: ConnectorSettings, use: { allowCookies: boolean; upgrades: boolean }): OriginPool {
+    const factory = factories.get(settings.options) ?? { origins: new Map<string, OriginPool>(), jars: new Map() };
     factories.set(settings.options, factory);
     const { origins, jars } = factory;
     const key = `${url.origin} ${use.upgrades} ${use.allowCookies} ${settings.security.clientCredential}`;
     const origin =
       origins.get(key) ??
-      new Origin(routeOf(settings, use.upgrades), use.allowCookies ? jarOf(jars, url) : undefined, () =>
+      new OriginPool(destinationOf(settings, use.upgrades), use.allowCookies ? jarOf(jars, url) : undefined, () =>
         origins.delete(key),
       );
     origins.set(key, origin);

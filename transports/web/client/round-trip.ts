@@ -1,15 +1,23 @@
 import type { Socket } from 'node:net';
 import type { Dispatcher } from 'undici';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
-import type { HttpHeaders } from '../../../src/encoding/packet.js';
+import type { HttpHeaders } from '../../../src/packet/packet.js';
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
 import { secretsOf } from '../../../src/reporting/secrets.js';
-import { tlsFailure } from '../../../src/security/tls.js';
+import { tlsFailure } from '../../../src/authentication/tls.js';
 import { connectFailed, connectionLost, systemCodeOf } from '../../sockets/socket-errors.js';
 import { ByteQueue, type ByteSource } from '../byte-queue.js';
 import { dropUnparsedBytes, secretsIn } from '../secrets.js';
 import type { ResponseHead } from '../status-errors.js';
-import type { Lane } from './lanes.js';
+import type { InterimResponses } from './interim-responses.js';
+
+/** What a round trip needs of the lane that carries it. */
+interface TripLane {
+  readonly socket: Socket | undefined;
+  readonly interim: InterimResponses | undefined;
+  trip: RoundTrip | undefined;
+  reset(): void;
+}
 
 /** A response whose head has come. Its body must be read to the end, or given up. */
 export interface HttpResponse extends ResponseHead {
@@ -30,7 +38,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   onOver: (() => void) | undefined;
   /** It failed on a connection that had died while idle, before any byte of it was written. */
   metStaleSocket = false;
-  readonly #lane: Lane;
+  readonly #lane: TripLane;
   readonly #requestHeaders: HttpHeaders;
   readonly #body: ByteQueue;
   #resolve!: (response: HttpResponse) => void;
@@ -39,7 +47,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   /** How much of the body is still to come, if that is known. */
   #bytesLeft = NaN;
 
-  constructor(lane: Lane, settings: ConnectorSettings, requestHeaders: HttpHeaders) {
+  constructor(lane: TripLane, settings: ConnectorSettings, requestHeaders: HttpHeaders) {
     this.#lane = lane;
     this.settings = settings;
     this.#requestHeaders = requestHeaders;

@@ -10,7 +10,7 @@ import { OpenReplies } from './open-replies.js';
 import { OriginPolicy } from './origins.js';
 import { Reply } from './reply.js';
 import { handBack, headOf, LINGER_MS, refuse, refuseUpgrade, type Refusal } from './responses.js';
-import { targetOf } from './routing.js';
+import { targetOf } from './requests.js';
 
 /** What a transport does with the callers that an endpoint lets in. It has one of the two methods. */
 export interface Service {

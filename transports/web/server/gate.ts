@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { Identity } from '../../../src/channel/security-settings.js';
 import type { ListenerSettings } from '../../../src/channel/transport.js';
-import { reportRefusal } from '../../../src/security/callers.js';
-import { demandsCertificate } from '../../../src/security/tls.js';
+import { reportRefusal } from '../../../src/authentication/callers.js';
+import { demandsCertificate } from '../../../src/authentication/tls.js';
 import type { Refusal } from './responses.js';
 
 /** What a gate makes of a request. */
@@ -29,10 +29,10 @@ export async function gateOf(settings: ListenerSettings): Promise<Gate | undefin
   const checksTls = options.mount !== undefined && needsTls;
   const authenticate = ['none', 'userName'].includes(security.clientCredential)
     ? undefined
-    : await (await import('../../../src/security/http/authenticator.js')).createHttpAuthenticator(settings);
+    : await (await import('../../../src/authentication/http/authenticator.js')).createHttpAuthenticator(settings);
   const checkCertificate =
     security.clientCredential !== 'certificate' && demandsCertificate(settings)
-      ? (await import('../../../src/security/caller-certificates.js')).certificateCheck(settings)
+      ? (await import('../../../src/authentication/caller-certificates.js')).certificateCheck(settings)
       : undefined;
   if (!authenticate && !checksTls && !checkCertificate) return undefined;
 

@@ -2,7 +2,7 @@ import type { Server } from 'node:http';
 import type { TlsOptions } from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
 import type { Acceptor, Listener, ListenerSettings } from '../../../src/channel/transport.js';
-import { hostTlsOptions } from '../../../src/security/tls.js';
+import { hostTlsOptions } from '../../../src/authentication/tls.js';
 import { claimPort, type SharedPort } from '../../sockets/shared-port.js';
 import { listenFailed } from '../../sockets/socket-errors.js';
 import { WebEndpoint, type Service } from './endpoint.js';
@@ -36,7 +36,7 @@ async function claim(endpoint: WebEndpoint): Promise<Listener> {
   const tls = isSecure ? hostTlsOptions(settings) : undefined;
   const collectIntermediates =
     tls?.requestCert && tls.ca
-      ? (await import('../../../src/security/caller-certificates.js')).intermediateCollector(settings)
+      ? (await import('../../../src/authentication/caller-certificates.js')).intermediateCollector(settings)
       : undefined;
   const lease = await claimPort({
     address: settings.address,

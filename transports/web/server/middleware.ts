@@ -3,10 +3,11 @@ import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { HttpMiddleware } from '../../../src/channel/transport-options.js';
 import { refuse, refuseUpgrade } from './responses.js';
-import { findEndpoint, wantsWebSocket, type Routes } from './routing.js';
+import { wantsWebSocket } from './requests.js';
+import { findEndpoint, type EndpointTable } from './routing.js';
 
 /** Every middleware, with its endpoints once it has any. */
-export const middlewareRoutes = new WeakMap<object, Routes | undefined>();
+export const middlewareRoutes = new WeakMap<object, EndpointTable | undefined>();
 
 /** Makes a handler for Express, Connect or node:http. It serves the endpoints that are given it as their `mount`. */
 export function httpMiddleware(): HttpMiddleware {

@@ -9,10 +9,11 @@ import { listenFailed } from '../../sockets/socket-errors.js';
 import { awaitingContinue, type WebEndpoint } from './endpoint.js';
 import { middlewareRoutes } from './middleware.js';
 import { handBack } from './responses.js';
-import { findEndpoint, sentTargetOf, wantsWebSocket, type Routes } from './routing.js';
+import { sentTargetOf, wantsWebSocket } from './requests.js';
+import { findEndpoint, type EndpointTable } from './routing.js';
 import { EXACT, isReadAlike, isSpellingOf, leniencyOf, type Leniency } from './spelling.js';
 
-class MountedRoutes implements Routes {
+class MountedEndpoints implements EndpointTable {
   /** By their paths, the longest first. */
   entries: { path: string; endpoint: WebEndpoint }[] = [];
 
@@ -32,7 +33,7 @@ class MountedRoutes implements Routes {
   }
 }
 
-const mounts = new WeakMap<object, MountedRoutes>();
+const mounts = new WeakMap<object, MountedEndpoints>();
 
 /** Serves an endpoint from a server or a middleware. */
 export function mount(endpoint: WebEndpoint, target: Server | HttpMiddleware): Listener {
@@ -43,7 +44,7 @@ export function mount(endpoint: WebEndpoint, target: Server | HttpMiddleware): L
   }
   let routes = mounts.get(target);
   if (!routes) {
-    mounts.set(target, (routes = new MountedRoutes()));
+    mounts.set(target, (routes = new MountedEndpoints()));
     if (server) intercept(server, routes);
     else middlewareRoutes.set(target, routes);
   }
@@ -51,7 +52,7 @@ export function mount(endpoint: WebEndpoint, target: Server | HttpMiddleware): L
   if (routes.entries.some((entry) => entry.path === path && entry.endpoint.kind === endpoint.kind)) {
     throw listenFailed(endpoint.settings.address, 'another endpoint of that mount already has the path');
   }
-  const update = (entries: MountedRoutes['entries']): void => {
+  const update = (entries: MountedEndpoints['entries']): void => {
     routes.entries = entries.sort((a, b) => b.path.length - a.path.length);
     server?.off('upgrade', unclaimedUpgrade);
     if (entries.some((entry) => entry.endpoint.kind === 'websocket')) server?.on('upgrade', unclaimedUpgrade);
@@ -69,7 +70,7 @@ export function mount(endpoint: WebEndpoint, target: Server | HttpMiddleware): L
 }
 
 /** Listeners cannot stop one another, and ours must keep its requests from those of Express or Fastify. */
-function intercept(server: Server, routes: Routes): void {
+function intercept(server: Server, routes: EndpointTable): void {
   const emit = server.emit.bind(server) as (event: string, ...values: unknown[]) => boolean;
   server.emit = (event: string, ...values: unknown[]): boolean => {
     const request = values[0] as IncomingMessage;

@@ -1,23 +1,32 @@
-import type { Reply } from './reply.js';
+import type { ServerResponse } from 'node:http';
 
-const LONGEST_SWEEP_MS = 250;
+const MAX_SWEEP_MS = 250;
+
+/** A reply that has not ended. */
+interface OpenReply {
+  /** Its place in the list. */
+  index: number;
+  readonly deadline: number;
+  readonly response: ServerResponse;
+  expire(): void;
+}
 
 /** An endpoint's unfinished replies. One timer watches all their deadlines, since one each slows every call down. */
 export class OpenReplies {
-  readonly #replies: Reply[] = [];
+  readonly #replies: OpenReply[] = [];
   readonly #sweepMs: number;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(sendTimeoutMs: number) {
-    this.#sweepMs = Math.min(sendTimeoutMs / 4, LONGEST_SWEEP_MS);
+    this.#sweepMs = Math.min(sendTimeoutMs / 4, MAX_SWEEP_MS);
   }
 
-  add(reply: Reply): void {
+  add(reply: OpenReply): void {
     reply.index = this.#replies.push(reply) - 1;
     this.#timer ??= setInterval(() => this.#sweep(), this.#sweepMs).unref();
   }
 
-  delete(reply: Reply): void {
+  delete(reply: OpenReply): void {
     const last = this.#replies.pop()!;
     if (last !== reply) this.#replies[(last.index = reply.index)] = last;
   }

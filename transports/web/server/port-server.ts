@@ -3,11 +3,12 @@ import { createServer, IncomingMessage, type Server, type ServerOptions, type Se
 import type { Socket } from 'node:net';
 import type { TlsOptions } from 'node:tls';
 import type { ListenerSettings } from '../../../src/channel/transport.js';
-import { PendingHandshakes } from '../../../src/security/pending-handshakes.js';
+import { PendingHandshakes } from '../../../src/authentication/pending-handshakes.js';
 import type { SharedPort } from '../../sockets/shared-port.js';
 import { awaitingContinue, type WebEndpoint } from './endpoint.js';
 import { refuse, refuseUpgrade, type Refusal } from './responses.js';
-import { findEndpoint, wantsWebSocket } from './routing.js';
+import { wantsWebSocket } from './requests.js';
+import { findEndpoint } from './routing.js';
 
 /** As long as IIS keeps an idle connection, and longer than the common load balancers do. */
 const MAX_KEEP_ALIVE_MS = 120_000;

@@ -1,14 +1,22 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import type { ByteStream, Packet } from '../../../src/encoding/packet.js';
+import type { ListenerSettings } from '../../../src/channel/transport.js';
+import type { ByteStream, Packet } from '../../../src/packet/packet.js';
 import { stringOfCodes } from '../../../src/xml/base64.js';
 import { OVERDRAFT_MS, UnsentBytes } from '../../sockets/unsent-bytes.js';
 import { acceptedCoding, compress, compressStream } from '../content-coding.js';
 import { stalled } from '../limits.js';
 import { discard, isStream, pump } from '../streams.js';
-import type { WebEndpoint } from './endpoint.js';
+import type { OpenReplies } from './open-replies.js';
 import { dropRest, refusalOf, refuse, type Refusal } from './responses.js';
 
 const SMALL_BODY_BYTES = 2048;
+
+/** What a reply needs of its endpoint. */
+interface ReplyOwner {
+  readonly settings: ListenerSettings;
+  readonly replies: OpenReplies;
+  readonly isDraining: boolean;
+}
 
 /** The response to one request. It keeps a caller who reads slowly within the host's time and memory. */
 export class Reply {
@@ -20,10 +28,10 @@ export class Reply {
   deadline = Infinity;
   /** Its place in `OpenReplies`. */
   index = 0;
-  readonly #endpoint: WebEndpoint;
+  readonly #endpoint: ReplyOwner;
   #unsent: UnsentBytes | undefined;
 
-  constructor(endpoint: WebEndpoint, response: ServerResponse) {
+  constructor(endpoint: ReplyOwner, response: ServerResponse) {
     this.#endpoint = endpoint;
     this.response = response;
     endpoint.replies.add(this);
