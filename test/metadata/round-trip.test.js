@@ -61,7 +61,7 @@ test('each data member comes back with the TypeScript type that it had', async (
   };
   const operations = { Take: takes({ row: dataContract({ name: 'Row', namespace: 'urn:a', members }) }) };
   expect((await reimport(serviceContract({ name: 'I', operations }))).toTypeScript().replace(/\s+/g, ' ')).toContain(
-    'interface Row { a: number; b: string; c: string | null; d?: number; e: number; f: number[]; }',
+    'interface Row { a: number; b: string; c: string | null; d?: number | undefined; e: number; f: number[]; }',
   );
 });
 
