@@ -199,7 +199,7 @@ const protoBehavior = {
 
 /** What no real program sends, or what stands for more than a message may. */
 const REFUSED = {
-  json: [],
+  json: ['one long', 'one time span', 'empty byte arrays', 'wide objects', 'dictionary, colliding keys'],
   protobuf: [
     'flags',
     'empty byte arrays',

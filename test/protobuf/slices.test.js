@@ -9,10 +9,11 @@ import { delimited, encoderOf, envelopeOf, errorOf, messageOf, wireOf } from './
 const pauses = pauseEverywhere();
 const Ints = t.array(t.int);
 const many = Array.from({ length: 600 }, (_, at) => at);
+const Kennel = numbered('Kennel', { ints: Ints }, { base: Animal, fieldNumber: 11 });
 const Lists = numbered('Lists', { first: t.int, ints: Ints, names: t.array(t.string), last: t.nullable(t.string) });
 const lists = { first: 1, ints: many, names: ['a', 'b'], last: null };
-const puppy = { $type: 'Puppy', name: 'Rex', tricks: 3, weeks: 9 };
-const knownTypes = [Dog, Puppy, Ints];
+const puppy = { $type: 'Puppy', name: 'Rex'.repeat(90), tricks: 3, weeks: 9 };
+const knownTypes = [Dog, Puppy, Kennel, Ints];
 
 describe('pauses change nothing of', () => {
   test.each([
@@ -20,11 +21,11 @@ describe('pauses change nothing of', () => {
     ['a packed list that is counted first', Ints, Array.from({ length: 40_000 }, (_, at) => at)],
     ['lists of lists', t.array(t.nullable(Ints)), [many, null, [], [3]]],
     ['objects', t.array(Lists), [lists, lists]],
-    ['a chain of objects', Link, { next: { next: { next: null } } }],
-    ['subtypes', t.array(Animal), [puppy, puppy]],
+    ['a chain of objects', Link, many.slice(0, 150).reduce((next) => ({ next }), null)],
+    ['subtypes', t.array(Animal), [puppy, { $type: 'Kennel', name: 'K', ints: many }, puppy]],
     ['a dictionary', t.dictionary(Ints, Lists), new Map([1, 2].map((n) => [[n, n], lists]))],
-    ['embedded XML', t.array(t.any), [1, [2, 3], 'a']],
-    ['members of every kind', t.array(Order), [order, order]],
+    ['embedded XML', t.array(t.any), [1, many, 'a']],
+    ['members of every kind', t.array(Order), [order, { ...order, sizes: many }]],
   ])('%s', async (_, type, value) => {
     const { write, readInSlices } = wireOf(type, { knownTypes });
     expect(await readInSlices(write(value))).toEqual(value);
@@ -40,7 +41,7 @@ describe('pauses change nothing of', () => {
 
   test.each([
     ['a contract', Lists, { ...lists, last: 'z' }],
-    ['a list', t.array(Line), [...order.lines, ...order.lines]],
+    ['a list', t.array(Line), Array(3).fill(order.lines[0])],
   ])('%s of protoBehavior', async (_, type, value) => {
     const contract = protoBehavior(serviceContract({ name: 'IEcho', operations: { echo: echo(type) } }));
     const { request } = contract.description.operations[0];

@@ -33,7 +33,7 @@ test.each([
   ['a DateTimeOffset', t.dateTimeOffset, '{"x":[1,2],"DateTime":"/Date(0)/","OffsetMinutes":60}', { dateTime: new Date(0), offsetMinutes: 60 }],
 ])('pauses change nothing of %s', async (_, type, json, value) => {
   expect(await readInSlices(type, json)).toEqual(value);
-  expect(pauses.count).toBeGreaterThan(1);
+  expect(pauses.count).toBeGreaterThan(0);
 });
 
 test.each([

@@ -78,7 +78,8 @@ export function fieldReader(
           values[position] = fields[position]!.read(reader);
           due = position + 1;
         }
-        reader.pauseIfDue();
+        // Only strangers can make one object long.
+        if (isFirst || position === undefined) reader.pauseIfDue();
       } catch (thrown) {
         const located = position === undefined ? thrown : within(thrown, fields[position]!.key);
         throw resumeWith(located, resumption(reader, position, values, misspelt));

@@ -71,6 +71,17 @@ function itemCodec({ item }: ArrayType, compiler: Compiler): Codec {
   };
 }
 
+function append(reader: ProtoReader, items: unknown[], item: unknown): unknown[] {
+  reader.countValues(1);
+  reader.arrayGrew(items.push(item));
+  return items;
+}
+
+/** What to throw on, for an error or a pause that came out of the next item of a list. */
+function interruptedItem(thrown: unknown, reader: ProtoReader, items: unknown[]): unknown {
+  return resumeWith(within(thrown, items.length), (item) => append(reader, items, release(item, items, items.length)));
+}
+
 function list(type: ArrayType, number: number, compiler: Compiler): Occurrences {
   const codec = itemCodec(type, compiler);
   const item = unwrap(type.item).type;
@@ -80,6 +91,14 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
   const itemTag = tagOf(number, codec.wireType);
   const packedTag = tagOf(number, DELIMITED);
   const isPacked = compiler.dialect.isExact && itemTag !== packedTag;
+
+  /** Reads what follows a tag that is not an item's, which must be a packed run of them. */
+  function readRun(reader: ProtoReader, tag: number, items: unknown[]): unknown[] {
+    if (tag !== packedTag) throw wrongWireType(tag, codec.wireType);
+    const outer = reader.enter();
+    const isLong = items.length === 0 && reader.end - reader.position >= LONG_PACKED_BYTES;
+    return isLong ? readLongPacked(reader, items, outer) : readPacked(reader, items, items.length, outer);
+  }
 
   function readLongPacked(reader: ProtoReader, items: unknown[], outerEnd: number): unknown[] {
     const count = reader.countPacked(codec.wireType);
@@ -109,12 +128,6 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
     return items;
   }
 
-  function append(reader: ProtoReader, items: unknown[], item: unknown): unknown[] {
-    reader.countValues(1);
-    reader.arrayGrew(items.push(holds ? release(item, items, items.length) : item));
-    return items;
-  }
-
   return {
     tag: isPacked ? packedTag : itemTag,
     empty: () => [],
@@ -136,19 +149,15 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
       return true;
     },
     read(reader, tag, earlier) {
-      if (tag !== itemTag && tag !== packedTag) throw wrongWireType(tag, codec.wireType);
       const items = (earlier ?? empty.slice()) as unknown[];
-      const { length } = items;
-      let outer: number;
+      if (tag !== itemTag) return readRun(reader, tag, items);
       try {
         if (isCostly) reader.chargeExpansion(OBJECT_COST);
-        if (tag === itemTag) return append(reader, items, codec.read(reader));
-        outer = reader.enter();
+        const item = codec.read(reader);
+        return append(reader, items, holds ? release(item, items, items.length) : item);
       } catch (thrown) {
-        throw resumeWith(within(thrown, length), append.bind(undefined, reader, items));
+        throw interruptedItem(thrown, reader, items);
       }
-      const isLong = length === 0 && reader.end - reader.position >= LONG_PACKED_BYTES;
-      return isLong ? readLongPacked(reader, items, outer) : readPacked(reader, items, length, outer);
     },
   };
 }

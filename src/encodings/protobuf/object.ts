@@ -63,6 +63,11 @@ function leave(reader: ProtoReader, outerEnd: number, owner: Owner): Owner {
   return owner;
 }
 
+/** A function of its own, so that `read` stays small enough for the engine to inline. */
+function leavingLater(thrown: unknown, reader: ProtoReader, outerEnd: number, owner: Owner): unknown {
+  return resumeWith(thrown, () => leave(reader, outerEnd, owner));
+}
+
 /** Reads the members of each level from `at` on, and leaves the object. */
 function readLevels(reader: ProtoReader, owner: Owner, spans: readonly Span[], at: number, outerEnd: number): Owner {
   try {
@@ -165,7 +170,7 @@ function compileObject(declared: DataContract, compiler: Compiler): Codec {
       try {
         members.read(reader, owner);
       } catch (thrown) {
-        throw resumeWith(thrown, leave.bind(undefined, reader, outer, owner));
+        throw leavingLater(thrown, reader, outer, owner);
       }
       return leave(reader, outer, owner);
     },

@@ -7,6 +7,8 @@ import { tagOf, VARINT } from './wire.js';
 
 /** Beyond this, the functions are too large for the engine to optimize. */
 const MAX_FIELDS = 100;
+/** A shorter message leaves it to the one around it to look for the end of a slice. */
+const LONG_MESSAGE_BYTES = 256;
 
 /** Only positions and tags, which are numbers, go into the text. Keys stay data, which the code is handed. */
 function sourceOf(fields: readonly Field[]): string {
@@ -21,7 +23,7 @@ function sourceOf(fields: readonly Field[]): string {
     const value = codec ? `value${at} === undefined ? codec${at}.read(reader) : ${general}` : general;
     // A primitive comes only once, so a message cannot be long for having many.
     const isScalar = ['primitive', 'enum'].includes(unwrap(type).type.kind);
-    const pause = isScalar ? '' : 'at = undefined; reader.pauseIfDue();';
+    const pause = isScalar ? '' : 'if (mayPause) { at = undefined; reader.pauseIfDue(); }';
     return `case ${tag}: at = ${at}; value${at} = ${value}; ${pause} continue;`;
   };
   const readMark = (list: number, valueOf: (field: Field, at: number) => string | undefined): string => {
@@ -48,6 +50,7 @@ function sourceOf(fields: readonly Field[]): string {
         }
       },
       read(reader, owner) {
+        const mayPause = reader.end - reader.position >= ${LONG_MESSAGE_BYTES};
         let at, ${values};
         usual: try {
           while (reader.position < reader.end) {
@@ -61,7 +64,7 @@ function sourceOf(fields: readonly Field[]): string {
             }
             if (set.knows(tag)) { reader.position = start; break usual; }
             reader.skip(tag);
-            reader.pauseIfDue();
+            if (mayPause) reader.pauseIfDue();
           }
           ${each(store)}
           return;
