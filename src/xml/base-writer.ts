@@ -1,6 +1,6 @@
 import { ServiceModelError } from '../errors.js';
 import { isNCName, quote } from './characters.js';
-import { copyNode, type CopyTarget } from './copy.js';
+import { copyNode, copyRest, type CopyTarget } from './copy.js';
 import { formatName, NIL, type XmlName, type XmlSymbol } from './name.js';
 import { isLegalBinding, letterOf, NamespaceScope, sameBindings } from './namespace-scope.js';
 import { Output } from './output.js';
@@ -118,8 +118,7 @@ export abstract class BaseWriter extends Output implements XmlWriter, CopyTarget
   }
 
   writeXml(text: string): void {
-    const reader = createFragmentReader(text);
-    while (reader.nodeType !== 'endOfDocument') copyNode(reader, this);
+    copyRest(createFragmentReader(text), this);
   }
 
   writeNode(reader: XmlReader): void {

@@ -51,6 +51,13 @@ export function copyNode(reader: XmlReader, target: CopyTarget): void {
   new ElementCopy(reader, target).run();
 }
 
+/** Copies all that is left of a document or a fragment. */
+export function copyRest(reader: XmlReader, target: CopyTarget): void {
+  // One for all the elements, so that each name is checked once.
+  const copy = new ElementCopy(reader, target);
+  while (reader.nodeType !== 'endOfDocument') copy.run();
+}
+
 /**
  * Values such as `i:type` use prefixes too, so an outer declaration is carried along wherever a name or a value
  * seems to use it. Carrying all of them would multiply a message's size by their number.

@@ -16,6 +16,13 @@ describe('scalars are the bytes that protobufjs writes', () => {
     ['int64', t.long, 0, fc.oneof(bigInts(64n, -(2n ** 63n)), bigInts(54n, -(2n ** 53n))), asLong],
     ['uint64', t.ulong, 0, bigInts(64n, 0n), asLong],
     ['sint64', t.timeSpan, 0, fc.integer(), (ms) => asLong(BigInt(ms) * 10_000n)],
+    [
+      'sint64',
+      t.timeSpan,
+      0,
+      fc.integer().map((ticks) => ticks / 10_000),
+      (ms) => asLong(BigInt(Math.round(ms * 10_000))),
+    ],
     ['bool', t.boolean, 0, fc.boolean()],
     ['double', t.double, 1, fc.double({ noNaN: true })],
     ['float', t.float, 5, fc.float({ noNaN: true })],

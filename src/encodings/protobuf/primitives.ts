@@ -6,7 +6,7 @@ import { bitsOfFlags, flagsOfBits, notInEnum } from '../../serialization/values/
 import { Misfit } from '../../serialization/values/misfit.js';
 import { check } from '../../serialization/values/primitives.js';
 import { remembering } from '../../serialization/values/remembering.js';
-import { fromTicks } from '../../serialization/values/time-span.js';
+import { fromTicks, toShortTicks } from '../../serialization/values/time-span.js';
 import { checkedDecimal } from '../../xml/index.js';
 import type { Codec, Dialect, PrimitiveCodec } from './codec.js';
 import { readDateTime, readDateTimeOffset, writeDateTime } from './date-time.js';
@@ -80,9 +80,10 @@ export function plainPrimitives(): Dialect['primitives'] {
 
 /** The primitives of our own encoding. */
 export function exactPrimitives(): Partial<Record<PrimitiveName, PrimitiveCodec>> {
+  const decimalOf = remembering<string, string>(checkDecimal);
   return {
     ...plainPrimitives(),
-    decimal: text(checkDecimal, remembering(checkDecimal)),
+    decimal: text((value) => (typeof value === 'string' ? decimalOf(value) : checkDecimal(value)), decimalOf),
     guid: text(check.guid),
     dateTimeText: text(check.dateTimeText),
     dateOnly: text(check.dateOnly),
@@ -90,7 +91,11 @@ export function exactPrimitives(): Partial<Record<PrimitiveName, PrimitiveCodec>
     timeSpan: primitive(
       'sint64',
       VARINT,
-      (writer, value) => writer.sint64(check.timeSpan(value)),
+      (writer, value) => {
+        const ticks = toShortTicks(value);
+        if (ticks === undefined) writer.sint64(check.timeSpan(value));
+        else writer.int53(ticks < 0 ? -2 * ticks - 1 : 2 * ticks);
+      },
       (reader) => {
         const ticks = reader.shortSint64();
         return ticks === undefined ? fromTicks(reader.sint64()) : ticks / TICKS_PER_MS;

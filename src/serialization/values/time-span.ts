@@ -5,6 +5,7 @@ const MIN_TICKS = -(2n ** 63n);
 const TICKS_PER_MS = 10_000n;
 /** The number nearest to TimeSpan.MaxValue, which is a little more. */
 const MAX_MS = 922337203685477.6;
+const MAX_SHORT_MS = 1e9;
 
 const DURATION =
   /^(-)?P(?!$)(?:(\d{1,20})Y)?(?:(\d{1,20})M)?(?:(\d{1,20})D)?(?:T(?!$)(?:(\d{1,20})H)?(?:(\d{1,20})M)?(?:(?=\.?\d)(\d{0,20})(?:\.(\d*))?S)?)?$/;
@@ -19,6 +20,13 @@ export function toTicks(value: unknown): bigint {
   const whole = Math.trunc(value);
   const ticks = BigInt(whole) * TICKS_PER_MS + BigInt(Math.round((value - whole) * 10_000));
   return ticks > MAX_TICKS ? MAX_TICKS : ticks < MIN_TICKS ? MIN_TICKS : ticks;
+}
+
+/** As `toTicks`, but without the cost of bigints, for a span of up to eleven days. Undefined for any other value. */
+export function toShortTicks(value: unknown): number | undefined {
+  if (typeof value !== 'number' || !(Math.abs(value) <= MAX_SHORT_MS)) return undefined;
+  const whole = Math.trunc(value);
+  return whole * 10_000 + Math.round((value - whole) * 10_000);
 }
 
 /** The milliseconds of a TimeSpan. */
