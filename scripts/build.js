@@ -58,7 +58,10 @@ const importByRequire = {
   },
 };
 
-async function bundle(entries, plugins, output) {
+/** Jest's jsdom environment hides these globals. */
+const TEXT_CODING = { TextEncoder: ['node:util', 'TextEncoder'], TextDecoder: ['node:util', 'TextDecoder'] };
+
+async function bundle(entries, { plugins = [], inject }, output) {
   const built = await build({
     input: Object.fromEntries(entries.map(({ name, source }) => [name, source])),
     external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== HELP_PAGE_SCRIPT,
@@ -66,7 +69,7 @@ async function bundle(entries, plugins, output) {
     platform: 'node',
     checks: { bundlerTimings: false },
     preserveEntrySignatures: 'strict',
-    transform: { target: 'node20.19' },
+    transform: { target: 'node20.19', inject },
     output: { codeSplitting: { groups }, minifyInternalExports: false, paths: { '#xpath': 'xpath' }, ...output },
   });
   return built.output;
@@ -80,18 +83,26 @@ for (const name of existsSync(dist) ? readdirSync(dist) : []) {
 }
 
 const [modules] = await Promise.all([
-  bundle([...entryPoints, script], [], {
-    dir: join(dist, 'esm'),
-    chunkFileNames: 'chunks/[name]-[hash].js',
-    polyfillRequire: false,
-  }),
-  bundle([...entryPoints, ...programs, script], [importByRequire], {
-    dir: dist,
-    format: 'cjs',
-    strict: true,
-    entryFileNames: '[name].cjs',
-    chunkFileNames: 'chunks/[name]-[hash].cjs',
-  }),
+  bundle(
+    [...entryPoints, script],
+    {},
+    {
+      dir: join(dist, 'esm'),
+      chunkFileNames: 'chunks/[name].js',
+      polyfillRequire: false,
+    },
+  ),
+  bundle(
+    [...entryPoints, ...programs, script],
+    { plugins: [importByRequire], inject: TEXT_CODING },
+    {
+      dir: dist,
+      format: 'cjs',
+      strict: true,
+      entryFileNames: '[name].cjs',
+      chunkFileNames: 'chunks/[name].cjs',
+    },
+  ),
   buildForBrowsers(),
 ]);
 

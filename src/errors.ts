@@ -66,7 +66,7 @@ export class ServiceModelError extends Error {
 /** The message of anything that was thrown. */
 export function messageOf(error: unknown): string {
   try {
-    return String(error instanceof Error ? error.message : error);
+    return String(isError(error) ? error.message : error);
   } catch {
     // Such as an object without a prototype.
     return `a value of the type ${typeof error}`;
@@ -91,4 +91,9 @@ export function refuseUnknownOptions(
       throw new ServiceModelError(code, `${owner} has no option "${name}". It takes: ${known.join(', ')}.`);
     }
   }
+}
+
+/** Also true for an error of another realm, which is what Node's own are under Jest. */
+export function isError(value: unknown): value is Error {
+  return value instanceof Error || Object.prototype.toString.call(value) === '[object Error]';
 }

@@ -3,7 +3,7 @@
 // The transport keeps the socket and the deadline. Destroying the raw stream ends a handshake.
 import type { Duplex } from 'node:stream';
 import type { ConnectionOptions, TLSSocket } from 'node:tls';
-import { messageOf } from '../errors.js';
+import { isError, messageOf } from '../errors.js';
 import { authenticateCertificate, reportRefusal } from './callers.js';
 import { hostOf, upgradeProtocolOf } from './channel-security.js';
 import { securityFailed } from './errors.js';
@@ -38,7 +38,7 @@ export async function createClientUpgrade(settings: ClientSettings): Promise<Str
     new Promise((resolve, reject) => {
       const stream = process.getBuiltinModule('node:tls').connect({ ...options, socket: raw });
       const fail = (error?: unknown) => {
-        const why = error instanceof Error ? `: ${messageOf(error)}` : '';
+        const why = isError(error) ? `: ${messageOf(error)}` : '';
         reject(tlsFailure(error, address) ?? securityFailed(`${address} broke off the TLS handshake${why}.`, error));
         stream.destroy();
       };

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { BufferBudget } from '../../src/channel/transport.js';
-import { ServiceModelError } from '../../src/errors.js';
+import { isError, ServiceModelError } from '../../src/errors.js';
 import type { SecuredStream, StreamUpgrade } from '../../src/authentication/stream-upgrade.js';
 import { UnsentBytes } from '../sockets/unsent-bytes.js';
 import { faultTextFor, OutOfRoomError } from './faults.js';
@@ -282,7 +282,7 @@ export class Link {
 
   readonly #peerLeft = (error?: unknown): void => {
     if (this.ending) return;
-    this.#hangUp ??= { cause: error instanceof Error ? error : undefined };
+    this.#hangUp ??= { cause: isError(error) ? error : undefined };
     this.#pump();
     if (!this.ending) this.onChange?.();
   };

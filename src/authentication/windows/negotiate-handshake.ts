@@ -1,7 +1,7 @@
 // The handshake of .NET's NegotiateStream: MS-NNS 2.2.1 and 3.
 import type { Duplex } from 'node:stream';
 import type { ProtectionLevel } from '../../channel/security-settings.js';
-import { messageOf, type ServiceModelError } from '../../errors.js';
+import { isError, messageOf, type ServiceModelError } from '../../errors.js';
 import { securityFailed } from '../errors.js';
 import type { ClientSettings, HostSettings } from '../tls.js';
 import { protectStream } from './negotiate-stream.js';
@@ -157,20 +157,23 @@ function endedEarly(cause?: unknown): ServiceModelError {
 function readExactly(raw: Duplex, count: number): Promise<Buffer> {
   if (count === 0) return Promise.resolve(Buffer.alloc(0));
   return new Promise((resolve, reject) => {
-    const stop = () => raw.off('readable', attempt).off('end', fail).off('close', fail).off('error', fail);
+    const bytes = Buffer.alloc(count);
+    let filled = 0;
+    const stop = () => raw.pause().off('data', take).off('end', fail).off('close', fail).off('error', fail);
     function fail(cause?: unknown): void {
       stop();
-      reject(endedEarly(cause instanceof Error ? cause : undefined));
+      reject(endedEarly(isError(cause) ? cause : undefined));
     }
-    function attempt(): void {
-      const bytes = raw.read(count) as Buffer | null;
-      if (bytes === null) return;
-      if (bytes.length < count) return fail();
+    function take(chunk: Buffer): void {
+      const taken = chunk.copy(bytes, filled);
+      filled += taken;
+      if (filled < count) return;
       stop();
+      if (taken < chunk.length) raw.unshift(chunk.subarray(taken));
       resolve(bytes);
     }
     if (raw.destroyed || raw.readableEnded) return fail(raw.errored);
-    raw.on('readable', attempt).on('end', fail).on('close', fail).on('error', fail);
-    attempt();
+    // Not `read(count)`: on Deno, only `resume` makes a paused socket read again.
+    raw.on('data', take).on('end', fail).on('close', fail).on('error', fail).resume();
   });
 }
