@@ -1,10 +1,12 @@
 // The code that a page downloads only when it needs it. A program picks these by an option or by a descriptor's kind,
 // so a bundler cannot tell that they are unused. They are one download, because each import() makes esbuild cut the
 // code that every page needs into more pieces, which compress worse.
+export { clientHooks, hostHooks } from '../channel/stack/protocol-hooks.js';
 export { mtomEncoding } from '../encodings/mtom/encoding.js';
 export { protobufEncoding } from '../encodings/protobuf/encoding.js';
 export { readStreamed } from '../encodings/streams/incoming.js';
 export { utf8Input } from '../encodings/streams/utf8-input.js';
+export { userNameClient, userNameHooks } from '../protocols/ws-security/user-name-client.js';
 export { readDataSet, writeDataSet } from '../serialization/data-set/index.js';
 export { Renaming } from '../serialization/renaming.js';
 export { encodedBody } from '../serialization/schema/encoded-body.js';

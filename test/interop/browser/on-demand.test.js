@@ -11,6 +11,7 @@ const bindings = { basicHttpBinding, webSocketBinding };
 const EXTRAS = /\/extras-/;
 const MTOM = { encoding: 'mtom' };
 const PROTOBUF = { encoding: 'protobuf' };
+const USER_NAME = { security: { mode: 'transportWithMessageCredential', allowInsecureTransport: true } };
 const sites = {};
 let browser;
 
@@ -40,13 +41,29 @@ async function open({ origin }) {
 /** A page with a channel to a new host. `calls` has what the host was given. */
 async function connected(site, echo, name, options, hosted = ECHOES[echo].contract) {
   const calls = [];
-  const host = new ServiceHost(hosted, { echo: (given, context) => (calls.push({ given, context }), given) });
+  const host = new ServiceHost(
+    hosted,
+    { echo: (given, context) => (calls.push({ given, context }), given) },
+    {
+      authenticate: ({ userName, password }) => password === 'right' && { name: userName },
+      onWarning() {},
+    },
+  );
   const allowedOrigins = [site.origin];
-  const endpoint = host.addEndpoint(bindings[name](options), 'http://127.0.0.1:0/echo', { allowedOrigins });
+  const endpoint = host.addEndpoint((bindings[name] ?? basicHttpBinding)(options), 'http://127.0.0.1:0/echo', {
+    allowedOrigins,
+  });
   onTestFinished(() => host.abort());
   await host.open();
   const opened = await open(site);
-  await opened.page.evaluate((it) => globalThis.connect(it), { echo, name, options, address: endpoint.address });
+  const credentials = options.security && { userName: 'ann', password: 'right' };
+  await opened.page.evaluate((it) => globalThis.connect(it), {
+    echo,
+    name,
+    options,
+    address: endpoint.address,
+    credentials,
+  });
   return { ...opened, calls };
 }
 
@@ -71,6 +88,8 @@ describe.each(['split', 'single'])('in a %s bundle', (kind) => {
     ['dataSet', 'webSocketBinding', PROTOBUF, 1],
     ['dataSet', 'basicHttpBinding', {}, 1],
     ['knownDataSet', 'basicHttpBinding', {}, 1],
+    ['text', 'basicHttpBinding', USER_NAME, 1],
+    ['text', 'webSocketBinding', USER_NAME, 1],
     ['encoded', 'basicHttpBinding', {}, 1],
     ['text', 'basicHttpBinding', { transferMode: 'streamed' }, 1],
   ])('the first call echoes %s over %s(%j)', async (echo, name, options, count) => {
@@ -142,6 +161,12 @@ test('a DataSet in a header that the contract does not name is waited for', asyn
   });
   expect(outcome).toEqual({ result: 'Grüße' });
   expect(calls[0].context.headers.get('Set', 'urn:a', types.dataSet)).toMatchObject(ECHOES.dataSet.value);
+});
+
+test("a binding's own protocol sees the first request", async () => {
+  const { page, calls } = await connected(sites.split, 'text', 'hookedBinding', {});
+  expect(await page.evaluate(callOnce)).toEqual({ result: 'Grüße' });
+  expect(calls[0].context.peer.httpHeaders['x-stamp']).toBe('seen');
 });
 
 test('an observer sees the XML of the first request with a DataSet', async () => {
