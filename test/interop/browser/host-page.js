@@ -1,4 +1,3 @@
-import './set-immediate.js';
 import { ChannelFactory, ServiceHost, customBinding } from 'channel-factory';
 import { memoryTransport } from 'channel-factory/memory';
 import { echoes } from './echoes.js';

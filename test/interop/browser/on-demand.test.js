@@ -34,6 +34,8 @@ async function open({ origin }) {
     await page.close();
     expect(errors).toEqual([]);
   });
+  // The memory transport needs it, so a page that hosts has to supply it.
+  await page.addInitScript('globalThis.setImmediate = (action) => setTimeout(action)');
   await page.goto(origin);
   return { page, downloads };
 }

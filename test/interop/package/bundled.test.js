@@ -2,12 +2,12 @@
 import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { expect, onTestFinished, test } from 'vitest';
 import { SCRIPT } from '#help-page-script';
-import { entryPoints, root } from '../../../scripts/entry-points.js';
+import { root } from '../../../scripts/entry-points.js';
 import { MINIMAL_CLIENT } from '../../../scripts/minimal-client.js';
 
 const HOST = `
@@ -42,19 +42,14 @@ test("the help page's script is loaded by import() alone, and is not in a client
   expect(Object.keys(Object.values(client.metafile.outputs)[0].inputs).filter(isScript)).toEqual([]);
 });
 
-test("a browser's minimal client has no binary XML, blocking, dispatcher, host or protocol but user names", async () => {
-  // From the source, whose files can be told apart. An import path's browser entry replaces its other one.
-  const alias = Object.fromEntries(entryPoints.map(({ specifier, source }) => [specifier, source]));
-  const options = { alias, external: ['#help-page-script'], absWorkingDir: root, minify: true };
-  const { metafile } = await bundle(MINIMAL_CLIENT, { ...options, write: false, metafile: true });
-  const { inputs } = Object.values(metafile.outputs)[0];
+test("a browser's minimal client starts with no binary XML, blocking, host, protocol or code that loads on demand", async () => {
+  const options = { splitting: true, outdir: '.', absWorkingDir: root, minify: true, write: false, metafile: true };
+  const { outputs } = (await bundle(MINIMAL_CLIENT, options)).metafile;
+  const atOnce = outputs['stdin.js'].imports.filter(({ kind }) => kind === 'import-statement').map(({ path }) => path);
+  const inputs = ['stdin.js', ...atOnce].flatMap((name) => Object.entries(outputs[name].inputs));
   // A module that leaves a constant behind is not there in earnest.
-  const files = Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 500);
-  const optional = /binary|compress|blocking|dispatcher|\/(host|metadata|protocols)\//;
-  expect(
-    files
-      .filter((file) => optional.test(file))
-      .map((file) => basename(file))
-      .sort(),
-  ).toEqual(['header.ts', 'names.ts', 'user-name.ts']);
+  const files = inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 1000).map(([file]) => file);
+  expect(files).toContain('dist/browser/src/client/service-channel.js');
+  const optional = /binary|compress|blocking|dispatcher|\/(host|metadata|protocols|mtom|protobuf|data-set|schema)\//;
+  expect(files.filter((file) => optional.test(file))).toEqual([]);
 });
