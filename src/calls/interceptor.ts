@@ -6,9 +6,10 @@ import type { MessageHeaders } from '../message/headers.js';
 import type { HttpHeaders } from '../message/http-properties.js';
 import { isFaultBody, type IncomingMessage, type OutgoingMessage } from '../message/message.js';
 import type { MessageVersion } from '../message/version.js';
-import { writeXmlText } from '../message/xml-text.js';
+import { writeXmlText, writeXmlTextWithin } from '../message/xml-text.js';
 import { notify } from '../reporting/hooks.js';
 import { observedBytes, textOf, type ObservedBytes } from '../reporting/observed-bytes.js';
+import type { XmlWriter } from '../xml/index.js';
 import type { OperationContext } from './context.js';
 
 /** A call as an interceptor sees it. To change it, pass `next` a copy: `next({ ...call, args })`. */
@@ -53,6 +54,11 @@ export interface ObservedMessage {
    * it came if it is text that is not well formed.
    */
   toXml(): string;
+  /**
+   * As `toXml`, but undefined for a message of more than `maxBytes`, and without the time that its XML would take.
+   * @internal
+   */
+  toXmlWithin?(maxBytes: number): string | undefined;
 }
 
 /**
@@ -108,7 +114,9 @@ export function observedIncoming(
       return text;
     }
   }
-  return { kind: message.isFault ? 'fault' : kind, action: message.action, toXml };
+  const toXmlWithin = (maxBytes: number): string | undefined =>
+    (message.weight ?? 0) > maxBytes ? undefined : toXml();
+  return { kind: message.isFault ? 'fault' : kind, action: message.action, toXml, toXmlWithin };
 }
 
 /** A message about to be sent, for observers. */
@@ -119,8 +127,13 @@ export function observedOutgoing(
 ): ObservedMessage {
   // A copy, so that it shows the message as it is now, whenever it is asked.
   const shown = { ...message, body: withoutStream(message.body) };
-  const toXml = (): string => writeXmlText((writer) => new EnvelopeWriter(version).write(writer, shown));
-  return { kind: isFaultBody(message.body) ? 'fault' : kind, action: message.action, toXml };
+  const write = (writer: XmlWriter): void => new EnvelopeWriter(version).write(writer, shown);
+  return {
+    kind: isFaultBody(message.body) ? 'fault' : kind,
+    action: message.action,
+    toXml: () => writeXmlText(write),
+    toXmlWithin: (maxBytes) => writeXmlTextWithin(maxBytes, write),
+  };
 }
 
 function withoutStream(body: OutgoingMessage['body']): OutgoingMessage['body'] {

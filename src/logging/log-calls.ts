@@ -34,8 +34,12 @@ export interface LogOptions {
 }
 
 /** Hiding the secrets of a longer message would hold up other calls. */
-const MAX_LOGGED_CHARACTERS = 512 * 1024;
+const MAX_LOGGED_BYTES = 512 * 1024;
 const MAX_LOGGED_TAGS = 16_384;
+
+function isTooLongToLog(xml: string): boolean {
+  return xml.length > MAX_LOGGED_BYTES || xml.split('<', MAX_LOGGED_TAGS + 2).length > MAX_LOGGED_TAGS + 1;
+}
 
 function logToConsole({ side, operation, address, event, xml, durationMs, error }: LogEntry): void {
   const ending = durationMs === undefined ? '' : ` in ${durationMs.toFixed(1)} ms${error ? `: ${error}` : ''}`;
@@ -59,9 +63,9 @@ export function createLog(options: LogOptions, clientOptions: SecretOptions): In
   const print = (operation: OperationDescription, message: ObservedMessage, secrets: string[]): string => {
     if (!redactors.has(operation)) redactors.set(operation, createRedactor(operation, hide));
     try {
-      const xml = message.toXml();
-      if (xml.length > MAX_LOGGED_CHARACTERS || xml.split('<', MAX_LOGGED_TAGS + 2).length > MAX_LOGGED_TAGS + 1) {
-        return `(cannot be shown: the log takes ${MAX_LOGGED_CHARACTERS} characters and ${MAX_LOGGED_TAGS} tags)`;
+      const xml = message.toXmlWithin ? message.toXmlWithin(MAX_LOGGED_BYTES) : message.toXml();
+      if (xml === undefined || isTooLongToLog(xml)) {
+        return `(cannot be shown: the log takes ${MAX_LOGGED_BYTES} bytes and ${MAX_LOGGED_TAGS} tags)`;
       }
       return printableLines(redactors.get(operation)!(xml, message.kind, secrets));
     } catch (error) {

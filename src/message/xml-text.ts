@@ -1,5 +1,12 @@
 // Parts of a message as XML text: headers, fault details and untyped bodies.
-import { createTextReader, createTextWriter, type XmlReader, type XmlWriter } from '../xml/index.js';
+import {
+  createBoundedTextWriter,
+  createTextReader,
+  createTextWriter,
+  OutputFull,
+  type XmlReader,
+  type XmlWriter,
+} from '../xml/index.js';
 
 /** The binding's limits were applied when the message arrived. */
 const ALREADY_CHECKED = { maxDepth: Infinity, maxMessageBytes: Infinity };
@@ -14,4 +21,17 @@ export function writeXmlText(write: (writer: XmlWriter) => void): string {
   const writer = createTextWriter();
   write(writer);
   return new TextDecoder().decode(writer.finish());
+}
+
+/** What `write` writes, unless that is more than `maxBytes`. It is then stopped soon after. */
+export function writeXmlTextWithin(maxBytes: number, write: (writer: XmlWriter) => void): string | undefined {
+  const writer = createBoundedTextWriter(maxBytes);
+  try {
+    write(writer);
+    const bytes = writer.finish();
+    return bytes.length > maxBytes ? undefined : new TextDecoder().decode(bytes);
+  } catch (error) {
+    if (error instanceof OutputFull) return undefined;
+    throw error;
+  }
 }

@@ -19,11 +19,16 @@ function newSlab(size: number): Slab {
   return { buffer, bytes: new Uint8Array(buffer), view: new DataView(buffer), used: 0 };
 }
 
+/** What a writer throws when it would outgrow its `maxBytes`. */
+export class OutputFull extends Error {}
+
 /**
  * Bytes being written. Successive messages are cut from one slab, which spares each an allocation; bytes that have
  * been handed out are never written again.
  */
 export class Output {
+  /** Checked only when the bytes need more room, so somewhat more may be written. */
+  maxBytes: number | undefined = undefined;
   private slab: Slab;
   protected bytes: Uint8Array;
   protected view: DataView;
@@ -82,6 +87,7 @@ export class Output {
 
   private grow(count: number): void {
     const length = this.position - this.start;
+    if (this.maxBytes !== undefined && length > this.maxBytes) throw new OutputFull();
     this.slab = newSlab(Math.max(SLAB_BYTES, length * 2 + count + MIN_ROOM));
     this.slab.bytes.set(this.bytes.subarray(this.start, this.position));
     this.bytes = this.slab.bytes;

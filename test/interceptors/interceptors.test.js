@@ -180,6 +180,24 @@ describe('logCalls', () => {
     const requests = entries.filter(({ event }) => event === 'request').map(({ xml }) => xml);
     expect(requests).toEqual(Array(2).fill(expect.stringMatching(/^\(cannot be shown: the log takes/)));
   });
+
+  test('gives up on the XML of a huge reply long before its end', async () => {
+    const Item = dataContract({ name: 'Item', members: { text: t.string } });
+    const List = serviceContract({ name: 'IList', operations: { list: operation({ returns: t.array(Item) }) } });
+    let reads = 0;
+    const item = {
+      get text() {
+        reads++;
+        return 'x'.repeat(1000);
+      },
+    };
+    const entries = [];
+    const interceptors = [logCalls({ log: (entry) => entries.push(entry) })];
+    const { connect } = await serve(List, { list: () => Array(8000).fill(item) }, { interceptors });
+    expect(await connect().list()).toHaveLength(8000);
+    expect(entries.find(({ event }) => event === 'reply').xml).toMatch(/^\(cannot be shown: the log takes/);
+    expect(reads).toBeLessThan(8000 + 2000);
+  });
 });
 
 describe('traceCalls', () => {

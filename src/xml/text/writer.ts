@@ -193,3 +193,10 @@ export class TextWriter extends BaseWriter {
 export function createTextWriter(): XmlWriter {
   return new TextWriter();
 }
+
+/** A writer of text XML that throws `OutputFull` some way past `maxBytes`. */
+export function createBoundedTextWriter(maxBytes: number): XmlWriter {
+  const writer = new TextWriter();
+  writer.maxBytes = maxBytes;
+  return writer;
+}
