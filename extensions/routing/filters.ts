@@ -1,5 +1,5 @@
 import { callHook, createTextReader, refuseUnknownOptions, type MaybePromise } from '../../src/extension-surface.js';
-import { ServiceModelError, type Message } from '../../src/index.js';
+import { ServiceModelError } from '../../src/index.js';
 import type { RoutedMessage } from './routed-message.js';
 import { compileXPath } from './xpath/filter.js';
 

@@ -9,7 +9,7 @@ import { STREAM_MARK, streamBetween, takeStream } from '../streams/outgoing.js';
 /** As in .NET, smaller values stay base64, which costs less than a part's headers. */
 const ATTACHED_FROM = 768;
 /** .NET reads at most 1,000 parts, so further values stay base64 too. This leaves room for the root and a stream. */
-const MOST_ATTACHMENTS = 998;
+const MAX_ATTACHMENTS = 998;
 
 const contentId = (index: number): string => `http://tempuri.org/${index}`;
 
@@ -25,7 +25,7 @@ export function writeMtom(
   const writer = createTextWriter();
   const attachments: Uint8Array[] = [];
   writer.divertBytes = (value) => {
-    if (value !== STREAM_MARK && (value.length < ATTACHED_FROM || attachments.length >= MOST_ATTACHMENTS)) return false;
+    if (value !== STREAM_MARK && (value.length < ATTACHED_FROM || attachments.length >= MAX_ATTACHMENTS)) return false;
     writeXopInclude(writer, `cid:${contentId(attachments.push(value))}`);
     return true;
   };
