@@ -7,14 +7,14 @@ import { isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { buildForBrowsers } from './build-browser.js';
 import { entryPoints, root } from './entry-points.js';
-import { HELP_PAGE_SCRIPT, helpPageScript } from './help-page-script.js';
+import { helpPageScript, SCRIPT_MODULES } from './help-page-script.js';
 
 const dist = join(root, 'dist');
 const programs = [
   { name: 'blocking-worker', source: join(root, 'src/client/blocking/worker.ts') },
   { name: 'cli', source: join(root, 'tools/cli/main.ts') },
 ];
-const script = { name: 'help-page-script', source: HELP_PAGE_SCRIPT };
+const scripts = [...SCRIPT_MODULES.keys()].map((source) => ({ name: source.slice(1), source }));
 
 /** All that these entry points import, except by `import()`. */
 function closureOf(entries, graph) {
@@ -64,7 +64,7 @@ const TEXT_CODING = { TextEncoder: ['node:util', 'TextEncoder'], TextDecoder: ['
 async function bundle(entries, { plugins = [], inject }, output) {
   const built = await build({
     input: Object.fromEntries(entries.map(({ name, source }) => [name, source])),
-    external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== HELP_PAGE_SCRIPT,
+    external: (id) => !id.startsWith('.') && !isAbsolute(id) && !SCRIPT_MODULES.has(id),
     plugins: [helpPageScript, ...plugins],
     platform: 'node',
     checks: { bundlerTimings: false },
@@ -84,7 +84,7 @@ for (const name of existsSync(dist) ? readdirSync(dist) : []) {
 
 const [modules] = await Promise.all([
   bundle(
-    [...entryPoints, script],
+    [...entryPoints, ...scripts],
     {},
     {
       dir: join(dist, 'esm'),
@@ -93,7 +93,7 @@ const [modules] = await Promise.all([
     },
   ),
   bundle(
-    [...entryPoints, ...programs, script],
+    [...entryPoints, ...programs, ...scripts],
     { plugins: [importByRequire], inject: TEXT_CODING },
     {
       dir: dist,

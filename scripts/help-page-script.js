@@ -1,20 +1,28 @@
-// Bundles the help page's script, with our browser client, into a module that exports it as text. A host then reads no
-// file to serve it, so it can itself be bundled.
+// Bundles the help pages' scripts into modules that export them as text. A host then reads no file to serve one, so it
+// can itself be bundled.
 import { join } from 'node:path';
 import { build } from 'rolldown';
 import { entryPoints, root } from './entry-points.js';
 
-/** How the source imports that module. package.json leads the same name to the built one, for tests. */
-export const HELP_PAGE_SCRIPT = '#help-page-script';
+const FOLDER = join(root, 'src/metadata/help/browser');
 
-async function bundleScript() {
+/**
+ * The entry point of each script, by its export and its module. package.json leads the same names to the built modules,
+ * for tests. The first has our browser client in it, so it is loaded on demand.
+ */
+export const SCRIPT_MODULES = new Map([
+  ['#help-page-script', { SCRIPT: 'main.ts', NAVIGATION_SCRIPT: 'navigation-main.ts' }],
+  ['#request-page-script', { REQUEST_SCRIPT: 'requests/main.ts' }],
+]);
+
+async function bundleScript(entry) {
   // An import path's browser entry comes after its other one, and so replaces it.
   const sources = new Map(entryPoints.map(({ specifier, source }) => [specifier, source]));
   const { output } = await build({
-    input: join(root, 'src/metadata/help/browser/main.ts'),
+    input: join(FOLDER, entry),
     plugins: [{ name: 'own-package', resolveId: (id) => sources.get(id) }],
     // The root entry point reaches it through ServiceHost, which is then left out as unused.
-    external: [HELP_PAGE_SCRIPT],
+    external: [...SCRIPT_MODULES.keys()],
     platform: 'browser',
     transform: { target: 'es2022' },
     write: false,
@@ -29,14 +37,19 @@ async function bundleScript() {
   return code;
 }
 
-let bundling;
+async function moduleOf(entries) {
+  const exportOf = async ([name, entry]) => `export const ${name} = ${JSON.stringify(await bundleScript(entry))};`;
+  return (await Promise.all(Object.entries(entries).map(exportOf))).join('\n');
+}
 
-/** The rolldown plugin that provides the module. */
+const modules = new Map();
+
+/** The rolldown plugin that provides the modules. */
 export const helpPageScript = {
   name: 'help-page-script',
-  resolveId: (id) => (id === HELP_PAGE_SCRIPT ? id : undefined),
-  async load(id) {
-    if (id !== HELP_PAGE_SCRIPT) return undefined;
-    return `export const SCRIPT = ${JSON.stringify(await (bundling ??= bundleScript()))};`;
+  resolveId: (id) => (SCRIPT_MODULES.has(id) ? id : undefined),
+  load(id) {
+    if (SCRIPT_MODULES.has(id) && !modules.has(id)) modules.set(id, moduleOf(SCRIPT_MODULES.get(id)));
+    return modules.get(id);
   },
 };

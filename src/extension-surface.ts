@@ -108,7 +108,10 @@ export { WSSE } from './protocols/ws-security/names.js';
 // Logs, samples and help pages
 export { allowBundledRequire } from './bundled-require.js';
 export { logCalls, type LogEntry, type LogOptions } from './logging/log-calls.js';
-export { badges, ContractView, doc } from './metadata/help/contract-view.js';
-export { html, type Fragment } from './metadata/help/html.js';
+export { badges, doc, formSlot, layOutCards, memberRow, memberTable, type Card } from './metadata/help/cards.js';
+export { ContractView } from './metadata/help/contract-view.js';
+export { breakable, html, type Fragment } from './metadata/help/html.js';
+export { layOutJson } from './metadata/help/json-layout.js';
+export type { RequestForm, RequestModel, UriVariable } from './metadata/help/request-types.js';
 export { pagePacket, textPacket } from './metadata/help/shell.js';
 export { sampleValue } from './metadata/samples/index.js';

@@ -69,7 +69,7 @@ test.each(['wcf', 'plain'])('the schemas accept the %s JSON that is sent, and no
 test('the help page shows routes and examples, with descriptions as text', async () => {
   const { text, headers } = await (await serve({ helpEnabled: true })).send('GET /help');
   expect(headers['content-security-policy']).toContain("default-src 'none'");
-  expect(text).toContain('/search/{word}/{page=1}?status={status}&amp;q={q}');
-  expect(text).toContain('&quot;Placed&quot;: &quot;/Date(1709212455000)/&quot;');
+  expect(text.replaceAll('<wbr>', '')).toContain('/search/{word}/{page=1}?status={status}&amp;q={q}');
+  expect(text).toContain('&quot;Placed&quot;: &quot;\\/Date(1709212455000)\\/&quot;');
   expect(text).toContain('What a &lt;customer&gt; has asked for.');
 });

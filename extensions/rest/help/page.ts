@@ -1,101 +1,93 @@
 // The help page and the OpenAPI document of an endpoint.
+import { REQUEST_SCRIPT } from '#request-page-script';
 import {
   badges,
+  breakable,
   ContractView,
   doc,
+  formSlot,
   html,
+  layOutCards,
+  layOutJson,
+  memberRow,
+  memberTable,
   once,
   pagePacket,
-  sampleValue,
   textPacket,
+  type Card,
   type Fragment,
+  type RequestModel,
 } from '../../../src/extension-surface.js';
 import type { BindingSecurity, Packet } from '../../../src/index.js';
-import { textOf, type Body } from '../body.js';
+import type { Body } from '../body.js';
 import type { PageName, RestOperationTable } from '../operation-table.js';
 import type { RestOperation } from '../operation.js';
+import { logOnOf, requestForm, sampleJson } from './forms.js';
 import { describeApi } from './openapi.js';
-
-const LIMITS = { maxDepth: 64, maxMessageBytes: Infinity };
 
 /** Each page is made when it is first asked for. */
 export function helpPages(table: RestOperationTable, security: BindingSecurity): Record<PageName, () => Packet> {
   const openApi = (): string => JSON.stringify(describeApi(table, security, {}), null, 2);
-  return { help: once(() => helpPage(table)), 'openapi.json': once(() => textPacket('application/json', openApi())) };
+  return {
+    help: once(() => helpPage(table, security)),
+    'openapi.json': once(() => textPacket('application/json', openApi())),
+  };
 }
 
-function helpPage({ contract, routes }: RestOperationTable): Packet {
+function helpPage({ contract, routes }: RestOperationTable, security: BindingSecurity): Packet {
   const view = new ContractView({ ...contract, operations: routes.map(({ operation }) => operation) });
-  const links = (title: string, prefix: string, names: readonly string[]): Fragment =>
-    names.length > 0 && [
-      html`<h2>${title}</h2>`,
-      names.map((name, at) => html`<a href="#${prefix}-${at}">${name}</a>`),
-    ];
-  return pagePacket({
-    title: contract.name,
-    navigation: [
-      links(
-        'Operations',
-        'operation',
-        routes.map(({ operation }) => operation.name),
-      ),
-      links(
-        'Types',
-        'type',
-        view.types.map(({ name }) => name),
-      ),
-    ],
-    main: html`<h1>${contract.name}</h1>
-      ${doc(contract.description)}
-      <p class="muted">
-        Paths are relative to this endpoint. Tools can read <a href="openapi.json">its OpenAPI document</a>.
-      </p>
-      <h2>Operations</h2>
-      ${routes.map((route, at) => operationCard(route, `operation-${at}`))}
-      ${view.types.length > 0 && html`<h2>Types</h2>`} ${view.types.map((type, at) => view.type(type, `type-${at}`))}`,
+  const { links, cards } = layOutCards({
+    Operations: routes.map((route, at) => operationCard(route, view, formSlot(at))),
+    Types: view.typeCards(),
   });
-}
-
-function operationCard(route: RestOperation, id: string): Fragment {
-  const { operation, method, template, variables, cache, status } = route;
-  const row = (name: Fragment, type: string, remark: string | undefined): Fragment =>
-    html`<tr>
-      <th scope="row" class="mono">${name}</th>
-      <td class="mono">${type}</td>
-      <td class="muted">${remark}</td>
-    </tr>`;
-  const table = (title: string, rows: Fragment[]): Fragment =>
-    rows.length > 0 &&
-    html`<h4>${title}</h4>
-      <table>
-        ${rows}
-      </table>`;
-  const inUri = variables.map(({ type, description }, at) => row(template.names[at], type.name, description));
-  const faults = operation.faults.map((fault) =>
-    row(route.faultStatuses.get(fault) ?? '400 by default', fault.detail.name, fault.description),
-  );
-  return html`<section class="card" id="${id}" aria-label="${operation.name}">
-    <div class="row">
-      ${badges(method)}
-      <h3><code>/${template.text.replace(/^\//, '')}</code></h3>
-      <span class="muted">${operation.name}</span>
-      ${badges(!operation.reply && 'one-way', cache !== undefined && `cached for ${cache.maxAgeSeconds} s`)}
+  const logOn = logOnOf(security);
+  const header = html`<h1>${breakable(contract.name)}</h1>
+    ${doc(contract.description)}
+    <h2>Base address</h2>
+    <div class="panel">
+      <p class="mono" id="base-address">This page's address, without /help</p>
+      <p class="muted">The paths below are relative to it. ${logOn?.advice}</p>
     </div>
-    ${doc(operation.description)} ${table('In the URI', inUri)} ${bodyExample('Request', route.request, route)}
-    ${bodyExample(`Response ${status}`, route.reply, route) || html`<h4>Response ${status}, no body</h4>`}
-    ${table('Faults', faults)}
-  </section>`;
+    <p class="row"><a class="button" id="open-api" href="openapi.json">OpenAPI document</a></p>`;
+  const model: RequestModel = { curlLogOn: logOn?.curlOptions, forms: routes.map(requestForm) };
+  const json = JSON.stringify(model);
+  return pagePacket({ title: contract.name, links, header, main: cards, script: REQUEST_SCRIPT, json });
 }
 
-function bodyExample(title: string, body: Body, { operation }: RestOperation): Fragment {
-  if (body.kind === 'none') return false;
-  const heading = html`<h4>${title}</h4>`;
-  if (body.kind === 'stream') return [heading, html`<p>A stream of bytes.</p>`];
-  try {
-    const values = body.fields.map(({ type }) => sampleValue(type, operation.request.settings));
-    return [heading, html`<pre>${JSON.stringify(JSON.parse(textOf(body.write(values, LIMITS))), null, 2)}</pre>`];
-  } catch {
-    // Such as an abstract type whose subtypes only a resolver knows.
-    return [heading, html`<p class="mono">${body.fields.map(({ type }) => type.name).join(', ')}</p>`];
-  }
+function operationCard(route: RestOperation, view: ContractView, form: Fragment): Card {
+  const { operation, method, template, variables, cache, status, request, reply } = route;
+  const inUri = variables.map(({ type, description }, at) =>
+    memberRow(template.names[at]!, view.label(type), false, description),
+  );
+  const bodyTable = (title: string, { kind, fields }: Body): Fragment =>
+    memberTable(
+      title,
+      fields.map(({ name, type }) => memberRow(kind === 'wrapped' ? name : 'body', view.label(type))),
+    );
+  const replySample = sampleJson(reply, route);
+  const faults = operation.faults.map((fault) =>
+    memberRow(
+      String(route.faultStatuses.get(fault) ?? '400 by default'),
+      view.label(fault.detail.type),
+      false,
+      fault.description,
+    ),
+  );
+  return {
+    id: `operation-${operation.name}`,
+    name: operation.name,
+    remarks: [
+      html`<code><b>${method}</b> ${breakable(`/${template.text.replace(/^\//, '')}`)}</code> `,
+      badges(!operation.reply && 'one-way', cache !== undefined && `cached for ${cache.maxAgeSeconds} s`),
+    ],
+    body: [
+      doc(operation.description),
+      memberTable('In the URI', inUri),
+      bodyTable('Request', request),
+      bodyTable(`Response ${status}`, reply) || html`<h4>Response ${status}${!reply.isJson && ', no body'}</h4>`,
+      replySample && html`<pre>${layOutJson(replySample, '  ')}</pre>`,
+      memberTable('Faults', faults),
+      form,
+    ],
+  };
 }

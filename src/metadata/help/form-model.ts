@@ -35,9 +35,10 @@ class Shapes {
       label: name,
       name,
       namespace,
-      secret,
-      nullable,
-      optional,
+      // JSON leaves out what is undefined, and a large contract has thousands of fields.
+      secret: secret || undefined,
+      nullable: nullable || undefined,
+      optional: optional || undefined,
       shape: this.#of(type),
       sample: sample === sampleText(type) ? undefined : sample,
       ...rest,

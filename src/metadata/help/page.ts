@@ -2,10 +2,12 @@ import type { Binding } from '../../channel/binding.js';
 import type { ContractDescription } from '../../contract/description.js';
 import type { Packet } from '../../packet/packet.js';
 import { isDescribable, type PublicEndpoint } from '../wsdl/endpoints.js';
-import { badges, ContractView, doc } from './contract-view.js';
+import { badges, doc, formSlot, layOutCards } from './cards.js';
+import { ContractView } from './contract-view.js';
 import { formModel } from './form-model.js';
 import { formRouteOf } from './form-route.js';
-import { html, type Fragment } from './html.js';
+import { breakable, html, type Fragment } from './html.js';
+import { shellWord } from './shell-word.js';
 import { pagePacket, type Page } from './shell.js';
 
 /** The addresses that a help page tells, which are the public ones. */
@@ -17,10 +19,10 @@ export interface HelpPageContent {
   readonly mexAddresses: readonly string[];
 }
 
-/** With more operations than this, the forms start folded. */
-const MAX_OPEN_FORMS = 8;
+/** The parts of a page that no address changes. */
+type Body = Pick<Page, 'links' | 'main' | 'json'>;
 
-const LOG_ON = html`<div class="card">
+const LOG_ON = html`<div class="panel">
   <p class="muted">Each call carries this user name and password in its Security header.</p>
   <label class="field"><span class="mono">User name</span><input id="user-name" autocomplete="username" /></label>
   <label class="field"><span class="mono">Password</span><input id="password" type="password" /></label>
@@ -36,7 +38,7 @@ function endpointRow({ binding, address }: PublicEndpoint, isCurrent: boolean): 
   ];
   return html`<tr>
     <th scope="row" class="mono">
-      ${hasPage ? html`<a href="${address.replace(/^ws/, 'http')}">${address}</a>` : address}
+      ${hasPage ? html`<a href="${address.replace(/^ws/, 'http')}">${breakable(address)}</a>` : breakable(address)}
     </th>
     <td>
       <span class="muted">${facts.filter(Boolean).join(' · ')}</span>
@@ -45,67 +47,44 @@ function endpointRow({ binding, address }: PublicEndpoint, isCurrent: boolean): 
   </tr>`;
 }
 
-function header(contract: ContractDescription, wsdlAddress: string | undefined): Fragment {
+function introduction(contract: ContractDescription, wsdlAddress: string | undefined): Fragment {
   const links = html`<p class="row">
       <a class="button" href="?wsdl">WSDL</a><a class="button" href="?singleWsdl">WSDL in one file</a>
     </p>
-    <pre>npx channel-factory import "${wsdlAddress}?wsdl" --out service.ts</pre>`;
-  return html`<header>
-    <div class="row">
-      <h1>${contract.name}</h1>
+    <pre>npx --no-install channel-factory import ${shellWord(`${wsdlAddress}?wsdl`)} --out service.ts</pre>`;
+  return html`<div class="row">
+      <h1>${breakable(contract.name)}</h1>
       ${badges(contract.session === 'required' && 'session', contract.callbacks.length > 0 && 'duplex')}
     </div>
-    <p class="mono muted">${contract.namespace}</p>
-    ${doc(contract.description)} ${wsdlAddress && links}
-  </header>`;
+    <p class="mono muted">${breakable(contract.namespace)}</p>
+    ${doc(contract.description)} ${wsdlAddress && links}`;
 }
 
 function mexRow(address: string): Fragment {
   return html`<tr>
-    <th scope="row" class="mono muted">${address}</th>
+    <th scope="row" class="mono muted">${breakable(address)}</th>
     <td class="muted">metadata exchange</td>
   </tr>`;
 }
 
-/** What no address changes. `binding` is the one that the forms call, if there are forms. */
-function bodyOf(contract: ContractDescription, binding: Binding | undefined): Page {
+/** `binding` is the one that the forms call, if there are forms. */
+function bodyOf(contract: ContractDescription, binding: Binding | undefined): Body {
   const view = new ContractView(contract);
-  const open = contract.operations.length <= MAX_OPEN_FORMS && html`open`;
-  const form = (at: number): Fragment =>
-    binding && html`<details class="try" data-operation="${at}" hidden ${open}><summary>Try it</summary></details>`;
-
-  const group = <T extends { name: string }>(
-    title: string,
-    kind: string,
-    items: readonly T[],
-    card: (item: T, id: string, at: number) => Fragment,
-  ): { links: Fragment; cards: Fragment } => {
-    const heading = items.length > 0 && html`<h2>${title}</h2>`;
-    return {
-      links: [heading, items.map(({ name }, at) => html`<a href="#${kind}-${at}">${name}</a>`)],
-      cards: [heading, items.map((item, at) => card(item, `${kind}-${at}`, at))],
-    };
-  };
-  const groups = [
-    group('Operations', 'operation', contract.operations, (each, id, at) => view.operation(each, id, form(at))),
-    group('Callbacks', 'callback', contract.callbacks, (each, id, at) =>
-      view.operation(each, id, html`<div data-callback="${at}" aria-live="polite"></div>`),
+  const { links, cards } = layOutCards({
+    Operations: contract.operations.map((each, at) => view.operationCard(each, 'operation', binding && formSlot(at))),
+    Callbacks: contract.callbacks.map((each, at) =>
+      view.operationCard(each, 'callback', html`<div data-callback="${at}" aria-live="polite"></div>`),
     ),
-    group('Types', 'type', view.types, (each, id) => view.type(each, id)),
-  ];
+    Types: view.typeCards(),
+  });
   const needsLogOn = binding?.security.clientCredential === 'userName';
-  return {
-    title: contract.name,
-    navigation: html`${groups.map(({ links }) => links)}`,
-    main: html`${needsLogOn && LOG_ON}${groups.map(({ cards }) => cards)}`,
-    json: binding && JSON.stringify(formModel(contract, binding)),
-  };
+  return { links, main: [needsLogOn && LOG_ON, cards], json: binding && JSON.stringify(formModel(contract, binding)) };
 }
 
 /** Makes the pages that show a service's operations, with a form to try each. */
 export function helpPages(contract: ContractDescription): (content: HelpPageContent) => Promise<Packet> {
   // A large contract takes long enough to hold up calls, and anybody may ask for the page.
-  const bodies = new Map<Binding | undefined, Page>();
+  const bodies = new Map<Binding | undefined, Body>();
   return async ({ endpoints, current, wsdlAddress, mexAddresses }) => {
     const route = current && formRouteOf(current.binding);
     const binding = route?.kind === 'none' ? undefined : current?.binding;
@@ -115,16 +94,16 @@ export function helpPages(contract: ContractDescription): (content: HelpPageCont
       route?.kind === 'none'
         ? `This page cannot call the endpoint, because ${route.reason}. Use a client, such as "channel-factory call".`
         : !route && 'To try an operation, open an HTTP or WebSocket endpoint, or use "channel-factory call".';
-    const main = html`${header(contract, wsdlAddress)}
+    const header = html`${introduction(contract, wsdlAddress)}
       <h2>Endpoints</h2>
-      <div class="card">
-        <table class="wide">
+      <div class="panel">
+        <table class="endpoints">
           ${endpoints.map((each) => endpointRow(each, each === current))} ${mexAddresses.map(mexRow)}
         </table>
       </div>
-      ${obstacle && html`<p class="note">${obstacle}</p>`} ${body.main}`;
+      ${obstacle && html`<p class="note">${obstacle}</p>`}`;
     // Only now, since it has a whole client in it and most hosts are never asked for their page.
-    const script = binding && (await import('#help-page-script')).SCRIPT;
-    return pagePacket({ ...body, main, script });
+    const { SCRIPT, NAVIGATION_SCRIPT } = await import('#help-page-script');
+    return pagePacket({ ...body, title: contract.name, header, script: binding ? SCRIPT : NAVIGATION_SCRIPT });
   };
 }

@@ -1,15 +1,17 @@
 // The frame of a help page, whatever it is about: its layout, its style and the headers that keep it safe.
 import type { HttpHeaders, Packet } from '../../packet/packet.js';
-import { html, Markup, type Fragment } from './html.js';
+import { breakable, html, Markup, type Fragment } from './html.js';
 import { STYLE } from './style.js';
 
 /** What a page puts in the frame. */
 export interface Page {
   readonly title: string;
-  readonly navigation: Fragment;
+  readonly links: Fragment;
+  /** What stands above the cards while the filter is empty. */
+  readonly header: Fragment;
   readonly main: Fragment;
   /** The one script that may run. It must be a constant: what varies goes in `json`. */
-  readonly script?: string | undefined;
+  readonly script: string;
   /** The script finds it in the element `#data`. */
   readonly json?: string | undefined;
 }
@@ -35,7 +37,7 @@ function hashSource(text: string): string {
 }
 
 /** A whole page. It loads nothing, talks only to its own origin, and cannot be framed. */
-export function pagePacket({ title, navigation, main, script, json = 'null' }: Page): Packet {
+export function pagePacket({ title, links, header, main, script, json = 'null' }: Page): Packet {
   const data = json.replaceAll('<', '\\u003c');
   const scripts = `<script type="application/json" id="data">${data}</script><script type="module">${script}</script>`;
   const page = html`<!doctype html>
@@ -48,15 +50,36 @@ export function pagePacket({ title, navigation, main, script, json = 'null' }: P
         ${new Markup(`<style>${STYLE}</style>`)}
       </head>
       <body>
-        <nav aria-label="Contents"><a class="brand" href="#top">${title}</a>${navigation}</nav>
-        <main id="top">${main}</main>
-        ${script !== undefined && new Markup(scripts)}
+        <a class="skip button" href="#top">Skip the contents</a>
+        <nav aria-label="Contents">
+          <div class="search">
+            <a class="brand" href="#top">${breakable(title)}</a>
+            <input
+              id="filter"
+              type="search"
+              aria-label="Filter"
+              placeholder="Filter by name  ( / )"
+              autocomplete="off"
+              autocapitalize="off"
+              spellcheck="false"
+              hidden
+            />
+            <span id="matches" class="muted" role="status"></span>
+          </div>
+          <div class="links">${links}</div>
+        </nav>
+        <main id="top">
+          <header>${header}</header>
+          ${main}
+        </main>
+        ${new Markup(scripts)}
       </body>
     </html>`;
   const policy = [
     "default-src 'none'",
     `style-src ${hashSource(STYLE)}`,
-    ...(script === undefined ? [] : [`script-src ${hashSource(script)}`, "connect-src 'self'"]),
+    `script-src ${hashSource(script)}`,
+    "connect-src 'self'",
     'img-src data:',
     "base-uri 'none'",
     "form-action 'none'",

@@ -1,17 +1,15 @@
 // The help page in Chromium.
-import { once } from 'node:events';
-import { createServer, request } from 'node:http';
-import { connect } from 'node:net';
 import { customBinding, operation, param, serviceContract, t } from 'channel-factory';
 import { basicHttpBinding, httpTransport, wsHttpBinding } from 'channel-factory/http';
 import { webSocketBinding } from 'channel-factory/websocket';
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { Chat } from '../../captures/support/contracts.js';
 import { Files, Library, libraryService } from '../../metadata/contracts.js';
 import { kinds } from '../../metadata/kinds.js';
 import { HTTP, publish, WS } from '../../metadata/support.js';
 import { contracts } from '../../serialization/recorded-contracts.js';
 import { launchChromium } from '../support/chromium.js';
+import { behindProxy, call, cardOf, control, openPage } from '../support/help-page.js';
 
 let browser;
 beforeAll(async () => void (browser = await launchChromium()));
@@ -19,31 +17,10 @@ afterAll(() => browser?.close());
 
 const authenticate = ({ userName, password }) => password === 'secret' && { name: userName };
 
-/** Hosts a contract and opens its page, which must not break its own content security policy. */
+/** Hosts a contract and opens its page. */
 async function open(contract, { binding = basicHttpBinding(), at = HTTP, browserOptions, ...options } = {}) {
   const { address } = await publish(contract, { endpoints: [[binding, at]], ...options });
-  const page = await browser.newPage(browserOptions);
-  const errors = [];
-  page.on('pageerror', (error) => errors.push(error));
-  page.on('console', (message) => /Content Security Policy/.test(message.text()) && errors.push(message.text()));
-  onTestFinished(async () => {
-    await page.close();
-    expect(errors).toEqual([]);
-  });
-  await page.goto(address.replace(/^ws/, 'http'));
-  return page;
-}
-
-const cardOf = (page, name) => page.getByRole('region', { name, exact: true });
-const control = (card, label) => card.getByLabel(label, { exact: true }).first();
-
-/** Fills in an operation's form, sends it, and gives what the page then shows. */
-async function call(page, name, fields = {}) {
-  const card = cardOf(page, name);
-  for (const [label, value] of Object.entries(fields)) await control(card, label).fill(value);
-  await card.getByRole('button', { name: 'Call' }).click();
-  await card.locator('output p').waitFor();
-  return card.locator('output').innerText();
+  return openPage(browser, address.replace(/^ws/, 'http'), browserOptions);
 }
 
 test.each([
@@ -65,30 +42,6 @@ test.each([
   await vi.waitFor(() => expect(seen).toEqual(['Fine', 'Renew', 'Borrow', 'Suggest']), 20_000);
   expect(await call(page, 'Fine', { days: 'three' })).toMatch(/Fault: .*days/);
 });
-
-/** A proxy that serves `address` as /public/name. Gives that address. */
-async function behindProxy(address) {
-  const { hostname, port, pathname } = new URL(address);
-  const pathOf = ({ url }) => url.replace('/public/name', pathname);
-  const proxy = createServer((incoming, response) => {
-    const { method, headers } = incoming;
-    const answer = (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers));
-    const outgoing = request({ hostname, port, method, headers, path: pathOf(incoming) }, answer);
-    incoming.pipe(outgoing.on('error', () => response.destroy()));
-  });
-  proxy.on('upgrade', (incoming, socket) => {
-    const upstream = connect(port, hostname).on('error', () => socket.destroy());
-    const headers = Object.entries(incoming.headers).map(([name, value]) => `${name}: ${value}\r\n`);
-    upstream.write(`GET ${pathOf(incoming)} HTTP/1.1\r\n${headers.join('')}\r\n`);
-    socket
-      .on('error', () => upstream.destroy())
-      .pipe(upstream)
-      .pipe(socket);
-  });
-  await once(proxy.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void proxy.close().closeAllConnections());
-  return `http://127.0.0.1:${proxy.address().port}/public/name`;
-}
 
 test.each([
   ['WS-Addressing', wsHttpBinding({ security: 'none' }), HTTP],
@@ -125,7 +78,7 @@ test('the host accepts the form of every kind of value as it starts', async () =
   const page = await open(Library);
   for (const contract of [Files, contracts.IValues, ...Object.values(kinds)]) {
     await page.goto((await publish(contract)).address);
-    await page.$$eval('.try', (panels) => panels.forEach((panel) => (panel.open = true)));
+    await page.$$eval('.card > details', (panels) => panels.forEach((panel) => (panel.open = true)));
     const { length } = contract.description.operations;
     await page
       .locator('form')

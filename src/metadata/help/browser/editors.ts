@@ -44,7 +44,9 @@ function addableEditor(field: Field, depth: number): Editor {
 
   function add(): void {
     const editor = valueEditor(field, depth);
-    const remover = button(repeated ? '×' : isNilWhenEmpty ? 'Null' : 'Omit', `Remove ${label}`, () => {
+    // Beside one control a word is enough. Above a group of them, it would pass for the value.
+    const [remove, makeNull] = editor.view.tagName === 'DIV' ? ['Remove this item', 'Set to null'] : ['×', 'Null'];
+    const remover = button(repeated ? remove : isNilWhenEmpty ? makeNull : 'Omit', `Remove ${label}`, () => {
       editors.delete(editor);
       row.remove();
       adder.hidden = false;
@@ -89,7 +91,12 @@ function shapeEditor(field: ValueField, position: number, depth: number): Editor
       return contentEditor(area, () => area.value);
     }
     case 'text': {
-      const input = make('input', { ariaLabel, placeholder: shape.placeholder, spellcheck: false });
+      const input = make('input', {
+        ariaLabel,
+        placeholder: shape.placeholder,
+        spellcheck: false,
+        autocapitalize: 'off',
+      });
       if (field.secret) input.type = 'password';
       else input.value = field.sample ?? shape.sample;
       return contentEditor(input, () => escapeXml(input.value));

@@ -1,11 +1,14 @@
 // The help page's script: a form for each operation, sent through our own client.
 import { clientChannel, isFault, withOptions, type Interceptor, type Message } from 'channel-factory';
+import { messageOf } from '../../../errors.js';
 import { withoutSecrets } from '../../../reporting/secrets.js';
 import type { OperationForm } from '../form-types.js';
 import { sharedChannel } from './connection.js';
 import { make, status } from './dom.js';
+import { fillFormSlots } from './form-slots.js';
 import { messageForm } from './message-form.js';
 import { model } from './model.js';
+import { reveal, startNavigation } from './navigation.js';
 import { sourceView, valuesView } from './xml-view.js';
 
 const NO_REPLY: Message = { body: '' };
@@ -18,7 +21,9 @@ async function showCallback({ action, body }: Message): Promise<Message> {
   if (at < 0) return NO_REPLY;
   const { name, reply } = model.callbacks[at]!;
   const entry = make('div', { className: 'try' }, status('good', `${name} was called`), ...valuesView(body));
-  document.querySelector(`[data-callback="${at}"]`)!.prepend(entry);
+  const slot = document.querySelector(`[data-callback="${at}"]`)!;
+  slot.prepend(entry);
+  reveal(slot.closest('.card')!);
   if (!reply) return NO_REPLY;
   return new Promise((resolve) => {
     const form = messageForm(reply, 'Answer', async (answer) => {
@@ -44,7 +49,7 @@ async function send(operation: OperationForm, request: Message, interceptor: Int
 
 function failureView(error: unknown): HTMLElement[] {
   if (isFault(error)) return [status('bad', `Fault: ${error.reason}`), ...valuesView(error.detailXml ?? '')];
-  return [status('bad', `The call failed. ${error instanceof Error ? error.message : String(error)}`)];
+  return [status('bad', `The call failed. ${messageOf(error)}`)];
 }
 
 /** Makes a call, and gives its outcome followed by its messages. */
@@ -60,10 +65,8 @@ async function call(operation: OperationForm, request: Message, secrets: readonl
   return [...outcome, ...sources];
 }
 
-for (const panel of document.querySelectorAll<HTMLDetailsElement>('[data-operation]')) {
-  const operation = model.operations[Number(panel.dataset.operation)]!;
-  const addForm = (): void => panel.append(messageForm(operation, 'Call', (...filled) => call(operation, ...filled)));
-  panel.hidden = false;
-  if (panel.open) addForm();
-  else panel.addEventListener('toggle', addForm, { once: true });
-}
+fillFormSlots((position) => {
+  const operation = model.operations[position]!;
+  return messageForm(operation, 'Call', (...filled) => call(operation, ...filled));
+});
+startNavigation();

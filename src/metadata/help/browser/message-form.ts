@@ -1,6 +1,6 @@
 import type { Message } from 'channel-factory';
 import type { MessageForm } from '../form-types.js';
-import { labelled, make } from './dom.js';
+import { labelled, make, onSubmit } from './dom.js';
 import { fieldsEditor } from './editors.js';
 import { elementXml } from './xml.js';
 
@@ -14,8 +14,7 @@ export function messageForm(description: MessageForm, label: string, submit: Sub
   const asksForAction = description.action === '*';
   const action = make('input', { ariaLabel: 'Action' });
   const button = make('button', { type: 'submit' }, label);
-  const output = make('output');
-  const form = make('form', { autocomplete: 'off' }, headers.view, body.view, button, output);
+  const form = make('form', { autocomplete: 'off' }, headers.view, body.view, button);
   if (asksForAction) form.prepend(labelled('Action', action));
 
   const read = (): Message => ({
@@ -23,13 +22,9 @@ export function messageForm(description: MessageForm, label: string, submit: Sub
     headers: headers.editors.map(({ read }) => ({ xml: read('').content })).filter(({ xml }) => xml !== ''),
     body: (description.wrapper ? elementXml(description.wrapper, '', body.read) : body.read('')).content,
   });
-  form.onsubmit = async (event) => {
-    event.preventDefault();
-    button.disabled = true;
-    output.replaceChildren();
+  onSubmit(form, () => {
     const secrets = [...form.querySelectorAll<HTMLInputElement>('[type=password]')].map(({ value }) => value);
-    output.append(...(await submit(read(), secrets.filter(Boolean))));
-    button.disabled = false;
-  };
+    return submit(read(), secrets.filter(Boolean));
+  });
   return form;
 }
