@@ -99,6 +99,7 @@ form { margin-top: 0.6rem; }
 .group { padding: 0.1rem 0 0.1rem 0.7rem; border-left: 2px solid var(--line); }
 .group > div > .group { padding: 0; border: 0; }
 .group > select { margin-bottom: 0.5rem; }
+::placeholder { color: var(--muted); }
 textarea { resize: vertical; }
 input, select, textarea { width: 100%; padding: 0.35rem 0.6rem; border: 1px solid var(--line); border-radius: 6px;
   background: var(--inset); color: inherit; font: 0.86rem/1.5 var(--mono); }

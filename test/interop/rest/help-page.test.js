@@ -4,9 +4,11 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { operation, param, serviceContract, t } from 'channel-factory';
+import { operation, param, serviceContract, ServiceHost, t } from 'channel-factory';
+import { webHttpBinding } from 'channel-factory/rest';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
-import { serve, Shop, shop } from '../../rest/shop.js';
+import { operations as shopOperations, serve, Shop, shop } from '../../rest/shop.js';
+import { createAuthority } from '../../security/support/certificates.js';
 import { launchChromium } from '../support/chromium.js';
 import { behindProxy, call, control, fill, openPage } from '../support/help-page.js';
 
@@ -14,9 +16,9 @@ let browser;
 beforeAll(async () => void (browser = await launchChromium()));
 afterAll(() => browser?.close());
 
-async function open({ browserOptions, ...options } = {}) {
+async function open(options) {
   const { address } = await serve({ helpEnabled: true, ...options });
-  return { address, page: await openPage(browser, `${address}/help`, browserOptions) };
+  return { address, page: await openPage(browser, `${address}/help`) };
 }
 
 function temporaryFolder() {
@@ -128,29 +130,56 @@ test('the base address is the one that the reader used, behind a proxy and with 
   expect(await curl(await fill(page, 'Add'))).toBe('5');
 });
 
+const authority = createAuthority();
+const ada = authority.issue('ada');
+const PASSWORD = 'se $cret';
+const BY_PASSWORD = {
+  inBrowser: () => ({ httpCredentials: { username: 'ada', password: PASSWORD } }),
+  env: { API_USER: 'ada', API_PASSWORD: PASSWORD },
+};
+
 test.each([
-  [
-    'basic',
-    { httpCredentials: { username: 'ada', password: 'se cret' } },
-    { API_USER: 'ada', API_PASSWORD: 'se cret' },
-  ],
-  ['bearer', { extraHTTPHeaders: { authorization: 'Bearer t0ken' } }, { API_TOKEN: 't0ken' }],
+  {
+    clientCredential: 'basic',
+    host: { authenticate: ({ password }) => password === PASSWORD && { name: 'ada' } },
+    ...BY_PASSWORD,
+  },
+  { clientCredential: 'ntlm', host: { passwordOf: () => PASSWORD }, ...BY_PASSWORD },
+  {
+    clientCredential: 'bearer',
+    host: { authenticateToken: ({ token }) => token === 't0ken' && { name: 'ada' } },
+    inBrowser: () => ({ extraHTTPHeaders: { authorization: 'Bearer t0ken' } }),
+    env: { API_TOKEN: 't0ken' },
+  },
+  {
+    clientCredential: 'certificate',
+    inBrowser: (origin) => ({
+      clientCertificates: [{ origin, cert: Buffer.from(ada.cert), key: Buffer.from(ada.key) }],
+    }),
+    env: { API_CERT: 'ada cert.pem', API_KEY: 'ada.key' },
+  },
 ])(
-  "with %s, a form has the browser's log-on and a curl line the shell's",
-  async (clientCredential, browserOptions, env) => {
-    const { page } = await open({
-      security: { mode: 'transportCredentialOnly', clientCredential },
-      host: {
-        authenticate: ({ password }) => password === 'se cret' && { name: 'ada' },
-        authenticateToken: ({ token }) => token === 't0ken' && { name: 'ada' },
-      },
-      client: { credentials: clientCredential === 'basic' ? { userName: 'ada', password: '' } : { token: 'unused' } },
-      service: { ...shop, echo: (_, { identity }) => identity.name },
-      browserOptions,
+  "with $clientCredential, a form has the browser's log-on and a curl line the shell's",
+  async ({ clientCredential, host: options, inBrowser, env }) => {
+    const tls = { ca: authority.ca, ...authority.issue('host', { hosts: ['127.0.0.1'] }) };
+    const host = new ServiceHost(Shop, { ...shop, echo: (_, { identity }) => identity.name }, { tls, ...options });
+    const binding = webHttpBinding({
+      operations: shopOperations,
+      helpEnabled: true,
+      security: { mode: 'transport', clientCredential },
     });
+    const endpoint = host.addEndpoint(binding, 'https://127.0.0.1:0/shop');
+    onTestFinished(() => host.abort());
+    await host.open();
+    const browserOptions = { ignoreHTTPSErrors: true, ...inBrowser(new URL(endpoint.address).origin) };
+    const page = await openPage(browser, `${endpoint.address}/help`, browserOptions);
     for (const name of Object.keys(env)) expect(await page.locator('header').innerText()).toContain(name);
-    expect(await call(page, 'Echo')).toContain('"ada"');
-    expect(await curl(await fill(page, 'Echo'), { env })).toBe('"ada"');
+    expect(await call(page, 'Echo')).toContain('ada"');
+
+    const cwd = temporaryFolder();
+    const files = { 'ca.pem': authority.ca, 'ada cert.pem': ada.cert, 'ada.key': ada.key };
+    for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
+    expect(await curl(await fill(page, 'Echo'), { cwd, env: { CURL_CA_BUNDLE: 'ca.pem', ...env } })).toContain('ada"');
   },
 );
 
