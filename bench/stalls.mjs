@@ -1,5 +1,6 @@
 // Sends a fresh host each of the costliest requests of 16 MiB, and reports the longest stretch of CPU time for which its
-// event loop had no turn. It fails above 500 ms. After `npm run build`: node bench/stalls.mjs [PATTERN]
+// event loop had no turn. It fails above 500 ms, as some hosts that write or forward do (docs/limits.md).
+// After `npm run build`: node bench/stalls.mjs [PATTERN]
 // The pattern is a regular expression, for a row's encoding, request and host: 'protobuf.*objects', or 'echoes$'.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
