@@ -72,6 +72,11 @@ export default defineConfig(
       ],
     },
   },
+  {
+    files: ['test/toolchains/app/**'],
+    languageOptions: { globals: globals.jest },
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
   { files: ['src/reporting/console.ts'], rules: { 'no-restricted-properties': 'off' } },
   rooms.map((room, index) =>
     forbid([`src/${room}/**`], outside(...rooms.slice(index + 1), 'transports', 'extensions', 'tools')),

@@ -17,7 +17,7 @@ export default defineConfig({
       project({
         name: 'unit',
         include: ['test/**/*.test.{js,ts}'],
-        exclude: ['test/interop/**'],
+        exclude: ['test/interop/**', 'test/toolchains/**'],
         testTimeout: 30_000,
         hookTimeout: 30_000,
       }),
@@ -26,6 +26,12 @@ export default defineConfig({
         include: ['test/interop/**/*.test.{js,ts}'],
         testTimeout: 120_000,
         hookTimeout: 300_000,
+      }),
+      project({
+        name: 'toolchains',
+        include: ['test/toolchains/*.test.js'],
+        testTimeout: 300_000,
+        hookTimeout: 900_000,
       }),
     ],
   },

@@ -35,7 +35,7 @@ let closures;
 function chunkOf(id, graph) {
   closures ??= Object.entries(ENTRIES).map(([name, entries]) => [name, closureOf(entries, graph)]);
   const usedBy = Object.fromEntries(closures.map(([name, modules]) => [name, modules.has(id)]));
-  // Not all of the web transports, which lead to Node's modules and so cannot be bundled for a browser.
+  // Not all of the web transports, which lead to Node's modules and so are of no use to a browser's entry points.
   if (usedBy.root || (usedBy.web && (usedBy.tcp || usedBy.browser))) return 'core';
   if (usedBy.tcp) return 'tcp';
   return usedBy.web ? 'web' : null;
@@ -82,9 +82,9 @@ for (const name of existsSync(dist) ? readdirSync(dist) : []) {
   if (name !== 'types') rmSync(join(dist, name), { recursive: true });
 }
 
-const [modules] = await Promise.all([
+const [, commonJs] = await Promise.all([
   bundle(
-    [...entryPoints, ...scripts],
+    [...entryPoints.filter(({ condition }) => condition === 'import'), ...scripts],
     {},
     {
       dir: join(dist, 'esm'),
@@ -107,7 +107,7 @@ const [modules] = await Promise.all([
 ]);
 
 for (const { name, types } of entryPoints) {
-  const { exports } = modules.find(({ fileName }) => fileName === `${name}.js`);
+  const { exports } = commonJs.find(({ fileName }) => fileName === `${name}.cjs`);
   write(`${name}.js`, `export {\n${exports.map((each) => `  ${each},\n`).join('')}} from './${name}.cjs';`);
   write(`${name}.d.ts`, `export * from '${types.replace('/dist', '').replace('.d.ts', '.js')}';`);
 }

@@ -9,7 +9,7 @@ export const root = join(import.meta.dirname, '..');
 export const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
 function entryOf(subpath, condition, targets) {
-  const types = (targets.import ?? targets).types.default ?? (targets.import ?? targets).types;
+  const types = targets.types.default;
   return {
     specifier: manifest.name + subpath.slice(1),
     condition,

@@ -116,11 +116,10 @@ export function mockChannel<C extends ServiceContract>(
   return createProxy({ target, operations: description.operations, style, dispose }) as Channel<C> & AsyncDisposable;
 }
 
-type ArgumentsOf<Method> = keyof Method extends never
-  ? Method extends (...args: infer Args) => unknown
-    ? Args
-    : never
-  : { [Name in keyof Method]: ArgumentsOf<Method[Name]> }[keyof Method];
+type ParametersOf<Method> = Method extends (...args: infer Args) => unknown ? Args : never;
+
+/** Overloads are an object of methods. This is not recursive, which TypeScript 5.7 would find too deep. */
+type ArgumentsOf<Method> = ParametersOf<keyof Method extends never ? Method : Method[keyof Method]>;
 
 /** The calls that have reached a mock so far, in order. It is a function, so that no operation's name can clash with it. */
 export function callsOf(channel: object): RecordedCall[];

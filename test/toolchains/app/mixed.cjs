@@ -1,0 +1,1 @@
+module.exports = { core: require('channel-factory'), memory: require('channel-factory/memory') };
