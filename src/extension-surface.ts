@@ -47,6 +47,8 @@ export {
   escapeText,
   formatDateTime,
   isNCName,
+  MAX_EPOCH_MS,
+  MIN_EPOCH_MS,
   NO_BYTES,
   parseDateTime,
   parseXmlDocument,
@@ -107,6 +109,7 @@ export { WSSE } from './protocols/ws-security/names.js';
 
 // Logs, samples and help pages
 export { allowBundledRequire } from './bundled-require.js';
+export { sourceAsBody } from './encodings/streams/outgoing.js';
 export { logCalls, type LogEntry, type LogOptions } from './logging/log-calls.js';
 export { badges, doc, formSlot, layOutCards, memberRow, memberTable, type Card } from './metadata/help/cards.js';
 export { ContractView } from './metadata/help/contract-view.js';

@@ -12,6 +12,7 @@ import {
   NO_BYTES,
   parseContentType,
   quote,
+  sourceAsBody,
   streamOf,
   thenRead,
   unwrap,
@@ -96,7 +97,8 @@ export class Body {
       if (this.kind === 'none' || (this.omitsNull && (value === null || value === undefined))) return NO_CONTENT;
       if (this.kind === 'bare' && value === undefined && unwrap(this.fields[0]!.type).optional) return NO_CONTENT;
       if (this.#codec) return jsonContent(this.#codec.write(this.kind === 'bare' ? value : values, maxDepth));
-      if (isBytes(value) || isByteStream(value)) return { body: value, contentType: 'application/octet-stream' };
+      const body = isBytes(value) ? value : isByteStream(value) && sourceAsBody(value);
+      if (body) return { body, contentType: 'application/octet-stream' };
       throw expected('a Uint8Array or an async iterable of them', value);
     } catch (error) {
       throw this.#explain(error, 'write');

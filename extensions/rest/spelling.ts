@@ -12,12 +12,11 @@ export function isSpeltRight(
   const sent = path.split('?', 1)[0]!;
   const given = sent.split('/').slice(1);
   const hasLiterals = (fold: (text: string) => string): boolean =>
-    segments.every(({ literals }, at) =>
-      [encodeURI, encodeURIComponent].some((encode) => holds(fold(given[at] ?? ''), literals.map(encode).map(fold))),
-    );
+    segments.every(({ literals }, at) => holds(fold(given[at] ?? ''), literals.map(encodeURI).map(fold)));
   if (!hasLiterals(String) && !(leniency().ignoresCase && hasLiterals((text) => text.toLowerCase()))) return false;
-  const hasExtraSlash = sent.length > 1 && sent.endsWith('/') && !template.split('?', 1)[0]!.endsWith('/');
-  return !hasExtraSlash || segments.at(-1)?.kind === 'wildcard' || leniency().ignoresTrailingSlash;
+  const endsInSlash = (text: string): boolean => text.length > 1 && text.endsWith('/');
+  const isSameEnd = endsInSlash(sent) === endsInSlash(template.split('?', 1)[0]!);
+  return isSameEnd || segments.at(-1)?.kind === 'wildcard' || leniency().ignoresTrailingSlash;
 }
 
 function holds(text: string, literals: readonly string[]): boolean {

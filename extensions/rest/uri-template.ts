@@ -199,5 +199,7 @@ function bindSegment(segment: Segment, given: readonly (string | undefined)[]): 
   const misread =
     kind === 'compound' ? matchSegment(segment, text)!.findIndex((value, at) => value !== values[at]) : -1;
   if (misread >= 0) throw within(new Misfit('it holds the text that ends it in the uriTemplate.'), names[misread]!);
-  return pieces.map(encodeURIComponent).join('/');
+  if (kind === 'wildcard') return pieces.map(encodeURIComponent).join('/');
+  // A literal such as `$count` keeps its reserved characters, as a framework's route spells it.
+  return literals.map((literal, at) => encodeURI(literal) + encodeURIComponent(values[at] ?? '')).join('');
 }

@@ -76,10 +76,8 @@ function invokeWithOptions(
   const { signal, release } = combineSignals(options.signals ?? []);
   const watchers: Watchers = { observers: [], byteObservers: [] };
   const { onReplyHeaders } = options;
-  const last = (call: Call): Promise<unknown> => {
-    adoptSource(operation.request, call.args);
-    return perform(target, operation, call.args, { call, ...watchers, onReplyHeaders });
-  };
+  const last = (call: Call): Promise<unknown> =>
+    perform(target, operation, call.args, { call, ...watchers, onReplyHeaders });
   const outcome = target.scheduler.settle(() => {
     const call = describeCall(target, operation, args, options, signal, watchers);
     const interceptors = [...(options.interceptors ?? []), ...target.interceptors];

@@ -6,7 +6,7 @@ import { createMessage, type IncomingMessage, type MessageFault, type OutgoingMe
 import { dispatcherFault, hasAddressingCode, isInternalServiceFault } from '../message/standard-faults.js';
 import { defaultFaultAction, type MessageVersion } from '../message/version.js';
 import { openFragment } from '../message/xml-text.js';
-import { secretHider } from '../reporting/secrets.js';
+import { keepUnprinted, secretHider } from '../reporting/secrets.js';
 import { elementSerializer } from '../serialization/index.js';
 import { ExceptionDetail, describeException } from './exception-detail.js';
 
@@ -40,7 +40,7 @@ export function errorOfFault(
   const error = new FaultError(reason, { codes, action: message.action, detailXml: shownXml, ...typed });
   // A declared detail keeps its values, since its type promises them, but is left out when the error is printed.
   if (secrets.length > 0 && quotesSecret(typed?.detail, hide)) {
-    Object.defineProperty(error, 'detail', { enumerable: false });
+    keepUnprinted(error, 'detail');
   }
   receivedFaults.add(error);
 

@@ -11,6 +11,7 @@ import { notify } from '../reporting/hooks.js';
 import { observedBytes, textOf, type ObservedBytes } from '../reporting/observed-bytes.js';
 import type { XmlWriter } from '../xml/index.js';
 import type { OperationContext } from './context.js';
+import { adoptSource } from './stream-source.js';
 
 /** A call as an interceptor sees it. To change it, pass `next` a copy: `next({ ...call, args })`. */
 export interface Call {
@@ -59,6 +60,11 @@ export interface ObservedMessage {
    * @internal
    */
   toXmlWithin?(maxBytes: number): string | undefined;
+  /**
+   * What the transport sent with the request, for a log to hide.
+   * @internal
+   */
+  secrets?(): readonly string[] | undefined;
 }
 
 /**
@@ -76,9 +82,17 @@ export function intercept(
   last: (call: Call) => unknown,
   settle: (action: () => unknown) => Promise<unknown>,
 ): Promise<unknown> {
+  const { request, reply } = call.operation;
   const run = (index: number, current: Call): Promise<unknown> => {
     const interceptor = interceptors[index];
-    return settle(() => (interceptor ? interceptor(current, (next = current) => run(index + 1, next)) : last(current)));
+    // An interceptor may bring a stream of its own, which the next may hold for a while.
+    adoptSource(request, current.args);
+    const outcome = settle(() =>
+      interceptor ? interceptor(current, (next = current) => run(index + 1, next)) : last(current),
+    );
+    return reply?.streamIndex === undefined
+      ? outcome
+      : outcome.then((result) => (adoptSource(reply, [result]), result));
   };
   return run(0, call);
 }
@@ -116,7 +130,13 @@ export function observedIncoming(
   }
   const toXmlWithin = (maxBytes: number): string | undefined =>
     (message.weight ?? 0) > maxBytes ? undefined : toXml();
-  return { kind: message.isFault ? 'fault' : kind, action: message.action, toXml, toXmlWithin };
+  return {
+    kind: message.isFault ? 'fault' : kind,
+    action: message.action,
+    toXml,
+    toXmlWithin,
+    secrets: () => packet?.secrets,
+  };
 }
 
 /** A message about to be sent, for observers. */

@@ -7,7 +7,7 @@ import type { MessageHeaders } from '../message/headers.js';
 import type { IncomingMessage, OutgoingMessage, ReceivedHeader } from '../message/message.js';
 import { notify } from '../reporting/hooks.js';
 import { observedBytes, withReply, type ObservedBytes } from '../reporting/observed-bytes.js';
-import { withoutSecrets } from '../reporting/secrets.js';
+import { secretHider, withoutSecrets } from '../reporting/secrets.js';
 import { errorOfFault } from './faults.js';
 import { formatMessage, notUnderstood, parseMessage } from './formatter.js';
 import {
@@ -132,8 +132,13 @@ class OutgoingCall implements Waiter {
 
   /** An error that has a reply comes from below, where that reply never became a message. */
   fail(error: unknown): void {
-    if (error instanceof ServiceModelError && error.reply) showTo(this.#extras?.byteObservers, () => error.reply!);
-    this.#reject(error);
+    if (!(error instanceof ServiceModelError) || error.reply === undefined) return this.#reject(error);
+    const { code, message, cause, reply } = error;
+    showTo(this.#extras?.byteObservers, () => reply);
+    // The error may quote a page that quotes the request.
+    const shown = secretHider(secretValuesOf(this.#operation.request, this.#args), { keepsWords: true })(message);
+    if (shown === message) return this.#reject(error);
+    this.#reject(withReply(new ServiceModelError(code, shown, cause instanceof Error ? {} : { cause }), reply));
   }
 
   succeed(reply: IncomingMessage | undefined, packet?: Packet): void {

@@ -12,17 +12,18 @@ import { callHook } from '../reporting/hooks.js';
  */
 export function adoptSource(description: MessageDescription, args: readonly unknown[]): ByteStream | undefined {
   if (description.streamIndex === undefined) return undefined;
+  let source: unknown;
   try {
-    const source = description.toValues(args)[description.streamIndex];
-    if (!isByteStream(source)) return undefined;
-    const emitter = source as { on?(event: 'error', listener: () => void): void; off?: typeof emitter.on };
-    emitter.off?.('error', ignore);
-    emitter.on?.('error', ignore);
-    return source;
+    source = description.toValues(args)[description.streamIndex];
   } catch {
     // Wrong arguments are refused when the message is made.
-    return undefined;
+    source = Array.isArray(args) ? args.find(isByteStream) : undefined;
   }
+  if (!isByteStream(source)) return undefined;
+  const emitter = source as { on?(event: 'error', listener: () => void): void; off?: typeof emitter.on };
+  emitter.off?.('error', ignore);
+  emitter.on?.('error', ignore);
+  return source;
 }
 
 /** Lets go of the stream of a call that has failed, so that no file stays open for it. */

@@ -25,7 +25,7 @@ export function checkAddress(binding: Binding, address: string | URL): string {
   }
   if (!url?.host) {
     // What does not parse may still hold a password.
-    const shown = text.replace(/^(\w[\w.+-]*:\/\/)?.*@/s, '$1');
+    const shown = text.replace(/^(\w[\w.+-]*:\/\/)?.*@/s, '$1').replace(/\?.+/s, '?***');
     throw invalid(`"${shown}" is not an address. ${binding.name} takes ${schemes[0]}://host/path.`);
   }
   const scheme = url.protocol.slice(0, -1);

@@ -17,6 +17,7 @@ import type {
   SyncChannel,
 } from '../contract/public.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
+import { keepUnprinted } from '../reporting/secrets.js';
 import { Connectors } from './connectors.js';
 import type { ChannelFactoryOptions } from './options.js';
 import type { Blocking, ClientParts } from './parts.js';
@@ -55,6 +56,7 @@ export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceCont
     this.contract = contract;
     this.binding = binding;
     this.address = checkAddress(binding, address);
+    if (this.address.includes('?')) keepUnprinted<ChannelFactoryBase<C>>(this, 'address');
     const names = ['via', 'interceptors', 'callbackInterceptors', 'onError', ...clientSecurityOptionNames];
     refuseUnknownOptions(`A ChannelFactory with ${binding.name}`, options, [...names, ...optionNamesOf(binding)]);
     checkCompatibility(description, binding);

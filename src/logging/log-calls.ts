@@ -1,11 +1,12 @@
 import type { Interceptor, ObservedMessage } from '../calls/interceptor.js';
+import type { CallTarget } from '../calls/outgoing-call.js';
 import type { OperationDescription } from '../contract/description.js';
 import { refuseUnknownOptions, ServiceModelError } from '../errors.js';
 import { printEntry } from '../reporting/console.js';
 import { notify } from '../reporting/hooks.js';
 import { textOf } from '../reporting/observed-bytes.js';
 import { printable, printableLines } from '../reporting/printable.js';
-import { secretsOf, type SecretOptions } from '../reporting/secrets.js';
+import { secretsOf } from '../reporting/secrets.js';
 import { createRedactor, shownAddress, type Redactor } from './redaction.js';
 
 /** One line of the log: a message, or the end of a call. */
@@ -48,11 +49,6 @@ function logToConsole({ side, operation, address, event, xml, durationMs, error 
 
 /** An interceptor, for a client or a host, that logs calls and their messages with secrets hidden. */
 export function logCalls(options: LogOptions = {}): Interceptor {
-  return createLog(options, {});
-}
-
-/** `logCalls` for a client whose options hold secrets that a reply might quote. */
-export function createLog(options: LogOptions, clientOptions: SecretOptions): Interceptor {
   refuseUnknownOptions('logCalls', options, ['log', 'messages', 'hide']);
   const { log: write = logToConsole, messages = true, hide = [] } = options;
   if (typeof write !== 'function' || !Array.isArray(hide)) {
@@ -81,12 +77,11 @@ export function createLog(options: LogOptions, clientOptions: SecretOptions): In
       address: printable(shownAddress(call.address)),
     };
     const started = performance.now();
-    const secrets = secretsOf(
-      { address: call.address, options: clientOptions },
-      [call.httpHeaders.authorization].flat()[0],
-    );
+    const secrets = secretsOf({ address: call.address, options: {} }, [call.httpHeaders.authorization].flat()[0]);
+    secrets.push(...((call.channel as CallTarget | undefined)?.secretsFor?.(call.address) ?? []));
     let lastShown: ObservedMessage['kind'] | undefined;
     const show = (message: ObservedMessage): void => {
+      secrets.unshift(...(message.secrets?.() ?? []));
       log({ ...about, event: (lastShown = message.kind), xml: print(call.operation, message, secrets) });
     };
     if (messages) call.observe(show);

@@ -1,6 +1,7 @@
 import type { DataType } from '../contract/data-type.js';
 import type { QualifiedName } from '../contract/description.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
+import { keepUnprinted } from '../reporting/secrets.js';
 
 /** The options of a `FaultError`. */
 export interface FaultOptions<Detail> extends ErrorOptions {
@@ -38,6 +39,7 @@ export class FaultError<Detail = unknown> extends ServiceModelError {
       throw new ServiceModelError('INVALID_VALUE', 'A FaultError with a detail needs its descriptor as "type".');
     }
     this.reason = String(reason ?? '');
+    if (this.reason !== this.message) keepUnprinted<FaultError<Detail>>(this, 'reason');
     this.codes = (options.codes ?? ['Sender']).map((code) =>
       typeof code === 'string' ? { name: code, namespace: '' } : code,
     );

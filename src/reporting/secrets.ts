@@ -16,7 +16,7 @@ const METADATA_QUERY = /^(?:wsdl|singlewsdl|xsd|disco)(?:=[\w.-]{1,40})?$/i;
 const KEY_NAME = /key|token|sig|secret|pass|pwd|auth|code|cred|session|ticket/i;
 
 /** The options of a client that hold secrets. */
-export interface SecretOptions {
+interface SecretOptions {
   readonly credentials?: { readonly password?: string; readonly token?: unknown };
   readonly proxy?: string;
 }
@@ -123,4 +123,9 @@ function hide(text: string, parts: ReadonlySet<string>, lengths: ReadonlySet<num
   }
   if (!isHidden.includes(1)) return text;
   return text.replace(/./gs, (character, at: number) => (!isHidden[at] ? character : isHidden[at - 1] ? '' : '***'));
+}
+
+/** Keeps a property out of `inspect` and JSON, where it would show what must not be printed. */
+export function keepUnprinted<Owner extends object>(owner: Owner, key: keyof Owner): void {
+  Object.defineProperty(owner, key, { enumerable: false });
 }

@@ -136,7 +136,7 @@ class ElementCopy {
   private carryFor(value: string): void {
     let [last, count] = ['', 0];
     for (let colon = value.indexOf(':'); colon >= 0; colon = value.indexOf(':', colon + 1)) {
-      if (++count > FREE_COLONS) this.reader.chargeExpansion(COLON_COST);
+      if (++count > FREE_COLONS) this.reader.chargeWork(COLON_COST);
       const prefix = prefixBefore(value, colon);
       if (prefix !== '' && prefix !== last) this.carry((last = prefix));
     }

@@ -14,7 +14,7 @@ const MAX_REFERENCE_LENGTH = '&#xFFFF;'.length;
 /** Only characters below this, and the last two, are ever escaped. */
 const FIRST_PLAIN = 0x40;
 const LAST_TWO = 0xfffe;
-/** What an added character is charged. A text of nothing but `&lt;` just fits, and one of nothing but `>` does not. */
+/** The work of an added character. 16 MiB of nothing but `&lt;` just fits, and of nothing but `>` does not. */
 const GROWTH_COST = 5;
 
 /** Escapes text. `onGrowth` is told how many characters that adds, as it goes, and may throw to stop it. */
@@ -75,9 +75,12 @@ export function escapeAttribute(text: string): string {
 
 /** Escapes what was read from `reader`, and charges it for the growth: one byte can become eight characters. */
 export function escapeCharged(
-  reader: Pick<XmlReader, 'chargeExpansion'>,
+  reader: Pick<XmlReader, 'chargeExpansion' | 'chargeWork'>,
   text: string,
   place: 'text' | 'attribute',
 ): string {
-  return (place === 'text' ? inText : inAttribute)(text, (growth) => reader.chargeExpansion(growth * GROWTH_COST));
+  return (place === 'text' ? inText : inAttribute)(text, (growth) => {
+    reader.chargeExpansion(growth);
+    reader.chargeWork(growth * GROWTH_COST);
+  });
 }

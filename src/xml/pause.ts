@@ -4,6 +4,12 @@
 //
 // So whoever calls a function that may pause, and has work left afterwards, must use `thenRead` or `resumeWith`.
 import { TimeSlice } from '../time-slice.js';
+import { measureHeap } from './heap.js';
+
+/** With less free heap, large messages are read one after another: side by side, each would be refused for the others. */
+const ROOM_TO_INTERLEAVE = 512 * 1024 * 1024;
+/** The ends of the readings that have paused. */
+const paused = new Set<Promise<void>>();
 
 /** A reader of any format that can stop at the end of a slice. */
 export interface PausingReader {
@@ -77,12 +83,19 @@ export function readInSlices<T>(reader: PausingReader, read: () => T): T | Promi
 
 /** As `readInSlices`, where `read` makes the reader itself, and gives it the slice. */
 export function runInSlices<T>(read: (slice: TimeSlice) => T): T | Promise<T> {
+  if (paused.size > 0 && measureHeap().room < ROOM_TO_INTERLEAVE) {
+    return Promise.race(paused).then(() => runInSlices(read));
+  }
   const slice = new TimeSlice();
   try {
     return read(slice);
   } catch (thrown) {
-    if (thrown instanceof Pause) return resume(thrown, slice) as Promise<T>;
-    throw thrown;
+    if (!(thrown instanceof Pause)) throw thrown;
+    const reading = resume(thrown, slice) as Promise<T>;
+    const forget = (): void => void paused.delete(ended);
+    const ended = reading.then(forget, forget);
+    paused.add(ended);
+    return reading;
   }
 }
 

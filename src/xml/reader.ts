@@ -123,6 +123,8 @@ export interface XmlReader extends PausingReader {
   line(): number;
   /** Counts characters made from the document against `maxMessageBytes`, for code that can multiply them. */
   chargeExpansion(characters: number): void;
+  /** Counts slow work within one value against a limit of its own. */
+  chargeWork(cost: number): void;
   /** The document's bytes, and all that has been charged so far. */
   readonly weight: number;
 }

@@ -6,6 +6,7 @@ import { Pause, type PausingReader } from './pause.js';
 
 /** Honest binary XML is seldom smaller than its text by more than this. */
 const EXPANSION_FACTOR = 4;
+const MIN_WORK_LIMIT_BYTES = 16 * 1024 * 1024;
 const EXPANSION_ALLOWANCE = 64 * 1024;
 /** The heap is looked at after this much expansion. */
 const EXPANSION_PER_LOOK = 512 * 1024;
@@ -37,6 +38,7 @@ export abstract class GuardedReader implements PausingReader {
   protected readonly maxMessageBytes: number;
   private readonly format: Format;
   /** The count of values at which the limits are next checked. */
+  private work = 0;
   private nextCheck = VALUES_PER_LOOK;
   /** The position and expansion that `slice` has been told of. */
   private counted = 0;
@@ -54,6 +56,12 @@ export abstract class GuardedReader implements PausingReader {
     if ((this.expanded += cost) > this.maxMessageBytes * EXPANSION_FACTOR + EXPANSION_ALLOWANCE) {
       throw expandsTooMuch(this.format, this.maxMessageBytes);
     }
+  }
+
+  /** Counts slow work within one value, which cannot pause. Only its time matters, so small messages are never refused. */
+  chargeWork(cost: number): void {
+    const limit = Math.max(this.maxMessageBytes, MIN_WORK_LIMIT_BYTES);
+    if ((this.work += cost) > limit * EXPANSION_FACTOR) throw expandsTooMuch(this.format, limit);
   }
 
   pauseIfDue(work = 0): void {

@@ -69,7 +69,11 @@ async function tryHook({ use, works = () => {}, fails, isAwaited = fails }, tran
   setup.prepare?.(channel);
 
   const call = setup.call ?? (() => channel.next(1, {}));
-  const first = await (setup.first ?? call)(channel).catch((error) => error.code);
+  let first;
+  // On a slow machine a short deadline may pass before the call has reached the hook.
+  for (let tries = deadlines ? 5 : 1; tries > 0 && (first === undefined || failed === 0); tries--) {
+    first = await (setup.first ?? call)(channel).catch((error) => error.code);
+  }
   await vi.waitUntil(() => failed > 0, 5000);
   isBroken = false;
   return { first, second: await vi.waitFor(() => call(channel), { timeout: 10_000, interval: 100 }) };

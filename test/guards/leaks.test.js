@@ -1,6 +1,8 @@
 // What is counted here is what would pile up. scripts/soak.js measures the memory itself.
 import { getEventListeners } from 'node:events';
+import { createReadStream } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { serviceContract, t, withOptions } from 'channel-factory';
 import { gate, serve, takes, transports } from '../support/hosting.js';
@@ -97,4 +99,16 @@ test('a stream that stalls is closed when its call ends, on either side', async 
   const channel = withOptions(connect(), { timeoutMs: 300 });
   await Promise.allSettled([channel.up(sent), channel.down()]);
   await vi.waitFor(() => expect([sent.destroyed, returned.destroyed]).toEqual([true, true]));
+});
+
+test("an interceptor's own stream may fail while another interceptor holds it", async () => {
+  const missing = () => createReadStream(`no-such-file-${crypto.randomUUID()}`);
+  const slowOnTheWayBack = async (_call, next) => sleep(50, await next());
+  const { connect } = await serve(Contract, service, { interceptors: [slowOnTheWayBack, () => missing()] });
+  await expect(connect().down()).rejects.toMatchObject({ code: 'FAULT' });
+  const interceptors = [
+    (call, next) => next({ ...call, args: [missing()] }),
+    (_call, next) => sleep(50).then(() => next()),
+  ];
+  await expect(connect({ interceptors }).up(new Uint8Array(0))).rejects.toMatchObject({ code: 'ENOENT' });
 });

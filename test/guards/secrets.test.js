@@ -1,6 +1,11 @@
+import { basicHttpBinding } from 'channel-factory/http';
+import { logCalls } from 'channel-factory/interceptors';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { inspect } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
+  ChannelFactory,
   FaultError,
   ServiceModelError,
   dataContract,
@@ -48,7 +53,12 @@ describe('a fault that quotes the request', () => {
     const hook = ({ password, token }) => ((sent = password ?? token), { name: 'ada' });
     const pay = (_pin, _cards, { peer }) => echo(`${sent} ${peer.httpHeaders?.authorization}`);
     const options = { transport, bindingOptions: { security }, authenticate: hook, authenticateToken: hook };
-    const error = await failureOf((await serve(Bank, { pay }, options)).connect({ credentials }).pay(0, []));
+    const entries = [];
+    const interceptors = [logCalls({ log: (entry) => entries.push(entry) })];
+    const error = await failureOf(
+      (await serve(Bank, { pay }, options)).connect({ credentials, interceptors }).pay(0, []),
+    );
+    expect(JSON.stringify(entries)).not.toContain('hushed');
     expect(error.reason).toMatch(/^Refused: \*\*\* /);
     expect(shown(error)).not.toMatch(new RegExp(`hushed|${btoa(`ada:${secret}`)}`.replace('+', '.')));
   });
@@ -87,4 +97,23 @@ test("the console gets a caller's control characters escaped, and a stack all th
   const text = printed.mock.calls[0].join(' ');
   expect(text).toContain('caused by Error: Unknown: x\\nchannel-factory: forged\\u001b[2J\n    at ');
   expect(text).not.toMatch(/^channel-factory: forged/m);
+});
+
+test('an error page that echoes the request shows no secret parameter', async () => {
+  const server = createServer(async (request, response) => {
+    const body = String(Buffer.concat(await request.toArray()));
+    response.writeHead(500, { 'content-type': 'text/html' }).end(`Bad: ${body.slice(body.indexOf('<pin>'))}`);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => server.close().closeAllConnections());
+  const channel = ChannelFactory.createChannel(Bank, basicHttpBinding(), `http://127.0.0.1:${server.address().port}/`);
+  expect(shown(await failureOf(channel.pay(987654321, [])))).toContain('Bad: <pin>***</pin>');
+});
+
+test("neither a factory nor a wrong address shows the address's query", () => {
+  const factory = new ChannelFactory(Bank, basicHttpBinding(), 'http://127.0.0.1:1/a?key=MADE-UP');
+  expect([inspect(factory).includes('MADE-UP'), factory.address]).toEqual([false, 'http://127.0.0.1:1/a?key=MADE-UP']);
+  expect(() => new ChannelFactory(Bank, basicHttpBinding(), '127.0.0.1:1/a?key=MADE-UP')).toThrow(
+    '"127.0.0.1:1/a?***" is not',
+  );
 });

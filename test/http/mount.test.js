@@ -184,6 +184,17 @@ describe('a guard on /admin sees every request that a mounted endpoint serves', 
     for (const start of spellings) expect(await get(`${start}a.json`), start).toBeGreaterThanOrEqual(400);
   });
 
+  test.each([
+    ['$admin/{path}', '/$admin/a', '/%24admin/a'],
+    ['users:{path}', '/users:a', '/users%3Aa'],
+    ['reports/{path}/', '/reports/a/', '/reports/a'],
+  ])('the template %s has one spelling', async (template, right, wrong) => {
+    const mount = httpMiddleware();
+    const origin = await listening(createServer(mount));
+    await serveRest(origin, mount, template);
+    expect([await statusOf(origin, `GET ${right}`), await statusOf(origin, `GET ${wrong}`)]).toEqual([200, 404]);
+  });
+
   test('also when the path is below a REST endpoint', async () => {
     const mount = httpMiddleware();
     const origin = await apps.Express(mount);

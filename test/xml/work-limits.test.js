@@ -47,10 +47,16 @@ test('the items of an array record count as the elements that they stand for', (
   expect(() => reader.limitNodes('the test', () => reader.skip())).toThrow(quota(/in the test/));
 });
 
-test('what escaping adds to a copy counts as expansion, and text that came escaped always fits', () => {
+test('a copy of a small message fits, however much escaping adds to it', () => {
   const escaped = `<a>${'&lt;'.repeat(4000)}</a>`;
   expect(createTextReader(escaped, small).readOuterXml()).toBe(escaped);
-  expect(() => createTextReader(`<a>${'>'.repeat(16_000)}</a>`, small).readOuterXml()).toThrow(quota(/expands/));
+  expect(createTextReader(`<a>${'>'.repeat(16_000)}</a>`, small).readOuterXml()).toBe(
+    `<a>${'&gt;'.repeat(16_000)}</a>`,
+  );
+});
+
+test('the escaping of one huge text is refused', () => {
+  expect(() => createTextReader(`<a>${'>'.repeat(5_000_000)}</a>`).readOuterXml()).toThrow(quota(/expands/));
 });
 
 test('long text is escaped as short text is', () => {

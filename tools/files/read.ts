@@ -21,7 +21,13 @@ export function readInput(path: string, checkSize?: (bytes: number) => void): Ui
     return readFileSync(path);
   } catch (cause) {
     if (cause instanceof ServiceModelError) throw cause;
-    throw new ServiceModelError('INVALID_METADATA', `Cannot read ${path}: ${reasonOf(cause)}.`, { cause });
+    // It may be an address that lacks its scheme, with a key in its query. The cause quotes it too.
+    const shown = path.replace(/\?[^?=]*=.*/s, '?***');
+    throw new ServiceModelError(
+      'INVALID_METADATA',
+      `Cannot read ${shown}: ${reasonOf(cause)}.`,
+      shown === path ? { cause } : {},
+    );
   }
 }
 

@@ -4,16 +4,22 @@ import {
   bitsOfFlags,
   check,
   flagsOfBits,
+  formatDateTime,
+  MAX_EPOCH_MS,
+  MIN_EPOCH_MS,
   Misfit,
   OBJECT_COST,
+  parseDateTime,
+  quote,
   remembering,
+  thenRead,
   toDate,
   toDateTimeOffset,
   within,
   type PrimitiveName,
+  type XmlDateTime,
 } from '../../../src/extension-surface.js';
 import type { EnumContract } from '../../../src/index.js';
-import * as xml from '../../../src/xml/index.js';
 import { memberOf } from '../../json/scalars.js';
 import { bitsOf, bitsOfWord, enumOfBits, parseEnum, textOfPrimitive } from '../text.js';
 import { fieldReader, joinItems, writeString, type JsonCodec, type JsonForm } from './codec.js';
@@ -76,11 +82,10 @@ export function primitiveCodec(primitive: PrimitiveName, form: JsonForm): JsonCo
     case 'dateTime':
     case 'dateTimeText': {
       const isText = primitive === 'dateTimeText';
-      const exactly = (value: unknown): xml.XmlDateTime =>
-        isText ? xml.parseDateTime(format(value))! : check.dateTime(value);
+      const exactly = (value: unknown): XmlDateTime => (isText ? parseDateTime(format(value))! : check.dateTime(value));
       return {
         write: isPlain ? asString : (value) => writeDate(exactly(value)),
-        read: (reader) => (isText ? xml.formatDateTime : toDate)(readDate(reader)),
+        read: (reader) => (isText ? formatDateTime : toDate)(readDate(reader)),
       };
     }
     case 'dateTimeOffset':
@@ -133,23 +138,23 @@ function readBytes(reader: JsonReader): Uint8Array {
 }
 
 /** The number is the instant. An offset only says that it was a local time. */
-function writeDate({ epochMs, kind, offsetMinutes }: xml.XmlDateTime): string {
+function writeDate({ epochMs, kind, offsetMinutes }: XmlDateTime): string {
   const size = Math.abs(offsetMinutes);
   const digits = String(Math.floor(size / 60) * 100 + (size % 60)).padStart(4, '0');
   return `"\\/Date(${epochMs}${kind === 'local' ? (offsetMinutes < 0 ? '-' : '+') + digits : ''})\\/"`;
 }
 
-function readDate(reader: JsonReader): xml.XmlDateTime {
+function readDate(reader: JsonReader): XmlDateTime {
   const text = reader.readString();
   const [, instant, sign, hours = 0, minutes = 0] = WCF_DATE.exec(text) ?? [];
   const epochMs = Number(instant);
-  if (epochMs >= xml.MIN_EPOCH_MS && epochMs <= xml.MAX_EPOCH_MS) {
+  if (epochMs >= MIN_EPOCH_MS && epochMs <= MAX_EPOCH_MS) {
     const size = Number(hours) * 60 + Number(minutes);
     return { epochMs, ticks: 0, kind: sign ? 'local' : 'utc', offsetMinutes: sign === '-' ? 0 - size : size };
   }
-  const parsed = xml.parseDateTime(text);
+  const parsed = parseDateTime(text);
   if (parsed) return parsed;
-  throw new Misfit(`${xml.quote(text)} is neither "/Date(milliseconds)/" nor an ISO 8601 date in the years 1 to 9999.`);
+  throw new Misfit(`${quote(text)} is neither "/Date(milliseconds)/" nor an ISO 8601 date in the years 1 to 9999.`);
 }
 
 function writeOffset(value: unknown): string {
@@ -163,11 +168,11 @@ function offsetReader(parse: (text: string) => unknown): JsonCodec['read'] {
     { key: 'offsetMinutes', name: 'OffsetMinutes', read: primitiveCodec('short', 'wcf').read },
   ]);
   function join(values: unknown[] = []): unknown {
-    const [at, offsetMinutes] = values as [xml.XmlDateTime?, number?];
+    const [at, offsetMinutes] = values as [XmlDateTime?, number?];
     if (at && offsetMinutes !== undefined) return toDateTimeOffset(at.epochMs, at.ticks, offsetMinutes);
     throw new Misfit('it needs both "DateTime" and "OffsetMinutes".');
   }
-  return (reader) => (reader.isAtString ? parse(reader.readString()) : xml.thenRead(() => readFields(reader), join));
+  return (reader) => (reader.isAtString ? parse(reader.readString()) : thenRead(() => readFields(reader), join));
 }
 
 /** The JSON of an enum: its number, or in the plain form its key, and an array of keys for flags. */

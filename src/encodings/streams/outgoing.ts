@@ -67,3 +67,12 @@ export function writeEnvelope(
   envelopes.write(writer, taken.marked);
   return streamBetween(head, taken.source, content.createEncoder(), writer.finish());
 }
+
+/** A user's stream as it is, whose failure is not taken for the connection's. */
+export function sourceAsBody(source: ByteStream): ByteStream {
+  const input = new ByteInput(source);
+  async function* pieces(): AsyncGenerator<Uint8Array> {
+    for (let piece; (piece = await input.next().catch(sourceFailed));) yield piece;
+  }
+  return streamFrom(input, pieces());
+}

@@ -5,6 +5,7 @@ import { needsSession } from '../../../src/channel/state.js';
 import type { OperationDescription } from '../../../src/contract/description.js';
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
 import { ServiceModelError } from '../../../src/errors.js';
+import { shellWord } from '../../../src/metadata/help/shell-word.js';
 import { sampleResult } from '../../../src/metadata/samples/index.js';
 import type { Code } from '../../wsdl/print/code.js';
 import { braces, brackets, call, properties, propertyName, quote, render } from '../../wsdl/print/code.js';
@@ -151,10 +152,6 @@ function unlessNoSample<T>(sample: () => T): T | undefined {
     if (error instanceof ServiceModelError) return undefined;
     throw error;
   }
-}
-
-function shellWord(text: string): string {
-  return /^[\w./:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 function accessOf(key: string): string {

@@ -21,7 +21,7 @@ export interface ConfiguredBinding extends BindingElement {
 }
 
 /** .NET cannot hold more in one buffer, whatever the quota says. */
-const LARGEST_BUFFER = 2 ** 31 - 1;
+const MAX_BUFFER_BYTES = 2 ** 31 - 1;
 
 /** The four timeouts. */
 export function readTimeouts(binding: SettingsReader): Partial<BindingLimits> {
@@ -46,7 +46,7 @@ export function readTransfer(transport: SettingsReader): Partial<BindingLimits> 
   });
   return {
     transferMode,
-    maxMessageBytes: size && Math.min(size, LARGEST_BUFFER),
+    maxMessageBytes: size && Math.min(size, MAX_BUFFER_BYTES),
     maxStreamBytes: transferMode === 'buffered' ? undefined : size,
   };
 }

@@ -20,7 +20,8 @@ function segmentOf({ literals, names, isWildcard, fallback }: PathSegment, texts
       throw new Error(`${names[at]} cannot hold "${end}", which ends it in the path.`);
     }
   }
-  return pieces.map(encodeURIComponent).join('/');
+  if (isWildcard) return pieces.map(encodeURIComponent).join('/');
+  return literals.map((literal, at) => encodeURI(literal) + encodeURIComponent(values[at] ?? '')).join('');
 }
 
 /** What follows the base address. It throws for a text that would not arrive as it was typed. */
