@@ -12,10 +12,13 @@ import { logons, writeProject } from './project.js';
 // Inside the package, so that the files can import it by name.
 const project = join(root, 'test/docs/.examples/recipes');
 const load = (file) => import(join(project, file));
-await writeProject(project);
+let IShop, AlreadyShipped;
+beforeAll(async () => {
+  await writeProject(project);
+  ({ IShop, AlreadyShipped } = await load('shop.ts'));
+});
 afterAll(() => rmSync(project, { recursive: true, force: true }));
 
-const { IShop, AlreadyShipped } = await load('shop.ts');
 const GetOrder = (Id) => ({ Id, Status: 'Open', Total: '9.90' });
 
 describe('a logon', () => {
@@ -71,9 +74,10 @@ describe('a call', () => {
   const CancelOrder = () => {
     throw new FaultError('Shipped', { type: AlreadyShipped, detail: { Carrier: 'Parcels Ltd' } });
   };
-  const host = new ServiceHost(IShop, { GetOrder, CancelOrder }, { metadata: true });
-  const endpoint = host.addEndpoint(basicHttpBinding(), 'http://127.0.0.1:0/shop');
+  let host, endpoint;
   beforeAll(async () => {
+    host = new ServiceHost(IShop, { GetOrder, CancelOrder }, { metadata: true });
+    endpoint = host.addEndpoint(basicHttpBinding(), 'http://127.0.0.1:0/shop');
     await host.open();
     vi.stubEnv('SHOP_URL', endpoint.address);
   });
