@@ -17,9 +17,11 @@ const self = fileURLToPath(import.meta.url);
 const [role, argument] = process.argv.slice(2);
 
 async function timeImport() {
-  const start = performance.now();
+  // CPU time, which other work on the machine disturbs less than the clock.
+  const start = process.cpuUsage();
   await Promise.all(IMPORTS[argument].map((specifier) => import(specifier)));
-  console.log(performance.now() - start);
+  const { user, system } = process.cpuUsage(start);
+  console.log((user + system) / 1000);
 }
 
 async function host() {
@@ -39,7 +41,7 @@ function measureStartUp() {
     for (const name in times) times[name].push(Number(execFileSync(process.execPath, [self, 'import', name])));
   }
   const median = (all) => +all.sort((a, b) => a - b)[RUNS >> 1].toFixed(1);
-  console.table(Object.entries(times).map(([importing, all]) => ({ importing, ms: median(all) })));
+  console.table(Object.entries(times).map(([importing, all]) => ({ importing, 'CPU ms': median(all) })));
 }
 
 async function measureSessions() {
