@@ -176,6 +176,11 @@ describe('survives', { timeout: 120_000 }, () => {
     },
   );
 
+  test('messages that each fit are not refused for one another while they are read in slices', async () => {
+    const content = repeat(bytes(ELEMENT, 1), 2.5 * MiB);
+    expect(await countServed(Array.from({ length: 4 }, () => forge('tcp', 'lists', content)))).toBe(4);
+  });
+
   test('many small messages that multiply when they are read', async () => {
     const content = repeat(Buffer.from('<a/>'), 12_000);
     expect(
