@@ -154,7 +154,8 @@ export class HostSession extends AnsweringSession {
     this.#running++;
     // Its sender must not wait for the calls ahead of it. One that is still sending a stream has to.
     const { reply, request } = call.operation;
-    if (this.#queue && !reply && request.streamIndex === undefined) this.#endpoint.dispatcher.responder.accept(call);
+    if (this.#queue && source.hasBackChannel && !reply && request.streamIndex === undefined)
+      this.#endpoint.dispatcher.responder.accept(call);
     if (this.#queue) this.#queue.add(call);
     else this.#dispatch(call);
     if (this.#running >= MAX_CALLS || this.#isOverLimit) this.#updateFlow();

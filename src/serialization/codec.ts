@@ -21,8 +21,8 @@ export interface Content {
 export interface Slot {
   readonly write: Write;
   readonly read: Read;
-  /** It is a `t.any`, so its values pass through `release` and `recall`. */
-  readonly holds: boolean;
+  /** The values of a `t.any` pass through `release` and `recall`. */
+  readonly isAny: boolean;
   /** The element needs this prefix, so that the default namespace can be cleared for a name that has none. */
   readonly prefix: string | undefined;
 }

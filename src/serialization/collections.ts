@@ -58,7 +58,7 @@ export interface Items {
 
 /** Compiles a run of elements called `name`. */
 export function compileItems(name: XmlName, itemType: DataType, compiler: Compiler): Items {
-  const { write, read, holds, prefix } = compiler.slot(itemType);
+  const { write, read, isAny, prefix } = compiler.slot(itemType);
   const { type, nullable } = unwrap(itemType);
   const primitive = type.kind === 'primitive' ? type.primitive : undefined;
   const isCostly = type.kind === 'dictionary' || primitive === 'bytes';
@@ -72,7 +72,7 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
     try {
       for (; index < items.length; index++) {
         writer.startElement(name, prefix);
-        write(writer, holds ? recall(items[index], items, index) : items[index], scope);
+        write(writer, isAny ? recall(items[index], items, index) : items[index], scope);
         writer.endElement();
       }
     } catch (error) {
@@ -93,7 +93,7 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
         if (mayPause) reader.pauseIfDue();
         if (isCostly) scope.charge(OBJECT_COST);
         const run = packed && reader.readArray(name, packed);
-        if (!run) items.push(holds ? release(read(reader, scope), items, items.length) : read(reader, scope));
+        if (!run) items.push(isAny ? release(read(reader, scope), items, items.length) : read(reader, scope));
         else if (!isGiven && items.length === 0 && packed !== 'dateTime') items = run;
         else for (const item of run) items.push(packed === 'dateTime' ? toDate(item as XmlDateTime) : item);
       }
@@ -101,7 +101,7 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
       throw resumeWith(within(thrown, items.length), resumption(reader, scope, items, isGiven));
     }
     // The types of `t.any` items are remembered by their array.
-    return isGiven || holds ? items : fitted(items);
+    return isGiven || isAny ? items : fitted(items);
   }
 
   const resumption = (reader: XmlReader, scope: ReadScope, items: unknown[], isGiven: boolean) => (item: unknown) => {
@@ -174,11 +174,11 @@ export function dictionaryContent(type: DictionaryType, compiler: Compiler): Con
         else throw unexpectedNode(reader, key === undefined ? keyName : valueName);
       }
       reader.readEndElement();
-      if (keys.holds) key = release(key, keysOf(map), release(key));
+      if (keys.isAny) key = release(key, keysOf(map), release(key));
       if (key === null) throw nullKey();
       refuseCollidingKeys(map, key);
       if (map.has(key)) throw new Misfit('the dictionary has this key twice.');
-      map.set(key, values.holds ? release(value, map, key) : value);
+      map.set(key, values.isAny ? release(value, map, key) : value);
     } catch (thrown) {
       const located = within(thrown, key === undefined ? map.size : { key: release(key) });
       throw resumeWith(located, resumption(reader, scope, map, isOnKey, isOnKey ? value : key));
@@ -199,10 +199,10 @@ export function dictionaryContent(type: DictionaryType, compiler: Compiler): Con
           if (key === null || key === undefined) throw nullKey();
           writer.startElement(entryName);
           writer.startElement(keyName, keys.prefix);
-          keys.write(writer, keys.holds ? recall(key, keysOf(map), key) : key, scope);
+          keys.write(writer, keys.isAny ? recall(key, keysOf(map), key) : key, scope);
           writer.endElement();
           writer.startElement(valueName, values.prefix);
-          values.write(writer, values.holds ? recall(value, map, key) : value, scope);
+          values.write(writer, values.isAny ? recall(value, map, key) : value, scope);
           writer.endElement();
           writer.endElement();
         } catch (error) {

@@ -21,7 +21,7 @@ type Extensible = { [EXTENSION_DATA]?: readonly UnknownMember[] };
 function compileMember(member: DataMember, keys: ReadonlySet<string>, compiler: Compiler): Member {
   const { key, type, isRequired, emitDefaultValue } = member;
   const slot = compiler.slot(type);
-  const { write, read, holds, prefix } = slot;
+  const { write, read, isAny, prefix } = slot;
   const { optional } = unwrap(type);
   const name = xmlNameOf(member);
   const namespace = childNamespace(type, member.namespace);
@@ -38,17 +38,17 @@ function compileMember(member: DataMember, keys: ReadonlySet<string>, compiler: 
     }
     writer.startElement(name, prefix);
     if (namespace) writer.declareNamespace(namespace);
-    write(writer, holds ? recall(value, owner, key) : value, scope);
+    write(writer, isAny ? recall(value, owner, key) : value, scope);
     writer.endElement();
   }
 
   const content = compiler.content(unwrap(type).type);
   if (member.secret) {
     const [read, write] = [concealing(member, slot.read), concealing(member, writeElement)];
-    return { key, name, type, isRequired, read, content: { read }, holds, writeElement: write };
+    return { key, name, type, isRequired, read, content: { read }, isAny, writeElement: write };
   }
-  const writeContent = emitDefaultValue && !holds && !prefix && !namespace ? write : undefined;
-  return { key, name, type, isRequired, read, content, holds, writeElement, writeContent };
+  const writeContent = emitDefaultValue && !isAny && !prefix && !namespace ? write : undefined;
+  return { key, name, type, isRequired, read, content, isAny, writeElement, writeContent };
 }
 
 /** Compiles the members of a data contract. */

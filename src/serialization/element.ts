@@ -74,7 +74,7 @@ export function compilePart(part: MessagePart, settings: SerializerSettings, dia
     read(reader, shared) {
       try {
         const value = read(reader, shared ?? new ReadScope(reader));
-        return slot.holds ? release(value) : value;
+        return slot.isAny ? release(value) : value;
       } catch (thrown) {
         throw resumeWith(thrown, release);
       }

@@ -12,8 +12,7 @@ export type Owner = Record<string, unknown>;
 export interface Member extends Field<ReadScope> {
   /** What `read` comes to for an element without attributes. */
   readonly content: Pick<Content, 'read'>;
-  /** It is a `t.any`. */
-  readonly holds: boolean;
+  readonly isAny: boolean;
   /** Writes the whole element, or nothing. */
   readonly writeElement: (writer: XmlWriter, value: unknown, scope: WriteScope, owner: Owner) => void;
   /** Set if `writeElement` comes to no more than this between the element's tags, for any value but undefined. */
@@ -62,10 +61,10 @@ export function memberLoop(members: readonly Member[], create: () => Owner, read
     read(reader, scope, owner: Owner = create()) {
       let position = 0;
       reader.readStartElement();
-      for (const { key, name, read, holds } of members) {
+      for (const { key, name, read, isAny } of members) {
         if (!reader.isStartElement(name)) break;
         try {
-          owner[key] = holds ? release(read(reader, scope), owner, key) : read(reader, scope);
+          owner[key] = isAny ? release(read(reader, scope), owner, key) : read(reader, scope);
         } catch (thrown) {
           throw interrupted(thrown, reader, scope, owner, position);
         }

@@ -23,7 +23,7 @@ export function compileSlot(wrapped: DataType, compiler: Compiler): Slot {
   const content = compiler.content(type);
   const read: Read = (reader, scope) =>
     reader.attributeCount === 0 ? content.read(reader, scope) : readMarked(reader, scope, type, nullable, compiler);
-  return { write, read, holds: type.kind === 'any', prefix: mayClearDefault(type, compiler) ? 'q' : undefined };
+  return { write, read, isAny: type.kind === 'any', prefix: mayClearDefault(type, compiler) ? 'q' : undefined };
 }
 
 function mayClearDefault(type: CoreType, { known }: Compiler): boolean {

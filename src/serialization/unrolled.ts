@@ -23,8 +23,8 @@ function sourceOf(members: readonly Member[]): string {
       }`;
     return `position = ${at}; member = owner[key${at}]; ${writeContent ? plain : general}`;
   });
-  const reads = members.map(({ holds }, at) => {
-    const value = holds
+  const reads = members.map(({ isAny }, at) => {
+    const value = isAny
       ? `release(read${at}(reader, scope), owner, key${at})`
       : `reader.attributeCount === 0 ? content${at}.read(reader, scope) : read${at}(reader, scope)`;
     return `if (!reader.isStartElement(name${at})) break inOrder;

@@ -52,8 +52,8 @@ export interface Occurrences {
 
 /** A compiled field. Its functions throw misfits, to which the caller adds `step`. */
 export interface Field extends FieldDeclaration, Omit<Occurrences, 'write'> {
-  /** It is a `t.any`, so its values pass through `release` and `recall`. */
-  readonly holds: boolean;
+  /** The values of a `t.any` pass through `release` and `recall`. */
+  readonly isAny: boolean;
   /** Every value is written by `codec`. */
   readonly isPlain: boolean;
   /** `absent` gives undefined, so it need not be asked. */

@@ -86,7 +86,7 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
   const codec = itemCodec(type, compiler);
   const item = unwrap(type.item).type;
   const empty = emptyListOf(type.item);
-  const holds = item.kind === 'any';
+  const isAny = item.kind === 'any';
   const isCostly = item.kind === 'primitive' && item.primitive === 'bytes';
   const itemTag = tagOf(number, codec.wireType);
   const packedTag = tagOf(number, DELIMITED);
@@ -140,7 +140,7 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
       try {
         for (; index < items.length; index++) {
           if (!isPacked) writer.uint32(itemTag);
-          codec.write(writer, holds ? recall(items[index], items, index) : items[index]);
+          codec.write(writer, isAny ? recall(items[index], items, index) : items[index]);
         }
       } catch (error) {
         throw within(error, index, items);
@@ -154,7 +154,7 @@ function list(type: ArrayType, number: number, compiler: Compiler): Occurrences 
       try {
         if (isCostly) reader.chargeExpansion(OBJECT_COST);
         const item = codec.read(reader);
-        return append(reader, items, holds ? release(item, items, items.length) : item);
+        return append(reader, items, isAny ? release(item, items, items.length) : item);
       } catch (thrown) {
         throw interruptedItem(thrown, reader, items);
       }
@@ -179,7 +179,7 @@ function dictionary(type: DictionaryType, { number, step }: FieldDeclaration, co
       entry.gather(reader, found);
       reader.leave(outerEnd);
       found[0] = entry.valueAt(reader, found, 0);
-      const key = entry.fields[0]!.holds ? release(found[0], keysOf(map), release(found[0])) : found[0];
+      const key = entry.fields[0]!.isAny ? release(found[0], keysOf(map), release(found[0])) : found[0];
       if (key === null || key === undefined) throw nullKey();
       refuseCollidingKeys(map, key);
       if (map.has(key)) throw new Misfit('the dictionary has this key twice.');
@@ -202,8 +202,8 @@ function dictionary(type: DictionaryType, { number, step }: FieldDeclaration, co
           if (key === null || key === undefined) throw nullKey();
           writer.uint32(tag);
           const mark = writer.begin();
-          keys!.write(writer, keys!.holds ? recall(key, keysOf(map), key) : key);
-          values!.write(writer, values!.holds ? recall(value, map, key) : value);
+          keys!.write(writer, keys!.isAny ? recall(key, keysOf(map), key) : key);
+          values!.write(writer, values!.isAny ? recall(value, map, key) : value);
           writer.end(mark);
         } catch (error) {
           throw within(error, { key }, map);

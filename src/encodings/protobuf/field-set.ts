@@ -53,7 +53,7 @@ export class FieldSet implements Members {
       try {
         const value = owner[field.key];
         if (value === undefined) field.checkMissing?.(owner);
-        field.write(writer, field.holds ? recall(value, owner, field.key) : value);
+        field.write(writer, field.isAny ? recall(value, owner, field.key) : value);
       } catch (error) {
         throw withinField(error, field, owner);
       }

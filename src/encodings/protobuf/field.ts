@@ -83,7 +83,7 @@ export function compileField(declaration: FieldDeclaration, compiler: Compiler):
     tag,
     codec,
     empty,
-    holds: type.kind === 'any',
+    isAny: type.kind === 'any',
     isPlain,
     staysAbsent: optional && !mustCome && !defaultsToEmpty,
     write: concealing(declaration, write),

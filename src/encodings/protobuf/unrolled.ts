@@ -84,6 +84,6 @@ function sourceOf(fields: readonly Field[]): string {
  */
 export function unrolled(set: FieldSet): Members {
   const { fields } = set;
-  if (fields.length === 0 || fields.length > MAX_FIELDS || fields.some(({ holds }) => holds)) return set;
+  if (fields.length === 0 || fields.length > MAX_FIELDS || fields.some(({ isAny }) => isAny)) return set;
   return runGenerated<Members>(sourceOf(fields), { set, withinField }) ?? set;
 }

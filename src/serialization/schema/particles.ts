@@ -37,7 +37,7 @@ function single(member: XmlElementMember, compiler: Compiler, checkMissing?: Che
   const { optional } = unwrap(type);
   const filled = member.fixed?.isRequired ? member.fixed.value : undefined;
   const slot = compiler.slot(type);
-  const { holds, prefix } = slot;
+  const { isAny, prefix } = slot;
   const [read, write] = [concealing(member, slot.read), concealing(member, slot.write)];
   return {
     key,
@@ -50,7 +50,7 @@ function single(member: XmlElementMember, compiler: Compiler, checkMissing?: Che
         else if (optional) return;
       }
       writer.startElement(name, prefix);
-      write(writer, holds ? recall(value, owner, key) : value, scope);
+      write(writer, isAny ? recall(value, owner, key) : value, scope);
       writer.endElement();
     },
     absent: () => filled ?? absentValue(type),

@@ -27,7 +27,7 @@ export interface FirstCall {
 }
 
 /** How the program reaches the service. */
-interface Route {
+interface Approach {
   readonly contract: ServiceContract;
   readonly imports: readonly Import[];
   readonly setUp: readonly Code[];
@@ -42,16 +42,19 @@ export function firstCall(
   specifier: string,
   source: string,
 ): FirstCall | undefined {
-  const route = routeToEndpoint(module, specifier) ?? routeToMock(module, specifier, source);
-  const invocation = route && shortestCall(route.contract);
+  const approach = approachToEndpoint(module, specifier) ?? approachToMock(module, specifier, source);
+  const invocation = approach && shortestCall(approach.contract);
   if (!invocation) return undefined;
 
-  const { callbacks } = route.contract.description;
+  const { callbacks } = approach.contract.description;
   const handlers = braces(properties(Object.fromEntries(callbacks.map((each) => [each.key, handlerOf(each)]))));
   const options = callbacks.length > 0 ? braces(properties({ callbacks: handlers })) : undefined;
-  const imports: Import[] = [{ module: 'channel-factory', name: 'ChannelFactory', usedAs: 'value' }, ...route.imports];
+  const imports: Import[] = [
+    { module: 'channel-factory', name: 'ChannelFactory', usedAs: 'value' },
+    ...approach.imports,
+  ];
   const work = [
-    ...route.setUp,
+    ...approach.setUp,
     ['const channel = ', call('factory.createChannel', options), ';'],
     ['console.log(await ', invocation, ');'],
     'await factory.close();',
@@ -66,12 +69,12 @@ export function firstCall(
   const name = join(dirname(file.path), `first-call${extname(file.path).toLowerCase() || '.ts'}`);
   const run = `"${file.isTypeScript ? 'npx tsx' : 'node'} ${shellWord(name)}"`;
   return {
-    introduction: `For a first call, with sample values, save this as ${name} and run ${run}.\n${route.note}`,
+    introduction: `For a first call, with sample values, save this as ${name} and run ${run}.\n${approach.note}`,
     code: [...heading, '', ...body].join('\n'),
   };
 }
 
-function routeToEndpoint({ endpoints }: GeneratedModule, specifier: string): Route | undefined {
+function approachToEndpoint({ endpoints }: GeneratedModule, specifier: string): Approach | undefined {
   const usable = [...endpoints].filter(([, { choice, address }]) => 'factory' in choice && URL.canParse(address));
   const [key, endpoint] =
     usable.find(([, { binding }]) => binding!.security.clientCredential === 'none') ?? usable[0] ?? [];
@@ -91,11 +94,11 @@ function routeToEndpoint({ endpoints }: GeneratedModule, specifier: string): Rou
   };
 }
 
-function routeToMock(
+function approachToMock(
   { contractNames, endpoints }: GeneratedModule,
   specifier: string,
   source: string,
-): Route | undefined {
+): Approach | undefined {
   const contracts = [...[...endpoints.values()].map(({ contract }) => contract), ...contractNames.keys()];
   const contract = contracts.find(({ description }) => description.operations.length > 0);
   if (!contract) return undefined;
