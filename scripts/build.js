@@ -108,7 +108,9 @@ const [, commonJs] = await Promise.all([
 
 for (const { name, types } of entryPoints) {
   const { exports } = commonJs.find(({ fileName }) => fileName === `${name}.cjs`);
-  write(`${name}.js`, `export {\n${exports.map((each) => `  ${each},\n`).join('')}} from './${name}.cjs';`);
+  // Node lets nobody catch a CommonJS module's failure under `import`, so a missing peer has to fail first.
+  const peer = name === 'opentelemetry' ? "import '@opentelemetry/api';\n" : '';
+  write(`${name}.js`, `${peer}export {\n${exports.map((each) => `  ${each},\n`).join('')}} from './${name}.cjs';`);
   write(`${name}.d.ts`, `export * from '${types.replace('/dist', '').replace('.d.ts', '.js')}';`);
 }
 write('cli.js', "#!/usr/bin/env node\nimport './cli.cjs';");

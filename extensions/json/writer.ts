@@ -225,7 +225,11 @@ function hasNamesAsKeys({ key }: DictionaryType, map: ReadonlyMap<unknown, unkno
   const others = [...NUMBERS, 'long', 'ulong', 'boolean', 'dateTime', 'dateTimeOffset', 'bytes', 'qname'];
   if (type.kind === 'enum' ? type.flags : type.kind !== 'primitive' || others.includes(type.primitive)) return false;
   const keys = [...map.keys()];
-  if (keys.some((each) => typeof each !== 'string') || (keys.length === 1 && keys[0] === '$ref')) return false;
+  if (
+    keys.some((each) => typeof each !== 'string') ||
+    (keys.length === 1 && ['$ref', ABSENT].includes(keys[0] as string))
+  )
+    return false;
   // An object puts the names that look like indexes first.
   return Object.keys(Object.fromEntries(map)).every((name, index) => name === keys[index]);
 }

@@ -4,7 +4,7 @@ import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import { UniqueId } from '../xml/index.js';
 import { IntegerMap } from './integer-map.js';
 import { isSameId, nextMessageId } from './message-ids.js';
-import type { PendingCall } from './pending-calls.js';
+import { markShared, type PendingCall } from './pending-calls.js';
 import type { Arrival, Cancel, Delivery, Port, PortEvents } from './stack/port.js';
 
 /** A request that waits for its reply or, if it is one-way, until it has left. */
@@ -149,6 +149,7 @@ export abstract class Correlator implements PortEvents {
     if (!this.#awaited?.size) return;
     const all = this.#awaited.values();
     this.#awaited = undefined;
+    markShared(error, all.length);
     const lost = `${this.correlation.peerName} closed the connection before it answered. The call may have run.`;
     for (const { call, cancel } of all) {
       call.fail(error ?? new ServiceModelError('CONNECTION_LOST', lost));

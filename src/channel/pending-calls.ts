@@ -81,6 +81,18 @@ export function abortedError(subject: string, { reason }: AbortSignal): ServiceM
   return new ServiceModelError('ABORTED', `${subject} was aborted.`, { cause: reason });
 }
 
+const sharedErrors = new WeakSet<object>();
+
+/** Notes that one error ends several calls. */
+export function markShared(error: unknown, calls: number): void {
+  if (calls > 1 && error instanceof Error) sharedErrors.add(error);
+}
+
+/** Whether an error has ended several calls. */
+export function isShared(error: Error): boolean {
+  return sharedErrors.has(error);
+}
+
 /** The pending calls of a channel. They share one timer, which is also what keeps the process alive while they wait. */
 export class PendingCalls {
   readonly #calls = new IntegerMap<PendingCall>();
@@ -130,6 +142,7 @@ export class PendingCalls {
   }
 
   cancelAll(reason: ServiceModelError): void {
+    markShared(reason, this.size);
     for (const call of this.#calls.values()) call.cancel(reason);
     this.rest();
   }

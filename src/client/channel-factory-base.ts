@@ -1,3 +1,4 @@
+import { notingCaller } from '../calls/caller-stack.js';
 import type { OperationContext } from '../calls/context.js';
 import { checkInterceptors } from '../calls/interceptor.js';
 import { callbackStyle, createProxy, promiseStyle, type CallStyle } from '../calls/proxy.js';
@@ -40,6 +41,7 @@ export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceCont
   readonly #parts: ClientParts;
   #blocking: Blocking | undefined;
   #blockingConnectors: Connectors | undefined;
+  readonly #capturesStacks: boolean;
   #isClosed = false;
   #closing: Promise<void> | undefined;
 
@@ -57,10 +59,21 @@ export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceCont
     this.binding = binding;
     this.address = checkAddress(binding, address);
     if (this.address.includes('?')) keepUnprinted<ChannelFactoryBase<C>>(this, 'address');
-    const names = ['via', 'interceptors', 'callbackInterceptors', 'onError', ...clientSecurityOptionNames];
+    const names = [
+      'via',
+      'interceptors',
+      'callbackInterceptors',
+      'onError',
+      'captureStacks',
+      ...clientSecurityOptionNames,
+    ];
     refuseUnknownOptions(`A ChannelFactory with ${binding.name}`, options, [...names, ...optionNamesOf(binding)]);
     checkCompatibility(description, binding);
-    const { via, interceptors, callbackInterceptors, onError, ...transportOptions } = options;
+    const { via, interceptors, callbackInterceptors, onError, captureStacks = false, ...transportOptions } = options;
+    if (typeof captureStacks !== 'boolean') {
+      throw new ServiceModelError('INVALID_CONFIGURATION', 'captureStacks must be true or false.');
+    }
+    this.#capturesStacks = captureStacks;
     this.#transportOptions = transportOptions;
     this.#settings = {
       contract: description,
@@ -149,6 +162,12 @@ export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceCont
     const callbacks = this.#parts.callbacks(settings, options.callbacks ?? {}, scheduler.isBlocking);
     const target = new ServiceChannel(settings, connectors, scheduler, callbacks);
     const dispose = (): Promise<void> => target.close().then(afterClose);
-    return createProxy({ target, operations: contract.operations, style, dispose }) as Proxy;
+    const noting: CallStyle = (start, key) => style(notingCaller(start), key);
+    return createProxy({
+      target,
+      operations: contract.operations,
+      style: this.#capturesStacks ? noting : style,
+      dispose,
+    }) as Proxy;
   }
 }

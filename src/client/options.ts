@@ -13,4 +13,6 @@ export interface ChannelFactoryOptions extends ClientSecurityOptions, ClientTran
   readonly callbackInterceptors?: readonly Interceptor[];
   /** Hears what callback handlers throw unexpectedly. The default writes to the console. */
   readonly onError?: ErrorListener;
+  /** Notes each call's stack, so that its error shows the caller's line even if nobody awaits it. Default false. */
+  readonly captureStacks?: boolean;
 }

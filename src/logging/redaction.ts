@@ -57,6 +57,10 @@ export function createRedactor(operation: OperationDescription, moreNames: reado
     if (element.localName === 'To' && element.parent?.localName === 'Header' && element.elements().length === 0) {
       element.children.splice(0, Infinity, shownAddress(element.text));
     }
+    for (const [at, child] of element.children.entries()) {
+      // Some services pass a whole document as a string.
+      if (typeof child === 'string' && child.includes('</')) element.children[at] = hideInText(child, isSecret, []);
+    }
     for (const child of element.elements()) {
       const isHidden =
         isSecret(child.localName) ||

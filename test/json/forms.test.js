@@ -33,6 +33,7 @@ test.each([
   [Pet, { $type: 'Dog', name: null, age: 1, chip: 5n }, { $type: 'Dog', name: null, age: 1, chip: '5' }],
   [t.array(t.any), ['a', 1, 1.5, null, 2n], ['a', 1, 1.5, null, { $type: 'long', value: '2' }]],
   [t.array(Link), [loop, loop], [{ next: { $ref: '#/0' } }, { $ref: '#/0' }]],
+  [t.optional(t.dictionary(t.string, t.boolean)), new Map([['$absent', false]]), [['$absent', false]]],
   [t.array(Maybe), [{}, { note: null }], [{}, { note: null }]],
   [t.optional(t.nullable(t.int)), undefined, { $absent: true }],
   [t.optional(t.nullable(t.int)), null, null],

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { inspect, promisify } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { ChannelFactory, clientChannel, serviceContract, t } from 'channel-factory';
+import { ChannelFactory, ServiceModelError, clientChannel, serviceContract, t } from 'channel-factory';
 import { basicHttpBinding } from 'channel-factory/http';
 import { logCalls } from 'channel-factory/interceptors';
 import { root } from '../../scripts/entry-points.js';
@@ -80,6 +80,24 @@ test('the log cuts a broken reply where a secret may begin', async () => {
   expect(entries[1].xml).toMatch(/<r>A & B\*\*\* \(the rest may hold a secret\)$/);
 });
 
+test('the log hides a password in XML that is passed as a string', async () => {
+  const entries = [];
+  const { connect } = await serve(Echo, { echo: (text) => text });
+  await connect({ interceptors: [logCalls({ log: (entry) => entries.push(entry) })] }).echo(
+    '<a><Password>hunter2</Password></a>',
+  );
+  expect(JSON.stringify(entries)).toMatch(/^(?!.*hunter2).*the rest may hold a secret/);
+});
+
+test('an error that code of the user throws stays that very error', async () => {
+  const error = new ServiceModelError('TIMEOUT', 'Mine.');
+  const channel = (await serve(Echo, { echo: (text) => text })).connect({
+    interceptors: [() => Promise.reject(error)],
+  });
+  expect(await failureOf(channel.echo('a'))).toBe(error);
+  expect(await failureOf(channel.echo('a'))).toBe(error);
+});
+
 test('each call that a lost connection fails has an error of its own', async () => {
   const channel = (await serve(Echo, { echo: () => gate() })).connect();
   const calls = [failureOf(channel.echo('a')), failureOf(channel.echo('b'))];
@@ -109,6 +127,16 @@ describe('in a program of its own', () => {
     expect(stderr.match(/<user>ada<\/user>\s+<pin>\*\*\*<\/pin>/g)).toHaveLength(2);
     expect(stderr).toMatch(/\[client\] logOn .*: succeeded/);
     expect(stderr).not.toMatch(/hunter2|MADE-UP/);
+  });
+
+  test('with captureStacks it shows a caller who does not await, and without it our own frames', async () => {
+    const { stdout } = await run(`await host.close();
+      for (const captureStacks of [true, false]) {
+        const channel = new ChannelFactory(Login, endpoint.binding, endpoint.address, { captureStacks }).createChannel();
+        const error = await new Promise(function chaining(resolve) { channel.logOn('a', 'b').catch(resolve); });
+        console.log(/at chaining/.test(error.stack), /\\n +at /.test(error.stack));
+      }`);
+    expect(stdout).toBe('true true\nfalse true\n');
   });
 
   test("a failed call's stack shows the caller, awaited or blocking", async () => {
