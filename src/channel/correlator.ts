@@ -33,11 +33,17 @@ class Awaited implements Delivery {
 
   succeeded(reply?: IncomingMessage, packet?: Packet): void {
     this.call.succeed(reply, packet);
-    this.#forget(this);
+    this.#end();
   }
 
   failed(error: unknown): void {
     this.call.fail(error);
+    this.#end();
+  }
+
+  #end(): void {
+    // It leads into the transport. Left there, ended HTTP calls survive minor collections, which doubles a client's CPU.
+    this.cancel = undefined;
     this.#forget(this);
   }
 }
@@ -58,7 +64,9 @@ export abstract class Correlator implements PortEvents {
   protected readonly correlation: CorrelationSettings;
   /** By the counter in their ids. */
   #awaited: IntegerMap<Awaited> | undefined;
-  #forget: ((awaited: Awaited) => void) | undefined;
+  readonly #forget = ({ id }: Awaited): void => {
+    if (this.#awaited?.delete(id.d)) this.onRequestDone();
+  };
 
   constructor(correlation: CorrelationSettings) {
     this.correlation = correlation;
@@ -79,10 +87,7 @@ export abstract class Correlator implements PortEvents {
   /** Sends a request. `call` ends with its reply, or for a one-way request when it has left. */
   request(message: OutgoingMessage, call: PendingCall, expectsReply: boolean): void {
     const { isDuplex, isAddressed } = this.correlation;
-    const awaited = new Awaited(
-      call,
-      (this.#forget ??= ({ id }) => this.#awaited?.delete(id.d) && this.onRequestDone()),
-    );
+    const awaited = new Awaited(call, this.#forget);
     const key = awaited.id.d;
     if ((awaited.isNamed = expectsReply && isAddressed)) message.messageId = awaited.id;
     if (!expectsReply || !isDuplex) awaited.sent = () => awaited.succeeded();
