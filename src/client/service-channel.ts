@@ -283,7 +283,10 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     // Not at once, or a run of calls would join the factory and set a timer for each.
     this.#lingering = setTimeout(() => {
       this.#lingering = undefined;
-      if (this.calls.size === 0 && !this.#lifecycle.hasListeners && !this.#closing) this.#release();
+      if (this.calls.size > 0 || this.#lifecycle.hasListeners || this.#closing) return;
+      // The factory will no longer close this channel, so no timer of its other addresses may stay.
+      this.#others?.clear();
+      this.#release();
     }, LINGER_MS);
     this.#lingering.unref?.();
   }
