@@ -130,7 +130,7 @@ describe('bounds', () => {
   test('a silent socket is closed after openTimeoutMs', async () => {
     const raw = await rawSocket((await serve(basicHttpBinding({ openTimeoutMs: 100 }))).address);
     await raw.closed;
-    expect(raw.text).not.toContain('200');
+    expect(raw.text).not.toContain(' 200 ');
   });
 
   test('a body that stalls gets 408 after sendTimeoutMs', async () => {

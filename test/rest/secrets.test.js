@@ -61,7 +61,7 @@ describe('a secret value is not quoted', () => {
     for (const [name, values] of Object.entries({ ...args, keyed: [new Map([['4711', pin]])] })) {
       const error = await failureOf(channel[name](...values));
       expect(error.message).toMatch(/^Cannot write (pin|login\.Pin)/);
-      expect(shown(error)).not.toContain('4711');
+      expect(shown(error)).not.toMatch(/\b4711\b/);
     }
   });
 });

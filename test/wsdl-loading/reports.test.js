@@ -7,10 +7,10 @@ import { failureOf } from '../support/styles.js';
 import { complexType, wsdlWith } from '../wsdl/documents.js';
 import { importing, schema, site, uses } from './support.js';
 
-const [KEY, PASSWORD] = ['key-0123456789', 'pass word&4711'];
+const [KEY, PASSWORD] = ['key-0123456789', 'pass word&471108'];
 const BASIC = Buffer.from(`ada:${PASSWORD}`).toString('base64');
 const ECHO = `${KEY} ${encodeURIComponent(PASSWORD)} ${BASIC}`;
-const SECRETS = new RegExp(`0123456789|4711|${BASIC.slice(4, 20)}`);
+const SECRETS = new RegExp(`0123456789|471108|${BASIC.slice(4, 20)}`);
 const repeat = (count, make) => Array.from({ length: count }, (_, at) => make(at)).join('');
 
 describe('a server that echoes the request', () => {
@@ -34,7 +34,7 @@ describe('a server that echoes the request', () => {
 
   test('in its schema shows none in notices or comments', async () => {
     const type = `<complexType name="T"><annotation><documentation>For ${ECHO}</documentation></annotation></complexType>`;
-    const result = await importFrom(schema('urn:a', uses('urn:b', 'b?sig=other4711') + type));
+    const result = await importFrom(schema('urn:a', uses('urn:b', 'b?sig=other471108') + type));
     expect(result.notices).toEqual([expect.stringContaining('The import of b?*** was not found')]);
     expect(result.toTypeScript()).toContain('/** For ***');
     expect(result.notices + result.toTypeScript()).not.toMatch(SECRETS);
@@ -54,7 +54,7 @@ test("a WSDL's control characters forge no line, and reach no generated code", a
 });
 
 test("a config file's secrets and line breaks stay out of its notices", () => {
-  const settings = 'connectionString="4711" store="Server=s;Pwd=4711" url="a?key=4711" mode="a&#xA;b"';
+  const settings = 'connectionString="471108" store="Server=s;Pwd=471108" url="a?key=471108" mode="a&#xA;b"';
   const { notices } = parseConfig(`<system.serviceModel><client ${settings}/></system.serviceModel>`);
   expect(notices.map(({ message }) => message)).toEqual(
     ['connectionString', 'store', 'url', 'mode="a\\nb"'].map((shown) => `config:1: ${shown} of <client> is ignored.`),
