@@ -84,6 +84,7 @@ export class ClientSession extends AnsweringSession {
 
   close(): void {
     if (this.#state === 'closed' || this.isOver) return;
+    if (this.#state !== 'closing' && this.isBusy) this.port.drain?.();
     this.#state = 'closing';
     if (this.isBusy) return;
     this.#state = 'closed';

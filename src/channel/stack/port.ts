@@ -18,7 +18,7 @@ export interface Port {
   /** Sends what is queued, and ends the conversation in order. */
   close(): void;
   abort(reason?: ServiceModelError): void;
-  /** On a host: the session takes no more calls, and `close` will follow when those that run have ended. */
+  /** The session takes no more calls, and `close` will follow when those under way have ended. */
   drain?(): void;
   /** Asks a host's port to stop reading, or to go on. Messages that were already read may still arrive. */
   setPaused?(isPaused: boolean): void;

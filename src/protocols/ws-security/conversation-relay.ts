@@ -6,6 +6,7 @@ import { Relay } from '../../channel/stack/relay.js';
 import { messageOf, ServiceModelError } from '../../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
 import { Conversation, type Ask } from './conversation.js';
+import type { ContextHolder } from './lost-calls.js';
 
 const SUBJECT = 'The security exchange';
 
@@ -16,7 +17,7 @@ interface Waiting {
 }
 
 /** A client's port with a security context of its own. It logs on before the first message, and cancels at the end. */
-export class ConversationRelay extends Relay<ClientLayerContext> {
+export class ConversationRelay extends Relay<ClientLayerContext> implements ContextHolder {
   readonly #conversation: Conversation;
   readonly #dial: Dial;
   readonly #requests: OwnRequests;
@@ -49,12 +50,24 @@ export class ConversationRelay extends Relay<ClientLayerContext> {
   }
 
   override close(): void {
-    const message = this.#conversation.cancel();
-    const close = (): void => super.close();
-    if (message === undefined) return close();
     // The context ends by itself in time, so a host that cannot cancel it is no reason to fail the close.
-    const request = { message, subject: SUBJECT, replied: close, failed: close };
-    this.#requests.send(this.below, { ...request, timeoutOption: 'closeTimeoutMs' });
+    this.cancelContext(() => super.close());
+  }
+
+  cancelContext(done: (wasKnown: boolean) => void): void {
+    const message = this.#conversation.cancel();
+    if (message === undefined) return done(false);
+    this.#requests.send(this.below, {
+      message,
+      subject: SUBJECT,
+      timeoutOption: 'closeTimeoutMs',
+      replied: (reply) => done(!reply.isFault),
+      failed: () => done(false),
+    });
+  }
+
+  isMendable(error: unknown): boolean {
+    return this.#conversation.isMendable(error);
   }
 
   override received(message: IncomingMessage, arrival: Arrival): void | PromiseLike<void> {

@@ -1,10 +1,12 @@
 import type { ChannelProtocol } from '../../channel/protocol.js';
 import type { BindingSecurity } from '../../channel/security-settings.js';
 import type { Layer } from '../../channel/stack/layer.js';
+import type { Dial } from '../../channel/stack/port.js';
 import { ConversationAdmission, createAdmission } from './admission.js';
 import { ContextSessions } from './context-sessions.js';
 import { ConversationRelay } from './conversation-relay.js';
 import { SecuredRelay } from './host-relay.js';
+import { LostCallsRelay } from './lost-calls.js';
 import { protocolView } from './protocol-view.js';
 import { userNameClient } from './user-name-client.js';
 
@@ -17,7 +19,11 @@ export function securityLayer(security: BindingSecurity): Layer & { readonly pro
 
     client(below, context) {
       if (security.establishSecurityContext) {
-        return (above) => new ConversationRelay(context, security, below).dial(below, above);
+        return (above) => {
+          const relay = new ConversationRelay(context, security, below);
+          const dial: Dial = (events) => relay.dial(below, events);
+          return context.below.session ? dial(above) : new LostCallsRelay(context, relay).dial(dial, above);
+        };
       }
       return userNameClient(security, below, context);
     },

@@ -85,7 +85,7 @@ export class UserNameLogon {
   }
 
   /** A service's words, which may quote the token. */
-  withoutPassword(text: string): string {
+  #withoutPassword(text: string): string {
     return secretHider(secretsOf({ address: this.#address, options: this.#options }), { keepsWords: true })(text);
   }
 
@@ -99,6 +99,6 @@ export class UserNameLogon {
     if (code === undefined || ![WSSE, WCF_SECURITY, ...namespaces].includes(code.namespace)) return undefined;
     const reason = fault?.element('faultstring') ?? fault?.element('Reason')?.element('Text');
     const codes = ['Sender', { name: code.localName, namespace: code.namespace }];
-    return new FaultError(this.withoutPassword(reason?.text ?? ''), { codes });
+    return new FaultError(this.#withoutPassword(reason?.text ?? ''), { codes });
   }
 }
