@@ -82,7 +82,7 @@ export function clientEncoder(table: RestOperationTable, settings: EncoderSettin
       const { path, ...content } = route.writeRequest(body.values, settings);
       if (route.variables.length > 0) checkReaches(route, path);
       const accept = route.reply.kind === 'stream' ? '*/*' : 'application/json';
-      return { ...content, http: { method: route.method, path, headers: { accept, ...http?.headers } } };
+      return { ...content, http: { ...http, method: route.method, path, headers: { accept, ...http?.headers } } };
     },
     decode: (response, body) => open({ ...response, body }),
     // Which operation a response belongs to is not known yet, and only a stream's comes without a JSON type.

@@ -72,6 +72,7 @@ export class HostEncoder implements MessageEncoder {
     const route = this.#routes.get(request.http!);
     const own = Object.entries(http?.headers ?? {}).filter(([, value]) => value !== undefined);
     const headers: HttpHeaders = Object.fromEntries(own.map(([name, value]) => [name.toLowerCase(), value]));
+    const spellings = own.map(([name]) => name).filter((name) => !(name in headers));
     refuseSoapHeaders(message, headers);
     // A string of a user's that a browser took for HTML would run as a page of this origin.
     headers['x-content-type-options'] ??= 'nosniff';
@@ -84,10 +85,13 @@ export class HostEncoder implements MessageEncoder {
       const all = { ...kept, ...fault.headers, ...response.http!.headers, 'cache-control': 'no-store' };
       // A page of another origin sees only the headers that are listed.
       const exposed = joinLists(kept[EXPOSED], ...Object.keys(response.http!.headers ?? {})) || undefined;
-      return { ...response, http: { ...response.http, headers: { ...all, [EXPOSED]: exposed } } };
+      return { ...response, http: { ...response.http, headers: { ...all, [EXPOSED]: exposed }, spellings } };
     }
     if (body.kind !== 'values' || !route) throw new ServiceModelError('NOT_SUPPORTED', 'webHttpBinding sends no XML.');
-    const response = { ...route.reply.write(body.values, this.#settings), http: { status: route.status, headers } };
+    const response = {
+      ...route.reply.write(body.values, this.#settings),
+      http: { status: route.status, headers, spellings },
+    };
     if (route.method !== 'GET') return response;
     return withCaching(response, request.http!.headers!, route.cache, this.#settings.authenticates);
   }

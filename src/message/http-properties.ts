@@ -12,4 +12,6 @@ export interface HttpProperties {
   /** Of a reply. Unless given: 200, or 500 for a fault. */
   readonly status?: number;
   readonly headers?: HttpHeaders;
+  /** Names of `headers` as the user wrote them, which is how they are sent. */
+  readonly spellings?: readonly string[] | undefined;
 }

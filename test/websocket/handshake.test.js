@@ -13,8 +13,8 @@ async function answerTo(changes, options) {
 test("the host accepts a browser's handshake, which lacks WCF's two headers", async () => {
   const answer = await answerTo({ origin: 'http://localhost', 'sec-websocket-protocol': 'chat, soap' });
   expect(answer).toMatch(/^HTTP\/1.1 101 /);
-  expect(answer).toContain('sec-websocket-accept: s3pPLMBiTxaQ9kYGzzhZRbK+xOo=\r\n');
-  expect(answer).toContain('sec-websocket-protocol: soap\r\n');
+  expect(answer).toContain('Sec-WebSocket-Accept: s3pPLMBiTxaQ9kYGzzhZRbK+xOo=\r\n');
+  expect(answer).toContain('Sec-WebSocket-Protocol: soap\r\n');
 });
 
 test.each([

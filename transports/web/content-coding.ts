@@ -25,12 +25,15 @@ export function codingOf(headers: HttpHeaders, subject: string): Coding | undefi
   throw new ServiceModelError('BINDING_MISMATCH', message);
 }
 
-/** The coding for the reply to a request: the preferred one if the caller takes it, else the other, else none. */
-export function acceptedCoding(headers: HttpHeaders, preferred: Coding): Coding | undefined {
+/**
+ * The coding for the reply to a request, if it accepts one. gzip comes first, since callers disagree on `deflate`:
+ * .NET Framework reads it only raw, and others only with the zlib wrapper that HTTP asks for.
+ */
+export function acceptedCoding(headers: HttpHeaders): Coding | undefined {
   const accepted = tokensOf(headers['accept-encoding'])
     .filter((token) => !/;\s*q=0(\.0*)?$/.test(token))
     .map((token) => token.split(';', 1)[0]!.trim());
-  return ([preferred, 'gzip', 'deflate'] as const).find((coding) => accepted.includes(coding));
+  return (['gzip', 'deflate'] as const).find((coding) => accepted.includes(coding));
 }
 
 /** Compresses a whole body, off the main thread. */

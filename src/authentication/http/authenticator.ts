@@ -9,14 +9,24 @@ import { hostCertificateOf, type HostSettings } from '../tls.js';
 import { channelBindingOf } from '../windows/channel-binding.js';
 import { createAcceptorFactory } from '../windows/provider.js';
 import type { SecurityContext } from '../windows/security-context.js';
+import { decodeCredential } from './charsets.js';
 
-/** What to do with a request. Send `challenge`, if there is one, as WWW-Authenticate: also with a 200 or a 101. */
+/** What to do with a request. Each challenge is a WWW-Authenticate header: also with a 200 or a 101. */
 export type HttpVerdict =
   | { readonly identity: Identity; readonly challenge?: string | undefined }
-  | { readonly identity?: undefined; readonly status: 401 | 403; readonly challenge?: string };
+  | { readonly identity?: undefined; readonly status: 401 | 403; readonly challenges?: string[] };
 
-/** Judges one request by its socket and its Authorization header. It never rejects. */
-export type HttpAuthenticator = (socket: Socket, authorization: string | undefined) => Promise<HttpVerdict>;
+/** What a request is judged by. */
+export interface HttpCaller {
+  readonly socket: Socket;
+  readonly authorization: string | undefined;
+  readonly method: string;
+  /** The path and the query. */
+  readonly target: string;
+}
+
+/** Judges one request. It never rejects. */
+export type HttpAuthenticator = (caller: HttpCaller) => Promise<HttpVerdict>;
 
 /** The authenticator of one endpoint, or nothing if its transport asks for no credential. */
 export async function createHttpAuthenticator(settings: HostSettings): Promise<HttpAuthenticator | undefined> {
@@ -53,9 +63,7 @@ function valueUnder(scheme: string, authorization: string | undefined): string |
 }
 
 function readBasic(value: string): { userName: string; password: string } {
-  const bytes = Buffer.from(value, 'base64');
-  // .NET Framework sends Latin-1, and everyone else UTF-8.
-  const text = bytes.toString(process.getBuiltinModule('node:buffer').isUtf8(bytes) ? 'utf8' : 'latin1');
+  const text = decodeCredential(Buffer.from(value, 'base64'));
   const colon = text.indexOf(':');
   if (colon < 0) throw securityFailed('The Basic credentials have no colon between user name and password.');
   return { userName: text.slice(0, colon), password: text.slice(colon + 1) };
@@ -67,20 +75,20 @@ function perRequest(
   challenge: string,
   check: (value: string) => Promise<Identity>,
 ): HttpAuthenticator {
-  return async (_socket, authorization) => {
+  return async ({ authorization }) => {
     const value = valueUnder(scheme, authorization);
-    if (value === undefined) return { status: 401, challenge };
+    if (value === undefined) return { status: 401, challenges: [challenge] };
     try {
       return { identity: await check(value) };
     } catch (error) {
-      return refuse(options, error, { status: 401, challenge });
+      return refuse(options, error, { status: 401, challenges: [challenge] });
     }
   };
 }
 
 async function byCertificate(settings: HostSettings): Promise<HttpAuthenticator> {
   const check = (await import('../caller-certificates.js')).certificateCheck(settings);
-  return async (socket) => {
+  return async ({ socket }) => {
     try {
       return { identity: await authenticateCertificate(settings.options, check(socket), settings.openTimeoutMs) };
     } catch (error) {
@@ -97,7 +105,10 @@ interface ConnectionState {
 }
 
 async function perConnection(settings: HostSettings): Promise<HttpAuthenticator> {
-  const scheme = settings.security.clientCredential === 'ntlm' ? 'NTLM' : 'Negotiate';
+  const isNtlmOnly = settings.security.clientCredential === 'ntlm';
+  // As IIS does, for the clients that know the scheme NTLM alone.
+  const schemes = isNtlmOnly ? ['NTLM'] : settings.options.passwordOf ? ['Negotiate', 'NTLM'] : ['Negotiate'];
+  const refusal = { status: 401, challenges: schemes } as const;
   const createAcceptor = await createAcceptorFactory(settings, 'none');
   const pending = new PendingHandshakes(settings.options);
   const states = new WeakMap<Socket, ConnectionState>();
@@ -114,25 +125,27 @@ async function perConnection(settings: HostSettings): Promise<HttpAuthenticator>
   async function judge(socket: Socket, state: ConnectionState, authorization?: string): Promise<HttpVerdict> {
     if (authorization === undefined && state.identity !== undefined) return { identity: state.identity };
     state.identity = undefined;
-    const token = valueUnder(scheme.toLowerCase(), authorization);
+    const scheme = schemes.find((name) => valueUnder(name.toLowerCase(), authorization));
+    const token = scheme && valueUnder(scheme.toLowerCase(), authorization);
     if (token === undefined || socket.destroyed) {
       endHandshake(socket, state);
-      return { status: 401, challenge: scheme };
+      return refusal;
     }
     try {
       pending.begin(socket);
-      const context = (state.context ??= createAcceptor(channelBindingOfHost(socket, proxyCertificate)));
+      state.context ??= createAcceptor(channelBindingOfHost(socket, proxyCertificate), scheme === 'NTLM');
+      const { context } = state;
       const output = await context.step(Buffer.from(token, 'base64'));
       const challenge = output && `${scheme} ${Buffer.from(output).toString('base64')}`;
       const { identity } = context;
-      if (identity === undefined) return { status: 401, challenge: challenge ?? scheme };
+      if (identity === undefined) return challenge ? { status: 401, challenges: [challenge] } : refusal;
       // As in IIS: NTLM vouches for the connection, and Kerberos for this request alone.
       if (identity.authenticationType === 'ntlm') state.identity = identity;
       endHandshake(socket, state);
       return { identity, challenge };
     } catch (error) {
       endHandshake(socket, state);
-      return refuse(settings.options, error, { status: 401, challenge: scheme });
+      return refuse(settings.options, error, refusal);
     }
   }
 
@@ -145,7 +158,7 @@ async function perConnection(settings: HostSettings): Promise<HttpAuthenticator>
     return state;
   }
 
-  return (socket, authorization) => {
+  return ({ socket, authorization }) => {
     const state = stateOf(socket);
     const verdict = state.turn.then(() => judge(socket, state, authorization));
     state.turn = verdict;

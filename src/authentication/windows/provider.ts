@@ -46,21 +46,22 @@ function accountOf({ userName = '', domain = '', password = '' }: Credentials = 
 /**
  * Prepares the host side of an endpoint's logons, and rejects if Kerberos is asked for and cannot work.
  * The result starts one logon, on a connection that has this channel binding if it is inside TLS.
+ * `isNtlmScheme` says that it came under HTTP's scheme NTLM.
  */
 export async function createAcceptorFactory(
   { security, options, openTimeoutMs }: HostSettings,
   protectionLevel: ProtectionLevel,
-): Promise<(channelBinding?: Uint8Array) => SecurityContext> {
+): Promise<(channelBinding?: Uint8Array, isNtlmScheme?: boolean) => SecurityContext> {
   const { passwordOf, kerberos } = options;
   const acceptKerberos =
     kerberos && security.clientCredential === 'windows'
       ? await (await import('./kerberos/contexts.js')).createKerberosAcceptorFactory(kerberos.keytab)
       : undefined;
-  // .NET on Linux sends no MIC outside SPNEGO, which it leaves out only in these two cases. Neither uses a key
+  // .NET on Linux sends no MIC outside SPNEGO, which it leaves out only in these cases. None uses a key
   // afterwards, and nobody on the way can remove a MIC: its announcement is under the caller's proof.
   const expectsBareNtlm = security.clientCredential === 'ntlm' || security.protectionLevel === 'none';
-  const excusesMic = expectsBareNtlm && protectionLevel === 'none' && !options.requireNtlmMic;
-  return (binding) => {
+  return (binding, isNtlmScheme = false) => {
+    const excusesMic = (expectsBareNtlm || isNtlmScheme) && protectionLevel === 'none' && !options.requireNtlmMic;
     if (security.extendedProtection === 'always' && binding === undefined) {
       throw securityFailed(
         `The logon came without TLS, so "extendedProtection: 'always'" has no certificate to check it against. ` +

@@ -5,6 +5,7 @@ import type { Identity } from '../../../src/channel/security-settings.js';
 import type { Acceptor, ListenerSettings, Peer } from '../../../src/channel/transport.js';
 import { withoutTrailing } from '../../../src/text.js';
 import { httpUrlOf } from '../addresses.js';
+import { usualName } from '../header-names.js';
 import type { Gate, Verdict } from './gate.js';
 import { OpenReplies } from './open-replies.js';
 import { OriginPolicy } from './origins.js';
@@ -72,12 +73,12 @@ export class WebEndpoint {
       // Browsers send no credentials with a preflight, and it reaches no handler.
       const isPreflight = request.method === 'OPTIONS' && 'access-control-request-method' in request.headers;
       if (isPreflight) return refuse(response, { status: 200, headers });
-      for (const [name, value] of Object.entries(headers)) response.setHeader(name, value!);
+      for (const [name, value] of Object.entries(headers)) response.setHeader(usualName(name), value!);
     }
     if (!this.#gate) return this.#serve(request, response, undefined);
     void this.#gate(request).then(({ refusal, identity, lastToken }) => {
       if (response.destroyed || request.socket.destroyed) return;
-      if (lastToken) response.setHeader('www-authenticate', lastToken);
+      if (lastToken) response.setHeader('WWW-Authenticate', lastToken);
       if (!refusal) return this.#serve(request, response, identity);
       // A challenge must leave the connection usable, and Node closes one whose body was never asked for.
       if (refusal.status === 401) askForBody(response);

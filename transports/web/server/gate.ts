@@ -3,6 +3,7 @@ import type { Identity } from '../../../src/channel/security-settings.js';
 import type { ListenerSettings } from '../../../src/channel/transport.js';
 import { reportRefusal } from '../../../src/authentication/callers.js';
 import { demandsCertificate } from '../../../src/authentication/tls.js';
+import { targetOf } from './requests.js';
 import type { Refusal } from './responses.js';
 
 /** What a gate makes of a request. */
@@ -36,7 +37,8 @@ export async function gateOf(settings: ListenerSettings): Promise<Gate | undefin
       : undefined;
   if (!authenticate && !checksTls && !checkCertificate) return undefined;
 
-  return async ({ socket, headers }) => {
+  return async (request) => {
+    const { socket, headers, method = '' } = request;
     if (checksTls && !('encrypted' in socket)) {
       reportRefusal(options, NEEDS_TLS.reason);
       return { refusal: NEEDS_TLS };
@@ -51,10 +53,13 @@ export async function gateOf(settings: ListenerSettings): Promise<Gate | undefin
     const { authorization } = headers;
     // Handlers and logs see these headers.
     if (security.clientCredential !== 'certificate') delete headers.authorization;
-    const verdict = await authenticate(socket, authorization);
+    const verdict = await authenticate({ socket, authorization, method, target: targetOf(request) });
     if (verdict.identity) return { identity: verdict.identity, lastToken: verdict.challenge };
     return {
-      refusal: { status: verdict.status, headers: verdict.challenge ? { 'www-authenticate': verdict.challenge } : {} },
+      refusal: {
+        status: verdict.status,
+        headers: verdict.challenges ? { 'www-authenticate': verdict.challenges } : {},
+      },
     };
   };
 }

@@ -3,6 +3,7 @@ import type { ListenerSettings } from '../../../src/channel/transport.js';
 import type { ByteStream, Packet } from '../../../src/packet/packet.js';
 import { stringOfCodes } from '../../../src/xml/base64.js';
 import { OVERDRAFT_MS, UnsentBytes } from '../../sockets/unsent-bytes.js';
+import { spelled, spellingsOf } from '../header-names.js';
 import { acceptedCoding, compress, compressStream } from '../content-coding.js';
 import { stalled } from '../limits.js';
 import { discard, isStream, pump } from '../streams.js';
@@ -55,7 +56,7 @@ export class Reply {
     if (this.isClosed) return;
     if (this.response.headersSent) return void this.response.destroy();
     this.deadline = performance.now() + this.#endpoint.settings.sendTimeoutMs;
-    if (this.#endpoint.isDraining) this.response.setHeader('connection', 'close');
+    if (this.#endpoint.isDraining) this.response.setHeader('Connection', 'close');
     refuse(this.response, refusal);
   }
 
@@ -71,16 +72,18 @@ export class Reply {
     }
     if (this.#endpoint.isDraining) headers.connection = 'close';
 
+    const spellings = spellingsOf(http);
     const { compression } = this.#endpoint.settings;
-    const coding = compression === 'none' ? undefined : acceptedCoding(this.response.req.headers, compression);
+    const coding = compression === 'none' ? undefined : acceptedCoding(this.response.req.headers);
     if (!coding || 'content-encoding' in headers || (!isStream(body) && body.length === 0)) {
-      return this.#write(status, headers, body);
+      return this.#write(status, spelled(headers, spellings), body);
     }
     headers['content-encoding'] = coding;
     headers.vary = [headers.vary ?? this.response.getHeader('vary') ?? [], 'accept-encoding'].flat().join(', ');
-    if (isStream(body)) return this.#write(status, headers, compressStream(body, coding));
+    const head = spelled(headers, spellings);
+    if (isStream(body)) return this.#write(status, head, compressStream(body, coding));
     compress(body, coding).then(
-      (compressed) => this.isClosed || this.#write(status, headers, compressed),
+      (compressed) => this.isClosed || this.#write(status, head, compressed),
       () => this.response.destroy(),
     );
   }
@@ -89,7 +92,7 @@ export class Reply {
     const { response } = this;
     // A middleware of the server that we are mounted in may have answered, as on a timeout.
     if (response.headersSent) return discard(body);
-    if (!isStream(body) && status !== 204 && status !== 304) headers['content-length'] = body.length;
+    if (!isStream(body) && status !== 204 && status !== 304) headers['Content-Length'] = body.length;
     try {
       response.writeHead(status, headers);
     } catch {

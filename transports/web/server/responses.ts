@@ -3,6 +3,7 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:
 import type { Server } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { ErrorCode, ServiceModelError } from '../../../src/errors.js';
+import { spelled, usualName } from '../header-names.js';
 import { printable } from '../headers.js';
 
 /** A status with an empty body, as WCF sends. The reason phrase says what was wrong. */
@@ -33,7 +34,7 @@ export function refusalOf(error: ServiceModelError): Refusal {
 /** Answers a request, and drops the rest of its body. */
 export function refuse(response: ServerResponse, refusal: Refusal, lingerMs = LINGER_MS): void {
   if (response.headersSent) return void response.destroy();
-  response.writeHead(refusal.status, reasonOf(refusal), { ...refusal.headers, 'content-length': 0 }).end();
+  response.writeHead(refusal.status, reasonOf(refusal), spelled({ ...refusal.headers, 'content-length': 0 })).end();
   dropRest(response.req, lingerMs);
 }
 
@@ -48,7 +49,7 @@ export function dropRest(request: IncomingMessage, lingerMs = LINGER_MS): void {
 /** The head of a response, for a socket that the HTTP server has let go of. */
 export function headOf(answer: Refusal): string {
   const lines = Object.entries(answer.headers ?? {}).flatMap(([name, values]) =>
-    [values ?? []].flat().map((value) => `${name}: ${printable(String(value), Infinity)}\r\n`),
+    [values ?? []].flat().map((value) => `${usualName(name)}: ${printable(String(value), Infinity)}\r\n`),
   );
   return `HTTP/1.1 ${answer.status} ${reasonOf(answer)}\r\n${lines.join('')}\r\n`;
 }
