@@ -12,9 +12,11 @@ import {
   knownTypesOf,
   Misfit,
   quote,
+  recall,
   refuseCollidingKeys,
   release,
   streamOf,
+  STRUCT,
   unwrap,
   type CoreType,
   type DictionaryType,
@@ -23,12 +25,12 @@ import {
   type PrimitiveName,
   type SerializerSettings,
 } from '../../src/extension-surface.js';
-import { ServiceModelError, t, type DataTable } from '../../src/index.js';
+import { ServiceModelError, t, type DataTable, type QualifiedName } from '../../src/index.js';
 import { EXTENSION_PROPERTY, extensionUnpacker } from './extension-data.js';
 import { ABSENT, groupOf, isValueShape, MESSAGE, propertiesOf, type Property, type Shape } from './properties.js';
 import { memberOf, NUMBERS, primitiveFromJson } from './scalars.js';
 import { checkTables, COLUMNS, DATA_SET, keepSchema, tableOf } from './tables.js';
-import { mayStandFor, typeOfTag } from './type-tags.js';
+import { mayStandFor, STRUCT_MEMBERS, typeOfTag } from './type-tags.js';
 import { nodeAt, type Node } from './tree.js';
 
 type Owner = Record<string | symbol, unknown>;
@@ -115,6 +117,11 @@ export class JsonReader {
     throw this.invalid(node, path, 'must name its type: { "$type": "{namespace}name", "value": [] }');
   }
 
+  /** An object in a `t.any` that does not name its type. */
+  protected untaggedObject(node: Node, path: string): unknown {
+    throw this.invalid(node, path, 'needs a "$type"');
+  }
+
   /** The value of a `t.stream`. */
   protected stream(node: Node, path: string): AsyncIterable<Uint8Array> {
     return streamOf(this.#primitive('bytes', node, path) as Uint8Array);
@@ -174,7 +181,7 @@ export class JsonReader {
     if (pointer?.type !== 'string') return undefined;
     if (isObjectType(declared) && declared.members.some(({ key }) => key === '$ref')) return undefined;
     const found = this.#objects.get(nodeAt(this.#root, pointer.text));
-    if (found && declared.kind === 'any') return this.#held(found.$type, found.value);
+    if (found && declared.kind === 'any') return this.known.inAny(found.$type, found.value);
     if (found && mayStandFor(found.$type, declared)) return found.value;
     if (!found && declared.kind === 'dictionary' && (this.takesAnyKey || !pointer.text.startsWith('#')))
       return undefined;
@@ -231,7 +238,7 @@ export class JsonReader {
     const name = tag && this.text(tag, `${path}.$type`, 'the name of a type');
     const type = name === undefined ? declared : typeOfTag(name, declared, this.known);
     if (!type) throw this.invalid(tag!, path, `has the unknown $type ${quote(name!)}`);
-    if (type.kind !== 'any' && !(isObjectType(type) && type.isAbstract)) return type;
+    if (type !== t.any && !(isObjectType(type) && type.isAbstract)) return type;
     throw this.invalid(node, path, `needs ${type.kind === 'any' ? 'a "$type"' : 'the "$type" of a subtype'}`);
   }
 
@@ -304,16 +311,23 @@ export class JsonReader {
     if (node.type === 'array') return this.untaggedArray(node, path);
     if (node.type !== 'object') return scalarOf(node.type, this.text(node, path, 'JSON'));
     if (node.properties.size === 0) return {};
+    if (!node.properties.has('$type')) return this.untaggedObject(node, path);
     const type = this.#taggedType(t.any, node, path);
-    if (isObjectType(type)) return this.#held(type, this.#instance(type, node, path));
+    if (isObjectType(type)) return this.known.inAny(type, this.#instance(type, node, path));
     const inner = node.properties.get('value');
     if (!inner) throw this.invalid(node, path, 'needs "value"');
-    return this.#held(type, this.#value(type, inner, path));
+    if (type === STRUCT) return this.#struct(node.properties.get('type'), inner, path);
+    return this.known.inAny(type, this.#value(type, inner, path));
   }
 
-  #held(type: CoreType, value: unknown): unknown {
-    if (isObjectType(type) && !('class' in type && type.class)) (value as Owner).$type = this.known.tagOf(type);
-    return hold(type, value);
+  #struct(name: Node | undefined, node: Node, path: string): unknown {
+    const members = this.#dictionary(STRUCT_MEMBERS, node, path, new Map()) as Map<string, unknown>;
+    const struct = Object.fromEntries(members);
+    for (const [key, value] of members) release(recall(value, members, key), struct, key);
+    return hold(
+      name ? { ...STRUCT, ...(this.#value(t.qname, name, `${path}.type`) as QualifiedName) } : STRUCT,
+      struct,
+    );
   }
 
   /** The plain value, unless it would be taken for another type. */

@@ -1,6 +1,9 @@
 // What "$type" holds, and which values a "$ref" may stand for.
 import {
+  APACHE_MAP,
   derivesFrom,
+  GENERIC_ARRAY,
+  STRUCT,
   expandedName,
   isMisfit,
   isObjectType,
@@ -9,6 +12,16 @@ import {
   type KnownTypes,
 } from '../../src/extension-surface.js';
 import { t, type DataType } from '../../src/index.js';
+
+/** The tags of the values that need no descriptor in rpc/encoded. */
+const GENERIC_TYPES = new Map<string, CoreType>([
+  ['#struct', STRUCT],
+  ['#array', GENERIC_ARRAY],
+  ['#map', APACHE_MAP],
+]);
+
+/** The JSON of a struct's members is that of this dictionary. */
+export const STRUCT_MEMBERS = /* @__PURE__ */ t.dictionary(t.string, t.any);
 
 function primitiveNamed(tag: string): CoreType | undefined {
   const type = Object.hasOwn(t, tag) ? (t[tag as 'int'] as DataType) : undefined;
@@ -21,7 +34,7 @@ export function typeOfTag(tag: string, declared: CoreType, known: KnownTypes): C
   try {
     if (end > 0) return known.named({ namespace: tag.slice(1, end), name: tag.slice(end + 1) }, declared);
     if (isObjectType(declared)) return known.subtypeOf({ $type: tag }, declared);
-    return primitiveNamed(tag) ?? known.heldIn({ $type: tag }).$type;
+    return primitiveNamed(tag) ?? GENERIC_TYPES.get(tag) ?? known.heldIn({ $type: tag }).$type;
   } catch (error) {
     if (isMisfit(error)) return undefined;
     throw error;
@@ -32,7 +45,7 @@ export function typeOfTag(tag: string, declared: CoreType, known: KnownTypes): C
 export function tagOfType(type: CoreType, declared: CoreType, known: KnownTypes): string | undefined {
   const name = expandedName(type);
   const short = type.kind === 'primitive' ? [type.primitive] : isObjectType(type) ? [type.$type] : [];
-  return [...short, name].find((tag) => {
+  return [...short, name, ...GENERIC_TYPES.keys()].find((tag) => {
     const found = typeOfTag(tag, declared, known);
     return found !== undefined && expandedName(found) === name;
   });

@@ -16,6 +16,7 @@ import {
   knownTypesOf,
   Misfit,
   recall,
+  STRUCT,
   unwrap,
   within,
   type CoreType,
@@ -31,7 +32,7 @@ import { EXTENSION_PROPERTY, extensionPacker } from './extension-data.js';
 import { ABSENT, groupOf, isValueShape, MESSAGE, propertiesOf, type Property, type Shape } from './properties.js';
 import { memberOf, NUMBERS, primitiveToJson } from './scalars.js';
 import { checkTables, DATA_SET, SCHEMA, schemaOf, tableOf } from './tables.js';
-import { mayStandFor, tagOfType } from './type-tags.js';
+import { mayStandFor, STRUCT_MEMBERS, tagOfType } from './type-tags.js';
 import { pointerTo, type Json } from './tree.js';
 
 type JsonObject = Record<string, Json>;
@@ -127,10 +128,19 @@ export class JsonWriter {
   #any({ $type: type, value }: Held, pointer: string): Json {
     if (value === null) return null;
     if (isObjectType(type)) return this.#reference(type, value, pointer) ?? this.#content(type, t.any, value, pointer);
+    if (type.kind === 'any' && type !== t.any) return this.#struct(type, checkObject(value), pointer);
     if (type.kind === 'any' || tellsItsType(type, value)) return this.#content(type, type, value, pointer);
     const inner = pointerTo(pointer, 'value');
     const reference = this.#reference(type, value, inner);
     return reference ?? { $type: this.#tag(type, t.any), value: this.#content(type, type, value, inner) };
+  }
+
+  /** A struct that came with a name of its own keeps it in `type`. */
+  #struct({ name, namespace }: CoreType, struct: Owner, pointer: string): Json {
+    const members = new Map(Object.entries(struct).map(([key, each]) => [key, recall(each, struct, key)]));
+    const value = this.#dictionary(STRUCT_MEMBERS, members, pointerTo(pointer, 'value'));
+    const isNamed = name !== STRUCT.name || namespace !== STRUCT.namespace;
+    return { $type: this.#tag(STRUCT, t.any), ...(isNamed && { type: { name, namespace } }), value };
   }
 
   #tag(type: CoreType, declared: CoreType): string {

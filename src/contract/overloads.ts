@@ -136,6 +136,11 @@ function signatureOf(operation: OperationDescription): string {
   return `${operation.key}.${operation.name}(${params.join(', ')})`;
 }
 
+/** Whether a value looks like one of `type`. */
+export function fits(type: ParamType, value: unknown, settings: SerializerSettings): boolean {
+  return new Matcher(settings).fitsParam(type, value);
+}
+
 /** Chooses among the overloads of one method by the number, order and types of the arguments. */
 export function selectOverload(
   operations: readonly OperationDescription[],
@@ -144,9 +149,7 @@ export function selectOverload(
   const matches = operations.filter(
     (operation) =>
       operation.argumentCount === args.length &&
-      inputsOf(operation).every(({ type }, index) =>
-        new Matcher(operation.request.settings).fitsParam(type, args[index]),
-      ),
+      inputsOf(operation).every(({ type }, index) => fits(type, args[index], operation.request.settings)),
   );
   if (matches.length === 1) return matches[0]!;
 

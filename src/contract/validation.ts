@@ -2,12 +2,13 @@ import { isThenable } from '../maybe-promise.js';
 import { callHook } from '../reporting/hooks.js';
 import { withoutSecrets } from '../reporting/secrets.js';
 import { TimeSlice } from '../time-slice.js';
-import { isDate } from './built-ins.js';
+import { isDate, isPlainObject } from './built-ins.js';
 import type { DataType } from './data-type.js';
 import type { MessageDescription, SerializerSettings } from './description.js';
 import { isObjectType } from './inheritance.js';
 import { actualTypeOf, eachMemberValue, reachableTypes } from './known-types.js';
 import type { StandardIssue, StandardSchema } from './standard-schema.js';
+import { t } from './t.js';
 
 /** One thing that a validator found wrong. */
 export interface ValidationIssue {
@@ -51,6 +52,9 @@ function* childrenOf({ type, value, path, secret }: Visit): Generator<Visit> {
       yield { type: type.key, value: key, path: `${path}[${index}].key`, secret };
       yield { type: type.value, value: item, path: `${path}[${index++}].value`, secret };
     }
+  } else if (type.kind === 'any' && isPlainObject(value)) {
+    for (const [key, item] of Object.entries(value))
+      yield { type: t.any, value: item, path: path + stepTo(key), secret };
   } else if (isObjectType(type)) {
     for (const member of eachMemberValue(type, value)) {
       const steps = member.steps.map(stepTo).join('');

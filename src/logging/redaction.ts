@@ -51,7 +51,7 @@ export function createRedactor(operation: OperationDescription, moreNames: reado
 
   function hide(element: XmlElement, found: string[]): void {
     // A dictionary's entry is named by its key, and an item in a list of settings by its name.
-    const key = (element.element('Key') ?? element.element('Name'))?.text;
+    const key = (element.element('Key') ?? element.element('key') ?? element.element('Name'))?.text;
     const hasSecretKey = key !== undefined && isSecret(key);
     hideAttributes(element, isSecret, found);
     if (element.localName === 'To' && element.parent?.localName === 'Header' && element.elements().length === 0) {
@@ -64,7 +64,7 @@ export function createRedactor(operation: OperationDescription, moreNames: reado
     for (const child of element.elements()) {
       const isHidden =
         isSecret(child.localName) ||
-        (child.localName === 'Value' && hasSecretKey) ||
+        (/^[Vv]alue$/.test(child.localName) && hasSecretKey) ||
         child.attributes.some(({ localName, value }) => /^(name|key)$/i.test(localName) && isSecret(value)) ||
         messages.some((message) => mayBeRenamedSecret(child, message));
       if (isHidden) hideWhole(child, found);

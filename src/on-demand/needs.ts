@@ -13,5 +13,5 @@ export function operationsNeedExtras(operations: readonly OperationDescription[]
   if (operations.some(({ request }) => request.style === 'rpcEncoded' || request.settings.resolver)) return true;
   const known = [...new Set(operations.map(({ request }) => request.settings))].flatMap((each) => each.knownTypes);
   const types = reachableTypes([...typesOfOperations(operations), ...known]);
-  return [...types].some(({ kind }) => kind === 'dataSet' || kind === 'dataTable');
+  return [...types].some(({ kind }) => kind === 'any' || kind === 'dataSet' || kind === 'dataTable');
 }

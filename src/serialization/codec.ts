@@ -1,4 +1,4 @@
-import type { ArrayType, CoreType, DataType } from '../contract/data-type.js';
+import type { CoreType, DataType } from '../contract/data-type.js';
 import type { XmlName, XmlReader, XmlWriter } from '../xml/index.js';
 import type { ReadScope, WriteScope } from './references.js';
 import type { KnownTypes } from './values/known-types.js';
@@ -37,7 +37,12 @@ export interface Dialect {
   typeName(type: CoreType): XmlName | undefined;
   /** Every element has an `i:type`, not only one whose type is not the declared one. */
   readonly namesEveryType: boolean;
-  arrayContent(type: ArrayType, compiler: Compiler): Content;
+  /** The form of a type, where it is not that of literal XML. */
+  contentOf?(type: CoreType, compiler: Compiler): Content | undefined;
+  /** How to read the reader's element as `declared`, where its `i:type` is not to be taken at its word. */
+  contentAt?(reader: XmlReader, declared: CoreType, compiler: Compiler): Content | undefined;
+  /** The type to send an object with, where `t.any` is declared and no known type fits. */
+  readonly genericTypeOf?: (value: object) => CoreType | undefined;
 }
 
 /** Compiles the descriptors of one service, each of them once. */

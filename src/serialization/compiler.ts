@@ -1,5 +1,6 @@
 import type { CoreType, DataType } from '../contract/data-type.js';
 import type { SerializerSettings } from '../contract/description.js';
+import { anyContent } from './any.js';
 import { cached } from './cached.js';
 import type { Compiler, Content, Dialect, Slot } from './codec.js';
 import { arrayContent, dictionaryContent } from './collections.js';
@@ -11,7 +12,7 @@ import { primitiveContent } from './primitives.js';
 import { ID, REF } from './references.js';
 import { listContent } from './schema/index.js';
 import { compileSlot } from './slot.js';
-import { bareObjectContent, streamContent, xmlContent } from './special.js';
+import { streamContent, xmlContent } from './special.js';
 import { knownTypesOf } from './values/known-types.js';
 
 function compileContent(type: CoreType, compiler: Compiler): Content {
@@ -21,7 +22,7 @@ function compileContent(type: CoreType, compiler: Compiler): Content {
     case 'enum':
       return enumContent(type);
     case 'array':
-      return compiler.dialect.arrayContent(type, compiler);
+      return arrayContent(type, compiler);
     case 'dictionary':
       return dictionaryContent(type, compiler);
     case 'dataContract':
@@ -30,7 +31,7 @@ function compileContent(type: CoreType, compiler: Compiler): Content {
     case 'list':
       return listContent(type);
     case 'any':
-      return bareObjectContent;
+      return anyContent(compiler);
     case 'xml':
       return xmlContent;
     case 'stream':
@@ -58,7 +59,6 @@ const LITERAL: Dialect = {
   refOf: (reader) => reader.getAttribute(REF),
   typeName: xmlNameOf,
   namesEveryType: false,
-  arrayContent,
 };
 
 const compilers = /* @__PURE__ */ cached((settings: SerializerSettings) =>
@@ -67,7 +67,7 @@ const compilers = /* @__PURE__ */ cached((settings: SerializerSettings) =>
     const contentOf = cached((type: CoreType): Content => {
       open.add(type);
       try {
-        return compileContent(type, compiler);
+        return dialect.contentOf?.(type, compiler) ?? compileContent(type, compiler);
       } finally {
         open.delete(type);
       }

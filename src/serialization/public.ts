@@ -1,1 +1,2 @@
 export { typed } from './values/held.js';
+export type { AnyXml } from './values/foreign-types.js';

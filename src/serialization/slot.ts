@@ -3,9 +3,13 @@ import { unwrap } from '../contract/data-type.js';
 import { isObjectType } from '../contract/inheritance.js';
 import { expandedName } from '../contract/names.js';
 import { resumeWith, TYPE, type XmlReader, type XmlWriter } from '../xml/index.js';
+import { writeAnyXml } from './any-xml.js';
 import { cached } from './cached.js';
 import type { Compiler, Read, Slot, Write } from './codec.js';
+import { isNil, typeNameOf } from './instance-attributes.js';
+import { CLR_TYPE, noteSerializer, typeOfClass } from './net-data-contract.js';
 import { CYCLE_CHECK_DEPTH, isShared, type ReadScope, type WriteScope } from './references.js';
+import { ANY_XML } from './values/foreign-types.js';
 import { hold } from './values/held.js';
 import { Misfit } from './values/misfit.js';
 import { checkObject } from './values/primitives.js';
@@ -35,8 +39,9 @@ function presentWriter(declared: CoreType, compiler: Compiler): Write {
   const { known } = compiler;
   if (declared.kind === 'any') {
     return (writer, value, scope) => {
-      const held = known.heldIn(value);
+      const held = known.heldIn(value, compiler.dialect.genericTypeOf);
       if (held.value === null) writer.writeNil();
+      else if (held.$type === ANY_XML) writeAnyXml(writer, held.value, scope, compiler);
       else writeAs(held.$type, declared, writer, held.value, scope, compiler);
     };
   }
@@ -95,7 +100,7 @@ function readMarked(
     }
     return readReferent(ref, scope, declared, nullable, compiler);
   }
-  if (reader.isNil()) {
+  if (isNil(reader)) {
     if (!nullable) throw new Misfit('it is nil, which its type does not allow. Use t.nullable to allow that.');
     try {
       reader.skipOrPause();
@@ -104,10 +109,10 @@ function readMarked(
     }
     return null;
   }
-  // Some stacks name the type of every element, which matters only where there is a choice.
-  const name = declared.kind === 'any' || isObjectType(declared) ? reader.getQNameAttribute(TYPE) : undefined;
-  const type = name ? compiler.known.named({ name: name.localName, namespace: name.namespace }, declared) : declared;
-  const content = compiler.content(type);
+  const clrName = reader.getAttribute(CLR_TYPE);
+  const generic = compiler.dialect.contentAt?.(reader, declared, compiler);
+  const type = generic ? declared : typeAt(reader, declared, clrName, compiler);
+  const content = generic ?? compiler.content(type);
   const into = id === undefined ? undefined : content.create?.();
   try {
     const value =
@@ -116,8 +121,19 @@ function readMarked(
         : scope.define(reader, id, type, into, () => content.read(reader, scope, into as never));
     return asDeclared(value, type, declared, compiler);
   } catch (thrown) {
-    throw resumeWith(thrown, (value) => asDeclared(value, type, declared, compiler));
+    const error = clrName === undefined ? thrown : noteSerializer(thrown);
+    throw resumeWith(error, (value) => asDeclared(value, type, declared, compiler));
   }
+}
+
+/** The type of the reader's element. In a `t.any`, one that is not known is left to the content of `t.any` itself. */
+function typeAt(reader: XmlReader, declared: CoreType, clrName: string | undefined, { known }: Compiler): CoreType {
+  // Some stacks name the type of every element, which matters only where there is a choice.
+  if (declared.kind !== 'any' && !isObjectType(declared)) return declared;
+  const name = typeNameOf(reader);
+  if (declared.kind === 'any') return (name && known.find(name, declared)) ?? declared;
+  if (name) return known.named(name, declared);
+  return clrName === undefined ? declared : typeOfClass(clrName, declared, known);
 }
 
 /** The value that a reference stands for. */
@@ -137,7 +153,6 @@ function readReferent(
 /** In a `t.any`, a value has to say what it is. And a subtype that only a resolver knew must be known when sent on. */
 function asDeclared(value: unknown, type: CoreType, declared: CoreType, { known }: Compiler): unknown {
   if (type === declared) return value;
-  if (declared.kind !== 'any') return known.resolver && isObjectType(type) ? hold(type, value) : value;
-  if (isObjectType(type) && !('class' in type && type.class)) (value as { $type?: string }).$type = known.tagOf(type);
-  return hold(type, value);
+  if (declared.kind === 'any') return known.inAny(type, value);
+  return known.resolver && isObjectType(type) ? hold(type, value) : value;
 }

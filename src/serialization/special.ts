@@ -29,20 +29,6 @@ export const xmlContent: Content = {
   },
 };
 
-/** `t.any` with no `i:type`: .NET's `new object()`, or text from a stack that names no types. */
-export const bareObjectContent: Content = {
-  write() {},
-  read(reader) {
-    reader.readStartElement();
-    const text = reader.readText();
-    if (reader.nodeType !== 'endElement') {
-      throw new Misfit('it holds elements, but has no i:type to say what they are. To take any XML, use t.xml.');
-    }
-    reader.readEndElement();
-    return text === '' ? {} : text;
-  },
-};
-
 /** Bytes that are held whole, as the value of a `t.stream`. */
 export async function* streamOf(bytes: Uint8Array): AsyncIterable<Uint8Array> {
   if (bytes.length > 0) yield bytes;

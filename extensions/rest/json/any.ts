@@ -1,5 +1,6 @@
 // `t.any`. Only an object can name its type in JSON, so all else arrives as what it looks like, as it does in .NET.
 import {
+  ANY_XML,
   checkMap,
   checkObject,
   expandedName,
@@ -82,7 +83,8 @@ export function anyCodec(serializer: CodecSource): JsonCodec {
     }
     const held = known.heldIn(value);
     if (held.value === null) return 'null';
-    if (held.$type.kind === 'any') return '{}';
+    if (held.$type === ANY_XML) throw new Misfit('it holds XML of no known type, which JSON cannot carry.');
+    if (held.$type.kind === 'any') return writeUntyped(held.value as object, inside(room));
     // The known type that `heldIn` found is the actual one, even where the value does not say so.
     if (held.$type.kind === 'dataContract') return serializer.writeHinted(held.$type, held.value, room);
     return writeAs(held.$type, held.value, room);

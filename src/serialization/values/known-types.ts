@@ -6,15 +6,19 @@ import type { SerializerSettings, TypeResolver } from '../../contract/descriptio
 import { derivesFrom, isObjectType, type ObjectType } from '../../contract/inheritance.js';
 import { reachableTypes, typesRead } from '../../contract/known-types.js';
 import { expandedName } from '../../contract/names.js';
+import { fits } from '../../contract/overloads.js';
 import { t } from '../../contract/t.js';
 import { quote } from '../../xml/index.js';
 import { cached } from '../cached.js';
-import { foreignType } from './foreign-types.js';
-import { Held } from './held.js';
+import { ANY_XML, foreignType } from './foreign-types.js';
+import { Held, hold } from './held.js';
 import { expected, Misfit } from './misfit.js';
 
 const HOW_TO_KNOW = 'Add it to knownTypes, or list it in t.oneOf.';
 const HOW_TO_CHOOSE = 'Give it a $type, or write typed(TheDescriptor, value).';
+
+/** Gives the type of an object that needs no descriptor, in an encoding that has such types. */
+type GenericTypeOf = (value: object) => CoreType | undefined;
 
 function add<Key>(map: Map<Key, CoreType[]>, key: Key, type: CoreType): void {
   const types = map.get(key) ?? [];
@@ -38,8 +42,11 @@ export class KnownTypes {
   private readonly byKind = new Map<string, CoreType[]>();
   /** For each base, the members that only its subtypes have, each with one of those subtypes. */
   private readonly subtypeMembers = new Map<ObjectType, Map<string, ObjectType>>();
+  private readonly settings: SerializerSettings;
 
-  constructor({ knownTypes, resolver }: SerializerSettings) {
+  constructor(settings: SerializerSettings) {
+    const { knownTypes, resolver } = (this.settings = settings);
+    add(this.byTag, ANY_XML.$type, ANY_XML);
     this.resolver = resolver;
     for (const type of knownTypes) this.know(type);
     this.learnFrom(knownTypes);
@@ -79,19 +86,39 @@ export class KnownTypes {
     return this.unqualified.some((type) => type !== declared && isAssignable(type, declared));
   }
 
-  /** The type that a message names where `declared` is expected. */
-  named(name: QualifiedName, declared: CoreType): CoreType {
+  /** The type that a message names where `declared` is expected, if it is known. */
+  find(name: QualifiedName, declared: CoreType): CoreType | undefined {
     const resolved = this.resolver?.resolve?.(name, declared);
     if (resolved) return this.fromResolver(resolved, declared);
     if (name.name === declared.name && name.namespace === declared.namespace) return declared;
-    // XmlSerializer names a type that has no namespace without clearing the default one.
-    const candidates = this.byName.get(expandedName(name)) ?? this.byName.get(`{}${name.name}`);
-    const type = candidates?.find((candidate) => isAssignable(candidate, declared));
+    const type = this.namesakesOf(name)?.find((candidate) => isAssignable(candidate, declared));
+    return type ?? (declared.kind === 'any' ? foreignType(name) : undefined);
+  }
+
+  /** As `find`, but a type that is not known is a misfit. */
+  named(name: QualifiedName, declared: CoreType): CoreType {
+    const type = this.find(name, declared);
     if (type) return type;
-    const foreign = declared.kind === 'any' && foreignType(name);
-    if (foreign) return foreign;
-    const problem = candidates ? `does not derive from ${expandedName(declared)}.` : `is not known. ${HOW_TO_KNOW}`;
+    const isKnown = this.namesakesOf(name) !== undefined;
+    const problem = isKnown ? `does not derive from ${expandedName(declared)}.` : `is not known. ${HOW_TO_KNOW}`;
     throw new Misfit(`its type ${expandedName(name).slice(0, 400)} ${problem}`);
+  }
+
+  private namesakesOf(name: QualifiedName): CoreType[] | undefined {
+    // XmlSerializer names a type that has no namespace without clearing the default one.
+    return this.byName.get(expandedName(name)) ?? this.byName.get(`{}${name.name}`);
+  }
+
+  /** The one known subtype of `declared` that has this `$type`, in whatever namespace. */
+  subtypeCalled(tag: string, declared: CoreType): CoreType | undefined {
+    const types = this.byTag.get(tag)?.filter((type) => isAssignable(type, declared)) ?? [];
+    return this.isAmbiguous(types) ? undefined : types[0];
+  }
+
+  /** A value that was read as `type`, made to say so, as it has to in a `t.any`. */
+  inAny(type: CoreType, value: unknown): unknown {
+    if (isObjectType(type) && !('class' in type && type.class)) (value as { $type?: string }).$type = this.tagOf(type);
+    return hold(type, value);
   }
 
   /** The type to write an object with: `declared`, or the subtype that its `$type`, its class or the resolver names. */
@@ -119,13 +146,13 @@ export class KnownTypes {
   }
 
   /** The type to write the value of a `t.any` with, and the value itself. An empty object is .NET's bare `object`. */
-  heldIn(value: unknown): Held {
+  heldIn(value: unknown, genericTypeOf?: GenericTypeOf): Held {
     if (value instanceof Held) return value;
     const resolved = this.resolved(value, t.any);
     if (resolved) return new Held(resolved, value);
     if (typeof value !== 'object' || value === null) return new Held(typeOfPrimitive(value), value);
     const { $type: tag, value: inner } = value as { $type?: unknown; value?: unknown };
-    const type = this.identify(value, tag, t.any) ?? typesRead.get(value) ?? this.guess(value);
+    const type = this.identify(value, tag, t.any) ?? typesRead.get(value) ?? this.guess(value, genericTypeOf);
     return new Held(type, tag !== undefined && type.kind === 'primitive' ? inner : value);
   }
 
@@ -179,13 +206,15 @@ export class KnownTypes {
     return undefined;
   }
 
-  private guess(value: object): CoreType {
+  private guess(value: object, genericTypeOf: GenericTypeOf | undefined): CoreType {
     if (isDate(value)) return t.dateTime;
     if (isBytes(value)) return t.bytes;
     const kind = Array.isArray(value) ? 'array' : isMap(value) ? 'dictionary' : undefined;
     if (!kind && Object.getPrototypeOf(value) === Object.prototype && Object.keys(value).length === 0) return t.any;
     const [only, other] = (kind && this.byKind.get(kind)) ?? [];
-    if (only && !other) return only;
+    const generic = genericTypeOf?.(value);
+    if (only && !other && (!generic || fits(only, value, this.settings))) return only;
+    if (generic) return generic;
     throw new Misfit(`t.any cannot tell which known type this ${kind ?? 'object'} has. ${HOW_TO_CHOOSE}`);
   }
 }

@@ -82,7 +82,7 @@ export function byName(operation: OperationDescription, args: readonly unknown[]
 function readArguments(operation: OperationDescription, json: JsonNode, source: string): unknown[] {
   const parameters = argumentsOf(operation);
   const { name: key, request } = operation;
-  const readerOf = (root: JsonNode): ArgumentReader => new ArgumentReader(root, source, request.settings, parameters);
+  const readerOf = (root: JsonNode): ArgumentReader => new ArgumentReader(root, source, request, parameters);
   const [only] = parameters;
   if (standsInForOnly(parameters, json)) return [readerOf(json).read({ ...only!, key })];
 

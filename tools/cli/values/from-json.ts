@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { isValueShape, type Property } from '../../../extensions/json/properties.js';
 import { JsonReader, scalarOf } from '../../../extensions/json/reader.js';
 import type { Node } from '../../../extensions/json/tree.js';
-import type { SerializerSettings } from '../../../src/contract/description.js';
+import type { MessageDescription } from '../../../src/contract/description.js';
 import type { ObjectType } from '../../../src/contract/inheritance.js';
 import type { ServiceModelError } from '../../../src/errors.js';
 import { absentValue } from '../../../src/serialization/values/defaults.js';
@@ -28,11 +28,13 @@ export function findProperty(properties: readonly Property[], given: string): nu
 export class ArgumentReader extends JsonReader {
   protected override readonly takesAnyKey = true;
   readonly #source: string;
+  readonly #takesStructs: boolean;
   readonly #parameters: readonly Property[];
 
-  constructor(root: Node, source: string, settings: SerializerSettings, parameters: readonly Property[]) {
+  constructor(root: Node, source: string, { settings, style }: MessageDescription, parameters: readonly Property[]) {
     super(root, settings);
     this.#source = source;
+    this.#takesStructs = style === 'rpcEncoded';
     this.#parameters = parameters;
   }
 
@@ -65,6 +67,11 @@ export class ArgumentReader extends JsonReader {
   /** The serializer takes it for the one array type that the contract knows. */
   protected override untaggedArray(node: Node): unknown {
     return plain(node);
+  }
+
+  /** The serializer takes it for a struct, which only rpc/encoded has. */
+  protected override untaggedObject(node: Node, path: string): unknown {
+    return this.#takesStructs ? plain(node) : super.untaggedObject(node, path);
   }
 
   protected override message(node: Node): unknown {
