@@ -1,6 +1,6 @@
 import { checkOptions, invalidContract, once, requireType } from './checks.js';
 import { dataContract } from './data-contract.js';
-import type { ArrayType, DataContract, DataType, DictionaryType, Infer } from './data-type.js';
+import type { ArrayType, DataContract, DataType, DictionaryType, GenericType, Infer } from './data-type.js';
 import { unwrap } from './data-type.js';
 import { member } from './member.js';
 import { ARRAYS_NAMESPACE, DATA_CONTRACT_NAMESPACE, encodeName, genericName, isBuiltInNamespace } from './names.js';
@@ -14,6 +14,8 @@ export interface CollectionOptions {
   readonly itemName?: string;
   /** A collection that occurs twice in a message is sent once. */
   readonly isReference?: boolean;
+  /** What an imported schema said of a generic collection whose `name` is already complete. It is published again. */
+  readonly genericType?: GenericType;
 }
 
 /** The settings of `[CollectionDataContract]` on a dictionary. */
@@ -22,7 +24,13 @@ export interface DictionaryOptions extends CollectionOptions {
   readonly valueName?: string;
 }
 
-const COLLECTION_RULES = { name: 'name', namespace: 'string', itemName: 'name', isReference: 'boolean' } as const;
+const COLLECTION_RULES = {
+  name: 'name',
+  namespace: 'string',
+  itemName: 'name',
+  isReference: 'boolean',
+  genericType: 'record',
+} as const;
 
 function customName({ name }: CollectionOptions, typeArguments: readonly DataType[]): string | undefined {
   return name && encodeName(name.includes('{') ? genericName(name, typeArguments) : name);
@@ -45,6 +53,8 @@ export function array<D extends DataType>(item: D, options: CollectionOptions = 
   return Object.freeze({
     kind: 'array',
     item,
+    declaredName: options.name,
+    genericType: options.genericType,
     isValueType: false,
     isReference: options.isReference ?? false,
     get name() {
@@ -75,6 +85,8 @@ export function dictionary<Key extends DataType, Value extends DataType>(
     kind: 'dictionary',
     key,
     value,
+    declaredName: options.name,
+    genericType: options.genericType,
     keyName: encodeName(keyName),
     valueName: encodeName(valueName),
     isValueType: false,

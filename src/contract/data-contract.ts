@@ -8,7 +8,7 @@ import {
   refuseDuplicates,
   requireType,
 } from './checks.js';
-import type { DataContract, DataMember, DataType } from './data-type.js';
+import type { DataContract, DataMember, DataType, GenericType } from './data-type.js';
 import type { Abstractness, BasesOf, Inherited, KnownTypes } from './inheritance.js';
 import { knownTypesFrom } from './inheritance.js';
 import type { Member, ObjectOf, Simplify } from './member.js';
@@ -36,6 +36,8 @@ export interface DataContractOptions {
   readonly $type?: string;
   /** Makes it a generic contract, named as .NET names it. */
   readonly typeArguments?: readonly DataType[];
+  /** What an imported schema said of a generic contract whose `name` is already complete. It is published again. */
+  readonly genericType?: GenericType;
   /** An object that occurs twice in a message is sent once, so cycles can be sent. */
   readonly isReference?: boolean;
   /** It is a struct in .NET. This changes the names of collections and generics of its nullable form. */
@@ -122,6 +124,8 @@ export function dataContract(options: DataContractOptions): DataContract {
       return knownTypes();
     },
     typeArguments,
+    declaredName: options.name,
+    genericType: options.genericType,
     isReference: options.isReference ?? base?.isReference ?? false,
     isValueType: options.isValueType ?? false,
     isAbstract: options.isAbstract ?? false,
@@ -146,6 +150,7 @@ function checkDataContract(owner: string, options: DataContractOptions): void {
       knownTypes: 'unchecked',
       $type: 'name',
       typeArguments: 'array',
+      genericType: 'record',
       isReference: 'boolean',
       isValueType: 'boolean',
       isAbstract: 'boolean',

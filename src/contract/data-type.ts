@@ -79,8 +79,21 @@ export interface AliasType<T = unknown> extends TypeBase<T> {
   readonly validator: StandardSchema | undefined;
 }
 
+/** A schema's GenericType annotation, or one of its parameters. By it, .NET's tools reuse a generic class. */
+export interface GenericType extends QualifiedName {
+  readonly nestedLevel?: number;
+  readonly parameters?: readonly GenericType[];
+}
+
+/** What only metadata needs to know of a type that may be generic. */
+export interface MaybeGeneric {
+  /** Its option `name`, before any placeholder was filled in. */
+  readonly declaredName: string | undefined;
+  readonly genericType: GenericType | undefined;
+}
+
 /** A list. Its items are elements called `itemName` in the list's own namespace. */
-export interface ArrayType<T = unknown> extends TypeBase<T> {
+export interface ArrayType<T = unknown> extends TypeBase<T>, MaybeGeneric {
   readonly kind: 'array';
   readonly item: DataType;
   readonly itemName: string;
@@ -88,7 +101,7 @@ export interface ArrayType<T = unknown> extends TypeBase<T> {
 }
 
 /** A `Map`. Its entries, keys and values are all elements in the dictionary's own namespace. */
-export interface DictionaryType<T = unknown> extends TypeBase<T> {
+export interface DictionaryType<T = unknown> extends TypeBase<T>, MaybeGeneric {
   readonly kind: 'dictionary';
   readonly key: DataType;
   readonly value: DataType;
@@ -108,11 +121,15 @@ export interface EnumMember {
   readonly value: bigint;
 }
 
+/** The integer types that an enum can have in C#. */
+export type EnumUnderlyingType = 'byte' | 'sbyte' | 'short' | 'ushort' | 'int' | 'uint' | 'long' | 'ulong';
+
 /** An enum. A value is a member's key, or with `flags` an array of keys. */
 export interface EnumContract<T = unknown> extends TypeBase<T> {
   readonly kind: 'enum';
   readonly members: readonly EnumMember[];
   readonly flags: boolean;
+  readonly underlyingType: EnumUnderlyingType | undefined;
   readonly description: string | undefined;
 }
 
@@ -149,7 +166,7 @@ export interface Abstract {
 }
 
 /** A class or struct with `[DataContract]`. */
-export interface DataContract<T = unknown, Bases = unknown> extends ObjectTypeBase<T, Bases> {
+export interface DataContract<T = unknown, Bases = unknown> extends ObjectTypeBase<T, Bases>, MaybeGeneric {
   readonly kind: 'dataContract';
   readonly base: DataContract | undefined;
   /** The field of its base's protobuf message that holds its own members. */

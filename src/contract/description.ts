@@ -107,6 +107,8 @@ export interface ContractDescription extends QualifiedName {
   readonly session: 'allowed' | 'required' | 'notAllowed';
   /** With `'body'`, operations may share an action, and the first element of the body tells those apart. */
   readonly dispatchBy: 'action' | 'body';
+  /** How metadata describes its types, where its descriptors are not to decide that. */
+  readonly schemaStyle?: 'xmlSerializer' | 'asDeclared' | undefined;
   readonly operations: readonly OperationDescription[];
   readonly callbacks: readonly OperationDescription[];
   readonly settings: SerializerSettings;

@@ -1,5 +1,5 @@
 import { checkOptions, invalidContract, ownerOf, refuseDuplicates } from './checks.js';
-import type { EnumContract, EnumMember } from './data-type.js';
+import type { EnumContract, EnumMember, EnumUnderlyingType } from './data-type.js';
 import { DATA_CONTRACT_NAMESPACE, encodeName } from './names.js';
 
 /** A member's text on the wire, its number in .NET, or both. */
@@ -20,6 +20,8 @@ export interface EnumContractOptions<Members = EnumMembers, Flags = boolean> {
   readonly members: Members;
   /** `[Flags]`: a value is an array of members. */
   readonly flags?: Flags;
+  /** As in `enum Level : byte`. Only metadata shows it. Default: `'int'`, or a wider one where a member needs it. */
+  readonly underlyingType?: EnumUnderlyingType;
   readonly description?: string;
 }
 
@@ -32,10 +34,23 @@ export function enumContract(options: EnumContractOptions): EnumContract {
   checkOptions(
     owner,
     options,
-    { name: 'name', namespace: 'string', members: 'unchecked', flags: 'boolean', description: 'string' },
+    {
+      name: 'name',
+      namespace: 'string',
+      members: 'unchecked',
+      flags: 'boolean',
+      underlyingType: ['byte', 'sbyte', 'short', 'ushort', 'int', 'uint', 'long', 'ulong'],
+      description: 'string',
+    },
     ['name'],
   );
-  const { members: declared, flags = false, namespace = DATA_CONTRACT_NAMESPACE, description } = options;
+  const {
+    members: declared,
+    flags = false,
+    namespace = DATA_CONTRACT_NAMESPACE,
+    underlyingType,
+    description,
+  } = options;
   if (typeof declared !== 'object' || declared === null) {
     throw invalidContract(`${owner} needs members, such as ['Created', 'Shipped'].`);
   }
@@ -51,7 +66,16 @@ export function enumContract(options: EnumContractOptions): EnumContract {
     );
   }
   const name = encodeName(options.name);
-  return Object.freeze({ kind: 'enum', name, namespace, isValueType: true, members, flags, description });
+  return Object.freeze({
+    kind: 'enum',
+    name,
+    namespace,
+    isValueType: true,
+    members,
+    flags,
+    underlyingType,
+    description,
+  });
 }
 
 function memberOf(owner: string, key: string, given: EnumMemberOptions, position: number, flags: boolean): EnumMember {

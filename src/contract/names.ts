@@ -57,11 +57,8 @@ export function encodeName(name: string): string {
  */
 export function genericName(name: string, typeArguments: readonly QualifiedName[]): string {
   const isTemplate = name.includes('{');
-  const levels = isTemplate ? [name] : name.split('.');
-  const counts = name.includes('`')
-    ? levels.map((level) => Number(level.split('`')[1] ?? 0))
-    : levels.map((_, index) => (index === levels.length - 1 ? typeArguments.length : 0));
-  const needsHash = levels.length > 1 || !typeArguments.every(({ namespace }) => isBuiltInNamespace(namespace));
+  const counts = parameterCountsOf(name, typeArguments.length);
+  const needsHash = counts.length > 1 || !typeArguments.every(({ namespace }) => isBuiltInNamespace(namespace));
   const hash = needsHash ? digestOf([...counts.reverse(), ...typeArguments.map(({ namespace }) => namespace)]) : '';
 
   if (!isTemplate) return `${name.replace(/`\d+/g, '')}Of${typeArguments.map((type) => type.name).join('')}${hash}`;
@@ -73,6 +70,14 @@ export function genericName(name: string, typeArguments: readonly QualifiedName[
       `The name "${name}" has the placeholder ${placeholder}. Use {#}, or {0} to {${typeArguments.length - 1}} for its typeArguments.`,
     );
   });
+}
+
+/** How many of a generic contract's type parameters each of its classes declares, from the outermost inwards. */
+export function parameterCountsOf(name: string, total: number): number[] {
+  const levels = name.includes('{') ? [name] : name.split('.');
+  return name.includes('`')
+    ? levels.map((level) => Number(level.split('`')[1] ?? 0))
+    : levels.map((_, index) => (index === levels.length - 1 ? total : 0));
 }
 
 function digestOf(words: readonly (string | number)[]): string {

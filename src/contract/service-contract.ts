@@ -29,6 +29,11 @@ export interface ServiceContractSettings {
   readonly preserveObjectReferences?: boolean;
   /** `'body'` lets operations share an action, as in many Java services. Default: `'action'`, as in WCF. */
   readonly dispatchBy?: ContractDescription['dispatchBy'];
+  /**
+   * The schemas that a host publishes: those of `[XmlSerializerFormat]`, or with `'asDeclared'` those of data contracts,
+   * but nillable and abstract just where the descriptors are. Default: what .NET would publish for the same types.
+   */
+  readonly schemaStyle?: ContractDescription['schemaStyle'];
   readonly description?: string;
 }
 
@@ -110,6 +115,7 @@ export function serviceContract(given: object): ServiceContract {
     description: options.description,
     session: options.session ?? 'allowed',
     dispatchBy: options.dispatchBy ?? 'action',
+    schemaStyle: family.findLast(({ schemaStyle }) => schemaStyle)?.schemaStyle,
     operations: describeAll(family, 'operations', settings),
     callbacks: describeAll(family, 'callbacks', settings),
     settings,
@@ -134,6 +140,7 @@ function checkServiceOptions(owner: string, options: ServiceContractOptions): vo
       resolver: 'record',
       preserveObjectReferences: 'boolean',
       dispatchBy: ['action', 'body'],
+      schemaStyle: ['xmlSerializer', 'asDeclared'],
       description: 'string',
     },
     ['name'],

@@ -18,8 +18,9 @@ import { addressMap, below, sharesPort, type AddressMap, type PageVisit } from '
 import { MetadataDocuments } from './wsdl/documents.js';
 import { isDescribable, type PublicEndpoint } from './wsdl/endpoints.js';
 import { customAssertionsOf } from './wsdl/policy.js';
+import { xmlSerializerCauseOf } from './wsdl/serializer-choice.js';
 
-const DOCUMENT_KEYS = ['wsdl', 'singlewsdl', 'xsd'];
+const DOCUMENT_KEYS = ['wsdl', 'singlewsdl', 'xsd', 'disco'];
 
 const isSameAddress = (a: string, b: string): boolean => sharesPort(a, b) && comparablePath(a) === comparablePath(b);
 
@@ -45,6 +46,11 @@ export class MetadataPublisher implements Publisher {
     this.#helpPage = helpPages(host.contract);
     for (const { endpoint } of hosted) customAssertionsOf(endpoint.binding);
     this.#documents = wsdl || mex ? new MetadataDocuments(host.contract, serviceName) : undefined;
+    const cause = this.#documents && xmlSerializerCauseOf(host.contract);
+    if (cause) {
+      const message = `Add Service Reference will generate XmlSerializer code for all of ${host.contract.name}. ${cause}, or set the contract's schemaStyle to "xmlSerializer".`;
+      host.warn(new ServiceModelError('INVALID_CONTRACT', message));
+    }
   }
 
   pagesOf(endpoint: PublicEndpoint): PageSource {

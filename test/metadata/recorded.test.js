@@ -5,6 +5,7 @@ import { basicHttpBinding, wsHttpBinding } from 'channel-factory/http';
 import { netTcpBinding } from 'channel-factory/tcp';
 import { webSocketBinding } from 'channel-factory/websocket';
 import { expect, test } from 'vitest';
+import { NOTES_NAMESPACE } from '../../src/metadata/wsdl/notes.js';
 import { parseXmlDocument } from '../../src/xml/index.js';
 import { Chat } from '../captures/support/contracts.js';
 import { contracts } from '../serialization/recorded-contracts.js';
@@ -19,15 +20,15 @@ const QUALIFIED = ['type', 'base', 'ref', 'element', 'message', 'binding'];
 /** Where the order of the children means nothing. */
 const UNORDERED = /^(definitions|types|schema)$/;
 
-/** An element without its prefixes, its addresses, or the order of its definitions and headers. */
-function meaningOf(element, ignored) {
+/** An element without its prefixes, its addresses, our own notes, or the order of its definitions and headers. */
+function meaningOf(element) {
   const attributes = element.attributes
-    .filter(({ localName }) => !/ocation$/.test(localName) && localName !== ignored)
+    .filter(({ localName, namespace }) => !/ocation$/.test(localName) && namespace !== NOTES_NAMESPACE)
     .map(({ namespace, localName, value }) => {
       const meant = QUALIFIED.includes(localName) ? JSON.stringify(element.resolveQName(value)) : value;
       return `${namespace} ${localName}=${meant}`;
     });
-  const children = element.elements().map((child) => meaningOf(child, ignored));
+  const children = element.elements().map((child) => meaningOf(child));
   const hasHeaders = element.element('header') || element.attribute('name')?.endsWith('_Headers');
   if (UNORDERED.test(element.localName) || hasHeaders) children.sort();
   const text = element.localName === 'Address' ? '' : element.text;
@@ -46,11 +47,9 @@ const Shop = serviceContract({
 const none = { security: 'none' };
 const streamed = { transferMode: 'streamed' };
 
-// The descriptors of the first two refuse nulls that C# allows, so they say "nillable" less often.
 const services = {
   shop: {
     contract: Shop,
-    ignored: 'nillable',
     endpoints: [
       [basicHttpBinding(), HTTP],
       [wsHttpBinding(none), `${HTTP}/ws`],
@@ -60,7 +59,6 @@ const services = {
   },
   chat: {
     contract: Chat,
-    ignored: 'nillable',
     endpoints: [
       [netTcpBinding(none), TCP],
       [webSocketBinding(), WS],
@@ -78,10 +76,10 @@ const services = {
 };
 
 async function serve(name) {
-  const { contract, endpoints, ignored } = services[name];
+  const { contract, endpoints } = services[name];
   const { addresses } = await publish(contract, { endpoints });
   const address = addresses.find((each) => !each.startsWith('net.tcp')).replace(/^ws/, 'http');
-  return { address, meaning: (xml) => meaningOf(parseXmlDocument(xml), ignored) };
+  return { address, meaning: (xml) => meaningOf(parseXmlDocument(xml)) };
 }
 
 test.each(['shop', 'chat', 'files'])('?singleWsdl of %s is the recorded one', async (name) => {

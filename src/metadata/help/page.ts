@@ -104,6 +104,13 @@ export function helpPages(contract: ContractDescription): (content: HelpPageCont
       ${obstacle && html`<p class="note">${obstacle}</p>`}`;
     // Only now, since it has a whole client in it and most hosts are never asked for their page.
     const { SCRIPT, NAVIGATION_SCRIPT } = await import('#help-page-script');
-    return pagePacket({ ...body, title: contract.name, header, script: binding ? SCRIPT : NAVIGATION_SCRIPT });
+    const discoAddress = wsdlAddress && `${wsdlAddress}?disco`;
+    return pagePacket({
+      ...body,
+      title: contract.name,
+      discoAddress,
+      header,
+      script: binding ? SCRIPT : NAVIGATION_SCRIPT,
+    });
   };
 }

@@ -6,6 +6,8 @@ import { STYLE } from './style.js';
 /** What a page puts in the frame. */
 export interface Page {
   readonly title: string;
+  /** The address of the DISCO document. Visual Studio follows this link when it is given the page's address. */
+  readonly discoAddress?: string | undefined;
   readonly links: Fragment;
   /** What stands above the cards while the filter is empty. */
   readonly header: Fragment;
@@ -37,7 +39,7 @@ function hashSource(text: string): string {
 }
 
 /** A whole page. It loads nothing, talks only to its own origin, and cannot be framed. */
-export function pagePacket({ title, links, header, main, script, json = 'null' }: Page): Packet {
+export function pagePacket({ title, discoAddress, links, header, main, script, json = 'null' }: Page): Packet {
   const data = json.replaceAll('<', '\\u003c');
   const scripts = `<script type="application/json" id="data">${data}</script><script type="module">${script}</script>`;
   const page = html`<!doctype html>
@@ -45,6 +47,7 @@ export function pagePacket({ title, links, header, main, script, json = 'null' }
       <head>
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
+        ${discoAddress && html`<link rel="alternate" type="text/xml" href="${discoAddress}" />`}
         <title>${title}</title>
         <link rel="icon" href="data:," />
         ${new Markup(`<style>${STYLE}</style>`)}

@@ -20,6 +20,11 @@ export function annotation(description: string | undefined, ...notes: Content[])
 /** The note that marks a struct. */
 export const IS_VALUE_TYPE = node('ser:IsValueType', {}, 'true');
 
+/** The note that names the .NET type behind a schema type that does not tell it. */
+export function actualTypeNote({ name, namespace }: QualifiedName): Node {
+  return node('ser:ActualType', { Name: name, Namespace: namespace });
+}
+
 function restriction(name: string, base: string, facets: Record<string, string> = {}): Node {
   const children = Object.entries(facets).map(([facet, value]) => node(`xs:${facet}`, { value }));
   return node('xs:simpleType', { name }, node('xs:restriction', { base: xs(base) }, children));
@@ -82,6 +87,12 @@ export function messageType(schemas: SchemaSet): QualifiedName {
   return schemas.add(MESSAGE_NAMESPACE, definition);
 }
 
+/** The anonymous type of an `XmlNode[]`. */
+export function xmlNodeArrayType(): Node {
+  const anything = node('xs:any', { minOccurs: 0, maxOccurs: 'unbounded', processContents: 'lax' });
+  return node('xs:complexType', { mixed: true }, node('xs:sequence', {}, anything), node('xs:anyAttribute'));
+}
+
 /** The anonymous type of raw XML, a DataSet or a DataTable. */
 export function wildcardType({ kind, name, namespace }: QualifiedName & { kind: string }): Node {
   const any = (attributes: Attributes): Node => node('xs:any', { minOccurs: 0, ...attributes, processContents: 'lax' });
@@ -91,7 +102,7 @@ export function wildcardType({ kind, name, namespace }: QualifiedName & { kind: 
   return node(
     'xs:complexType',
     {},
-    annotation(undefined, node('ser:ActualType', { Name: name, Namespace: namespace })),
+    annotation(undefined, actualTypeNote({ name, namespace })),
     kind === 'dataSet'
       ? node('xs:sequence', { maxOccurs: 'unbounded' }, any(schema), any(rows))
       : node('xs:sequence', {}, any({ maxOccurs: 'unbounded', ...schema }), any({ minOccurs: 1, ...rows })),

@@ -1,5 +1,5 @@
 // The part of a WSDL that no address or binding changes: schemas, messages and the port type.
-import type { DataType, QualifiedName } from '../../contract/data-type.js';
+import type { QualifiedName } from '../../contract/data-type.js';
 import type {
   ContractDescription,
   FaultDescription,
@@ -10,8 +10,10 @@ import type {
 import { reachableTypes, typesOf } from '../../contract/known-types.js';
 import { encodeName } from '../../contract/names.js';
 import { addSerializationSchema, messageType } from './built-in-types.js';
+import { withDotNetNulls } from './data-contracts.js';
 import { documentation, node, type Node } from './node.js';
 import { SchemaSet } from './schema-set.js';
+import { serializerOf } from './serializer-choice.js';
 import { TypeExporter } from './type-exporter.js';
 import { TypeNames } from './type-names.js';
 import { occursOf } from './xml-types.js';
@@ -35,13 +37,6 @@ export interface ExportedOperation {
   readonly faults: readonly (FaultDescription & { readonly message: QualifiedName })[];
 }
 
-const XML_SERIALIZER_PRIMITIVES = ['date', 'time', 'hexBinary', 'integer'];
-
-function needsXmlSerializer(type: DataType): boolean {
-  if (type.kind !== 'primitive') return type.kind === 'xmlType' || type.kind === 'list';
-  return XML_SERIALIZER_PRIMITIVES.includes(type.name) || (type.name === 'duration' && type.primitive === 'string');
-}
-
 /** `name`, or with the first number that makes it free. */
 export function uniqueName(name: string, isFree: (name: string) => boolean): string {
   let unique = name;
@@ -57,6 +52,14 @@ export function nameGiver(): (name: string) => string {
     taken.add(unique);
     return unique;
   };
+}
+
+/** By this, an importer tells an rpc operation's result from its `out` parameters. */
+function parameterOrderOf({ params, request, reply }: OperationDescription): string | undefined {
+  if (request.messageContract || reply?.messageContract) return undefined;
+  const parts = [...request.parts, ...(reply?.parts ?? [])];
+  const names = params.flatMap(({ key }) => parts.find((part) => part.key === key)?.name ?? []);
+  return names.join(' ') || undefined;
 }
 
 /** A contract in WSDL's terms. Making one throws if the contract cannot be described. */
@@ -78,8 +81,7 @@ export class ExportedContract implements QualifiedName {
     this.namespace = contract.namespace;
     this.#contract = contract;
     const types = [...reachableTypes(typesOf(contract))];
-    const isEncoded = contract.operations.some(({ request }) => request.style === 'rpcEncoded');
-    this.#dialect = isEncoded || types.some(needsXmlSerializer) ? 'xmlSerializer' : 'dataContract';
+    this.#dialect = serializerOf(contract);
     // An operation that takes every action has no message to describe.
     this.operations = [...contract.operations, ...contract.callbacks]
       .filter(({ request }) => request.action !== '*')
@@ -93,9 +95,8 @@ export class ExportedContract implements QualifiedName {
 
   #exporter(style?: MessageDescription['style']): TypeExporter {
     const dialect = style === 'rpcEncoded' ? 'encoded' : this.#dialect;
-    const { knownTypes } = this.#contract.settings;
     const exporter =
-      this.#exporters.get(dialect) ?? new TypeExporter(this.schemas, this.#typeNames, dialect, knownTypes);
+      this.#exporters.get(dialect) ?? new TypeExporter(this.schemas, this.#typeNames, dialect, this.#contract);
     this.#exporters.set(dialect, exporter);
     return exporter;
   }
@@ -133,7 +134,8 @@ export class ExportedContract implements QualifiedName {
   #bodyParts(message: MessageDescription, isRpc: boolean): Node[] {
     if (message.isUntyped) return [node('wsdl:part', { name: 'message', type: messageType(this.schemas) })];
     const exporter = this.#exporter(message.style);
-    const { wrapper, parts } = message;
+    const { wrapper } = message;
+    const parts = message.parts.map((part) => withDotNetNulls(exporter, part));
     if (isRpc || !wrapper) {
       const partName = nameGiver();
       return parts.map((part) => {
@@ -154,8 +156,12 @@ export class ExportedContract implements QualifiedName {
   #headers({ headers }: MessageDescription, body: QualifiedName): ExportedMessage['headers'] {
     if (headers.length === 0) return [];
     const partName = nameGiver();
+    const exporter = this.#exporter();
     const parts = headers.map((header) =>
-      node('wsdl:part', { name: partName(header.name), element: this.#exporter().globalElement(header) }),
+      node('wsdl:part', {
+        name: partName(header.name),
+        element: exporter.globalElement(withDotNetNulls(exporter, header)),
+      }),
     );
     const message = this.#addMessage(`${body.name}_Headers`, parts);
     return parts.map(({ attributes }) => ({ message, part: attributes.name as string }));
@@ -173,11 +179,15 @@ export class ExportedContract implements QualifiedName {
 
   #portType(): Node {
     const { session, description } = this.#contract;
-    const operations = this.operations.map(({ name, description: operation, messages, faults }) => {
+    const operations = this.operations.map(({ name, description: operation, isRpc, messages, faults }) => {
       const inSession = { 'msc:isInitiating': operation.isInitiating, 'msc:isTerminating': operation.isTerminating };
       return node(
         'wsdl:operation',
-        { ...(session === 'required' && inSession), name },
+        {
+          ...(session === 'required' && inSession),
+          name,
+          parameterOrder: isRpc ? parameterOrderOf(operation) : undefined,
+        },
         documentation(operation.description),
         messages.map(({ direction, description: { action }, name, message }) =>
           node(`wsdl:${direction}`, { 'wsaw:Action': action === '*' ? undefined : action, name, message }),

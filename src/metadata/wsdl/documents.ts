@@ -31,6 +31,8 @@ export class MetadataDocuments {
     if (key === 'singlewsdl') {
       const types = namespaces.map((each) => schemas.schemaOf(each, nowhere));
       root = this.#service(namespace, endpoints, this.#abstractPart(types));
+    } else if (key === 'disco') {
+      root = node('disco:discovery', {}, node('scl:contractRef', { ref: `${address}?wsdl`, docRef: address }));
     } else if (key === 'xsd') {
       const wanted = namespaces.find((_, at) => value === `xsd${at}`);
       root = wanted === undefined ? undefined : schemas.schemaOf(wanted, locate);

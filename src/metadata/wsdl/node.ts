@@ -19,6 +19,8 @@ export const NAMESPACES = {
   soap: `${XMLSOAP}/wsdl/soap/`,
   soap12: `${XMLSOAP}/wsdl/soap12/`,
   soapenc: `${XMLSOAP}/soap/encoding/`,
+  disco: `${XMLSOAP}/disco/`,
+  scl: `${XMLSOAP}/disco/scl/`,
   wsx: `${XMLSOAP}/ws/2004/09/mex`,
   wsp: `${XMLSOAP}/ws/2004/09/policy`,
   wsu: WSU,

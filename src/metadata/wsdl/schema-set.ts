@@ -2,6 +2,7 @@ import type { QualifiedName } from '../../contract/data-type.js';
 import { expandedName, SCHEMA_NAMESPACE, SERIALIZATION_NAMESPACE } from '../../contract/names.js';
 import { ServiceModelError } from '../../errors.js';
 import { node, referencedNamespaces, type Node } from './node.js';
+import { NEVER_NULL } from './notes.js';
 
 /** The address of a namespace's document, where documents have addresses. */
 export type Locate = (namespace: string) => string | undefined;
@@ -17,12 +18,15 @@ export function nameClash(kind: string, name: QualifiedName): ServiceModelError 
 const withoutNulls = (definition: Node): string =>
   JSON.stringify(definition, (key, value: unknown) => {
     if (key === 'children') return (value as Node[]).filter(({ name }) => name !== 'xs:annotation');
-    return key === 'nillable' ? undefined : value;
+    return key === 'nillable' || key === NEVER_NULL ? undefined : value;
   });
 
 /** `string[]` and `(string | null)[]` are one type in .NET, so its schema allows what either does. */
 function allowNulls(kept: Node, other: Node): void {
-  if (other.attributes.nillable) kept.attributes.nillable = true;
+  if (other.attributes.nillable && !other.attributes[NEVER_NULL]) {
+    kept.attributes.nillable = true;
+    delete kept.attributes[NEVER_NULL];
+  }
   const [mine, theirs] = [kept, other].map(({ children }) =>
     children.filter((child): child is Node => typeof child !== 'string' && child.name !== 'xs:annotation'),
   );

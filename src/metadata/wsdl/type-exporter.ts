@@ -1,14 +1,18 @@
 import { unwrap } from '../../contract/data-type.js';
-import type { CoreType, DataType, QualifiedName } from '../../contract/data-type.js';
+import type { CoreType, DataMember, DataType, QualifiedName } from '../../contract/data-type.js';
+import type { ContractDescription } from '../../contract/description.js';
 import { isObjectType } from '../../contract/inheritance.js';
+import { reachableTypes, typesOf } from '../../contract/known-types.js';
 import { SYSTEM_NAMESPACE } from '../../contract/names.js';
-import { annotation, primitiveType, streamType, wildcardType, xs } from './built-in-types.js';
+import { annotation, primitiveType, streamType, wildcardType, xmlNodeArrayType, xs } from './built-in-types.js';
 import { arrayType, dataContractType, dictionaryType, enumType } from './data-contracts.js';
 import type { ElementDeclaration, TypeScope } from './type-scope.js';
+import { conflictingMembersIn } from './namesakes.js';
 import { node, type Attributes, type Content, type Node } from './node.js';
+import { NEVER_NULL } from './notes.js';
 import type { SchemaSet } from './schema-set.js';
 import type { TypeNames } from './type-names.js';
-import { complexType, encodedArrayType } from './xml-types.js';
+import { complexType, encodedArrayType, isXmlNodeArray } from './xml-types.js';
 
 /** The .NET serializer whose schemas come closest to a contract. */
 export type Dialect = 'dataContract' | 'xmlSerializer' | 'encoded';
@@ -19,15 +23,20 @@ type NamedType = Extract<CoreType, { kind: 'dataContract' | 'xmlType' | 'enum' |
 export class TypeExporter implements TypeScope {
   readonly schemas: SchemaSet;
   readonly dialect: Dialect;
+  readonly isLikeDotNet: boolean;
+  readonly conflictingMembers: ReadonlySet<DataMember>;
   readonly #names: TypeNames;
   readonly #knownTypes: readonly DataType[];
   /** `finish` defines these in a loop, so that no chain of types is too long for the stack. */
   readonly #named = new Map<NamedType, QualifiedName>();
   readonly #rootElements = new Map<string, { namespace: string; element: Node }>();
 
-  constructor(schemas: SchemaSet, names: TypeNames, dialect: Dialect, knownTypes: readonly DataType[]) {
+  constructor(schemas: SchemaSet, names: TypeNames, dialect: Dialect, contract: ContractDescription) {
+    const { knownTypes } = contract.settings;
     this.schemas = schemas;
     this.dialect = dialect;
+    this.isLikeDotNet = dialect === 'dataContract' && contract.schemaStyle !== 'asDeclared';
+    this.conflictingMembers = conflictingMembersIn([...reachableTypes(typesOf(contract))]);
     this.#names = names;
     this.#knownTypes = knownTypes;
     for (const type of knownTypes) this.nameOf(type);
@@ -65,8 +74,9 @@ export class TypeExporter implements TypeScope {
       {
         ...attributes,
         name: declaration.name,
-        nillable: (nullable && kind === 'element') || undefined,
+        nillable: (nullable && kind === 'element') || declaration.isNeverNull,
         type: anonymous ? undefined : this.nameOf(type),
+        [NEVER_NULL]: declaration.isNeverNull,
       },
       annotation(declaration.description, declaration.note),
       anonymous,
@@ -106,6 +116,7 @@ export class TypeExporter implements TypeScope {
 
   #anonymousType(type: CoreType): Node | undefined {
     if (type.kind === 'list') return node('xs:simpleType', {}, node('xs:list', { itemType: this.nameOf(type.item) }));
+    if (isXmlNodeArray(type) && this.dialect === 'dataContract') return xmlNodeArrayType();
     if (type.kind !== 'xml' && type.kind !== 'dataSet' && type.kind !== 'dataTable') return undefined;
     if (type.kind !== 'xml') {
       const namespace = type.kind === 'dataSet' ? '' : `${SYSTEM_NAMESPACE}.Data`;

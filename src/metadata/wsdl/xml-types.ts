@@ -17,6 +17,12 @@ import type { TypeScope } from './type-scope.js';
 
 const isParticle = ({ role }: XmlMember): boolean => role === 'element' || role === 'choice' || role === 'anyElements';
 
+/** Whether a type is how an `XmlNode[]` is imported: anything at all, in a type named after its element. */
+export function isXmlNodeArray(type: DataType): boolean {
+  if (type.kind !== 'xmlType' || type.base || !type.name.includes('.')) return false;
+  return String(type.members.map(({ role }) => role).sort()) === 'anyAttributes,anyElements,text';
+}
+
 /** How often the element of a value occurs. */
 export function occursOf(type: DataType, repeated = false): Attributes {
   return occurs(unwrap(type).optional, repeated);

@@ -20,7 +20,7 @@ export function isUnion(type: DataType): type is AliasType {
 /** The names that a collection has, where they are not those that it would have by default. */
 export function customNamesOf(type: ArrayType | DictionaryType): Record<string, unknown> | undefined {
   const plain = type.kind === 'array' ? t.array(type.item) : t.dictionary(type.key, type.value);
-  const differences = (['name', 'namespace', 'itemName', 'keyName', 'valueName', 'isReference'] as const)
+  const differences = (['name', 'namespace', 'itemName', 'keyName', 'valueName', 'isReference', 'genericType'] as const)
     .map((key) => [key, Reflect.get(type, key)] as const)
     .filter(([key, value]) => value !== Reflect.get(plain, key));
   if (differences.length === 0) return undefined;

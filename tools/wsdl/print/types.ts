@@ -52,6 +52,7 @@ function printEnum(out: Expressions, name: string, type: EnumContract): Export {
     name: quote(type.name),
     namespace: quote(type.namespace),
     flags: flag(flags),
+    underlyingType: literal(type.underlyingType),
     members: isByPosition
       ? brackets(members.map(({ key }) => quote(key)))
       : braces(members.map(({ key, value }) => ({ code: [propertyName(key), ': ', literal(value)!] }))),
@@ -124,6 +125,7 @@ function dataContractOptions(out: Expressions, type: DataContract): Record<strin
     return [key, options ? out.call('member', out.descriptor(type), options) : out.descriptor(type)] as const;
   });
   return {
+    genericType: literal(type.genericType),
     isReference: flag(type.isReference && !type.base),
     isValueType: flag(type.isValueType),
     members: block(members),

@@ -7,6 +7,7 @@ import { NOTES_NAMESPACE } from '../../../src/metadata/wsdl/notes.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { documentationOf, isTrue } from '../document.js';
 import { UniqueNames } from '../unique-names.js';
+import { genericTypeOf } from './annotations.js';
 import type { TypeSource } from './source.js';
 import { referenceAttributesOf } from './special-types.js';
 import { annotationOf, childOf, derivationOf, isDataMember, maxOccursOf, minOccursOf, partsOf } from './syntax.js';
@@ -90,6 +91,7 @@ export function dataContractOf(
   return dataContract({
     ...common,
     base,
+    genericType: genericTypeOf(definition),
     members: Object.fromEntries(members),
     isReference: base ? undefined : referenceAttributesOf(types, holder) === 'reference',
     isValueType: isTrue(annotationOf(definition, 'IsValueType')?.text),

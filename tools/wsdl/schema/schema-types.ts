@@ -2,10 +2,12 @@ import type { DataType, QualifiedName } from '../../../src/contract/data-type.js
 import { reachableTypes } from '../../../src/contract/known-types.js';
 import { expandedName, isBuiltInNamespace, MESSAGE_NAMESPACE } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
+import { NOTES_NAMESPACE } from '../../../src/metadata/wsdl/notes.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import type { Components } from '../components.js';
 import { buildAt, documentationOf, invalidMetadata, isTrue } from '../document.js';
 import { UniqueNames } from '../unique-names.js';
+import { actualTypeOf } from './annotations.js';
 import { builtInType, withFacets } from './built-in.js';
 import type { CommonOptions } from './data-contracts.js';
 import { dataContractOf, fitsDataContract } from './data-contracts.js';
@@ -14,17 +16,26 @@ import { Hierarchy } from './hierarchy.js';
 import { simpleTypeOf } from './simple-types.js';
 import type { TypeSource } from './source.js';
 import { collectionOf, encodedArrayOf, wildcardTypeOf } from './special-types.js';
-import { childOf } from './syntax.js';
+import { annotationOf, childOf } from './syntax.js';
 import { xmlTypeOf } from './xml-types.js';
 
 /** Far beyond any real schema, and well within the stack. */
 const MAX_NESTING = 100;
+
+/** Whether this is a reference type in .NET that a descriptor could keep from being null. */
+function isClass(found: DataType | XmlElement, type: DataType): boolean {
+  // A complex type's descriptor is not looked into, since it may be the one that is being defined.
+  const isComplex = !('kind' in found) && found.localName === 'complexType';
+  return isComplex ? !annotationOf(found, 'IsValueType') : !type.isValueType && type !== t.any;
+}
 
 /** Turns the types of a set of schemas into descriptors, each of them once. */
 export class SchemaTypes implements TypeSource {
   readonly components: Components;
   readonly expansion: Expansion;
   readonly optionalMembers: boolean;
+  /** Some element of a class is not nillable, or some type is abstract, which DataContractSerializer never writes. */
+  departsFromDotNet = false;
   readonly #hierarchy: Hierarchy;
   readonly #reused: ReadonlyMap<string, DataType>;
   readonly #defined = new Map<XmlElement, DataType>();
@@ -94,7 +105,10 @@ export class SchemaTypes implements TypeSource {
     let type = 'kind' in found ? found : this.#refer(found);
     const fixed = declaration.attribute('fixed');
     if (fixed !== undefined) type = withFacets(type, { enumeration: fixed });
-    return isTrue(declaration.attribute('nillable')) && type !== t.any ? t.nullable(type) : type;
+    const isNillable = isTrue(declaration.attribute('nillable'));
+    if (!isNillable && declaration.localName === 'element' && isClass(found, type)) this.departsFromDotNet = true;
+    const isNullable = isNillable && !isTrue(declaration.attribute('neverNull', NOTES_NAMESPACE));
+    return isNullable && type !== t.any ? t.nullable(type) : type;
   }
 
   /** The type of a declaration or a message's part: a built-in descriptor, or a definition. */
@@ -102,7 +116,10 @@ export class SchemaTypes implements TypeSource {
     const { components } = this;
     const text = declaration.attribute('type');
     if (text !== undefined) {
-      const name = components.reference(declaration, text);
+      // Members of one name and two types are both `anyType` in .NET's schemas.
+      const actual = actualTypeOf(declaration);
+      const isDefined = actual && (builtInType(actual) ?? components.find('type', actual, declaration));
+      const name = isDefined ? actual : components.reference(declaration, text);
       return builtInType(name) ?? components.get('type', name, declaration);
     }
     const inline = childOf(declaration, 'complexType', 'simpleType');
@@ -165,10 +182,12 @@ export class SchemaTypes implements TypeSource {
     if (base && 'members' in base) this.expansion.charge(base.members.length / 20, definition);
     const family = this.#familyOf(isNamed ? this.#hierarchy.rootOf(definition) : definition);
     const name = this.nameOf(definition);
+    const isAbstract = isTrue(definition.attribute('abstract'));
+    this.departsFromDotNet ||= isAbstract;
     const common: CommonOptions = {
       ...name,
       $type: family.tags.take(name.name),
-      isAbstract: isTrue(definition.attribute('abstract')),
+      isAbstract: isAbstract || annotationOf(definition, 'IsAbstract', NOTES_NAMESPACE) !== undefined,
       description: documentationOf(definition) ?? (isNamed ? undefined : documentationOf(definition.parent!)),
     };
     if (base?.kind === 'xmlType' || (!base && !family.isDataContract)) return xmlTypeOf(this, definition, common, base);

@@ -7,6 +7,7 @@ import { xml } from '../../../src/contract/xml.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { documentationOf, invalidMetadata, requiredAttribute } from '../document.js';
 import { sampleText } from '../../../src/metadata/samples/text.js';
+import { underlyingTypeOf } from './annotations.js';
 import { withFacets } from './built-in.js';
 import type { TypeSource } from './source.js';
 import { annotationOf, childOf, partsOf } from './syntax.js';
@@ -63,7 +64,13 @@ function enumOf(types: TypeSource, definition: XmlElement, enumerations: XmlElem
   const members = [...numbers.values()].every((value) => value === undefined)
     ? [...numbers.keys()]
     : Object.fromEntries([...numbers].map(([key, value], at) => [key, value ?? (flags ? 1n << BigInt(at) : at)]));
-  return enumContract({ ...types.nameOf(definition), members, flags, description: documentationOf(definition) });
+  return enumContract({
+    ...types.nameOf(definition),
+    members,
+    flags,
+    underlyingType: underlyingTypeOf(definition),
+    description: documentationOf(definition),
+  });
 }
 
 /** A union of enums is one enum, and a union of one primitive is that primitive. Any other is its text. */

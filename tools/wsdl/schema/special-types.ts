@@ -3,6 +3,7 @@ import { SCHEMA_NAMESPACE, SERIALIZATION_NAMESPACE } from '../../../src/contract
 import { t } from '../../../src/contract/t.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { isTrue, SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE } from '../document.js';
+import { actualTypeOf, genericTypeOf } from './annotations.js';
 import type { TypeSource } from './source.js';
 import { annotationOf, childOf, derivationOf, maxOccursOf, partsOf, plainSequenceOf } from './syntax.js';
 
@@ -27,9 +28,9 @@ export function referenceAttributesOf(types: TypeSource, holder: XmlElement): 'n
 
 /** A DataSet, a DataTable or raw XML, each of which .NET describes with wildcards. */
 export function wildcardTypeOf(types: TypeSource, definition: XmlElement): DataType | undefined {
-  const actual = annotationOf(definition, 'ActualType');
+  const actual = actualTypeOf(definition);
   const annotated = [t.dataSet, t.dataTable].find(
-    ({ name, namespace }) => actual?.attribute('Name') === name && actual.attribute('Namespace') === namespace,
+    ({ name, namespace }) => actual?.name === name && actual.namespace === namespace,
   );
   if (annotated || definition.attribute('name')) return annotated;
 
@@ -75,7 +76,12 @@ export function collectionOf(types: TypeSource, definition: XmlElement): DataTyp
   const { name: itemName, namespace } = components.wireNameOf(item);
   if (namespace !== components.namespaceOf(definition)) return undefined;
 
-  const options = { ...types.nameOf(definition), itemName, isReference: attributes === 'reference' };
+  const options = {
+    ...types.nameOf(definition),
+    itemName,
+    isReference: attributes === 'reference',
+    genericType: genericTypeOf(definition),
+  };
   const entry = isTrue(annotationOf(definition, 'IsDictionary')?.text) && childOf(item, 'complexType');
   const [key, value] = (entry && plainSequenceOf(entry)) || [];
   if (!key || !value) return t.array(types.declared(item), options);

@@ -8,6 +8,8 @@ import { fault, operation } from '../../../src/contract/operation.js';
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
 import { serviceContract } from '../../../src/contract/service-contract.js';
 import { t } from '../../../src/contract/t.js';
+import type { ContractDescription } from '../../../src/contract/description.js';
+import { sendsDataContracts, serializerOf } from '../../../src/metadata/wsdl/serializer-choice.js';
 import { groupBy } from '../../../src/group-by.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import {
@@ -106,7 +108,7 @@ class ContractReader {
       // A WSDL does not say which types an `object` may hold, so it may hold any that the WSDL has.
       for (const type of this.#types.namedTypesBeside(portType)) this.#knownTypes.add(type);
     }
-    return buildAt(portType, () =>
+    const contract = buildAt(portType, () =>
       serviceContract({
         name: this.#name.name,
         namespace: unlessDefault(this.#name.namespace, 'http://tempuri.org/'),
@@ -118,6 +120,16 @@ class ContractReader {
         callbacks: Object.fromEntries(sides.callbacks),
       }),
     );
+    const schemaStyle = this.#schemaStyleOf(contract.description);
+    return schemaStyle ? serviceContract({ ...contract.options, schemaStyle }) : contract;
+  }
+
+  /** What makes a host publish schemas like these, where the descriptors alone would not. */
+  #schemaStyleOf(contract: ContractDescription): ContractDescription['schemaStyle'] {
+    const types = this.#types;
+    const isXmlAnyway = serializerOf(contract) === 'xmlSerializer';
+    if (!types.components.usesDataContracts(this.#portType)) return isXmlAnyway ? undefined : 'xmlSerializer';
+    return (isXmlAnyway ? sendsDataContracts(contract) : types.departsFromDotNet) ? 'asDeclared' : undefined;
   }
 
   #operationOf(abstract: XmlElement, key: string, name: string, first: XmlElement, second?: XmlElement): AnyOperation {
