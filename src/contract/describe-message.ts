@@ -23,8 +23,8 @@ export type MessageLayout = Pick<MessageDescription, 'wrapper' | 'parts' | 'toVa
 const unchanged = <T>(values: T): T => values;
 
 function partOf(scope: MessageScope, key: string, type: DataType, options: PartOptions): MessagePart {
-  const { name = key, namespace = scope.namespace, secret = false, description } = options;
-  return { key, name: encodeName(name), namespace, type, secret, description };
+  const { name = key, namespace = scope.namespace, secret = false, description, mimeType } = options;
+  return { key, name: encodeName(name), namespace, type, secret, description, ...(mimeType && { mimeType }) };
 }
 
 function bodyPartOf(scope: MessageScope, key: string, type: DataType, options: PartOptions): MessagePart {
@@ -67,9 +67,10 @@ function messageContractLayout(scope: MessageScope, what: string, contract: Mess
     .sort((a, b) => a.order - b.order || byName(a.part, b.part))
     .map(({ part, order }) => (order < 0 ? part : Object.assign(part, { order })));
   const headers = Object.entries(contract.headers)
-    .map(([key, { type, options }]) =>
-      Object.assign(partOf(scope, key, type, options), { mustUnderstand: options.mustUnderstand ?? false }),
-    )
+    .map(([key, { type, options, item }]) => {
+      const { mustUnderstand = false, actor, relay } = options;
+      return Object.assign(partOf(scope, key, type, options), { mustUnderstand, actor, relay, item });
+    })
     .sort(byName);
   return {
     messageContract: contract.name,
@@ -176,6 +177,7 @@ export function describeMessage(scope: MessageScope, action: string, layout: Mes
     headers,
     streamIndex: streamIndex < 0 ? undefined : streamIndex,
     settings: scope.settings,
+    hasMimeParts: parts.some((part) => part.mimeType),
     get hasValidators() {
       return hasValidators();
     },

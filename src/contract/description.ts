@@ -26,6 +26,8 @@ export interface MessagePart extends QualifiedName {
   readonly key?: string;
   /** Of a message contract's body member. It is also the field number in protobuf. */
   readonly order?: number;
+  /** Set if it travels as a MIME attachment: the media types that it may have, with commas between them. */
+  readonly mimeType?: string | undefined;
   /** Logs must not show its value. */
   readonly secret?: boolean;
   readonly description?: string | undefined;
@@ -34,6 +36,10 @@ export interface MessagePart extends QualifiedName {
 /** A part that travels as a SOAP header. */
 export interface HeaderPart extends MessagePart {
   readonly mustUnderstand: boolean;
+  readonly actor?: string | undefined;
+  readonly relay?: boolean | undefined;
+  /** Of a header array, whose `type` is a list: each item is a header of this type. */
+  readonly item?: DataType | undefined;
 }
 
 /**
@@ -57,6 +63,8 @@ export interface MessageDescription {
   readonly settings: SerializerSettings;
   /** The name of its message contract, if it has one. */
   readonly messageContract?: string;
+  /** One of `parts` has a `mimeType`. */
+  readonly hasMimeParts?: boolean;
   /** `validateMessage` may have something to check. */
   readonly hasValidators?: boolean;
   /** Turns a request's arguments, or `[result]` of a reply, into the message's values. Refuses a wrong count or shape. */

@@ -1,5 +1,6 @@
 import { checkOptions, entriesOf, hasKind, invalidContract, isDataType, ownerOf, requireType } from './checks.js';
-import type { DataType, Infer, Typed } from './data-type.js';
+import { array } from './collections.js';
+import { unwrap, type DataType, type Infer, type Typed } from './data-type.js';
 import type { Member, ObjectOf, Simplify, ValueOptions } from './member.js';
 import { VALUE_RULES, withValidator } from './member.js';
 
@@ -7,12 +8,21 @@ import { VALUE_RULES, withValidator } from './member.js';
 export interface PartOptions extends ValueOptions {
   /** Default: the service contract's. */
   readonly namespace?: string;
+  /**
+   * Sends a `t.bytes` or a `t.string` as a MIME attachment of this type, and not in the body: `'application/pdf'`, or
+   * several with commas between them. It is a WSDL's `mime:content`.
+   */
+  readonly mimeType?: string;
 }
 
 /** The settings of `[MessageHeader]`. */
-export interface HeaderOptions extends PartOptions {
+export interface HeaderOptions extends Omit<PartOptions, 'mimeType'> {
   /** A receiver that does not know the header must refuse the message. */
   readonly mustUnderstand?: boolean;
+  /** Who it is for, if not the service itself: SOAP 1.1's `actor`, and SOAP 1.2's `role`. */
+  readonly actor?: string;
+  /** In SOAP 1.2, an intermediary that does not act on it passes it on. */
+  readonly relay?: boolean;
 }
 
 /** The settings of `[MessageBodyMember]`. */
@@ -26,6 +36,8 @@ export interface Header<T = unknown> extends Typed<T> {
   readonly kind: 'header';
   readonly type: DataType;
   readonly options: HeaderOptions;
+  /** Of a header array. */
+  readonly item?: DataType;
 }
 
 /** A body member of a message contract with its settings. */
@@ -36,12 +48,26 @@ export interface BodyMember<T = unknown> extends Typed<T> {
 }
 
 /** How `PartOptions` are checked. */
-export const PART_RULES = { ...VALUE_RULES, namespace: 'string' } as const;
-const HEADER_RULES = { ...PART_RULES, mustUnderstand: 'boolean' } as const;
+export const PART_RULES = { ...VALUE_RULES, namespace: 'string', mimeType: 'name' } as const;
+const HEADER_RULES = {
+  ...VALUE_RULES,
+  namespace: 'string',
+  mustUnderstand: 'boolean',
+  actor: 'string',
+  relay: 'boolean',
+} as const;
 const BODY_RULES = { ...PART_RULES, order: 'count' } as const;
 
+function isAttachable(type: unknown): boolean {
+  const core = isDataType(type) ? unwrap(type).type : undefined;
+  return core?.kind === 'primitive' && (core.primitive === 'bytes' || core.primitive === 'string');
+}
+
 /** Checks the type of something in a message's body, which alone may be a stream. */
-export function bodyType(owner: string, type: unknown, options: ValueOptions): DataType {
+export function bodyType(owner: string, type: unknown, options: PartOptions): DataType {
+  if (options.mimeType !== undefined && !(isAttachable(type) && /^[ -~]+$/.test(options.mimeType))) {
+    throw invalidContract(`${owner} needs t.bytes or t.string for its mimeType, which is like 'application/pdf'.`);
+  }
   if (!isDataType(type) || type.kind !== 'stream') return withValidator(requireType(owner, type), options);
   if (options.validate) throw invalidContract(`${owner} is a stream, which cannot be validated. Remove "validate".`);
   return type;
@@ -51,6 +77,14 @@ export function bodyType(owner: string, type: unknown, options: ValueOptions): D
 export function header<D extends DataType>(type: D, options: HeaderOptions = {}): Header<Infer<D>> {
   checkOptions('header', options, HEADER_RULES);
   return Object.freeze({ kind: 'header', type: withValidator(requireType("A header's type", type), options), options });
+}
+
+/** `[MessageHeaderArray]`: a list whose items each travel as a header of their own. */
+export function headerArray<D extends DataType>(item: D, options: HeaderOptions = {}): Header<Infer<D>[]> {
+  return Object.freeze({
+    ...header(array(requireType("A header array's item", item)), options),
+    item,
+  }) as Header<never>;
 }
 
 /** Gives a body member of a message contract the settings of `[MessageBodyMember]`. */

@@ -10,7 +10,7 @@ export interface FaultOptions<Detail> extends ErrorOptions {
   readonly detail?: NoInfer<Detail>;
   /** The detail as XML, for one that has no descriptor. */
   readonly detailXml?: string;
-  /** The SOAP code (`Sender` by default, or `Receiver`) and then any subcodes. SOAP 1.1 keeps only the first subcode. */
+  /** The code (`Sender` by default, `Receiver`, or your own) and then any subcodes. SOAP 1.1 keeps the first subcode. */
   readonly codes?: readonly (string | QualifiedName)[];
   /** In place of the declared or default action. */
   readonly action?: string;

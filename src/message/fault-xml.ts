@@ -5,10 +5,10 @@ import { XML_NAMESPACE, isNCName, readContentXml, xmlName } from '../xml/index.j
 import type { XmlName, XmlReader, XmlWriter } from '../xml/index.js';
 import type { MessageFault } from './message.js';
 import { soapNames, type SoapNames } from './soap-names.js';
+import { DISPATCHER_NAMESPACE } from './standard-faults.js';
 import { ADDRESSING_NAMESPACES, ENVELOPE_NAMESPACES, type MessageVersion } from './version.js';
 
-const SOAP12_CODES = ['Sender', 'Receiver', 'MustUnderstand', 'VersionMismatch', 'DataEncodingUnknown'];
-const SOAP11_NAMES = new Map([
+const SOAP11_NAMES = new Map<string, string>([
   ['Sender', 'Client'],
   ['Receiver', 'Server'],
 ]);
@@ -16,6 +16,8 @@ const SOAP12_NAMES = new Map([...SOAP11_NAMES].map(([soap12, soap11]) => [soap11
 const SENDER: QualifiedName = { name: 'Sender', namespace: '' };
 const RECEIVER: QualifiedName = { name: 'Receiver', namespace: '' };
 const ADDRESSING: readonly string[] = Object.values(ADDRESSING_NAMESPACES);
+/** WS-Security, WS-Trust and WS-SecureConversation, in all their versions. */
+const SECURITY = /^http:\/\/(docs\.oasis-open\.org\/(wss|ws-sx)|schemas\.xmlsoap\.org\/ws\/2005\/02\/(sc|trust))/;
 
 const FAULT_CODE = /* @__PURE__ */ xmlName('faultcode');
 const FAULT_STRING = /* @__PURE__ */ xmlName('faultstring');
@@ -25,11 +27,7 @@ const LANG = /* @__PURE__ */ xmlName('lang', XML_NAMESPACE);
 /** Writes the whole Fault element. */
 export function writeFault(writer: XmlWriter, fault: MessageFault, version: MessageVersion): void {
   const names = soapNames(version);
-  const [first = SENDER] = fault.codes;
-  const isSoapCode = first.namespace === '' && SOAP12_CODES.includes(first.name);
-  // SOAP 1.1 drops the code above a subcode, and WCF's clients know these two only under Receiver.
-  const implied = ['InternalServiceFault', 'EndpointUnavailable'].includes(first.name) ? RECEIVER : SENDER;
-  const [code = first, ...subcodes] = isSoapCode ? fault.codes : [implied, ...fault.codes];
+  const [code, ...subcodes] = withTopCode(fault);
   const ownNamespace = (namespace: string): string =>
     ADDRESSING.includes(namespace) ? names.Action.namespace : namespace || names.Fault.namespace;
   const writeCode = (element: XmlName, { name, namespace }: QualifiedName): void => {
@@ -42,14 +40,14 @@ export function writeFault(writer: XmlWriter, fault: MessageFault, version: Mess
 
   writer.startElement(names.Fault, 's');
   if (version.envelope === 'soap11') {
-    writeCode(FAULT_CODE, subcodes[0] ?? { name: SOAP11_NAMES.get(code.name) ?? code.name, namespace: '' });
+    writeCode(FAULT_CODE, subcodes[0] ?? renamed(code, SOAP11_NAMES));
     writer.startElement(FAULT_STRING);
     writer.writeString(fault.reason);
     writer.endElement();
     writeDetail(writer, DETAIL, fault);
   } else {
     writer.startElement(names.Code);
-    writeCode(names.Value, code);
+    writeCode(names.Value, renamed(code, SOAP12_NAMES));
     for (const subcode of subcodes) {
       writer.startElement(names.Subcode);
       writeCode(names.Value, subcode);
@@ -64,6 +62,21 @@ export function writeFault(writer: XmlWriter, fault: MessageFault, version: Mess
     writeDetail(writer, names.Detail, fault);
   }
   writer.endElement();
+}
+
+/**
+ * As in WCF, a service's own first code is the top one. But a standard fault that came in SOAP 1.1 has lost the code
+ * above its subcode, and WCF's clients know it only under that.
+ */
+function withTopCode({ codes: [first = SENDER, ...rest] }: MessageFault): [QualifiedName, ...QualifiedName[]] {
+  const isStandard = [...ADDRESSING, DISPATCHER_NAMESPACE].includes(first.namespace) || SECURITY.test(first.namespace);
+  if (!isStandard && isNCName(first.name)) return [first, ...rest];
+  return [['InternalServiceFault', 'EndpointUnavailable'].includes(first.name) ? RECEIVER : SENDER, first, ...rest];
+}
+
+/** The code by the name that it has in one SOAP version, if it is SOAP's own. */
+function renamed(code: QualifiedName, names: ReadonlyMap<string, string>): QualifiedName {
+  return code.namespace === '' ? { name: names.get(code.name) ?? code.name, namespace: '' } : code;
 }
 
 function writeDetail(writer: XmlWriter, element: XmlName, { detail }: MessageFault): void {

@@ -1,24 +1,63 @@
 import type { DataType } from '../contract/data-type.js';
-import type { HeaderPart, MessageDescription, QualifiedName, SerializerSettings } from '../contract/description.js';
+import type {
+  HeaderPart,
+  MessageDescription,
+  MessagePart,
+  QualifiedName,
+  SerializerSettings,
+} from '../contract/description.js';
 import type { MessageHeader } from '../contract/message.js';
 import { t } from '../contract/public.js';
 import { ServiceModelError } from '../errors.js';
+import { printWarning } from '../reporting/console.js';
+import { cached } from '../serialization/cached.js';
 import { elementSerializer } from '../serialization/index.js';
 import { createTextReader, xmlName, xmlSymbol, type XmlWriter } from '../xml/index.js';
 import type { OutgoingHeader, ReceivedHeader } from './message.js';
 import { soapNames } from './soap-names.js';
-import { ENVELOPE_NAMESPACES, NEXT_ROLES, ULTIMATE_RECEIVER, type MessageVersion } from './version.js';
+import { ENVELOPE_NAMESPACES, NEXT_ROLES, ULTIMATE_RECEIVER, isOurRole, type MessageVersion } from './version.js';
 import { openFragment } from './xml-text.js';
 
-/** A header that writes a value. */
+/** One element of a header, which for a header array is one item. */
+const elementOf = /* @__PURE__ */ cached((part: HeaderPart) => (part.item ? { ...part, type: part.item } : part));
+
+/** A header that writes a value, or for a header array each item of it. */
 export function valueHeader(part: HeaderPart, value: unknown, settings: SerializerSettings): OutgoingHeader {
+  const { mustUnderstand, actor, relay, item } = part;
   return {
-    write: (writer, version) =>
-      elementSerializer(part, settings).write(writer, value, () => {
-        if (part.mustUnderstand) writer.writeAttribute(soapNames(version).mustUnderstand, '1', 's');
-      }),
+    write(writer, version) {
+      const items: unknown = item ? value : [value];
+      if (!Array.isArray(items))
+        throw new ServiceModelError('INVALID_VALUE', `The header "${part.key}" needs an array.`);
+      const names = soapNames(version);
+      const isSoap11 = version.envelope === 'soap11';
+      const writeAttributes = (): void => {
+        if (actor) writer.writeAttribute(isSoap11 ? names.actor : names.role, actor, 's');
+        if (mustUnderstand) writer.writeAttribute(names.mustUnderstand, '1', 's');
+        if (relay && !isSoap11) writer.writeAttribute(names.relay, '1', 's');
+      };
+      for (const each of items)
+        elementSerializer(item ? elementOf(part) : part, settings).write(writer, each, writeAttributes);
+    },
   };
 }
+
+/** The headers that are for `actor`, or all of them if none is. */
+function preferring<Header extends object>(headers: Header[], actor?: string): Header[] {
+  const meant = headers.filter((header) => {
+    const named = (header as Pick<ReceivedHeader, 'actor'>).actor;
+    return isOurRole(actor) ? isOurRole(named) : named === actor;
+  });
+  return meant.length > 0 ? meant : headers;
+}
+
+/** Warns once for each header of a contract. */
+const warnOfRepeats = /* @__PURE__ */ cached(({ name }: HeaderPart) => {
+  printWarning(
+    `A reply has the header "${name}" several times, and the last is taken, as in .NET. Read them all with getAll in onReplyHeaders, or a headerArray.`,
+  );
+  return true;
+});
 
 /** The value of a message contract's header, which counts as understood from then on. */
 export function readHeaderPart(
@@ -26,17 +65,26 @@ export function readHeaderPart(
   part: HeaderPart,
   description: MessageDescription,
 ): unknown {
-  const serializer = elementSerializer(part, description.settings);
-  const [header, repeat] = headers.filter((candidate) => isNamed(candidate, part));
-  if (repeat) throw new ServiceModelError('DESERIALIZATION_FAILED', `The header "${part.name}" appears twice.`);
-  if (header) {
+  const serializer = elementSerializer(elementOf(part), description.settings);
+  const named = headers.filter((candidate) => isNamed(candidate, part));
+  const found = part.item ? named : preferring(named, part.actor);
+  if (found.length > 1 && !part.item) {
+    // A WSDL shows a header array as one header. But a host's checks and its handler must not see different ones.
+    if (!description.isReply) {
+      const problem = `The header "${part.name}" appears twice. A service takes several with a headerArray.`;
+      throw new ServiceModelError('DESERIALIZATION_FAILED', problem);
+    }
+    warnOfRepeats(part);
+  }
+  const values = found.map((header) => {
     header.understood = true;
     return serializer.read(openFragment(header.xml));
-  }
+  });
+  if (values.length > 0) return part.item ? values : values.at(-1);
   const stray = headers.find(
     (each) => each.name === part.name && !each.understood && !description.headers.some((own) => isNamed(each, own)),
   );
-  if (!stray) return serializer.absent();
+  if (!stray) return part.item ? [] : serializer.absent();
   throw new ServiceModelError(
     'DESERIALIZATION_FAILED',
     `The header "${part.name}" came in the namespace "${stray.namespace.slice(0, 400)}", but the contract has it in "${part.namespace}". Give both sides the same namespace.`,
@@ -45,8 +93,10 @@ export function readHeaderPart(
 
 type Entry = QualifiedName & (ReceivedHeader | { readonly value: unknown; readonly part: HeaderPart });
 
+type ListedHeader = MessageHeader & QualifiedName & { readonly actor?: string; readonly relay?: boolean };
+
 /** The SOAP headers of one message, addressing aside. */
-export class MessageHeaders implements Iterable<MessageHeader & QualifiedName> {
+export class MessageHeaders implements Iterable<ListedHeader> {
   #entries: readonly Entry[];
   readonly #settings: SerializerSettings;
 
@@ -58,10 +108,13 @@ export class MessageHeaders implements Iterable<MessageHeader & QualifiedName> {
 
   /** A header's value, as a string unless `type` is given. Reading a header counts as understanding it. */
   get<T = string>(name: string, namespace: string, type?: DataType<T>): T | undefined {
-    const entry = this.#use(name, namespace);
-    if (entry === undefined || 'value' in entry) return entry?.value as T | undefined;
-    const part = { name, namespace, type: type ?? t.string };
-    return elementSerializer(part, this.#settings).read(openFragment(entry.xml)) as T;
+    return this.#read<T>(preferring(this.#use(name, namespace)).slice(0, 1), type)[0];
+  }
+
+  /** The values of all the headers of this name, in their order. With `actor`, of those that name that actor. */
+  getAll<T = string>(name: string, namespace: string, type?: DataType<T>, actor?: string): T[] {
+    const isMeant = (entry: Entry): boolean => ('value' in entry ? entry.part : entry).actor === actor;
+    return this.#read(this.#use(name, namespace, actor === undefined ? undefined : isMeant), type);
   }
 
   /** Whether there is such a header. */
@@ -88,10 +141,12 @@ export class MessageHeaders implements Iterable<MessageHeader & QualifiedName> {
   }
 
   /** Received headers have `xml`; those that were given a value have `value`. */
-  *[Symbol.iterator](): Iterator<MessageHeader & QualifiedName> {
+  *[Symbol.iterator](): Iterator<ListedHeader> {
     for (const entry of this.#entries) {
       const { name, namespace } = entry;
-      yield 'value' in entry ? { ...entry.part, value: entry.value } : { name, namespace, xml: entry.xml };
+      const { actor, relay } = 'value' in entry ? entry.part : entry;
+      const header = 'value' in entry ? { ...entry.part, value: entry.value } : { name, namespace, xml: entry.xml };
+      yield { ...header, ...(actor && { actor }), ...(relay && { relay }) };
     }
   }
 
@@ -114,10 +169,19 @@ export class MessageHeaders implements Iterable<MessageHeader & QualifiedName> {
     );
   }
 
-  #use(name: string, namespace: string): Entry | undefined {
-    const entries = this.#entries.filter((entry) => isNamed(entry, { name, namespace }));
+  #use(name: string, namespace: string, isMeant = (_: Entry) => true): Entry[] {
+    const entries = this.#entries.filter((entry) => isNamed(entry, { name, namespace }) && isMeant(entry));
     for (const entry of entries) if ('understood' in entry) entry.understood = true;
-    return entries[0];
+    return entries;
+  }
+
+  #read<T>(entries: readonly Entry[], type: DataType = t.string): T[] {
+    let part: MessagePart | undefined;
+    return entries.map((entry) => {
+      if ('value' in entry) return entry.value as T;
+      part ??= { name: entry.name, namespace: entry.namespace, type };
+      return elementSerializer(part, this.#settings).read(openFragment(entry.xml)) as T;
+    });
   }
 }
 
@@ -166,9 +230,11 @@ function toEntry(header: MessageHeader): Entry {
     reader.readToEnd();
     return { name, namespace, xml: header.xml, mustUnderstand: false, understood: true };
   }
-  const { name, namespace, value, type = t.string, mustUnderstand = false } = header;
-  if (typeof name !== 'string' || typeof namespace !== 'string') throw wrongHeader();
-  return { name, namespace, value, part: { name, namespace, type, mustUnderstand } };
+  const { name, namespace, value, type = t.string, mustUnderstand = false, actor, relay } = header;
+  if (typeof name !== 'string' || typeof namespace !== 'string' || typeof (actor ?? '') !== 'string')
+    throw wrongHeader();
+  const part = { name, namespace, type, mustUnderstand, ...(actor && { actor }), ...(relay && { relay }) };
+  return { name, namespace, value, part };
 }
 
 function wrongHeader(): ServiceModelError {

@@ -5,6 +5,7 @@ import type {
   QualifiedName,
   SerializerSettings,
 } from '../contract/description.js';
+import type { Attachment } from '../contract/message.js';
 import type { MaybePromise } from '../maybe-promise.js';
 import type { UniqueId } from '../xml/unique-id.js';
 import type { XmlWriter } from '../xml/writer.js';
@@ -25,6 +26,9 @@ export interface OutgoingHeader {
 export interface ReceivedHeader extends QualifiedName {
   /** It is marked mustUnderstand, and is meant for us rather than for another actor. */
   readonly mustUnderstand: boolean;
+  /** Whom it names as its actor, or role. */
+  readonly actor?: string | undefined;
+  readonly relay?: boolean | undefined;
   /** The whole element, with the namespace declarations that were in scope. */
   readonly xml: string;
   /** Set by whoever acts on the header. */
@@ -60,6 +64,8 @@ export interface OutgoingMessage {
   relatesTo: MessageId | undefined;
   /** In place of the anonymous address, in a request that wants a reply. */
   replyTo?: string;
+  /** They travel beside the envelope, so a layer that protects the envelope does not protect them. */
+  attachments?: readonly Attachment[] | undefined;
   http: HttpProperties | undefined;
 }
 
@@ -80,6 +86,8 @@ export interface IncomingMessage {
   readonly headers: readonly ReceivedHeader[];
   readonly isFault: boolean;
   readonly http: HttpProperties | undefined;
+  /** The MIME parts that came beside the envelope. */
+  readonly attachments?: readonly Attachment[] | undefined;
   /** Set when the headers could be read but contradict each other or the transport. A host answers with it. */
   readonly violation?: MessageFault | undefined;
   /** Its bytes after decompression, and the memory that reading it has so far made beyond them. */

@@ -16,6 +16,7 @@ const ENVELOPE_NAMES = [
   'mustUnderstand',
   'actor',
   'role',
+  'relay',
 ] as const;
 const ADDRESSING_NAMES = ['Action', 'MessageID', 'RelatesTo', 'ReplyTo', 'To', 'Address'] as const;
 

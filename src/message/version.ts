@@ -32,6 +32,13 @@ export const NEXT_ROLES = {
 /** SOAP 1.2's name for the role that a header has when it names none. */
 export const ULTIMATE_RECEIVER = `${ENVELOPE_NAMESPACES.soap12}/role/ultimateReceiver`;
 
+const OUR_ROLES = ['', NEXT_ROLES.soap11, NEXT_ROLES.soap12, ULTIMATE_RECEIVER];
+
+/** Whether a header with this actor, or role, is for whoever finally reads the message. */
+export function isOurRole(actor = ''): boolean {
+  return OUR_ROLES.includes(actor);
+}
+
 /** The address that means "answer on this connection". */
 export function anonymousAddress({ addressing }: MessageVersion): string {
   return ADDRESSING_NAMESPACES[addressing] + (addressing === 'august2004' ? '/role/anonymous' : '/anonymous');

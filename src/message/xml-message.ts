@@ -1,4 +1,5 @@
 import type { MessageDescription, QualifiedName } from '../contract/description.js';
+import type { Attachment } from '../contract/message.js';
 import { ServiceModelError } from '../errors.js';
 import type { MaybePromise } from '../maybe-promise.js';
 import { bodySerializer } from '../serialization/index.js';
@@ -13,22 +14,14 @@ import {
   type ReadOptions,
   type ReceivedHeader,
 } from './message.js';
-import type { SoapNames } from './soap-names.js';
+import { soapNames, type SoapNames } from './soap-names.js';
 import { addressingFault } from './standard-faults.js';
-import {
-  ENVELOPE_NAMESPACES,
-  NEXT_ROLES,
-  ULTIMATE_RECEIVER,
-  anonymousAddress,
-  type MessageVersion,
-} from './version.js';
+import { ENVELOPE_NAMESPACES, anonymousAddress, isOurRole, type MessageVersion } from './version.js';
 
 /** Every header costs an object and a copy, which a message of tiny ones would multiply. */
 const MAX_HEADERS = 1024;
 
-const OUR_ROLES = ['', NEXT_ROLES.soap11, NEXT_ROLES.soap12, ULTIMATE_RECEIVER];
-
-/** Reading an envelope of one version. */
+/** What reading an envelope of one version needs. */
 export interface EnvelopeFormat {
   readonly version: MessageVersion;
   readonly names: SoapNames;
@@ -44,6 +37,9 @@ export class XmlMessage implements IncomingMessage {
   headers: readonly ReceivedHeader[] = NO_HEADERS;
   violation: MessageFault | undefined = undefined;
   http: HttpProperties | undefined = undefined;
+  attachments: readonly Attachment[] | undefined = undefined;
+  /** Of all its attachments together. */
+  attachedBytes = 0;
   readonly isFault: boolean;
   readonly #reader: XmlReader;
   readonly #format: EnvelopeFormat;
@@ -63,7 +59,7 @@ export class XmlMessage implements IncomingMessage {
   }
 
   get weight(): number {
-    return this.#reader.weight;
+    return this.#reader.weight + this.attachedBytes;
   }
 
   /** Takes the action that came beside the envelope, as HTTP's SOAPAction or `action` parameter. */
@@ -189,15 +185,32 @@ const ANONYMOUS = Object.fromEntries(
 /** Reads the header that the reader is on. */
 export function readHeader(reader: XmlReader, { version, names }: EnvelopeFormat): ReceivedHeader {
   const { localName: name, namespace } = reader;
-  const role = reader.getAttribute(version.envelope === 'soap11' ? names.actor : names.role) ?? '';
-  const mustUnderstand = reader.getBooleanAttribute(names.mustUnderstand) === true && OUR_ROLES.includes(role);
+  const actor = reader.getAttribute(version.envelope === 'soap11' ? names.actor : names.role);
+  const relay = reader.getBooleanAttribute(names.relay);
+  const mustUnderstand = reader.getBooleanAttribute(names.mustUnderstand) === true && isOurRole(actor);
   // The other addressing headers, such as From, ask nothing of a receiver that answers on the same connection.
   const understood = namespace === names.Action.namespace;
-  return { name, namespace, mustUnderstand, understood, xml: reader.readOuterXml() };
+  return { name, namespace, mustUnderstand, actor, relay, understood, xml: reader.readOuterXml() };
 }
 
-function wrongEnvelope(reader: XmlReader, { envelope }: MessageVersion): ServiceModelError {
-  const other = envelope === 'soap11' ? 'soap12' : 'soap11';
+/** Opens a reply. A fault may be in the other SOAP version, as from a gateway, or from a stack that always uses 1.1. */
+export function openReply(reader: XmlReader, format: EnvelopeFormat): XmlMessage {
+  const envelope = otherEnvelope(format.version);
+  if (reader.namespace !== ENVELOPE_NAMESPACES[envelope]) return new XmlMessage(reader, format);
+  const version = { ...format.version, envelope } as const;
+  const open = (): XmlMessage => new XmlMessage(reader.reopen(), { version, names: soapNames(version) });
+  const message = open();
+  const fault = message.isFault ? message.readFault() : undefined;
+  if (fault && fault.codes[0]?.name !== 'VersionMismatch') return open();
+  throw wrongEnvelope(reader, format.version);
+}
+
+function otherEnvelope({ envelope }: MessageVersion): MessageVersion['envelope'] {
+  return envelope === 'soap11' ? 'soap12' : 'soap11';
+}
+
+function wrongEnvelope(reader: XmlReader, version: MessageVersion): ServiceModelError {
+  const other = otherEnvelope(version);
   if (reader.nodeType !== 'element' || reader.namespace !== ENVELOPE_NAMESPACES[other]) {
     return new ServiceModelError('PROTOCOL_ERROR', `Expected a SOAP envelope, but found ${reader.describeNode()}.`);
   }

@@ -2,6 +2,7 @@
 // so a bundler cannot tell that they are unused. They are one download, because each import() makes esbuild cut the
 // code that every page needs into more pieces, which compress worse.
 export { clientHooks, hostHooks } from '../channel/stack/protocol-hooks.js';
+export * from '../encodings/mime/index.js';
 export { mtomEncoding } from '../encodings/mtom/encoding.js';
 export { protobufEncoding } from '../encodings/protobuf/encoding.js';
 export { readStreamed } from '../encodings/streams/incoming.js';

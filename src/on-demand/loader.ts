@@ -4,7 +4,8 @@ import { ServiceModelError, messageOf } from '../errors.js';
 /** What is loaded on demand. */
 export type Extras = typeof import('./extras.js');
 
-const WHAT = 'its code for MTOM, protobuf, streaming, message credentials, DataSets, t.any and SOAP encoding';
+const WHAT =
+  'its code for MTOM, attachments, protobuf, streaming, message credentials, DataSets, t.any and SOAP encoding';
 
 let extras: Extras | undefined;
 let loading: Promise<void> | undefined;

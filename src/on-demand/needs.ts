@@ -11,6 +11,7 @@ export function bindingNeedsExtras({ encoding, transferMode, protocol }: Binding
 /** Whether an operation's messages may need the extras. A resolver may choose any type for what arrives. */
 export function operationsNeedExtras(operations: readonly OperationDescription[]): boolean {
   if (operations.some(({ request }) => request.style === 'rpcEncoded' || request.settings.resolver)) return true;
+  if (operations.some(({ request, reply }) => request.hasMimeParts || reply?.hasMimeParts)) return true;
   const known = [...new Set(operations.map(({ request }) => request.settings))].flatMap((each) => each.knownTypes);
   const types = reachableTypes([...typesOfOperations(operations), ...known]);
   return [...types].some(({ kind }) => kind === 'any' || kind === 'dataSet' || kind === 'dataTable');

@@ -26,6 +26,11 @@ export function parseContentType(text: string): ContentType {
   return last.parsed;
 }
 
+/** Whether it is that of MTOM, or of SOAP with attachments. */
+export function isMultipart({ mediaType }: ContentType): boolean {
+  return mediaType === 'multipart/related';
+}
+
 /** Escapes what cannot stand between quotes in an HTTP header, as .NET does for actions. */
 export function escapeAction(action: string): string {
   return action.toWellFormed().replace(/[^!#-[\]-~]+/g, encodeURIComponent);

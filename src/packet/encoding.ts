@@ -1,6 +1,7 @@
 import type { ContractDescription } from '../contract/description.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import type { MessageVersion } from '../message/version.js';
+import type { XmlWriter } from '../xml/writer.js';
 import type { ByteStream, Packet } from './packet.js';
 
 /** A way to turn messages into bytes. It holds no state; its encoders may. */
@@ -36,6 +37,18 @@ export interface EncoderSettings {
   /** No limit unless given. */
   readonly maxStreamBytes?: number;
   readonly maxDepth: number;
+  /** @internal */
+  readonly textStyle?: TextStyle;
+}
+
+/**
+ * What `withTextOptions` has the text and MTOM encoders do. An envelope is UTF-8, and undefined leaves it as it is.
+ * @internal
+ */
+export interface TextStyle {
+  createWriter(): XmlWriter;
+  written(xml: Uint8Array, message: OutgoingMessage): Uint8Array | undefined;
+  received(xml: Uint8Array, packet: Packet): Uint8Array | undefined;
 }
 
 /** Turns messages into packets and back. */

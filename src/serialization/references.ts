@@ -126,9 +126,10 @@ export class ReadScope {
     return this.adopt(excerpt.open());
   }
 
-  /** Makes the reader of a copy pause when that of the message would. */
+  /** Makes the reader of a copy pause when that of the message would, and find its attachments. */
   adopt<Reader extends XmlReader>(copy: Reader): Reader {
     copy.slice = this.message.slice;
+    if (this.message.findAttachment) copy.findAttachment = this.message.findAttachment;
     return copy;
   }
 

@@ -17,6 +17,7 @@ const MAX_SEARCHED = 64;
 export abstract class BaseWriter extends Output implements XmlWriter, CopyTarget {
   depth = 0;
   divertBytes: ((value: Uint8Array) => boolean) | undefined = undefined;
+  attach: XmlWriter['attach'] = undefined;
   /** The current element's prefix, for as long as attributes may follow. */
   protected startTagPrefix: string | undefined = undefined;
   protected readonly scope = new NamespaceScope();

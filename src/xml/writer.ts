@@ -4,6 +4,12 @@ import type { Recording } from './recording.js';
 import type { UniqueId } from './unique-id.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
 
+/** A part of a contract's message that is a MIME attachment. */
+export interface AttachedPart {
+  readonly name: string;
+  readonly contentType: string | undefined;
+}
+
 /**
  * A writer of one document. Attributes and declarations follow `startElement`, before any content. Typed values must
  * already be in their type's range. A writer that has thrown is simply dropped.
@@ -13,6 +19,8 @@ export interface XmlWriter {
   readonly depth: number;
   /** When set, it is offered each value of `writeBytes` first, and returns true if it has dealt with it. */
   divertBytes: ((value: Uint8Array) => boolean) | undefined;
+  /** Set if the document can have MIME attachments. Makes one of the bytes, and gives its URL. */
+  attach: ((bytes: Uint8Array, as?: AttachedPart) => string) | undefined;
 
   /** With no `prefix`, uses one that is in scope, or else declares the namespace as the default. */
   startElement(name: XmlName, prefix?: string): void;

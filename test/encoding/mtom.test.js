@@ -51,10 +51,10 @@ describe.each([
     [multipart(data, data, root), `${TYPE}; start=root`, 'PROTOCOL_ERROR', 'two parts'],
     [multipart([root[0], uploadXml(include('file:///data'))]), TYPE, 'PROTOCOL_ERROR', 'not a cid: URL'],
     [
-      multipart(root, [`${data[0]}\r\nContent-Transfer-Encoding: quoted-printable`, 'a']),
+      multipart(root, [`${data[0]}\r\nContent-Transfer-Encoding: x-uuencode`, 'a']),
       TYPE,
       'NOT_SUPPORTED',
-      'quoted',
+      'x-uuencode',
     ],
   ])('refuses case %#', async (body, contentType, code, text) => {
     await expect(receive(body, contentType)).rejects.toMatchObject({ code, message: expect.stringContaining(text) });

@@ -5,8 +5,8 @@ import { entryPoints, root } from '../../scripts/entry-points.js';
 
 const EXPORTS = {
   '': `ChannelFactory ExceptionDetail FaultError InstanceProvider RequestChannel ServiceHost ServiceModelError
-    bodyMember clientChannel customBinding dataContract enumContract fault header isFault member messageContract
-    operation param perCall perSession secretsEqual serviceContract t typed withOptions xml`,
+    bodyMember clientChannel customBinding dataContract enumContract fault getBody getHeaders header headerArray isFault member messageContract
+    operation param perCall perSession secretsEqual serviceContract t toMessage typed withOptions withTextOptions xml`,
   '/http': 'basicHttpBinding httpMiddleware httpTransport wsHttpBinding',
   '/tcp': 'netTcpBinding tcpTransport',
   '/websocket': 'webSocketBinding webSocketTransport',

@@ -1,6 +1,6 @@
 import { dataContract, enumContract, t } from 'channel-factory';
 import { expect, test } from 'vitest';
-import { MultipartParser } from '../../src/encodings/mtom/multipart-parser.js';
+import { MultipartParser } from '../../src/encodings/mime/multipart-parser.js';
 import { soapNames } from '../../src/message/soap-names.js';
 import { XmlMessage } from '../../src/message/xml-message.js';
 import { createBinaryReader, createTextReader, escapeAttribute, escapeText } from '../../src/xml/index.js';

@@ -1,16 +1,18 @@
 import { EnvelopeWriter } from '../../message/envelope-writer.js';
-import { isFaultBody, type IncomingMessage, type OutgoingMessage } from '../../message/message.js';
+import { isFaultBody, type OutgoingMessage } from '../../message/message.js';
 import { soapNames } from '../../message/soap-names.js';
 import type { MessageVersion } from '../../message/version.js';
-import { XmlMessage, type EnvelopeFormat } from '../../message/xml-message.js';
-import type { XmlReader } from '../../xml/index.js';
+import { openReply, XmlMessage, type EnvelopeFormat } from '../../message/xml-message.js';
+import { createTextWriter, type XmlReader, type XmlWriter } from '../../xml/index.js';
 import { escapeAction, unescapeAction } from '../../packet/content-type.js';
 import type { EncoderSettings } from '../../packet/encoding.js';
 import type { Packet } from '../../packet/packet.js';
 
-/** What the text and MTOM encodings share: the media type of a SOAP version, and the action that travels beside it. */
+/** What the text and MTOM encodings share: an envelope's text and media type, and the action that travels beside it. */
 export class SoapText {
   readonly mediaType: string;
+  /** Of an envelope that we have written. */
+  readonly contentType: string;
   readonly envelopes: EnvelopeWriter;
   readonly #format: EnvelopeFormat;
   readonly #isSoap11: boolean;
@@ -19,7 +21,23 @@ export class SoapText {
     this.#isSoap11 = version.envelope === 'soap11';
     this.#format = { version, names: soapNames(version) };
     this.mediaType = this.#isSoap11 ? 'text/xml' : 'application/soap+xml';
+    this.contentType = `${this.mediaType}; charset=utf-8`;
     this.envelopes = new EnvelopeWriter(version);
+  }
+
+  /** A writer for one envelope. */
+  createWriter({ textStyle }: EncoderSettings): XmlWriter {
+    return textStyle?.createWriter() ?? createTextWriter();
+  }
+
+  /** The envelope to send, for one that has been written. A binding with a text style has no streams. */
+  written<Body extends Packet['body']>(body: Body, message: OutgoingMessage, settings: EncoderSettings): Body {
+    return (settings.textStyle?.written(body as Uint8Array, message) as Body | undefined) ?? body;
+  }
+
+  /** The envelope to read, for one that has come. Both are UTF-8. */
+  received(xml: Uint8Array, packet: Packet, { textStyle }: EncoderSettings): Uint8Array {
+    return textStyle?.received(xml, packet) ?? xml;
   }
 
   /** The packet for an encoded message. */
@@ -33,8 +51,8 @@ export class SoapText {
   }
 
   /** Reads as far as the start of the body. `action` is the parameter of that name in the content type. */
-  open(reader: XmlReader, packet: Packet, action: string | undefined, { side }: EncoderSettings): IncomingMessage {
-    const message = new XmlMessage(reader, this.#format);
+  open(reader: XmlReader, packet: Packet, action: string | undefined, { side }: EncoderSettings): XmlMessage {
+    const message = side === 'host' ? new XmlMessage(reader, this.#format) : openReply(reader, this.#format);
     message.http = packet.http;
     if (side === 'host')
       message.takeTransportAction(this.#isSoap11 ? packet.soapAction : action && unescapeAction(action));

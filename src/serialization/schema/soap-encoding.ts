@@ -71,7 +71,12 @@ function soapEncoding(version: SoapVersion): Dialect {
   const [id11, id12, ref11, ref12] = [named('id'), named('id', soap12), named('href'), named('ref', soap12)];
   return {
     idOf: (reader) => reader.getAttribute(id11) ?? reader.getAttribute(id12),
-    refOf: (reader) => (reader.getAttribute(ref11) ?? reader.getAttribute(ref12))?.replace(/^#/, ''),
+    refOf(reader) {
+      const ref = reader.getAttribute(ref11) ?? reader.getAttribute(ref12);
+      // That is an attachment, and no element.
+      const isAttachment = ref?.startsWith('cid:') && reader.findAttachment?.(ref);
+      return isAttachment ? undefined : ref?.replace(/^#/, '');
+    },
     typeName: (type) => (type.kind === 'array' ? array : type === STRUCT ? struct : schemaNameOf(type)),
     namesEveryType: true,
     contentOf(type, compiler) {

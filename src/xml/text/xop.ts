@@ -8,12 +8,21 @@ import { TextReader } from './reader.js';
 const INCLUDE = /* @__PURE__ */ xmlName('Include', 'http://www.w3.org/2004/08/xop/include');
 const HREF = /* @__PURE__ */ xmlName('href');
 
+declare module '../reader.js' {
+  interface XmlReader {
+    findAttachment?: ((href: string) => Uint8Array | undefined) | undefined;
+  }
+}
+
 /** Gives the attachment that an Include names, or throws. */
 type Resolve = (href: string) => Uint8Array;
 
 /** Shows each Include as text, so that no caller has to know of attachments. */
 class XopReader extends TextReader {
+  findAttachment: XmlReader['findAttachment'] = undefined;
   private readonly resolveHref: Resolve;
+  /** The attachments that are some value's bytes already. */
+  private readonly given = new Set<Uint8Array>();
   /** Set while the current text node is an Include. */
   private attachment: Uint8Array | undefined = undefined;
   private isInInclude = false;
@@ -30,10 +39,14 @@ class XopReader extends TextReader {
   override readBytes(): Uint8Array {
     const localName = this.enterLeaf();
     const attachment = this.moveToContent() === 'text' ? this.attachment : undefined;
-    if (attachment === undefined) return this.parseLeaf(localName, decodeBase64, 'base64');
+    // SoapUI sends the bare URL when its MTOM is off.
+    const parse = (text: string): Uint8Array | undefined => decodeBase64(text) ?? this.findAttachment?.(text.trim());
+    if (attachment === undefined) return this.parseLeaf(localName, parse, 'base64');
     this.advance();
     this.readEndElement();
-    return new Uint8Array(attachment);
+    if (this.given.has(attachment)) return new Uint8Array(attachment);
+    this.given.add(attachment);
+    return attachment;
   }
 
   protected override text(): string {
@@ -67,7 +80,7 @@ class XopReader extends TextReader {
   }
 }
 
-/** A reader of the root part of an MTOM message. */
+/** A reader of the root part of a multipart message. */
 export function createXopReader(bytes: Uint8Array, quotas: XmlReaderQuotas, resolve: Resolve): XmlReader {
   return new XopReader(bytes, quotas, resolve).begin();
 }

@@ -19,7 +19,7 @@ const [TAB, LINE_FEED, RETURN, SPACE, DASH] = [0x09, 0x0a, 0x0d, 0x20, 0x2d];
 
 /** The error for bytes that are not a MIME message. */
 export function invalidMime(problem: string): ServiceModelError {
-  return new ServiceModelError('PROTOCOL_ERROR', `The MTOM message ${problem}.`);
+  return new ServiceModelError('PROTOCOL_ERROR', `The multipart message ${problem}.`);
 }
 
 /** Cuts a multipart body into parts. Bodies are given as views of the input, and never gathered. */
@@ -90,7 +90,7 @@ export class MultipartParser {
     if ((this.#headerLines += lines) > MAX_HEADER_LINES) {
       throw new ServiceModelError(
         'QUOTA_EXCEEDED',
-        `An MTOM message may have at most ${MAX_HEADER_LINES} header lines.`,
+        `A multipart message may have at most ${MAX_HEADER_LINES} header lines.`,
       );
     }
     const headers = parseHeaders(stringOfCodes(bytes.subarray(0, end)));

@@ -1,26 +1,57 @@
+// A multipart/related message: MTOM, or SOAP with attachments.
+import { andThen } from '../../maybe-promise.js';
 import type { IncomingMessage } from '../../message/message.js';
 import { NO_BYTES, readInSlices, type XmlReader } from '../../xml/index.js';
-import { streamFrom, type ByteInput } from '../../packet/byte-stream.js';
+import { reading, streamFrom, type ByteInput } from '../../packet/byte-stream.js';
 import type { EncoderSettings } from '../../packet/encoding.js';
 import { tooLargeToHold } from '../../packet/gathering.js';
+import type { ByteStream, Packet } from '../../packet/packet.js';
 import { moveToStream, withStream } from '../streams/stream-finder.js';
-import type { MimeEvent, MimeHeaders, MultipartParser } from './multipart-parser.js';
-import { XopPackage, idOf, idsOf, isUnencoded } from './package.js';
+import type { SoapText } from '../text/soap-text.js';
+import { IncomingPackage, idOf, idsOf } from './incoming-package.js';
+import { readingMimeParts } from './mime-parts.js';
+import { MultipartParser, type MimeEvent, type MimeHeaders } from './multipart-parser.js';
+import { isUnencoded } from './transfer-encoding.js';
 
 /** Reads an envelope as far as the start of its body. */
-export type OpenEnvelope = (reader: XmlReader, action: string | undefined) => IncomingMessage;
+type OpenEnvelope = (reader: XmlReader) => IncomingMessage;
+
+function begin(
+  soap: SoapText,
+  packet: Packet,
+  settings: EncoderSettings,
+): { parser: MultipartParser; parts: IncomingPackage; open: OpenEnvelope } {
+  const parser = new MultipartParser(settings.inSession ? undefined : packet.contentType);
+  const parts = new IncomingPackage(parser, (xml) => soap.received(xml, packet, settings));
+  function open(reader: XmlReader): IncomingMessage {
+    const message = soap.open(reader, packet, parts.action, settings);
+    if (parts.attachments.length === 0) return readingMimeParts(message, parts);
+    message.attachments = parts.attachments;
+    message.attachedBytes = parts.attachments.reduce((sum, { bytes }) => sum + bytes.length, 0);
+    // The body's XML has the included parts as base64, so whoever sends it on must not attach them as well.
+    const withoutIncluded = (xml: string): string => {
+      message.attachments = parts.attachments.filter((each) => !parts.included.has(each));
+      return xml;
+    };
+    const [readXml, readXmlInSlices] = [message.readBodyXml.bind(message), message.readBodyXmlInSlices.bind(message)];
+    message.readBodyXml = () => withoutIncluded(readXml());
+    message.readBodyXmlInSlices = () => andThen(readXmlInSlices(), withoutIncluded);
+    return readingMimeParts(message, parts);
+  }
+  return { parser, parts, open };
+}
 
 /** Reads a message that is held whole. */
-export function readMtom(
+export function readMultipart(
+  soap: SoapText,
+  packet: Packet,
   bytes: Uint8Array,
-  parser: MultipartParser,
   settings: EncoderSettings,
-  open: OpenEnvelope,
 ): IncomingMessage {
-  const parts = new XopPackage(parser);
+  const { parser, parts, open } = begin(soap, packet, settings);
   for (const event of parser.push(bytes)) parts.take(event);
   parser.finish();
-  return open(parts.createReader(settings), parts.action);
+  return open(parts.createReader(settings));
 }
 
 /** The events of a message as it arrives. All but a stream's own bytes count against `maxMessageBytes`. */
@@ -60,29 +91,28 @@ class MimeInput {
  * Reads a message that is still arriving. A stream's attachment is handed on as it comes, provided that the envelope
  * and every other attachment that it includes came first, which is the order that .NET writes.
  */
-export async function readStreamedMtom(
-  input: ByteInput,
-  parser: MultipartParser,
+export function readStreamedMultipart(
+  soap: SoapText,
+  packet: Packet,
+  stream: ByteStream,
   settings: EncoderSettings,
-  open: OpenEnvelope,
 ): Promise<IncomingMessage> {
-  const parts = new XopPackage(parser);
-  const mime = new MimeInput(input, parser, settings.maxMessageBytes);
-  let awaited: Awaited | undefined;
-  for (let event; (event = await mime.next());) {
-    if (event instanceof Map && parts.hasRoot) {
-      awaited ??= await findAwaited(parts, settings, open);
-      if (isTheStream(event, awaited)) {
-        const message = open(
-          parts.createReader(settings, () => NO_BYTES),
-          parts.action,
-        );
-        return withStream(message, streamFrom(input, readAttachment(mime)));
+  return reading(stream, async (input) => {
+    const { parser, parts, open } = begin(soap, packet, settings);
+    const mime = new MimeInput(input, parser, settings.maxMessageBytes);
+    let awaited: Awaited | undefined;
+    for (let event; (event = await mime.next());) {
+      if (event instanceof Map && parts.hasRoot) {
+        awaited ??= await findAwaited(parts, settings, open);
+        if (isTheStream(event, awaited)) {
+          const message = open(parts.createReader(settings, () => NO_BYTES));
+          return withStream(message, streamFrom(input, readAttachment(mime)));
+        }
       }
+      parts.take(event);
     }
-    parts.take(event);
-  }
-  return open(parts.createReader(settings), parts.action);
+    return open(parts.createReader(settings));
+  });
 }
 
 /** The attachments that an envelope includes and that have not come yet. */
@@ -93,10 +123,10 @@ interface Awaited {
   readonly others: Map<string, readonly string[]>;
 }
 
-async function findAwaited(parts: XopPackage, settings: EncoderSettings, open: OpenEnvelope): Promise<Awaited> {
+async function findAwaited(parts: IncomingPackage, settings: EncoderSettings, open: OpenEnvelope): Promise<Awaited> {
   const hrefs: string[] = [];
   const reader = parts.createReader(settings, (href) => (hrefs.push(href), NO_BYTES));
-  if (!moveToStream(reader, open(reader, parts.action), settings)) return { stream: [], others: new Map() };
+  if (!moveToStream(reader, open(reader), settings)) return { stream: [], others: new Map() };
   const before = hrefs.length;
   const isOneInclude = reader.readBytes().length === 0 && hrefs.length === before + 1;
   const stream = isOneInclude ? idsOf(hrefs.pop()!) : [];
