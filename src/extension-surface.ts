@@ -38,6 +38,9 @@ export {
   checkedDecimal,
   createDecoder,
   createTextReader,
+  report,
+  reporterOf,
+  type Reading,
   createTextWriter,
   decodeBase64,
   detectCharset,
@@ -73,7 +76,6 @@ export { keysOf } from './serialization/collections.js';
 export { compilerOf } from './serialization/compiler.js';
 export { COLUMN_TYPES, parseSchema, printSchema, schemasRead } from './serialization/data-set/schema.js';
 export { writeDataSet } from './serialization/data-set/write.js';
-export { absentField } from './serialization/fields.js';
 export { elementSerializer } from './serialization/index.js';
 export { absentCost, OBJECT_COST } from './serialization/memory-cost.js';
 export { readerOf, ReadScope } from './serialization/references.js';
@@ -81,6 +83,7 @@ export { streamOf } from './serialization/special.js';
 export { primitiveText, toDateTimeOffset, type TextForm } from './serialization/text-form.js';
 export { EXTENSION_DATA, type UnknownMember } from './serialization/unknown-members.js';
 export { bigIntOf } from './serialization/values/big-integers.js';
+export { absentElement, absentMember, mayBeAbsent } from './serialization/values/absence.js';
 export { refuseCollidingKeys } from './serialization/values/colliding-keys.js';
 export { toDate } from './serialization/values/date-time.js';
 export { isDefaultValue } from './serialization/values/defaults.js';

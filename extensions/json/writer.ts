@@ -146,9 +146,7 @@ export class JsonWriter {
   #tag(type: CoreType, declared: CoreType): string {
     const tag = tagOfType(type, declared, this.#known);
     if (tag !== undefined) return tag;
-    throw new Misfit(
-      `its type ${expandedName(type)} is not known, so it could not be read again. Add it to knownTypes.`,
-    );
+    throw new Misfit(`its type ${expandedName(type)} is not known, so it could not be read again.`);
   }
 
   #instance(type: ObjectType, declared: CoreType, owner: Owner, pointer: string): Json {

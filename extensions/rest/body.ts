@@ -1,6 +1,7 @@
 // The body of a request or of a reply: nothing, one value, an object around the values, or a stream's own bytes.
 import {
-  absentField,
+  absentElement,
+  reporterOf,
   createDecoder,
   detectCharset,
   encodeUtf8,
@@ -110,7 +111,7 @@ export class Body {
     if (this.kind === 'stream') return [isBytes(body) ? streamOf(body) : body];
     const codec = this.#codec;
     if (codec === undefined) return [];
-    if ((body as Uint8Array).length === 0) return this.#readAbsent();
+    if ((body as Uint8Array).length === 0) return this.#readAbsent(limits);
     try {
       const reader = new JsonReader(textOf(content), limits);
       const name = this.#wrapperNames.length > 0 ? reader.peekFirstName() : undefined;
@@ -131,12 +132,17 @@ export class Body {
     }
   }
 
-  #readAbsent(): unknown[] {
-    try {
-      return this.fields.map(absentField);
-    } catch (error) {
-      throw explain(error, 'read', undefined);
-    }
+  #readAbsent({ reading }: JsonLimits): unknown[] {
+    return this.fields.map(({ key, name, type }) => {
+      // That is how a bare null is sent.
+      const { nullable, optional } = unwrap(type);
+      if (this.kind === 'bare' && nullable && !optional) return null;
+      try {
+        return absentElement(reporterOf(reading), type, name);
+      } catch (error) {
+        throw explain(error, 'read', key);
+      }
+    });
   }
 
   #explain(error: unknown, verb: 'write' | 'read'): unknown {

@@ -1,5 +1,7 @@
 import {
-  absentField,
+  absentElement,
+  reporterOf,
+  type Reading,
   concealed,
   expected,
   explain,
@@ -138,7 +140,9 @@ export class RestOperation {
   ): unknown[] {
     const values: unknown[] = [];
     try {
-      this.variables.forEach((variable, at) => (values[variable.position] = parseVariable(variable, matched[at]!)));
+      this.variables.forEach(
+        (variable, at) => (values[variable.position] = parseVariable(variable, matched[at]!, limits.reading)),
+      );
     } catch (error) {
       throw explain(error, 'read', undefined);
     }
@@ -188,11 +192,15 @@ function formatVariable({ key, type, text, secret }: Variable, value: unknown): 
   }
 }
 
-function parseVariable(variable: Variable, texts: readonly string[]): unknown {
-  if (texts.length === 0) return absentField(variable);
+function parseVariable(variable: Variable, texts: readonly string[], reading: Reading | undefined): unknown {
+  const { nullable, optional } = unwrap(variable.type);
+  // That is how a null is sent.
+  if (texts.length === 0 && nullable && !optional) return null;
   if (texts.length > 1) throw within(new Misfit('it occurs twice.'), variable.key);
   try {
-    return variable.text.parse(texts[0]!);
+    return texts.length === 0
+      ? absentElement(reporterOf(reading), variable.type, variable.key)
+      : variable.text.parse(texts[0]!);
   } catch (error) {
     throw within(variable.secret ? concealed(error) : error, variable.key);
   }

@@ -13,5 +13,17 @@ function compileBody(description: MessageDescription): BodySerializer {
   );
 }
 
-/** The serializer of a message's body. It is compiled once for each description. */
-export const bodySerializer: (description: MessageDescription) => BodySerializer = /* @__PURE__ */ cached(compileBody);
+/** The serializer of a message's body. It is compiled once for each description, and once more for lenient reading. */
+export const bodySerializer = /* @__PURE__ */ cached((description: MessageDescription): BodySerializer => {
+  const strict = compileBody(description);
+  let lenient: BodySerializer | undefined;
+  return {
+    write: strict.write,
+    read(reader, options) {
+      const repairs = (reader.reading = options?.reading ?? reader.reading)?.repairs;
+      if (!repairs) return strict.read(reader, options);
+      lenient ??= compileBody({ ...description, settings: repairs.settings(description.settings) });
+      return lenient.read(reader, options);
+    },
+  };
+});

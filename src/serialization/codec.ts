@@ -1,4 +1,5 @@
-import type { CoreType, DataType } from '../contract/data-type.js';
+import type { CoreType, DataType, QualifiedName } from '../contract/data-type.js';
+import type { SerializerSettings } from '../contract/description.js';
 import type { XmlName, XmlReader, XmlWriter } from '../xml/index.js';
 import type { ReadScope, WriteScope } from './references.js';
 import type { KnownTypes } from './values/known-types.js';
@@ -20,7 +21,10 @@ export interface Content {
 /** The XML form of a place where a type is declared. It adds `i:nil`, `i:type`, `z:Id` and `z:Ref` to a `Content`. */
 export interface Slot {
   readonly write: Write;
+  /** It gives undefined for an optional element that has no value. */
   readonly read: Read;
+  /** What `read` comes to for an element without attributes. */
+  readonly content: Pick<Content, 'read'>;
   /** The values of a `t.any` pass through `release` and `recall`. */
   readonly isAny: boolean;
   /** The element needs this prefix, so that the default namespace can be cleared for a name that has none. */
@@ -45,10 +49,21 @@ export interface Dialect {
   readonly genericTypeOf?: (value: object) => CoreType | undefined;
 }
 
+/** The settings of serializers that may read leniently. */
+export interface LenientSettings extends SerializerSettings {
+  readonly lenient?: {
+    /** The form of a type whose text may need a repair. */
+    contentOf(type: CoreType): Content | undefined;
+    /** The type to read the reader's element as, whose own is not known. None, if `declared` is abstract. */
+    standInFor(reader: XmlReader, name: QualifiedName, declared: CoreType): CoreType | undefined;
+  };
+}
+
 /** Compiles the descriptors of one service, each of them once. */
 export interface Compiler {
   readonly dialect: Dialect;
   readonly known: KnownTypes;
+  readonly lenient: LenientSettings['lenient'];
   readonly preserveObjectReferences: boolean;
   content(type: CoreType): Content;
   slot(type: DataType): Slot;

@@ -3,7 +3,7 @@ import { unwrap } from '../contract/data-type.js';
 import { resumeWith, xmlName } from '../xml/index.js';
 import type { ArrayItemType, XmlDateTime, XmlName, XmlReader, XmlWriter } from '../xml/index.js';
 import { cached } from './cached.js';
-import { unexpectedNode } from './children.js';
+import { isOnElement, unexpectedNode } from './children.js';
 import type { Compiler, Content, Write } from './codec.js';
 import { OBJECT_COST } from './memory-cost.js';
 import { childNamespace, xmlNameOf } from './names.js';
@@ -56,8 +56,8 @@ export interface Items {
   read(reader: XmlReader, scope: ReadScope, into?: unknown[]): unknown[];
 }
 
-/** Compiles a run of elements called `name`. */
-export function compileItems(name: XmlName, itemType: DataType, compiler: Compiler): Items {
+/** Compiles a run of elements called `name`. `isAlone` says that their parent holds nothing else. */
+export function compileItems(name: XmlName, itemType: DataType, compiler: Compiler, isAlone = false): Items {
   const { write, read, isAny, prefix } = compiler.slot(itemType);
   const { type, nullable } = unwrap(itemType);
   const primitive = type.kind === 'primitive' ? type.primitive : undefined;
@@ -89,7 +89,7 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
   function readOnto(reader: XmlReader, scope: ReadScope, items: unknown[], isGiven: boolean): unknown[] {
     const mayPause = reader.slice !== undefined;
     try {
-      while (reader.isStartElement(name)) {
+      while (reader.isStartElement(name) || (isAlone && isOnElement(reader, name))) {
         if (mayPause) reader.pauseIfDue();
         if (isCostly) scope.charge(OBJECT_COST);
         const run = packed && reader.readArray(name, packed);
@@ -120,7 +120,7 @@ export function compileItems(name: XmlName, itemType: DataType, compiler: Compil
 export function arrayContent(type: ArrayType, compiler: Compiler): Content {
   const name = xmlName(type.itemName, type.namespace);
   const open = opener(type, [type.item], compiler);
-  const items = compileItems(name, type.item, compiler);
+  const items = compileItems(name, type.item, compiler, true);
   return {
     create: () => [],
     write(writer, value, scope) {
@@ -153,7 +153,7 @@ export function dictionaryContent(type: DictionaryType, compiler: Compiler): Con
 
   function readEntries(reader: XmlReader, scope: ReadScope, map: Map<unknown, unknown>): Map<unknown, unknown> {
     try {
-      while (reader.isStartElement(entryName)) {
+      while (isOnElement(reader, entryName)) {
         reader.pauseIfDue();
         reader.readStartElement();
         readEntry(reader, scope, map, undefined, undefined);
@@ -169,8 +169,8 @@ export function dictionaryContent(type: DictionaryType, compiler: Compiler): Con
     let isOnKey = false;
     try {
       while (key === undefined || value === undefined) {
-        if ((isOnKey = key === undefined && reader.isStartElement(keyName))) key = keys.read(reader, scope);
-        else if (value === undefined && reader.isStartElement(valueName)) value = values.read(reader, scope);
+        if ((isOnKey = key === undefined && isOnElement(reader, keyName))) key = keys.read(reader, scope);
+        else if (value === undefined && isOnElement(reader, valueName)) value = values.read(reader, scope);
         else throw unexpectedNode(reader, key === undefined ? keyName : valueName);
       }
       reader.readEndElement();

@@ -2,7 +2,7 @@ import type { CoreType, DataType } from '../contract/data-type.js';
 import type { SerializerSettings } from '../contract/description.js';
 import { anyContent } from './any.js';
 import { cached } from './cached.js';
-import type { Compiler, Content, Dialect, Slot } from './codec.js';
+import type { Compiler, Content, Dialect, LenientSettings, Slot } from './codec.js';
 import { arrayContent, dictionaryContent } from './collections.js';
 import { readDataSet, writeDataSet } from './data-set/index.js';
 import { enumContent } from './enums.js';
@@ -61,13 +61,15 @@ const LITERAL: Dialect = {
   namesEveryType: false,
 };
 
-const compilers = /* @__PURE__ */ cached((settings: SerializerSettings) =>
+const compilers = /* @__PURE__ */ cached((settings: LenientSettings) =>
   cached((dialect: Dialect): Compiler => {
     const open = new Set<CoreType>();
     const contentOf = cached((type: CoreType): Content => {
       open.add(type);
       try {
-        return dialect.contentOf?.(type, compiler) ?? compileContent(type, compiler);
+        return (
+          dialect.contentOf?.(type, compiler) ?? settings.lenient?.contentOf(type) ?? compileContent(type, compiler)
+        );
       } finally {
         open.delete(type);
       }
@@ -75,6 +77,7 @@ const compilers = /* @__PURE__ */ cached((settings: SerializerSettings) =>
     const compiler: Compiler = {
       dialect,
       known: knownTypesOf(settings),
+      lenient: settings.lenient,
       preserveObjectReferences: settings.preserveObjectReferences && dialect === LITERAL,
       content: (type) => (open.has(type) ? forwardedContent(type, compiler) : contentOf(type)),
       slot: cached((type: DataType): Slot => compileSlot(type, compiler)),

@@ -1,18 +1,19 @@
 import type { DataContract, DataMember } from '../contract/data-type.js';
 import { unwrap } from '../contract/data-type.js';
-import { resumeWith, thenRead, type XmlReader, type XmlWriter } from '../xml/index.js';
-import { endOfChildren } from './children.js';
+import { repairable, resumeWith, thenRead, type XmlReader, type XmlWriter } from '../xml/index.js';
+import { moveToEndOfChildren, nothingKnown, reportStranger, type SentName } from './children.js';
 import type { Compiler, Content, Write } from './codec.js';
-import { absentField, FieldReader } from './fields.js';
+import { FieldReader } from './fields.js';
 import { memberLoop, type Member, type Owner, writeMember } from './member-loop.js';
 import { absentCost, OBJECT_COST } from './memory-cost.js';
 import { childNamespace, xmlNameOf } from './names.js';
 import type { ReadScope, WriteScope } from './references.js';
 import { EXTENSION_DATA, readUnknownMember, type UnknownMember, writeUnknownMember } from './unknown-members.js';
 import { unrolledLoop } from './unrolled.js';
+import { absentMember } from './values/absence.js';
 import { isDefaultValue } from './values/defaults.js';
 import { recall, release } from './values/held.js';
-import { Misfit } from './values/misfit.js';
+import { Misfit, within } from './values/misfit.js';
 import { missingMemberCheck } from './values/missing.js';
 import { concealing } from './values/secrets.js';
 
@@ -21,7 +22,7 @@ type Extensible = { [EXTENSION_DATA]?: readonly UnknownMember[] };
 function compileMember(member: DataMember, keys: ReadonlySet<string>, compiler: Compiler): Member {
   const { key, type, isRequired, emitDefaultValue } = member;
   const slot = compiler.slot(type);
-  const { write, read, isAny, prefix } = slot;
+  const { write, read, content, isAny, prefix } = slot;
   const { optional } = unwrap(type);
   const name = xmlNameOf(member);
   const namespace = childNamespace(type, member.namespace);
@@ -42,7 +43,6 @@ function compileMember(member: DataMember, keys: ReadonlySet<string>, compiler: 
     writer.endElement();
   }
 
-  const content = compiler.content(unwrap(type).type);
   if (member.secret) {
     const [read, write] = [concealing(member, slot.read), concealing(member, writeElement)];
     return { key, name, type, isRequired, read, content: { read }, isAny, writeElement: write };
@@ -51,15 +51,25 @@ function compileMember(member: DataMember, keys: ReadonlySet<string>, compiler: 
   return { key, name, type, isRequired, read, content, isAny, writeElement, writeContent };
 }
 
+function absent(reader: XmlReader, member: Member): unknown {
+  try {
+    return absentMember(reader, member, member.name.localName);
+  } catch (error) {
+    throw within(error, member.key);
+  }
+}
+
 /** Compiles the members of a data contract. */
 export function compileDataContract(type: DataContract, create: () => Owner, compiler: Compiler): Content {
   const keys = new Set(type.members.map(({ key }) => key));
   const members = type.members.map((member) => compileMember(member, keys, compiler));
+  const mayAllBeLeftOut = type.members.every((each) => !each.emitDefaultValue || unwrap(each.type).optional);
   const fields = new FieldReader(members, { refusesOtherCase: true });
 
   function readRest(reader: XmlReader, scope: ReadScope, owner: Owner, from: number): Owner {
     const values = new Array<unknown>(members.length);
     let unknown: UnknownMember[] | undefined;
+    let stranger: SentName | undefined;
     function keep(member: UnknownMember): void {
       if (!type.extensionData) return;
       scope.charge(OBJECT_COST);
@@ -67,13 +77,14 @@ export function compileDataContract(type: DataContract, create: () => Owner, com
     }
     try {
       fields.read(reader, scope, values, from, (_, previous) => {
+        stranger ??= { localName: reader.localName, namespace: reader.namespace };
         if (!type.extensionData && !scope.referents && !compiler.known.hasReferences) return reader.skipOrPause();
         thenRead(() => readUnknownMember(reader, scope, members[previous]?.key, compiler.dialect), keep);
       });
     } catch (thrown) {
-      throw resumeWith(thrown, () => finish(reader, scope, owner, from, values, unknown));
+      throw resumeWith(thrown, () => finish(reader, scope, owner, from, values, unknown, stranger));
     }
-    return finish(reader, scope, owner, from, values, unknown);
+    return finish(reader, scope, owner, from, values, unknown, stranger);
   }
 
   function finish(
@@ -83,18 +94,32 @@ export function compileDataContract(type: DataContract, create: () => Owner, com
     from: number,
     values: readonly unknown[],
     unknown: UnknownMember[] | undefined,
+    stranger: SentName | undefined,
   ): Owner {
-    endOfChildren(reader);
+    moveToEndOfChildren(reader);
+    if (stranger) judgeStranger(reader, stranger, from, values);
     // In the contract's order whatever the peer's was, so that all values have one shape.
     for (let position = from; position < members.length; position++) {
       const member = members[position]!;
-      const isAbsent = values[position] === undefined;
-      const value = isAbsent ? absentField(member) : release(values[position], owner, member.key);
+      const isAbsent = !(position in values);
+      const value = isAbsent ? absent(reader, member) : release(values[position], owner, member.key);
       if (isAbsent) scope.charge(absentCost(value));
       if (value !== undefined) owner[member.key] = value;
     }
+    reader.readEndElement();
     if (unknown) (owner as Extensible)[EXTENSION_DATA] = unknown;
     return owner;
+  }
+
+  /** An unknown member is a newer peer's, unless one of ours is absent too. */
+  function judgeStranger(reader: XmlReader, stranger: SentName, from: number, values: readonly unknown[]): void {
+    const lacking = members.find((_, position) => position >= from && !(position in values));
+    if (!lacking) return;
+    // Extension data loses nothing. And a peer that may leave out all that we know can rightly send only what we do not.
+    const mayBeNewer = type.extensionData || (mayAllBeLeftOut && reader.reading?.repairs);
+    if (from === 0 && !values.some(() => true) && !mayBeNewer)
+      throw repairable(nothingKnown(stranger, lacking.name), mayAllBeLeftOut);
+    reportStranger(reader, stranger, lacking.name.localName);
   }
 
   const loop = unrolledLoop(members, create, readRest) ?? memberLoop(members, create, readRest);

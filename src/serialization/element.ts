@@ -1,13 +1,13 @@
 import { unwrap } from '../contract/data-type.js';
 import type { MessagePart, SerializerSettings } from '../contract/description.js';
-import { NIL, resumeWith, type XmlReader, type XmlWriter } from '../xml/index.js';
+import { NIL, reporterOf, resumeWith, type Reading, type XmlReader, type XmlWriter } from '../xml/index.js';
 import { cached } from './cached.js';
 import type { Dialect } from './codec.js';
 import { compilerOf } from './compiler.js';
 import type { Field } from './fields.js';
 import { childNamespace, hasChildElements, xmlNameOf } from './names.js';
 import { ReadScope, WriteScope } from './references.js';
-import { absentValue } from './values/defaults.js';
+import { absentElement } from './values/absence.js';
 import { release } from './values/held.js';
 import { explain } from './values/misfit.js';
 import { concealing } from './values/secrets.js';
@@ -17,9 +17,9 @@ export interface ElementSerializer {
   /** `writeAttributes` is called right after the element's start. */
   write(writer: XmlWriter, value: unknown, writeAttributes?: (writer: XmlWriter) => void): void;
   /** The reader is on the element's start, and the element's name is not checked. */
-  read(reader: XmlReader): unknown;
+  read(reader: XmlReader, reading?: Reading): unknown;
   /** The value when the element did not come. Throws where the type has no default. */
-  absent(): unknown;
+  absent(reading?: Reading): unknown;
 }
 
 /** A compiled part of a message. Its functions throw misfits, which the caller explains. */
@@ -89,17 +89,23 @@ const withoutPreserving = /* @__PURE__ */ cached((settings: SerializerSettings):
 const serializers = /* @__PURE__ */ cached((settings: SerializerSettings) =>
   cached((description: MessagePart): ElementSerializer => {
     const part = compilePart(description, settings);
-    function explained<Result>(verb: 'write' | 'read', run: () => Result): Result {
+    let lenient: Part | undefined;
+    function explained<Result>(verb: 'write' | 'read', run: () => Result, reading?: Reading): Result {
       try {
         return run();
       } catch (error) {
-        throw explain(error, verb, part.key);
+        throw explain(error, verb, part.key, part.key, reading);
       }
     }
     return {
       write: (writer, value, writeAttributes) => explained('write', () => part.write(writer, value, writeAttributes)),
-      read: (reader) => explained('read', () => part.read(reader)),
-      absent: () => explained('read', () => absentValue(part.type)),
+      read(reader, reading = reader.reading) {
+        const repairs = (reader.reading = reading)?.repairs;
+        const { read } = repairs ? (lenient ??= compilePart(description, repairs.settings(settings))) : part;
+        return explained('read', () => read(reader), reading);
+      },
+      absent: (reading) =>
+        explained('read', () => absentElement(reporterOf(reading), part.type, description.name), reading),
     };
   }),
 );

@@ -1,8 +1,7 @@
 import type { DataType } from '../contract/data-type.js';
 import { resumeWith, type XmlName, type XmlReader } from '../xml/index.js';
-import { nearMiss, type SentName } from './children.js';
+import { isOnElement, nearMiss, type SentName } from './children.js';
 import { Namesakes } from './namesakes.js';
-import { absentValue } from './values/defaults.js';
 import { Misfit, within } from './values/misfit.js';
 
 /** A child element that occurs at most once: a member of a data contract, or a part of a message. */
@@ -32,7 +31,7 @@ export class FieldReader<Scope> {
 
   /**
    * Reads elements up to the end of their parent, each into its position of `values`, where the absent ones stay
-   * undefined. The fields before `from` have been read already. The last two parameters are for resuming after a pause.
+   * holes. The fields before `from` have been read already. The last two parameters are for resuming after a pause.
    */
   read(
     reader: XmlReader,
@@ -56,6 +55,8 @@ export class FieldReader<Scope> {
           const namesakes = this.positions.of(localName);
           const matches = namesakes.filter((namesake) => reader.isStartElement(fields[namesake]!.name));
           if (matches.length === 0) {
+            const meant = reader.reading?.repairs && namesakes.find(isOpen);
+            if (meant !== undefined && isOnElement(reader, fields[meant]!.name)) continue;
             for (const namesake of namesakes) (misplaced ??= new Map()).set(namesake, { localName, namespace });
             onStranger(reader, position);
             continue;
@@ -76,15 +77,5 @@ export class FieldReader<Scope> {
     for (const [namesake, sent] of misplaced ?? []) {
       if (isOpen(namesake)) throw within(nearMiss(fields[namesake]!.name, sent), fields[namesake]!.key);
     }
-  }
-}
-
-/** The value of a field that did not come. */
-export function absentField({ key, type, isRequired }: { key: string; type: DataType; isRequired?: boolean }): unknown {
-  try {
-    if (isRequired) throw new Misfit('it is required, but absent.');
-    return absentValue(type);
-  } catch (error) {
-    throw within(error, key);
   }
 }

@@ -36,7 +36,7 @@ export function interruptionOf(members: readonly Member[], readRest: ReadRest): 
   return (thrown, reader, scope, owner, position) => {
     const { key } = members[position]!;
     return resumeWith(within(thrown, key), (value) => {
-      owner[key] = release(value, owner, key);
+      if (value !== undefined) owner[key] = release(value, owner, key);
       return readRest(reader, scope, owner, position + 1);
     });
   };
@@ -64,7 +64,8 @@ export function memberLoop(members: readonly Member[], create: () => Owner, read
       for (const { key, name, read, isAny } of members) {
         if (!reader.isStartElement(name)) break;
         try {
-          owner[key] = isAny ? release(read(reader, scope), owner, key) : read(reader, scope);
+          const value = read(reader, scope);
+          if (value !== undefined) owner[key] = isAny ? release(value, owner, key) : value;
         } catch (thrown) {
           throw interrupted(thrown, reader, scope, owner, position);
         }

@@ -1,11 +1,29 @@
 import type { MessageDescription } from '../contract/description.js';
-import { readWhile, resumeWith, thenRead, type XmlName, type XmlReader, type XmlWriter } from '../xml/index.js';
-import { endOfChildren, unexpectedNode } from './children.js';
+import {
+  readWhile,
+  report,
+  resumeWith,
+  thenRead,
+  type Reading,
+  type XmlName,
+  type XmlReader,
+  type XmlWriter,
+} from '../xml/index.js';
+import {
+  endOfChildren,
+  isOnElement,
+  moveToEndOfChildren,
+  nothingKnown,
+  reportStranger,
+  unexpectedNode,
+} from './children.js';
+import type { SentName } from './children.js';
 import type { Part } from './element.js';
-import { absentField, FieldReader } from './fields.js';
+import { FieldReader } from './fields.js';
 import { xmlNameOf } from './names.js';
 import type { ReadScope } from './references.js';
 import { Renaming, type OnRenamed } from './renaming.js';
+import { absentElement } from './values/absence.js';
 import { explain, within } from './values/misfit.js';
 
 /** Where SOAP 1.2 has the element that names an rpc reply's result. */
@@ -15,6 +33,7 @@ const SOAP_RPC_NAMESPACE = 'http://www.w3.org/2003/05/soap-rpc';
 export interface ReadOptions {
   /** Accepts parts that the peer named differently, if their count and positions agree, and is told when it did. */
   readonly onRenamed?: OnRenamed | undefined;
+  readonly reading?: Reading | undefined;
 }
 
 /** Writes and reads what a SOAP body holds: the wrapper and the parts. */
@@ -41,6 +60,8 @@ export function partsSerializer(
   // Parameters in another letter case are a matter of renaming.
   const fields = new FieldReader(parts, { refusesOtherCase: isReply || messageContract !== undefined });
   const whole = wrapper?.localName ?? 'the body';
+  const isRpc = description.style?.startsWith('rpc') === true;
+  const hasRpcResult = isRpc && isReply && (parts.length === 1 || parts[0]?.key === 'result');
 
   /** Reads the parts that `values` does not have yet, for as long as they come in order. */
   function readParts(
@@ -65,25 +86,47 @@ export function partsSerializer(
     values: unknown[],
   ): unknown[] {
     const renaming = onRenamed && new Renaming(parts, values);
-    let stranger: Error | undefined;
+    let stranger: SentName | undefined;
     function onStranger(): void {
-      if (renaming) return renaming.readStranger(reader, shared);
-      if (isReply && parts[0] && values.length === 0 && reader.namespace !== SOAP_RPC_NAMESPACE) {
-        stranger ??= unexpectedNode(reader, parts[0].name);
-      }
-      reader.skipOrPause();
+      const { localName, namespace } = reader;
+      if (namespace === SOAP_RPC_NAMESPACE) return reader.skipOrPause();
+      // In SOAP's rpc the result is the first element, and its name means nothing.
+      if (hasRpcResult && values.length === 0 && !parts.slice(1).some(({ name }) => name.localName === localName))
+        return readResult(reader, shared, values);
+      stranger ??= { localName, namespace };
+      if (renaming) renaming.readStranger(reader, shared);
+      else reader.skipOrPause();
     }
     function finish(): unknown[] {
       if (onRenamed) renaming!.finish(onRenamed);
-      // A reply that holds only what we do not know has its result under another name, and 0 would be a lie.
-      if (stranger && values.length === 0) throw within(stranger, parts[0]!.key);
-      return parts.map((each, position) => (values[position] === undefined ? absentField(each) : values[position]));
+      const lacking = parts.find((_, position) => !(position in values));
+      if (!lacking) return values;
+      moveToEndOfChildren(reader);
+      if (stranger && values.length === 0) throw within(nothingKnown(stranger, lacking.name), lacking.key);
+      if (stranger) reportStranger(reader, stranger, lacking.name.localName);
+      return parts.map((part, position) => (position in values ? values[position] : absent(reader, part)));
     }
     return thenRead(() => fields.read(reader, shared, values, values.length, onStranger), finish);
   }
 
+  function readResult(reader: XmlReader, shared: ReadScope | undefined, values: unknown[]): void {
+    try {
+      values[0] = parts[0]!.read(reader, shared);
+    } catch (thrown) {
+      throw resumeWith(within(thrown, parts[0]!.key), (value) => (values[0] = value));
+    }
+  }
+
+  /** The name of an rpc wrapper means nothing either. A fault in the other version of SOAP is no wrapper. */
+  function isOnRpcWrapper(reader: XmlReader): boolean {
+    if (!isRpc || reader.nodeType !== 'element' || reader.localName === 'Fault') return false;
+    // In a request, it may be that of another operation than the action has chosen.
+    if (!isReply) report(reader, 'wrapper', `it was taken for the request of ${whole}, which its action names.`);
+    return true;
+  }
+
   function readWrapped(reader: XmlReader, options: ReadOptions | undefined, shared: ReadScope | undefined): unknown[] {
-    if (!reader.isStartElement(wrapper)) throw unexpectedNode(reader, wrapper!);
+    if (!isOnElement(reader, wrapper!) && !isOnRpcWrapper(reader)) throw unexpectedNode(reader, wrapper!);
     reader.readStartElement();
     let values: unknown[];
     try {
@@ -111,10 +154,18 @@ export function partsSerializer(
       try {
         return wrapper ? readWrapped(reader, options, shared) : readParts(reader, undefined, shared, []);
       } catch (error) {
-        throw explain(error, 'read', undefined, whole);
+        throw explain(error, 'read', undefined, whole, reader.reading);
       }
     },
   };
+}
+
+function absent(reader: XmlReader, { key, name, type }: Part): unknown {
+  try {
+    return absentElement(reader, type, name.localName);
+  } catch (error) {
+    throw within(error, key);
+  }
 }
 
 /** Passes the end of the wrapper and the elements that follow it, and gives `values`. */

@@ -1,7 +1,7 @@
 import type { PrimitiveType } from '../contract/data-type.js';
 import { SYSTEM_NAMESPACE } from '../contract/names.js';
 import { xmlName, type XmlDateTime, type XmlReader } from '../xml/index.js';
-import { endOfChildren } from './children.js';
+import { endOfChildren, isOnElement } from './children.js';
 import type { Content } from './codec.js';
 import { patternText, primitiveText, type TextForm, toDateTimeOffset } from './text-form.js';
 import { toDate } from './values/date-time.js';
@@ -26,7 +26,7 @@ function dateTimeOffset(): Content {
     const parts: Record<string, unknown> = { dateTime: undefined, offsetMinutes: undefined };
     reader.readStartElement();
     while (reader.isStartElement()) {
-      const key = reader.isStartElement(DATE_TIME) ? 'dateTime' : reader.isStartElement(OFFSET) && 'offsetMinutes';
+      const key = isOnElement(reader, DATE_TIME) ? 'dateTime' : isOnElement(reader, OFFSET) && 'offsetMinutes';
       if (!key) throw new Misfit(`a DateTimeOffset does not hold the ${reader.describeNode()}.`);
       try {
         parts[key] = key === 'dateTime' ? reader.readDateTime() : reader.readInt32();

@@ -1,8 +1,8 @@
-import type { CoreType, DataType } from '../contract/data-type.js';
+import type { CoreType, DataType, XmlMember } from '../contract/data-type.js';
 import { unwrap } from '../contract/data-type.js';
 import { isObjectType } from '../contract/inheritance.js';
 import { expandedName } from '../contract/names.js';
-import { resumeWith, TYPE, type XmlReader, type XmlWriter } from '../xml/index.js';
+import { quote, repairable, report, resumeWith, TYPE, type XmlReader, type XmlWriter } from '../xml/index.js';
 import { writeAnyXml } from './any-xml.js';
 import { cached } from './cached.js';
 import type { Compiler, Read, Slot, Write } from './codec.js';
@@ -14,20 +14,41 @@ import { hold } from './values/held.js';
 import { Misfit } from './values/misfit.js';
 import { checkObject } from './values/primitives.js';
 
+const HREF = { localName: 'href', namespace: '' };
+
 const contractNameOf = /* @__PURE__ */ cached<CoreType, string>(expandedName);
 
 /** Compiles a place where `wrapped` is declared. */
 export function compileSlot(wrapped: DataType, compiler: Compiler): Slot {
-  const { type, nullable } = unwrap(wrapped);
+  const { type, nullable, optional } = unwrap(wrapped);
   const present = presentWriter(type, compiler);
   const write: Write = nullable
     ? (writer, value, scope) =>
         value === null || value === undefined ? writer.writeNil() : present(writer, value, scope)
     : present;
   const content = compiler.content(type);
-  const read: Read = (reader, scope) =>
-    reader.attributeCount === 0 ? content.read(reader, scope) : readMarked(reader, scope, type, nullable, compiler);
-  return { write, read, isAny: type.kind === 'any', prefix: mayClearDefault(type, compiler) ? 'q' : undefined };
+  const mayBeNil = nullable || optional;
+  const readElement: Read = (reader, scope) =>
+    reader.attributeCount === 0 ? content.read(reader, scope) : readMarked(reader, scope, type, mayBeNil, compiler);
+  const read = optional && !nullable ? withoutNull(readElement) : readElement;
+  return {
+    write,
+    read,
+    content: compiler.lenient ? { read } : content,
+    isAny: type.kind === 'any',
+    prefix: mayClearDefault(type, compiler) ? 'q' : undefined,
+  };
+}
+
+/** Peers send nil for an optional element that is not nillable, and mean what leaving it out would. */
+function withoutNull(read: Read): Read {
+  return (reader, scope) => {
+    try {
+      return read(reader, scope) ?? undefined;
+    } catch (thrown) {
+      throw resumeWith(thrown, (value) => value ?? undefined);
+    }
+  };
 }
 
 function mayClearDefault(type: CoreType, { known }: Compiler): boolean {
@@ -101,17 +122,15 @@ function readMarked(
     return readReferent(ref, scope, declared, nullable, compiler);
   }
   if (isNil(reader)) {
-    if (!nullable) throw new Misfit('it is nil, which its type does not allow. Use t.nullable to allow that.');
-    try {
-      reader.skipOrPause();
-    } catch (thrown) {
-      throw resumeWith(thrown, () => null);
-    }
-    return null;
+    if (!nullable && !compiler.lenient) throw repairable(new Misfit('it is nil, which its type does not allow.'));
+    if (!nullable) report(reader, 'nil', 'it is nil, which its type does not allow, and was read as null.');
+    return skipAsNull(reader);
   }
   const clrName = reader.getAttribute(CLR_TYPE);
   const generic = compiler.dialect.contentAt?.(reader, declared, compiler);
   const type = generic ? declared : typeAt(reader, declared, clrName, compiler);
+  if (type === undefined) return skipAsNull(reader);
+  refuseHref(reader, type);
   const content = generic ?? compiler.content(type);
   const into = id === undefined ? undefined : content.create?.();
   try {
@@ -126,12 +145,39 @@ function readMarked(
   }
 }
 
+function skipAsNull(reader: XmlReader): null {
+  try {
+    reader.skipOrPause();
+  } catch (thrown) {
+    throw resumeWith(thrown, () => null);
+  }
+  return null;
+}
+
+/** An `href` that is still there has not been followed, so the element would be read as an empty value. */
+function refuseHref(reader: XmlReader, type: CoreType): void {
+  const href = reader.getAttribute(HREF);
+  if (href === undefined || type.kind === 'any') return;
+  const isMember = (member: XmlMember): boolean =>
+    member.role === 'anyAttributes' || (member.role === 'attribute' && member.name === 'href');
+  if (type.kind === 'xmlType' && type.members.some(isMember)) return;
+  // An object may have any unknown attribute, such as a link.
+  if (isObjectType(type) && !/^(#|cid:)/i.test(href)) return;
+  throw new Misfit(`its value is elsewhere, at the href ${quote(href)}, which cannot be followed here.`);
+}
+
 /** The type of the reader's element. In a `t.any`, one that is not known is left to the content of `t.any` itself. */
-function typeAt(reader: XmlReader, declared: CoreType, clrName: string | undefined, { known }: Compiler): CoreType {
+function typeAt(
+  reader: XmlReader,
+  declared: CoreType,
+  clrName: string | undefined,
+  { known, lenient }: Compiler,
+): CoreType | undefined {
   // Some stacks name the type of every element, which matters only where there is a choice.
   if (declared.kind !== 'any' && !isObjectType(declared)) return declared;
   const name = typeNameOf(reader);
   if (declared.kind === 'any') return (name && known.find(name, declared)) ?? declared;
+  if (name && lenient) return known.find(name, declared) ?? lenient.standInFor(reader, name, declared);
   if (name) return known.named(name, declared);
   return clrName === undefined ? declared : typeOfClass(clrName, declared, known);
 }

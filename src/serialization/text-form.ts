@@ -1,4 +1,4 @@
-import type { PrimitiveName, PrimitiveType } from '../contract/data-type.js';
+import type { DataType, PrimitiveName, PrimitiveType } from '../contract/data-type.js';
 import * as xml from '../xml/index.js';
 import { parseDateOnly, parseTimeOnly, toDate } from './values/date-time.js';
 import { expected, Misfit } from './values/misfit.js';
@@ -16,10 +16,23 @@ function form(what: string, format: (value: unknown) => unknown, parse: (text: s
     format: (value) => String(format(value)),
     parse(text) {
       const value = parse(xml.trimWhitespace(text));
-      if (value === undefined) throw new Misfit(`${xml.quote(text)} is not ${what}.`);
+      if (value === undefined)
+        throw xml.repairable(new Misfit(`${xml.quote(text)} is not ${what}.`), xml.isSlip(text, what));
       return value;
     },
   };
+}
+
+/** Parses the text of an element, or of its attribute `name`, with the repairs of lenient reading if those are on. */
+export function parseText(
+  reader: xml.XmlReader,
+  type: DataType,
+  { parse }: TextForm,
+  text: string,
+  name?: string,
+): unknown {
+  const repairs = reader.reading?.repairs;
+  return repairs ? repairs.value(reader, type, text, parse, name) : parse(text);
 }
 
 /** The words of a list or of a flags enum. Each call gives the next, and undefined after the last. */

@@ -1,3 +1,4 @@
+import { unwrap } from '../contract/data-type.js';
 import type { Content } from './codec.js';
 import { interruptionOf, type Member, type Owner, type ReadRest } from './member-loop.js';
 import { runGenerated } from './values/generated-code.js';
@@ -23,12 +24,16 @@ function sourceOf(members: readonly Member[]): string {
       }`;
     return `position = ${at}; member = owner[key${at}]; ${writeContent ? plain : general}`;
   });
-  const reads = members.map(({ isAny }, at) => {
+  const reads = members.map(({ isAny, type }, at) => {
     const value = isAny
       ? `release(read${at}(reader, scope), owner, key${at})`
       : `reader.attributeCount === 0 ? content${at}.read(reader, scope) : read${at}(reader, scope)`;
+    // An optional member that is nil is left out.
+    const store = unwrap(type).optional
+      ? `{ const value = ${value}; if (value !== undefined) owner[key${at}] = value; }`
+      : `owner[key${at}] = ${value};`;
     return `if (!reader.isStartElement(name${at})) break inOrder;
-      owner[key${at}] = ${value};
+      ${store}
       position = ${at + 1};`;
   });
   return `

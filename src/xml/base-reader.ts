@@ -1,3 +1,4 @@
+import { t } from '../contract/t.js';
 import { ServiceModelError } from '../errors.js';
 import { decodeBase64 } from './base64.js';
 import { quote, trimWhitespace } from './characters.js';
@@ -17,6 +18,7 @@ import type {
   XmlReaderQuotas,
 } from './reader.js';
 import { GuardedReader } from './reading-limits.js';
+import { isSlip, lenientAdvice, repairable } from './reading.js';
 import { parseDateTime } from './times.js';
 import { UniqueId } from './unique-id.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
@@ -56,7 +58,7 @@ export abstract class BaseReader extends GuardedReader implements XmlReader {
   private nodeLimit: { readonly count: number; readonly what: string } | undefined = undefined;
 
   constructor(bytes: Uint8Array, quotas: XmlReaderQuotas | undefined) {
-    super('XML', quotas?.maxMessageBytes ?? DEFAULT_MAX_MESSAGE_BYTES);
+    super('XML', quotas?.maxMessageBytes ?? DEFAULT_MAX_MESSAGE_BYTES, quotas?.reading);
     this.bytes = bytes;
     this.quotas = quotas;
     this.maxDepth = quotas?.maxDepth ?? DEFAULT_MAX_DEPTH;
@@ -152,13 +154,15 @@ export abstract class BaseReader extends GuardedReader implements XmlReader {
   getBooleanAttribute(name: QualifiedName): boolean | undefined {
     const text = this.getAttribute(name);
     if (text === undefined) return undefined;
-    return parseBoolean(text) ?? notA('a boolean', `Attribute ${name.localName}`, text);
+    const value =
+      parseBoolean(text) ?? this.reading?.repairs?.value(this, t.boolean, text, parseBoolean, `@${name.localName}`);
+    return value === undefined ? notA('a boolean', `Attribute ${name.localName}`, text) : value === true;
   }
 
   getQNameAttribute(name: QualifiedName): QualifiedName | undefined {
     const text = this.getAttribute(name);
     if (text === undefined) return undefined;
-    return resolveQName(text, this) ?? notA(A_QNAME, `Attribute ${name.localName}`, text);
+    return this.resolveName(text) ?? notA(A_QNAME, `Attribute ${name.localName}`, text);
   }
 
   isNil(): boolean {
@@ -231,7 +235,7 @@ export abstract class BaseReader extends GuardedReader implements XmlReader {
   }
 
   readQName(): QualifiedName {
-    return this.readParsed((text) => resolveQName(text, this), A_QNAME);
+    return this.readParsed((text) => this.resolveName(text), A_QNAME);
   }
 
   readUniqueId(): UniqueId | string {
@@ -303,9 +307,14 @@ export abstract class BaseReader extends GuardedReader implements XmlReader {
   }
 
   protected namespaceOf(prefix: string): string {
-    const namespace = this.scope.namespaceOf(prefix);
-    if (namespace === undefined) throw this.malformed(`The prefix ${quote(prefix)} is not declared`);
+    const namespace = this.scope.namespaceOf(prefix) ?? this.guessNamespace(prefix);
+    if (namespace === undefined) throw this.withAdvice(this.malformed(`The prefix ${quote(prefix)} is not declared`));
     return namespace;
+  }
+
+  /** The error of a document that lenient reading would repair. */
+  protected withAdvice({ code, message }: ServiceModelError): ServiceModelError {
+    return new ServiceModelError(code, message + lenientAdvice(this.reading));
   }
 
   protected expected(what: string): ServiceModelError {
@@ -338,6 +347,20 @@ export abstract class BaseReader extends GuardedReader implements XmlReader {
     const value = parse(text) ?? notA(what, `Element ${localName}`, text);
     this.advance();
     return value;
+  }
+
+  /** Lenient reading declares the prefix on the current element, so that a copy of it is well formed. */
+  private guessNamespace(prefix: string): string | undefined {
+    const namespace = this.reading?.repairs?.namespace(this, prefix);
+    if (namespace !== undefined) this.declare(prefix, namespace);
+    return namespace;
+  }
+
+  private resolveName(text: string): QualifiedName | undefined {
+    return (
+      resolveQName(text, this) ??
+      resolveQName(text, { lookupNamespace: (prefix) => this.lookupNamespace(prefix) ?? this.guessNamespace(prefix) })
+    );
   }
 
   private get maxNodes(): number {
@@ -390,7 +413,11 @@ export abstract class BaseReader extends GuardedReader implements XmlReader {
 }
 
 function notA(what: string, holder: string, text: string): never {
-  throw new ServiceModelError('DESERIALIZATION_FAILED', `${holder} holds ${quote(text)}, which is not ${what}.`);
+  const error = new ServiceModelError(
+    'DESERIALIZATION_FAILED',
+    `${holder} holds ${quote(text)}, which is not ${what}.`,
+  );
+  throw repairable(error, what === A_QNAME ? text.includes(':') : isSlip(text, what));
 }
 
 function tooMany(limit: number, what: string): ServiceModelError {

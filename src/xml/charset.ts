@@ -1,6 +1,7 @@
 import { ServiceModelError } from '../errors.js';
 import { stringOfCodes } from './base64.js';
 import { quote } from './characters.js';
+import { lenientAdvice, type Reading } from './reading.js';
 import { encodeUtf8 } from './utf8.js';
 
 /** What windows-1252 has at 0x80 to 0x9F. Node 20's TextDecoder takes these for ISO-8859-1's control characters. */
@@ -30,21 +31,25 @@ export function detectCharset(bytes: Uint8Array, declared?: string): string {
 }
 
 /** A function that decodes the successive pieces of a text. It throws INVALID_XML rather than replace bad bytes. */
-export function createDecoder(charset: string): (bytes: Uint8Array, isLast: boolean) => string {
+export function createDecoder(charset: string, advice = ''): (bytes: Uint8Array, isLast: boolean) => string {
   if (charset === 'windows-1252') return decodeWindows1252;
   let decoder: InstanceType<typeof TextDecoder>;
   try {
     decoder = new TextDecoder(charset, { fatal: true });
   } catch (cause) {
-    throw new ServiceModelError('NOT_SUPPORTED', `The charset ${quote(charset)} is not supported. Use UTF-8.`, {
-      cause,
-    });
+    throw new ServiceModelError(
+      'NOT_SUPPORTED',
+      `The charset ${quote(charset)} is not supported.${advice || ' Use UTF-8.'}`,
+      {
+        cause,
+      },
+    );
   }
   return (bytes, isLast) => {
     try {
       return decoder.decode(bytes, { stream: !isLast });
     } catch (cause) {
-      throw new ServiceModelError('INVALID_XML', `The text is not valid ${charset}.`, { cause });
+      throw new ServiceModelError('INVALID_XML', `The text is not valid ${charset}.${advice}`, { cause });
     }
   };
 }
@@ -53,9 +58,10 @@ export function createDecoder(charset: string): (bytes: Uint8Array, isLast: bool
  * An XML document as UTF-8 with no byte order mark. `declared` is the charset of its Content-Type, if any. Bytes that
  * are UTF-8 already are not copied; the reader checks them.
  */
-export function toUtf8(bytes: Uint8Array, declared?: string): Uint8Array {
-  const charset = detectCharset(bytes, declared);
-  if (charset !== 'utf-8') return encodeUtf8(createDecoder(charset)(bytes, true));
+export function toUtf8(bytes: Uint8Array, declared?: string, reading?: Reading): Uint8Array {
+  const named = detectCharset(bytes, declared);
+  const charset = reading?.repairs?.charset(reading, bytes, named) ?? named;
+  if (charset !== 'utf-8') return encodeUtf8(createDecoder(charset, lenientAdvice(reading))(bytes, true));
   return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
 }
 

@@ -15,6 +15,7 @@ export * from './numbers.js';
 export { OutputFull } from './output.js';
 export * from './pause.js';
 export type * from './reader.js';
+export * from './reading.js';
 export type * from './stream-content.js';
 export { xmlTemplate, type XmlTemplate } from './writer.js';
 export { type Excerpt, ExcerptingReader } from './text/excerpts.js';

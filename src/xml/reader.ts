@@ -1,5 +1,6 @@
 import type { QualifiedName, XmlName } from './name.js';
 import type { PausingReader } from './pause.js';
+import type { Reading, ReportingReader } from './reading.js';
 import type { UniqueId } from './unique-id.js';
 import type { ArrayItems, ArrayItemType, XmlDateTime } from './values.js';
 
@@ -24,6 +25,11 @@ export interface XmlReaderQuotas {
   readonly maxDepth?: number | undefined;
   /** 16 MiB unless given. What dictionary strings, arrays and copies expand to is held to a few times this. */
   readonly maxMessageBytes?: number | undefined;
+  /**
+   * Of a factory or a host.
+   * @internal
+   */
+  readonly reading?: Reading | undefined;
 }
 
 /** Where an element's content begins, and the bytes that would end the document there. */
@@ -38,7 +44,7 @@ export interface ContentCut {
  * It throws INVALID_XML for a malformed document, QUOTA_EXCEEDED at a limit, and DESERIALIZATION_FAILED when the
  * document is well formed but does not hold what was asked for.
  */
-export interface XmlReader extends PausingReader {
+export interface XmlReader extends PausingReader, ReportingReader {
   readonly nodeType: XmlNodeType;
   /** The open elements, counting the one whose start or end the reader is on. The root is at 1. */
   readonly depth: number;

@@ -3,6 +3,7 @@ import { ServiceModelError } from '../errors.js';
 import type { TimeSlice } from '../time-slice.js';
 import { measureHeap } from './heap.js';
 import { Pause, type PausingReader } from './pause.js';
+import type { Reading, ReportingReader } from './reading.js';
 
 /** Honest binary XML is seldom smaller than its text by more than this. */
 const EXPANSION_FACTOR = 4;
@@ -27,10 +28,12 @@ const VALUES_PER_LOOK = 2048;
 type Format = 'XML' | 'protobuf' | 'JSON';
 
 /** The base of a message's reader. Each method throws if the values have become too much for the limit or the heap. */
-export abstract class GuardedReader implements PausingReader {
+export abstract class GuardedReader implements PausingReader, ReportingReader {
   /** How much of the message has been read. */
   abstract readonly position: number;
   slice: TimeSlice | undefined = undefined;
+  reading: Reading | undefined;
+  doubtCount = 0;
   /** What has been charged. */
   expanded = 0;
   /** What `countValues` has counted. */
@@ -45,9 +48,14 @@ export abstract class GuardedReader implements PausingReader {
   /** The most room that the heap has had while this message was read. */
   private mostRoom: number | undefined = undefined;
 
-  constructor(format: Format, maxMessageBytes: number) {
+  constructor(format: Format, maxMessageBytes: number, reading?: Reading) {
     this.format = format;
+    this.reading = reading;
     this.maxMessageBytes = maxMessageBytes;
+  }
+
+  openElements(): string[] {
+    return [];
   }
 
   /** Counts memory that next to no bytes stand for: an empty object may have a hundred default members. */

@@ -138,7 +138,7 @@ describe('a host', () => {
     ['GET /orders/x', undefined, 400, 'Cannot read id: "x" is not a 64-bit integer'],
     ['GET /search/a?q=1&q=2', undefined, 400, 'Cannot read q: it occurs twice'],
     ['GET /search/a?status=7', undefined, 400, '7 is not in the enum Status'],
-    ['POST /orders', undefined, 400, 'Cannot read order: it is absent'],
+    ['POST /orders', undefined, 400, 'Cannot read order: it is required, but absent'],
     ['POST /orders', '{"Paid":{"Amount":"x"}}', 400, 'Cannot read order.Paid.Amount'],
     ['POST /orders', '{"Id":1,}', 400, 'position 8'],
     ['POST /Add', '{"a":2147483648}', 400, 'Cannot read a:'],

@@ -121,7 +121,9 @@ describe('JSON', () => {
     const json = '{"__proto__":{"admin":true}}';
     const value = read(t.any, json);
     expect([value.admin, Object.keys(value), write(t.any, value)]).toEqual([undefined, ['__proto__'], json]);
-    expect(read(dataContract({ name: 'A', members: { n: t.int } }), json)).toStrictEqual({ n: 0 });
+    expect(read(dataContract({ name: 'A', members: { n: t.int } }), json.replace('{', '{"n":1,'))).toStrictEqual({
+      n: 1,
+    });
   });
 
   test('agrees with JSON.parse on what is JSON, and on what it means', () => {

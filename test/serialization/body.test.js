@@ -13,6 +13,8 @@ function readBody(options, content, onRenamed) {
   return values;
 }
 
+const NOTHING_KNOWN = /nothing that the contract knows/;
+
 describe('parameters', () => {
   const params = [param('x', t.int), param('y', t.int)];
 
@@ -30,10 +32,16 @@ describe('parameters', () => {
     ['with a new one last', '<x>1</x><y>2</y><z>3</z>', [1, 2]],
     ['when a name is at the wrong position', '<y>2</y><z>3</z>', [0, 2]],
     ['when a name is at the wrong position, later', '<a>3</a><x>1</x>', [1, 0]],
-    ['when the count differs', '<a>1</a><b>2</b><c>3</c>', [0, 0]],
-    ['when letter case hides a swap', '<Y>2</Y><X>1</X>', [0, 0]],
   ])('go by name %s', (_, content, values) => {
     expect(receive(content)).toStrictEqual({ values, renamed: undefined });
+  });
+
+  test.each([
+    ['when the count differs', '<a>1</a><b>2</b><c>3</c>'],
+    ['when letter case hides a swap', '<Y>2</Y><X>1</X>'],
+    ['in another namespace too', '<a xmlns="">1</a><b xmlns="">2</b>'],
+  ])('that are all unknown are refused %s', (_, content) => {
+    expect(() => receive(content)).toThrow(NOTHING_KNOWN);
   });
 
   test.each([
@@ -45,12 +53,12 @@ describe('parameters', () => {
   });
 
   test('go by name alone unless someone listens', () => {
-    expect(readBody({ params }, '<Op xmlns="urn:s"><a>1</a><b>2</b></Op>')).toStrictEqual([0, 0]);
+    expect(() => readBody({ params }, '<Op xmlns="urn:s"><a>1</a><b>2</b></Op>')).toThrow(NOTHING_KNOWN);
   });
 
   test('of a message contract go by name alone', () => {
     const options = { params: [param('request', messageContract({ name: 'Op', body: { age: t.int } }))] };
-    expect(receive('<zip>5</zip>', options)).toStrictEqual({ values: [0], renamed: undefined });
+    expect(() => receive('<zip>5</zip>', options)).toThrow(NOTHING_KNOWN);
     expect(() => receive('<Age>5</Age>', options)).toThrow(/age: .*Letter case/);
   });
 

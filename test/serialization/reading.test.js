@@ -38,7 +38,7 @@ describe('members', () => {
   });
 
   test('cannot be nil unless they are nullable', () => {
-    expect(() => read(Item, '<a i:nil="true"/>')).toThrow(unreadable(/value\.a: it is nil.*t\.nullable/));
+    expect(() => read(Item, '<a i:nil="true"/>')).toThrow(unreadable(/value\.a: it is nil, which/));
     expect(read(Item, '<a i:nil="false">3</a><b i:nil="1"/>')).toMatchObject({ a: 3, b: null });
   });
 

@@ -64,10 +64,10 @@ describe('refuses', () => {
   test.each([
     [choice, '', /value\.c: none of/],
     [choice, '<a>1</a><b>2</b>', /value\.c: it occurs twice/],
-    [{ a: xml.attribute(t.int) }, '', /value\.a: the attribute is absent/],
+    [{ a: xml.attribute(t.int) }, '', /value\.a: it is required, but absent/],
     [{ n: xml.elements(t.int) }, '<n xmlns="">1</n>', /value\.n: .*namespace "".*"urn:root"/],
     [{ n: xml.elements(t.int) }, '<n>1</n><n>x</n>', /value\.n\[1\]/],
-    [{}, 'text', /no xml\.text member/],
+    [{}, 'text', /holds text, but its type has none/],
   ])('to read case %#', (members, content, message) => {
     expect(() => read(type(members), content)).toThrow(failure('DESERIALIZATION_FAILED', message));
   });

@@ -7,10 +7,10 @@ const Animal = dataContract({ name: 'Animal', namespace, members: { legs: t.int 
 const Dog = dataContract({ name: 'Dog', namespace, base: Animal, members: { tricks: t.int } });
 const dog = { $type: 'Dog', legs: 4, tricks: 2 };
 
-test('a type that is not known is refused both ways, with the fix', () => {
-  expect(() => documentOf(Animal).write(dog)).toThrow(failure('INVALID_VALUE', /"Dog".*knownTypes/));
+test('a type that is not known is refused both ways', () => {
+  expect(() => documentOf(Animal).write(dog)).toThrow(failure('INVALID_VALUE', /"Dog" is not a known subtype/));
   expect(() => read(Animal, '', 'i:type="Dog"')).toThrow(
-    failure('DESERIALIZATION_FAILED', /\{urn:root\}Dog.*knownTypes/),
+    failure('DESERIALIZATION_FAILED', /\{urn:root\}Dog is not known/),
   );
 });
 

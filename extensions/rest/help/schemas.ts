@@ -1,6 +1,6 @@
 // Descriptors as JSON Schema 2020-12, which says what json/serializer.ts writes.
 import {
-  absentField,
+  mayBeAbsent,
   derivesFrom,
   expandedName,
   unwrap,
@@ -80,14 +80,9 @@ export function variableSchema(wrapped: DataType): Schema {
   return { type: 'string', description: `Any of these, with commas between: ${keys.join(', ')}.`, examples: keys };
 }
 
-/** Whether a message that leaves a field out is refused. */
+/** Whether a message that leaves a field out is refused. Only the field of a member says whether it `isRequired`. */
 export function isNeeded(field: JsonField): boolean {
-  try {
-    absentField(field);
-    return false;
-  } catch {
-    return true;
-  }
+  return !mayBeAbsent(field, field.isRequired === undefined);
 }
 
 /** Makes schemas, and gathers the named ones that they refer to. */

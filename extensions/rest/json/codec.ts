@@ -46,6 +46,7 @@ type Misspelt = Map<number, string>;
 /** Makes the function that reads these fields. */
 export function fieldReader(
   fields: readonly (Pick<JsonField, 'key' | 'name'> & Pick<JsonCodec, 'read'>)[],
+  judgeStranger?: (reader: JsonReader, stranger: string, values: readonly unknown[] | undefined) => void,
 ): ReadFields {
   const names = fields.map(({ name }) => name);
   const positions = new Map(names.map((name, position) => [name, position]));
@@ -53,7 +54,7 @@ export function fieldReader(
 
   /**
    * Reads on from the property called `name`. `misspelt` has the names that came in the wrong case, which .NET ignores,
-   * so that their values are lost.
+   * so that their values are lost. `stranger` is the first name that was skipped.
    */
   function readFrom(
     reader: JsonReader,
@@ -61,6 +62,7 @@ export function fieldReader(
     isFirst: boolean,
     values?: unknown[],
     misspelt?: Misspelt,
+    stranger?: string,
   ): unknown[] | undefined {
     for (let due = 0; name !== undefined; name = reader.nextName(), isFirst = false) {
       const position = due < names.length && name === names[due] ? due : positions.get(name);
@@ -68,7 +70,10 @@ export function fieldReader(
         if (position === undefined) {
           // .NET would ignore it, and take a subtype for its base.
           if (name === '__type' && !isFirst) throw new Misfit('"__type" must be the first property of its object.');
-          if (name !== '__type') reader.strangers++;
+          if (name !== '__type') {
+            reader.strangers++;
+            stranger ??= name;
+          }
           const meant = folded.get(name.toLowerCase());
           if (meant !== undefined) (misspelt ??= new Map()).set(meant, name);
           reader.skip();
@@ -82,23 +87,30 @@ export function fieldReader(
         if (isFirst || position === undefined) reader.pauseIfDue();
       } catch (thrown) {
         const located = position === undefined ? thrown : within(thrown, fields[position]!.key);
-        throw resumeWith(located, resumption(reader, position, values, misspelt));
+        throw resumeWith(located, resumption(reader, position, values, misspelt, stranger));
       }
     }
-    if (misspelt === undefined) return values;
-    for (const [position, given] of misspelt) {
+    if (stranger === undefined) return values;
+    for (const [position, given] of misspelt ?? []) {
       if (values?.[position] !== undefined) continue;
       const { key, name } = fields[position]!;
       throw within(new Misfit(`it came as ${quote(given)}, but its name here is ${quote(name)}.`), key);
     }
+    judgeStranger?.(reader, stranger, values);
     return values;
   }
 
-  function resumption(reader: JsonReader, position: number | undefined, values?: unknown[], misspelt?: Misspelt) {
+  function resumption(
+    reader: JsonReader,
+    position: number | undefined,
+    values?: unknown[],
+    misspelt?: Misspelt,
+    stranger?: string,
+  ) {
     return (value: unknown): unknown => {
       // There is none if the pause came after the value, or in a stranger.
       if (value !== undefined) values![position!] = value;
-      return readFrom(reader, reader.nextName(), false, values, misspelt);
+      return readFrom(reader, reader.nextName(), false, values, misspelt, stranger);
     };
   }
 

@@ -1,11 +1,12 @@
 // JSON.parse would round a long or a decimal, refuse .NET's NaN and INF, and build whatever it is given at any depth.
-import { GuardedReader, Misfit, quote, resumeWith } from '../../../src/extension-surface.js';
+import { GuardedReader, type Reading, Misfit, quote, resumeWith } from '../../../src/extension-surface.js';
 import { ServiceModelError } from '../../../src/index.js';
 
 /** The binding's limits on one body. */
 export interface JsonLimits {
   readonly maxDepth: number;
   readonly maxMessageBytes: number;
+  readonly reading?: Reading | undefined;
 }
 
 const QUOTE = 0x22;
@@ -49,8 +50,8 @@ export class JsonReader extends GuardedReader {
   #at = 0;
   #depth = 0;
 
-  constructor(text: string, { maxDepth, maxMessageBytes }: JsonLimits) {
-    super('JSON', maxMessageBytes);
+  constructor(text: string, { maxDepth, maxMessageBytes, reading }: JsonLimits) {
+    super('JSON', maxMessageBytes, reading);
     this.#text = text;
     this.#maxDepth = maxDepth;
   }

@@ -1,7 +1,8 @@
 // Descriptors, compiled into functions between values and JSON.
 import {
   absentCost,
-  absentField,
+  absentElement,
+  absentMember,
   checkMap,
   checkObject,
   compilerOf as xmlCompilerOf,
@@ -14,7 +15,9 @@ import {
   Misfit,
   missingMemberCheck,
   OBJECT_COST,
+  quote,
   refuseCollidingKeys,
+  report,
   resumeWith,
   thenRead,
   unwrap,
@@ -109,10 +112,10 @@ export class JsonSerializer {
   }
 
   /**
-   * For an object whose value is an array with each field's value at its position. A wrapper is the one around a
-   * body's values.
+   * For an object whose value is an array with each field's value at its position. `owner` is its contract,
+   * if it has one. A wrapper is the one around a body's values.
    */
-  object(fields: readonly JsonField[], isWrapper = false): JsonCodec {
+  object(fields: readonly JsonField[], isWrapper = false, owner?: DataContract): JsonCodec {
     const compiled = fields.map((field) => ({
       ...field,
       ...this.field(field),
@@ -120,19 +123,37 @@ export class JsonSerializer {
       isDefault: concealing(field, isDefaultValue),
       isOptional: unwrap(field.type).optional,
     }));
-    const readFields = fieldReader(compiled);
+    const readFields = fieldReader(compiled, judgeStranger);
     const defaulted = [...compiled.keys()].filter((at) => !compiled[at]!.isOptional || compiled[at]!.isRequired);
-    const due = isWrapper ? compiled.find(({ isOptional }) => !isOptional) : undefined;
-    function withDefaults(reader: JsonReader, given: unknown[] | undefined): unknown[] {
-      if (due && reader.strangers > 0 && given === undefined) {
+    const paths = fields.map(({ name }) => (owner ? `${owner.name}.${name}` : name));
+    /** An unknown property is a newer peer's, unless one of ours is absent too. */
+    function judgeStranger(reader: JsonReader, stranger: string, values: readonly unknown[] | undefined): void {
+      const lacking = fields.find((_, position) => values?.[position] === undefined);
+      if (!lacking) return;
+      if (values === undefined && !owner?.extensionData) {
+        const advice = isWrapper ? ' Give both sides the same bodyStyle and names.' : '';
         throw new Misfit(
-          `it has other properties, but not "${due.name}". Give both sides the same bodyStyle and names.`,
+          `it has other properties, but not "${lacking.name}". The first is ${quote(stranger)}.${advice}`,
         );
       }
+      const problem = `the unknown property ${quote(stranger)} was skipped, and may have been meant for "${lacking.name}".`;
+      report(reader, 'property', problem, owner?.name ?? paths[0]);
+    }
+    function absent(reader: JsonReader, position: number): unknown {
+      const field = fields[position]!;
+      try {
+        return isWrapper
+          ? absentElement(reader, field.type, field.name)
+          : absentMember(reader, field, paths[position]!);
+      } catch (error) {
+        throw within(error, field.key);
+      }
+    }
+    function withDefaults(reader: JsonReader, given: unknown[] | undefined): unknown[] {
       const values = given ?? (defaulted.length > 0 || isWrapper ? new Array<unknown>(fields.length) : NO_VALUES);
       for (const position of defaulted) {
         if (values[position] !== undefined) continue;
-        reader.chargeExpansion(absentCost((values[position] = absentField(fields[position]!))));
+        reader.chargeExpansion(absentCost((values[position] = absent(reader, position))));
       }
       return values;
     }
@@ -179,8 +200,7 @@ export class JsonSerializer {
       read(reader) {
         if (!reader.readNull()) return (codec ?? compile()).read(reader);
         if (nullable) return null;
-        const advice = optional ? 'Leave it out instead.' : 'Use t.nullable to allow that.';
-        throw new Misfit(`it is null, which its type does not allow. ${advice}`);
+        throw new Misfit(`it is null, which its type does not allow.${optional ? ' Leave it out instead.' : ''}`);
       },
     };
   }
@@ -265,7 +285,7 @@ export class JsonSerializer {
 
   #dataContract(type: DataContract): JsonCodec {
     const keys = type.members.map(({ key }) => key);
-    const members = this.object(fieldsOf(type));
+    const members = this.object(fieldsOf(type), false, type);
     // The same as in XML, so that a service sees one shape whatever the encoding.
     const create = xmlCompilerOf(this.settings).content(type).create as () => Record<string, unknown>;
     const allKeys = new Set(keys);

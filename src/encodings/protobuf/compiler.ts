@@ -1,11 +1,14 @@
 import type { CoreType } from '../../contract/data-type.js';
+import { unwrap } from '../../contract/data-type.js';
 import type { MessageDescription, SerializerSettings } from '../../contract/description.js';
 import { t } from '../../contract/t.js';
 import { cached } from '../../serialization/cached.js';
 import { streamOf } from '../../serialization/special.js';
+import { refuseAbsent } from '../../serialization/values/absence.js';
+import { plainDefault } from '../../serialization/values/defaults.js';
 import { explain } from '../../serialization/values/misfit.js';
 import { resumeWith } from '../../xml/index.js';
-import type { Codec, Compiler, Dialect } from './codec.js';
+import type { Codec, Compiler, Dialect, Field } from './codec.js';
 import { embeddedXml } from './embedded-xml.js';
 import { compileField } from './field.js';
 import { FieldSet, type Owner } from './field-set.js';
@@ -56,9 +59,17 @@ export interface ValuesSerializer {
   read(reader: ProtoReader): unknown[];
 }
 
+/** protobuf leaves out a zero, but not a date or a GUID. For a part that did not come, none is made up. */
+function asPart(field: Field): Field {
+  const { type, optional } = unwrap(field.type);
+  const isRefused = type.kind === 'primitive' && type.primitive !== 'char' && plainDefault(field.type) === undefined;
+  if (optional || !isRefused) return field;
+  return { ...field, absent: (reader) => refuseAbsent(reader, field.type, String(field.step)) };
+}
+
 function compileValues(description: MessageDescription): ValuesSerializer | null {
   if (hasReferences(description)) return null;
-  const fields = partsOf(description).map(compilerOf(description.settings, exactDialect()).field);
+  const fields = partsOf(description).map(compilerOf(description.settings, exactDialect()).field).map(asPart);
   const members = unrolled(new FieldSet(fields));
   const whole = description.wrapper?.name ?? 'the body';
   const absent = fields.map((): unknown => undefined);

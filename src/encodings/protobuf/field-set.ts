@@ -2,7 +2,7 @@ import { unwrap } from '../../contract/data-type.js';
 import { OBJECT_COST } from '../../serialization/memory-cost.js';
 import { recall, release } from '../../serialization/values/held.js';
 import { Misfit, within } from '../../serialization/values/misfit.js';
-import { resumeWith } from '../../xml/index.js';
+import { report, resumeWith } from '../../xml/index.js';
 import type { Field } from './codec.js';
 import { EMPTY_FIELDS, NULL_FIELDS, SUBTYPE_FIELD } from './layout.js';
 import type { ProtoReader } from './reader.js';
@@ -118,6 +118,18 @@ export class FieldSet implements Members {
     return (number >= SUBTYPE_FIELD && number <= EMPTY_FIELDS) || this.#positions.has(number);
   }
 
+  /**
+   * Follows a field that was skipped. If it was the last, and none is known, the value is all defaults. That is only
+   * reported: a newer peer leaves out the fields that are zero, and so may rightly send none of ours.
+   */
+  skipped(reader: ProtoReader, tag: number, found: readonly unknown[]): void {
+    const [first] = this.fields;
+    if (first?.step === undefined || reader.position < reader.end || this.#subtypes.includes(tag >>> 3)) return;
+    if (found.some((value) => value !== undefined)) return;
+    const problem = `only unknown fields came, such as number ${tag >>> 3}, so this and the others have their defaults.`;
+    report(reader, 'field', problem, String(first.step));
+  }
+
   /** In the contract's order whatever the peer's was, so that all values have one shape. */
   #store(reader: ProtoReader, owner: Owner, found: unknown[]): void {
     const end = Math.max(found.length, this.#defaultsEnd);
@@ -136,13 +148,14 @@ export class FieldSet implements Members {
     if (number !== NULL_FIELDS && number !== EMPTY_FIELDS) reader.skip(tag);
     else if (this.#readMark(reader, tag, found)) return;
     this.#keep(reader, start, number, owner);
+    this.skipped(reader, tag, found);
   }
 
   #checkSubtype(reader: ProtoReader, tag: number): void {
     if ((tag & 7) !== VARINT) throw wrongWireType(tag, VARINT);
     const number = reader.uint32();
     if (this.#subtypes.includes(number)) return;
-    throw new Misfit(`it is a subtype with the fieldNumber ${number}, which is not known here. Add it to knownTypes.`);
+    throw new Misfit(`it is a subtype with the fieldNumber ${number}, which is not known here.`);
   }
 
   /** Reads that a field is null or empty. False if it is none of ours. */
@@ -157,7 +170,7 @@ export class FieldSet implements Members {
     if (found[position] !== undefined) refuse('it occurs twice.');
     if (tag >>> 3 === EMPTY_FIELDS) found[position] = field.empty?.() ?? refuse('it is an empty list, but not here.');
     else if (unwrap(field.type).nullable) found[position] = null;
-    else refuse('it is nil, which its type does not allow. Use t.nullable to allow that.');
+    else refuse('it is nil, which its type does not allow.');
     return true;
   }
 

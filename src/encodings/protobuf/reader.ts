@@ -3,6 +3,7 @@ import { bigIntOf } from '../../serialization/values/big-integers.js';
 import { Misfit } from '../../serialization/values/misfit.js';
 import { doubleAt, floatAt, int32At, viewIfLong } from '../../xml/binary/values.js';
 import { GuardedReader } from '../../xml/reading-limits.js';
+import type { Reading } from '../../xml/reading.js';
 import { decodeRecurring } from '../../xml/recent-strings.js';
 import { decodeUtf8 } from '../../xml/utf8.js';
 import { DELIMITED, FIXED32, FIXED64, VARINT, type WireType } from './wire.js';
@@ -11,6 +12,7 @@ import { DELIMITED, FIXED32, FIXED64, VARINT, type WireType } from './wire.js';
 export interface Limits {
   readonly maxDepth: number;
   readonly maxMessageBytes: number;
+  readonly reading?: Reading | undefined;
 }
 
 const WORD = 2 ** 32;
@@ -28,7 +30,7 @@ export class ProtoReader extends GuardedReader {
   private readonly view: DataView | undefined;
 
   constructor(bytes: Uint8Array, limits: Limits, start = 0, end = bytes.length) {
-    super('protobuf', limits.maxMessageBytes);
+    super('protobuf', limits.maxMessageBytes, limits.reading);
     this.bytes = bytes;
     this.view = viewIfLong(bytes);
     this.limits = limits;

@@ -64,6 +64,7 @@ function sourceOf(fields: readonly Field[]): string {
             }
             if (set.knows(tag)) { reader.position = start; break usual; }
             reader.skip(tag);
+            if (reader.position >= reader.end) set.skipped(reader, tag, [${values}]);
             if (mayPause) reader.pauseIfDue();
           }
           ${each(store)}

@@ -1,10 +1,12 @@
 import type { DataRow, DataSet, DataTable } from '../../contract/data-set.js';
+import type { DataType } from '../../contract/data-type.js';
 import { SCHEMA_NAMESPACE } from '../../contract/names.js';
+import { t } from '../../contract/t.js';
 import { quote, readElement, readWhile, thenRead, xmlName, type XmlReader } from '../../xml/index.js';
 import { endOfChildren, unexpectedNode } from '../children.js';
 import { OBJECT_COST, SLOT_COST } from '../memory-cost.js';
 import { readerOf } from '../references.js';
-import type { TextForm } from '../text-form.js';
+import { parseText, type TextForm } from '../text-form.js';
 import { Misfit, within } from '../values/misfit.js';
 import { NAMES, refuseReservedColumn } from './diffgram.js';
 import { cellText, encodeLocalName, MSDATA, parseSchema, printSchema, type Schema, schemasRead } from './schema.js';
@@ -36,7 +38,10 @@ function readChildren(reader: XmlReader, readChild: () => void): void {
 /** A table whose rows are being read. */
 class TableReader {
   readonly table: DataTable;
-  private readonly columns = new Map<string, { readonly name: string; readonly text: TextForm }>();
+  private readonly columns = new Map<
+    string,
+    { readonly name: string; readonly type: DataType; readonly text: TextForm }
+  >();
   private readonly emptyRow: DataRow;
   private readonly byId = new Map<string | undefined, DataRow>();
   /** The rows as they came, and the place that each claims. */
@@ -47,7 +52,7 @@ class TableReader {
     this.table = { ...described, rows: [] };
     for (const { name, type } of described.columns) {
       refuseReservedColumn(name);
-      this.columns.set(encodeLocalName(name), { name, text: cellText(type) });
+      this.columns.set(encodeLocalName(name), { name, type: t[type], text: cellText(type) });
     }
     // Each column is an own property from the start, so assigning to one called __proto__ is only data.
     this.emptyRow = Object.fromEntries(described.columns.map(({ name }) => [name, null]));
@@ -92,7 +97,7 @@ class TableReader {
       if (!column) return false;
       try {
         const text = read();
-        row[column.name] = text === null ? null : column.text.parse(text);
+        row[column.name] = text === null ? null : parseText(reader, column.type, column.text, text);
         return true;
       } catch (error) {
         throw within(within(within(error, column.name), this.rows.length), this.table.name);
@@ -102,14 +107,17 @@ class TableReader {
       if (namespace === MSDATA && localName.startsWith('hidden')) set(localName.slice('hidden'.length), () => value);
       else if (namespace === '' || namespace === reader.namespace) set(localName, () => value);
     }
-    let isNil = false;
+    /** Stops on the cell's end, or on its start if it is nil. */
     function readText(): string | null {
-      isNil = reader.isNil();
-      return isNil ? null : reader.readString();
+      if (reader.isNil()) return null;
+      reader.readStartElement();
+      const text = reader.readText();
+      if (reader.nodeType === 'endElement') return text;
+      throw new Misfit(`expected only text, but found ${reader.describeNode()}.`);
     }
     function readCell(): void {
       if (!set(reader.localName, readText)) readNested();
-      else if (isNil) reader.skipOrPause();
+      else reader.skipOrPause();
     }
     return thenRead(
       () => readChildren(reader, readCell),
@@ -179,7 +187,8 @@ function toValue(kind: Kind, schema: ParsedSchema, xml: string, tables: DataTabl
   const lone = tables.find((table) => table.name === mainTable) ?? tables[0];
   const value = kind === 'dataSet' ? { name, tables } : lone;
   if (!value) throw new Misfit('its schema has no table.');
-  if (kind === 'dataTable' && tables.length > 1) throw new Misfit('it holds several tables. Declare it as t.dataSet.');
+  if (kind === 'dataTable' && tables.length > 1)
+    throw new Misfit('it holds several tables, but the contract has a DataTable here.');
   if (isFlat) schemasRead.set(value, { xml, shown: printSchema(schema) });
   return namespace === '' ? value : Object.assign(value, { namespace });
 }

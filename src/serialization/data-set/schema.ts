@@ -115,7 +115,7 @@ export function printSchema(schema: Schema): string {
 }
 
 function unsupported(what: string): Misfit {
-  return new Misfit(`${what} is not supported in a DataSet. Declare it as t.xml to get its XML.`);
+  return new Misfit(`${what} is not supported in a DataSet.`);
 }
 
 function columnTypeOf(element: XmlElement, restriction: XmlElement | undefined): DataColumnType {

@@ -1,10 +1,11 @@
 import type { XmlMember } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
-import { formatName, XMLNS_NAMESPACE, xmlName, XSI_NAMESPACE } from '../../xml/index.js';
-import type { XmlName, XmlReader, XmlWriter } from '../../xml/index.js';
-import { wrongNamespace } from '../children.js';
+import { formatName, report, XMLNS_NAMESPACE, xmlName, XSI_NAMESPACE } from '../../xml/index.js';
+import type { QualifiedName, XmlName, XmlReader, XmlWriter } from '../../xml/index.js';
+import { reportStranger, wrongNamespace } from '../children.js';
 import { xmlNameOf } from '../names.js';
 import type { WriteScope } from '../references.js';
+import { refuseAbsent } from '../values/absence.js';
 import { Misfit, within } from '../values/misfit.js';
 import { check, checkMap } from '../values/primitives.js';
 import { concealing } from '../values/secrets.js';
@@ -29,11 +30,15 @@ const OUR_NAMESPACES = [
 
 type AttributeMember = Extract<XmlMember, { role: 'attribute' }>;
 
-function attribute(member: AttributeMember, isDeclared: (name: string) => boolean): Attributes {
+/** Whether an attribute belongs neither to a member nor to the serializer. */
+type IsOther = (name: QualifiedName) => boolean;
+
+/** With `keepsOthers`, the type has an `xml.anyAttributes`, so that no attribute is skipped. */
+function attribute(member: AttributeMember, isOther: IsOther, keepsOthers: boolean): Attributes {
   const name = xmlNameOf(member);
   const { nullable, optional } = unwrap(member.type);
   const filled = member.fixed?.isRequired ? member.fixed.value : undefined;
-  const text = simpleType(member.type);
+  const text = simpleType(member.type, `@${member.name}`);
   const [format, parse] = [concealing(member, text.format), concealing(member, text.parse)];
   return {
     key: member.key,
@@ -44,12 +49,22 @@ function attribute(member: AttributeMember, isDeclared: (name: string) => boolea
     read(reader) {
       const value = reader.getAttribute(name);
       if (value !== undefined) return parse(value, reader);
-      if (optional || nullable) return optional ? filled : null;
-      const namesake = reader
-        .attributes()
-        .find((each) => each.localName === member.name && !isDeclared(formatName(each)));
-      if (namesake) throw wrongNamespace(name, namesake.namespace, 'attribute');
-      throw new Misfit('the attribute is absent. Use t.optional to allow that.');
+      const mayBeAbsent = optional || nullable;
+      const others =
+        reader.attributeCount === 0 || (mayBeAbsent && keepsOthers) ? [] : reader.attributes().filter(isOther);
+      const namesake = others.find(({ localName }) => localName === member.name);
+      if (namesake && reader.reading?.repairs) {
+        report(reader, 'namespace', 'it is in another namespace, and was read all the same.', `@${member.name}`);
+        return parse(namesake.value, reader);
+      }
+      if (!mayBeAbsent) {
+        if (namesake) throw wrongNamespace(name, namesake.namespace, 'attribute');
+        return refuseAbsent(reader, member.type, `@${member.name}`);
+      }
+      // SOAP encoding gives any element an id.
+      const stranger = namesake ?? others.find((each) => each.namespace === name.namespace && each.localName !== 'id');
+      if (stranger) reportStranger(reader, stranger, member.name, 'attribute');
+      return optional ? filled : null;
     },
   };
 }
@@ -60,9 +75,7 @@ function parseName(text: string): XmlName {
   return end > 1 ? xmlName(text.slice(end + 1), text.slice(1, end)) : xmlName(text);
 }
 
-function anyAttributes(key: string, isDeclared: (name: string) => boolean): Attributes {
-  const isOther = (name: { localName: string; namespace: string }): boolean =>
-    !OUR_NAMESPACES.includes(name.namespace) && formatName(name) !== 'xmlns' && !isDeclared(formatName(name));
+function anyAttributes(key: string, isOther: IsOther): Attributes {
   return {
     key,
     write(writer, value) {
@@ -88,9 +101,11 @@ function anyAttributes(key: string, isDeclared: (name: string) => boolean): Attr
 /** Compiles those of a type's members that are attributes. */
 export function compileAttributes(members: readonly XmlMember[]): Attributes[] {
   const names = new Set(members.flatMap((each) => (each.role === 'attribute' ? formatName(xmlNameOf(each)) : [])));
-  const isDeclared = (name: string): boolean => names.has(name);
+  const isOther: IsOther = (name) =>
+    !OUR_NAMESPACES.includes(name.namespace) && formatName(name) !== 'xmlns' && !names.has(formatName(name));
+  const keepsOthers = members.some(({ role }) => role === 'anyAttributes');
   return members.flatMap((member) => {
-    if (member.role === 'attribute') return attribute(member, isDeclared);
-    return member.role === 'anyAttributes' ? anyAttributes(member.key, isDeclared) : [];
+    if (member.role === 'attribute') return attribute(member, isOther, keepsOthers);
+    return member.role === 'anyAttributes' ? anyAttributes(member.key, isOther) : [];
   });
 }

@@ -7,7 +7,7 @@ import type { Owner } from '../member-loop.js';
 import { xmlNameOf } from '../names.js';
 import type { ReadScope, WriteScope } from '../references.js';
 import { writeXml } from '../special.js';
-import { absentValue } from '../values/defaults.js';
+import { absentElement } from '../values/absence.js';
 import { recall, release } from '../values/held.js';
 import { Misfit, within } from '../values/misfit.js';
 import { type CheckMissing, missingMemberCheck } from '../values/missing.js';
@@ -24,11 +24,13 @@ export interface Entry {
 export interface Particle {
   readonly key: string;
   readonly repeated: boolean;
+  /** None of its elements need come. */
+  readonly isOptional: boolean;
   /** None, if it takes what no other particle does. */
   readonly entries: readonly Entry[];
   write(writer: XmlWriter, value: unknown, scope: WriteScope, owner: Owner): void;
-  /** Its value when none of its elements came. */
-  absent(): unknown;
+  /** Its value when none of its elements came. The reader is on the end of their parent. */
+  absent(reader: XmlReader): unknown;
 }
 
 function single(member: XmlElementMember, compiler: Compiler, checkMissing?: CheckMissing): Particle {
@@ -42,6 +44,7 @@ function single(member: XmlElementMember, compiler: Compiler, checkMissing?: Che
   return {
     key,
     repeated: false,
+    isOptional: optional,
     entries: [{ name, read: (reader, scope) => read(reader, scope) }],
     write(writer, value, scope, owner) {
       if (value === undefined) {
@@ -53,7 +56,7 @@ function single(member: XmlElementMember, compiler: Compiler, checkMissing?: Che
       write(writer, isAny ? recall(value, owner, key) : value, scope);
       writer.endElement();
     },
-    absent: () => filled ?? absentValue(type),
+    absent: (reader) => filled ?? absentElement(reader, type, member.name),
   };
 }
 
@@ -64,6 +67,7 @@ function repeated(member: XmlElementMember, compiler: Compiler, checkMissing: Ch
   return {
     key: member.key,
     repeated: true,
+    isOptional: true,
     entries: [{ name, read: (reader, scope, soFar = []) => read(reader, scope, soFar as unknown[]) }],
     write: (writer, value, scope, owner) => (value === undefined ? checkMissing(owner) : write(writer, value, scope)),
     absent: () => [],
@@ -107,6 +111,7 @@ function choice(member: XmlChoiceMember, compiler: Compiler): Particle {
   return {
     key: member.key,
     repeated: member.repeated,
+    isOptional: member.optional,
     entries: [...alternatives.values()].map(entryOf),
     write(writer, value, scope) {
       if (member.optional && value === undefined) return;
@@ -124,6 +129,7 @@ function anyElements(key: string): Particle {
   return {
     key,
     repeated: true,
+    isOptional: true,
     entries: [],
     write: (writer, value = []) => checkItems(value, (xml) => writeXml(writer, xml)),
     absent: () => [],

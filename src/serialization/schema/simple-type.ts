@@ -1,5 +1,5 @@
 import { invalidContract } from '../../contract/checks.js';
-import type { DataType, ListType } from '../../contract/data-type.js';
+import type { CoreType, DataType, ListType } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
 import {
   quote,
@@ -13,7 +13,7 @@ import {
 import type { Content } from '../codec.js';
 import { enumText } from '../enums.js';
 import type { WriteScope } from '../references.js';
-import { patternText, primitiveText, wordsOf } from '../text-form.js';
+import { parseText, patternText, primitiveText, wordsOf } from '../text-form.js';
 import { Misfit, within } from '../values/misfit.js';
 import { check, checkItems } from '../values/primitives.js';
 
@@ -77,30 +77,38 @@ function list({ item }: ListType): SimpleType {
   };
 }
 
-/** Compiles a type that is written as text. */
-export function simpleType(wrapped: DataType): SimpleType {
+/** Compiles a type that is written as text. `name` is its attribute's step in a path. */
+export function simpleType(wrapped: DataType, name?: string): SimpleType {
   const { type } = unwrap(wrapped);
-  if (type.kind === 'primitive')
-    return type.primitive === 'qname' ? qname : (patternText(type) ?? primitiveText(type.primitive));
-  if (type.kind === 'enum') return enumText(type);
   if (type.kind === 'list') return list(type);
-  throw invalidContract(`${type.name} is written as text here, so it must be a primitive, an enum or an xml.list.`);
+  if (type.kind !== 'primitive' && type.kind !== 'enum')
+    throw invalidContract(`${type.name} is written as text here, so it must be a primitive, an enum or an xml.list.`);
+  const form =
+    type.kind === 'enum'
+      ? enumText(type)
+      : type.primitive !== 'qname' && (patternText(type) ?? primitiveText(type.primitive));
+  return form ? { format: form.format, parse: (text, reader) => parseText(reader, wrapped, form, text, name) } : qname;
 }
 
-/** The XML form of an element that holds an `xml.list`. */
-export function listContent(type: ListType): Content {
-  const { format, parse } = list(type);
+/** The XML form of an element whose value is parsed from its text, such as an `xml.list`. */
+export function simpleContent(type: CoreType): Content {
+  const { format, parse } = simpleType(type);
   return {
     write: (writer, value, scope) => writer.writeString(format(value, writer, scope)),
     read(reader) {
       reader.readStartElement();
+      const text = reader.readText();
+      if (reader.nodeType !== 'endElement') throw new Misfit(`expected only text, but found ${reader.describeNode()}.`);
       return thenRead(
-        () => parse(reader.readText(), reader),
-        (items) => {
+        () => parse(text, reader),
+        (value) => {
           reader.readEndElement();
-          return items;
+          return value;
         },
       );
     },
   };
 }
+
+/** The XML form of an element that holds an `xml.list`. */
+export const listContent: (type: ListType) => Content = simpleContent;

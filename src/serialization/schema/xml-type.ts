@@ -1,7 +1,7 @@
 import type { XmlType } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
-import { resumeWith, thenRead, trimWhitespace, type XmlReader } from '../../xml/index.js';
-import { nearMiss, type SentName } from '../children.js';
+import { repairable, resumeWith, thenRead, trimWhitespace, type XmlReader } from '../../xml/index.js';
+import { isOnElement, nearMiss, nothingKnown, reportStranger, type SentName } from '../children.js';
 import type { Compiler, Content } from '../codec.js';
 import type { Owner } from '../member-loop.js';
 import { absentCost } from '../memory-cost.js';
@@ -15,6 +15,18 @@ import { simpleType } from './simple-type.js';
 
 interface Candidate extends Entry {
   readonly position: number;
+}
+
+/** What has been read of one element's content. */
+class Found {
+  /** Each particle's value, at its position. Those that have not come are holes. */
+  readonly values: unknown[] = [];
+  text = '';
+  /** The position of the particle that took the last element. */
+  at = 0;
+  misplaced: Map<Candidate, SentName> | undefined = undefined;
+  /** The first element that was skipped. */
+  stranger: SentName | undefined = undefined;
 }
 
 /** Hands each child element to the particle that takes it, in whatever order they come. */
@@ -33,39 +45,31 @@ class ChildReader {
     this.candidates = new Namesakes(named, { ignoresCase: true });
   }
 
-  /**
-   * Reads up to the parent's end. Each particle's value goes to its position in `values`; the text is returned. The last
-   * three parameters are for resuming after a pause.
-   */
-  read(
-    reader: XmlReader,
-    scope: ReadScope,
-    values: unknown[],
-    text = '',
-    at = 0,
-    misplaced?: Map<Candidate, SentName>,
-  ): string {
+  /** Reads up to the parent's end. */
+  read(reader: XmlReader, scope: ReadScope, found: Found): void {
     const { particles, wildcards } = this;
+    const { values } = found;
     const isOpen = ({ position }: Candidate): boolean =>
       particles[position]!.repeated || values[position] === undefined;
     try {
-      for (text += reader.readText(); reader.nodeType === 'element'; text += reader.readText()) {
+      for (found.text += reader.readText(); reader.nodeType === 'element'; found.text += reader.readText()) {
         reader.pauseIfDue();
         const { localName, namespace } = reader;
         const namesakes = this.candidates.of(localName);
         const matches = namesakes.filter(({ name }) => reader.isStartElement(name));
-        const open = matches.filter(isOpen);
+        const mayRename = matches.length === 0 && reader.reading?.repairs !== undefined;
+        const open = (mayRename ? namesakes : matches).filter(isOpen);
         // One name may stand at several places of a sequence.
-        const taker = open.find(({ position }) => position >= at) ?? open[0];
-        if (taker) {
-          at = taker.position;
+        const taker = open.find(({ position }) => position >= found.at) ?? open[0];
+        if (taker && isOnElement(reader, taker.name)) {
+          const at = (found.at = taker.position);
           try {
             values[at] = taker.read(reader, scope, values[at]);
           } catch (thrown) {
             throw resumeWith(within(thrown, particles[at]!.key), (value) => (values[at] = value));
           }
         } else if (wildcards.length > 0) {
-          const wildcard = wildcards.find((position) => position >= at) ?? wildcards.at(-1)!;
+          const wildcard = wildcards.find((position) => position >= found.at) ?? wildcards.at(-1)!;
           thenRead(
             () => reader.readOuterXmlOrPause(),
             (xml) => ((values[wildcard] ??= []) as string[]).push(xml),
@@ -73,17 +77,17 @@ class ChildReader {
         } else if (matches.length > 0) {
           throw within(new Misfit('it occurs twice.'), particles[matches[0]!.position]!.key);
         } else {
-          for (const namesake of namesakes) (misplaced ??= new Map()).set(namesake, { localName, namespace });
+          for (const namesake of namesakes) (found.misplaced ??= new Map()).set(namesake, { localName, namespace });
+          found.stranger ??= { localName, namespace };
           reader.skipOrPause();
         }
       }
     } catch (thrown) {
-      throw resumeWith(thrown, () => this.read(reader, scope, values, text, at, misplaced));
+      throw resumeWith(thrown, () => this.read(reader, scope, found));
     }
-    for (const [{ name, position }, sent] of misplaced ?? []) {
+    for (const [{ name, position }, sent] of found.misplaced ?? []) {
       if (values[position] === undefined) throw within(nearMiss(name, sent), particles[position]!.key);
     }
-    return text;
   }
 }
 
@@ -121,34 +125,55 @@ export function compileXmlType(type: XmlType, create: () => Owner, compiler: Com
     } catch (thrown) {
       throw resumeWith(thrown, () => readFrom(index + 1, reader, scope, owner));
     }
-    const values: unknown[] = [];
+    const found = new Found();
     reader.readStartElement();
     return thenRead(
-      () => children.read(reader, scope, values),
-      (content) =>
-        thenRead(
-          () => takeText(content, reader, owner),
-          () => finish(reader, scope, owner, values),
-        ),
+      () => children.read(reader, scope, found),
+      () => {
+        if (found.stranger) judgeStranger(reader, found.stranger, found, owner);
+        return thenRead(
+          () => takeText(found.text, reader, owner),
+          () => finish(reader, scope, owner, found.values),
+        );
+      },
     );
+  }
+
+  /** An unknown element is a newer peer's, unless something of ours may be missing too. */
+  function judgeStranger(reader: XmlReader, stranger: SentName, found: Found, owner: Owner): void {
+    const { values } = found;
+    const hasText = text !== undefined && trimWhitespace(found.text) !== '';
+    const lacking = particles.find(({ repeated }, position) => repeated || !(position in values))?.entries[0]!.name;
+    if (lacking) {
+      // A peer that may leave out all that we know can rightly send only what we do not.
+      const mayBeNewer = particles.every(({ isOptional }) => isOptional);
+      if (values.length === 0 && !hasText && !(mayBeNewer && reader.reading?.repairs))
+        throw repairable(nothingKnown(stranger, lacking), mayBeNewer);
+      return reportStranger(reader, stranger, lacking.localName);
+    }
+    const lackingKey = text?.key ?? attributes.find(({ key }) => (owner[key] ?? null) === null)?.key;
+    if (lackingKey === undefined) return;
+    const isAnyKnown = text ? hasText : attributes.some(({ key }) => (owner[key] ?? null) !== null);
+    if (particles.length === 0 && !isAnyKnown) throw nothingKnown(stranger, undefined);
+    reportStranger(reader, stranger, lackingKey);
   }
 
   function takeText(content: string, reader: XmlReader, owner: Owner): void {
     if (text) assign(owner, text.key, () => parseText(content, reader));
-    else if (trimWhitespace(content) !== '') throw new Misfit('it holds text, but its type has no xml.text member.');
+    else if (trimWhitespace(content) !== '') throw new Misfit('it holds text, but its type has none.');
   }
 
   function finish(reader: XmlReader, scope: ReadScope, owner: Owner, values: readonly unknown[]): Owner {
-    reader.readEndElement();
     for (let position = 0; position < particles.length; position++) {
       const { key, absent } = particles[position]!;
-      if (values[position] !== undefined) {
+      if (position in values) {
         set(owner, key, values[position]);
       } else {
-        assign(owner, key, absent);
+        assign(owner, key, () => absent(reader));
         scope.charge(absentCost(owner[key]));
       }
     }
+    reader.readEndElement();
     return owner;
   }
 

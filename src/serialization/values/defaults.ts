@@ -1,6 +1,6 @@
 import type { CoreType, DataType, PrimitiveName } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
-import { MIN_EPOCH_MS, parseDateTime, type XmlDateTime } from '../../xml/index.js';
+import { MIN_EPOCH_MS, parseDateTime, repairable, type XmlDateTime } from '../../xml/index.js';
 import { MIN_DATE_TIME, toDate } from './date-time.js';
 import { bitsOfFlags } from './enums.js';
 import { Misfit, within } from './misfit.js';
@@ -34,7 +34,15 @@ export function absentValue(wrapped: DataType): unknown {
   if (nullable) return null;
   const value = type.isValueType ? defaultOf(type) : undefined;
   if (value !== undefined) return value;
-  throw new Misfit('it is absent, and its type has no default. Use t.nullable or t.optional to allow that.');
+  throw repairable(new Misfit('it is absent, and its type has no default.'));
+}
+
+/** The default of a type if that is null, 0 or false. Any other, such as the year 1, would pass for real data. */
+export function plainDefault(wrapped: DataType): unknown {
+  const { type, nullable } = unwrap(wrapped);
+  if (nullable) return null;
+  const value = type.kind === 'primitive' ? CONSTANT_DEFAULTS[type.primitive] : undefined;
+  return typeof value === 'string' && value !== '0' ? undefined : value;
 }
 
 function defaultOf(type: CoreType): unknown {

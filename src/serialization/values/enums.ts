@@ -1,5 +1,5 @@
 import type { EnumContract, EnumMember } from '../../contract/data-type.js';
-import { quote } from '../../xml/index.js';
+import { quote, repairable } from '../../xml/index.js';
 import { expected, Misfit, within } from './misfit.js';
 import { checkArray } from './primitives.js';
 
@@ -8,7 +8,7 @@ export function notInEnum(type: EnumContract, given: unknown, field: 'key' | 'na
   const names = type.members.slice(0, 20).map((member) => JSON.stringify(member[field]));
   const choices = `${names.join(', ')}${type.members.length > names.length ? ', …' : ''}`;
   if (typeof given !== 'string') return expected(`one of ${choices}`, given);
-  return new Misfit(`${quote(given)} is not in the enum ${type.name}, which has ${choices}.`);
+  return repairable(new Misfit(`${quote(given)} is not in the enum ${type.name}, which has ${choices}.`));
 }
 
 /** Checks the value of a flags enum, and gives its number. */

@@ -8,13 +8,12 @@ import { reachableTypes, typesRead } from '../../contract/known-types.js';
 import { expandedName } from '../../contract/names.js';
 import { fits } from '../../contract/overloads.js';
 import { t } from '../../contract/t.js';
-import { quote } from '../../xml/index.js';
+import { quote, repairable } from '../../xml/index.js';
 import { cached } from '../cached.js';
 import { ANY_XML, foreignType } from './foreign-types.js';
 import { Held, hold } from './held.js';
 import { expected, Misfit } from './misfit.js';
 
-const HOW_TO_KNOW = 'Add it to knownTypes, or list it in t.oneOf.';
 const HOW_TO_CHOOSE = 'Give it a $type, or write typed(TheDescriptor, value).';
 
 /** Gives the type of an object that needs no descriptor, in an encoding that has such types. */
@@ -100,8 +99,8 @@ export class KnownTypes {
     const type = this.find(name, declared);
     if (type) return type;
     const isKnown = this.namesakesOf(name) !== undefined;
-    const problem = isKnown ? `does not derive from ${expandedName(declared)}.` : `is not known. ${HOW_TO_KNOW}`;
-    throw new Misfit(`its type ${expandedName(name).slice(0, 400)} ${problem}`);
+    const problem = isKnown ? `does not derive from ${expandedName(declared)}.` : 'is not known to the contract.';
+    throw repairable(new Misfit(`its type ${expandedName(name).slice(0, 400)} ${problem}`));
   }
 
   private namesakesOf(name: QualifiedName): CoreType[] | undefined {
@@ -180,7 +179,7 @@ export class KnownTypes {
     throw new Misfit(
       first
         ? `its $type ${quote(tag)} could be ${types.map(expandedName).join(' or ')}. Use one of those as the $type.`
-        : `its $type ${quote(tag)} is not a known ${declared.kind === 'any' ? 'type' : `subtype of ${declared.name}`}. ${HOW_TO_KNOW}`,
+        : `its $type ${quote(tag)} is not a known ${declared.kind === 'any' ? 'type' : `subtype of ${declared.name}`} in this contract.`,
     );
   }
 

@@ -1,6 +1,7 @@
 import { kindOf } from '../../contract/checks.js';
 import { ServiceModelError } from '../../errors.js';
 import { Pause, rethrowAs } from '../../xml/pause.js';
+import { isRepairable, lenientAdvice, type Reading } from '../../xml/reading.js';
 
 /** A property's key, an array's index, or the key of a Map's entry. */
 export type Step = string | number | { readonly key: unknown };
@@ -38,7 +39,7 @@ function describe(value: unknown, wanted: string): string {
   if (typeof value === 'number') return `the number ${value}`;
   if (typeof value === 'bigint') return `${value}n`;
   if (value instanceof Date && Number.isNaN(value.getTime())) return 'an invalid Date';
-  if (value === null) return 'null. Use t.nullable to allow that';
+  if (value === null) return 'null, which the contract does not allow here';
   if (value === undefined) return 'undefined';
   const kind = kindOf(value);
   return wanted.startsWith(`a ${kind} `) ? `one that is not` : `${/^[aeio]/i.test(kind) ? 'an' : 'a'} ${kind}`;
@@ -76,9 +77,18 @@ export function formatPath(steps: readonly Step[]): string {
   return parts.join('');
 }
 
-/** The error for the caller of a serializer. `root` is the first step of the path; `whole` stands for an empty path. */
-export function explain(error: unknown, verb: 'write' | 'read', root: string | undefined, whole = root): unknown {
-  if (error instanceof Pause) return rethrowAs(error, (later) => explain(later, verb, root, whole));
+/**
+ * The error for the caller of a serializer. `root` is the first step of the path; `whole` stands for an empty path. With
+ * `reading`, it names the option `lenient` where that would help.
+ */
+export function explain(
+  error: unknown,
+  verb: 'write' | 'read',
+  root: string | undefined,
+  whole = root,
+  reading?: Reading,
+): unknown {
+  if (error instanceof Pause) return rethrowAs(error, (later) => explain(later, verb, root, whole, reading));
   const code = verb === 'write' ? 'INVALID_VALUE' : 'DESERIALIZATION_FAILED';
   if (error instanceof RangeError && /call stack/i.test(error.message)) {
     return new ServiceModelError(code, `Cannot ${verb} ${whole}: it is nested too deeply.`, { cause: error });
@@ -88,7 +98,8 @@ export function explain(error: unknown, verb: 'write' | 'read', root: string | u
   const steps = misfit.steps.toReversed();
   const problem = misfit instanceof Cycle ? cutAtRepeat(steps, misfit.owners.toReversed()) : misfit.message;
   const options = misfit.cause === undefined ? undefined : { cause: misfit.cause };
-  return new ServiceModelError(code, `Cannot ${verb} ${formatPath(steps) || whole}: ${problem}`, options);
+  const advice = isRepairable(misfit) ? lenientAdvice(reading) : '';
+  return new ServiceModelError(code, `Cannot ${verb} ${formatPath(steps) || whole}: ${problem}${advice}`, options);
 }
 
 /** A cycle is noticed only after some rounds, so this shortens its path to the first one. */
@@ -96,5 +107,5 @@ function cutAtRepeat(steps: Step[], owners: unknown[]): string {
   const repeat = owners.findIndex((owner, index) => owner !== undefined && owners.indexOf(owner) < index);
   const first = repeat < 0 ? 'an object that holds it' : formatPath(steps.slice(0, owners.indexOf(owners[repeat])));
   if (repeat >= 0) steps.length = repeat;
-  return `it is ${first} again, which makes a cycle. To send one, set isReference on its dataContract or preserveObjectReferences on the service contract.`;
+  return `it is ${first} again, which makes a cycle. Only a contract that has isReference or preserveObjectReferences can send one.`;
 }

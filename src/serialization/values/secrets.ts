@@ -1,6 +1,7 @@
 // An error about a `secret` parameter, header or member says where it is, but never what it holds.
 import { ServiceModelError } from '../../errors.js';
 import { Pause, rethrowAs } from '../../xml/pause.js';
+import { isRepairable, repairable } from '../../xml/reading.js';
 import { isMisfit, Misfit, type Step, WrongKind } from './misfit.js';
 
 /** A dictionary's keys are part of its value. */
@@ -20,7 +21,7 @@ export function concealed(error: unknown): unknown {
       : new Misfit('its value does not fit its type. It is secret, so no more is said.');
   if (error instanceof Misfit) misfit.steps.push(...error.steps.map((step) => (isKey(step) ? HIDDEN_KEY : step)));
   misfit.owners.length = misfit.steps.length;
-  return misfit;
+  return repairable(misfit, isRepairable(error));
 }
 
 function isKey(step: Step): boolean {

@@ -37,6 +37,8 @@ export class BinaryReader extends RecordReader {
   private readonly view = viewIfLong(this.bytes);
   private value = '';
   private rootPosition = 0;
+  /** By depth. It starts with room for a usual message, so that it need not grow. */
+  private readonly openNames = ['', '', '', '', '', '', '', ''];
   /** The items of an array record that are still to end, the current one included. */
   private itemsLeft = 0;
 
@@ -149,6 +151,10 @@ export class BinaryReader extends RecordReader {
     return this.pass(uniqueIdAt(this.bytes, this.take(16)));
   }
 
+  override openElements(): string[] {
+    return this.openNames.slice(0, this.depth);
+  }
+
   override readBytes(): Uint8Array {
     const record = this.content();
     if (R.isOfFamily(record, R.BYTES)) {
@@ -239,7 +245,7 @@ export class BinaryReader extends RecordReader {
           this.position = position + 3;
           this.enter();
           this.record = next;
-          this.localName = this.sessionStrings[id >> 1]!;
+          this.openNames[this.depth - 1] = this.localName = this.sessionStrings[id >> 1]!;
           this.prefix = binding === undefined ? '' : binding.prefix;
           this.namespace = binding === undefined ? scope.defaultNamespace : binding.namespace;
           return;
@@ -283,6 +289,7 @@ export class BinaryReader extends RecordReader {
       this.prefix = this.takePrefix(record, R.LETTER_ELEMENT);
       this.localName = this.takeLocalName(record, R.LETTER_ELEMENT);
     }
+    this.openNames[this.depth - 1] = this.localName;
     this.record = this.takeByte();
     if (this.record >= R.ATTRIBUTE && this.record < R.ELEMENT) this.scanAttributes();
     this.resolveStartTag();

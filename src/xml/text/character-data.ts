@@ -21,8 +21,18 @@ const MAX_CODE = 0x10ffff;
 const MAX_REFERENCE_BYTES = 32;
 const scratch = new Uint8Array(4096);
 
-/** Checks and decodes characters: resolves references, and normalizes line ends and an attribute's white space. */
-export function decodeCharacters(bytes: Uint8Array, start: number, end: number, place: Place, fail: Fail): string {
+/**
+ * Checks and decodes characters: resolves references, and normalizes line ends and an attribute's white space. If a
+ * character is forbidden, or the bytes are not UTF-8, the result is that of `repair`.
+ */
+export function decodeCharacters(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  place: Place,
+  fail: Fail,
+  repair: (problem: string, at: number) => string = fail,
+): string {
   // No reference is shorter than the UTF-8 that it stands for.
   const out = end - start <= scratch.length ? scratch : new Uint8Array(end - start);
   let length = 0;
@@ -31,10 +41,11 @@ export function decodeCharacters(bytes: Uint8Array, start: number, end: number, 
     if (byte < SPACE) {
       if (byte === RETURN && at + 1 < end && bytes[at + 1] === LINE_FEED) continue;
       if (byte === RETURN) byte = LINE_FEED;
-      if (byte !== LINE_FEED && byte !== TAB) fail(`The control character 0x${byte.toString(16)} is not allowed`, at);
+      if (byte !== LINE_FEED && byte !== TAB)
+        return repair(`The control character 0x${byte.toString(16)} is not allowed`, at);
       if (place === 'attribute') byte = SPACE;
     } else if (byte === 0xef && bytes[at + 1] === 0xbf && (bytes[at + 2]! | 1) === 0xbf) {
-      fail('The characters U+FFFE and U+FFFF are not allowed', at);
+      return repair('The characters U+FFFE and U+FFFF are not allowed', at);
     } else if (byte === AMPERSAND && place !== 'literal') {
       const reference = readCharacter(bytes, at, end, fail);
       if (reference.code < 0x80) out[length++] = reference.code;
@@ -48,7 +59,7 @@ export function decodeCharacters(bytes: Uint8Array, start: number, end: number, 
     }
     out[length++] = byte;
   }
-  return decodeUtf8(out, 0, length) ?? fail('The text is not valid UTF-8', start);
+  return decodeUtf8(out, 0, length) ?? repair('The text is not valid UTF-8', start);
 }
 
 interface Reference {

@@ -39,6 +39,13 @@ export abstract class TextScanner extends BaseReader {
     return this.lineAt(this.nodeStart);
   }
 
+  override openElements(): string[] {
+    return Array.from({ length: this.depth }, (_, at) => {
+      const tag = decodeUtf8(this.bytes, this.openTags[at * 2]!, this.openTags[at * 2 + 1]!)!;
+      return tag.slice(tag.indexOf(':') + 1);
+    });
+  }
+
   cutAtContent(): ContentCut | undefined {
     if (this.isEmpty) return undefined;
     let closing = '';
@@ -274,7 +281,12 @@ export abstract class TextScanner extends BaseReader {
   }
 
   private decode(start: number, end: number, place: Place): string {
-    return decodeCharacters(this.bytes, start, end, place, (problem, at) => this.fail(problem, at));
+    const fail = (problem: string, at: number): never => this.fail(problem, at);
+    return decodeCharacters(this.bytes, start, end, place, fail, (problem, at) => {
+      const repairs = this.reading?.repairs;
+      if (!repairs) throw this.withAdvice(this.malformed(problem, at));
+      return repairs.characters(this, this.bytes.subarray(start, end), place, (other) => fail(other, start));
+    });
   }
 
   private skipColon(): boolean {

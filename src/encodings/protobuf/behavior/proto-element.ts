@@ -55,8 +55,7 @@ export function protoElement(part: MessagePart, compiler: Compiler, place: Proto
     },
     read(xml) {
       if (xml.getBooleanAttribute(NIL)) {
-        if (!nullable && !optional)
-          throw new Misfit('it is nil, which its type does not allow. Use t.nullable to allow that.');
+        if (!nullable && !optional) throw new Misfit('it is nil, which its type does not allow.');
         xml.skip();
         return nullable ? null : undefined;
       }
@@ -64,6 +63,7 @@ export function protoElement(part: MessagePart, compiler: Compiler, place: Proto
       // The binding's limit is known to the XML around it.
       reader.chargeExpansion = (cost) => xml.chargeExpansion(cost);
       reader.slice = xml.slice;
+      reader.reading = xml.reading;
       return decode(reader);
     },
   };
