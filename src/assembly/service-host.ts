@@ -13,7 +13,7 @@ export interface ServiceHostOptions extends HostOptions {
   readonly metadata?: boolean | MetadataOptions;
 }
 
-/** Serves one contract on any number of endpoints. */
+/** Serves a contract on any number of endpoints, and further contracts on the endpoints that name them. */
 export class ServiceHost<C extends ServiceContract = ServiceContract> extends ServiceHostBase<C> {
   constructor(
     contract: C,

@@ -18,12 +18,14 @@ export function createEncoder(
   binding: Binding,
   contract: ContractDescription,
   side: 'client' | 'host',
+  peerContentType?: string,
 ): MessageEncoder {
   const { transferMode, maxMessageBytes, maxStreamBytes, maxDepth } = binding;
   return binding.encoding.createEncoder({
     contract,
     side,
     inSession: binding.transport.shape === 'duplex',
+    peerContentType,
     streamsOutgoing: (side === 'client' ? streamsRequests : streamsReplies)(transferMode),
     streamsIncoming: (side === 'client' ? streamsReplies : streamsRequests)(transferMode),
     maxMessageBytes,

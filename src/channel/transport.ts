@@ -22,6 +22,8 @@ export interface Transport extends OptionOwner {
   readonly schemeSecurity?: Readonly<Record<string, SchemeSecurity>>;
   /** Its assertions for the WSDL's policy, as XML. They join those of the built-in transport that has its `name`. */
   readonly policyXml?: string;
+  /** A host calls the operation that has `CONNECTION_OPENED_ACTION` for each new connection. */
+  readonly createNotificationOnConnection?: boolean | undefined;
   /** How another thread makes the same transport. Without it there are no blocking channels. */
   readonly recipe?: TransportRecipe;
   /** Prepares to reach one address, and throws if the settings cannot work. It does no I/O yet. */
@@ -126,8 +128,10 @@ export interface ListenerSettings extends TransportSettings {
   /** The most sockets that the port keeps at once. */
   readonly maxConnections: number;
   readonly buffers: BufferBudget;
-  /** The endpoint also serves the paths below its own, with any HTTP method. */
+  /** The endpoint also serves the paths below its own: with any HTTP method, unless `takesOnlyMessages`. */
   readonly servesSubpaths: boolean;
+  /** At those paths too, a call is a POST with the encoding's content type. */
+  readonly takesOnlyMessages?: boolean;
 }
 
 /** The other end, as the transport knows it. */
@@ -163,8 +167,11 @@ export interface Acceptor {
   acceptsContentType(contentType: string): boolean;
   /** For a `request` transport. */
   request(packet: Packet, exchange: Exchange): void;
-  /** For a `duplex` transport. Returns nothing when the host is too busy, which the transport tells the peer. */
-  connect(connection: Connection, peer: Peer): ConnectionEvents | undefined;
+  /**
+   * For a `duplex` transport. `contentType` is the one that the peer announced, and `acceptsContentType` took. Returns
+   * nothing when the host is too busy, which the transport tells the peer.
+   */
+  connect(connection: Connection, peer: Peer, contentType?: string): ConnectionEvents | undefined;
   /** Tells the host's operator of a limit that turned a caller away. */
   warn?(error: ServiceModelError): void;
   /** The answer to a GET at the endpoint's address, or nothing if it has none. It never rejects. */

@@ -1,13 +1,14 @@
 // How a feature that stands above the host, such as metadata, takes part in its opening.
-import type { Binding } from '../channel/binding.js';
 import type { HostRuntime } from './endpoint-dispatcher.js';
 import type { EndpointListener, PageSource } from './endpoint-listener.js';
-import type { EndpointOptions } from './options.js';
+import type { PlannedEndpoint } from './options.js';
 
-/** One of a host's endpoints. Its address has the real port once it is open. */
-export interface HostedEndpoint {
-  readonly endpoint: { readonly binding: Binding; address: string };
-  readonly options: EndpointOptions;
+/** One of the endpoints of a host that is opening. */
+export interface HostedEndpoint extends PlannedEndpoint {
+  /** With this endpoint's contract and service. */
+  readonly host: HostRuntime;
+  /** The endpoints at its address, itself included. The first one's options hold for all. */
+  readonly group: readonly HostedEndpoint[];
 }
 
 /** Serves what a host tells of itself. */

@@ -16,29 +16,39 @@ import type {
   PageRequest,
   Peer,
 } from '../channel/transport.js';
+import type { ContractDescription } from '../contract/description.js';
 import type { Packet } from '../packet/packet.js';
 import { ServiceModelError } from '../errors.js';
 import { EndpointDispatcher, type HostRuntime } from './endpoint-dispatcher.js';
+import { EndpointSelector } from './endpoint-selector.js';
 import { HostSession } from './host-session.js';
 import type { EndpointOptions } from './options.js';
+import { combineContracts } from './shared-address.js';
 import { singleRequests } from './single-request.js';
 
 /** Answers a GET at an endpoint's address, or gives nothing. */
 export type PageSource = (request: PageRequest) => Promise<Packet | undefined>;
 
-/** The listener for an endpoint of a host, not yet open. */
+/** The listener for an endpoint of a host, and for the `others` that share its address. It is not yet open. */
 export function createListener(
   host: HostRuntime,
   { binding, address }: { readonly binding: Binding; readonly address: string },
   options: EndpointOptions,
   pages?: PageSource,
+  others: readonly { readonly host: HostRuntime; readonly options: EndpointOptions }[] = [],
 ): EndpointListener {
-  return new EndpointListener(new EndpointDispatcher(host, binding, address, options), options, pages);
+  const endpoints = [{ host, options }, ...others].map(
+    (each) => new EndpointDispatcher(each.host, binding, address, each.options),
+  );
+  return new EndpointListener(new EndpointSelector(endpoints), options, pages);
 }
 
-/** One endpoint while it is served: its transport's listener, and the sessions that came through it. */
+/** One address while it is served: its transport's listener, and the sessions that came through it. */
 export class EndpointListener implements Acceptor {
+  /** The first of its endpoints, which stands for all in what they share. */
   readonly endpoint: EndpointDispatcher;
+  readonly #endpoints: EndpointSelector;
+  readonly #contract: ContractDescription;
   readonly #pages: PageSource | undefined;
   readonly #sessions = new Set<HostSession>();
   readonly #closing = new AbortController();
@@ -49,8 +59,10 @@ export class EndpointListener implements Acceptor {
   #isDraining = false;
   #whenEmpty: (() => void) | undefined;
 
-  constructor(endpoint: EndpointDispatcher, options: EndpointOptions, pages?: PageSource) {
-    this.endpoint = endpoint;
+  constructor(endpoints: EndpointSelector, options: EndpointOptions, pages?: PageSource) {
+    this.endpoint = endpoints.first;
+    this.#endpoints = endpoints;
+    this.#contract = combineContracts(endpoints.all.map(({ host }) => host.contract));
     this.#pages = pages;
     this.#accept = this.#createStack(options);
   }
@@ -62,11 +74,17 @@ export class EndpointListener implements Acceptor {
       options: { ...host.options, ...transportOptions },
       maxConnections: host.throttle.limits.maxConnections,
       buffers: host.throttle,
-      servesSubpaths: binding.encoding.usesSubpaths ?? false,
+      servesSubpaths: addressFilter === 'prefix' || (binding.encoding.usesSubpaths ?? false),
+      takesOnlyMessages: !binding.encoding.usesSubpaths,
     };
     this.#listener = await binding.transport.listen(settings, this);
-    this.endpoint.address = this.#listener.address;
+    this.setAddress(this.#listener.address);
     this.#unregister = registerLocalEndpoint(this.#listener.address);
+  }
+
+  /** Sets the address that handlers see, and that a request's To must name. */
+  setAddress(address: string): void {
+    for (const endpoint of this.#endpoints.all) endpoint.address = address;
   }
 
   /** Takes no new connection. Settles when the sessions have ended. */
@@ -97,18 +115,17 @@ export class EndpointListener implements Acceptor {
   request(packet: Packet, exchange: Exchange): void {
     if (this.#replyPort === undefined) {
       const { binding, host } = this.endpoint;
-      const encoder = createEncoder(binding, host.contract, 'host');
-      const port = new ReplyPort(encoder, binding.maxMessageBytes, host.throttle);
+      const port = new ReplyPort(createEncoder(binding, this.#contract, 'host'), binding, host.throttle);
       port.events = this.#offer(port, { peer: {}, isSession: false });
       this.#replyPort = port;
     }
     this.#replyPort.serve(packet, exchange);
   }
 
-  connect(connection: Connection, peer: Peer): ConnectionEvents | undefined {
+  connect(connection: Connection, peer: Peer, contentType?: string): ConnectionEvents | undefined {
     const { binding, host } = this.endpoint;
     const { maxMessageBytes } = binding;
-    const encoder = createEncoder(binding, host.contract, 'host');
+    const encoder = createEncoder(binding, this.#contract, 'host', contentType);
     const settings = { encoder, maxMessageBytes, peer, peerName: 'the client', budget: host.throttle };
     const port = new ConnectionPort(settings, () => connection);
     port.open();
@@ -135,10 +152,10 @@ export class EndpointListener implements Acceptor {
     return hostStack((port, origin) => this.#serve(port, origin), {
       side: 'host',
       binding,
-      contract: host.contract,
+      contract: this.#contract,
       address,
       options: { ...host.options, ...options },
-      hasSessionState: host.hasSessionState,
+      hasSessionState: this.#endpoints.all.some((each) => each.host.hasSessionState),
       buffers: host.throttle,
       signal: this.#closing.signal,
       setTimer: eventLoop.setTimer,
@@ -165,13 +182,13 @@ export class EndpointListener implements Acceptor {
   /** Takes a port from the highest layer. */
   #serve(port: Port, { peer, isSession }: Origin): PortEvents | undefined {
     const { host } = this.endpoint;
-    if (!isSession) return singleRequests(this.endpoint, port);
+    if (!isSession) return singleRequests(this.#endpoints, port);
     if (this.#isDraining) return undefined;
     if (host.throttle.sessions >= host.throttle.limits.maxConcurrentSessions) {
       this.warn(new ServiceModelError('SERVER_TOO_BUSY', 'A client was turned away at maxConcurrentSessions.'));
       return undefined;
     }
-    const session = new HostSession(this.endpoint, port, peer, this.#forget);
+    const session = new HostSession(this.#endpoints, port, peer, this.#forget);
     this.#sessions.add(session);
     host.throttle.sessions++;
     return session;

@@ -18,6 +18,7 @@ import { notify } from '../reporting/hooks.js';
 import { CallQueue } from './call-queue.js';
 import { createCallbackChannel } from './callback-channel.js';
 import type { EndpointDispatcher } from './endpoint-dispatcher.js';
+import type { EndpointSelector } from './endpoint-selector.js';
 import { SingleRequest } from './single-request.js';
 
 /** A connection is not read while this many of its calls are unfinished, so one client cannot fill the host. */
@@ -34,9 +35,11 @@ export class HostSession extends AnsweringSession {
   readonly peer: Peer;
   protected readonly port: Port;
   protected readonly to: string;
-  readonly #endpoint: EndpointDispatcher;
-  readonly #queue: CallQueue<IncomingCall> | undefined;
   readonly #onGone: (session: HostSession) => void;
+  #endpoint: EndpointDispatcher;
+  /** The endpoints at its address, until the session has begun. As in WCF, its first call settles which it is with. */
+  #candidates: EndpointSelector | undefined;
+  #queue: CallQueue<IncomingCall> | undefined;
   #id: string | undefined;
   /** The user whose state the session holds, where each message proves its own. */
   #owner: string | undefined;
@@ -54,8 +57,9 @@ export class HostSession extends AnsweringSession {
   #callbacks: ReturnType<typeof createCallbackChannel> | undefined;
 
   /** `onGone` is called when the port, its calls and its instance have all ended. */
-  constructor(endpoint: EndpointDispatcher, port: Port, peer: Peer, onGone: (session: HostSession) => void) {
-    const { binding, host } = endpoint;
+  constructor(endpoints: EndpointSelector, port: Port, peer: Peer, onGone: (session: HostSession) => void) {
+    const endpoint = endpoints.first;
+    const { binding } = endpoint;
     super({
       peerName: 'the client',
       isDuplex: endpoint.shape.duplex,
@@ -66,11 +70,11 @@ export class HostSession extends AnsweringSession {
     this.to = endpoint.anonymous;
     this.#endpoint = endpoint;
     this.#onGone = onGone;
-    // Requests over HTTP have no order of their own, so they are put in one only where that was asked for.
-    const isOrdered = endpoint.shape.duplex || needsSession(host.contract) || host.options.concurrency !== undefined;
-    this.#queue =
-      host.concurrency === 'multiple' || !isOrdered ? undefined : new CallQueue((call) => this.#dispatch(call));
+    this.#candidates = endpoints;
     this.#timer = setTimeout(() => this.#checkSilence(), binding.receiveTimeoutMs);
+    // Where only a message can tell the contract or the caller, the notification waits for the first one.
+    if (binding.transport.createNotificationOnConnection && endpoints.all.length === 1 && !endpoint.lacksIdentity(peer))
+      queueMicrotask(() => this.#candidates && !this.isOver && this.#begin(peer.identity));
   }
 
   get id(): string {
@@ -138,6 +142,7 @@ export class HostSession extends AnsweringSession {
   received(message: IncomingMessage, arrival: Arrival): void {
     const source = arrival.backChannel ? new SingleRequest(this.port, arrival, this) : this;
     const isAwaited = source.hasBackChannel || message.messageId !== undefined;
+    if (this.#candidates) this.#endpoint = this.#candidates.select(message);
     // A one-way request that crosses our goodbye still runs, since its sender takes it for delivered.
     if (this.isOver || (this.#state === 'closed' && (isAwaited || this.#endpoint.host.hasSessionState))) {
       return this.#turnAway(source, message);
@@ -146,19 +151,10 @@ export class HostSession extends AnsweringSession {
     if (!isAwaited && this.deliver(message, arrival)) return;
     const call = this.#endpoint.route(message, source, arrival);
     if (!(call instanceof IncomingCall)) return this.#refuse(source, message, call);
+    if (this.#candidates) this.#begin(arrival.identity);
     const refusal = this.#refusalOf(call);
-    if (refusal) return this.#refuse(source, message, refusal);
-
-    this.#phase = call.operation.isTerminating ? 'terminated' : 'initiated';
-    this.#endpoint.host.throttle.enter(call.size);
-    this.#running++;
-    // Its sender must not wait for the calls ahead of it. One that is still sending a stream has to.
-    const { reply, request } = call.operation;
-    if (this.#queue && source.hasBackChannel && !reply && request.streamIndex === undefined)
-      this.#endpoint.dispatcher.responder.accept(call);
-    if (this.#queue) this.#queue.add(call);
-    else this.#dispatch(call);
-    if (this.#running >= MAX_CALLS || this.#isOverLimit) this.#updateFlow();
+    if (refusal) this.#refuse(source, message, refusal);
+    else this.#start(call);
   }
 
   ended(): void {
@@ -177,6 +173,30 @@ export class HostSession extends AnsweringSession {
   protected onRequestDone(): void {
     this.#lastActive = performance.now();
     this.#updateFlow();
+  }
+
+  /** Ties the session to its endpoint, ahead of its first call. */
+  #begin(identity: Identity | undefined): void {
+    const { host, shape } = this.#endpoint;
+    this.#candidates = undefined;
+    // Requests over HTTP have no order of their own, so they are put in one only where that was asked for.
+    const isOrdered = shape.duplex || needsSession(host.contract) || host.options.concurrency !== undefined;
+    if (isOrdered && host.concurrency !== 'multiple') this.#queue = new CallQueue((call) => this.#dispatch(call));
+    const notification = this.#endpoint.openNotification(this, identity);
+    if (notification) this.#start(notification);
+  }
+
+  #start(call: IncomingCall): void {
+    this.#phase = call.operation.isTerminating ? 'terminated' : 'initiated';
+    this.#endpoint.host.throttle.enter(call.size);
+    this.#running++;
+    // Its sender must not wait for the calls ahead of it. One that is still sending a stream has to.
+    const { reply, request } = call.operation;
+    if (this.#queue && call.source.hasBackChannel && !reply && request.streamIndex === undefined)
+      this.#endpoint.dispatcher.responder.accept(call);
+    if (this.#queue) this.#queue.add(call);
+    else this.#dispatch(call);
+    if (this.#running >= MAX_CALLS || this.#isOverLimit) this.#updateFlow();
   }
 
   #isOpenTo(identity: Identity | undefined): boolean {

@@ -1,10 +1,12 @@
 import type { OperationContext } from '../calls/context.js';
 import { checkInterceptors, type Interceptor } from '../calls/interceptor.js';
 import type { ErrorListener } from '../calls/reporting.js';
+import type { Binding } from '../channel/binding.js';
 import type { CustomOptions } from '../channel/option-owner.js';
 import { hostSecurityOptionNames, type HostSecurityOptions } from '../channel/security-settings.js';
 import type { EndpointTransportOptions } from '../channel/transport-options.js';
 import type { QualifiedName } from '../contract/description.js';
+import type { ServiceContract } from '../contract/public.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 
 /** What a host holds at once, over all its endpoints. Past a limit it answers "too busy". */
@@ -32,6 +34,8 @@ export interface HostOptions extends HostSecurityOptions, Partial<HostLimits> {
    * a session or callbacks and for `perSession`, and otherwise `multiple`.
    */
   readonly concurrency?: 'single' | 'reentrant' | 'multiple';
+  /** `body` finds the operation by the body's first element, whatever the action. The default is the contract's. */
+  readonly dispatchBy?: 'action' | 'body';
   /** Sends an unexpected exception's message and stack to the caller. For debugging. Default false. */
   readonly includeExceptionDetailInFaults?: boolean;
   /** `name` is what .NET does. The default also takes parameters with other names by their position. */
@@ -48,14 +52,25 @@ export interface HostOptions extends HostSecurityOptions, Partial<HostLimits> {
 export interface EndpointOptions extends EndpointTransportOptions, CustomOptions {
   /** Handlers see it as `context.endpointName`. */
   readonly name?: string;
-  /** `any` takes requests whatever their To header says, as behind a proxy that rewrites paths. Default `path`. */
-  readonly addressFilter?: 'path' | 'any';
+  /**
+   * `prefix` also serves the paths below the endpoint's own. `any` takes requests whatever their To header says, as
+   * behind a proxy that rewrites paths. Default `path`.
+   */
+  readonly addressFilter?: 'path' | 'prefix' | 'any';
+}
+
+/** An endpoint as it was added to a host. Its address has the real port once it is open. */
+export interface PlannedEndpoint {
+  readonly endpoint: { readonly binding: Binding; address: string; readonly contract: ServiceContract };
+  readonly service: object;
+  readonly options: EndpointOptions;
 }
 
 const LIMITS = ['maxConcurrentCalls', 'maxConcurrentSessions', 'maxConnections', 'maxBufferedBytes'] as const;
 const FUNCTIONS = ['authorize', 'onError', 'onWarning'] as const;
 const CHOICES = {
   concurrency: ['single', 'reentrant', 'multiple'],
+  dispatchBy: ['action', 'body'],
   matchParametersBy: ['name', 'nameOrPosition'],
   includeExceptionDetailInFaults: [true, false],
 };
@@ -77,4 +92,14 @@ export function checkHostOptions(options: HostOptions, otherNames: readonly stri
     check(name as keyof typeof CHOICES, `one of ${choices.join(', ')}`, (value) => choices.includes(value));
   }
   check('understoodHeaders', '"all" or an array of { name, namespace }', (v) => v === 'all' || Array.isArray(v));
+}
+
+/** Throws unless an endpoint's options make sense. Those in `otherNames` are its transport's and its layers'. */
+export function checkEndpointOptions(binding: Binding, options: EndpointOptions, otherNames: readonly string[]): void {
+  const names = ['name', 'addressFilter', 'contract', 'service', ...otherNames];
+  refuseUnknownOptions(`An endpoint with ${binding.name}`, options, names);
+  const { addressFilter = 'path' } = options;
+  if (['path', 'prefix', 'any'].includes(addressFilter)) return;
+  const message = `addressFilter must be one of path, prefix, any, not ${String(addressFilter)}.`;
+  throw new ServiceModelError('INVALID_CONFIGURATION', message);
 }

@@ -7,16 +7,23 @@ import type { Binding } from '../channel/binding.js';
 import { checkCompatibility, descriptionOf } from '../channel/compatibility.js';
 import { checkHost, optionNamesOf } from '../channel/endpoint-checks.js';
 import { needsSession, type CommunicationState } from '../channel/state.js';
-import type { ContractDescription } from '../contract/description.js';
 import type { CallbackProxy, Implementation, ServiceContract } from '../contract/public.js';
-import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
+import { ServiceModelError } from '../errors.js';
 import { printWarning } from '../reporting/console.js';
 import { callHook, notify } from '../reporting/hooks.js';
 import type { HostedEndpoint, ServiceBehavior } from './behavior.js';
 import type { HostRuntime } from './endpoint-dispatcher.js';
 import type { EndpointListener } from './endpoint-listener.js';
 import { disposeInstance } from './instances.js';
-import { checkHostOptions, type EndpointOptions, type HostOptions } from './options.js';
+import { openNotificationOf } from './open-notification.js';
+import {
+  checkEndpointOptions,
+  checkHostOptions,
+  type EndpointOptions,
+  type HostOptions,
+  type PlannedEndpoint,
+} from './options.js';
+import { groupToJoin } from './shared-address.js';
 import { Throttle } from './throttle.js';
 
 /** The object that implements a contract. Each handler takes the parameters, and then the context. */
@@ -27,6 +34,14 @@ export interface ServiceEndpoint {
   readonly binding: Binding;
   /** Once the host is open, it has the real port if 0 was asked for. */
   readonly address: string;
+  readonly contract: ServiceContract;
+}
+
+/** The options of an endpoint whose contract is not the host's own. */
+export interface ContractEndpointOptions<C extends ServiceContract> extends EndpointOptions {
+  readonly contract: C;
+  /** What implements it. The default is the host's service. */
+  readonly service?: NoInfer<Service<C>> | InstanceProvider<NoInfer<Service<C>>>;
 }
 
 /** What closing and disposing get, even if running calls have used up `closeTimeoutMs`. */
@@ -35,11 +50,12 @@ const MIN_CLEAN_UP_MS = 250;
 /** A host's endpoints and its life, from opening to closing. */
 export abstract class ServiceHostBase<C extends ServiceContract = ServiceContract> implements AsyncDisposable {
   readonly contract: C;
-  readonly #description: ContractDescription;
   readonly #service: object;
   readonly #options: HostOptions;
   readonly #behavior: ServiceBehavior;
-  readonly #planned: HostedEndpoint[] = [];
+  readonly #planned: PlannedEndpoint[] = [];
+  /** The same endpoints, by the address that they share. */
+  readonly #groups: PlannedEndpoint[][] = [];
   readonly #listeners: EndpointListener[] = [];
   #state: CommunicationState = 'created';
   #runtime: HostRuntime | undefined;
@@ -57,14 +73,12 @@ export abstract class ServiceHostBase<C extends ServiceContract = ServiceContrac
     behavior: ServiceBehavior,
   ) {
     this.contract = contract;
-    this.#description = descriptionOf(contract, 'ServiceHost');
+    descriptionOf(contract, 'ServiceHost');
     this.#service = service as object;
     checkHostOptions(options, behavior.optionNames);
     this.#behavior = behavior;
     this.#options = { ...options };
-    if (!(this.#service instanceof InstanceProvider)) {
-      checkImplementation(this.#service, this.#description.operations, `The service for ${this.#description.name}`);
-    }
+    checkService(contract, this.#service);
   }
 
   get state(): CommunicationState {
@@ -81,16 +95,34 @@ export abstract class ServiceHostBase<C extends ServiceContract = ServiceContrac
   }
 
   /** Adds an endpoint, before `open`. The host listens on the address's own interface and no other. */
-  addEndpoint(binding: Binding, address: string | URL, options: EndpointOptions = {}): ServiceEndpoint {
+  addEndpoint(binding: Binding, address: string | URL, options?: EndpointOptions): ServiceEndpoint;
+  /** Adds an endpoint for another contract. Endpoints that have the same binding object can share an address. */
+  addEndpoint<Other extends ServiceContract>(
+    binding: Binding,
+    address: string | URL,
+    options: ContractEndpointOptions<Other>,
+  ): ServiceEndpoint;
+  addEndpoint(
+    binding: Binding,
+    address: string | URL,
+    given: EndpointOptions & { readonly contract?: ServiceContract; readonly service?: object } = {},
+  ): ServiceEndpoint {
     if (this.#state !== 'created')
       throw invalidOperation(`Endpoints are added before open(); this host is ${this.#state}.`);
-    const endpoint = { binding, address: checkAddress(binding, address) };
-    const names = ['name', 'addressFilter', ...optionNamesOf(binding)];
-    refuseUnknownOptions(`An endpoint with ${binding.name}`, options, names);
-    checkCompatibility(this.#description, binding);
-    checkHost(binding, endpoint.address, { ...this.#options, ...options });
-    this.#planned.push({ endpoint, options });
-    return endpoint;
+    const checkedAddress = checkAddress(binding, address);
+    checkEndpointOptions(binding, given, optionNamesOf(binding));
+    const { contract = this.contract, service = this.#service, ...options } = given;
+    const description = descriptionOf(contract, 'addEndpoint');
+    checkService(contract, service);
+    checkCompatibility(description, binding);
+    openNotificationOf(description, binding);
+    const planned = { endpoint: { binding, address: checkedAddress, contract }, service, options };
+    const group = groupToJoin(this.#groups, planned);
+    checkHost(binding, checkedAddress, { ...this.#options, ...(group?.[0] ?? planned).options });
+    if (group) group.push(planned);
+    else this.#groups.push([planned]);
+    this.#planned.push(planned);
+    return planned.endpoint;
   }
 
   /** Starts to listen on every endpoint. If one fails, none is left open. */
@@ -127,12 +159,14 @@ export abstract class ServiceHostBase<C extends ServiceContract = ServiceContrac
     try {
       // Only now, so that a process that is only a client never loads it.
       const { createListener } = await import('./endpoint-listener.js');
-      const publisher = await this.#behavior.createPublisher(runtime, this.#planned);
-      for (const { endpoint, options } of this.#planned) {
-        const listener = createListener(runtime, endpoint, options, publisher?.pagesOf(endpoint));
+      const groups = this.#groups.map((group) => hostedGroup(runtime, group));
+      const publisher = await this.#behavior.createPublisher(runtime, groups.flat());
+      for (const group of groups) {
+        const { host, endpoint, options } = group[0]!;
+        const listener = createListener(host, endpoint, options, publisher?.pagesOf(endpoint), group.slice(1));
         this.#listeners.push(listener);
         await listener.open(options);
-        endpoint.address = listener.endpoint.address;
+        for (const each of group) each.endpoint.address = listener.endpoint.address;
       }
       if (publisher) this.#metadataAddresses = await publisher.open(this.#listeners);
       if (!this.#closing) this.#state = 'opened';
@@ -156,7 +190,9 @@ export abstract class ServiceHostBase<C extends ServiceContract = ServiceContrac
         cleanUp('Closing an endpoint', () => each.close(), deadline, runtime),
       );
       await Promise.all(closings);
-      await cleanUp('Disposing the service', () => disposeInstance(this.#service), deadline, runtime);
+      for (const service of new Set([this.#service, ...this.#planned.map((each) => each.service)])) {
+        await cleanUp('Disposing the service', () => disposeInstance(service), deadline, runtime);
+      }
       // A full turn of the event loop, in which clients in this process see their idle sockets close.
       await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
     }
@@ -176,21 +212,39 @@ export abstract class ServiceHostBase<C extends ServiceContract = ServiceContrac
 
   #createRuntime(): HostRuntime {
     const options = this.#options;
-    const service = this.#service;
-    const hasSessionState =
-      needsSession(this.#description) || (service instanceof InstanceProvider && service.keepsSessionState);
     const largestMessageBytes = Math.max(...this.#planned.map(({ endpoint }) => endpoint.binding.maxMessageBytes));
     return {
-      contract: this.#description,
-      service,
+      ...serving(this.contract, this.#service, options),
       options,
-      concurrency: options.concurrency ?? (hasSessionState ? 'single' : 'multiple'),
-      hasSessionState,
       throttle: new Throttle(options, largestMessageBytes),
       onError: errorReporter(options.onError),
       warn: warningReporter(options.onWarning),
     };
   }
+}
+
+function checkService({ description }: ServiceContract, service: object): void {
+  if (service instanceof InstanceProvider) return;
+  checkImplementation(service, description.operations, `The service for ${description.name}`);
+}
+
+/** The part of a runtime that depends on the contract. */
+function serving(
+  { description: contract }: ServiceContract,
+  service: object,
+  { concurrency }: HostOptions,
+): Pick<HostRuntime, 'contract' | 'service' | 'concurrency' | 'hasSessionState'> {
+  const hasSessionState = needsSession(contract) || (service instanceof InstanceProvider && service.keepsSessionState);
+  return { contract, service, hasSessionState, concurrency: concurrency ?? (hasSessionState ? 'single' : 'multiple') };
+}
+
+function hostedGroup(runtime: HostRuntime, planned: readonly PlannedEndpoint[]): HostedEndpoint[] {
+  const group: HostedEndpoint[] = [];
+  for (const { endpoint, service, options } of planned) {
+    const host = { ...runtime, ...serving(endpoint.contract, service, runtime.options) };
+    group.push({ endpoint, service, options: { ...planned[0]!.options, name: options.name }, host, group });
+  }
+  return group;
 }
 
 /** Runs a step of closing that may be a user's code. If it fails or is still running at `deadline`, `onError` hears. */
@@ -208,7 +262,7 @@ async function cleanUp(name: string, step: () => unknown, deadline: number, { on
 }
 
 /** A hook alone asks nobody for credentials, and basicHttpBinding's default is to ask for none. */
-function warnOfUnusedHooks({ options, warn }: HostRuntime, planned: readonly HostedEndpoint[]): void {
+function warnOfUnusedHooks({ options, warn }: HostRuntime, planned: readonly PlannedEndpoint[]): void {
   const hooks = ['authenticate', 'authenticateToken', 'authenticateCertificate', 'passwordOf', 'kerberos'] as const;
   const hook = hooks.find((name) => options[name] !== undefined);
   if (!hook || planned.some(({ endpoint }) => endpoint.binding.security.clientCredential !== 'none')) return;

@@ -4,17 +4,19 @@ import type { Arrival, BackChannel, Delivery, Port, PortEvents } from '../channe
 import type { Peer } from '../channel/transport.js';
 import { ServiceModelError } from '../errors.js';
 import type { OutgoingMessage } from '../message/message.js';
-import type { EndpointDispatcher } from './endpoint-dispatcher.js';
+import type { EndpointSelector } from './endpoint-selector.js';
 
 /** What a request belongs to: its session, or else only its host. */
 type Owner = Pick<RequestSource, 'finished'> & Partial<RequestSource>;
 
 /** The top of a host's stack where it has no sessions: each request is a call of its own. */
-export function singleRequests(endpoint: EndpointDispatcher, port: Port): PortEvents {
-  const { dispatcher, host } = endpoint;
+export function singleRequests(endpoints: EndpointSelector, port: Port): PortEvents {
+  const { host } = endpoints.first;
   const owner: Owner = { finished: (call) => host.throttle.leave(call.size) };
   return {
     received(message, arrival) {
+      const endpoint = endpoints.select(message);
+      const { dispatcher } = endpoint;
       const source = new SingleRequest(port, arrival, owner);
       const call = endpoint.route(message, source, arrival);
       if (!(call instanceof IncomingCall)) return dispatcher.responder.refuse(source, message, call);

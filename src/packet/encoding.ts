@@ -31,6 +31,8 @@ export interface EncoderSettings {
   readonly side: 'client' | 'host';
   /** It sees every message of one connection in order, so it may keep state, such as a string table. */
   readonly inSession: boolean;
+  /** On a host: the content type that the client announced for its connection, if the transport tells. */
+  readonly peerContentType?: string | undefined;
   readonly streamsOutgoing: boolean;
   readonly streamsIncoming: boolean;
   readonly maxMessageBytes: number;

@@ -13,6 +13,7 @@ import { headerOf, wrongContentType } from '../web/headers.js';
 import { askForBody } from '../web/server/endpoint.js';
 import { listen } from '../web/server/listen.js';
 import type { Reply } from '../web/server/reply.js';
+import { takesAnyRequest } from '../web/server/requests.js';
 import { refusalOf } from '../web/server/responses.js';
 import { leniencyOf } from '../web/server/spelling.js';
 import { limited } from '../web/streams.js';
@@ -63,7 +64,7 @@ class HttpExchange implements Exchange {
     const { headers, readableEnded } = this.#request;
     const contentType = headers['content-type'];
     const length = Number(headers['content-length'] ?? (headers['transfer-encoding'] ? NaN : 0));
-    if (!settings.servesSubpaths && !(contentType !== undefined && this.#acceptor.acceptsContentType(contentType))) {
+    if (!takesAnyRequest(settings) && !(contentType !== undefined && this.#acceptor.acceptsContentType(contentType))) {
       return this.#reply.refuse({ status: 415, reason: wrongContentType(contentType, settings.contentType) });
     }
     if (length === 0) return this.#deliver(NO_BYTES);

@@ -17,9 +17,20 @@ type Accept = (wire: Wire, contentType: string) => (frame: Frame) => void;
 const OTHER_THREADS_MS = 2000;
 
 const hostsOfThisThread = new Map<string, Accept>();
+const servingSubpaths = new WeakSet<Accept>();
 
 const nameOf = (address: string): string =>
   `channel-factory memory://${new URL(address).host.toLowerCase()}${comparablePath(address)}`;
+
+/** The host with this name, or else the nearest above it that serves subpaths. */
+function findHost(name: string): Accept | undefined {
+  const exact = hostsOfThisThread.get(name);
+  if (exact) return exact;
+  const above = [...hostsOfThisThread].filter(
+    ([own, accept]) => servingSubpaths.has(accept) && name.startsWith(`${own}/`),
+  );
+  return above.sort(([a], [b]) => b.length - a.length)[0]?.[1];
+}
 
 /** The transport of `memoryBinding`. It reaches hosts in this thread directly, and those in others by BroadcastChannel. */
 export function memoryTransport(): Transport {
@@ -72,7 +83,7 @@ function createConnector({ address, contentType, maxMessageBytes, openTimeoutMs 
   function dialThisThread(receive: (frame: Frame) => void): Wire {
     let host: (frame: Frame) => void = () => {};
     later(() => {
-      const accept = hostsOfThisThread.get(name);
+      const accept = findHost(name);
       if (accept)
         host = accept(
           directWire(() => receive),
@@ -86,7 +97,7 @@ function createConnector({ address, contentType, maxMessageBytes, openTimeoutMs 
   const notFound: Frame = { type: 'abort', code: 'ENDPOINT_NOT_FOUND', message: `No open host serves ${address}.` };
   return {
     connect(events) {
-      const isHere = hostsOfThisThread.has(name);
+      const isHere = findHost(name) !== undefined;
       const receive = (frame: Frame): void => {
         clearTimeout(timer);
         pipe.receive(frame);
@@ -106,7 +117,7 @@ function createConnector({ address, contentType, maxMessageBytes, openTimeoutMs 
 }
 
 async function listen(
-  { address, contentType, maxMessageBytes }: ListenerSettings,
+  { address, contentType, maxMessageBytes, servesSubpaths }: ListenerSettings,
   acceptor: Acceptor,
 ): Promise<Listener> {
   const name = nameOf(address);
@@ -118,7 +129,7 @@ async function listen(
     pipe.isOpen = true;
     if (!acceptor.acceptsContentType(offered)) {
       pipe.refuse('BINDING_MISMATCH', `${address} takes ${contentType}, not ${offered}. Give both sides one encoding.`);
-    } else if (!(pipe.events = acceptor.connect(pipe, {}))) {
+    } else if (!(pipe.events = acceptor.connect(pipe, {}, offered))) {
       pipe.refuse('SERVER_TOO_BUSY', `${address} takes no more sessions. See maxConcurrentSessions.`);
     }
     if (pipe.events) {
@@ -131,6 +142,7 @@ async function listen(
   };
 
   hostsOfThisThread.set(name, accept);
+  if (servesSubpaths) servingSubpaths.add(accept);
   const otherThreads = new BroadcastChannel(name);
   otherThreads.onmessage = (event) => {
     const dial = (event as MessageEvent).data as { replyTo: string; contentType: string };

@@ -18,6 +18,12 @@ export interface TcpEndpoint {
   isDraining: boolean;
 }
 
+/** What a preamble asks for. */
+export interface PreambleRequest {
+  readonly endpoint: TcpEndpoint;
+  readonly contentType: string;
+}
+
 function read<Type extends FramingRecord['type']>(link: Link, ...names: RecordName[]) {
   return link.read(recordSet(...names)) as Promise<FramingRecord & { type: Type }>;
 }
@@ -29,7 +35,7 @@ export async function readVersion(link: Link): Promise<void> {
 }
 
 /** Reads what the caller asks for, and finds the endpoint that has it. */
-export async function readRequestedEndpoint(link: Link, port: SharedPort<TcpEndpoint>): Promise<TcpEndpoint> {
+export async function readRequestedEndpoint(link: Link, port: SharedPort<TcpEndpoint>): Promise<PreambleRequest> {
   const { mode } = await read<'mode'>(link, 'mode');
   const { text: via } = await read<'via'>(link, 'via');
   const endpoint = URL.canParse(via) ? port.find(new URL(via).pathname) : undefined;
@@ -41,7 +47,7 @@ export async function readRequestedEndpoint(link: Link, port: SharedPort<TcpEndp
   if (!endpoint.acceptor.acceptsContentType(contentType)) {
     throw new FramingError('ContentTypeInvalid', `${via} does not read ${contentType}.`);
   }
-  return endpoint;
+  return { endpoint, contentType };
 }
 
 /** Reads the rest of the preamble, which must hold exactly the upgrade that the endpoint has. */

@@ -3,7 +3,7 @@ import type { Peer } from '../../src/channel/transport.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { SharedPort } from '../sockets/shared-port.js';
 import { FramingError, OutOfRoomError } from './faults.js';
-import { admit, readRequestedEndpoint, readVersion, type TcpEndpoint } from './host-preamble.js';
+import { admit, readRequestedEndpoint, readVersion, type PreambleRequest, type TcpEndpoint } from './host-preamble.js';
 import { causeOf, Link, SOCKET_OPTIONS } from './link.js';
 import { RecordType } from './records.js';
 import { FramedSession } from './session.js';
@@ -60,7 +60,8 @@ export class PortServer {
   }
 
   async #dispatch(link: Link, lastServed: TcpEndpoint | undefined): Promise<void> {
-    const endpoint = await this.#awaitRequest(link, lastServed);
+    const request = await this.#awaitRequest(link, lastServed);
+    const { endpoint } = request;
     const { settings, acceptor, links } = endpoint;
     links.add(link);
     const unwatch = link.watch(({ cause }) => {
@@ -80,14 +81,14 @@ export class PortServer {
     link.setDeadline(settings.openTimeoutMs, 'the end of the preamble', 'openTimeoutMs');
     const peer = await admit(link, endpoint);
     link.clearDeadline();
-    if (settings.transferMode === 'buffered') return startSession(link, endpoint, peer, release);
+    if (settings.transferMode === 'buffered') return startSession(link, request, peer, release);
     link.writer.byte(RecordType.preambleAck);
     link.flush();
     await serveCall(link, settings, acceptor, peer);
     release();
   }
 
-  async #awaitRequest(link: Link, lastServed: TcpEndpoint | undefined): Promise<TcpEndpoint> {
+  async #awaitRequest(link: Link, lastServed: TcpEndpoint | undefined): Promise<PreambleRequest> {
     // Until the caller names an endpoint, the most patient one speaks for the port.
     const openMs = Math.max(0, ...this.#port.endpoints.map(({ settings }) => settings.openTimeoutMs));
     this.#waiting.set(link, performance.now() + (lastServed ? 0 : SILENCE_MS));
@@ -103,9 +104,10 @@ export class PortServer {
   }
 }
 
-function startSession(link: Link, { settings, acceptor }: TcpEndpoint, peer: Peer, release: () => void): void {
+function startSession(link: Link, { endpoint, contentType }: PreambleRequest, peer: Peer, release: () => void): void {
+  const { settings, acceptor } = endpoint;
   const session = new FramedSession(link, { side: 'host', settings, release });
-  const events = acceptor.connect(session, peer);
+  const events = acceptor.connect(session, peer, contentType);
   if (!events) throw new FramingError('ServerTooBusy', 'The host takes no more sessions.');
   link.reader.allowEnvelopes({ bytes: settings.maxMessageBytes, option: 'maxMessageBytes', budget: settings.buffers });
   link.writer.byte(RecordType.preambleAck);

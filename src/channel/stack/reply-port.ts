@@ -3,7 +3,9 @@ import type { Packet } from '../../packet/packet.js';
 import { ServiceModelError } from '../../errors.js';
 import { andThen, attempt } from '../../maybe-promise.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
+import { anonymousAddress } from '../../message/version.js';
 import { notify } from '../../reporting/hooks.js';
+import type { BindingSettings } from '../binding-settings.js';
 import { decodePacket, decodingError, sizeOf } from '../packets.js';
 import type { BufferBudget, Exchange } from '../transport.js';
 import type { BackChannel, Delivery, Port, PortEvents } from './port.js';
@@ -14,8 +16,11 @@ export class ReplyPort implements Port {
   readonly #encoder: MessageEncoder;
   readonly #maxMessageBytes: number;
   readonly #budget: BufferBudget;
+  /** WS-Addressing of August 2004 demands a To in every message, where 1.0 leaves the anonymous one out. */
+  readonly #to: string | undefined;
 
-  constructor(encoder: MessageEncoder, maxMessageBytes: number, budget: BufferBudget) {
+  constructor(encoder: MessageEncoder, { maxMessageBytes, encoding }: BindingSettings, budget: BufferBudget) {
+    this.#to = encoding.version.addressing === 'august2004' ? anonymousAddress(encoding.version) : undefined;
     this.#encoder = encoder;
     this.#maxMessageBytes = maxMessageBytes;
     this.#budget = budget;
@@ -43,6 +48,7 @@ export class ReplyPort implements Port {
       const problem = 'On a request transport a host can only answer. Name the backChannel of a request.';
       throw new ServiceModelError('INVALID_OPERATION', problem);
     }
+    if (this.#to !== undefined && message.to === undefined) message = { ...message, to: this.#to };
     const packet = this.#encoder.encode(message, backChannel.request);
     encoded?.(packet);
     backChannel.reply(packet, sent);

@@ -11,7 +11,7 @@ import { OpenReplies } from './open-replies.js';
 import { OriginPolicy } from './origins.js';
 import { Reply } from './reply.js';
 import { handBack, headOf, LINGER_MS, refuse, refuseUpgrade, type Refusal } from './responses.js';
-import { targetOf } from './requests.js';
+import { takesAnyRequest, targetOf } from './requests.js';
 
 /** What a transport does with the callers that an endpoint lets in. It has one of the two methods. */
 export interface Service {
@@ -113,7 +113,7 @@ export class WebEndpoint {
 
   #serve(request: IncomingMessage, response: ServerResponse, identity: Identity | undefined): void {
     const { method } = request;
-    if (!this.settings.servesSubpaths && method !== 'POST') {
+    if (!takesAnyRequest(this.settings) && method !== 'POST') {
       if (method === 'GET' || method === 'HEAD') return void this.#servePage(request, response);
       return refuse(response, { status: 405, headers: { allow: 'GET, HEAD, POST' } });
     }

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { ListenerSettings } from '../../../src/channel/transport.js';
 
 /** A request's target as it was sent, also when a router has cut its own part off. */
 export function sentTargetOf(request: IncomingMessage): string {
@@ -9,6 +10,11 @@ export function sentTargetOf(request: IncomingMessage): string {
 export function targetOf(request: IncomingMessage): string {
   const target = sentTargetOf(request);
   return target[0] === '/' ? target : target.replace(/^\w+:\/\/[^/?]*\/?/, '/');
+}
+
+/** Whether an endpoint takes every method and content type, as REST does. */
+export function takesAnyRequest({ servesSubpaths, takesOnlyMessages }: ListenerSettings): boolean {
+  return servesSubpaths && !takesOnlyMessages;
 }
 
 /** Whether a request asks for WebSocket, and not for some other upgrade. */
