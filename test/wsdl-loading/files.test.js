@@ -80,7 +80,10 @@ describe('imports of a file', () => {
       'shop1.xsd': schema('urn:a', element('X') + element('Y')),
     };
     const path = folderOf({ 'main.wsdl': main, 'shop.wsdl': main, ...rivals });
-    await expect(load(path('main.wsdl'))).rejects.toThrow(/main\.wsdl:3: .* could be any of .*shop1\.xsd.*x\.xsd/);
+    expect(await load(path('main.wsdl'))).toMatchObject({
+      namespaces: ['urn:main'],
+      notices: [expect.stringMatching(/main\.wsdl:3: .* could be any of .*shop1\.xsd.*x\.xsd/)],
+    });
     const { documents, notices } = await load(path('shop.wsdl'));
     expect(documents[1].root.elements()).toHaveLength(2);
     expect(notices).toEqual([expect.stringContaining('The first is used')]);
@@ -109,7 +112,7 @@ test('errors give the file and the line', async () => {
     'saved.wsdl': '<!DOCTYPE html><title>Sign in</title>',
     'two.wsdl': '<description xmlns="http://www.w3.org/ns/wsdl"/>',
   });
-  await expect(load(path('main.wsdl'))).rejects.toThrow(/a\.xsd: .*line 3/);
+  expect((await load(path('main.wsdl'))).notices).toEqual([expect.stringMatching(/left out\. .*a\.xsd: .*line 3/)]);
   await expect(load(path('page.xml'))).rejects.toThrow(/page\.xml:2: Expected a WSDL or a schema, not <html>/);
   await expect(load(path('saved.wsdl'))).rejects.toThrow(/saved\.wsdl:1: This is a web page/);
   await expect(load(path('two.wsdl'))).rejects.toThrow('WSDL 2.0 is not supported');

@@ -1,7 +1,7 @@
 // The assertions are those that .NET's binding elements export.
 import { expect, test } from 'vitest';
 import { ChannelFactory, RequestChannel } from 'channel-factory';
-import { parseDocument } from '../../tools/wsdl/document.js';
+import { parseDocument } from '../../tools/wsdl/loading/parse.js';
 import { bindingCode, createBinding, describeBinding } from '../../tools/wsdl/policy/index.js';
 
 const MS = 'http://schemas.microsoft.com';
@@ -30,7 +30,7 @@ const ENDPOINTS = {
   pipe: ['soap12', `${MS}/soap/named-pipe`, 'net.pipe://localhost/a'],
 };
 
-function choose(kind, assertions, { operation = '', identity = '' } = {}) {
+function choose(kind, assertions, { operation = '', identity = '', notify } = {}) {
   const [soap, transport, address] = ENDPOINTS[kind];
   const root = parseDocument(
     `<definitions xmlns="http://schemas.xmlsoap.org/wsdl/" ${PREFIXES.join(' ')}>
@@ -40,7 +40,7 @@ function choose(kind, assertions, { operation = '', identity = '' } = {}) {
     </definitions>`,
     'a.wsdl',
   );
-  return describeBinding({ binding: root.element('binding'), port: root.element('port'), address }, [{ root }]);
+  return describeBinding({ binding: root.element('binding'), port: root.element('port'), address }, [{ root }], notify);
 }
 
 const sp = (name, ...inner) => `<sp:${name}><p:Policy>${inner.join('')}</p:Policy></sp:${name}>`;
@@ -161,7 +161,6 @@ test.each([
   ],
   ['Two credentials', 'https', `<http:NtlmAuthentication/>${over(HTTPS)}${USER}`],
   ['{urn:other}Anything', 'http', '<x:Anything/>'],
-  ['a.wsdl:2 refers to "#gone"', 'http', '<p:PolicyReference URI="#gone"/>'],
   ['refers to itself', 'http', '<p:PolicyReference URI="#own"/>'],
   ['too many alternatives', 'http', '<x:A p:Optional="true"/>'.repeat(60)],
 ])('an endpoint is refused for: %s', (reason, kind, assertions) => {
@@ -193,4 +192,34 @@ test("an endpoint's identity is kept where its security can check it", () => {
   });
   expect(choose('tcp', BINARY + over(SSL), { identity: '<Dns>a</Dns>' }).identity).toEqual({ dns: 'a' });
   expect(choose('tcp', BINARY, { identity: '<Dns>a</Dns>' }).identity).toBeUndefined();
+});
+
+const sap = (name, text = '') => `<v:${name} xmlns:v="http://www.sap.com/NW05/soap/features/">${text}</v:${name}>`;
+
+test.each([
+  sap('Enabled', 'false') + sap('OptimizedXMLTransfer') + sap('enableBlocking', 'true') + sap('required', 'no'),
+  '<v:KeyStore xmlns:v="http://schemas.sun.com/2006/03/wss/server"/>',
+  '<v:Logging xmlns:v="http://schemas.oracle.com/ws/2006/01/loggingpolicy"/>',
+  '<v:server xmlns:v="http://cxf.apache.org/transports/http/configuration"/>',
+  '<x:Extra p:Optional="true"/>'.repeat(4),
+])("a vendor's assertion that asks nothing of a client changes nothing: %#", (assertions) => {
+  expect(choose('http', assertions, { operation: `<p:Policy>${assertions}</p:Policy>` })).toEqual(choose('http', ''));
+});
+
+test("a vendor's assertion that does ask something is refused by name", () => {
+  expect(choose('http', sap('enableWSRM', 'true')).unsupported).toMatch('enableWSRM is not supported');
+});
+
+test('a context in a cookie allows cookies', () => {
+  const choice = choose('http', '<c:HttpUseCookie xmlns:c="http://schemas.xmlsoap.org/soap/http"/>');
+  expect(choice).toMatchObject({ factory: 'basicHttpBinding', options: { allowCookies: true } });
+});
+
+test.each([
+  [`<c:IncludeContext xmlns:c="${MS}/ws/2006/05/context" ProtectionLevel="None"/>`, /withContext/],
+  ['<p:PolicyReference URI="#gone"/>', /"#gone" is in none of the documents/],
+])('a context in a header, or a policy that is missing, gives a binding and a notice: %#', (assertions, notice) => {
+  const notices = [];
+  expect(choose('http', assertions, { notify: (_, text) => notices.push(text) })).toEqual(choose('http', ''));
+  expect(notices).toEqual([expect.stringMatching(notice)]);
 });

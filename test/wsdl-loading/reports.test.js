@@ -44,7 +44,7 @@ describe('a server that echoes the request', () => {
 test("a WSDL's control characters forge no line, and reach no generated code", async () => {
   const { origin } = await site({ '/a.wsdl': importing(uses('urn:b&#xA;error: x'), complexType('T', {})) });
   expect((await importWsdl(`${origin}/a.wsdl`)).notices).toEqual([expect.stringContaining('urn:b\\nerror: x')]);
-  const error = await failureOf(importWsdl(wsdlWith(complexType('T', { a: 'a&#xA;b' }))));
+  const error = await failureOf(importWsdl(wsdlWith('<complexType name="T"><all maxOccurs="a&#xA;b"/></complexType>')));
   expect(error.message).toContain('"a\\nb"');
   const values =
     '<simpleType name="T"><restriction base="string"><enumeration value="a&#x9B;"/></restriction></simpleType>';

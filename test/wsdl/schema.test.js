@@ -143,8 +143,6 @@ const group = (name, content) => `<group name="${name}"><sequence>${content}</se
 const times = (count, make) => Array.from({ length: count }, (_, at) => make(at)).join('');
 
 test.each([
-  [complexType('T', { x: 'a:Gone' }), /The type \{urn:a\}Gone is not defined/],
-  [complexType('T', { x: 'b:Gone' }), /"b:Gone".*prefix is not declared/],
   [holding('<element type="int"/>'), /needs a "name" attribute/],
   [holding('<element name="x" maxOccurs="many"/>'), /maxOccurs must be a whole number, not "many"/],
   [extending('T', 'U') + extending('U', 'T'), /derives from itself/],
@@ -164,7 +162,6 @@ test.each([
     complexType('T', {}) + times(5000, (at) => extending(`T${at}`, at === 0 ? 'T' : `T${at - 1}`)),
     /more than 100 bases/,
   ],
-  [complexType('T', { x: 'strng' }), /XML Schema has no type "strng"/],
 ])('a schema that cannot be used is refused with its file and line: %#', async (schema, message) => {
   const error = await importWsdl(wsdlWith(schema)).catch((thrown) => thrown);
   expect(error).toMatchObject({ code: 'INVALID_METADATA', message: expect.stringMatching(/service\.wsdl:2: /) });

@@ -1,8 +1,6 @@
-import type { QualifiedName } from '../../src/contract/data-type.js';
 import { SCHEMA_NAMESPACE } from '../../src/contract/names.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { XmlElement } from '../../src/xml/index.js';
-import { parseXmlDocument } from '../../src/xml/index.js';
 import { logLine } from '../reports.js';
 
 /** WSDL 1.1. */
@@ -13,18 +11,13 @@ export const SOAP11_BINDING_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/soap/';
 export const SOAP12_BINDING_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/soap12/';
 /** The types of SOAP 1.1's encoding. */
 export const SOAP_ENCODING_NAMESPACE = 'http://schemas.xmlsoap.org/soap/encoding/';
+/** The types of SOAP 1.2's encoding. */
+export const SOAP12_ENCODING_NAMESPACE = 'http://www.w3.org/2003/05/soap-encoding';
 
 const sources = new WeakMap<XmlElement, string>();
 const hiders = new WeakMap<XmlElement, (text: string) => string>();
 
-/** Parses a WSDL or schema, and remembers `source` for errors about any of its elements. */
-export function parseDocument(xml: Uint8Array | string, source: string, charset?: string): XmlElement {
-  const root = parseXmlDocument(xml, { source, charset });
-  setSource(root, source);
-  return root;
-}
-
-/** Says where an element and its descendants came from, for one that `parseDocument` did not make. */
+/** Says where an element and its descendants came from. */
 export function setSource(element: XmlElement, source: string): void {
   sources.set(element, source);
 }
@@ -42,14 +35,9 @@ export function locationOf(element: XmlElement): string {
   return element.line > 0 ? `${source}:${element.line}` : source;
 }
 
-/** The error for something wrong at `element`. Each of `notices` gets a line below it. */
-export function invalidMetadata(
-  element: XmlElement,
-  problem: string,
-  { cause, notices = [] }: { cause?: unknown; notices?: readonly string[] } = {},
-): ServiceModelError {
-  const message = [`${locationOf(element)}: ${problem}`, ...notices].map(logLine).join('\n');
-  return new ServiceModelError('INVALID_METADATA', message, cause ? { cause } : undefined);
+/** The error for something wrong at `element`. */
+export function invalidMetadata(element: XmlElement, problem: string, options?: ErrorOptions): ServiceModelError {
+  return new ServiceModelError('INVALID_METADATA', logLine(`${locationOf(element)}: ${problem}`), options);
 }
 
 /** Runs `build`, and reports a descriptor's refusal at the element that it was made from. */
@@ -72,13 +60,6 @@ export function requiredAttribute(element: XmlElement, name: string): string {
 /** Whether a boolean attribute is there and true. */
 export function isTrue(value: string | undefined): boolean {
   return value !== undefined && /^\s*(true|1)\s*$/.test(value);
-}
-
-/** Resolves `prefix:name` where it stands. */
-export function qnameAt(element: XmlElement, text: string): QualifiedName {
-  const qname = element.resolveQName(text);
-  if (qname) return { name: qname.localName, namespace: qname.namespace };
-  throw invalidMetadata(element, `"${text}" is not a name, or its prefix is not declared.`);
 }
 
 /** A child in either of WSDL's SOAP namespaces, such as `soap:body` or `soap12:body`. */

@@ -15,7 +15,7 @@ import type { ReusedType } from './print/declarations.js';
 import { isDeclared } from './print/declarations.js';
 import { printModule } from './print/languages.js';
 import { generateModule, type GeneratedModule } from './print/module.js';
-import { SchemaTypes } from './schema/schema-types.js';
+import { readMetadata } from './reading.js';
 import type { ImportedEndpoint } from './service/services.js';
 import { readServices } from './service/services.js';
 
@@ -39,7 +39,7 @@ export interface ImportResult {
   readonly endpoints: readonly ImportedEndpoint[];
   /** The data contracts, enums and other named types that the contracts use. */
   readonly types: readonly DataType[];
-  /** What was skipped, and each endpoint that has no binding, with the reason. */
+  /** What was skipped or mended, and each endpoint that has no binding, with the reason. */
   readonly notices: readonly string[];
   /** All of it as the source of a TypeScript module. */
   toTypeScript(): string;
@@ -98,20 +98,21 @@ async function importSources(
   const documents: LoadedDocument[][] = [];
   for (const each of sources) documents.push(await loadDocuments([String(each)], { ...loadOptions, onNotice }));
   for (const { root } of documents.flat()) hideInDocumentation(root, hide);
-  const schemaTypes = new SchemaTypes(
-    new Components(documents, [...notices]),
-    new Map(reused.map(({ type }) => [expandedName(type), type])),
-    optionalMembers,
+  const loadNotices = [...notices];
+  const { contracts, endpoints, schemaRoots, findings } = readMetadata(
+    {
+      components: new Components(documents, onNotice),
+      reused: new Map(reused.map(({ type }) => [expandedName(type), type])),
+      optionalMembers,
+    },
+    documents.flatMap(([main]) => main?.root ?? []),
+    (schemaTypes) => readServices(schemaTypes, options, hide),
   );
-  const { contracts, endpoints } = readServices(schemaTypes, onNotice, options, hide);
-  // Schemas alone still give their types, for other imports to reuse.
-  const schemaRoots =
-    contracts.length > 0 ? [] : documents.flatMap(([main]) => (main ? schemaTypes.namedTypesBeside(main.root) : []));
+  for (const notice of findings.notices) onNotice(notice);
   if (contracts.length + schemaRoots.length === 0) {
-    throw new ServiceModelError(
-      'INVALID_METADATA',
-      `${sources.join(', ')}: There is no SOAP operation or type to import.`,
-    );
+    const [flaw] = findings.flaws;
+    const problem = flaw?.message ?? `${sources.join(', ')}: There is no SOAP operation or type to import.`;
+    throw new ServiceModelError('INVALID_METADATA', [problem, ...loadNotices].join('\n'));
   }
   const roots = once(() => [...contracts.flatMap(({ description }) => typesOf(description)), ...schemaRoots]);
   const types = once(() => [...reachableTypes(roots())].filter((type) => type.kind !== 'alias' && isDeclared(type)));

@@ -2,12 +2,12 @@
 import { SCHEMA_NAMESPACE } from '../../../src/contract/names.js';
 import { XML_NAMESPACE } from '../../../src/xml/name.js';
 import type { XmlElement } from '../../../src/xml/tree.js';
-import { invalidMetadata, SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE } from '../document.js';
+import { invalidMetadata, SOAP12_ENCODING_NAMESPACE, SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE } from '../document.js';
 
 /** The two kinds of document, by the name of their root. */
 export type DocumentKind = 'definitions' | 'schema';
 
-/** An `import`, `include` or `redefine`. */
+/** An `import`, `include`, `redefine` or `override`. */
 export interface Import {
   readonly element: XmlElement;
   readonly kind: DocumentKind;
@@ -22,6 +22,7 @@ const BUILT_IN = [
   `${SCHEMA_NAMESPACE}-instance`,
   XML_NAMESPACE,
   SOAP_ENCODING_NAMESPACE,
+  SOAP12_ENCODING_NAMESPACE,
   WSDL_NAMESPACE,
 ];
 
@@ -59,15 +60,17 @@ export function importsOf(root: XmlElement, includedInto: string | undefined): I
     isInclude: own !== undefined,
   });
   const ofSchemas = schemasOf(root).flatMap((schema) => {
-    const [redefine] = schema.elements('redefine', SCHEMA_NAMESPACE).filter((each) => each.elements().length > 0);
-    if (redefine) throw invalidMetadata(redefine, '<redefine> is not supported.');
     const own = includedInto ?? targetNamespaceOf(schema);
-    const includes = ['include', 'redefine'].flatMap((name) => schema.elements(name, SCHEMA_NAMESPACE));
+    const includes = ['include', 'redefine', 'override'].flatMap((name) => schema.elements(name, SCHEMA_NAMESPACE));
     return [
       ...schema.elements('import', SCHEMA_NAMESPACE).map((each) => describe(each, 'schema')),
       ...includes.map((each) => describe(each, 'schema', own)),
     ];
   });
   const ofWsdl = root.elements('import', WSDL_NAMESPACE).map((each) => describe(each, 'definitions'));
-  return [...ofWsdl, ...ofSchemas].filter(({ namespace }) => !BUILT_IN.includes(namespace));
+  // Some tools leave out the schema around an import.
+  const stray = root.elements('types', WSDL_NAMESPACE).flatMap((types) => types.elements('import', SCHEMA_NAMESPACE));
+  return [...ofWsdl, ...ofSchemas, ...stray.map((each) => describe(each, 'schema'))].filter(
+    ({ namespace }) => !BUILT_IN.includes(namespace),
+  );
 }

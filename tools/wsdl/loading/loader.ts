@@ -5,13 +5,15 @@ import { printXml, type XmlElement } from '../../../src/xml/tree.js';
 import { findFile } from '../../files/paths.js';
 import { invalidAt, readInput } from '../../files/read.js';
 import { shownAddress } from '../../reports.js';
-import { invalidMetadata, locationOf, parseDocument } from '../document.js';
+import { locationOf } from '../document.js';
 import { Access } from './access.js';
 import { checkKind, importsOf, kindOf, schemasOf, targetNamespaceOf, type Import } from './imports.js';
 import { MEX_NAMESPACE } from './mex.js';
 import { likeness, Neighbours } from './neighbours.js';
 import { isFatal, type Budget, type LoadOptions } from './options.js';
+import { parseDocument, repairsOf } from './parse.js';
 import { discover, fetchDocument, isMetadataSet, isWebPage, type Request } from './remote.js';
+import { wellKnownSchema } from './well-known.js';
 
 /** A `wsdl:definitions` or an `xs:schema`. */
 export interface LoadedDocument {
@@ -43,6 +45,8 @@ export class Loader {
   readonly #providers = new Map<string, XmlElement[]>();
   /** The imports that the folders have been searched for, and whether that brought anything. */
   readonly #searched = new Map<string, boolean>();
+  /** The imports of which a notice has told why they are left out. */
+  readonly #explained = new Set<XmlElement>();
   readonly #located: Pending[] = [];
   /** They wait for all the others, one of which may bring their namespace. */
   readonly #lost: Pending[] = [];
@@ -76,6 +80,7 @@ export class Loader {
     const added = this.#added.get(root) ?? new Set();
     if (added.has(includedInto)) return;
     this.#added.set(root, added.add(includedInto));
+    if (added.size === 1) for (const repair of repairsOf(root)) this.#notice(root, repair);
     if (isMetadataSet(root)) return this.#unpack(root, from);
     // One schema included into many namespaces is that many documents to the importer.
     if (added.size > 1) this.#budget.begin(locationOf(root));
@@ -110,8 +115,9 @@ export class Loader {
     const { from, location = '' } = wanted;
     if (typeof from !== 'string') return this.#followOnNetwork(wanted);
     const path = localPath(location, from);
-    if (path === undefined) this.#lost.push(wanted);
-    else await this.#add(this.#read(path), path, wanted);
+    const root = path === undefined ? undefined : this.#readImport(path, wanted);
+    if (root) await this.#add(root, path!, wanted);
+    else this.#lost.push(wanted);
   }
 
   async #followOnNetwork(wanted: Pending): Promise<void> {
@@ -124,7 +130,13 @@ export class Loader {
     }
     if (!wanted.isInclude && this.#isProvided(wanted)) return;
     const place = typeof wanted.from === 'string' ? ', and no file beside this one has its namespace' : '';
-    this.#notice(wanted.element, `${describe(wanted)} was not found${place}. ${failures.join(' ')}`.trim());
+    await this.#giveUp(wanted, `was not found${place}. ${failures.join(' ')}`.trim());
+  }
+
+  async #giveUp(wanted: Pending, reason: string): Promise<void> {
+    const standIn = wanted.isInclude ? undefined : wellKnownSchema(wanted.namespace);
+    if (standIn) await this.#add(standIn, wanted.from);
+    else if (!this.#explained.has(wanted.element)) this.#notice(wanted.element, `${describe(wanted)} ${reason}`);
   }
 
   /** A host behind a proxy or a port forward writes its own name into imports, which may mean nothing from here. */
@@ -146,7 +158,7 @@ export class Loader {
     }
     if (!isInclude && this.#isProvided(wanted)) return;
     if (location !== undefined) await this.#followOnNetwork(wanted);
-    else this.#notice(wanted.element, `${describe(wanted)} names no location, and no document has that namespace.`);
+    else await this.#giveUp(wanted, 'names no location, and no document has that namespace.');
   }
 
   async #searchFolders(wanted: Pending, from: string): Promise<boolean> {
@@ -156,7 +168,10 @@ export class Loader {
       .candidates(wanted, [dirname(from), dirname(main)])
       .filter(({ path }) => resolve(path) !== resolve(from));
     if (found.length > 1 && !wanted.isInclude && this.#isProvided(wanted)) return true;
-    let files = found.map(({ path }) => ({ path, root: this.#read(path) }));
+    let files = found.flatMap(({ path }) => {
+      const root = this.#readImport(path, wanted);
+      return root ? { path, root } : [];
+    });
     if (files.length > 1) {
       // Another service's main document, or this one's ?singleWsdl, is not what an import means.
       const parts = files.filter(({ root }) => !root.element('service'));
@@ -167,7 +182,8 @@ export class Loader {
       const paths = files.map(({ path }) => path).join(', ');
       if (likeness(best!.path, main) === likeness(next!.path, main)) {
         const advice = 'Put the files of each service in a folder of their own, or correct the location.';
-        throw invalidMetadata(wanted.element, `${describe(wanted)} could be any of ${paths}. ${advice}`);
+        this.#leaveOut(wanted, `It could be any of ${paths}. ${advice}`);
+        return false;
       }
       this.#notice(wanted.element, `${describe(wanted)} could be any of ${paths}. The first is used.`);
       files = [best!];
@@ -179,6 +195,26 @@ export class Loader {
   /** Whether something other than the importer itself defines the namespace. */
   #isProvided({ kind, namespace, element }: Import): boolean {
     return this.#providers.get(`${kind} ${namespace}`)?.some((provider) => provider !== element.parent) ?? false;
+  }
+
+  /** An imported file that cannot be used costs only what needs it. */
+  #readImport(path: string, wanted: Import): XmlElement | undefined {
+    let failure = this.#roots.get(resolve(path));
+    try {
+      if (typeof failure !== 'string') return this.#read(path);
+    } catch (error) {
+      if (isFatal(error)) throw error;
+      failure = messageOf(error);
+    }
+    this.#roots.set(resolve(path), failure);
+    this.#leaveOut(wanted, failure);
+    return undefined;
+  }
+
+  #leaveOut(wanted: Import, reason: string): void {
+    if (!this.#explained.has(wanted.element))
+      this.#notice(wanted.element, `${describe(wanted)} is left out. ${reason}`);
+    this.#explained.add(wanted.element);
   }
 
   #read(path: string): XmlElement {

@@ -3,13 +3,17 @@ import { closeSync, openSync, readdirSync, readSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { detectCharset } from '../../../src/xml/charset.js';
 import { findFile } from '../../files/paths.js';
+import { endOfProlog, withoutDoctype } from './doctype.js';
 import type { Import } from './imports.js';
+import { savedFilesIn } from './service-map.js';
 
 /** A file that looks like a WSDL or a schema. */
 export interface Neighbour {
   readonly path: string;
   readonly kind: string;
   readonly namespace: string;
+  /** Where it came from, if the folder is a service reference that lists it. */
+  readonly url?: string | undefined;
 }
 
 const EXTENSION = /\.(wsdl|xsd|xml)$/i;
@@ -25,7 +29,14 @@ export class Neighbours {
     const fitting = [...new Set(folders)]
       .flatMap((folder) => this.#list(folder))
       .filter(({ kind }) => kind === wanted.kind || wanted.kind === 'definitions');
-    const own = fitting.filter(({ namespace }) => namespace === wanted.namespace);
+    const saved = fitting.filter(
+      ({ url }) => url !== undefined && url.toLowerCase() === wanted.location?.toLowerCase(),
+    );
+    if (saved.length === 1) return saved;
+    const all = fitting.filter(({ namespace }) => namespace === wanted.namespace);
+    // What a service reference does not list is left over from an earlier update.
+    const listed = all.filter(({ url }) => url !== undefined);
+    const own = listed.length > 0 ? listed : all;
     const names = suggestedNames(wanted.location ?? '');
     const named = (wanted.isInclude ? [...own, ...fitting.filter(({ namespace }) => namespace === '')] : own).find(
       ({ path }) => names.includes(stemOf(path)),
@@ -37,10 +48,12 @@ export class Neighbours {
     let found = this.#byFolder.get(folder);
     if (!found) {
       const names = attempt(() => readdirSync(folder)) ?? [];
+      const urls = new Map(attempt(() => savedFilesIn(folder))?.map(({ path, url }) => [path, url]));
       found = names
         .filter((name) => EXTENSION.test(name))
         .sort()
-        .flatMap((name) => attempt(() => peek(join(folder, name))) ?? []);
+        .flatMap((name) => attempt(() => peek(join(folder, name))) ?? [])
+        .map((each) => ({ ...each, url: urls.get(each.path) }));
       this.#byFolder.set(folder, found);
     }
     return found;
@@ -76,8 +89,8 @@ function peek(path: string): Neighbour | undefined {
   const file = openSync(path, 'r');
   try {
     const bytes = head.subarray(0, readSync(file, head));
-    const text = new TextDecoder(detectCharset(bytes)).decode(bytes).replace(/<!--.*?(-->|$)/gs, '');
-    const [, kind = '', attributes = ''] = ROOT_TAG.exec(text) ?? [];
+    const text = withoutDoctype(new TextDecoder(detectCharset(bytes)).decode(bytes));
+    const [, kind = '', attributes = ''] = ROOT_TAG.exec(text.slice(endOfProlog(text))) ?? [];
     if (kind !== 'definitions' && kind !== 'schema') return undefined;
     const namespace = /\stargetNamespace\s*=\s*(["'])(.*?)\1/s.exec(attributes)?.[2] ?? '';
     return { path, kind, namespace: namespace.replaceAll('&amp;', '&').trim() };

@@ -1,12 +1,13 @@
 // The first document of a service, from its address.
 import { messageOf, ServiceModelError } from '../../../src/errors.js';
 import type { XmlElement } from '../../../src/xml/tree.js';
-import { invalidMetadata, parseDocument } from '../document.js';
+import { invalidMetadata } from '../document.js';
 import type { Access } from './access.js';
 import { download } from './http.js';
 import { checkKind } from './imports.js';
 import { MEX_NAMESPACE, requestMetadata } from './mex.js';
 import { isFatal, type Budget } from './options.js';
+import { parseDocument } from './parse.js';
 
 /** A WSDL, a schema or MEX's `Metadata`, with the URL that its relative locations start from. */
 export interface RemoteDocument {

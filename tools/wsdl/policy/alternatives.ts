@@ -3,6 +3,7 @@ import { ServiceModelError } from '../../../src/errors.js';
 import { WS_POLICY } from '../../../src/message/policy-assertions.js';
 import type { XmlElement } from '../../../src/xml/tree.js';
 import { isTrue, locationOf } from '../document.js';
+import { asksNothing } from './vendors.js';
 
 /** Choices multiply and references nest, so a few lines could otherwise stand for millions. */
 const MAX_STEPS = 20_000;
@@ -10,13 +11,18 @@ const MAX_STEPS = 20_000;
 /** The assertions that hold together. */
 export type Alternative = readonly XmlElement[];
 
+/** Hears what a user should know about an element. */
+export type Notify = (element: XmlElement, text: string) => void;
+
 /** The policies of a set of documents. */
 export class Policies {
   readonly #roots: readonly XmlElement[];
+  readonly #notify: Notify;
   #steps = 0;
 
-  constructor(roots: readonly XmlElement[]) {
+  constructor(roots: readonly XmlElement[], notify: Notify) {
     this.#roots = roots;
+    this.#notify = notify;
   }
 
   /** The alternatives of all the policies that are attached to these elements, or nested in these assertions. */
@@ -25,7 +31,7 @@ export class Policies {
       subjects.flatMap((subject) => {
         const uris = policyAttribute(subject, 'PolicyURIs')?.split(/\s+/).filter(Boolean) ?? [];
         const attached = subject.elements().filter((each) => isOperator(each) && /^Policy/.test(each.localName));
-        return [...uris.map((uri) => this.#find(uri, subject)), ...attached];
+        return [...uris.flatMap((uri) => this.#find(uri, subject)), ...attached];
       }),
       [],
     );
@@ -48,28 +54,30 @@ export class Policies {
   #normalize(element: XmlElement, path: readonly XmlElement[]): Alternative[] {
     this.#spend(1 + path.length, element);
     if (!isOperator(element)) {
-      if (isTrue(policyAttribute(element, 'Ignorable'))) return [[]];
+      if (isTrue(policyAttribute(element, 'Ignorable')) || asksNothing(element)) return [[]];
       // With the assertion first: what a service offers, such as MTOM or addressing, .NET takes.
       return isTrue(policyAttribute(element, 'Optional')) ? [[element], []] : [[element]];
     }
     if (path.includes(element)) throw unusable(element, 'refers to itself');
     const inner = [...path, element];
     if (element.localName === 'PolicyReference')
-      return this.#normalize(this.#find(element.attribute('URI') ?? '', element), inner);
+      return this.#all(this.#find(element.attribute('URI') ?? '', element), inner);
     if (element.localName !== 'ExactlyOne') return this.#all(element.elements(), inner);
     return element.elements().flatMap((each) => this.#normalize(each, inner));
   }
 
   /** Ids are unique only within a document, so the referrer's own comes first. */
-  #find(uri: string, referrer: XmlElement): XmlElement {
+  #find(uri: string, referrer: XmlElement): [XmlElement] | [] {
     let own = referrer;
     while (own.parent && own.localName !== 'definitions') own = own.parent;
     const id = uri.slice(uri.indexOf('#') + 1).trim();
     for (const root of [own, ...this.#roots]) {
       const policy = policiesIn(root).get(id) ?? policiesIn(root).get(uri);
-      if (policy) return policy;
+      if (policy) return [policy];
     }
-    throw unusable(referrer, `refers to "${uri}", which is in none of the documents`);
+    const outcome = 'The binding is made without it, and so may lack something that the service asks for.';
+    this.#notify(referrer, `The policy "${uri}" is in none of the documents. ${outcome}`);
+    return [];
   }
 
   #spend(steps: number, element: XmlElement): void {

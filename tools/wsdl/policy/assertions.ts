@@ -12,7 +12,6 @@ const LACKING: readonly [names: RegExp, feature: string][] = [
   [/^RMAssertion$/, FEATURES.reliableSession],
   [/^(ATAssertion|OleTxAssertion)$/, FEATURES.transactions],
   [/^DigestAuthentication$/, FEATURES.digest],
-  [/^(IncludeContext|HttpUseCookie)$/, 'Context exchange'],
   [/^(SpnegoContextToken|KerberosToken)$/, 'A Windows credential in the message'],
   [/^X509Token$/, 'A certificate credential in the message'],
   [/^(HashPassword|NoPassword)$/, 'A user name token without a plain password'],

@@ -9,7 +9,7 @@ import { checkableIdentity, chooseBinding, type BindingChoice } from '../../bind
 import { FEATURES, NO_SECURITY, notSupported, type BindingPlan, type TransportName } from '../../bindings/plan.js';
 import { SOAP12_BINDING_NAMESPACE, soapElements, WSDL_NAMESPACE } from '../document.js';
 import type { LoadedDocument } from '../loading/index.js';
-import { firstSupported, Policies } from './alternatives.js';
+import { firstSupported, Policies, type Notify } from './alternatives.js';
 import { Assertions, readPolicy } from './assertions.js';
 
 export type { BindingChoice, SupportedBinding } from '../../bindings/choice.js';
@@ -43,18 +43,23 @@ const ADDRESSING_2004: Vocabulary = {
     'http://schemas.xmlsoap.org/ws/2004/09/policy/addressing',
   ],
 };
+const CONTEXT_EXCHANGE: Vocabulary = {
+  prefix: 'wsc',
+  namespaces: ['http://schemas.microsoft.com/ws/2006/05/context', 'http://schemas.xmlsoap.org/soap/http'],
+};
 
 /** The binding of the first policy alternative that we can serve, or the reason why there is none. */
 export function describeBinding(
   { binding, port, address = '' }: EndpointElements,
   documents: readonly LoadedDocument[],
+  notify: Notify = () => {},
 ): BindingChoice {
   try {
     const [soap] = soapElements(binding, 'binding');
     if (!soap) throw notSupported('A binding other than SOAP');
     const transport = transportOf(soap);
     const roots = documents.map(({ root }) => root);
-    const policies = new Policies(roots);
+    const policies = new Policies(roots, notify);
     const choice = firstSupported(policies.of(port ? [binding, port] : [binding]), (alternative) => {
       const assertions = new Assertions(alternative, policies);
       assertions.refuseLacking();
@@ -62,13 +67,14 @@ export function describeBinding(
         transport,
         envelope: soap.namespace === SOAP12_BINDING_NAMESPACE ? 'soap12' : 'soap11',
         addressing: addressingOf(assertions, binding),
+        ...contextExchangeOf(assertions, notify),
         ...settingsOf(assertions, /^(https|wss):/i.test(address)),
       };
       assertions.finish();
       const identity = checkableIdentity(identityOf(port), plan.security, address);
       return { ...chooseBinding(plan), ...(identity && { identity }) };
     });
-    checkOperations(binding, roots);
+    checkOperations(binding, roots, notify);
     return choice;
   } catch (error) {
     if (error instanceof ServiceModelError) return { unsupported: error.message };
@@ -92,6 +98,13 @@ function addressingOf(assertions: AssertionReader, binding: XmlElement): Binding
   return (assertion ?? binding.element('UsingAddressing')) ? 'addressing10' : 'none';
 }
 
+/** As from a config file: the binding carries a context in cookies, and `withContext` one in a header. */
+function contextExchangeOf(assertions: AssertionReader, notify: Notify): Pick<BindingPlan, 'allowCookies'> {
+  const header = assertions.take(CONTEXT_EXCHANGE, 'IncludeContext');
+  if (header) notify(header, 'The service keeps a context in a header. To send it back, call through withContext().');
+  return assertions.take(CONTEXT_EXCHANGE, 'HttpUseCookie') ? { allowCookies: true } : {};
+}
+
 /** Offers the assertions to each encoding, transport and protocol. */
 function settingsOf(assertions: AssertionReader, isTlsAddress: boolean): ImportedSettings {
   let settings: ImportedSettings = { encoding: 'text', transferMode: 'buffered', security: NO_SECURITY };
@@ -110,10 +123,10 @@ function importToken(token: AssertionReader): TransportCredential | undefined {
 }
 
 /** An operation or a message may ask for more than its binding does: a transaction, or a signed body. */
-function checkOperations(binding: XmlElement, roots: readonly XmlElement[]): void {
+function checkOperations(binding: XmlElement, roots: readonly XmlElement[], notify: Notify): void {
   for (const operation of binding.elements('operation', WSDL_NAMESPACE)) {
     const subjects = [operation, ...operation.elements(undefined, WSDL_NAMESPACE)];
-    readPolicy(new Policies(roots), subjects, (assertions) => {
+    readPolicy(new Policies(roots, notify), subjects, (assertions) => {
       for (const extension of POLICY_EXTENSIONS) extension.importOperationPolicy?.(assertions);
     });
   }

@@ -8,7 +8,7 @@ import {
 import { t } from '../../../src/contract/t.js';
 import { alias } from '../../../src/contract/wrappers.js';
 import { xml } from '../../../src/contract/xml.js';
-import { SOAP_ENCODING_NAMESPACE } from '../document.js';
+import { SOAP12_ENCODING_NAMESPACE, SOAP_ENCODING_NAMESPACE } from '../document.js';
 import type { Facets } from '../../../src/metadata/samples/hints.js';
 import { facetsOf } from '../../../src/metadata/samples/hints.js';
 
@@ -60,6 +60,7 @@ export function builtInType({ name, namespace }: QualifiedName): DataType | unde
     case SCHEMA_NAMESPACE:
       return SCHEMA_TYPES.get(name);
     case SOAP_ENCODING_NAMESPACE:
+    case SOAP12_ENCODING_NAMESPACE:
       return name === 'base64' ? t.bytes : name === 'Array' ? t.array(t.any) : SCHEMA_TYPES.get(name);
     case SERIALIZATION_NAMESPACE:
     case ASMX_TYPES_NAMESPACE:

@@ -1,6 +1,7 @@
 import type { XmlElement } from '../../../src/xml/index.js';
 import type { Components } from '../components.js';
 import { invalidMetadata } from '../document.js';
+import { ExcessError } from '../flaws.js';
 
 /** How many members any metadata may stand for, and how many more for each of its elements. */
 const FREE_MEMBERS = 150_000;
@@ -22,7 +23,7 @@ export class Expansion {
     this.#maxMembers ??= FREE_MEMBERS + MEMBERS_PER_ELEMENT * countElements(this.#components.roots());
     if (this.#members <= this.#maxMembers) return;
     const problem = `The metadata uses its definitions so often that it stands for more than ${this.#maxMembers} members.`;
-    throw invalidMetadata(at, problem);
+    throw new ExcessError('INVALID_METADATA', invalidMetadata(at, problem).message);
   }
 }
 

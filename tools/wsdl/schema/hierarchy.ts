@@ -29,22 +29,15 @@ export class Hierarchy {
   constructor(components: Components) {
     this.#components = components;
     // What is missing here is an error only if something turns out to need it.
-    const target = (
-      kind: 'type' | 'element',
-      from: XmlElement | undefined,
-      attribute: string,
-    ): XmlElement | undefined => {
-      const text = from?.attribute(attribute);
-      return from && text ? components.find(kind, components.reference(from, text), from) : undefined;
-    };
     for (const type of components.all('type')) {
-      const base = target('type', derivationOf(type), 'base');
+      const derivation = derivationOf(type);
+      const base = derivation && components.lookUp('type', derivation, 'base');
       if (base?.localName !== 'complexType') continue;
       this.#bases.set(type, base);
       link(this.#subtypes, base, type);
     }
     for (const element of components.all('element')) {
-      link(this.#substitutes, target('element', element, 'substitutionGroup'), element);
+      link(this.#substitutes, components.lookUp('element', element, 'substitutionGroup'), element);
     }
   }
 
@@ -52,7 +45,7 @@ export class Hierarchy {
   baseOf(complexType: XmlElement): XmlElement | undefined {
     const derivation = derivationOf(complexType);
     if (!derivation) return undefined;
-    const name = this.#components.reference(derivation, requiredAttribute(derivation, 'base'));
+    const name = this.#components.resolve('type', derivation, requiredAttribute(derivation, 'base'));
     const base = builtInType(name) ? undefined : this.#components.get('type', name, derivation);
     if (base?.localName !== 'complexType') return undefined;
     let depth = 0;

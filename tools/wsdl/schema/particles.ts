@@ -1,11 +1,12 @@
 import type { XmlElement } from '../../../src/xml/index.js';
-import { invalidMetadata } from '../document.js';
+import { invalidMetadata, requiredAttribute } from '../document.js';
 import type { TypeSource } from './source.js';
 import { refersToSchema } from './special-types.js';
-import { childOf, maxOccursOf, minOccursOf, partsOf } from './syntax.js';
+import { maxOccursOf, minOccursOf, partsOf } from './syntax.js';
 
 /** Groups can multiply a few lines into millions of particles. */
 const MAX_PARTICLES = 10_000;
+const AS_WILDCARD = 'It is left as XML text, in the property "any".';
 
 /** A content model, with its references, groups and substitution groups resolved. */
 export type Particle = { readonly min: number; readonly max: number; readonly node: XmlElement } & (
@@ -25,7 +26,9 @@ export function contentOf(types: TypeSource, holder: XmlElement): Particle | und
     const occurs = { min: minOccursOf(node), max: maxOccursOf(node), node };
     if (node.localName === 'any' || refersToSchema(types, node)) return { ...occurs, kind: 'any' };
     if (node.localName === 'element') {
-      if (!node.attribute('ref')) return { ...occurs, kind: 'element', declaration: node };
+      const ref = node.attribute('ref');
+      if (!ref) return { ...occurs, kind: 'element', declaration: node };
+      if (types.doesWithout('element', node, ref, AS_WILDCARD)) return { ...occurs, kind: 'any' };
       const head = components.follow('element', node, 'ref');
       const substitutes = types.substitutesOf(head);
       if (substitutes.length === 0) return { ...occurs, kind: 'any' };
@@ -39,6 +42,8 @@ export function contentOf(types: TypeSource, holder: XmlElement): Particle | und
       return group({ ...occurs, kind: 'choice', name: head.attribute('name'), items });
     }
     if (node.localName === 'group') {
+      if (types.doesWithout('group', node, requiredAttribute(node, 'ref'), AS_WILDCARD))
+        return { ...occurs, kind: 'any' };
       const definition = components.follow('group', node, 'ref');
       const items = types.within(definition, () => partsOf(definition).map(read));
       return group({ ...occurs, kind: 'sequence', items });
@@ -53,8 +58,14 @@ export function contentOf(types: TypeSource, holder: XmlElement): Particle | und
     });
   }
 
-  const root = childOf(holder, 'sequence', 'choice', 'all', 'group');
-  return root && read(root);
+  const particles = partsOf(holder).filter(({ localName }) =>
+    /^(sequence|choice|all|group|element|any)$/.test(localName),
+  );
+  const [first, second] = particles;
+  if (!first || (!second && first.localName !== 'element')) return first && read(first);
+  // The draft of 1999 needs no sequence around elements, and people forget it to this day.
+  components.mend(holder, 'Took the particles that stand directly in a type for a sequence.');
+  return group({ min: 1, max: 1, node: holder, kind: 'sequence', items: particles.map(read) });
 }
 
 /** Drops what can never occur, joins nested choices, and replaces a group of one by that one. */

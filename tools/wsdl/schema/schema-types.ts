@@ -1,11 +1,12 @@
 import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
-import { reachableTypes } from '../../../src/contract/known-types.js';
 import { expandedName, isBuiltInNamespace, MESSAGE_NAMESPACE } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
 import { NOTES_NAMESPACE } from '../../../src/metadata/wsdl/notes.js';
+import type { ServiceModelError } from '../../../src/errors.js';
 import type { XmlElement } from '../../../src/xml/index.js';
-import type { Components } from '../components.js';
+import type { ComponentKind, Components } from '../components.js';
 import { buildAt, documentationOf, invalidMetadata, isTrue } from '../document.js';
+import { attempt, Findings, isFlaw, TypeCheck } from '../flaws.js';
 import { UniqueNames } from '../unique-names.js';
 import { actualTypeOf } from './annotations.js';
 import { builtInType, withFacets } from './built-in.js';
@@ -29,6 +30,19 @@ function isClass(found: DataType | XmlElement, type: DataType): boolean {
   return isComplex ? !annotationOf(found, 'IsValueType') : !type.isValueType && type !== t.any;
 }
 
+/** What the descriptors of an import are made from. */
+export interface TypeSettings {
+  readonly components: Components;
+  /** The descriptors that exist already, by expanded name. */
+  readonly reused: ReadonlyMap<string, DataType>;
+  readonly optionalMembers: boolean;
+  /** The last resort for a service that would otherwise have no operation left. */
+  readonly leavesUndefinedUntyped?: boolean;
+}
+
+/** Whether to offer a subtype where its base is used, or an element where the head of its substitution group is. */
+type VariantFilter = (variant: XmlElement, findings: Findings) => boolean;
+
 /** Turns the types of a set of schemas into descriptors, each of them once. */
 export class SchemaTypes implements TypeSource {
   readonly components: Components;
@@ -36,21 +50,39 @@ export class SchemaTypes implements TypeSource {
   readonly optionalMembers: boolean;
   /** Some element of a class is not nillable, or some type is abstract, which DataContractSerializer never writes. */
   departsFromDotNet = false;
+  readonly leavesUndefinedUntyped: boolean;
+  readonly findings = new Findings();
+  readonly check = new TypeCheck();
   readonly #hierarchy: Hierarchy;
+  readonly #offers: VariantFilter;
   readonly #reused: ReadonlyMap<string, DataType>;
-  readonly #defined = new Map<XmlElement, DataType>();
+  readonly #defined = new Map<XmlElement, DataType | ServiceModelError>();
   readonly #references = new Map<XmlElement, DataType>();
   readonly #open = new Set<XmlElement>();
   /** By the root of each hierarchy: the `$type` values in use, and whether it is made of data contracts. */
   readonly #families = new Map<XmlElement, { tags: UniqueNames; isDataContract: boolean }>();
 
-  /** `reused` has the descriptors that exist already, by expanded name. */
-  constructor(components: Components, reused: ReadonlyMap<string, DataType>, optionalMembers: boolean) {
-    this.components = components;
-    this.expansion = new Expansion(components);
-    this.optionalMembers = optionalMembers;
-    this.#hierarchy = new Hierarchy(components);
-    this.#reused = reused;
+  constructor(settings: TypeSettings, offers: VariantFilter = () => true) {
+    this.components = settings.components;
+    this.expansion = new Expansion(settings.components);
+    this.optionalMembers = settings.optionalMembers;
+    this.leavesUndefinedUntyped = settings.leavesUndefinedUntyped ?? false;
+    this.#hierarchy = new Hierarchy(settings.components);
+    this.#reused = settings.reused;
+    this.#offers = offers;
+  }
+
+  /** Those who use a base or a head do not need its flawed variants. Each variant is tried out with no others. */
+  static withoutFlawedVariants(settings: TypeSettings): SchemaTypes {
+    const alone = new SchemaTypes(settings, () => false);
+    return new SchemaTypes(settings, (variant, findings) => {
+      const isElement = variant.localName === 'element';
+      const isSound = findings.unlessFlawed(isElement ? 'element' : 'type', variant, () => {
+        alone.check.require([isElement ? alone.declared(variant) : alone.define(variant)]);
+        return true;
+      });
+      return isSound ?? false;
+    });
   }
 
   baseOf(complexType: XmlElement): XmlElement | undefined {
@@ -60,7 +92,15 @@ export class SchemaTypes implements TypeSource {
   substitutesOf(declaration: XmlElement): XmlElement[] {
     const substitutes = this.#hierarchy.substitutesOf(declaration);
     this.expansion.charge(substitutes.length / 20, declaration);
-    return substitutes;
+    return substitutes.filter((each) => each === declaration || this.#offers(each, this.findings));
+  }
+
+  doesWithout(kind: ComponentKind, from: XmlElement, text: string, outcome: string): boolean {
+    if (!this.leavesUndefinedUntyped) return false;
+    const name = this.components.resolve(kind, from, text);
+    if (this.components.find(kind, name, from)) return false;
+    this.findings.notices.add(`${this.components.undefinedName(kind, name, from).message} ${outcome}`);
+    return true;
   }
 
   within<T>(definition: XmlElement, build: () => T): T {
@@ -88,15 +128,19 @@ export class SchemaTypes implements TypeSource {
 
   define(definition: XmlElement): DataType {
     let type = this.#defined.get(definition) ?? this.#reusedFor(definition);
-    type ??= this.within(definition, () =>
-      definition.localName === 'simpleType' ? simpleTypeOf(this, definition) : this.#complexTypeOf(definition),
+    type ??= attempt(() =>
+      this.within(definition, () =>
+        definition.localName === 'simpleType' ? simpleTypeOf(this, definition) : this.#complexTypeOf(definition),
+      ),
     );
     this.#defined.set(definition, type);
+    if (isFlaw(type)) throw type;
     return type;
   }
 
-  named(name: QualifiedName, from: XmlElement): DataType {
-    return builtInType(name) ?? this.#refer(this.components.get('type', name, from));
+  named(text: string, from: XmlElement): DataType {
+    const found = this.#typeNamed(text, from);
+    return 'kind' in found ? found : this.#refer(found);
   }
 
   declared(declaration: XmlElement): DataType {
@@ -105,7 +149,7 @@ export class SchemaTypes implements TypeSource {
     let type = 'kind' in found ? found : this.#refer(found);
     const fixed = declaration.attribute('fixed');
     if (fixed !== undefined) type = withFacets(type, { enumeration: fixed });
-    const isNillable = isTrue(declaration.attribute('nillable'));
+    const isNillable = isTrue(declaration.attribute('nillable') ?? declaration.attribute('nullable'));
     if (!isNillable && declaration.localName === 'element' && isClass(found, type)) this.departsFromDotNet = true;
     const isNullable = isNillable && !isTrue(declaration.attribute('neverNull', NOTES_NAMESPACE));
     return isNullable && type !== t.any ? t.nullable(type) : type;
@@ -114,13 +158,13 @@ export class SchemaTypes implements TypeSource {
   /** The type of a declaration or a message's part: a built-in descriptor, or a definition. */
   typeOf(declaration: XmlElement): DataType | XmlElement {
     const { components } = this;
-    const text = declaration.attribute('type');
-    if (text !== undefined) {
+    // A part is its own declaration also where its `element` is really a type.
+    const text = declaration.attribute('type') || declaration.attribute('element');
+    if (text) {
       // Members of one name and two types are both `anyType` in .NET's schemas.
       const actual = actualTypeOf(declaration);
-      const isDefined = actual && (builtInType(actual) ?? components.find('type', actual, declaration));
-      const name = isDefined ? actual : components.reference(declaration, text);
-      return builtInType(name) ?? components.get('type', name, declaration);
+      const found = actual && (builtInType(actual) ?? components.find('type', actual, declaration));
+      return found ?? this.#typeNamed(text, declaration);
     }
     const inline = childOf(declaration, 'complexType', 'simpleType');
     if (inline || !declaration.attribute('substitutionGroup')) return inline ?? t.any;
@@ -132,6 +176,11 @@ export class SchemaTypes implements TypeSource {
     return this.#hierarchy.subtypesOf(definition);
   }
 
+  /** Those of them that a value may have. */
+  offeredSubtypesOf(definition: XmlElement): XmlElement[] {
+    return this.subtypesOf(definition).filter((each) => this.#offers(each, this.findings));
+  }
+
   /** The descriptors of the named types in the documents that `from` was loaded with. */
   namedTypesBeside(from: XmlElement): DataType[] {
     const { components } = this;
@@ -141,9 +190,29 @@ export class SchemaTypes implements TypeSource {
       return isOurs && components.find('type', name, from) === definition;
     });
     this.expansion.charge(definitions.length / 10, from);
-    const types = definitions.map((definition) => this.define(definition));
-    reachableTypes(types);
+    const soundType = (definition: XmlElement): DataType => {
+      const type = this.define(definition);
+      this.check.require([type]);
+      return type;
+    };
+    const types = definitions.flatMap((each) => this.findings.unlessFlawed('type', each, () => soundType(each)) ?? []);
     return types.filter(({ kind }) => ['dataContract', 'xmlType', 'enum', 'array', 'dictionary'].includes(kind));
+  }
+
+  #typeNamed(text: string, from: XmlElement): DataType | XmlElement {
+    const { components } = this;
+    const name = components.resolve('type', from, text);
+    const found = builtInType(name) ?? components.find('type', name, from);
+    if (found) return found;
+    const element = components.find('element', name, from);
+    if (element && element !== from) {
+      components.mend(from, `"${text}" is an element, not a type. Took that element's type for it.`);
+      return this.within(element, () => this.typeOf(element));
+    }
+    const holdsText = !['element', 'part'].includes(from.localName) && !from.attribute('ref');
+    const outcome = `It is taken to hold ${holdsText ? 'text' : 'anything'}.`;
+    if (this.doesWithout('type', from, text, outcome)) return holdsText ? t.string : t.any;
+    throw components.undefinedName('type', name, from);
   }
 
   #reusedFor(definition: XmlElement): DataType | undefined {
@@ -160,7 +229,7 @@ export class SchemaTypes implements TypeSource {
     let reference = this.#references.get(definition);
     if (!reference) {
       const later = (each: XmlElement): DataType => t.lazy(() => this.define(each));
-      const subtypes = this.subtypesOf(definition);
+      const subtypes = this.offeredSubtypesOf(definition);
       reference = subtypes.length > 0 ? t.oneOf(later(definition), ...subtypes.map(later)) : later(definition);
       this.#references.set(definition, reference);
     }
@@ -175,6 +244,9 @@ export class SchemaTypes implements TypeSource {
       encodedArrayOf(this, definition) ??
       (standsAlone ? collectionOf(this, definition) : undefined);
     if (special) return special;
+    if (definition.attribute('base')) {
+      throw invalidMetadata(definition, 'A "base" on a complexType itself, as in the draft of 1999, is not supported.');
+    }
 
     // No message can name an anonymous type, so it is nobody's subtype and simply has its base's members.
     const isNamed = definition.attribute('name') !== undefined;

@@ -14,9 +14,11 @@ import { annotationOf, childOf, partsOf } from './syntax.js';
 
 /** The descriptor of an `xs:simpleType`. */
 export function simpleTypeOf(types: TypeSource, definition: XmlElement): DataType {
-  const derivation = childOf(definition, 'restriction', 'list', 'union');
+  // The draft of 1999 has the base and the facets in the type itself.
+  const derivation = definition.attribute('base') ? definition : childOf(definition, 'restriction', 'list', 'union');
   if (!derivation) throw invalidMetadata(definition, 'A simpleType needs a restriction, a list or a union.');
   if (derivation.localName === 'union') return unionOf(types, definition, derivation);
+  if (derivation.attribute('derivedBy') === 'list') return xml.list(innerTypeOf(types, derivation, 'base'));
   if (derivation.localName === 'list') {
     const values = enumerationsOf(childOf(childOf(derivation, 'simpleType'), 'restriction'));
     if (values.length > 0) return enumOf(types, definition, values, true);
@@ -44,7 +46,7 @@ export function restrict(base: DataType, restriction: XmlElement): DataType {
 function innerTypeOf(types: TypeSource, derivation: XmlElement, attribute: string): DataType {
   const inline = childOf(derivation, 'simpleType');
   if (inline) return types.define(inline);
-  return types.named(types.components.reference(derivation, requiredAttribute(derivation, attribute)), derivation);
+  return types.named(requiredAttribute(derivation, attribute), derivation);
 }
 
 function enumerationsOf(restriction: XmlElement | undefined): XmlElement[] {
@@ -76,9 +78,7 @@ function enumOf(types: TypeSource, definition: XmlElement, enumerations: XmlElem
 /** A union of enums is one enum, and a union of one primitive is that primitive. Any other is its text. */
 function unionOf(types: TypeSource, definition: XmlElement, union: XmlElement): DataType {
   const members = [
-    ...(union.attribute('memberTypes')?.match(/\S+/g) ?? []).map((text) =>
-      types.named(types.components.reference(union, text), union),
-    ),
+    ...(union.attribute('memberTypes')?.match(/\S+/g) ?? []).map((text) => types.named(text, union)),
     ...partsOf(union).map((inline) => types.define(inline)),
   ];
   const [first] = members;

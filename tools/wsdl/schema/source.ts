@@ -1,6 +1,6 @@
 import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
 import type { XmlElement } from '../../../src/xml/index.js';
-import type { Components } from '../components.js';
+import type { ComponentKind, Components } from '../components.js';
 import type { Expansion } from './expansion.js';
 
 /** What the converters of single definitions need from the whole. */
@@ -12,7 +12,9 @@ export interface TypeSource {
   /** The descriptor of a `complexType` or `simpleType`. */
   define(definition: XmlElement): DataType;
   /** The descriptor of a type's name. A complex type's is made on first use, so types may refer to each other. */
-  named(name: QualifiedName, from: XmlElement): DataType;
+  named(text: string, from: XmlElement): DataType;
+  /** Whether to go on without a name that is not defined. If so, a notice tells of the `outcome`. */
+  doesWithout(kind: ComponentKind, from: XmlElement, text: string, outcome: string): boolean;
   /** The descriptor of an element's or attribute's declaration, nullable if that is nillable. */
   declared(declaration: XmlElement): DataType;
   /** The same before it is built: a built-in descriptor, or a definition. */

@@ -1,8 +1,8 @@
-import type { DataType } from '../../../src/contract/data-type.js';
+import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
 import { SCHEMA_NAMESPACE, SERIALIZATION_NAMESPACE } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
 import type { XmlElement } from '../../../src/xml/index.js';
-import { isTrue, SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE } from '../document.js';
+import { isTrue, SOAP12_ENCODING_NAMESPACE, SOAP_ENCODING_NAMESPACE } from '../document.js';
 import { actualTypeOf, genericTypeOf } from './annotations.js';
 import type { TypeSource } from './source.js';
 import { annotationOf, childOf, derivationOf, maxOccursOf, partsOf, plainSequenceOf } from './syntax.js';
@@ -12,7 +12,12 @@ const DIFFGRAM_NAMESPACE = 'urn:schemas-microsoft-com:xml-diffgram-v1';
 /** Whether a particle is `<xs:element ref="xs:schema"/>`, which ASMX writes without importing XML Schema's own schema. */
 export function refersToSchema(types: TypeSource, particle: XmlElement): boolean {
   const ref = particle.attribute('ref');
-  return ref !== undefined && types.components.reference(particle, ref).namespace === SCHEMA_NAMESPACE;
+  if (ref === undefined || types.components.reference(particle, ref).namespace !== SCHEMA_NAMESPACE) return false;
+  // Where XML Schema's is the default namespace, a forgotten prefix looks the same.
+  return (
+    particle.localName === 'element' &&
+    (/(^|:)schema$/.test(ref) || !types.components.lookUp('element', particle, 'ref'))
+  );
 }
 
 /** What stands beside a type's sequence, and whether that is just the attributes that `IsReference` adds. */
@@ -42,22 +47,38 @@ export function wildcardTypeOf(types: TypeSource, definition: XmlElement): DataT
   return second.attribute('namespace') === DIFFGRAM_NAMESPACE ? t.dataTable : undefined;
 }
 
-/** An array of SOAP encoding. */
-export function encodedArrayOf(types: TypeSource, definition: XmlElement): DataType | undefined {
-  const derivation = derivationOf(definition);
-  const base = derivation?.attribute('base');
-  if (!derivation || base === undefined) return undefined;
-  const { name, namespace } = types.components.reference(derivation, base);
-  if (name !== 'Array' || namespace !== SOAP_ENCODING_NAMESPACE) return undefined;
+/** Whether a name belongs to the encoding of SOAP 1.1 or 1.2. */
+export function isSoapEncoding({ namespace }: QualifiedName): boolean {
+  return namespace === SOAP_ENCODING_NAMESPACE || namespace === SOAP12_ENCODING_NAMESPACE;
+}
 
+/** The `wsdl:arrayType` of an attribute's declaration, or its like for SOAP 1.2. */
+function itemTypeOf({ attributes }: XmlElement): string | undefined {
+  return attributes.find(({ localName }) => localName === 'arrayType' || localName === 'itemType')?.value;
+}
+
+/** An array of SOAP encoding, or a type that derives from one, as JAX-RPC's collections do. */
+export function encodedArrayOf(types: TypeSource, definition: XmlElement): DataType | undefined {
+  const derivation = derivationOf(definition) ?? definition;
+  const base = derivation.attribute('base');
+  if (base === undefined) return undefined;
   const options = { ...types.nameOf(definition), itemName: 'Item' };
-  const attribute = childOf(derivation, 'attribute');
-  const [itemName, ...ranks] = attribute?.attribute('arrayType', WSDL_NAMESPACE)?.split('[') ?? [];
-  if (!attribute || !itemName) {
-    const element = childOf(childOf(derivation, 'sequence'), 'element');
-    return t.array(element ? types.declared(element) : t.any, options);
+  const baseName = types.components.resolve('type', derivation, base);
+  const attribute = derivation.elements('attribute', SCHEMA_NAMESPACE).find(itemTypeOf);
+  if (baseName.name !== 'Array' || !isSoapEncoding(baseName)) {
+    const above = attribute || plainSequenceOf(derivation)?.length === 0 ? types.baseOf(definition) : undefined;
+    const inherited = above && encodedArrayOf(types, above);
+    if (inherited?.kind !== 'array') return undefined;
+    if (!attribute) return t.array(inherited.item, options);
   }
-  const named = types.named(types.components.reference(attribute, itemName), attribute);
+
+  const [itemName, ...ranks] = (attribute && itemTypeOf(attribute)?.split('[')) ?? [];
+  if (!attribute || !itemName) {
+    const element = childOf(childOf(derivation, 'sequence', 'all', 'choice') ?? derivation, 'element');
+    const declaration = element?.attribute('ref') ? types.components.follow('element', element, 'ref') : element;
+    return t.array(declaration ? types.declared(declaration) : t.any, options);
+  }
+  const named = types.named(itemName, attribute);
   const innermost = named.kind === 'primitive' && named.isValueType ? named : t.nullable(named);
   const item = ranks.slice(1).reduce<DataType>((inner) => t.nullable(t.array(inner)), innermost);
   return t.array(item, options);

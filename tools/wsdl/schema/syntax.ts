@@ -27,7 +27,8 @@ export function annotationOf(
 
 function boundOf(particle: XmlElement, attribute: string): number {
   const text = particle.attribute(attribute)?.trim() ?? '1';
-  if (text === 'unbounded' && attribute === 'maxOccurs') return Infinity;
+  // The star is from the draft of 1999.
+  if (/^(unbounded|\*)$/i.test(text) && attribute === 'maxOccurs') return Infinity;
   if (/^\+?\d+$/.test(text)) return Number(text);
   throw invalidMetadata(particle, `${attribute} must be a whole number, not "${text}".`);
 }

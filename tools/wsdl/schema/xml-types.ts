@@ -16,6 +16,7 @@ import type { Particle } from './particles.js';
 import { contentOf, leavesOf, requiredLeavesOf } from './particles.js';
 import { restrict } from './simple-types.js';
 import type { TypeSource } from './source.js';
+import { isSoapEncoding } from './special-types.js';
 import { derivationOf, partsOf } from './syntax.js';
 
 /** Gathers the members of one `xml.type`. */
@@ -64,8 +65,7 @@ class MemberList {
     if (derivation?.parent?.localName !== 'simpleContent') return t.string;
     const base = types.baseOf(definition);
     if (base) return restrict(this.#textOf(base), derivation);
-    const name = types.components.reference(derivation, requiredAttribute(derivation, 'base'));
-    return restrict(types.named(name, derivation), derivation);
+    return restrict(types.named(requiredAttribute(derivation, 'base'), derivation), derivation);
   }
 
   #add(wantedKey: string, member: XmlMemberDefinition): string {
@@ -171,6 +171,10 @@ class MemberList {
       if (part.localName === 'attribute') this.#addAttribute(part);
       if (part.localName === 'anyAttribute') this.#addOnce('anyAttributes', 'anyAttributes', xml.anyAttributes);
       if (part.localName !== 'attributeGroup') continue;
+      const ref = requiredAttribute(part, 'ref');
+      // SOAP encoding's attributes are its serializer's business.
+      if (isSoapEncoding(components.reference(part, ref))) continue;
+      if (this.#types.doesWithout('attributeGroup', part, ref, 'Its attributes are left out.')) continue;
       const group = components.follow('attributeGroup', part, 'ref');
       const identity = `group ${expandedName(components.nameOf(group))}`;
       this.#addOnce(identity, '', () => void this.#types.within(group, () => this.#addAttributes(group)));
@@ -180,13 +184,17 @@ class MemberList {
   #addAttribute(use: XmlElement): void {
     const { components } = this.#types;
     const ref = use.attribute('ref');
-    const name = ref === undefined ? components.wireNameOf(use) : components.reference(use, ref);
+    const name = ref === undefined ? components.wireNameOf(use) : components.resolve('attribute', use, ref);
+    if (isSoapEncoding(name)) return;
     this.#addOnce(expandedName(name), name.name, () => {
       if (use.attribute('use') === 'prohibited') return undefined;
       const present = (type: DataType): DataType => (use.attribute('use') === 'required' ? type : t.optional(type));
       if (name.namespace === XML_NAMESPACE || name.namespace === SCHEMA_NAMESPACE) {
         const enumeration = name.name === 'space' ? 'preserve' : 'en';
         return xml.attribute(present(withFacets(t.string, { enumeration })), name);
+      }
+      if (ref !== undefined && this.#types.doesWithout('attribute', use, ref, 'It is taken to hold text.')) {
+        return xml.attribute(present(t.string), name);
       }
       const declaration = ref === undefined ? use : components.get('attribute', name, use);
       const type = this.#types.declared(declaration);

@@ -1,7 +1,7 @@
 import { isReservedOperationKey } from '../../../src/contract/checks.js';
 import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
-import { defaultAction, defaultFaultName } from '../../../src/contract/describe-operation.js';
-import { reachableTypes } from '../../../src/contract/known-types.js';
+import { defaultAction, defaultFaultName, describeOperation } from '../../../src/contract/describe-operation.js';
+import { reachableTypes, serializerSettings } from '../../../src/contract/known-types.js';
 import { expandedName, rootElementOf } from '../../../src/contract/names.js';
 import type { AnyOperation, Fault, Param, ParamType } from '../../../src/contract/operation.js';
 import { fault, operation } from '../../../src/contract/operation.js';
@@ -17,15 +17,14 @@ import {
   documentationOf,
   invalidMetadata,
   isTrue,
-  locationOf,
   requiredAttribute,
   soapElements,
   WSDL_NAMESPACE,
 } from '../document.js';
 import type { SchemaTypes } from '../schema/schema-types.js';
 import { UniqueNames } from '../unique-names.js';
-import type { WireMessage } from './messages.js';
-import { declarationOf, elementNameOf, readMessage } from './messages.js';
+import type { MessageUse } from './messages.js';
+import { declarationOf, elementNameOf, readMessage, readReply } from './messages.js';
 import { signatureOf, unlessDefault } from './signatures.js';
 
 const SESSION_NAMESPACE = 'http://schemas.microsoft.com/ws/2005/12/wsdl/contract';
@@ -53,7 +52,6 @@ function typesIn(part: ParamType | Param | Fault | undefined): DataType[] {
 /** Makes the contract of one port type, as one binding lays it out. */
 class ContractReader {
   readonly #types: SchemaTypes;
-  readonly #notify: (notice: string) => void;
   readonly #portType: XmlElement;
   /** The binding's operations by name, and then by that of their input, in which overloads differ. */
   readonly #bound = new Map<string | undefined, Map<string | undefined, XmlElement[]>>();
@@ -64,14 +62,8 @@ class ContractReader {
   /** What the operations hold directly. */
   readonly #roots = new Set<DataType>();
 
-  constructor(
-    types: SchemaTypes,
-    portType: XmlElement,
-    binding: XmlElement | undefined,
-    notify: (notice: string) => void,
-  ) {
+  constructor(types: SchemaTypes, portType: XmlElement, binding: XmlElement | undefined) {
     this.#types = types;
-    this.#notify = notify;
     this.#portType = portType;
     this.#defaultStyle = soapElements(binding, 'binding')[0]?.attribute('style');
     const byName = groupBy(binding?.elements('operation', WSDL_NAMESPACE) ?? [], (bound) => bound.attribute('name'));
@@ -79,30 +71,30 @@ class ContractReader {
     this.#name = types.components.nameOf(portType);
   }
 
-  read(): ServiceContract {
+  read(): ServiceContract | undefined {
     const portType = this.#portType;
     const sides = { operations: new Map<string, AnyOperation>(), callbacks: new Map<string, AnyOperation>() };
     for (const abstract of portType.elements('operation', WSDL_NAMESPACE)) {
-      const [first, second] = abstract
-        .elements(undefined, WSDL_NAMESPACE)
-        .filter(({ localName }) => localName === 'input' || localName === 'output');
-      if (!first) throw invalidMetadata(abstract, 'An operation needs an input or an output.');
-      const name = this.#names.take(requiredAttribute(abstract, 'name'));
-      const key = isReservedOperationKey(name) ? this.#names.take(`${name}_`) : name;
-      // An operation that starts with an output is one that the service calls.
-      const side = first.localName === 'input' ? sides.operations : sides.callbacks;
-      side.set(
-        key,
-        buildAt(abstract, () => this.#operationOf(abstract, key, name, first, second)),
-      );
+      this.#types.findings.unlessFlawed('operation', abstract, () => {
+        const [first, second] = abstract
+          .elements(undefined, WSDL_NAMESPACE)
+          .filter(({ localName }) => localName === 'input' || localName === 'output');
+        if (!first) throw invalidMetadata(abstract, 'An operation needs an input or an output.');
+        const name = this.#names.take(requiredAttribute(abstract, 'name'));
+        const key = isReservedOperationKey(name) ? this.#names.take(`${name}_`) : name;
+        const made = buildAt(abstract, () => this.#operationOf(abstract, key, name, first, second));
+        buildAt(abstract, () => this.#check(key, made));
+        // An operation that starts with an output is one that the service calls.
+        (first.localName === 'input' ? sides.operations : sides.callbacks).set(key, made);
+      });
     }
+    if (sides.operations.size + sides.callbacks.size === 0) return undefined;
     const sharesActions = Object.values(sides).some((side) => {
       const actions = [...side.values()].flatMap(({ options }) => options.action ?? []);
       return new Set(actions).size < actions.length;
     });
     const session = portType.attribute('usingSession', SESSION_NAMESPACE);
-    // This also makes every descriptor that the contract needs, so that whatever is wrong shows now.
-    const reachable = buildAt(portType, () => reachableTypes([...this.#roots, ...this.#knownTypes]));
+    const reachable = reachableTypes([...this.#roots, ...this.#knownTypes]);
     this.#types.expansion.charge(reachable.size / 20, portType);
     if (reachable.has(t.any)) {
       // A WSDL does not say which types an `object` may hold, so it may hold any that the WSDL has.
@@ -132,35 +124,45 @@ class ContractReader {
     return (isXmlAnyway ? sendsDataContracts(contract) : types.departsFromDotNet) ? 'asDeclared' : undefined;
   }
 
+  /** Throws what the contract would throw for this operation, where it would cost all the others too. */
+  #check(key: string, { options }: AnyOperation): void {
+    describeOperation({ key, isOverload: false, declaredBy: this.#name, options }, serializerSettings([]));
+  }
+
+  /** Overloads whose inputs have no names to tell them apart are bound in their order. */
+  #boundFor(abstract: XmlElement): XmlElement | undefined {
+    const byInput = this.#bound.get(abstract.attribute('name'));
+    const candidates = byInput?.get(inputNameOf(abstract)) ?? byInput?.values().next().value ?? [];
+    return candidates.length > 1 ? candidates.shift() : candidates[0];
+  }
+
   #operationOf(abstract: XmlElement, key: string, name: string, first: XmlElement, second?: XmlElement): AnyOperation {
     const types = this.#types;
     types.expansion.charge(OPERATION_COST, abstract);
-    const namesakes = this.#bound.get(abstract.attribute('name'));
-    const bound: XmlElement | undefined = (namesakes?.get(inputNameOf(abstract)) ??
-      namesakes?.values().next().value)?.[0];
+    const bound = this.#boundFor(abstract);
     const [soap] = soapElements(bound, 'operation');
     const isRpc = (soap?.attribute('style') ?? this.#defaultStyle) === 'rpc';
     const boundFor = (message: XmlElement): XmlElement | undefined => bound?.element(message.localName, WSDL_NAMESPACE);
     const isEncoded = soapElements(boundFor(first), 'body')[0]?.attribute('use') === 'encoded';
     if (isEncoded && !isRpc) throw invalidMetadata(bound!, 'The document/encoded style is not supported.');
-    const read = (message: XmlElement, suffix: string): WireMessage => {
+    const useOf = (message: XmlElement, suffix: string): MessageUse => {
       const wrapperName = requiredAttribute(abstract, 'name') + suffix;
-      return readMessage(types, { abstract: message, bound: boundFor(message), isRpc, wrapperName });
+      return { abstract: message, bound: boundFor(message), isRpc, wrapperName };
     };
     const signature = signatureOf({
       name,
       namespace: this.#name.namespace,
       rpcStyle: isEncoded ? 'rpcEncoded' : isRpc ? 'rpc' : undefined,
       usesDataContracts: types.components.usesDataContracts(abstract),
-      request: read(first, ''),
-      reply: second && read(second, 'Response'),
+      request: readMessage(types, useOf(first, '')),
+      reply: second && readReply(types, useOf(second, 'Response')),
     });
 
     const action = defaultAction(this.#name, name);
+    const held = [...(signature.params ?? []), signature.returns].flatMap(typesIn);
+    types.check.require(held);
     const faults = second ? this.#faultsOf(abstract, action) : [];
-    for (const part of [...(signature.params ?? []), signature.returns, ...faults]) {
-      for (const type of typesIn(part)) this.#roots.add(type);
-    }
+    for (const type of [...held, ...faults.flatMap(typesIn)]) this.#roots.add(type);
     const flag = (attribute: string, byDefault: boolean): boolean | undefined =>
       unlessDefault(isTrue(abstract.attribute(attribute, SESSION_NAMESPACE) ?? String(byDefault)), byDefault);
     return operation({
@@ -177,45 +179,45 @@ class ContractReader {
   }
 
   #faultsOf(abstract: XmlElement, action: string): (DataType | Fault)[] {
-    const types = this.#types;
-    const faults = new Map<string, DataType | Fault>();
-    for (const declared of abstract.elements('fault', WSDL_NAMESPACE)) {
-      const part = types.components.follow('message', declared, 'message').element('part', WSDL_NAMESPACE);
-      const detail = part?.attribute('element');
-      // Such a fault still arrives, as an untyped one, so it is no reason to lose the whole service.
-      if (!part || (detail && !types.components.find('element', types.components.reference(part, detail), part))) {
-        this.#notify(
-          `${locationOf(declared)}: Skipped the fault "${declared.attribute('name')}", whose detail is not defined.`,
-        );
-        continue;
-      }
-      const declaration = declarationOf(types, part);
-      const element = elementNameOf(types, declaration);
-      // The detail's own descriptor, with nothing around it, is what a user hands to `isFault`.
-      const found = types.typeOf(declaration);
-      const type = 'kind' in found ? found : types.define(found);
-      for (const subtype of 'kind' in found ? [] : types.subtypesOf(found)) this.#knownTypes.add(types.define(subtype));
+    // A flawed fault still arrives, as an untyped one, so it is no reason to lose the operation.
+    const faults = abstract
+      .elements('fault', WSDL_NAMESPACE)
+      .map((declared) => this.#types.findings.unlessFlawed('fault', declared, () => this.#faultOf(declared, action)));
+    return [...new Map(faults.filter((entry) => entry !== undefined)).values()];
+  }
 
-      const name = expandedName(element) === expandedName(rootElementOf(type)) ? undefined : element.name;
-      const options = {
-        name,
-        namespace: name && unlessDefault(element.namespace, this.#name.namespace),
-        action: unlessDefault(actionOf(declared), action + (name ?? defaultFaultName(type))),
-        description: documentationOf(declared),
-      };
-      const isPlain = Object.values(options).every((value) => value === undefined);
-      faults.set(`${options.action} ${expandedName(element)}`, isPlain ? type : fault(type, options));
-    }
-    return [...faults.values()];
+  /** A fault, after what tells it from the others on the wire. */
+  #faultOf(declared: XmlElement, action: string): [identity: string, fault: DataType | Fault] {
+    const types = this.#types;
+    const message = types.components.follow('message', declared, 'message');
+    const part = message.element('part', WSDL_NAMESPACE);
+    if (!part) throw invalidMetadata(message, 'Its message has no part.');
+    const declaration = declarationOf(types, part);
+    const element = elementNameOf(types, declaration);
+    // The detail's own descriptor, with nothing around it, is what a user hands to `isFault`.
+    const found = types.typeOf(declaration);
+    const type = 'kind' in found ? found : types.define(found);
+    const subtypes = 'kind' in found ? [] : types.offeredSubtypesOf(found).map((subtype) => types.define(subtype));
+    types.check.require([type, ...subtypes]);
+    for (const subtype of subtypes) this.#knownTypes.add(subtype);
+
+    const name = expandedName(element) === expandedName(rootElementOf(type)) ? undefined : element.name;
+    const options = {
+      name,
+      namespace: name && unlessDefault(element.namespace, this.#name.namespace),
+      action: unlessDefault(actionOf(declared), action + (name ?? defaultFaultName(type))),
+      description: documentationOf(declared),
+    };
+    const isPlain = Object.values(options).every((value) => value === undefined);
+    return [`${options.action} ${expandedName(element)}`, isPlain ? type : fault(type, options)];
   }
 }
 
-/** The contract of a port type. Without a binding, its operations are taken to be document/literal. */
+/** The contract of a port type. Without a binding, its operations are taken to be document/literal. Nothing, if all are flawed. */
 export function contractOf(
   types: SchemaTypes,
   portType: XmlElement,
   binding: XmlElement | undefined,
-  notify: (notice: string) => void,
-): ServiceContract {
-  return new ContractReader(types, portType, binding, notify).read();
+): ServiceContract | undefined {
+  return new ContractReader(types, portType, binding).read();
 }

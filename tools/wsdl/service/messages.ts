@@ -11,6 +11,8 @@ import {
   soapElements,
   WSDL_NAMESPACE,
 } from '../document.js';
+import { attempt, isFlaw } from '../flaws.js';
+import { builtInType } from '../schema/built-in.js';
 import type { SchemaTypes } from '../schema/schema-types.js';
 import { refersToSchema } from '../schema/special-types.js';
 import { isDataMember, isSingleElement, minOccursOf, plainSequenceOf } from '../schema/syntax.js';
@@ -55,10 +57,20 @@ function hasType(types: SchemaTypes, declaration: XmlElement, name: string): boo
 }
 
 /** The element that a part names, or the part itself if it names a type. */
-export function declarationOf(types: SchemaTypes, part: XmlElement): XmlElement {
-  if (part.attribute('element')) return types.components.follow('element', part, 'element');
-  if (part.attribute('type')) return part;
-  throw invalidMetadata(part, 'A part needs an "element" or a "type" attribute.');
+export function declarationOf(types: SchemaTypes, part: XmlElement, isRpc = false): XmlElement {
+  const { components } = types;
+  const text = part.attribute('element');
+  if (!text && !part.attribute('type')) throw invalidMetadata(part, 'A part needs an "element" or a "type" attribute.');
+  if (!text) return part;
+  const name = components.resolve('element', part, text);
+  const element = components.find('element', name, part);
+  if (element) return element;
+  // Only with rpc is it plain what the value is then called.
+  if (!isRpc || !(builtInType(name) ?? components.find('type', name, part))) {
+    throw components.undefinedName('element', name, part);
+  }
+  components.mend(part, `"${text}" is a type, not an element. Took it for the part's type.`);
+  return part;
 }
 
 /** The name on the wire of what `declarationOf` gave. */
@@ -94,7 +106,8 @@ function unwrapPart(types: SchemaTypes, part: XmlElement, wrapperName: string): 
 
   const values: WireValue[] = [];
   for (const particle of particles) {
-    const declaration = particle.attribute('ref') ? components.follow('element', particle, 'ref') : particle;
+    const declaration = particle.attribute('ref') ? components.lookUp('element', particle, 'ref') : particle;
+    if (!declaration) return undefined;
     const [only, ...others] = types.substitutesOf(declaration);
     if (only !== declaration || others.length > 0) return undefined;
     const value = valueOf(types, declaration, particles.length === 1);
@@ -110,7 +123,7 @@ function rpcBodyOf(types: SchemaTypes, use: MessageUse, parts: XmlElement[]): Wi
   const [body] = soapElements(use.bound, 'body');
   const namespace = body?.attribute('namespace') ?? types.components.namespaceOf(use.abstract);
   const values = parts.map((part) => {
-    const value = valueOf(types, declarationOf(types, part), parts.length === 1);
+    const value = valueOf(types, declarationOf(types, part, true), parts.length === 1);
     // SOAP encoding lets any value be nil, and .NET sends a null so.
     const mayBeNil = body?.attribute('use') === 'encoded' && !value.type.isValueType && value.type !== t.any;
     return mayBeNil && value.type !== t.stream ? { ...value, type: t.nullable(value.type) } : value;
@@ -121,7 +134,7 @@ function rpcBodyOf(types: SchemaTypes, use: MessageUse, parts: XmlElement[]): Wi
 function headerPartsOf(types: SchemaTypes, bound: XmlElement | undefined): XmlElement[] {
   // A message's headers nearly always name one and the same `wsdl:message`.
   const partsByMessage = new Map<string | undefined, Map<string | undefined, XmlElement[]>>();
-  return soapElements(bound, 'header').map((header) => {
+  const partOf = (header: XmlElement): XmlElement => {
     const name = requiredAttribute(header, 'part');
     const message = header.attribute('message');
     if (!partsByMessage.has(message) || header.declarations.length > 0) {
@@ -135,17 +148,42 @@ function headerPartsOf(types: SchemaTypes, bound: XmlElement | undefined): XmlEl
     const part = partsByMessage.get(message)!.get(name)?.[0];
     if (part) return part;
     throw invalidMetadata(header, `The message "${message}" has no part "${name}".`);
-  });
+  };
+  return soapElements(bound, 'header').flatMap(
+    (header) => types.findings.unlessFlawed('header', header, () => partOf(header)) ?? [],
+  );
 }
 
 /** Every operation of a service tends to have the same headers. */
-const headers = new WeakMap<XmlElement, WireValue>();
+const headersByReading = new WeakMap<SchemaTypes, Map<XmlElement, WireValue>>();
 
-function headerOf(types: SchemaTypes, part: XmlElement): WireValue {
-  const declaration = declarationOf(types, part);
-  // A WSDL cannot say that a header is required.
-  if (!headers.has(declaration)) headers.set(declaration, optional(valueOf(types, declaration, false)));
-  return headers.get(declaration)!;
+/** A WSDL cannot say that a header is required, so an operation can do without a flawed one. */
+function headerOf(types: SchemaTypes, part: XmlElement): WireValue | undefined {
+  const headers = headersByReading.get(types) ?? new Map<XmlElement, WireValue>();
+  headersByReading.set(types, headers);
+  return types.findings.unlessFlawed('header', part, () => {
+    const declaration = declarationOf(types, part);
+    const header = headers.get(declaration) ?? optional(valueOf(types, declaration, false));
+    headers.set(declaration, header);
+    types.check.require([header.type]);
+    return header;
+  });
+}
+
+/** Reads an operation's reply. One that is not defined still arrives, so as a last resort it is left untyped. */
+export function readReply(types: SchemaTypes, use: MessageUse): WireMessage {
+  if (!types.leavesUndefinedUntyped) return readMessage(types, use);
+  const reply = attempt(() => readMessage(types, use));
+  if (!isFlaw(reply)) return reply;
+  types.findings.notices.add(`${reply.message} The reply is left untyped.`);
+  return {
+    definition: use.abstract,
+    wrapper: undefined,
+    values: [],
+    headers: [],
+    isUntyped: true,
+    bareValues: () => [],
+  };
 }
 
 /** Reads one message of an operation. */
@@ -167,7 +205,7 @@ export function readMessage(types: SchemaTypes, use: MessageUse): WireMessage {
   return {
     ...(body ?? { wrapper: undefined, values: bareValues() }),
     definition,
-    headers: [...headerParts].map((part) => headerOf(types, part)),
+    headers: [...new Set([...headerParts].flatMap((part) => headerOf(types, part) ?? []))],
     isUntyped,
     bareValues,
   };

@@ -4,7 +4,7 @@ import type { ServiceContract } from '../../../src/contract/service-contract.js'
 import { groupBy } from '../../../src/group-by.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { logLine } from '../../reports.js';
-import { locationOf, requiredAttribute, soapElements, WSDL_NAMESPACE } from '../document.js';
+import { requiredAttribute, soapElements, WSDL_NAMESPACE } from '../document.js';
 import type { Hider } from '../loading/secrets.js';
 import type { BindingChoice, Consent } from '../policy/index.js';
 import { createBinding, describeBinding, lacksConsent } from '../policy/index.js';
@@ -33,6 +33,8 @@ export interface ImportedEndpoint {
 export interface Services {
   readonly contracts: ServiceContract[];
   readonly endpoints: ImportedEndpoint[];
+  /** How many gave no contract, since all their operations are flawed. */
+  readonly lostPortTypes: number;
 }
 
 const isSoapBinding = (binding: XmlElement): boolean => soapElements(binding, 'binding').length > 0;
@@ -55,56 +57,63 @@ function layoutOf(binding: XmlElement): string {
 }
 
 /** Makes a contract of each port type that SOAP can call, and lists the endpoints. */
-export function readServices(
-  types: SchemaTypes,
-  notify: (notice: string) => void,
-  consent: Consent,
-  hide: Hider,
-): Services {
-  const { components } = types;
-  const bindings = groupBy(components.all('binding'), (binding) => components.follow('portType', binding, 'type'));
+export function readServices(types: SchemaTypes, consent: Consent, hide: Hider): Services {
+  const { components, findings } = types;
+  const bindings = groupBy(components.all('binding'), (binding) =>
+    findings.unlessFlawed('binding', binding, () => components.follow('portType', binding, 'type')),
+  );
   const contracts: ServiceContract[] = [];
-  const contractByBinding = new Map<XmlElement, ServiceContract>();
+  const contractByBinding = new Map<XmlElement, ServiceContract | undefined>();
+  let lostPortTypes = 0;
+  const read = (portType: XmlElement, binding?: XmlElement): ServiceContract | undefined => {
+    const contract = findings.unlessFlawed('port type', portType, () => contractOf(types, portType, binding));
+    if (contract) contracts.push(contract);
+    else lostPortTypes++;
+    return contract;
+  };
 
   for (const portType of components.all('portType')) {
     const skip = (reason: string): void =>
-      notify(`${locationOf(portType)}: Skipped the port type "${portType.attribute('name')}", ${reason}.`);
+      findings.note(portType, `Skipped the port type "${portType.attribute('name')}", ${reason}.`);
     const own = bindings.get(portType) ?? [];
     if (!portType.element('operation', WSDL_NAMESPACE)) skip('which has no operations');
-    else if (own.length === 0) contracts.push(contractOf(types, portType, undefined, notify));
+    else if (own.length === 0) read(portType);
     else if (!own.some(isSoapBinding)) skip('whose binding is not SOAP (such as HTTP GET or POST)');
     else {
-      const byLayout = new Map<string, ServiceContract>();
+      const byLayout = new Map<string, ServiceContract | undefined>();
       for (const binding of own.filter(isSoapBinding)) {
         const layout = own.length > 1 ? layoutOf(binding) : '';
-        if (!byLayout.has(layout)) byLayout.set(layout, contractOf(types, portType, binding, notify));
-        contractByBinding.set(binding, byLayout.get(layout)!);
+        if (!byLayout.has(layout)) byLayout.set(layout, read(portType, binding));
+        contractByBinding.set(binding, byLayout.get(layout));
       }
-      contracts.push(...byLayout.values());
     }
   }
 
   const endpoints: ImportedEndpoint[] = [];
   for (const service of components.all('service')) {
     for (const port of service.elements('port', WSDL_NAMESPACE)) {
-      const name = requiredAttribute(port, 'name');
-      const binding = components.follow('binding', port, 'binding');
+      const binding = findings.unlessFlawed('endpoint', port, () => components.follow('binding', port, 'binding'));
+      if (!binding) continue;
+      const name = port.attribute('name')?.trim() || requiredAttribute(binding, 'name');
       const contract = contractByBinding.get(binding);
       if (!contract) {
-        notify(`${locationOf(port)}: Skipped the endpoint "${name}", which has no SOAP operations.`);
+        findings.note(port, `Skipped the endpoint "${name}", which has no SOAP operations.`);
         continue;
       }
       const address = soapElements(port, 'address')[0]?.attribute('location')?.trim() ?? '';
       // Each port has the policies of all its binding's operations looked at.
       types.expansion.charge(binding.children.length / 20, port);
-      const described = describeBinding({ binding, port, address }, components.documentsOf(port));
+      const described = describeBinding({ binding, port, address }, components.documentsOf(port), (element, text) =>
+        findings.note(element, text),
+      );
       const choice = 'unsupported' in described ? { unsupported: logLine(hide(described.unsupported)) } : described;
       const unsupported = 'unsupported' in choice ? choice.unsupported : undefined;
-      if (unsupported) notify(`${locationOf(port)}: The endpoint "${name}" has no binding. ${unsupported}`);
+      if (unsupported) findings.note(port, `The endpoint "${name}" has no binding. ${unsupported}`);
       const made = 'unsupported' in choice ? undefined : createBinding(choice, consent);
       if (made && lacksConsent(made, address, consent)) {
-        notify(
-          `${locationOf(port)}: The endpoint "${name}" asks for a password without TLS. To send one, import with allowInsecureTransport.`,
+        findings.note(
+          port,
+          `The endpoint "${name}" asks for a password without TLS. To send one, import with allowInsecureTransport.`,
         );
       }
       endpoints.push({
@@ -119,5 +128,5 @@ export function readServices(
       });
     }
   }
-  return { contracts, endpoints };
+  return { contracts, endpoints, lostPortTypes };
 }
