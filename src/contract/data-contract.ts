@@ -168,6 +168,7 @@ function checkDataContract(owner: string, options: DataContractOptions): void {
   };
   options.typeArguments?.forEach((type) => requireType(`${owner}: each of typeArguments`, type));
   if (base !== undefined && !hasKind(base, 'dataContract')) refuse('needs a dataContract as its base.');
+  if (base?.isSerializable) refuse('has an ISerializable base, so it must be a serializableContract.');
   if (options.fieldNumber !== undefined && !base) refuse('has "fieldNumber", which needs "base" too.');
   if (base?.isValueType || (base && options.isValueType)) refuse('has a base, but a struct has no inheritance.');
   if (base && isReference !== undefined && isReference !== base.isReference) {

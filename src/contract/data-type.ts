@@ -176,6 +176,8 @@ export interface DataContract<T = unknown, Bases = unknown> extends ObjectTypeBa
   /** All members in wire order, those of the base first. */
   readonly members: readonly DataMember[];
   readonly isReference: boolean;
+  /** It implements `ISerializable`: its members are entries, which no schema lists. */
+  readonly isSerializable?: boolean;
   /** Unknown members are kept and written back. */
   readonly extensionData: boolean;
   /** The user's class, if values are instances of one. It identifies a subtype in place of `$type`. */

@@ -1,5 +1,6 @@
 import { checkOptions, hasKind, invalidContract, isReservedMemberKey, kindOf, ownerOf, requireType } from './checks.js';
 import type { DataType, Infer, QualifiedName, Typed } from './data-type.js';
+import { knownTypesFrom } from './inheritance.js';
 import type { Simplify } from './member.js';
 import type { MessageContract, PartOptions } from './message-contract.js';
 import { bodyType, PART_RULES } from './message-contract.js';
@@ -91,7 +92,12 @@ export function fault(detail: DataType, options: FaultOptions = {}): Fault {
 export type BodyStyle = 'wrapped' | 'bare' | 'rpc' | 'rpcEncoded';
 
 /** The settings of `[OperationContract]`, and the signature. */
-export interface OperationOptions<Params = readonly Param[], Returns = ParamType | Param | undefined, Name = string> {
+export interface OperationOptions<
+  Params = readonly Param[],
+  Returns = ParamType | Param | undefined,
+  Name = string,
+  Known = DataType,
+> {
   /** The name on the wire. Default: the operation's key. */
   readonly name?: Name;
   /** Default: namespace/contract/operation. With `*`, a host gives it every message that no other operation takes. */
@@ -105,6 +111,8 @@ export interface OperationOptions<Params = readonly Param[], Returns = ParamType
   readonly oneWay?: boolean;
   /** The types of the details that its faults can have. */
   readonly faults?: readonly (DataType | Fault)[];
+  /** Subtypes and the types of `t.any` values for this operation alone, as with `[ServiceKnownType]` on a method. */
+  readonly knownTypes?: readonly Known[];
   /** It may be the first call of a session. Default: true. */
   readonly isInitiating?: boolean;
   /** The session ends after it. Default: false. */
@@ -153,14 +161,18 @@ type ResultOf<Params extends readonly Param[], Returns> = Params[number]['direct
     : void
   : Simplify<(Returns extends Typed ? { result: Infer<Returns> } : unknown) & Outputs<Params[number]>>;
 
+/** Carries an operation's own known types to its contract, for inference. */
+type Knowing<Known> = [Known] extends [never] ? unknown : { readonly '~known'?: { readonly types: Known } };
+
 /** Describes one operation of a service contract. */
 export function operation<
   const Params extends readonly Param[] = [],
   Returns extends ParamType | Param | undefined = undefined,
   Name extends string = string,
+  Known extends DataType = never,
 >(
-  options?: OperationOptions<Params, Returns, Name>,
-): NoInfer<Operation<ArgumentsOf<Params>, ResultOf<Params, Returns>, Name>>;
+  options?: OperationOptions<Params, Returns, Name, Known>,
+): NoInfer<Operation<ArgumentsOf<Params>, ResultOf<Params, Returns>, Name> & Knowing<Known>>;
 export function operation(options: OperationOptions = {}): AnyOperation {
   const owner = ownerOf('operation', options);
   checkOptions(owner, options, {
@@ -171,6 +183,7 @@ export function operation(options: OperationOptions = {}): AnyOperation {
     returns: 'unchecked',
     oneWay: 'boolean',
     faults: 'array',
+    knownTypes: 'array',
     isInitiating: 'boolean',
     isTerminating: 'boolean',
     idempotent: 'boolean',
@@ -179,6 +192,7 @@ export function operation(options: OperationOptions = {}): AnyOperation {
     replyWrapper: 'record',
     description: 'string',
   });
+  knownTypesFrom(owner, options.knownTypes);
   for (const key of ['wrapper', 'replyWrapper'] as const) {
     if (!options[key]) continue;
     checkOptions(`${owner}: "${key}"`, options[key], { name: 'name', namespace: 'string' });

@@ -104,21 +104,30 @@ export function serviceContract(given: object): ServiceContract {
 
   // Operations and settings refer to each other, so the settings read this list only when first used.
   const roots: DataType[] = [];
-  const settings = serializerSettings(roots, {
-    knownTypes: family.flatMap(({ knownTypes = [] }) => knownTypes),
-    resolver: family.findLast(({ resolver }) => resolver)?.resolver,
-    preserveObjectReferences:
-      options.preserveObjectReferences ?? family.some((each) => each.preserveObjectReferences === true),
-  });
+  const settingsWith = (more: readonly DataType[]): SerializerSettings =>
+    serializerSettings(roots, {
+      knownTypes: [...family.flatMap(({ knownTypes = [] }) => knownTypes), ...more],
+      resolver: family.findLast(({ resolver }) => resolver)?.resolver,
+      preserveObjectReferences:
+        options.preserveObjectReferences ?? family.some((each) => each.preserveObjectReferences === true),
+    });
+  const shared = settingsWith([]);
+  const ofOperations: DataType[] = [];
+  function describe(declared: DeclaredOperation): OperationDescription {
+    const { knownTypes = [] } = declared.options;
+    for (const type of knownTypes) ofOperations.push(type);
+    return describeOperation(declared, knownTypes.length > 0 ? settingsWith(knownTypes) : shared);
+  }
   const description: ContractDescription = {
     ...qualifiedNameOf(options),
     description: options.description,
     session: options.session ?? 'allowed',
     dispatchBy: options.dispatchBy ?? 'action',
     schemaStyle: family.findLast(({ schemaStyle }) => schemaStyle)?.schemaStyle,
-    operations: describeAll(family, 'operations', settings),
-    callbacks: describeAll(family, 'callbacks', settings),
-    settings,
+    operations: declarationsIn(family, 'operations').map(describe),
+    callbacks: declarationsIn(family, 'callbacks').map(describe),
+    // Metadata describes the known types of every operation.
+    settings: ofOperations.length > 0 ? settingsWith(ofOperations) : shared,
   };
   for (const type of typesOfOperations([...description.operations, ...description.callbacks])) roots.push(type);
   checkContract(owner, description);
@@ -168,17 +177,16 @@ function familyOf(options: ServiceContractOptions): Set<ServiceContractOptions> 
   return new Set([...basesOf(options).flatMap((base) => [...familyOf(base.options)]), options]);
 }
 
-function describeAll(
+function declarationsIn(
   family: readonly ServiceContractOptions[],
   side: 'operations' | 'callbacks',
-  settings: SerializerSettings,
-): OperationDescription[] {
+): DeclaredOperation[] {
   return family.flatMap((options) => {
     const owner = ownerOf('serviceContract', options);
     const declaredBy = qualifiedNameOf(options);
-    return entriesOf(owner, options[side] ?? {}, isReservedOperationKey)
-      .flatMap(([key, value]) => declarationsOf(owner, declaredBy, key, value))
-      .map((declared) => describeOperation(declared, settings));
+    return entriesOf(owner, options[side] ?? {}, isReservedOperationKey).flatMap(([key, value]) =>
+      declarationsOf(owner, declaredBy, key, value),
+    );
   });
 }
 

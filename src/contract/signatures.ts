@@ -45,12 +45,14 @@ type EachWithinMembers<T, Known> = T extends unknown ? WithinMembers<T, Known> :
 type EachWithSubtypes<Args extends readonly unknown[], Known> = { [I in keyof Args]: WithSubtypes<Args[I], Known> };
 
 // A type parameter with nothing to infer it from takes its constraint, which these conditions detect.
+type KnownTo<Declared, Known> =
+  | (DataType extends Known ? never : Known)
+  | ('~known' extends keyof Declared ? NonNullable<Declared['~known']>[keyof NonNullable<Declared['~known']>] : never);
+type MethodWith<Args extends readonly unknown[], Result, Known> = [Known] extends [never]
+  ? (...args: Args) => Result
+  : (...args: EachWithSubtypes<Args, Known>) => WithSubtypes<Result, Known>;
 type MethodOf<Declared, Known> =
-  Declared extends Operation<infer Args, infer Result>
-    ? DataType extends Known
-      ? (...args: Args) => Result
-      : (...args: EachWithSubtypes<Args, Known>) => WithSubtypes<Result, Known>
-    : never;
+  Declared extends Operation<infer Args, infer Result> ? MethodWith<Args, Result, KnownTo<Declared, Known>> : never;
 
 type OverloadsOf<Each extends AnyOperation, Key, Known> = {
   [Overload in Each as string extends Overload['name'] ? Key & string : Overload['name'] & string]: MethodOf<

@@ -51,6 +51,9 @@ function creatorOf(type: ObjectType): () => Owner {
   };
 }
 
+/** The XML forms that descriptors bring with them, so that a program without such a descriptor need not load them. */
+export const ownForms = new WeakMap<DataContract, typeof compileDataContract>();
+
 function compileMembers(type: ObjectType, create: () => Owner, compiler: Compiler): Content {
   if (type.isAbstract) {
     const refuse = (fix: string) => (): never => {
@@ -58,7 +61,8 @@ function compileMembers(type: ObjectType, create: () => Owner, compiler: Compile
     };
     return { write: refuse('the value needs the $type of a subtype.'), read: refuse('the element needs an i:type.') };
   }
-  return type.kind === 'xmlType' ? compileXmlType(type, create, compiler) : compileDataContract(type, create, compiler);
+  if (type.kind === 'xmlType') return compileXmlType(type, create, compiler);
+  return (ownForms.get(type) ?? compileDataContract)(type, create, compiler);
 }
 
 /** The XML form of a type with members. They are compiled on first use, which also ends recursion. */

@@ -91,9 +91,10 @@ export function messagesOf(
   return requests.concat((side === 'host' ? callbacks : operations).flatMap(({ reply }) => reply ?? []));
 }
 
-/** Whether a body can hold an object twice, or a cycle. Protobuf has no references, so such a body travels as XML. */
+/** Whether a body travels as XML: protobuf has no form for an object that occurs twice, a cycle, or ISerializable. */
 export function hasReferences({ parts, settings }: MessageDescription): boolean {
   const types = [...typesWithin(parts, settings)];
+  if (types.some((type) => 'isSerializable' in type)) return true;
   if (settings.preserveObjectReferences) return types.some((type) => type.kind === 'any' || hasParts(type));
   return types.some((type) => 'isReference' in type && type.isReference);
 }

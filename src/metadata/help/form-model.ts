@@ -101,6 +101,8 @@ class Shapes {
       }
       case 'dataContract':
       case 'xmlType':
+        // Each entry of an ISerializable class has to name its type, which a field does not do.
+        if ('isSerializable' in type) return { kind: 'xml' };
         return { kind: 'object', fields: type.members.flatMap((member) => this.#member(member)) };
       default:
         return { kind: 'xml' };

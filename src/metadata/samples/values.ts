@@ -117,6 +117,8 @@ class Sampler {
     const instance = type.kind === 'dataContract' ? type.create?.() : undefined;
     const object = (instance ?? (type.base ? { $type: type.$type } : {})) as Record<string, unknown>;
     const isComplete = type.members.every((member) => {
+      // .NET acts on the optional entries of an ISerializable class, and would refuse made-up ones.
+      if ('isSerializable' in type && 'type' in member && unwrap(member.type).optional) return true;
       const value = this.#sampleMember(member, requiredContentOf.get(type)?.get(member.key));
       if (value !== undefined) object[member.key] = value;
       return value !== NONE;

@@ -8,6 +8,7 @@ import type {
   EnumUnderlyingType,
 } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
+import { SYSTEM_NAMESPACE } from '../../contract/names.js';
 import { t } from '../../contract/t.js';
 import { actualTypeNote, addSerializationSchema, annotation, IS_VALUE_TYPE, ser, xs } from './built-in-types.js';
 import { genericNote } from './generics.js';
@@ -47,10 +48,20 @@ function memberElement(scope: TypeScope, member: DataMember): Node {
   return element;
 }
 
+/** The schema of an ISerializable class lists no entries, but a client must know the types that they name. */
+function serializableContent(scope: TypeScope, type: DataContract): Content {
+  const isBuiltIn = !type.base && type.namespace === SYSTEM_NAMESPACE;
+  for (const member of isBuiltIn ? [] : type.ownMembers) if (!member.key.startsWith('$')) scope.nameOf(member.type);
+  if (type.base) return undefined;
+  addSerializationSchema(scope.schemas);
+  const wildcard = node('xs:any', { ...ANY_NUMBER, namespace: '##local', processContents: 'skip' });
+  return [node('xs:sequence', {}, wildcard), node('xs:attribute', { ref: ser('FactoryType') })];
+}
+
 /** A class or a struct. */
 export function dataContractType(scope: TypeScope, type: DataContract, name: string): Node {
-  const members = type.ownMembers.map((member) => memberElement(scope, member));
-  const sequence = node('xs:sequence', {}, members);
+  const members = type.isSerializable ? [] : type.ownMembers.map((member) => memberElement(scope, member));
+  const content = type.isSerializable ? serializableContent(scope, type) : node('xs:sequence', {}, members);
   const notes = [
     genericNote(type, name),
     type.isValueType && IS_VALUE_TYPE,
@@ -62,8 +73,8 @@ export function dataContractType(scope: TypeScope, type: DataContract, name: str
     { name, abstract: (type.isAbstract && !scope.isLikeDotNet) || undefined },
     annotation(type.description, notes),
     type.base
-      ? node('xs:complexContent', { mixed: false }, node('xs:extension', { base: scope.nameOf(type.base) }, sequence))
-      : [sequence, referenceAttributes(scope, type.isReference)],
+      ? node('xs:complexContent', { mixed: false }, node('xs:extension', { base: scope.nameOf(type.base) }, content))
+      : [content, referenceAttributes(scope, type.isReference)],
   );
 }
 

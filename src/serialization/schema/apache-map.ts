@@ -2,6 +2,7 @@
 import type { DictionaryType } from '../../contract/data-type.js';
 import type { ObjectType } from '../../contract/inheritance.js';
 import { escapeAttribute, isNCName, quote, thenRead, xmlName, type XmlReader } from '../../xml/index.js';
+import { readChildren } from '../child-loop.js';
 import { unexpectedNode } from '../children.js';
 import type { Compiler, Content, Read } from '../codec.js';
 import { keysOf } from '../collections.js';
@@ -11,7 +12,6 @@ import { refuseCollidingKeys } from '../values/colliding-keys.js';
 import { recall, release } from '../values/held.js';
 import { Misfit, within } from '../values/misfit.js';
 import { checkMap } from '../values/primitives.js';
-import { readChildren } from './encoded-children.js';
 
 const [ITEM, KEY, VALUE] = [xmlName('item'), xmlName('key'), xmlName('value')];
 

@@ -23,6 +23,16 @@ function serializerFor(description: MessageDescription, version: SoapVersion): P
   });
 }
 
+/** SOAP's encoding knows a value by its local name. SOAP::Lite leaves each in the default namespace of the wrapper. */
+class EncodedScope extends ReadScope {
+  override adopt<Reader extends XmlReader>(copy: Reader): Reader {
+    const isStartElement = copy.isStartElement.bind(copy);
+    copy.isStartElement = (name) =>
+      isStartElement(name) || (copy.nodeType === 'element' && copy.depth > 1 && copy.localName === name?.localName);
+    return super.adopt(copy);
+  }
+}
+
 /** A reference may point ahead, to the wrapper's siblings, so the whole body is looked through first. */
 function gather(reader: XmlReader, scope: ReadScope): XmlReader {
   let wrapper: string | undefined;
@@ -50,7 +60,7 @@ export function encodedBody(description: MessageDescription): BodySerializer {
   return {
     write: (writer, values, version = 'soap11') => serializers[version].write(writer, values),
     read(reader, options) {
-      const scope = new ReadScope(reader);
+      const scope = new EncodedScope(reader);
       return thenRead(
         () => gather(reader, scope),
         (wrapper) => serializers.soap11.read(wrapper, options, scope),

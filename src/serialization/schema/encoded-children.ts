@@ -1,37 +1,14 @@
-import { readWhile, resumeWith, thenRead, type QualifiedName, type XmlReader } from '../../xml/index.js';
-import { endOfChildren } from '../children.js';
+import type { QualifiedName, XmlReader } from '../../xml/index.js';
+import { readChildren } from '../child-loop.js';
 import { SOAP_ENCODINGS } from '../values/foreign-types.js';
 import { release } from '../values/held.js';
-import { Misfit, within, type Step } from '../values/misfit.js';
+import { Misfit } from '../values/misfit.js';
 
 /** The name of an attribute that is only read. */
 export const named = (localName: string, namespace = ''): QualifiedName => ({ localName, namespace });
 
 const { soap11, soap12 } = SOAP_ENCODINGS;
 const POSITION = named('position', soap11);
-
-/** Reads the children of an element that has been entered, passes its end, and gives `whole`. It may pause. */
-export function readChildren<Whole, At extends Step>(
-  reader: XmlReader,
-  whole: Whole,
-  child: { step(): At; read(step: At): unknown; add(value: unknown, step: At): unknown },
-): Whole {
-  function readChild(): void {
-    const step = child.step();
-    try {
-      child.add(child.read(step), step);
-    } catch (thrown) {
-      throw resumeWith(within(thrown, step), (value) => child.add(value, step));
-    }
-  }
-  return thenRead(
-    () => readWhile(reader, () => reader.isStartElement(), readChild),
-    () => {
-      endOfChildren(reader);
-      return whole;
-    },
-  );
-}
 
 /** Read as a plain list, these would put items at the wrong positions. */
 function refuseOddArray(reader: XmlReader): void {

@@ -8,6 +8,7 @@ import { formatFloat, parseDouble, thenRead, trimWhitespace, xmlName, type XmlRe
 import { resolveQName } from '../../xml/qualified-names.js';
 import { readRestAsXml, readStartTag } from '../any-xml.js';
 import { cached } from '../cached.js';
+import { readChildren } from '../child-loop.js';
 import type { Compiler, Content } from '../codec.js';
 import { currentName, isNil, typeNameOf } from '../instance-attributes.js';
 import { OBJECT_COST } from '../memory-cost.js';
@@ -17,7 +18,7 @@ import { Held, hold, recall, release } from '../values/held.js';
 import { Misfit, within } from '../values/misfit.js';
 import { check } from '../values/primitives.js';
 import { apacheMapContent, mapAsObject } from './apache-map.js';
-import { named, readChildren, readItems } from './encoded-children.js';
+import { named, readItems } from './encoded-children.js';
 
 const { soap11, soap12 } = SOAP_ENCODINGS;
 const ITEM_TYPES = [named('arrayType', soap11), named('itemType', soap12)];

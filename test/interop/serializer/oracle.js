@@ -10,6 +10,12 @@ export function useOracle() {
     /** What .NET reads from each document and writes again, and the `receivedInfoset`. */
     echo: (question, documents) =>
       ask({ ...question, echo: documents.map((each) => Buffer.from(each).toString('base64')) }),
+    /** The parcel of Custom.cs as .NET writes it: a new one, or the one that it read from `document`. */
+    async parcel(encoding, document) {
+      const echo = document && [Buffer.from(document).toString('base64')];
+      const answer = await peer.ask({ type: 'Parcel', encoding, echo });
+      return { ...answer, bytes: new Uint8Array(Buffer.from(answer.bytes, 'base64')) };
+    },
     /** What Microsoft's client sends to an rpc host, and what it gets back. */
     call: (...call) => peer.ask({ call }),
   };

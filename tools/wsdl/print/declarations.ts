@@ -3,6 +3,7 @@ import { unwrap } from '../../../src/contract/data-type.js';
 import { isObjectType } from '../../../src/contract/inheritance.js';
 import { childrenOf } from '../../../src/contract/known-types.js';
 import { t } from '../../../src/contract/t.js';
+import { ClrException } from '../../../src/serialization/serializable-contract.js';
 import type { Identifiers } from './identifiers.js';
 
 /** A descriptor that another module exports. */
@@ -30,7 +31,7 @@ export function customNamesOf(type: ArrayType | DictionaryType): Record<string, 
 /** Whether a descriptor gets a name of its own in generated code. The rest are written out where they are used. */
 export function isDeclared(type: DataType): boolean {
   if (type.kind === 'array' || type.kind === 'dictionary') return customNamesOf(type) !== undefined;
-  return isObjectType(type) || type.kind === 'enum' || isUnion(type);
+  return (isObjectType(type) && type !== ClrException) || type.kind === 'enum' || isUnion(type);
 }
 
 /** The types of a module, each with its identifier, in an order that needs few forward references. */

@@ -1,6 +1,7 @@
 import type { DataType, PrimitiveName } from '../../../src/contract/data-type.js';
 import { SCHEMA_NAMESPACE } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
+import { ClrException } from '../../../src/serialization/serializable-contract.js';
 import type { Code, Item } from './code.js';
 import { call, propertyName } from './code.js';
 import type { Declarations } from './declarations.js';
@@ -8,8 +9,19 @@ import type { Declarations } from './declarations.js';
 /** What generated code may import from the library. Types are marked, and no declaration may take one of these names. */
 export const LIBRARY_NAMES = [
   ...['bodyMember', 'dataContract', 'enumContract', 'fault', 'header', 'member', 'messageContract', 'operation'],
-  ...['param', 'serviceContract', 't', 'xml'],
-  ...['Abstract', 'Choice', 'DataContract', 'DataSet', 'DataTable', 'DataType', 'DateTimeOffset', 'Infer', 'Message'],
+  ...['param', 'serializableContract', 'serviceContract', 't', 'xml'],
+  ...[
+    'Abstract',
+    'Choice',
+    'ClrException',
+    'DataContract',
+    'DataSet',
+    'DataTable',
+    'DataType',
+    'DateTimeOffset',
+    'Infer',
+    'Message',
+  ],
   ...['MessageContract', 'QualifiedName', 'XmlType'],
 ];
 
@@ -89,7 +101,7 @@ export class Expressions {
 
   /** Whether `type` comes from another module. */
   isReused(type: DataType): boolean {
-    return this.#reused.has(type);
+    return this.#reused.has(type) || type === ClrException;
   }
 
   /** A descriptor: its name, or its definition if it has none. */
@@ -101,6 +113,7 @@ export class Expressions {
 
   /** The expression that makes a descriptor which has no members. */
   definition(type: DataType, options?: Code): Code {
+    if (type === ClrException) return this.use('ClrException');
     switch (type.kind) {
       case 'primitive': {
         const isXmlOnly = type.namespace === SCHEMA_NAMESPACE && type.name !== t[type.primitive].name;
@@ -131,6 +144,7 @@ export class Expressions {
 
   /** The TypeScript type of a descriptor which has no members, spelt out. */
   structure(type: DataType): string {
+    if (type === ClrException) return this.use('ClrException');
     switch (type.kind) {
       case 'primitive':
         return this.use(PRIMITIVE_TYPES[type.primitive]);

@@ -98,7 +98,7 @@ export function generateModule({ contracts, roots, reused, consent, ...content }
 
   const module = 'channel-factory';
   const imports: Import[] = [
-    ...out.usedNames.map((name): Import => ({ module, name, usedAs: /^[A-Z]/.test(name) ? 'type' : 'value' })),
+    ...out.usedNames.map((name): Import => ({ module, name, usedAs: useOf(name) })),
     ...(contracts.length > 0 ? [{ module, name: 'Channel', local: channel, usedAs: 'type' } as const] : []),
     ...bindings.map((each): Import => ({ ...each, usedAs: 'value' })),
     ...declarations.imported.map(({ module, name, type }): Import => ({
@@ -109,4 +109,10 @@ export function generateModule({ contracts, roots, reused, consent, ...content }
     })),
   ];
   return { imports, exports, needsEs2020: out.needsEs2020, contractNames, endpoints };
+}
+
+/** How generated code uses one of the library's names. */
+function useOf(name: string): Import['usedAs'] {
+  if (name === 'ClrException') return 'both';
+  return /^[A-Z]/.test(name) ? 'type' : 'value';
 }

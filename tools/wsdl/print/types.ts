@@ -108,14 +108,19 @@ function printObject(out: Expressions, name: string, type: ObjectType): Export {
     name,
     type: interfaceOf(heading, tag ? [{ code: tag }, ...own] : own, type.description),
     value: {
-      code: out.call(isXml ? 'xml.type' : 'dataContract', braces(options, { alwaysBreaks: true })),
+      code: out.call(
+        isXml ? 'xml.type' : type.isSerializable ? 'serializableContract' : 'dataContract',
+        braces(options, { alwaysBreaks: true }),
+      ),
       type: type.isAbstract ? `${annotation} & ${out.use('Abstract')}` : annotation,
     },
   };
 }
 
 function dataContractOptions(out: Expressions, type: DataContract): Record<string, Code | undefined> {
-  const members = type.ownMembers.map(({ key, name, order, isRequired, emitDefaultValue, type }) => {
+  // `$entries` and `$factoryType` come with every serializableContract.
+  const declared = type.ownMembers.filter(({ key }) => !(type.isSerializable && key.startsWith('$')));
+  const members = declared.map(({ key, name, order, isRequired, emitDefaultValue, type }) => {
     const options = literal({
       name: unlessDefault(name, key),
       order,

@@ -125,6 +125,7 @@ function unsupportedInMessage({ action, style, parts, headers }: MessageDescript
 
 function unsupportedInType(type: DataType): string[] {
   if (type.kind !== 'dataContract') return [];
+  if (type.isSerializable) return [`the ISerializable type ${type.name}`];
   return type.ownMembers.flatMap(({ key, type: declared }) => {
     const problem = problemOf(declared);
     return problem ? [`${problem} in ${type.name}.${key}`] : [];

@@ -13,6 +13,11 @@ while (Console.ReadLine() is { } line)
         Console.WriteLine(Oracle.Rpc.Client.Call(use, envelope, address).ToJsonString());
         continue;
     }
+    if (ask.Type == "Parcel")
+    {
+        Console.WriteLine(JsonSerializer.Serialize(Oracle.Custom.Parcels.Echo(ask.Encoding, ask.Echo?[0]), json));
+        continue;
+    }
     var isShape = ask.Type == "Invoice";
     var type = isShape ? null : Catalog.Types[ask.Type];
     var serializer = isShape ? Oracle.Shapes.StrictXmlSerializer.ForInvoice : Catalog.Serializer(type, ask.Preserve);
