@@ -4,6 +4,7 @@
 // The generated TypeScript, the declarations of the JavaScript and the printed first call must pass the settings of
 // `tsc --init`. Samples of every operation must survive the trip from a client on that code to a host on the run-time
 // descriptors and back, and .NET's validator must accept them. `call` must take the example that `describe` shows.
+// A host on either must publish DataContractSerializer's schemas unchanged.
 // It needs the .NET SDK, and `npm run build`.
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -55,11 +56,28 @@ const { firstCall } = await import('../tools/cli/import/first-call.ts');
 const { bindArguments } = await import('../tools/cli/values/arguments.ts');
 const { parseJson } = await import('../tools/files/json.ts');
 const { printModule } = await import('../tools/wsdl/print/languages.ts');
+const { serializerOf } = await import('../src/metadata/wsdl/serializer-choice.ts');
+const { definitionsIn, wsdlOf } = await import('../test/metadata/definitions.js');
 const { roundTrip } = await import('../test/wsdl/round-trip.js');
 const { buildValidator } = await import('../test/interop/wsdl-import/validator.js');
 
 const problems = [];
 const validator = buildValidator().catch((error) => () => Promise.reject(error));
+
+/** Schemas that DataContractSerializer did not write, or that were edited since, need only agree between the twins. */
+function checkRepublished({ files }, contract, twin) {
+  const { description } = contract;
+  if (description.schemaStyle || serializerOf(description) !== 'dataContract') {
+    return compare(definitionsIn(wsdlOf(twin)), definitionsIn(wsdlOf(contract)));
+  }
+  const original = definitionsIn(...files.map((file) => readFileSync(file)));
+  for (const each of [contract, twin]) compare(definitionsIn(wsdlOf(each)), original);
+}
+
+function compare(published, expected) {
+  const changed = Object.keys(published).filter((name) => published[name] !== expected[name]);
+  if (changed.length > 0) throw new Error(`Published again, these differ: ${changed.slice(0, 5).join(', ')}.`);
+}
 
 async function forEachSet(step) {
   for (const set of sets.filter(({ hasFailed }) => !hasFailed)) {
@@ -94,6 +112,7 @@ await forEachSet(async (set) => {
   for (const contract of set.imported.contracts) {
     const twin = generated.find(({ kind, name }) => kind === 'serviceContract' && name === contract.name);
     set.messages.push(...(await roundTrip(contract, twin)));
+    checkRepublished(set, contract, twin);
     for (const operation of contract.description.operations) {
       const example = JSON.stringify(operationDetails(operation).example);
       bindArguments([{ contract, operation }], parseJson(example, 'example'), 'example');

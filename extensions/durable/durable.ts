@@ -157,13 +157,16 @@ export function durable<State, Service extends object>(
     return result;
   }
 
-  return new InstanceProvider((request) => {
-    const id = idOf(request.context);
-    if (id === undefined) return start(request);
-    const key = keyOf(id);
-    const turn = turns.take(key);
-    return resume(request, id, key, turn).finally(turn.end);
-  });
+  return new InstanceProvider(
+    (request) => {
+      const id = idOf(request.context);
+      if (id === undefined) return start(request);
+      const key = keyOf(id);
+      const turn = turns.take(key);
+      return resume(request, id, key, turn).finally(turn.end);
+    },
+    { exchangesContext: true },
+  );
 }
 
 function idOf({ headers, peer, session }: OperationContext): string | undefined {

@@ -35,6 +35,8 @@ export interface CustomBindingOptions extends Partial<BindingLimits> {
   readonly security?: SecurityOption;
   /** Layers of your own, from the application down. They lie above the binding's security. */
   readonly layers?: readonly Layer[];
+  /** Makes a host's metadata tell clients to send back a context, as WCF's context bindings do. */
+  readonly contextExchange?: Binding['contextExchange'];
 }
 
 const ANY_SECURITY: SecurityRules = {

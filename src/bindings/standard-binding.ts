@@ -24,6 +24,8 @@ export interface BindingOptions<Encoding extends EncodingName = EncodingName> ex
   readonly security?: SecurityOption;
   /** Layers of your own, from the application down. They lie above the binding's security. */
   readonly layers?: readonly Layer[];
+  /** Makes a host's metadata tell clients to send back a context, as WCF's context bindings do. */
+  readonly contextExchange?: Binding['contextExchange'];
 }
 
 /** The security modes and credentials that a binding can have. */
@@ -60,6 +62,7 @@ const SHARED_OPTIONS = [
   'compression',
   'security',
   'layers',
+  'contextExchange',
   ...Object.keys(DEFAULT_LIMITS),
 ];
 
@@ -105,6 +108,13 @@ export function standardBinding(
     security,
     layers: Object.freeze([...ownLayersOf(name, options), ...(securing ? [securing] : [])]),
     protocol: securing?.protocol,
+    ...(options.contextExchange !== undefined && {
+      contextExchange: choose(
+        'contextExchange',
+        options.contextExchange,
+        transport.name === 'http' ? ['soapHeader', 'httpCookie'] : ['soapHeader'],
+      ),
+    }),
     ...limitsOf(name, options),
   });
   if (shapeOf(binding).duplex && encoding.version.addressing === 'none') {

@@ -18,12 +18,15 @@ export class InstanceProvider<out Service> {
   readonly provide: (request: InstanceRequest<Service>) => MaybePromise<unknown>;
   /** Its instances belong to a session, whose calls then run in order by default. */
   readonly keepsSessionState: boolean;
+  /** It finds instances by the context of WCF's context bindings, which metadata then announces. */
+  readonly exchangesContext: boolean;
 
   constructor(
     provide: (request: InstanceRequest<Service>) => MaybePromise<unknown>,
-    options: { readonly keepsSessionState?: boolean } = {},
+    options: { readonly keepsSessionState?: boolean; readonly exchangesContext?: boolean } = {},
   ) {
     this.provide = provide;
     this.keepsSessionState = options.keepsSessionState ?? false;
+    this.exchangesContext = options.exchangesContext ?? false;
   }
 }

@@ -1,4 +1,5 @@
 // The only part of metadata that a host loads without being asked to publish any.
+import type { EndpointIdentity } from '../channel/security-settings.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 
 /** What a host publishes about itself. */
@@ -21,12 +22,25 @@ export interface MetadataOptions {
   readonly publicAddress?: string | readonly string[] | ((address: string) => string);
   /** The name of the WSDL's service. Default: `ShopService` for the contract `IShop`. */
   readonly serviceName?: string;
+  /**
+   * Who clients are to expect: `dns` on net.tcp with TLS, and `spn` or `upn` with Windows security. Default: the name in
+   * the host's certificate, and `host/NAME` or `HTTP/NAME` for the name in the address.
+   */
+  readonly identity?: EndpointIdentity;
 }
 
 const isAddress = (schemes: RegExp) => (value: unknown) =>
   typeof value === 'string' && schemes.test(value) && !/[?#@]/.test(value) && URL.canParse(value);
 const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
+const isName = (value: unknown): boolean => typeof value === 'string' && value !== '';
 const isListOf = (value: unknown, schemes: RegExp): boolean => Array.isArray(value) && value.every(isAddress(schemes));
+
+function isIdentity(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  const { dns, spn, upn, ...rest } = value as EndpointIdentity;
+  const names = [dns, spn, upn].filter((name) => name !== undefined);
+  return Object.keys(rest).length === 0 && !(spn && upn) && names.every(isName);
+}
 
 const RULES: Record<keyof MetadataOptions, [expected: string, fits: (value: unknown) => boolean]> = {
   wsdl: ['true or false', isBoolean],
@@ -40,7 +54,8 @@ const RULES: Record<keyof MetadataOptions, [expected: string, fits: (value: unkn
     'an address with no query or user name, an array of them, or a function',
     (value) => typeof value === 'function' || isListOf([value].flat(), /^(https?|wss?|net\.tcp):\/\/./i),
   ],
-  serviceName: ['a name', (value) => typeof value === 'string' && value !== ''],
+  serviceName: ['a name', isName],
+  identity: ['{ dns }, { spn } or { upn }, or dns with one of the other two', isIdentity],
 };
 
 /** Throws unless the `metadata` option makes sense. */

@@ -1,4 +1,5 @@
 import type { OperationContext } from '../calls/context.js';
+import { InstanceProvider } from '../calls/instance-provider.js';
 import { comparablePath } from '../channel/address.js';
 import type { Binding } from '../channel/binding.js';
 import type { PageRequest } from '../channel/transport.js';
@@ -12,6 +13,7 @@ import type { EndpointOptions } from '../host/options.js';
 import { FORM_PATH, formRouteOf } from './help/form-route.js';
 import { helpPages } from './help/page.js';
 import { textPacket } from './help/shell.js';
+import { endpointIdentities } from './identity.js';
 import { mexBinding, mexContract } from './mex.js';
 import type { MetadataOptions } from './options.js';
 import { addressMap, below, sharesPort, type AddressMap, type PageVisit } from './public-address.js';
@@ -32,6 +34,7 @@ export class MetadataPublisher implements Publisher {
   readonly #plannedAddresses: readonly string[];
   readonly #documents: MetadataDocuments | undefined;
   readonly #helpPage: ReturnType<typeof helpPages>;
+  readonly #identityOf: ReturnType<typeof endpointIdentities>;
   readonly #mexAddresses: string[] = [];
   #isOpen = false;
 
@@ -43,6 +46,7 @@ export class MetadataPublisher implements Publisher {
     this.#options = { ...given, wsdl, helpPage };
     this.#hosted = hosted;
     this.#plannedAddresses = hosted.map(({ endpoint }) => endpoint.address);
+    this.#identityOf = endpointIdentities(given.identity, host.options.tls);
     this.#helpPage = helpPages(host.contract);
     for (const { endpoint } of hosted) customAssertionsOf(endpoint.binding);
     this.#documents = wsdl || mex ? new MetadataDocuments(host.contract, serviceName) : undefined;
@@ -141,10 +145,13 @@ export class MetadataPublisher implements Publisher {
   }
 
   #publicEndpoints(map: AddressMap): PublicEndpoint[] {
-    return this.#hosted.map(({ endpoint: { binding, address } }) => ({
-      binding,
-      address: /^((http|ws)s?|net\.tcp):/.test(address) ? map(address) : address,
-    }));
+    const { service } = this.#host;
+    const exchangesContext = service instanceof InstanceProvider && service.exchangesContext;
+    return this.#hosted.map(({ endpoint: { binding, address: own } }) => {
+      if (!/^((http|ws)s?|net\.tcp):/.test(own)) return { binding, address: own, exchangesContext };
+      const address = map(own);
+      return { binding, address, exchangesContext, identity: this.#identityOf(binding, address) };
+    });
   }
 
   async #page(

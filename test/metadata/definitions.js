@@ -1,4 +1,6 @@
 // Schemas in a form that can be compared, whoever wrote them.
+import { basicHttpBinding } from 'channel-factory/http';
+import { MetadataDocuments } from '../../src/metadata/wsdl/documents.js';
 import { NOTES_NAMESPACE } from '../../src/metadata/wsdl/notes.js';
 import { parseXmlDocument } from '../../src/xml/index.js';
 
@@ -39,4 +41,10 @@ export function definitionsIn(...documents) {
     }
   }
   return definitions;
+}
+
+/** What a host of this contract gives for `?singleWsdl`, with one endpoint. */
+export function wsdlOf({ description }) {
+  const address = 'http://127.0.0.1/service';
+  return new MetadataDocuments(description).find('singlewsdl', '', address, [{ binding: basicHttpBinding(), address }]);
 }

@@ -35,7 +35,7 @@ export type BindingChoice = SupportedBinding | { readonly unsupported: string };
 
 /** The plainest call that gives this binding. Throws, as the binding's function does, if none does. */
 export function chooseBinding(plan: BindingPlan): SupportedBinding {
-  const { transport, envelope, addressing, encoding, security, transferMode, compression, allowCookies, ...limits } =
+  const { transport, envelope, addressing, encoding, security, transferMode, compression, allowCookies, ...rest } =
     plan;
   const isHttpOnly =
     security.mode === 'transportCredentialOnly' || ['basic', 'bearer'].includes(security.clientCredential);
@@ -49,7 +49,7 @@ export function chooseBinding(plan: BindingPlan): SupportedBinding {
   const module = `channel-factory/${transport}`;
   const streaming = defined({ transferMode: unless('buffered', transferMode) });
   const cookies = defined({ allowCookies: unless(false, allowCookies) });
-  const shared = { ...streaming, ...defined({ compression: unless('none', compression), ...limits }) };
+  const shared = { ...streaming, ...defined({ compression: unless('none', compression), ...rest }) };
 
   const standard = standardFor(plan);
   if (standard) {

@@ -1,4 +1,5 @@
 // What a policy, a config file and the command's options all come down to, before a binding function is chosen.
+import type { Binding } from '../../src/channel/binding.js';
 import type { BindingSecurity } from '../../src/channel/security-settings.js';
 import type { BindingLimits, Compression, TransferMode } from '../../src/channel/settings.js';
 import type { MessageVersion } from '../../src/message/version.js';
@@ -17,6 +18,7 @@ export interface BindingPlan extends MessageVersion, Partial<BindingLimits> {
   readonly transferMode?: TransferMode;
   readonly compression?: Compression;
   readonly allowCookies?: boolean;
+  readonly contextExchange?: Binding['contextExchange'];
 }
 
 /** The security of a binding that has none. */

@@ -1,6 +1,8 @@
 // The part of a WSDL that says how and where: policies, bindings and ports.
 import type { Binding } from '../../channel/binding.js';
+import type { EndpointIdentity } from '../../channel/security-settings.js';
 import { hasPolicy } from '../../encodings/policy.js';
+import { capitalize } from '../../message/policy-assertions.js';
 import { SOAP_ENCODINGS } from '../../serialization/values/foreign-types.js';
 import { nameGiver, type ExportedContract, type ExportedOperation } from './contract.js';
 import { documentation, node, type Node } from './node.js';
@@ -10,6 +12,9 @@ import { policyOf, transportPolicyOf } from './policy.js';
 export interface PublicEndpoint {
   readonly binding: Binding;
   readonly address: string;
+  readonly identity?: EndpointIdentity | undefined;
+  /** Its service finds an instance by the context that a client sends back. */
+  readonly exchangesContext?: boolean;
 }
 
 const WCF_BINDINGS = new Map([
@@ -36,6 +41,11 @@ function remarksOn({ security, encoding, compression }: Binding): string {
     encoding.compresses && compression !== 'none' && `Messages are compressed with ${compression}.`,
   ];
   return remarks.filter(Boolean).join(' ');
+}
+
+function identityNode(identity: EndpointIdentity): Node {
+  const claims = Object.entries(identity).map(([kind, name]) => node(`wsid:${capitalize(kind)}`, {}, name));
+  return node('wsid:Identity', {}, claims);
 }
 
 function boundOperation({ name, isRpc, messages, faults }: ExportedOperation, binding: Binding): Node {
@@ -75,13 +85,13 @@ export function exportEndpoints(
   const isRpc = contract.operations.length > 0 && contract.operations.every((operation) => operation.isRpc);
   return endpoints
     .filter(({ binding }) => isDescribable(binding))
-    .map(({ binding, address }) => {
+    .map(({ binding, address, identity, exchangesContext = false }) => {
       const { envelope, addressing } = binding.encoding.version;
       const soap = envelope === 'soap11' ? 'soap' : 'soap12';
       const wsa = addressing === 'august2004' ? 'wsa' : 'wsa10';
       const name = bindingName(`${wcfNameOf(binding)}_${contract.name}`);
       const location = binding.transport.name === 'websocket' ? address.replace(/^http/, 'ws') : address;
-      const policy = policyOf(binding, location, `${name}_policy`);
+      const policy = policyOf(binding, location, `${name}_policy`, exchangesContext);
       const transport = transportPolicyOf(binding)?.uris[0];
       return {
         policy,
@@ -97,7 +107,13 @@ export function exportEndpoints(
           { name, binding: { name, namespace } },
           documentation(remarksOn(binding)),
           node(`${soap}:address`, { location }),
-          addressing !== 'none' && node(`${wsa}:EndpointReference`, {}, node(`${wsa}:Address`, {}, location)),
+          addressing !== 'none' &&
+            node(
+              `${wsa}:EndpointReference`,
+              {},
+              node(`${wsa}:Address`, {}, location),
+              identity && identityNode(identity),
+            ),
         ),
       };
     });

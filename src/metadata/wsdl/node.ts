@@ -27,6 +27,7 @@ export const NAMESPACES = {
   wsa: ADDRESSING_NAMESPACES.august2004,
   wsap: `${ADDRESSING_NAMESPACES.august2004}/policy`,
   wsa10: ADDRESSING_NAMESPACES.addressing10,
+  wsid: `${XMLSOAP}/ws/2006/02/addressingidentity`,
   wsaw: 'http://www.w3.org/2006/05/addressing/wsdl',
   msc: `${MS}/ws/2005/12/wsdl/contract`,
 } as const;

@@ -4,6 +4,7 @@ import type { TransportPolicy } from '../../channel/policy.js';
 import { ServiceModelError } from '../../errors.js';
 import type { AssertionContent } from '../../message/policy-assertions.js';
 import { parseXmlDocument, printXml } from '../../xml/tree.js';
+import { contextAssertionOf } from './context-policy.js';
 import { node, type Content, type Node } from './node.js';
 import { POLICY_EXTENSIONS, TRANSPORT_POLICIES } from './policy-extensions.js';
 
@@ -13,7 +14,7 @@ export function transportPolicyOf({ transport }: Binding): TransportPolicy | und
 }
 
 /** The policy of a binding, unless it needs none. `address` is the public one, since a proxy may add TLS. */
-export function policyOf(binding: Binding, address: string, id: string): Node | undefined {
+export function policyOf(binding: Binding, address: string, id: string, exchangesContext: boolean): Node | undefined {
   const { addressing } = binding.encoding.version;
   const context = {
     isTlsAddress: /^(https|wss):/.test(address),
@@ -22,6 +23,7 @@ export function policyOf(binding: Binding, address: string, id: string): Node | 
   const all = node(
     'wsp:All',
     {},
+    nodesOf(contextAssertionOf(binding, exchangesContext)),
     POLICY_EXTENSIONS.map((extension) => nodesOf(extension.exportPolicy(binding, context))),
     addressing !== 'none' && node(addressing === 'addressing10' ? 'wsaw:UsingAddressing' : 'wsap:UsingAddressing'),
   );

@@ -77,6 +77,7 @@ export function readStandardBinding(name: string, binding: SettingsReader): Bind
     envelope: family === 'basicHttp' ? 'soap11' : 'soap12',
     addressing: family === 'basicHttp' ? 'none' : 'addressing10',
     security,
+    ...(kind.hasContext && { contextExchange: family === 'basicHttp' ? 'httpCookie' : 'soapHeader' }),
     ...transfer,
     ...readQuotas(binding, transfer.maxMessageBytes),
     ...readTimeouts(binding),
