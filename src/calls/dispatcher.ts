@@ -5,7 +5,7 @@ import type { OperationDescription, QualifiedName } from '../contract/descriptio
 import { validateMessage, type ValidationIssue } from '../contract/validation.js';
 import { ServiceModelError } from '../errors.js';
 import { FaultError } from '../message/fault-error.js';
-import type { MessageFault, ReadOptions } from '../message/message.js';
+import type { MessageFault } from '../message/message.js';
 import {
   accessDeniedFault,
   addressingFault,
@@ -14,6 +14,7 @@ import {
 } from '../message/standard-faults.js';
 import { callHook, type HookClock, type HookDeadline } from '../reporting/hooks.js';
 import { observedBytes } from '../reporting/observed-bytes.js';
+import type { ReadOptions } from '../serialization/index.js';
 import { delay } from './caller.js';
 import type { OperationContext } from './context.js';
 import { notUnderstood, parseMessage, parseMessageInSlices } from './formatter.js';
@@ -132,12 +133,11 @@ export class Dispatcher {
     }
   }
 
-  #readOptionsOf(operation: OperationDescription): ReadOptions | undefined {
-    const { onRenamed } = this.#settings;
-    if (onRenamed === undefined) return undefined;
+  #readOptionsOf(operation: OperationDescription): ReadOptions {
+    const { onRenamed, reading } = this.#settings;
     let options = this.#readOptions.get(operation);
     if (options === undefined) {
-      options = { onRenamed: (sent, expected) => onRenamed(operation, sent, expected) };
+      options = { reading, onRenamed: onRenamed && ((sent, expected) => onRenamed(operation, sent, expected)) };
       this.#readOptions.set(operation, options);
     }
     return options;

@@ -10,9 +10,9 @@ import {
   type IncomingMessage,
   type OutgoingHeader,
   type OutgoingMessage,
-  type ReadOptions,
   type ReceivedHeader,
 } from '../message/message.js';
+import type { ReadOptions } from '../serialization/index.js';
 
 /** The message for a request's arguments, or for `[result]`. Its values are checked when it is encoded. */
 export function formatMessage(
@@ -53,7 +53,7 @@ export function parseMessage(
   options?: ReadOptions,
 ): unknown[] {
   if (description.isUntyped) return untypedArguments(description, message, message.readBodyXml());
-  return withHeaderParts(description, message, message.readValues(description, options));
+  return withHeaderParts(description, message, message.readValues(description, options), options);
 }
 
 /** As `parseMessage`, for a large message: if it takes long, other callers get turns and the result is a promise. */
@@ -67,7 +67,7 @@ export function parseMessageInSlices(
     return andThen(body, (xml) => untypedArguments(description, message, xml));
   }
   const body = message.readValuesInSlices?.(description, options) ?? message.readValues(description, options);
-  return andThen(body, (values) => withHeaderParts(description, message, values));
+  return andThen(body, (values) => withHeaderParts(description, message, values, options));
 }
 
 function untypedArguments(description: MessageDescription, message: IncomingMessage, body: string): unknown[] {
@@ -77,8 +77,8 @@ function untypedArguments(description: MessageDescription, message: IncomingMess
   return description.fromValues([{ action: message.action, headers, isFault: message.isFault, body }]);
 }
 
-function withHeaderParts(description: MessageDescription, message: IncomingMessage, values: unknown[]): unknown[] {
-  for (const part of description.headers) values.push(readHeaderPart(message.headers, part, description));
+function withHeaderParts(description: MessageDescription, message: IncomingMessage, values: unknown[], options: ReadOptions | undefined): unknown[] {
+  for (const part of description.headers) values.push(readHeaderPart(message.headers, part, description, options?.reading));
   return description.fromValues(values);
 }
 

@@ -10,6 +10,7 @@ import type { HttpHeaders } from '../message/http-properties.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import { notify } from '../reporting/hooks.js';
 import type { ObservedBytes } from '../reporting/observed-bytes.js';
+import type { Reading } from '../xml/reading.js';
 import type { OperationContext, Session } from './context.js';
 import type { HeapClaim } from './heap-claim.js';
 import type { Observer } from './interceptor.js';
@@ -96,6 +97,7 @@ export interface CallSite {
   readonly binding: Binding;
   readonly address: () => string;
   readonly endpointName?: string | undefined;
+  readonly reading?: Reading | undefined;
 }
 
 /** A handler's view of its call. Most handlers use none of it, so each part is made when it is first asked for. */
@@ -137,7 +139,7 @@ export class HandlerContext implements OperationContext {
   }
 
   get headers(): MessageHeaders {
-    return (this.#headers ??= new MessageHeaders(this.operation.request.settings, this.#call.message.headers));
+    return (this.#headers ??= new MessageHeaders(this.operation.request.settings, this.#call.message.headers, this.#site.reading));
   }
 
   get replyHeaders(): MessageHeaders {

@@ -10,6 +10,7 @@ import type { ConnectorSettings, DuplexConnector, RequestConnector } from '../ch
 import type { ContractDescription } from '../contract/description.js';
 import type { Packet } from '../packet/packet.js';
 import type { IncomingMessage } from '../message/message.js';
+import type { Reading } from '../xml/reading.js';
 
 /** What a channel's callbacks run with. */
 export interface CallbackSettings {
@@ -17,6 +18,7 @@ export interface CallbackSettings {
   readonly binding: Binding;
   readonly callbackInterceptors: readonly Interceptor[];
   readonly onError: ErrorListener;
+  readonly reading?: Reading;
 }
 
 /** Handles the requests that a service sends to one channel. */

@@ -12,7 +12,7 @@ import { ServiceModelError } from '../errors.js';
 import { printWarning } from '../reporting/console.js';
 import { cached } from '../serialization/cached.js';
 import { elementSerializer } from '../serialization/index.js';
-import { createTextReader, xmlName, xmlSymbol, type XmlWriter } from '../xml/index.js';
+import { createTextReader, lenientAdvice, xmlName, xmlSymbol, type Reading, type XmlWriter } from '../xml/index.js';
 import type { OutgoingHeader, ReceivedHeader } from './message.js';
 import { soapNames } from './soap-names.js';
 import { ENVELOPE_NAMESPACES, NEXT_ROLES, ULTIMATE_RECEIVER, isOurRole, type MessageVersion } from './version.js';
@@ -64,6 +64,7 @@ export function readHeaderPart(
   headers: readonly ReceivedHeader[],
   part: HeaderPart,
   description: MessageDescription,
+  reading?: Reading,
 ): unknown {
   const serializer = elementSerializer(elementOf(part), description.settings);
   const named = headers.filter((candidate) => isNamed(candidate, part));
@@ -78,7 +79,7 @@ export function readHeaderPart(
   }
   const values = found.map((header) => {
     header.understood = true;
-    return serializer.read(openFragment(header.xml));
+    return serializer.read(openFragment(header.xml), reading);
   });
   if (values.length > 0) return part.item ? values : values.at(-1);
   const stray = headers.find(
@@ -87,7 +88,7 @@ export function readHeaderPart(
   if (!stray) return part.item ? [] : serializer.absent();
   throw new ServiceModelError(
     'DESERIALIZATION_FAILED',
-    `The header "${part.name}" came in the namespace "${stray.namespace.slice(0, 400)}", but the contract has it in "${part.namespace}". Give both sides the same namespace.`,
+    `The header "${part.name}" came in the namespace "${stray.namespace.slice(0, 400)}", but the contract has it in "${part.namespace}".${lenientAdvice(reading)}`,
   );
 }
 
@@ -99,9 +100,11 @@ type ListedHeader = MessageHeader & QualifiedName & { readonly actor?: string; r
 export class MessageHeaders implements Iterable<ListedHeader> {
   #entries: readonly Entry[];
   readonly #settings: SerializerSettings;
+  readonly #reading: Reading | undefined;
 
   /** @internal */
-  constructor(settings: SerializerSettings, received: readonly ReceivedHeader[] = []) {
+  constructor(settings: SerializerSettings, received: readonly ReceivedHeader[] = [], reading?: Reading) {
+    this.#reading = reading;
     this.#settings = settings;
     this.#entries = received;
   }
@@ -180,7 +183,7 @@ export class MessageHeaders implements Iterable<ListedHeader> {
     return entries.map((entry) => {
       if ('value' in entry) return entry.value as T;
       part ??= { name: entry.name, namespace: entry.namespace, type };
-      return elementSerializer(part, this.#settings).read(openFragment(entry.xml)) as T;
+      return elementSerializer(part, this.#settings).read(openFragment(entry.xml), this.#reading) as T;
     });
   }
 }

@@ -10,5 +10,6 @@ export { utf8Input } from '../encodings/streams/utf8-input.js';
 export { userNameClient, userNameHooks } from '../protocols/ws-security/user-name-client.js';
 export { readAnyXml, readRestAsXml, readStartTag, writeAnyXml } from '../serialization/any-xml.js';
 export { readDataSet, writeDataSet } from '../serialization/data-set/index.js';
+export { repairs } from '../serialization/lenient/index.js';
 export { Renaming } from '../serialization/renaming.js';
 export { encodedBody } from '../serialization/schema/encoded-body.js';

@@ -5,7 +5,7 @@ import { ServiceModelError, messageOf } from '../errors.js';
 export type Extras = typeof import('./extras.js');
 
 const WHAT =
-  'its code for MTOM, attachments, protobuf, streaming, message credentials, DataSets, t.any and SOAP encoding';
+  'its code for MTOM, attachments, protobuf, streaming, message credentials, lenient reading, DataSets, t.any and SOAP encoding';
 
 let extras: Extras | undefined;
 let loading: Promise<void> | undefined;
@@ -37,7 +37,7 @@ export function requireExtras(): Extras {
   if (extras) return extras;
   // For the next try. Whoever waits for the download hears of its failure.
   loadExtras().catch(() => {});
-  throw new NotLoadedError('INVALID_OPERATION', `This page has yet to load ${WHAT}. Add the type to knownTypes.`);
+  throw new NotLoadedError('INVALID_OPERATION', `This page has yet to load ${WHAT}. Try again.`);
 }
 
 /** The extras, for a reply that needs them unexpectedly: a user's transport may stream one on any binding. */
