@@ -85,7 +85,16 @@ export function readHeaderPart(
   const stray = headers.find(
     (each) => each.name === part.name && !each.understood && !description.headers.some((own) => isNamed(each, own)),
   );
-  if (!stray) return part.item ? [] : serializer.absent();
+  if (!stray) return part.item ? [] : serializer.absent(reading);
+  if (reading?.repairs) {
+    const values = headers.filter((each) => isNamed(each, stray)).map((header) => {
+      const reader = Object.assign(openFragment(header.xml), { reading });
+      reading.repairs!.rename(reader, xmlName(part.name, part.namespace));
+      header.understood = true;
+      return serializer.read(reader);
+    });
+    return part.item ? values : values.at(-1);
+  }
   throw new ServiceModelError(
     'DESERIALIZATION_FAILED',
     `The header "${part.name}" came in the namespace "${stray.namespace.slice(0, 400)}", but the contract has it in "${part.namespace}".${lenientAdvice(reading)}`,

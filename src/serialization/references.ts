@@ -126,7 +126,7 @@ export class ReadScope {
     return this.adopt(excerpt.open());
   }
 
-  /** Makes the reader of a copy pause when that of the message would, and find its attachments. */
+  /** Makes the reader of a copy pause, report and find attachments as that of the message does. */
   adopt<Reader extends XmlReader>(copy: Reader): Reader {
     copy.slice = this.message.slice;
     copy.reading = this.message.reading;
@@ -163,7 +163,7 @@ export class ReadScope {
     if (referent?.value === undefined) throw new Misfit(`it refers to ${quote(id)}, which nothing before it defines.`);
     if (!isAssignable(referent.type, declared) && !isSameType(referent.type, declared)) {
       const [found, wanted] = [expandedName(referent.type), expandedName(declared)];
-      const problem = found === wanted ? 'with another descriptor.' : `and not a ${wanted}`;
+      const problem = found === wanted ? 'with another descriptor' : `and not a ${wanted}`;
       throw new Misfit(`it refers to ${quote(id)}, which is a ${found} ${problem}.`);
     }
     if (!staysShared(referent.type)) {
