@@ -1,6 +1,7 @@
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ServiceModelError } from '../../src/errors.js';
 import { FramingReader } from '../../transports/tcp/framing-reader.js';
+import { FramingWriter } from '../../transports/tcp/framing-writer.js';
 import { recording } from './recordings.js';
 import {
   budgetOf,
@@ -225,4 +226,23 @@ describe('streamed transfer', () => {
     await new Promise((resolve) => setTimeout(resolve, 20));
     expect(String(await collect(body))).toBe('all of it');
   });
+});
+
+// Microsoft's client can hang on a reply whose frames come apart. The bytes are those of MC-NMF 2.2.4.3 and 2.2.3.9.
+it('a small streamed reply leaves in one write, with its End, even from a source that reuses its buffer', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  const flushTo = vi.spyOn(FramingWriter.prototype, 'flushTo');
+  onTestFinished(() => (vi.useRealTimers(), flushTo.mockRestore()));
+  const host = await startHost(streamed);
+  const client = (await dial(host.address)).send(streamedPreamble(host.address), '0501aa0007');
+  await client.read(1);
+  const { packet, exchange } = await host.accepted.next();
+  await collect(packet.body);
+  async function* pieces(buffer = Buffer.alloc(1)) {
+    for (const byte of [1, 2, 3]) yield await new Promise((resolve) => setImmediate(resolve, buffer.fill(byte)));
+  }
+  flushTo.mockClear();
+  exchange.reply({ body: pieces() }, noop);
+  expect(await client.read(9)).toEqual(bytes('050101010201030007'));
+  expect(flushTo).toHaveBeenCalledTimes(1);
 });

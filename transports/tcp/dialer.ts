@@ -2,6 +2,7 @@ import type { ConnectorSettings } from '../../src/channel/transport.js';
 import type { StreamUpgrade } from '../../src/authentication/stream-upgrade.js';
 import { hostOf } from '../sockets/addresses.js';
 import { sendPreamble } from './client-preamble.js';
+import { readBeforeWriteFails } from './client-socket.js';
 import { Link, SOCKET_OPTIONS } from './link.js';
 import { DEFAULT_PORT } from './records.js';
 
@@ -21,7 +22,8 @@ export class Dialer {
     const port = url.port === '' ? DEFAULT_PORT : Number(url.port);
     // Not imported, which would add a tenth to the start-up of a program that never connects.
     const { createConnection } = process.getBuiltinModule('node:net');
-    const link = new Link(createConnection({ ...SOCKET_OPTIONS, host: hostOf(url), port }).unref());
+    const socket = createConnection({ ...SOCKET_OPTIONS, host: hostOf(url), port }).unref();
+    const link = new Link(readBeforeWriteFails(socket));
     this.#links.add(link);
     link.socket.on('close', () => this.#links.delete(link));
     return link;

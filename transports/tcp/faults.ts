@@ -1,6 +1,7 @@
 // Framing faults: which one a host sends, and what each means to a client.
 import { ServiceModelError, type ErrorCode } from '../../src/errors.js';
 import type { TransportSettings } from '../../src/channel/transport.js';
+import { connectionLost } from '../sockets/socket-errors.js';
 
 const FAULT_NAMESPACE = 'http://schemas.microsoft.com/ws/2006/05/framing/faults/';
 
@@ -78,6 +79,15 @@ export function errorOfFault(text: string, settings: TransportSettings, mayHaveR
   const isPromise = code === 'ENDPOINT_NOT_FOUND' || code === 'SERVER_TOO_BUSY';
   const message = `${host} ${explain(settings)} (framing fault ${name}).`;
   return new ServiceModelError(isPromise && mayHaveRun ? 'CONNECTION_LOST' : code, message);
+}
+
+/** For a link that ended while it was in use. A reset can destroy the size fault that came just before it. */
+export function peerLost(peer: string, cause: unknown, wasCutOff = false): ServiceModelError {
+  const error = connectionLost(peer, cause);
+  if (!wasCutOff || error === cause) return error;
+  const hint =
+    'A large message was being sent, and may be over the size limit of the service (maxReceivedMessageSize).';
+  return new ServiceModelError(error.code, `${error.message} ${hint}`, cause === undefined ? {} : { cause });
 }
 
 /** The security settings of net.tcp other than the one in use. */

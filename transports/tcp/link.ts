@@ -18,6 +18,9 @@ const LINGER_MS = 5000;
 const ROOM_RETRY_MS = 20;
 const ROOM_RETRIES = 100;
 
+/** The largest message that a .NET service takes by default. */
+const DEFAULT_QUOTA_BYTES = 65_536;
+
 /** Why a link is of no more use. Without a `cause`, the peer closed it. */
 export class LinkEnded extends Error {}
 
@@ -50,6 +53,8 @@ export class Link {
   onChange: (() => void) | undefined;
   /** Set once nothing more can be read or written. */
   ending: LinkEnded | undefined;
+  /** The peer left without a word while more than .NET's default quota was being written to it. */
+  wasCutOff = false;
 
   /** The socket, or the secured stream above it. */
   #stream: Duplex;
@@ -57,6 +62,7 @@ export class Link {
   #watchers: ((ending: LinkEnded) => void)[] = [];
   #deadline: NodeJS.Timeout | undefined;
   #backlogBytes = 0;
+  #bytesSinceInput = 0;
   #unsent: UnsentBytes | undefined;
   #roomTimer: NodeJS.Timeout | undefined;
   #roomRetries = 0;
@@ -117,6 +123,7 @@ export class Link {
   flush(written?: (error?: Error | null) => void): void {
     if (this.ending || this.writer.queuedBytes === 0) return;
     const stream = this.#stream;
+    this.#bytesSinceInput += this.writer.queuedBytes;
     this.writer.flushTo(stream, written);
     const unsent = stream.writableLength;
     if (unsent < stream.writableHighWaterMark || unsent <= this.#backlogBytes) return;
@@ -240,6 +247,7 @@ export class Link {
 
   readonly #receive = (bytes: Buffer): void => {
     if (this.ending) return;
+    this.#bytesSinceInput = 0;
     this.reader.feed(bytes);
     this.#pump();
   };
@@ -282,6 +290,8 @@ export class Link {
 
   readonly #peerLeft = (error?: unknown): void => {
     if (this.ending) return;
+    const wasWriting = this.isBackedUp || (error as NodeJS.ErrnoException | undefined)?.syscall === 'write';
+    this.wasCutOff ||= wasWriting && this.#bytesSinceInput > DEFAULT_QUOTA_BYTES;
     this.#hangUp ??= { cause: isError(error) ? error : undefined };
     this.#pump();
     if (!this.ending) this.onChange?.();

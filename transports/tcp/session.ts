@@ -1,9 +1,8 @@
 import type { Connection, ConnectionEvents, TransportSettings } from '../../src/channel/transport.js';
 import type { Packet } from '../../src/packet/packet.js';
 import { ServiceModelError } from '../../src/errors.js';
-import { connectionLost } from '../sockets/socket-errors.js';
 import { BatchPolicy } from '../sockets/write-batch.js';
-import { errorOfFault } from './faults.js';
+import { errorOfFault, peerLost } from './faults.js';
 import type { Link, RecordSink } from './link.js';
 import { recordSet, RecordType, type FramingRecord } from './records.js';
 
@@ -213,7 +212,8 @@ export class FramedSession implements Connection, RecordSink {
 
   #linkEnded(cause: unknown): void {
     const wasInOrder = this.#isClosing && this.#hasPeerEnded && !(cause instanceof ServiceModelError);
-    this.#finish(wasInOrder ? undefined : connectionLost(this.#peerName(), cause));
+    const wasCutOff = this.#place.side === 'client' && this.#link.wasCutOff;
+    this.#finish(wasInOrder ? undefined : peerLost(this.#peerName(), cause, wasCutOff));
   }
 
   #peerName(): string {

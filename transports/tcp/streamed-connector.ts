@@ -2,9 +2,8 @@ import { streamsReplies } from '../../src/channel/settings.js';
 import type { ConnectorSettings, ReplyHandler, RequestConnector } from '../../src/channel/transport.js';
 import type { Packet } from '../../src/packet/packet.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
-import { connectionLost } from '../sockets/socket-errors.js';
 import { Dialer } from './dialer.js';
-import { errorOfFault } from './faults.js';
+import { errorOfFault, peerLost } from './faults.js';
 import { causeOf, LinkEnded, type Link } from './link.js';
 import { recordSet } from './records.js';
 import {
@@ -43,7 +42,7 @@ export class StreamedConnector implements RequestConnector {
     const call: Call = { handler };
     this.#perform(call, packet).catch((error: unknown) => {
       call.link?.destroy();
-      takeHandler(call)?.failed(connectionLost(this.#settings.address, causeOf(error)));
+      takeHandler(call)?.failed(peerLost(this.#settings.address, causeOf(error), call.link?.wasCutOff));
     });
     return () => {
       call.handler = undefined;

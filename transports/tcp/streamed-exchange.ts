@@ -32,11 +32,15 @@ export async function serveCall(link: Link, settings: ListenerSettings, acceptor
     if (packet) {
       link.maySendFault = false;
       await writeEnvelope(link, packet.body, settings);
-      if (stream) await sendInTime(link, settings, () => link.send());
-      stream?.expire();
     }
-    // End tells a one-way caller that its whole request has arrived.
-    if (stream) await requestRead;
+    // End tells a one-way caller that its whole request has arrived, so a reply may have to go ahead of it.
+    if (stream && !stream.isAtEnd) {
+      if (packet) {
+        await sendInTime(link, settings, () => link.send());
+        stream.expire();
+      }
+      await requestRead;
+    }
     await sendInTime(link, settings, () => link.sendEnd());
   } finally {
     done();

@@ -10,6 +10,9 @@ import { causeOf, type Link } from './link.js';
 import { MAX_VARINT_BYTES, RecordType } from './records.js';
 
 const NO_RECORD = 0;
+/** The start of a stream is held back for this many bytes, or this long, in case it is all. */
+const MAX_HELD_BYTES = 64 * 1024;
+const MAX_HELD_MS = 20;
 const DONE = { done: true, value: undefined } as const;
 
 /** Sets the limit for the next envelope, which depends on whether it will be gathered. */
@@ -20,7 +23,8 @@ export function allowEnvelope(link: Link, settings: TransportSettings, isStreame
 
 /**
  * Writes an envelope but for its last few bytes, which stay in the link's writer to leave with what follows.
- * It asks a stream for more only when the link has taken what came before.
+ * A small stream leaves in one write, since Microsoft's client can hang on a reply whose frames come apart. A larger one
+ * is asked for more only when the link has taken what came before.
  */
 export async function writeEnvelope(link: Link, body: Packet['body'], settings: TransportSettings): Promise<void> {
   link.writer.byte(RecordType.unsizedEnvelope);
@@ -28,15 +32,23 @@ export async function writeEnvelope(link: Link, body: Packet['body'], settings: 
     if (body.length > 0) link.writer.sized(body);
   } else {
     const source = body[Symbol.asyncIterator]();
+    let isHolding = true;
+    const release = (): void => ((isHolding = false), link.flush());
+    const timer = setTimeout(release, MAX_HELD_MS);
     try {
       for (let next; !(next = await link.during(nextInTime(source, settings.sendTimeoutMs))).done;) {
         if (next.value.length === 0) continue;
-        link.writer.sized(next.value);
-        await sendInTime(link, settings, () => link.send());
+        isHolding &&= link.writer.queuedBytes + next.value.length <= MAX_HELD_BYTES;
+        // What is held is a copy, since the source may use its buffer again.
+        link.writer.sized(isHolding ? Buffer.from(next.value) : next.value);
+        if (!isHolding) await sendInTime(link, settings, () => link.send());
       }
     } catch (error) {
+      release();
       abandon(source);
       throw error;
+    } finally {
+      clearTimeout(timer);
     }
   }
   link.writer.byte(0);
@@ -100,6 +112,10 @@ export class IncomingEnvelope implements ByteStream, AsyncIterator<Uint8Array> {
     this.outcome = link.during(new Promise((resolve) => (this.#settle = resolve)));
     this.outcome.catch(() => {});
     this.#awaitReader();
+  }
+
+  get isAtEnd(): boolean {
+    return this.#isAtEnd;
   }
 
   [Symbol.asyncIterator](): this {
