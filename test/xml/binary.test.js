@@ -204,6 +204,17 @@ describe('a session', () => {
       expect(createBinaryReader(send(outgoing, name), {}, incoming).localName).toBe(name);
     }
     expect(incoming.strings).toHaveLength(32);
-    expect(errorOf(() => createBinaryReader(bytesOf("02 01 'x' 42 01 01"), {}, incoming)).code).toBe('QUOTA_EXCEEDED');
+  });
+
+  // Framework's XmlBinaryWriterSessionWithQuota fills the table up to the writer's own maxSessionSize.
+  test.each([
+    ['client', 'x'.repeat(63), 16_384],
+    ['host', 'x'.repeat(63), 1024],
+    ['host', 'x', 8192],
+  ])('a %s takes a larger table, up to a limit', (side, name, count) => {
+    const incoming = new xml.IncomingStringTable(side);
+    const message = Uint8Array.of(name.length + 1, name.length, ...Buffer.from(name), 0x42, 1, 1);
+    for (let index = 0; index < count; index++) createBinaryReader(message, {}, incoming);
+    expect(errorOf(() => createBinaryReader(message, {}, incoming)).code).toBe('QUOTA_EXCEEDED');
   });
 });

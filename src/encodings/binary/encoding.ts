@@ -64,7 +64,8 @@ class BinaryEncoder implements MessageEncoder {
     this.#format = format;
     this.#settings = settings;
     this.#outgoing = settings.inSession && !settings.streamsOutgoing ? new OutgoingStringTable() : undefined;
-    this.#incoming = settings.inSession && !settings.streamsIncoming ? new IncomingStringTable() : undefined;
+    this.#incoming =
+      settings.inSession && !settings.streamsIncoming ? new IncomingStringTable(settings.side) : undefined;
   }
 
   encode(message: OutgoingMessage): Packet {

@@ -362,7 +362,7 @@ export class BinaryReader extends RecordReader {
     while (this.position < end) {
       const text = this.takeName();
       if (this.position > end) throw this.malformed('A session string runs past the end of its table');
-      table.strings.push(text);
+      table.add(text);
     }
   }
 }

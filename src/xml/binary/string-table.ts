@@ -6,20 +6,39 @@ import type { Recording } from '../recording.js';
 import type { XmlTemplate } from '../writer.js';
 import { setVarint, varintLength } from './values.js';
 
-/** .NET's MaxSessionSize. A .NET reader fails the session beyond it. */
+/** .NET's default MaxSessionSize. A .NET reader fails the session beyond it. */
 const MAX_TABLE_BYTES = 2048;
+
+/** A .NET writer fills its table up to its own MaxSessionSize, which may have been raised, and tells nobody. */
+const MAX_INCOMING_BYTES = { client: 1024 * 1024, host: 64 * 1024 };
+/** Real names are longer than this on average. Shorter ones would take far more memory than their bytes. */
+const MIN_AVERAGE_BYTES = 8;
 
 /** The strings that the peer has sent. Every message must be read, in order, even one that is then dropped. */
 export class IncomingStringTable {
   readonly strings: string[] = [];
   private size = 0;
+  private readonly maxBytes: number;
+
+  /** `reader` is the side that keeps the table. A host allows less, since it keeps one for every client. */
+  constructor(reader: 'client' | 'host' = 'client') {
+    this.maxBytes = MAX_INCOMING_BYTES[reader];
+  }
 
   /** Accounts for the strings in front of a message, before they are read. */
   admit(size: number): void {
-    if ((this.size += size) <= MAX_TABLE_BYTES) return;
-    throw new ServiceModelError(
+    if ((this.size += size) > this.maxBytes) throw this.tooLarge(`take more than ${this.maxBytes} bytes`);
+  }
+
+  add(text: string): void {
+    const maxCount = this.maxBytes / MIN_AVERAGE_BYTES;
+    if (this.strings.push(text) > maxCount) throw this.tooLarge(`are more than ${maxCount}`);
+  }
+
+  private tooLarge(how: string): Error {
+    return new ServiceModelError(
       'QUOTA_EXCEEDED',
-      `The peer's session strings take more than ${MAX_TABLE_BYTES} bytes. Set its MaxSessionSize back to that default.`,
+      `The peer's session strings ${how}. Lower its maxSessionSize, whose default is ${MAX_TABLE_BYTES}.`,
     );
   }
 }
