@@ -141,6 +141,20 @@ export function internalServiceFault(error: unknown, includeDetail: boolean): Me
   };
 }
 
+/**
+ * The fault for an unexpected exception in a client's callback. It is no InternalServiceFault, after which a .NET
+ * service would never call that client back again, and would not tell it so.
+ */
+export function callbackFailedFault(): MessageFault {
+  return {
+    codes: [
+      { name: 'Receiver', namespace: '' },
+      { name: 'CallbackFailed', namespace: 'urn:channel-factory' },
+    ],
+    reason: 'The client could not process the callback because of an internal error. Its log has the cause.',
+  };
+}
+
 /** The message that carries a fault. */
 export function faultMessage(fault: MessageFault, version: MessageVersion): OutgoingMessage {
   return createMessage(fault.action ?? defaultFaultAction(version), { kind: 'fault', fault });

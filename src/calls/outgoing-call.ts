@@ -161,7 +161,9 @@ class OutgoingCall implements Waiter {
     if (reply === undefined) {
       if (description === undefined) return undefined;
       if (description.isUntyped) return { body: '' };
-      throw this.#protocolError('got no reply. The service may have it as a one-way operation.');
+      throw this.#protocolError(
+        'got no reply. The service may have it as a one-way operation, or may be closing its session.',
+      );
     }
     if (this.#extras) this.#showReply(reply, packet, this.#extras);
     if (reply.isFault) {

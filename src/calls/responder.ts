@@ -21,6 +21,8 @@ export interface ResponderSettings {
   /** The binding streams the direction in which the answers go. */
   readonly streamsAnswers: boolean;
   readonly includeExceptionDetailInFaults: boolean;
+  /** The answer to an unexpected exception, if it is not an InternalServiceFault. */
+  readonly crashFault?: MessageFault;
   /** Hears of errors that no caller is told about in full. It does not throw. */
   readonly onError: (error: unknown, operation: OperationDescription | undefined) => void;
 }
@@ -66,14 +68,14 @@ export class Responder {
   }
 
   fail(call: IncomingCall, error: unknown): void {
-    const { binding, includeExceptionDetailInFaults, onError } = this.#settings;
+    const { binding, crashFault, includeExceptionDetailInFaults, onError } = this.#settings;
     const { version } = binding.encoding;
     if (call.stream) closeSource(call.stream);
     const crash = (cause: unknown, includeDetail: boolean): MessageFault => {
       call.hasCrashed = true;
       // A handler that stops because its caller has gone is doing as it should.
       if (!isAbandonment(cause, call.source)) onError(cause, call.operation);
-      return internalServiceFault(cause, includeDetail);
+      return crashFault ?? internalServiceFault(cause, includeDetail);
     };
     const sendFault = (): MaybePromise<void> => {
       const meant = faultOfError(error, call.operation);

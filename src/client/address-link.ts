@@ -59,10 +59,11 @@ export class AddressLink implements SessionOwner, Cached {
     (this.#current ??= new ClientSession(this)).request(message, pending, expectsReply);
   }
 
-  /** Stops using the current session, which the host is about to end. */
-  retire(reason: unknown): void {
+  /** Stops using the current session, which the host is about to end. With `isAbrupt` it runs no further call. */
+  retire(reason: unknown, isAbrupt = false): void {
     const session = this.#current;
     if (session === undefined || !this.channel.shape.session) return;
+    if (isAbrupt) session.reportOneWayCalls(reason);
     this.lost(session, reason);
     session.close();
   }

@@ -1,4 +1,5 @@
 import { Dispatcher } from '../calls/dispatcher.js';
+import { callbackFailedFault } from '../calls/faults.js';
 import { checkImplementation } from '../calls/implementation.js';
 import { IncomingCall, type RequestSource } from '../calls/incoming-call.js';
 import { InstanceProvider } from '../calls/instance-provider.js';
@@ -52,6 +53,7 @@ class CallbackReceiver {
       interceptors: callbackInterceptors,
       streamsAnswers: streamsRequests(binding.transferMode),
       includeExceptionDetailInFaults: false,
+      crashFault: callbackFailedFault(),
       onError,
     });
   }

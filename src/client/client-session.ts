@@ -7,7 +7,7 @@ import type { ChannelShape } from '../channel/stack/layer.js';
 import type { Arrival, Dial, Port } from '../channel/stack/port.js';
 import type { Peer } from '../channel/transport.js';
 import type { Packet } from '../packet/packet.js';
-import { ServiceModelError } from '../errors.js';
+import { messageOf, ServiceModelError } from '../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 
 /** Who a client's session reports to. */
@@ -46,6 +46,11 @@ export class ClientSession extends AnsweringSession {
   #hasGivenUpCall = false;
   /** The deadline clock's reading when the first request since the last arrival left. */
   #silentSince: number | undefined;
+  /**
+   * On a connection a one-way call succeeds once it has left, and only the reply to a later request shows that the
+   * service got past it. Until then it is the `last` request, or `followed` by one that has a reply.
+   */
+  #oneWay: 'last' | 'followed' | undefined;
 
   constructor(owner: SessionOwner) {
     const { binding, shape } = owner.channel;
@@ -64,6 +69,11 @@ export class ClientSession extends AnsweringSession {
     return this.awaitedCount > 0 || this.#runningCallbacks > 0;
   }
 
+  /** A fault that names no request may be about a call that no longer waits. */
+  get #mayConcernOthers(): boolean {
+    return this.#hasGivenUpCall || this.#oneWay !== undefined;
+  }
+
   open(): void {
     this.#begin();
     this.port.open();
@@ -73,7 +83,17 @@ export class ClientSession extends AnsweringSession {
     super.request(message, call, expectsReply);
     // Only now, since a message that cannot be encoded opens nothing.
     if (this.#state === 'new') this.#begin();
-    if (expectsReply && this.correlation.isDuplex) this.#silentSince ??= call.startedAt;
+    if (!this.correlation.isDuplex) return;
+    if (expectsReply) this.#silentSince ??= call.startedAt;
+    this.#oneWay = expectsReply ? this.#oneWay && 'followed' : 'last';
+  }
+
+  /** The service has given up the session for `cause`. No call is left to say what that may have cost. */
+  reportOneWayCalls(cause: unknown): void {
+    if (this.#oneWay === undefined || !this.hasOpened) return;
+    this.#oneWay = undefined;
+    const message = `A one-way call to ${this.to} may not have run. ${messageOf(cause)}`;
+    this.#owner.channel.reportError(new ServiceModelError('CONNECTION_LOST', message, { cause }));
   }
 
   override opened(): void {
@@ -124,6 +144,7 @@ export class ClientSession extends AnsweringSession {
   }
 
   protected onClosed(error: ServiceModelError | undefined): void {
+    if (error?.code === 'QUOTA_EXCEEDED') this.reportOneWayCalls(error);
     this.abandon(error);
     this.#owner.lost(this, error ?? this.abandoned);
     this.#owner.closed(this);
@@ -147,10 +168,11 @@ export class ClientSession extends AnsweringSession {
   /** Deals with a reply or a fault, which a layer may have refused with `error`. Returns false for a request. */
   #takeAnswer(message: IncomingMessage, arrival: Arrival, error: unknown): boolean {
     this.#silentSince = undefined;
+    if (this.#oneWay === 'followed' && this.awaitedCount === 1 && message.relatesTo) this.#oneWay = undefined;
     if (this.deliver(message, arrival, error)) return true;
     if (!message.isFault) return false;
     // Mono's host leaves RelatesTo out of its faults.
-    if (this.#hasGivenUpCall || !this.deliverToOnly(message, arrival, error)) this.#failSession(message, error);
+    if (this.#mayConcernOthers || !this.deliverToOnly(message, arrival, error)) this.#failSession(message, error);
     return true;
   }
 
@@ -162,8 +184,9 @@ export class ClientSession extends AnsweringSession {
       error = unreadable;
     }
     // It does not say which calls it turned away, so none of them may be taken for not run.
-    const isAmbiguous = this.awaitedCount > 1 || this.#hasGivenUpCall;
+    const isAmbiguous = this.awaitedCount > 1 || this.#mayConcernOthers;
     if (isAmbiguous && error instanceof ServiceModelError && error.code !== 'FAULT') error = error.cause ?? error;
+    this.reportOneWayCalls(error);
     this.#owner.lost(this, error);
     this.failAwaited(error);
     this.close();

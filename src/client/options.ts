@@ -11,7 +11,7 @@ export interface ChannelFactoryOptions extends ClientSecurityOptions, ClientTran
   readonly interceptors?: readonly Interceptor[];
   /** For the callbacks that the service makes to this client. */
   readonly callbackInterceptors?: readonly Interceptor[];
-  /** Hears what callback handlers throw unexpectedly. The default writes to the console. */
+  /** Hears what callback handlers throw unexpectedly, and of one-way calls that were lost. The default writes to the console. */
   readonly onError?: ErrorListener;
   /** Notes each call's stack, so that its error shows the caller's line even if nobody awaits it. Default false. */
   readonly captureStacks?: boolean;

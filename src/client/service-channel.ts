@@ -14,7 +14,7 @@ import type { Packet } from '../packet/packet.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import { FaultError } from '../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
-import { isConnectionClosing, isInternalServiceFault } from '../message/standard-faults.js';
+import { endsSession, isConnectionClosing } from '../message/standard-faults.js';
 import { secretsOf } from '../reporting/secrets.js';
 import { AddressCache } from './address-cache.js';
 import type { ClientSession } from './client-session.js';
@@ -112,9 +112,8 @@ export class ServiceChannel implements CallTarget, LinkOwner {
   answered(operation: OperationDescription, address: string, error: unknown): boolean {
     const hostIsClosing =
       error instanceof Error && error.cause instanceof FaultError && isConnectionClosing(error.cause);
-    // A .NET host ends the session after an unhandled exception.
-    const hasCrashed = error instanceof FaultError && isInternalServiceFault(error);
-    if (hostIsClosing || hasCrashed) this.#existingLink(address)?.retire(error);
+    const isEnded = error instanceof FaultError && endsSession(error);
+    if (hostIsClosing || isEnded) this.#existingLink(address)?.retire(error, isEnded);
     if (operation.isTerminating && this.#lifecycle.isUsable) void this.close();
     return hostIsClosing && !this.hasSession && operation.request.streamIndex === undefined;
   }

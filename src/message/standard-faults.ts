@@ -80,6 +80,12 @@ export function hasAddressingCode({ codes }: Pick<MessageFault, 'codes'>, subcod
   return codes.some(({ name, namespace }) => name === subcode && namespaces.includes(namespace));
 }
 
+/** Whether a .NET service ends its session after this fault, or has already. */
+export function endsSession({ codes }: Pick<MessageFault, 'codes'>): boolean {
+  const names = ['InternalServiceFault', 'SessionTerminated'];
+  return codes.some(({ name, namespace }) => names.includes(name) && namespace === DISPATCHER_NAMESPACE);
+}
+
 /** Whether the fault stands for an exception that the service did not handle. */
 export function isInternalServiceFault({ codes }: Pick<MessageFault, 'codes'>): boolean {
   return codes.some(({ name, namespace }) => name === 'InternalServiceFault' && namespace === DISPATCHER_NAMESPACE);
