@@ -38,7 +38,7 @@ interface Detail {
 const AUTHENTICATION_DETAILS: Details = {
   protectionLevel: { belongsTo: ['windows', 'ntlm'], takes: ['none', 'sign', 'encryptAndSign'] },
   extendedProtection: { belongsTo: ['windows', 'ntlm'], takes: ['never', 'whenSupported', 'always'] },
-  realm: { belongsTo: ['basic', 'bearer'], takes: 'text' },
+  realm: { belongsTo: ['basic', 'digest', 'bearer'], takes: 'text' },
 };
 
 /** What WCF has and we do not, by the lower-case word that a user would write for it. */
@@ -47,7 +47,6 @@ const unsupported = new Map([
   ['both', 'Message security, which signs and encrypts the SOAP body,'],
   ['federation', 'Federation (issued tokens)'],
   ['issuedtoken', 'Federation (issued tokens)'],
-  ['digest', 'HTTP Digest authentication'],
   ['reliablesession', 'A reliable session (WS-ReliableMessaging)'],
   ['transactionflow', 'Transaction flow'],
 ]);

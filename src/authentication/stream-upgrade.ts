@@ -13,10 +13,10 @@ import {
   clientTrustsMoreThanCa,
   demandsCertificate,
   hostTlsOptions,
-  tlsFailure,
   type ClientSettings,
   type HostSettings,
 } from './tls.js';
+import { BROKEN_OFF_ADVICE, tlsFailure } from './tls-failures.js';
 import type { SecuredStream } from './windows/security-context.js';
 
 export type { SecuredStream };
@@ -39,7 +39,10 @@ export async function createClientUpgrade(settings: ClientSettings): Promise<Str
       const stream = process.getBuiltinModule('node:tls').connect({ ...options, socket: raw });
       const fail = (error?: unknown) => {
         const why = isError(error) ? `: ${messageOf(error)}` : '';
-        reject(tlsFailure(error, address) ?? securityFailed(`${address} broke off the TLS handshake${why}.`, error));
+        reject(
+          tlsFailure(error, address) ??
+            securityFailed(`${address} broke off the TLS handshake${why}. ${BROKEN_OFF_ADVICE}`, error),
+        );
         stream.destroy();
       };
       stream.on('error', fail).once('close', fail);

@@ -1,8 +1,8 @@
 import type { ConnectionOptions, TlsOptions } from 'node:tls';
 import type { ConnectorSettings, ListenerSettings } from '../channel/transport.js';
-import { messageOf, type ServiceModelError } from '../errors.js';
+import { messageOf } from '../errors.js';
 import { hostOf, usesTls } from './channel-security.js';
-import { misconfigured, securityFailed } from './errors.js';
+import { misconfigured } from './errors.js';
 import { withPem } from './pem.js';
 import { withSafeClientHooks, withSafeHostHooks } from './tls-hooks.js';
 
@@ -93,30 +93,6 @@ function secureContextOf(options: ConnectionOptions | TlsOptions, address: strin
         : 'Check the key, certificate and passphrase.';
     throw misconfigured(`The option "tls" for ${address} cannot be used: ${messageOf(error)}. ${hint}`, error);
   }
-}
-
-const advice: readonly (readonly [RegExp, string])[] = [
-  [/^ERR_TLS_CERT_ALTNAME/, 'If the certificate is right, give its name in "identity: { dns }".'],
-  [
-    /SELF_SIGNED|^UNABLE_TO_(GET_ISSUER|VERIFY)|^CERT_UNTRUSTED/,
-    'If you trust its issuer, give that in "tls: { ca }".',
-  ],
-  [/^CERT_(HAS_EXPIRED|NOT_YET_VALID)/, "Check the certificate's dates and this machine's clock."],
-  [/WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/, 'The peer does not seem to speak TLS on this port.'],
-  [
-    /ALERT_(CERTIFICATE|BAD_CERTIFICATE|UNKNOWN_CA)/,
-    'The service wants a client certificate that it trusts, in "tls".',
-  ],
-  [/^ERR_(SSL|TLS)_|^EPROTO$|CERT|CRL|^INVALID_(CA|PURPOSE)$/, 'Check the "tls" options on both sides.'],
-];
-
-/** Explains an error of a client's socket if TLS was its cause, and otherwise gives nothing. */
-export function tlsFailure(error: unknown, address: string): ServiceModelError | undefined {
-  const code = codeOf(error);
-  const hint = typeof code === 'string' ? advice.find(([pattern]) => pattern.test(code))?.[1] : undefined;
-  if (hint === undefined) return undefined;
-  const reason = (error as { reason?: unknown }).reason ?? messageOf(error);
-  return securityFailed(`TLS with ${address} failed: ${String(reason).trim()} (${String(code)}). ${hint}`, error);
 }
 
 function codeOf(error: unknown): unknown {

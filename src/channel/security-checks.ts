@@ -14,6 +14,7 @@ const credentialKeys: Record<ClientCredentialType, readonly (keyof Credentials)[
   none: [],
   certificate: [],
   basic: ['userName', 'password', 'domain'],
+  digest: ['userName', 'password', 'domain'],
   userName: ['userName', 'password', 'domain'],
   bearer: ['token'],
   ntlm: ['userName', 'password', 'domain'],
@@ -93,6 +94,7 @@ function lackingHook(credential: ClientCredentialType, options: HostSecurityOpti
       return options.authenticate ? undefined : 'the option "authenticate"';
     case 'bearer':
       return options.authenticateToken ? undefined : 'the option "authenticateToken"';
+    case 'digest':
     case 'ntlm':
       return options.passwordOf ? undefined : 'the option "passwordOf"';
     case 'windows':

@@ -6,7 +6,8 @@ import type { ServiceModelError } from '../errors.js';
 export type SecurityMode = 'none' | 'transport' | 'transportWithMessageCredential' | 'transportCredentialOnly';
 
 /** What a caller proves itself with. `windows` is Negotiate: Kerberos or NTLM. */
-export type ClientCredentialType = 'none' | 'basic' | 'bearer' | 'ntlm' | 'windows' | 'certificate' | 'userName';
+export type ClientCredentialType =
+  'none' | 'basic' | 'digest' | 'bearer' | 'ntlm' | 'windows' | 'certificate' | 'userName';
 
 /** What Windows security on net.tcp does to the bytes that follow the handshake. */
 export type ProtectionLevel = 'none' | 'sign' | 'encryptAndSign';
@@ -20,7 +21,7 @@ export interface SecurityDetails {
    * The default, `whenSupported`, refuses a wrong channel binding; `always` also refuses a missing one.
    */
   readonly extendedProtection?: 'never' | 'whenSupported' | 'always';
-  /** Basic and bearer: the realm that a host names in its challenge. */
+  /** Basic, Digest and bearer: the realm that a host names in its challenge. */
   readonly realm?: string;
   /** Message credentials: whether to log on once with WS-SecureConversation rather than in every request. */
   readonly establishSecurityContext?: boolean;
@@ -80,7 +81,7 @@ export interface ClientSecurityOptions {
 export interface Identity {
   readonly name: string;
   /** How it was proved. The host fills this in. */
-  readonly authenticationType?: 'basic' | 'bearer' | 'ntlm' | 'kerberos' | 'certificate' | 'userName';
+  readonly authenticationType?: 'basic' | 'digest' | 'bearer' | 'ntlm' | 'kerberos' | 'certificate' | 'userName';
   /** The caller's certificate, if that was the proof. */
   readonly certificate?: X509Certificate;
   readonly [claim: string]: unknown;
@@ -98,7 +99,7 @@ export interface HostSecurityOptions {
   readonly authenticateToken?: (caller: { token: string }) => Verdict<Identity>;
   /** Chooses among the `certificate` callers that `tls.ca` vouches for. Without it, all of them are let in. */
   readonly authenticateCertificate?: (caller: { certificate: X509Certificate }) => Verdict<Identity>;
-  /** Gives NTLM an account's password, which is never empty, or its 16-byte NT hash. Without it the host refuses NTLM. */
+  /** Gives NTLM and Digest an account's password, which is never empty. NTLM also takes its 16-byte NT hash. */
   readonly passwordOf?: (account: { userName: string; domain: string }) => Verdict<string | Uint8Array>;
   /**
    * Refuses an NTLM logon without a MIC also under the HTTP scheme `NTLM` and at `protectionLevel: 'none'`, which

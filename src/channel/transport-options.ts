@@ -1,5 +1,6 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
+import type { HttpHeaders } from '../message/http-properties.js';
 
 /** One of undici's dispatchers, version 7 or later. */
 export interface HttpDispatcher {
@@ -8,6 +9,8 @@ export interface HttpDispatcher {
 
 /** Options of a `ChannelFactory` that only some transports have. The others refuse them. */
 export interface ClientTransportOptions {
+  /** HTTP headers for every request and WebSocket upgrade, such as `User-Agent`. A call's own replace them. */
+  readonly httpHeaders?: HttpHeaders;
   /** The URL of an HTTP proxy, with its user name and password if it wants them. */
   readonly proxy?: string;
   /** Lets the password in an `http:` proxy's URL travel unencrypted. Default false. */

@@ -39,6 +39,11 @@ test.each([
   ],
   [
     'basicHttpBinding',
+    security('Transport', '<transport clientCredentialType="Digest" realm="shop"/>'),
+    ['transport', 'digest', { realm: 'shop' }],
+  ],
+  [
+    'basicHttpBinding',
     security('TransportCredentialOnly', '<transport clientCredentialType="Basic" realm="shop"/>'),
     ['transportCredentialOnly', 'basic', { realm: 'shop' }],
   ],
@@ -127,7 +132,6 @@ test.each([
   ["this binding's default mode", 'wsHttpBinding', '>'],
   ['Message security', 'netTcpBinding', security('Message')],
   ['The message credential Windows', 'netTcpBinding', security(MESSAGE)],
-  ['Digest', 'basicHttpBinding', security('Transport', '<transport clientCredentialType="Digest"/>')],
   [
     'clientCredentialTyp="Basic" of <transport>',
     'basicHttpBinding',

@@ -147,11 +147,11 @@ test.each([
   ['basic-http', 'gzip'],
   ['basic-http', 'deflate'],
   ['ws-http', 'gzip'],
-])('%s: a reply with the content encoding %s', async (binding, compression) => {
+])('%s: a host with compression %s answers in gzip, which every .NET reads', async (binding, compression) => {
   const forward = await forwardPort((await openHost(binding, Bank, bankService, { binding: { compression } })).address);
   const bank = await connect('IBank', binding, forward.address);
   const text = 'again and '.repeat(2000);
   expect(await bank.call('Store', text)).toBe(text);
-  expect(forward.connections[0].answers).toMatch(new RegExp(`^content-encoding: ${compression}`, 'im'));
+  expect(forward.connections[0].answers).toMatch(/^Content-Encoding: gzip/m);
   expect(forward.connections[0].answers.length).toBeLessThan(text.length / 10);
 });

@@ -44,7 +44,6 @@ describe('a binding', () => {
     [netTcpBinding, { mode: 'Message', clientCredential: 'windows' }, /Message security/],
     [wsHttpBinding, { mode: MESSAGE, clientCredential: 'issuedToken' }, /Federation/],
     [wsHttpBinding, { mode: MESSAGE, clientCredential: 'certificate' }, /"certificate"/],
-    [basicHttpBinding, { mode: 'transport', clientCredential: 'digest' }, /Digest/],
   ])('refuses what is not supported by name (%#)', (binding, security, pattern) => {
     expect(errorOf(() => binding({ security }))).toMatchObject(failure('NOT_SUPPORTED', pattern));
   });

@@ -96,9 +96,10 @@ test.each([
   ['http', '<http:NegotiateAuthentication/>', `basicHttpBinding({ ${secured('transportCredentialOnly', 'windows')} })`],
   [
     'http',
-    '<p:ExactlyOne><http:DigestAuthentication/><http:NtlmAuthentication/></p:ExactlyOne>',
+    '<p:ExactlyOne><http:PassportAuthentication/><http:NtlmAuthentication/></p:ExactlyOne>',
     `basicHttpBinding({ ${secured('transportCredentialOnly', 'ntlm')} })`,
   ],
+  ['http', '<http:DigestAuthentication/>', `basicHttpBinding({ ${secured('transportCredentialOnly', 'digest')} })`],
   ['http', '<x:Anything p:Optional="true"/>', 'basicHttpBinding()'],
   ['tcp', BINARY + windows('EncryptAndSign'), `netTcpBinding({ ${secured('transport', 'windows')} })`],
   [
@@ -147,7 +148,6 @@ test.each([
   ['named pipe', 'pipe', BINARY],
   ['Message security', 'http12', sp('SymmetricBinding')],
   ['reliable session', 'tcp', `${BINARY}<x:RMAssertion/>`],
-  ['Digest', 'http', '<http:DigestAuthentication/>'],
   ['Federation', 'https12', conversation(HTTPS, sp('EndorsingSupportingTokens', sp('IssuedToken')))],
   [
     'Windows credential in the message',

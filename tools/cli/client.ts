@@ -12,7 +12,7 @@ import { chooseEndpoints, endpointsAt } from './endpoints.js';
 import { contractsIn, loadModule } from './modules.js';
 import { bindingFor, parseAddress, type BindingFlags } from './options/binding.js';
 import { credentialsFor, tlsOf } from './options/credentials.js';
-import { importQuietly, isRemote, type SourceFlags } from './options/sources.js';
+import { httpHeadersOf, importQuietly, isRemote, type SourceFlags } from './options/sources.js';
 import { notice, usageError } from './output.js';
 
 /** The options of `call` that say where and how to connect. */
@@ -95,6 +95,7 @@ export async function createFactory<C extends ServiceContract>(
     identity:
       flags.identity ??
       checkableIdentity(mayIdentify || flags.config ? known.identity : undefined, security, target.href),
+    httpHeaders: binding.transport.name === 'tcp' ? undefined : httpHeadersOf(flags),
     ...(proxy && { proxy, allowInsecureProxy: flags.allowInsecure }),
   });
   return new ChannelFactory(contract, binding, address, options);

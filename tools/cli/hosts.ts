@@ -138,6 +138,7 @@ function addEndpoint(host: ServiceHost, binding: Binding, address: URL, options:
     none: true,
     basic: options.authenticate,
     userName: options.authenticate,
+    digest: options.passwordOf,
     ntlm: options.passwordOf,
     windows: options.passwordOf ?? options.kerberos,
     bearer: options.authenticateToken,

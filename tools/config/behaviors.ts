@@ -124,8 +124,10 @@ export function lacksOwnTrust({ options }: Use): boolean {
 }
 
 function readClientCredentials(element: SettingsReader, behavior: Behavior): void {
+  // Its one setting lets a Windows service impersonate the caller, which is that service's own affair.
+  element.skip('httpDigest');
   // These serve modes that a binding is refused for.
-  element.skip('supportInteractive', 'httpDigest', 'issuedToken', 'peer');
+  element.skip('supportInteractive', 'issuedToken', 'peer');
   element.accept({ useIdentityConfiguration: 'false' });
   readStoreCertificate(element.child('clientCertificate'), byCertificate);
   const service = element.child('serviceCertificate');

@@ -1,9 +1,12 @@
 import type { ConnectorSettings, ReplyHandler, RequestConnector } from '../../src/channel/transport.js';
 import type { Packet } from '../../src/packet/packet.js';
+import { refusalError } from '../web/client/host-refusals.js';
 import type { HttpCall } from '../web/client/http-client.js';
 import { LazyClient, requestFailed } from '../web/client/lazy-client.js';
-import { codingOf, compress, compressStream, decompressStream } from '../web/content-coding.js';
+import { compress, compressStream } from '../web/content-coding.js';
+import { spellingsOf } from '../web/header-names.js';
 import { discard, isStream } from '../web/streams.js';
+import { readCoded } from './coded-replies.js';
 import type { HttpTransportOptions } from './definition.js';
 import { headersOf, ReplyReader, targetOf } from './messages.js';
 
@@ -21,7 +24,7 @@ export class HttpConnector implements RequestConnector {
   constructor(settings: ConnectorSettings, { allowCookies = false, rawResponses = false }: HttpTransportOptions) {
     this.#settings = settings;
     this.#client = new LazyClient(settings, { allowCookies, upgrades: false });
-    this.#replies = new ReplyReader(settings, rawResponses);
+    this.#replies = new ReplyReader(settings, rawResponses, refusalError);
   }
 
   request(packet: Packet, handler: ReplyHandler): () => void {
@@ -47,7 +50,6 @@ export class HttpConnector implements RequestConnector {
     const { compression, address } = this.#settings;
     const client = this.#client.loaded ?? (await this.#client.load());
     const headers = headersOf(packet);
-    headers['accept-encoding'] ??= 'gzip, deflate';
     let { body } = packet;
     if (compression !== 'none' && (isStream(body) || body.length > 0)) {
       headers['content-encoding'] = compression;
@@ -59,11 +61,16 @@ export class HttpConnector implements RequestConnector {
     }
 
     const method = packet.http?.method ?? 'POST';
-    progress.call = client.send({ method, target: targetOf(client.url, packet), headers, body });
+    progress.call = client.send({
+      method,
+      target: targetOf(client.url, packet),
+      headers,
+      spellings: spellingsOf(packet.http),
+      body,
+    });
     const response = await progress.call.response;
     const replies = this.#replies;
-    const coding = codingOf(response.headers, replies.subject);
-    if (coding) return replies.read(response, decompressStream(response.body, coding, replies.subject));
+    if (response.headers['content-encoding'] !== undefined) return readCoded(replies, response);
     const { whole } = response.body;
     return whole ? replies.readWhole(response, whole) : replies.read(response, response.body);
   }

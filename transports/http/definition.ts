@@ -61,7 +61,7 @@ export function wsHttpBindingOver(transport: MakeTransport, options: WsHttpBindi
       required: true,
       credentials: {
         ...BASIC_HTTP_SECURITY.credentials,
-        transport: ['windows', 'none', 'basic', 'bearer', 'ntlm', 'certificate'],
+        transport: ['windows', 'none', 'basic', 'digest', 'bearer', 'ntlm', 'certificate'],
       },
       messages: messageSecurityRules('default'),
     },

@@ -38,7 +38,9 @@ export function createFetchConnector(settings: ConnectorSettings, options: HttpT
       headers.authorization = typeof authorization === 'string' ? authorization : await authorization();
     const response = await fetch(url.origin + targetOf(url, packet), {
       method: packet.http?.method ?? 'POST',
-      headers: Object.entries(headers).flatMap(([name, values]) => [values ?? []].flat().map((value) => [name, value])),
+      headers: Object.entries(headers).flatMap(([name, values]) =>
+        [values ?? []].flat().map((value) => [name.replace(/^soapaction$/, 'SOAPAction'), value]),
+      ),
       body: body.length > 0 ? body : undefined,
       credentials: needsBrowsersCredentials ? 'include' : 'same-origin',
       // A page cannot see where a redirect leads, and the body may hold a password.

@@ -37,8 +37,10 @@ export class ReplyReader {
   readonly #settings: ConnectorSettings;
   readonly #isRaw: boolean;
   readonly #secrets: readonly string[];
+  readonly #errorOf: typeof statusError;
 
-  constructor(settings: ConnectorSettings, rawResponses: boolean) {
+  constructor(settings: ConnectorSettings, rawResponses: boolean, errorOf = statusError) {
+    this.#errorOf = errorOf;
     this.subject = `The reply from ${settings.address}`;
     this.#settings = settings;
     this.#isRaw = rawResponses;
@@ -58,7 +60,7 @@ export class ReplyReader {
     }
     if (length > maxMessageBytes) {
       if (!isMessage && !this.#isMessageType(contentType))
-        throw statusError(this.#settings, head, await readSample(body));
+        throw this.#errorOf(this.#settings, head, await readSample(body));
       discard(body);
       throw tooLarge(this.subject, 'maxMessageBytes', maxMessageBytes);
     }
@@ -75,7 +77,7 @@ export class ReplyReader {
     const contentType = isPlainReply ? given : this.#recognise(given, body);
     if (!isPlainReply && contentType === undefined) {
       if (status === 202) return undefined;
-      throw statusError(this.#settings, head, body);
+      throw this.#errorOf(this.#settings, head, body);
     }
     if (body.length > maxMessageBytes) throw tooLarge(this.subject, 'maxMessageBytes', maxMessageBytes);
     return this.#packetOf(head, body, contentType);

@@ -7,6 +7,7 @@ const HTTP: Vocabulary = { prefix: 'http', namespaces: ['http://schemas.microsof
 const SCHEMES = [
   ['windows', 'NegotiateAuthentication'],
   ['ntlm', 'NtlmAuthentication'],
+  ['digest', 'DigestAuthentication'],
   ['basic', 'BasicAuthentication'],
 ] as const;
 

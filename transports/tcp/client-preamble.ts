@@ -3,7 +3,7 @@ import type { ConnectorSettings } from '../../src/channel/transport.js';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { upgradeProtocolOf } from '../../src/authentication/channel-security.js';
 import type { StreamUpgrade } from '../../src/authentication/stream-upgrade.js';
-import { tlsFailure } from '../../src/authentication/tls.js';
+import { tlsFailure } from '../../src/authentication/tls-failures.js';
 import { connectFailed, systemCodeOf } from '../sockets/socket-errors.js';
 import { errorOfFault, securityAdvice } from './faults.js';
 import { UnexpectedRecordError } from './framing-reader.js';

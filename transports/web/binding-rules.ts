@@ -11,6 +11,7 @@ export interface CookieOptions {
 
 /** The options of a factory or an endpoint that both transports honour in Node. */
 export const OPTION_NAMES: readonly string[] = [
+  'httpHeaders',
   'proxy',
   'allowInsecureProxy',
   'dispatcher',
@@ -23,9 +24,9 @@ export const OPTION_NAMES: readonly string[] = [
 export const BASIC_HTTP_SECURITY: SecurityRules = {
   required: false,
   credentials: {
-    transport: ['none', 'basic', 'bearer', 'ntlm', 'windows', 'certificate'],
+    transport: ['none', 'basic', 'digest', 'bearer', 'ntlm', 'windows', 'certificate'],
     transportWithMessageCredential: ['userName'],
-    transportCredentialOnly: ['windows', 'basic', 'bearer', 'ntlm'],
+    transportCredentialOnly: ['windows', 'basic', 'digest', 'bearer', 'ntlm'],
   },
   messages: messageSecurityRules('never'),
 };

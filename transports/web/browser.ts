@@ -35,7 +35,9 @@ export function checkBrowserSecurity({ security, options }: ConnectorSettings, c
   if (!canAuthorize && (clientCredential === 'basic' || clientCredential === 'bearer')) {
     refuse(`A browser's WebSocket cannot send ${clientCredential} credentials. Use clientCredential "userName".`);
   }
-  if ((clientCredential === 'ntlm' || clientCredential === 'windows') && options.credentials) {
-    refuse('A browser does Windows authentication itself. Use clientCredential "windows" with no "credentials".');
+  if (['ntlm', 'windows', 'digest'].includes(clientCredential) && options.credentials) {
+    refuse(
+      'A browser does Windows authentication and Digest itself. Use clientCredential "windows" with no "credentials".',
+    );
   }
 }

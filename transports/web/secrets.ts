@@ -22,6 +22,8 @@ export function secretsIn(headers: HttpHeaders | undefined): string[] {
 }
 
 function secretsInHeader(name: string, value: string): string[] {
+  // The rest of a Digest answer is the path and the like, which errors should show.
+  if (/^Digest /.test(value)) return /\bresponse="(\w+)/.exec(value)?.slice(1) ?? [];
   if (name.endsWith('authorization')) return [after(' ', value.trim())].filter((secret) => secret !== '');
   const values = name === 'cookie' ? value.split(';').map((pair) => after('=', pair)) : [value.trim()];
   return values.filter((each) => each.length >= MIN_SECRET_LENGTH);

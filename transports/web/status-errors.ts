@@ -15,6 +15,8 @@ export interface ResponseHead {
   readonly headers: HttpHeaders;
   /** As they were sent, so that no error repeats their secrets. */
   readonly requestHeaders?: HttpHeaders | undefined;
+  /** The size of the request's body, as far as that is known. */
+  readonly requestBytes?: number;
 }
 
 /** What a response stands for, and what to do about it. */
@@ -73,7 +75,7 @@ export function statusError(
     .trim();
   const start = quote === '' ? '' : ` The body begins: ${quote.slice(0, QUOTED_CHARACTERS)}`;
   const message =
-    head.status === 401 || head.status === 403
+    !meaning && (head.status === 401 || head.status === 403)
       ? httpRefusal(settings, head.status, head.headers['www-authenticate'], (scheme) =>
           withoutSecrets(scheme, secrets),
         ).message

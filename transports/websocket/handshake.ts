@@ -3,10 +3,11 @@ import type { Socket } from 'node:net';
 import type { ConnectorSettings } from '../../src/channel/transport.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { secretsOf } from '../../src/reporting/secrets.js';
+import { refusalError } from '../web/client/host-refusals.js';
 import type { HttpClient } from '../web/client/http-client.js';
 import type { HttpResponse } from '../web/client/round-trip.js';
 import { secretsIn } from '../web/secrets.js';
-import { expectedTypeIn, readSample, sampleOf, statusError, type Meaning } from '../web/status-errors.js';
+import { expectedTypeIn, readSample, sampleOf, type Meaning } from '../web/status-errors.js';
 import { acceptanceOf, CONTENT_TYPE_HEADER, SUBPROTOCOL, TRANSFER_MODE_HEADER, transferModeOf } from './protocol.js';
 
 const ENCODINGS = new Map([
@@ -54,7 +55,7 @@ export async function upgrade(http: HttpClient, signal: AbortSignal): Promise<{ 
 
 async function refusalIn(settings: ConnectorSettings, response: HttpResponse): Promise<ServiceModelError> {
   const body = await readSample(response.body);
-  return statusError(settings, response, body, mismatchOf(response.status, response.statusText + sampleOf(body)));
+  return refusalError(settings, response, body, mismatchOf(response.status, response.statusText + sampleOf(body)));
 }
 
 function mismatchOf(status: number, text: string): Meaning | undefined {

@@ -10,6 +10,8 @@ import { channelBindingOf } from '../windows/channel-binding.js';
 import { createAcceptorFactory } from '../windows/provider.js';
 import type { SecurityContext } from '../windows/security-context.js';
 import { decodeCredential } from './charsets.js';
+import { DigestHost } from './digest-host.js';
+import { parametersUnder, quoted } from './parameters.js';
 
 /** What to do with a request. Each challenge is a WWW-Authenticate header: also with a 200 or a 101. */
 export type HttpVerdict =
@@ -31,7 +33,7 @@ export type HttpAuthenticator = (caller: HttpCaller) => Promise<HttpVerdict>;
 /** The authenticator of one endpoint, or nothing if its transport asks for no credential. */
 export async function createHttpAuthenticator(settings: HostSettings): Promise<HttpAuthenticator | undefined> {
   const { security, options, openTimeoutMs } = settings;
-  const realm = `realm="${(security.realm ?? '').replace(/["\\]/g, '\\$&')}"`;
+  const realm = `realm=${quoted(security.realm ?? '')}`;
   switch (security.clientCredential) {
     case 'none':
     case 'userName':
@@ -40,6 +42,8 @@ export async function createHttpAuthenticator(settings: HostSettings): Promise<H
       return perRequest(options, 'basic', `Basic ${realm}`, (value) =>
         authenticatePassword(options, readBasic(value), 'basic', openTimeoutMs),
       );
+    case 'digest':
+      return byDigest(settings);
     case 'bearer':
       return perRequest(options, 'bearer', `Bearer ${realm}`, (value) =>
         authenticateToken(options, value, openTimeoutMs),
@@ -82,6 +86,19 @@ function perRequest(
       return { identity: await check(value) };
     } catch (error) {
       return refuse(options, error, { status: 401, challenges: [challenge] });
+    }
+  };
+}
+
+function byDigest(settings: HostSettings): HttpAuthenticator {
+  const digest = new DigestHost(settings);
+  return async ({ authorization, method, target }) => {
+    const [answer] = parametersUnder('digest', authorization);
+    try {
+      const identity = answer && (await digest.check(answer, method, target));
+      return identity ? { identity } : { status: 401, challenges: digest.challenges(answer !== undefined) };
+    } catch (error) {
+      return refuse(settings.options, error, { status: 401, challenges: digest.challenges() });
     }
   };
 }

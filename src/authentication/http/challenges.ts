@@ -30,6 +30,7 @@ const MAX_QUOTED_SCHEMES = 8;
 
 const credentialOfScheme = new Map([
   ['basic', 'basic'],
+  ['digest', 'digest'],
   ['bearer', 'bearer'],
   ['ntlm', 'ntlm'],
   ['negotiate', 'windows'],
@@ -37,7 +38,7 @@ const credentialOfScheme = new Map([
 
 /** The error for a final 401 or 403. It names the `clientCredential` that the server asks for, if ours is another. */
 export function httpRefusal(
-  { address, security }: Pick<ClientSettings, 'address' | 'security'>,
+  { address, security, options }: ClientSettings,
   status: number,
   header: ChallengeHeader,
   quote = (scheme: string) => scheme,
@@ -45,14 +46,23 @@ export function httpRefusal(
   const schemes = parseChallenges(header).map(({ scheme }) => scheme);
   const offered = [...new Set(schemes.flatMap((scheme) => credentialOfScheme.get(scheme.toLowerCase()) ?? []))];
   const used = security.clientCredential;
+  const { password, allowNtlm } = options.credentials ?? {};
+  // NTLM goes under either scheme.
+  const usesNtlm = used === 'ntlm' || (used === 'windows' && password !== undefined && allowNtlm !== false);
+  const fits = offered.some((offer) => offer === used || (usesNtlm && (offer === 'ntlm' || offer === 'windows')));
   let advice: string;
-  if (schemes.length > 0 && !offered.includes(used)) {
+  if (schemes.length > 0 && !fits) {
     const fix = offered.length > 0 ? `Set clientCredential to "${offered.join('" or "')}"` : 'That is not supported';
     advice = `It asks for ${schemes.slice(0, MAX_QUOTED_SCHEMES).map(quote).join(' or ')} authentication, and the binding has clientCredential "${used}". ${fix}.`;
-  } else if (used === 'none') {
-    advice = 'The binding sends no credentials. The service may want a client certificate, or not allow this caller.';
+  } else if (used === 'certificate') {
+    advice = 'It did not accept the client certificate in "tls", or does not allow this caller.';
+  } else if (status === 403) {
+    const wanted = /^(https|wss):/i.test(address) ? 'a client certificate that it trusts' : 'TLS';
+    advice = `It does not allow this caller, or it wants ${wanted}.`;
+  } else if (used === 'none' || used === 'userName') {
+    advice = 'It does not say which HTTP credentials it wants, and the binding sends none. A key goes in httpHeaders.';
   } else {
-    advice = `It did not accept the ${used} credentials. Check "${used === 'certificate' ? 'tls' : 'credentials'}".`;
+    advice = `It did not accept the ${used} credentials. Check "credentials".`;
   }
   return securityFailed(`${address} refused the caller with HTTP ${status}. ${advice}`);
 }

@@ -6,7 +6,7 @@ const WINDOWS_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’
 const FIRST_EXTRA = 0x80;
 
 /** The bytes that a peer may have for a text: UTF-8 first, then one for each character if those differ and exist. */
-export function encodingsOf(text: string): [utf8: Buffer, singleBytes?: Buffer] {
+export function encodingsOf(text: string): Buffer[] {
   const utf8 = Buffer.from(text);
   const codes = Array.from(text, (character) => {
     const extra = WINDOWS_EXTRAS.indexOf(character);

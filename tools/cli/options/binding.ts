@@ -14,7 +14,7 @@ import type { CredentialFlags } from './credentials.js';
 import { oneOf, positive } from './parsers.js';
 
 const MODES = ['none', 'transport', 'transportWithMessageCredential', 'transportCredentialOnly'] as const;
-const CREDENTIALS = ['windows', 'ntlm', 'basic', 'bearer', 'certificate', 'userName'] as const;
+const CREDENTIALS = ['windows', 'ntlm', 'digest', 'basic', 'bearer', 'certificate', 'userName'] as const;
 
 const KINDS = {
   basicHttp: { transport: 'http', encoding: 'text', ...SOAP11 },
@@ -147,7 +147,7 @@ function securityOf(
           ? 'windows'
           : undefined);
   if (clientCredential === undefined) {
-    throw usageError(`Say how ${address.href} takes the user: --security windows, ntlm, basic or userName.`);
+    throw usageError(`Say how ${address.href} takes the user: --security windows, ntlm, digest, basic or userName.`);
   }
   const hasTls = isTcp || /^(https|wss):$/.test(address.protocol);
   if (clientCredential === 'userName') {

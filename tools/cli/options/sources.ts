@@ -1,21 +1,25 @@
 // Reading a service's metadata, for every command that takes a SOURCE.
 import { Option, type Command } from 'commander';
+import type { HttpHeaders } from '../../../src/message/http-properties.js';
+import { secretsIn } from '../../../transports/web/secrets.js';
 import { defined } from '../../bindings/choice.js';
 import type { ImportOptions, ImportResult } from '../../wsdl/index.js';
-import { notice, usageError, withProgress } from '../output.js';
+import { keepSecret, notice, usageError, withProgress } from '../output.js';
 import { offeredCredentials, tlsOf, type CredentialFlags } from './credentials.js';
-import { positive } from './parsers.js';
+import { positive, repeated } from './parsers.js';
 
 /** The values of the options that `addSourceOptions` adds. */
 export interface SourceFlags extends CredentialFlags {
   readonly allowNetwork?: boolean;
   readonly proxy?: string;
+  readonly httpHeader?: readonly string[];
   readonly timeout?: number;
   readonly maxDocuments?: number;
   readonly maxBytes?: number;
 }
 
 const PROXY_VARIABLE = 'CHANNEL_FACTORY_PROXY';
+const HEADERS_VARIABLE = 'CHANNEL_FACTORY_HTTP_HEADERS';
 
 /** What a SOURCE is, for help texts. */
 export const SOURCE_HELP = 'a WSDL file or URL, a MEX address, or the address of a service that publishes either';
@@ -26,6 +30,11 @@ export function addSourceOptions(command: Command): Command {
     .optionsGroup('Metadata and network:')
     .option('--allow-network', "let a file's imports be fetched from the network")
     .addOption(new Option('--proxy <url>', 'an HTTP proxy').env(PROXY_VARIABLE).argParser(parseProxy))
+    .option(
+      '-H, --http-header <line>',
+      `an HTTP header, as "Name: value" (repeatable); keys belong in ${HEADERS_VARIABLE}, one to a line`,
+      repeated,
+    )
     .option('--timeout <seconds>', 'how long to wait (default: 60)', positive)
     .option('--max-documents <count>', 'the most documents to read (default: 1000)', positive)
     .option('--max-bytes <count>', 'the most bytes of them (default: 64 MiB)', positive);
@@ -42,6 +51,7 @@ export async function importSources(
   const options = defined({
     allowNetwork,
     proxy,
+    headers: httpHeadersOf(flags),
     maxDocuments,
     maxBytes,
     timeoutMs: timeout && timeout * 1000,
@@ -68,6 +78,19 @@ export async function importQuietly(source: string, flags: SourceFlags): Promise
     for (const text of notices) if (!String(error).includes(text)) notice(text);
     throw error;
   }
+}
+
+/** The HTTP headers of the environment and the flags, if there are any. */
+export function httpHeadersOf({ httpHeader = [] }: SourceFlags): HttpHeaders | undefined {
+  const lines = [...(process.env[HEADERS_VARIABLE]?.split('\n') ?? []), ...httpHeader].filter((line) => line.trim());
+  const headers = lines.map((line) => {
+    const colon = line.indexOf(':');
+    if (colon < 1) throw usageError('An HTTP header is written "Name: value".');
+    const [name, value] = [line.slice(0, colon).trim(), line.slice(colon + 1).trim()];
+    for (const secret of secretsIn({ [name.toLowerCase()]: value })) keepSecret(secret);
+    return [name, value];
+  });
+  return headers.length > 0 ? Object.fromEntries(headers) : undefined;
 }
 
 function parseProxy(url: string): string {

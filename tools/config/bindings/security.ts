@@ -1,6 +1,6 @@
 // The security settings that standard and custom bindings share.
 import type { BindingSecurity, ClientCredentialType, SecurityDetails } from '../../../src/channel/security-settings.js';
-import { FEATURES, notSupported } from '../../bindings/plan.js';
+import { notSupported } from '../../bindings/plan.js';
 import { uncapitalize, type SettingsReader } from '../reader.js';
 
 /** A mode's credential and details. */
@@ -17,6 +17,7 @@ export function readHttpCredential(transport: SettingsReader, name: string): Cre
     None: 'none',
     Anonymous: 'none',
     Basic: 'basic',
+    Digest: 'digest',
     Ntlm: 'ntlm',
     Windows: 'windows',
     Negotiate: 'windows',
@@ -24,14 +25,13 @@ export function readHttpCredential(transport: SettingsReader, name: string): Cre
     Certificate: 'certificate',
   };
   const clientCredential = known[name];
-  if (name === 'Digest') refuse(transport, FEATURES.digest);
-  else if (!clientCredential) refuse(transport, `The credential type ${name}, which leaves the choice to IIS,`);
+  if (!clientCredential) refuse(transport, `The credential type ${name}, which leaves the choice to IIS,`);
   const realm = transport.text('realm');
   const isWindows = clientCredential === 'windows' || clientCredential === 'ntlm';
   if (!isWindows) transport.skip('extendedProtectionPolicy');
   return {
     clientCredential: clientCredential ?? 'none',
-    realm: clientCredential === 'basic' ? realm : undefined,
+    realm: clientCredential === 'basic' || clientCredential === 'digest' ? realm : undefined,
     extendedProtection: isWindows ? readExtendedProtection(transport) : undefined,
   };
 }

@@ -1,6 +1,7 @@
 import type { BindingSecurity, ClientCredentialType, Credentials } from '../../../src/channel/security-settings.js';
 import type { ChannelFactoryOptions } from '../../../src/client/options.js';
 import { ServiceModelError } from '../../../src/errors.js';
+import type { HttpHeaders } from '../../../src/message/http-properties.js';
 import { defined } from '../../bindings/choice.js';
 import { NO_SECURITY } from '../../bindings/plan.js';
 import type { LoadOptions } from './options.js';
@@ -8,6 +9,11 @@ import type { LoadOptions } from './options.js';
 /** The scheme, host and port. `URL.origin` has none for net.tcp. */
 export function originOf(url: URL): string {
   return `${url.protocol}//${url.host.toLowerCase()}`;
+}
+
+/** Of the user's headers, the only one that is surely no secret. */
+function userAgentIn(headers: HttpHeaders = {}): HttpHeaders {
+  return Object.fromEntries(Object.entries(headers).filter(([name]) => name.toLowerCase() === 'user-agent'));
 }
 
 /** Where the documents of one source may be fetched from, and what each place is shown. */
@@ -33,13 +39,14 @@ export class Access {
 
   /** The security and the client options for a request. */
   to(url: URL): { security: BindingSecurity; options: ChannelFactoryOptions } {
-    const { tls, proxy, allowInsecureTransport } = this.#options;
+    const { tls, proxy, headers, allowInsecureTransport } = this.#options;
     const clientCredential = this.isHome(url) ? this.#credential : 'none';
     const isTcp = url.protocol === 'net.tcp:';
     const usesTls = url.protocol === 'https:' || (isTcp && clientCredential === 'certificate');
     const options = defined({
       ...(proxy && !isTcp && { proxy, allowInsecureProxy: allowInsecureTransport }),
       tls: !usesTls ? undefined : this.isHome(url) ? tls : defined({ ca: tls?.ca }),
+      httpHeaders: isTcp ? undefined : this.isHome(url) ? headers : userAgentIn(headers),
       credentials: this.#credentialsFor(clientCredential),
     });
     if (clientCredential === 'none') return { security: NO_SECURITY, options };
@@ -72,12 +79,14 @@ export class Access {
   refusal(url: URL, status: number, schemes: readonly string[]): ServiceModelError {
     const asked = schemes.length > 0 ? `It asks for ${schemes.join(' or ')} authentication. ` : '';
     const advice = !this.isHome(url)
-      ? `${asked}Credentials go only to the origin of the source, so name this address as a source if you trust it.`
+      ? `${asked}Credentials and headers go only to the origin of the source, so name this address as a source if you trust it.`
       : this.#credential !== 'none'
-        ? 'It did not accept the credentials.'
+        ? status === 403
+          ? 'It does not allow this caller.'
+          : 'It did not accept the credentials.'
         : asked
           ? `${asked}Give credentials for that.`
-          : 'It may want a client certificate.';
+          : `It may want a key in the headers${url.protocol === 'https:' ? ' or a client certificate' : ', or TLS'}.`;
     return new ServiceModelError('SECURITY_FAILED', `${url.href} answered HTTP ${status}. ${advice}`);
   }
 
@@ -89,6 +98,7 @@ export class Access {
       case 'windows':
         return hasPassword || token === undefined ? { ...account, allowNtlm } : undefined;
       case 'ntlm':
+      case 'digest':
       case 'basic':
         // Whoever rules out NTLM wants nothing weaker either.
         return hasPassword && allowNtlm !== false ? account : undefined;

@@ -65,7 +65,13 @@ function schemesOf({ headers }: ResponseHead): string[] {
 /** The strongest first. */
 function offeredCredentials(response: ResponseHead): ClientCredentialType[] {
   const schemes = schemesOf(response).map((scheme) => scheme.toLowerCase());
-  const credentials = { negotiate: 'windows', ntlm: 'ntlm', bearer: 'bearer', basic: 'basic' } as const;
+  const credentials = {
+    negotiate: 'windows',
+    ntlm: 'ntlm',
+    digest: 'digest',
+    bearer: 'bearer',
+    basic: 'basic',
+  } as const;
   return Object.entries(credentials).flatMap(([scheme, credential]) => (schemes.includes(scheme) ? credential : []));
 }
 
@@ -79,7 +85,7 @@ async function get(url: URL, access: Access, budget: Budget): Promise<ResponseHe
   const call = client.send({
     method: 'GET',
     target: url.pathname + url.search,
-    headers: { accept: 'text/xml, application/xml, */*', 'accept-encoding': 'gzip, deflate' },
+    headers: { accept: 'text/xml, application/xml, */*' },
   });
   const cancel = (): void => call.cancel();
   budget.signal.addEventListener('abort', cancel);

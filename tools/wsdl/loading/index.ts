@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { refuseUnknownOptions, ServiceModelError } from '../../../src/errors.js';
+import { checkCommonHeaders } from '../../../transports/web/client/common-headers.js';
 import { shownAddress } from '../../reports.js';
 import { Loader, type LoadedDocument } from './loader.js';
 import { Budget, LOAD_OPTIONS, type LoadOptions } from './options.js';
@@ -15,6 +16,7 @@ export async function loadDocuments(
   options: LoadOptions = {},
 ): Promise<LoadedDocument[]> {
   refuseUnknownOptions('Loading metadata', options, LOAD_OPTIONS);
+  checkCommonHeaders('headers', options.headers);
   const places = sources.map(locate);
   const budget = new Budget(options);
   const documents: LoadedDocument[] = [];

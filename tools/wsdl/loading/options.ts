@@ -1,6 +1,7 @@
 import type { ConnectionOptions } from 'node:tls';
 import type { Credentials } from '../../../src/channel/security-settings.js';
 import { ServiceModelError } from '../../../src/errors.js';
+import type { HttpHeaders } from '../../../src/message/http-properties.js';
 import { notify } from '../../../src/reporting/hooks.js';
 import { combineSignals, MAX_TIMER_MS } from '../../../src/signals.js';
 
@@ -16,6 +17,8 @@ export interface LoadOptions {
    * the Kerberos tickets of the user who runs the process.
    */
   readonly credentials?: Credentials;
+  /** HTTP headers, such as an API key. Other origins than the source's get only `User-Agent`. */
+  readonly headers?: HttpHeaders;
   /**
    * Lets a password or token travel without TLS, where anyone on the way can read it: to an `http:` source, and on
    * an imported binding whose policy asks for that. Default false.
@@ -42,6 +45,7 @@ export interface LoadOptions {
 export const LOAD_OPTIONS: readonly string[] = [
   'allowNetwork',
   'credentials',
+  'headers',
   'allowInsecureTransport',
   'tls',
   'proxy',

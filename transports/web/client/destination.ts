@@ -4,7 +4,9 @@ import { ServiceModelError } from '../../../src/errors.js';
 import { usesWindowsAuthentication } from '../../../src/authentication/channel-security.js';
 import { authorizationOf } from '../../../src/authentication/http/authorization.js';
 import { clientTlsOptions } from '../../../src/authentication/tls.js';
+import type { HttpHeaders } from '../../../src/packet/packet.js';
 import { httpUrlOf } from '../addresses.js';
+import { commonHeaders } from './common-headers.js';
 
 /** An HTTP proxy. Its URL holds no secret. */
 export interface Proxy {
@@ -24,6 +26,10 @@ export interface Destination {
   readonly tls: ConnectionOptions | undefined;
   /** Of Basic and bearer, which go with every request. */
   readonly authorization: ReturnType<typeof authorizationOf>;
+  /** What every request has, unless it has its own. */
+  readonly headers: HttpHeaders;
+  /** Their names as the user wrote them. */
+  readonly spellings: readonly string[];
 }
 
 const DEFAULT_MAX_SOCKETS = 256;
@@ -31,7 +37,7 @@ const DEFAULT_MAX_SOCKETS = 256;
 /** Checks a client's options, and throws if they cannot work together. */
 export function destinationOf(settings: ConnectorSettings, upgrades: boolean): Destination {
   const url = new URL(httpUrlOf(settings.address).origin);
-  const { dispatcher, proxy, tls, identity, maxSockets = DEFAULT_MAX_SOCKETS } = settings.options;
+  const { dispatcher, proxy, tls, identity, httpHeaders, maxSockets = DEFAULT_MAX_SOCKETS } = settings.options;
   const ownsConnection = usesWindowsAuthentication(settings.security);
   if (typeof maxSockets !== 'number' || !(maxSockets >= 1)) {
     throw invalid(`maxSockets must be 1 or more, not ${String(maxSockets)}.`);
@@ -54,6 +60,8 @@ export function destinationOf(settings: ConnectorSettings, upgrades: boolean): D
     maxSockets,
     tls: url.protocol === 'https:' && !dispatcher ? clientTlsOptions(settings) : undefined,
     authorization: authorizationOf(settings),
+    headers: commonHeaders(httpHeaders, upgrades),
+    spellings: Object.keys(httpHeaders ?? {}),
   };
 }
 

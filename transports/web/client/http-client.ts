@@ -3,9 +3,11 @@ import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import { gather } from '../../../src/packet/gathering.js';
 import type { ByteStream, HttpHeaders } from '../../../src/packet/packet.js';
 import { ServiceModelError } from '../../../src/errors.js';
+import { spelled } from '../header-names.js';
 import { headerOf } from '../headers.js';
 import { discard, isStream } from '../streams.js';
-import { authenticatorOf, type Attempt, type Authenticator } from './authentication.js';
+import type { Attempt, Authenticator, RequestForm } from './attempt.js';
+import { authenticatorOf } from './authentication.js';
 import type { CookieJar } from './cookies.js';
 import { LanePool, type Lane } from './lanes.js';
 import type { OriginPool } from './origin.js';
@@ -18,11 +20,15 @@ export interface HttpRequest {
   /** The path and the query. */
   readonly target: string;
   readonly headers: HttpHeaders;
+  /** Names of `headers` as the user wrote them. */
+  readonly spellings?: readonly string[] | undefined;
   readonly body?: Uint8Array | ByteStream;
   readonly upgrade?: string;
 }
 
 const MAX_REDIRECTS = 5;
+/** A larger body waits for the challenge of a logon, rather than be sent with each of its steps. */
+const MAX_RESENT_BYTES = 16 * 1024;
 /** Of a challenge's or a redirect's body, which is read only to keep the connection. */
 const MAX_SKIPPED_BYTES = 1024 * 1024;
 /** A connection that has been idle for longer is looked at before it is used. */
@@ -84,6 +90,15 @@ export class HttpCall implements Attempt {
     client.lanes.take(this.#use);
   }
 
+  get method(): string {
+    return this.#request.method;
+  }
+
+  get isCostly(): boolean {
+    const { body } = this.#request;
+    return isStream(body) || (body?.length ?? 0) > MAX_RESENT_BYTES;
+  }
+
   /** The path and query that the last response came from, after any redirects. */
   get target(): string {
     return this.#target;
@@ -100,20 +115,28 @@ export class HttpCall implements Attempt {
     this.#reject(this.#cancelled());
   }
 
-  async send(authorization?: string, isProbe = false): Promise<HttpResponse> {
-    const { settings, cookies, origin } = this.#client;
+  async send(authorization?: string, form: RequestForm = 'whole'): Promise<HttpResponse> {
+    const { settings, cookies, origin, destination } = this.#client;
     if (this.#trip) await this.#skip(this.#trip);
-    const { method, body, upgrade } = isProbe ? { method: 'HEAD', body: undefined, upgrade: undefined } : this.#request;
+    const { body, upgrade }: Partial<HttpRequest> = form === 'whole' ? this.#request : {};
+    const method = form === 'head' ? 'HEAD' : this.method;
+    const own = this.#request.spellings;
+    const spellings = own ? [...destination.spellings, ...own] : destination.spellings;
     const { path, headers } = this.#address(authorization);
     for (let isFirstTry = true; ; isFirstTry = false) {
       if (this.#isCancelled) throw this.#cancelled();
-      const trip = (this.#trip = new RoundTrip(this.lane, settings, headers));
+      const trip = (this.#trip = new RoundTrip(
+        this.lane,
+        settings,
+        headers,
+        isStream(body) ? undefined : (body?.length ?? 0),
+      ));
       // undici's types leave out the async iterables that it takes.
       const options = {
         origin,
         path,
         method,
-        headers,
+        headers: spelled(headers, spellings),
         body: body as Uint8Array,
         upgrade,
         reset: false,
@@ -169,10 +192,10 @@ export class HttpCall implements Attempt {
 
   #address(authorization: string | undefined): { path: string; headers: HttpHeaders } {
     const { destination, cookies, origin } = this.#client;
-    let { headers } = this.#request;
-    if (authorization !== undefined) headers = { ...headers, authorization };
+    const headers = Object.assign({}, destination.headers, this.#request.headers);
+    if (authorization !== undefined) headers.authorization = authorization;
     const pairs = cookies?.pairsFor(this.#target);
-    if (pairs?.length) headers = { ...headers, cookie: pairs.concat(headers.cookie ?? []).join('; ') };
+    if (pairs?.length) headers.cookie = pairs.concat(headers.cookie ?? []).join('; ');
     if (!destination.proxy || destination.tunnels) return { path: this.#target, headers };
     return { path: origin + this.#target, headers: { ...headers, ...destination.proxy.headers } };
   }

@@ -12,6 +12,8 @@ import { dial } from './dial.js';
 import { dispatchThrough } from './dispatcher.js';
 import { InterimResponses } from './interim-responses.js';
 import type { RoundTrip } from './round-trip.js';
+import { readBeforeFailing, spellHeads } from './socket-repairs.js';
+import { MAX_HEADER_BYTES } from './trip-failures.js';
 import type { Destination } from './destination.js';
 
 /** Carries one request at a time, on one connection for as long as that lasts. */
@@ -49,6 +51,7 @@ export class Lane {
 
   #createClient(): Client {
     return new (UntypedClient as typeof Client)(this.#destination.url.origin, {
+      maxHeaderSize: MAX_HEADER_BYTES,
       connect: (_, callback) => {
         this.#connect().then(
           (socket) => callback(null, socket),
@@ -64,6 +67,8 @@ export class Lane {
     const socket = await dial(this.#destination, settings, (this.#dialling = new AbortController()));
     this.socket = socket;
     this.interim = new InterimResponses(socket);
+    spellHeads(socket);
+    readBeforeFailing(socket);
     if (usesWindowsAuthentication(settings.security)) {
       this.certificate = (socket as Partial<TLSSocket>).getPeerCertificate?.();
     }

@@ -2,14 +2,14 @@ import type { Socket } from 'node:net';
 import type { Dispatcher } from 'undici';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import type { HttpHeaders } from '../../../src/packet/packet.js';
-import { messageOf, ServiceModelError } from '../../../src/errors.js';
+import { ServiceModelError } from '../../../src/errors.js';
 import { secretsOf } from '../../../src/reporting/secrets.js';
-import { tlsFailure } from '../../../src/authentication/tls.js';
-import { connectFailed, connectionLost, systemCodeOf } from '../../sockets/socket-errors.js';
+import { systemCodeOf } from '../../sockets/socket-errors.js';
 import { ByteQueue, type ByteSource } from '../byte-queue.js';
-import { dropUnparsedBytes, secretsIn } from '../secrets.js';
+import { secretsIn } from '../secrets.js';
 import type { ResponseHead } from '../status-errors.js';
 import type { InterimResponses } from './interim-responses.js';
+import { tripFailure } from './trip-failures.js';
 
 /** What a round trip needs of the lane that carries it. */
 interface TripLane {
@@ -46,8 +46,13 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   #controller: Controller | undefined;
   /** How much of the body is still to come, if that is known. */
   #bytesLeft = NaN;
+  #hasResponse = false;
+  readonly #bodyBytes: number | undefined;
+  #writtenBefore = 0;
 
-  constructor(lane: TripLane, settings: ConnectorSettings, requestHeaders: HttpHeaders) {
+  /** `bodyBytes` is absent for a stream. */
+  constructor(lane: TripLane, settings: ConnectorSettings, requestHeaders: HttpHeaders, bodyBytes: number | undefined) {
+    this.#bodyBytes = bodyBytes;
     this.#lane = lane;
     this.settings = settings;
     this.#requestHeaders = requestHeaders;
@@ -65,6 +70,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
 
   onRequestStart(controller: Controller): void {
     this.#controller = controller;
+    if (this.#bodyBytes === undefined) this.#writtenBefore = this.#lane.socket?.bytesWritten ?? 0;
     if (this.isOver) controller.abort(this.#cancelled());
     else this.#lane.interim?.expectResponse();
   }
@@ -80,7 +86,15 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   onResponseStart(_: unknown, status: number, headers: HttpHeaders, statusText = ''): void {
     if (status < 200) return;
     this.#bytesLeft = Number(headers['content-length']);
-    this.#resolve({ status, statusText, headers, body: this.#body, requestHeaders: this.#requestHeaders });
+    this.#hasResponse = true;
+    this.#resolve({
+      status,
+      statusText,
+      headers,
+      body: this.#body,
+      requestHeaders: this.#requestHeaders,
+      requestBytes: this.#requestBytes,
+    });
   }
 
   onResponseData(_: unknown, piece: Uint8Array): void {
@@ -95,7 +109,10 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
   onResponseError(_: unknown, error: Error): void {
     if (this.isOver) return;
     this.metStaleSocket = !this.#controller && ['ECONNRESET', 'EPIPE'].includes(systemCodeOf(error) ?? '');
-    this.#finish(this.#explain(error));
+    const stage = this.#hasResponse ? 'reading' : this.#controller ? 'requesting' : 'connecting';
+    this.#finish(
+      tripFailure(error, this.settings, { stage, socket: this.#lane.socket, requestBytes: this.#requestBytes }),
+    );
   }
 
   pause(): void {
@@ -133,24 +150,8 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
     return new ServiceModelError('ABORTED', `The request to ${this.settings.address} was cancelled.`);
   }
 
-  #explain(cause: Error): ServiceModelError {
-    const { address } = this.settings;
-    if (cause instanceof ServiceModelError) return cause;
-    dropUnparsedBytes(cause);
-    if (['UND_ERR_INVALID_ARG', 'UND_ERR_NOT_SUPPORTED'].includes(systemCodeOf(cause) ?? '')) {
-      const message = `The request to ${address} cannot be sent as HTTP: ${messageOf(cause)}.`;
-      return new ServiceModelError('INVALID_VALUE', message, { cause });
-    }
-    const distrust = tlsFailure(cause, address);
-    if (distrust) return distrust;
-    if (!this.#controller) return connectFailed(address, cause);
-    const advice = 'If it speaks net.tcp, use netTcpBinding; if TLS, an https: or wss: address.';
-    if (cause.name === 'HTTPParserError' && /Expected HTTP\//.test(cause.message)) {
-      return new ServiceModelError('BINDING_MISMATCH', `${address} did not answer in HTTP. ${advice}`, { cause });
-    }
-    const error = connectionLost(address, cause);
-    if (this.#lane.socket?.bytesRead === 0)
-      error.message += ` The host never said a word, as when it goes down. ${advice}`;
-    return error;
+  /** Of a stream, as much as has been written. */
+  get #requestBytes(): number {
+    return this.#bodyBytes ?? (this.#lane.socket?.bytesWritten ?? 0) - this.#writtenBefore;
   }
 }
