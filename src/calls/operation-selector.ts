@@ -1,6 +1,11 @@
 import type { OperationDescription, QualifiedName } from '../contract/description.js';
 import type { IncomingMessage } from '../message/message.js';
 
+type OverloadChooser = (
+  overloads: readonly OperationDescription[],
+  message: IncomingMessage,
+) => OperationDescription | undefined;
+
 const isSameName = (a: QualifiedName | undefined, b: QualifiedName | undefined): boolean =>
   a?.name === b?.name && a?.namespace === b?.namespace;
 
@@ -31,7 +36,8 @@ export class OperationSelector {
     }
   }
 
-  select(message: IncomingMessage): OperationDescription | undefined {
+  /** `chooseOverload` decides among operations that have the same action and element. */
+  select(message: IncomingMessage, chooseOverload?: OverloadChooser): OperationDescription | undefined {
     const named = this.#byAction.get(message.action ?? '');
     const sole = named?.length === 1 ? named[0] : undefined;
     if (this.#byBody.length === 0 && (sole || !named)) return sole ?? this.catchAll;
@@ -39,8 +45,8 @@ export class OperationSelector {
     const element = message.bodyElement();
     if (sole && mayBeginWith(sole, element)) return sole;
     const fits = (operation: OperationDescription): boolean => beginsWith(operation, element);
-    const match = named?.find(fits);
-    if (match) return match;
+    const matches = named?.filter(fits) ?? [];
+    if (matches.length > 0) return matches.length === 1 ? matches[0] : chooseOverload?.(matches, message);
     const others = this.#byBody.filter(fits);
     return others.length === 1 ? others[0] : (sole ?? this.catchAll);
   }

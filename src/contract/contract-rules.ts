@@ -1,8 +1,5 @@
 import { invalidContract, isReservedOperationKey, refuseDuplicates } from './checks.js';
 import type { ContractDescription, OperationDescription } from './description.js';
-import { expandedName } from './names.js';
-
-const NO_ELEMENT = { name: '', namespace: '' };
 
 function label({ declaredBy, key, isOverload, name }: OperationDescription): string {
   return `${declaredBy.name}.${key}${isOverload && name !== key ? `.${name}` : ''}`;
@@ -47,13 +44,7 @@ function checkKeys(owner: string, operations: readonly OperationDescription[]): 
 }
 
 function checkDispatch(owner: string, contract: ContractDescription, side: readonly OperationDescription[]): void {
-  if (contract.dispatchBy === 'body') {
-    return refuseDuplicates(
-      side,
-      ({ request }) => `${request.action} ${expandedName(request.wrapper ?? request.parts[0] ?? NO_ELEMENT)}`,
-      (a, b) => `${owner}: ${label(a)} and ${label(b)} have the same action and body element. Change one of them.`,
-    );
-  }
+  if (contract.dispatchBy === 'body') return;
   refuseDuplicates(
     side,
     ({ request }) => request.action,

@@ -19,6 +19,7 @@ import { withoutQueries } from '../reporting/secrets.js';
 import { quote } from '../xml/index.js';
 import { openNotificationOf } from './open-notification.js';
 import type { EndpointOptions, HostOptions } from './options.js';
+import { chooseOverload } from './overloads.js';
 import type { Throttle } from './throttle.js';
 
 /** A host as one of its endpoints sees it. All but the contract, the service and their sessions is shared. */
@@ -109,7 +110,7 @@ export class EndpointDispatcher {
       const reason = 'Replies go back on the same connection: a ReplyTo with another address is not supported.';
       return addressingFault('InvalidAddressingHeader', reason, version);
     }
-    const operation = this.#selector.select(message);
+    const operation = this.#selector.select(message, chooseOverload);
     if (operation) return new IncomingCall(message, source, operation, arrival);
     const reason = `The contract ${this.host.contract.name} has no operation with the action "${(message.action ?? '').slice(0, 1024)}". ${this.#adviceOn(message, source)}`;
     return addressingFault('ActionNotSupported', reason, version);
@@ -153,6 +154,8 @@ export class EndpointDispatcher {
     }
     const element = message.bodyElement();
     const meant = this.operations.filter((operation) => element && beginsWith(operation, element));
+    const twins = meant.filter(({ request }) => request.action === (message.action ?? ''));
+    if (twins.length > 1) return `Its parameters do not tell ${twins.map(({ name }) => name).join(' from ')}.`;
     if (meant.length > 0) {
       const fitting = meant.map(({ name, request }) => `${name} ("${request.action}")`).join(' and ');
       const remedy = this.dispatchesByBody ? '' : ", or give the host dispatchBy: 'body'";

@@ -43,6 +43,7 @@ test.each([
   [schema('urn:a', '<element/>').replace('http:', 'https:'), /Took the namespace "https:/],
   [schema('urn:a', '<q:element name="a"/>'), /The prefix "q" is not declared\. Took it for/],
   [schema('urn:a', '<element vendor:note="a"/>'), /The prefix "vendor" is not declared.*unknown extension/],
+  [schema('urn:a', '<element/>').replace('xmlns=', 'xmlns:xs='), /in their usual namespaces/],
   [`<!-- Licence -->\n<?xml version="1.0"?>${schema('urn:a', '<element/>')}`, /before its XML declaration/],
 ])('a slip in the text is mended with a notice: %#', async (text, notice) => {
   const { documents, notices } = await loadText(text);

@@ -158,14 +158,17 @@ test.each([
     extending('T', 'T0') + times(5000, (at) => extending(`T${at}`, `T${at + 1}`)) + complexType('T5000', {}),
     /more than 100 bases/,
   ],
-  [
-    complexType('T', {}) + times(5000, (at) => extending(`T${at}`, at === 0 ? 'T' : `T${at - 1}`)),
-    /more than 100 bases/,
-  ],
 ])('a schema that cannot be used is refused with its file and line: %#', async (schema, message) => {
   const error = await importWsdl(wsdlWith(schema)).catch((thrown) => thrown);
   expect(error).toMatchObject({ code: 'INVALID_METADATA', message: expect.stringMatching(/service\.wsdl:2: /) });
   expect(error.message).toMatch(message);
+});
+
+test('subtypes that lie too deep are skipped', async () => {
+  const chain = times(150, (at) => extending(`T${at}`, at === 0 ? 'T' : `T${at - 1}`));
+  const { types, notices } = await importWsdl(wsdlWith(complexType('T', {}) + chain));
+  expect([types.length, notices.length]).toEqual([101, 50]);
+  expect(notices[0]).toMatch(/Skipped the type "T100".*more than 100 bases/);
 });
 
 describe('a data member with minOccurs="0"', () => {

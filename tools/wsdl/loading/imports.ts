@@ -56,7 +56,8 @@ export function importsOf(root: XmlElement, includedInto: string | undefined): I
     element,
     kind,
     namespace: own ?? element.attribute('namespace')?.trim() ?? '',
-    location: element.attribute(kind === 'schema' ? 'schemaLocation' : 'location')?.trim() || undefined,
+    // People mix up the attributes of WSDL's import and a schema's.
+    location: (element.attribute('schemaLocation') ?? element.attribute('location'))?.trim() || undefined,
     isInclude: own !== undefined,
   });
   const ofSchemas = schemasOf(root).flatMap((schema) => {

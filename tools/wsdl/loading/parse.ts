@@ -61,7 +61,7 @@ export function parseDocument(xml: Uint8Array | string, source: string, charset?
       withoutDoctype(withDeclarationFirst(decode(xml, charset, notes), notes)),
       notes,
     );
-    const root = parseWithPrefixes(text, notes);
+    const root = parseWithDefaultNamespaces(text, notes);
     setSource(root, source);
     repairs.set(root, [...notes]);
     return root;
@@ -100,6 +100,23 @@ function withStandardNamespaces(text: string, notes: Set<string>): string {
     notes.add(`Took the namespace "${namespace}" for "${standard}".`);
     return start + standard;
   });
+}
+
+/** A `definitions` or a `schema` without a prefix needs an `xmlns` of its own, which is easy to forget. */
+function parseWithDefaultNamespaces(text: string, notes: Set<string>): XmlElement {
+  const root = parseWithPrefixes(text, notes);
+  const homeOf = (name: string): string => (name === 'schema' ? SCHEMA_NAMESPACE : WSDL_NAMESPACE);
+  const isAstray = ({ localName, prefix, namespace }: XmlElement): boolean =>
+    /^(definitions|schema)$/.test(localName) && prefix === '' && namespace !== homeOf(localName);
+  const holders = [root, ...(root.element('types')?.elements() ?? [])];
+  // Other languages, such as BPMN, have a root of that name too.
+  if (!holders.some(isAstray) || !/"http:\/\/(schemas\.xmlsoap\.org\/wsdl\/|www\.w3\.org\/2001\/XMLSchema")/.test(text))
+    return root;
+  notes.add('Took <definitions> and <schema> to be in their usual namespaces.');
+  const mended = text.replace(/<(definitions|schema)(\s[^<>]*)?>/g, (_, name: string, attributes = '') => {
+    return `<${name} xmlns="${homeOf(name)}"${attributes.replace(/xmlns="[^"]*"|xmlns='[^']*'/, '')}>`;
+  });
+  return parseWithPrefixes(mended, notes);
 }
 
 function parseWithPrefixes(given: string, notes: Set<string>): XmlElement {
