@@ -130,7 +130,7 @@ function describeCall(
     args,
     address: target.address,
     headers: headersOf(headers, settings),
-    replyHeaders: new MessageHeaders(settings),
+    replyHeaders: new MessageHeaders(settings, [], target.reading),
     httpHeaders: Object.fromEntries(Object.entries(httpHeaders ?? {}).map(([name, v]) => [name.toLowerCase(), v])),
     replyHttpHeaders: {},
     signal,

@@ -8,6 +8,7 @@ import { defaultFaultAction, type MessageVersion } from '../message/version.js';
 import { openFragment } from '../message/xml-text.js';
 import { keepUnprinted, secretHider } from '../reporting/secrets.js';
 import { elementSerializer } from '../serialization/index.js';
+import type { Reading } from '../xml/reading.js';
 import { ExceptionDetail, describeException } from './exception-detail.js';
 
 const EXCEPTION_DETAIL: MessagePart = {
@@ -26,6 +27,7 @@ export function errorOfFault(
   address: string,
   secrets: readonly string[],
   operation?: OperationDescription,
+  reading?: Reading,
 ): Error {
   const fault = message.readFault(operation);
   const { codes } = fault;
@@ -35,7 +37,7 @@ export function errorOfFault(
   const typed =
     typeof fault.detail === 'object'
       ? { type: fault.detail.part.type, detail: fault.detail.value }
-      : readDetail(fault, detailXml ?? '', message.action, operation);
+      : readDetail(fault, detailXml ?? '', message.action, operation, reading);
   const shownXml = detailXml && secrets.length > 0 ? withTextHidden(detailXml, hide) : detailXml;
   const error = new FaultError(reason, { codes, action: message.action, detailXml: shownXml, ...typed });
   // A declared detail keeps its values, since its type promises them, but is left out when the error is printed.
@@ -80,6 +82,7 @@ function readDetail(
   xml: string,
   action: string | undefined,
   operation: OperationDescription | undefined,
+  reading: Reading | undefined,
 ): { type?: MessagePart['type']; detail?: unknown; cause?: unknown } | undefined {
   if (!xml.startsWith('<')) return undefined;
   // A detail may hold several elements, and a document only one.
@@ -93,7 +96,7 @@ function readDetail(
     (isInternalServiceFault(fault) && isHere(EXCEPTION_DETAIL) ? EXCEPTION_DETAIL : undefined);
   if (part === undefined) return undefined;
   try {
-    const detail = elementSerializer(part, operation?.request.settings ?? PLAIN_SETTINGS).read(reader);
+    const detail = elementSerializer(part, operation?.request.settings ?? PLAIN_SETTINGS).read(reader, reading);
     return { type: part.type, detail };
   } catch (cause) {
     // The fault itself is still the answer. It stays untyped, as in WCF, and the cause says why.

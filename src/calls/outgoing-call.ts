@@ -8,6 +8,7 @@ import type { IncomingMessage, OutgoingMessage, ReceivedHeader } from '../messag
 import { notify } from '../reporting/hooks.js';
 import { observedBytes, withReply, type ObservedBytes } from '../reporting/observed-bytes.js';
 import { secretHider, withoutSecrets } from '../reporting/secrets.js';
+import type { Reading } from '../xml/reading.js';
 import { errorOfFault } from './faults.js';
 import { formatMessage, notUnderstood, parseMessage } from './formatter.js';
 import {
@@ -29,6 +30,7 @@ export interface CallTarget {
   readonly scheduler: Scheduler;
   readonly interceptors: readonly Interceptor[];
   readonly explainFault?: ExplainFault;
+  readonly reading?: Reading | undefined;
   /** Sends a request and sees that `pending` ends. It may throw instead. */
   send(request: OutgoingMessage, pending: PendingCall, operation: OperationDescription, address: string): void;
   /** The passwords, tokens and keys of calls to this address, which no error may show. */
@@ -167,7 +169,7 @@ class OutgoingCall implements Waiter {
     }
     if (this.#extras) this.#showReply(reply, packet, this.#extras);
     if (reply.isFault) {
-      const error = errorOfFault(reply, this.address, this.#secrets(reply), this.#operation);
+      const error = errorOfFault(reply, this.address, this.#secrets(reply), this.#operation, this.#target.reading);
       throw this.#target.explainFault?.(error, this.#target.binding, this.address) ?? error;
     }
     // Some services answer a one-way request with an empty envelope.
@@ -183,7 +185,7 @@ class OutgoingCall implements Waiter {
 
   #parse(description: MessageDescription, reply: IncomingMessage): unknown {
     try {
-      return parseMessage(description, reply)[0];
+      return parseMessage(description, reply, { reading: this.#target.reading })[0];
     } catch (cause) {
       if (!(cause instanceof ServiceModelError)) throw cause;
       const problem = withoutSecrets(cause.message, this.#secrets(reply));

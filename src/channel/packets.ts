@@ -6,6 +6,7 @@ import { gather, outOfBuffers } from '../packet/gathering.js';
 import type { ByteStream, Packet } from '../packet/packet.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import type { IncomingMessage } from '../message/message.js';
+import type { Reading } from '../xml/reading.js';
 import type { Binding } from './binding.js';
 import { streamsReplies, streamsRequests } from './settings.js';
 import type { BufferBudget } from './transport.js';
@@ -18,6 +19,7 @@ export function createEncoder(
   binding: Binding,
   contract: ContractDescription,
   side: 'client' | 'host',
+  reading?: Reading,
   peerContentType?: string,
 ): MessageEncoder {
   const { transferMode, maxMessageBytes, maxStreamBytes, maxDepth } = binding;
@@ -31,6 +33,7 @@ export function createEncoder(
     maxMessageBytes,
     maxStreamBytes,
     maxDepth,
+    reading,
   });
 }
 

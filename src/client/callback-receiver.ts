@@ -55,6 +55,7 @@ class CallbackReceiver {
       includeExceptionDetailInFaults: false,
       crashFault: callbackFailedFault(),
       onError,
+      reading: settings.reading,
     });
   }
 

@@ -2,7 +2,7 @@ import { notingCaller } from '../calls/caller-stack.js';
 import type { OperationContext } from '../calls/context.js';
 import { checkInterceptors } from '../calls/interceptor.js';
 import { callbackStyle, createProxy, promiseStyle, type CallStyle } from '../calls/proxy.js';
-import { errorReporter } from '../calls/reporting.js';
+import { errorReporter, readingOf } from '../calls/reporting.js';
 import { eventLoop, type Scheduler } from '../calls/scheduler.js';
 import { checkAddress } from '../channel/address.js';
 import type { Binding } from '../channel/binding.js';
@@ -64,14 +64,28 @@ export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceCont
       'interceptors',
       'callbackInterceptors',
       'onError',
+      'onWarning',
+      'lenient',
       'captureStacks',
       ...clientSecurityOptionNames,
     ];
     refuseUnknownOptions(`A ChannelFactory with ${binding.name}`, options, [...names, ...optionNamesOf(binding)]);
     checkCompatibility(description, binding);
-    const { via, interceptors, callbackInterceptors, onError, captureStacks = false, ...transportOptions } = options;
-    if (typeof captureStacks !== 'boolean') {
-      throw new ServiceModelError('INVALID_CONFIGURATION', 'captureStacks must be true or false.');
+    const {
+      via,
+      interceptors,
+      callbackInterceptors,
+      onError,
+      onWarning,
+      captureStacks = false,
+      ...transportOptions
+    } = options;
+    for (const name of ['captureStacks', 'lenient'] as const) {
+      if (typeof (options[name] ?? false) === 'boolean') continue;
+      throw new ServiceModelError('INVALID_CONFIGURATION', `${name} must be true or false.`);
+    }
+    if (onWarning !== undefined && typeof onWarning !== 'function') {
+      throw new ServiceModelError('INVALID_CONFIGURATION', 'onWarning must be a function.');
     }
     this.#capturesStacks = captureStacks;
     this.#transportOptions = transportOptions;
@@ -83,6 +97,7 @@ export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceCont
       interceptors: checkInterceptors('interceptors', interceptors),
       callbackInterceptors: checkInterceptors('callbackInterceptors', callbackInterceptors),
       onError: errorReporter(onError),
+      reading: readingOf(this.address, options),
       security: transportOptions,
       explainFault: parts.explainFault,
       live: new Set(),

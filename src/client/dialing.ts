@@ -17,7 +17,7 @@ export interface StackSettings extends CallbackSettings {
 
 /** One channel's stack for one address, from its layers down to its transport. */
 export function createDial(
-  { binding, contract, security, onError }: StackSettings,
+  { binding, contract, security, onError, reading }: StackSettings,
   { scheduler, calls }: { readonly scheduler: Scheduler; readonly calls: PendingCalls },
   address: string,
   connector: () => Connector,
@@ -26,7 +26,7 @@ export function createDial(
   // Now, so that an address that cannot work fails before any layer sees it.
   connector();
   const bottom: Dial = (events) => {
-    const encoder = createEncoder(binding, contract, 'client');
+    const encoder = createEncoder(binding, contract, 'client', reading);
     if (binding.transport.shape === 'request') {
       return new RequestPort({ connector, encoder, maxMessageBytes, address }, events);
     }

@@ -16,6 +16,7 @@ import { FaultError } from '../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import { endsSession, isConnectionClosing } from '../message/standard-faults.js';
 import { secretsOf } from '../reporting/secrets.js';
+import type { Reading } from '../xml/reading.js';
 import { AddressCache } from './address-cache.js';
 import type { ClientSession } from './client-session.js';
 import type { Connectors } from './connectors.js';
@@ -83,6 +84,10 @@ export class ServiceChannel implements CallTarget, LinkOwner {
     this.scheduler.catchUp?.();
     if (!this.#isLive && this.#settings.isClosed()) this.#lifecycle.enter('closed');
     return this.#lifecycle;
+  }
+
+  get reading(): Reading | undefined {
+    return this.#settings.reading;
   }
 
   get explainFault(): ExplainFault {

@@ -125,7 +125,7 @@ export class EndpointListener implements Acceptor {
   connect(connection: Connection, peer: Peer, contentType?: string): ConnectionEvents | undefined {
     const { binding, host } = this.endpoint;
     const { maxMessageBytes } = binding;
-    const encoder = createEncoder(binding, this.#contract, 'host', contentType);
+    const encoder = createEncoder(binding, this.#contract, 'host', undefined, contentType);
     const settings = { encoder, maxMessageBytes, peer, peerName: 'the client', budget: host.throttle };
     const port = new ConnectionPort(settings, () => connection);
     port.open();

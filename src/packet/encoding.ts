@@ -2,6 +2,7 @@ import type { ContractDescription } from '../contract/description.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import type { MessageVersion } from '../message/version.js';
 import type { XmlWriter } from '../xml/writer.js';
+import type { Reading } from '../xml/reading.js';
 import type { ByteStream, Packet } from './packet.js';
 
 /** A way to turn messages into bytes. It holds no state; its encoders may. */
@@ -39,6 +40,11 @@ export interface EncoderSettings {
   /** No limit unless given. */
   readonly maxStreamBytes?: number;
   readonly maxDepth: number;
+  /**
+   * Of the factory or the host.
+   * @internal
+   */
+  readonly reading?: Reading | undefined;
   /** @internal */
   readonly textStyle?: TextStyle;
 }

@@ -71,6 +71,7 @@ export abstract class BaseReader extends GuardedReader implements XmlReader {
   /** The error for a malformed document, saying where. */
   protected abstract malformed(problem: string): ServiceModelError;
   abstract cutAtContent(): ContentCut | undefined;
+  abstract isEmptyElement(): boolean;
   abstract reopen(): XmlReader;
   abstract line(): number;
 

@@ -76,6 +76,8 @@ export interface XmlReader extends PausingReader, ReportingReader {
   getBooleanAttribute(name: QualifiedName): boolean | undefined;
   /** The value resolved against the namespaces in scope, as for `i:type`. */
   getQNameAttribute(name: QualifiedName): QualifiedName | undefined;
+  /** Whether the element whose start the reader is on has no content at all. */
+  isEmptyElement(): boolean;
   /** Whether `i:nil` is true. */
   isNil(): boolean;
   /** A new list of the current element's attributes. */

@@ -22,6 +22,7 @@ export interface ClientFlags extends BindingFlags, SourceFlags {
   readonly config?: string;
   readonly endpoint?: string;
   readonly via?: string;
+  readonly lenient?: boolean;
   readonly identity?: EndpointIdentity;
 }
 
@@ -90,6 +91,8 @@ export async function createFactory<C extends ServiceContract>(
   const proxy = binding.transport.name === 'tcp' ? undefined : (flags.proxy ?? known.proxy);
   const options = defined({
     via,
+    lenient: flags.lenient,
+    onWarning: ({ message }: Error) => notice(message),
     credentials: credentials && { ...known.credentials, ...credentials },
     tls: usesTls(security, target.href) ? tls : undefined,
     identity:

@@ -1,6 +1,6 @@
 import type { Attachment } from '../../contract/message.js';
 import { ServiceModelError } from '../../errors.js';
-import { createXopReader, decodeUtf8, quote, toUtf8 } from '../../xml/index.js';
+import { createXopReader, decodeUtf8, quote, toUtf8, type Reading } from '../../xml/index.js';
 import type { XmlReader, XmlReaderQuotas } from '../../xml/index.js';
 import { parseContentType, unescapeAction } from '../../packet/content-type.js';
 import { ByteBuffer } from '../../packet/gathering.js';
@@ -44,10 +44,12 @@ export class IncomingPackage {
   #headers: MimeHeaders = new Map();
   /** A body that comes in one piece is not copied. */
   readonly #body = new ByteBuffer();
+  readonly #reading: Reading | undefined;
   readonly #rewrite: ((xml: Uint8Array) => Uint8Array) | undefined;
 
   /** `rewrite` may replace the envelope, which it gets as UTF-8. */
-  constructor(parser: MultipartParser, rewrite?: (xml: Uint8Array) => Uint8Array) {
+  constructor(parser: MultipartParser, rewrite?: (xml: Uint8Array) => Uint8Array, reading?: Reading) {
+    this.#reading = reading;
     this.#parser = parser;
     this.#rewrite = rewrite;
   }
@@ -124,7 +126,7 @@ export class IncomingPackage {
     }
     if (isRoot) {
       const type = headers.get('content-type');
-      const xml = toUtf8(bytes, parseContentType(type ?? '').parameters.get('charset'));
+      const xml = toUtf8(bytes, parseContentType(type ?? '').parameters.get('charset'), this.#reading);
       this.#root = { xml: this.#rewrite?.(xml) ?? xml, type };
       return;
     }

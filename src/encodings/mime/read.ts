@@ -22,7 +22,7 @@ function begin(
   settings: EncoderSettings,
 ): { parser: MultipartParser; parts: IncomingPackage; open: OpenEnvelope } {
   const parser = new MultipartParser(settings.inSession ? undefined : packet.contentType);
-  const parts = new IncomingPackage(parser, (xml) => soap.received(xml, packet, settings));
+  const parts = new IncomingPackage(parser, (xml) => soap.received(xml, packet, settings), settings.reading);
   function open(reader: XmlReader): IncomingMessage {
     const message = soap.open(reader, packet, parts.action, settings);
     if (parts.attachments.length === 0) return readingMimeParts(message, parts);

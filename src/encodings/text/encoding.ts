@@ -46,7 +46,7 @@ export function textEncoding(version: MessageVersion): MessageEncoding {
         const type = parseContentType(packet.contentType ?? contentType);
         if (isMultipart(type)) return readMultipart(soap, packet, bytes, settings);
         const { parameters } = type;
-        const xml = soap.received(toUtf8(bytes, parameters.get('charset')), packet, settings);
+        const xml = soap.received(toUtf8(bytes, parameters.get('charset'), settings.reading), packet, settings);
         return open(createTextReader(xml, settings), packet, parameters.get('action'));
       },
       decodeStream(packet, stream) {

@@ -1,4 +1,5 @@
 import { unwrap } from '../../contract/data-type.js';
+import { defaultTextOf } from '../../contract/default-text.js';
 import type { CoreType, DataMember, DataType, QualifiedName } from '../../contract/data-type.js';
 import type { ContractDescription } from '../../contract/description.js';
 import { isObjectType } from '../../contract/inheritance.js';
@@ -74,6 +75,8 @@ export class TypeExporter implements TypeScope {
       {
         ...attributes,
         name: declaration.name,
+        default:
+          attributes.fixed === undefined && attributes.use !== 'required' ? defaultTextOf(declaration.type) : undefined,
         nillable: (nullable && kind === 'element') || declaration.isNeverNull,
         type: anonymous ? undefined : this.nameOf(type),
         [NEVER_NULL]: declaration.isNeverNull,

@@ -11,5 +11,8 @@ export function provideSchemaTypes(brought: typeof original): void {
 /** The XML form of an `xml.type`. */
 export const compileXmlType: typeof original.compileXmlType = (...args) => code.compileXmlType(...args);
 
+/** Reads an element that has `xml.withDefault`. */
+export const readingDefault: typeof original.readingDefault = (...args) => code.readingDefault(...args);
+
 /** The XML form of an `xml.list`. */
 export const listContent: typeof original.listContent = (type) => code.listContent(type);

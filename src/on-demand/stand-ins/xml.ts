@@ -1,9 +1,9 @@
 import * as original from '../../contract/xml.js';
-import { compileXmlType, listContent } from '../../serialization/schema/index.js';
+import { compileXmlType, listContent, readingDefault } from '../../serialization/schema/index.js';
 import { provideSchemaTypes } from './schema-types.js';
 
 function withItsCode(): typeof original.xml {
-  provideSchemaTypes({ compileXmlType, listContent });
+  provideSchemaTypes({ compileXmlType, listContent, readingDefault });
   return original.xml;
 }
 

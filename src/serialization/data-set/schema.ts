@@ -1,7 +1,7 @@
 import type { DataColumn, DataColumnType, DataTable } from '../../contract/data-set.js';
 import { encodeName, SCHEMA_NAMESPACE } from '../../contract/names.js';
 import { t } from '../../contract/t.js';
-import { escapeAttribute, parseBoolean, quote, type XmlElement } from '../../xml/index.js';
+import { escapeAttribute, formatName, parseBoolean, quote, type XmlElement } from '../../xml/index.js';
 import { primitiveText, type TextForm } from '../text-form.js';
 import { Misfit } from '../values/misfit.js';
 import { check } from '../values/primitives.js';
@@ -160,8 +160,25 @@ function stepOf(element: XmlElement | undefined): string {
   return decodeLocalName(steps.at(-1)!);
 }
 
+/** What a DataSet's schema is made of. Annotations and the facets of a restriction say nothing about a value's shape. */
+const SCHEMA_PARTS =
+  /^(import|include|element|attribute|any|anyAttribute|(complex|simple)(Type|Content)|sequence|choice|all|group|attributeGroup|extension|restriction|list|union|unique|key|keyref|selector|field|annotation)$/;
+
+/** An unknown element would be passed over, and with it a table, a column or a key. */
+function refuseStrangers(schema: XmlElement): void {
+  const parents = [schema];
+  for (const parent of parents) {
+    for (const child of parent.elements()) {
+      if (child.namespace !== SCHEMA_NAMESPACE || !SCHEMA_PARTS.test(child.localName))
+        throw new Misfit(`its schema has the unknown element ${quote(formatName(child))}.`);
+      if (!['annotation', 'restriction'].includes(child.localName)) parents.push(child);
+    }
+  }
+}
+
 /** Reads an inline schema. `isFlat` is false if its rows nest or have attributes as cells, which we never write. */
 export function parseSchema(schema: XmlElement): Schema & { readonly isFlat: boolean } {
+  refuseStrangers(schema);
   if (schema.element('import')) throw unsupported('a table in a namespace of its own');
   const root = schema.elements('element').find((element) => isTrue(element, 'IsDataSet'));
   if (!root) throw new Misfit('its schema has no element with msdata:IsDataSet.');

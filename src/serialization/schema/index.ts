@@ -1,2 +1,3 @@
+export { readingDefault } from './default-text.js';
 export { listContent } from './simple-type.js';
 export { compileXmlType } from './xml-type.js';

@@ -52,6 +52,10 @@ export class BinaryReader extends RecordReader {
     return this;
   }
 
+  isEmptyElement(): boolean {
+    return this.record === R.END_ELEMENT || this.record === (R.EMPTY | R.WITH_END);
+  }
+
   cutAtContent(): ContentCut | undefined {
     if (this.itemsLeft > 0) return undefined;
     return { offset: this.position - 1, closing: new Uint8Array(this.depth).fill(R.END_ELEMENT) };

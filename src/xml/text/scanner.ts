@@ -46,6 +46,10 @@ export abstract class TextScanner extends BaseReader {
     });
   }
 
+  isEmptyElement(): boolean {
+    return this.isEmpty || this.matchEndTag(this.position) >= 0;
+  }
+
   cutAtContent(): ContentCut | undefined {
     if (this.isEmpty) return undefined;
     let closing = '';

@@ -63,6 +63,7 @@ export function define(command: Command): void {
     .option('--one-way', 'that call has no reply')
     .option('--header <xml>', 'a SOAP header to add (repeatable)', repeated)
     .option('-o, --out <file>', 'write the stream or bytes of the result to a file')
+    .option('--lenient', 'repair a reply that breaks its contract, and say what was repaired')
     .option('--via <address>', 'connect here, as through a port forward')
     .option('--identity <kind:name>', 'who the service must be: dns:NAME, spn:NAME or upn:NAME', parseIdentity);
   addSourceOptions(addCredentialOptions(addBindingOptions(command)))

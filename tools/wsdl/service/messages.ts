@@ -124,9 +124,9 @@ function rpcBodyOf(types: SchemaTypes, use: MessageUse, parts: XmlElement[]): Wi
   const namespace = body?.attribute('namespace') ?? types.components.namespaceOf(use.abstract);
   const values = parts.map((part) => {
     const value = valueOf(types, declarationOf(types, part, true), parts.length === 1);
-    // SOAP encoding lets any value be nil, and .NET sends a null so.
-    const mayBeNil = body?.attribute('use') === 'encoded' && !value.type.isValueType && value.type !== t.any;
-    return mayBeNil && value.type !== t.stream ? { ...value, type: t.nullable(value.type) } : value;
+    // A part has no way to say that it is nillable, and .NET sends and takes a null for any.
+    const needsNull = value.type !== t.any && value.type !== t.stream && value.type.kind !== 'nullable';
+    return needsNull ? { ...value, type: t.nullable(value.type) } : value;
   });
   return { wrapper: { name: use.wrapperName, namespace }, values };
 }
