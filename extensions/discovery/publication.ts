@@ -113,12 +113,22 @@ function describe<C extends ServiceContract>(
       `makeDiscoverable needs an open host; this one is ${source.state}.`,
     );
   }
-  return source.endpoints.map((endpoint) => {
+  const contractsAt = (address: string): ServiceContract[] =>
+    source.endpoints.filter((each) => each.address === address).map((endpoint) => endpoint.contract);
+  // An address is what tells endpoints apart, so those that share one are one with several types.
+  const distinct = source.endpoints.filter(
+    ({ address }, at, all) => all.findIndex((each) => each.address === address) === at,
+  );
+  return distinct.map((endpoint) => {
     const address = endpoint.address.replace(
       /(?<=^[^/]+\/\/)(0\.0\.0\.0|\[::\])(?=[:/]|$)/,
       () => hostName ?? process.getBuiltinModule('node:os').hostname(),
     );
-    return { address, listenUris: [address], types: typeNames(source.contract) };
+    return {
+      address,
+      listenUris: [address],
+      types: [...new Set(contractsAt(endpoint.address))].flatMap((each) => typeNames(each)),
+    };
   });
 }
 

@@ -179,9 +179,15 @@ function idOf({ headers, peer, session }: OperationContext): string | undefined 
 }
 
 /** With no id, tells the client to forget its cookie. */
-function setCookie({ replyHttpHeaders, address }: OperationContext, id: string | undefined): void {
+function setCookie({ replyHttpHeaders, address, httpRequest }: OperationContext, id: string | undefined): void {
   const { pathname, protocol } = new URL(address);
   const rest = `${id === undefined ? ';Max-Age=0' : ''}${protocol === 'https:' ? ';Secure' : ''};HttpOnly`;
-  const cookie = `${contextCookie(id)};Path=${pathname.split(';')[0]}${rest}`;
+  const cookie = `${contextCookie(id)};Path=${cookiePath(pathname, httpRequest?.path).split(';')[0]}${rest}`;
   replyHttpHeaders['set-cookie'] = [replyHttpHeaders['set-cookie'] ?? [], cookie].flat();
+}
+
+/** The endpoint's path as the caller spelt it, since .NET's cookie jar throws unless it begins the request's own. */
+function cookiePath(own: string, sent = own): string {
+  if (sent.startsWith(own)) return own;
+  return sent.split('/', own.split('/').length - (own.endsWith('/') ? 1 : 0)).join('/') || '/';
 }

@@ -85,12 +85,16 @@ export class HostEncoder implements MessageEncoder {
       const all = { ...kept, ...fault.headers, ...response.http!.headers, 'cache-control': 'no-store' };
       // A page of another origin sees only the headers that are listed.
       const exposed = joinLists(kept[EXPOSED], ...Object.keys(response.http!.headers ?? {})) || undefined;
-      return { ...response, http: { ...response.http, headers: { ...all, [EXPOSED]: exposed }, spellings } };
+      const status = http?.status ?? response.http!.status;
+      return {
+        ...response,
+        http: { status, statusText: http?.statusText, headers: { ...all, [EXPOSED]: exposed }, spellings },
+      };
     }
     if (body.kind !== 'values' || !route) throw new ServiceModelError('NOT_SUPPORTED', 'webHttpBinding sends no XML.');
     const response = {
       ...route.reply.write(body.values, this.#settings),
-      http: { status: route.status, headers, spellings },
+      http: { status: http?.status ?? route.status, statusText: http?.statusText, headers, spellings },
     };
     if (route.method !== 'GET') return response;
     return withCaching(response, request.http!.headers!, route.cache, this.#settings.authenticates);

@@ -1,11 +1,12 @@
 // Asks the host's hooks who a caller is. Every path that is not a clear yes is a refusal.
 import type { X509Certificate } from 'node:crypto';
-import type { HostSecurityOptions, Identity } from '../channel/security-settings.js';
+import type { AuthenticationContext, HostSecurityOptions, Identity } from '../channel/security-settings.js';
 import { messageOf, ServiceModelError } from '../errors.js';
 import { attempt } from '../maybe-promise.js';
 import { printWarning } from '../reporting/console.js';
 import { callHook } from '../reporting/hooks.js';
 import { securityFailed } from './errors.js';
+import { HookContext } from './hook-context.js';
 
 /** The default of `openTimeoutMs`. */
 const DEFAULT_TIMEOUT_MS = 60_000;
@@ -59,15 +60,21 @@ export function authenticatePassword(
   caller: { userName: string; password: string },
   authenticationType: 'basic' | 'userName',
   timeoutMs?: number,
+  context: AuthenticationContext = new HookContext(),
 ): Promise<Identity> {
-  return identify('authenticate', () => options.authenticate?.(caller), { authenticationType }, timeoutMs);
+  return identify('authenticate', () => options.authenticate?.(caller, context), { authenticationType }, timeoutMs);
 }
 
 /** The identity of a caller who gave a bearer token. Rejects with `SECURITY_FAILED`. */
-export function authenticateToken(options: HostSecurityOptions, token: string, timeoutMs?: number): Promise<Identity> {
+export function authenticateToken(
+  options: HostSecurityOptions,
+  token: string,
+  timeoutMs?: number,
+  context: AuthenticationContext = new HookContext(),
+): Promise<Identity> {
   return identify(
     'authenticateToken',
-    () => options.authenticateToken?.({ token }),
+    () => options.authenticateToken?.({ token }, context),
     { authenticationType: 'bearer' },
     timeoutMs,
   );
@@ -78,12 +85,13 @@ export function authenticateCertificate(
   options: HostSecurityOptions,
   certificate: X509Certificate,
   timeoutMs?: number,
+  context: AuthenticationContext = new HookContext(),
 ): Promise<Identity> {
   // The most specific part first, as .NET writes a subject.
   const bySubject = () => ({ name: (certificate.subject ?? '').split('\n').reverse().join(', ') });
   const ask = options.authenticateCertificate ?? bySubject;
   const proof = { authenticationType: 'certificate', certificate } as const;
-  return identify('authenticateCertificate', () => ask({ certificate }), proof, timeoutMs);
+  return identify('authenticateCertificate', () => ask({ certificate }, context), proof, timeoutMs);
 }
 
 const warned = new Set<string>();

@@ -1,4 +1,5 @@
 export type {
+  AuthenticationContext,
   BindingSecurity,
   ClientCredentialType,
   ClientSecurityOptions,

@@ -3,6 +3,7 @@ import type { Identity } from '../channel/security-settings.js';
 import type { Peer } from '../channel/transport.js';
 import type { OperationDescription } from '../contract/description.js';
 import type { MessageHeaders } from '../message/headers.js';
+import type { HttpRequest } from '../message/http-exchange.js';
 import type { HttpHeaders } from '../message/http-properties.js';
 
 /** One client's session, as its handlers see it. */
@@ -34,6 +35,12 @@ export interface OperationContext<Callback = unknown> {
   readonly replyHeaders: MessageHeaders;
   /** HTTP headers to send with the reply or the fault. Other transports do not send them. */
   readonly replyHttpHeaders: HttpHeaders;
+  /** The HTTP status of the reply or the fault, from 200 to 599. An unexpected exception has its usual one. */
+  replyHttpStatus: number | undefined;
+  /** The reason phrase that goes with it. */
+  replyHttpStatusText: string | undefined;
+  /** The HTTP request that brought the call, or that opened its WebSocket. */
+  readonly httpRequest: HttpRequest | undefined;
   /** Who the caller has proved to be. */
   readonly identity: Identity | undefined;
   /** The caller's network address and HTTP headers. */

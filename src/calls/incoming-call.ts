@@ -6,7 +6,8 @@ import type { Peer } from '../channel/transport.js';
 import type { OperationDescription } from '../contract/description.js';
 import type { ByteStream, Packet } from '../packet/packet.js';
 import { MessageHeaders } from '../message/headers.js';
-import type { HttpHeaders } from '../message/http-properties.js';
+import { checkHttpStatus, type HttpRequest } from '../message/http-exchange.js';
+import type { HttpHeaders, HttpProperties } from '../message/http-properties.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import { notify } from '../reporting/hooks.js';
 import type { ObservedBytes } from '../reporting/observed-bytes.js';
@@ -58,6 +59,7 @@ export class IncomingCall {
   hasCrashed = false;
   replyHeaders: MessageHeaders | undefined = undefined;
   replyHttpHeaders: HttpHeaders | undefined = undefined;
+  replyHttpStatus: Pick<HttpProperties, 'status' | 'statusText'> | undefined = undefined;
   observers: Observer[] | undefined = undefined;
   byteObservers: Observer<ObservedBytes>[] | undefined = undefined;
   cleanUps: CleanUp[] | undefined = undefined;
@@ -139,7 +141,11 @@ export class HandlerContext implements OperationContext {
   }
 
   get headers(): MessageHeaders {
-    return (this.#headers ??= new MessageHeaders(this.operation.request.settings, this.#call.message.headers, this.#site.reading));
+    return (this.#headers ??= new MessageHeaders(
+      this.operation.request.settings,
+      this.#call.message.headers,
+      this.#site.reading,
+    ));
   }
 
   get replyHeaders(): MessageHeaders {
@@ -148,6 +154,26 @@ export class HandlerContext implements OperationContext {
 
   get replyHttpHeaders(): HttpHeaders {
     return (this.#call.replyHttpHeaders ??= {});
+  }
+
+  get replyHttpStatus(): number | undefined {
+    return this.#call.replyHttpStatus?.status;
+  }
+
+  set replyHttpStatus(status: number | undefined) {
+    this.#call.replyHttpStatus = { ...this.#call.replyHttpStatus, status: checkHttpStatus(status, 200) };
+  }
+
+  get replyHttpStatusText(): string | undefined {
+    return this.#call.replyHttpStatus?.statusText;
+  }
+
+  set replyHttpStatusText(statusText: string | undefined) {
+    this.#call.replyHttpStatus = { ...this.#call.replyHttpStatus, statusText };
+  }
+
+  get httpRequest(): HttpRequest | undefined {
+    return this.peer.httpRequest;
   }
 
   get identity(): Identity | undefined {

@@ -138,6 +138,7 @@ export class Responder {
   #send(call: IncomingCall, reply: OutgoingMessage): void | PromiseLike<void> {
     reply.relatesTo = call.message.messageId;
     if (call.replyHttpHeaders) reply.http = { headers: call.replyHttpHeaders };
+    if (call.replyHttpStatus && !call.hasCrashed) reply.http = { ...reply.http, ...call.replyHttpStatus };
     if (call.observers) {
       showTo(call.observers, () => observedOutgoing('reply', reply, this.#settings.binding.encoding.version));
     }

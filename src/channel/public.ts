@@ -1,3 +1,4 @@
+export type { HttpRequest } from '../message/http-exchange.js';
 export type { Binding } from './binding.js';
 export type { BindingLimits, Compression, TransferMode } from './settings.js';
 export type { CommunicationState } from './state.js';

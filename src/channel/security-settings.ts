@@ -1,6 +1,8 @@
 import type { X509Certificate } from 'node:crypto';
 import type { ConnectionOptions, TlsOptions } from 'node:tls';
 import type { ServiceModelError } from '../errors.js';
+import type { HttpRequest } from '../message/http-exchange.js';
+import type { HttpHeaders } from '../message/http-properties.js';
 
 /** Where a binding's protection and the caller's credentials travel. */
 export type SecurityMode = 'none' | 'transport' | 'transportWithMessageCredential' | 'transportCredentialOnly';
@@ -87,6 +89,16 @@ export interface Identity {
   readonly [claim: string]: unknown;
 }
 
+/** What an authentication hook can see of a request, and say of its refusal. */
+export interface AuthenticationContext {
+  /** The request that brought the credential, or that opened its WebSocket. Other transports have none. */
+  readonly httpRequest: HttpRequest | undefined;
+  /** The HTTP status, from 300 to 599, to answer with if the caller is refused. */
+  replyHttpStatus: number | undefined;
+  /** HTTP headers to send with that refusal. */
+  readonly replyHttpHeaders: HttpHeaders;
+}
+
 type Verdict<T> = T | undefined | null | false | Promise<T | undefined | null | false>;
 
 /** The security options of a `ServiceHost`. A hook refuses a caller by returning nothing. */
@@ -94,13 +106,22 @@ export interface HostSecurityOptions {
   /** Node's own TLS options. */
   readonly tls?: TlsOptions;
   /** Checks the password of a `basic` or `userName` caller. */
-  readonly authenticate?: (caller: { userName: string; password: string }) => Verdict<Identity>;
+  readonly authenticate?: (
+    caller: { userName: string; password: string },
+    context: AuthenticationContext,
+  ) => Verdict<Identity>;
   /** Checks the token of a `bearer` caller. */
-  readonly authenticateToken?: (caller: { token: string }) => Verdict<Identity>;
+  readonly authenticateToken?: (caller: { token: string }, context: AuthenticationContext) => Verdict<Identity>;
   /** Chooses among the `certificate` callers that `tls.ca` vouches for. Without it, all of them are let in. */
-  readonly authenticateCertificate?: (caller: { certificate: X509Certificate }) => Verdict<Identity>;
+  readonly authenticateCertificate?: (
+    caller: { certificate: X509Certificate },
+    context: AuthenticationContext,
+  ) => Verdict<Identity>;
   /** Gives NTLM and Digest an account's password, which is never empty. NTLM also takes its 16-byte NT hash. */
-  readonly passwordOf?: (account: { userName: string; domain: string }) => Verdict<string | Uint8Array>;
+  readonly passwordOf?: (
+    account: { userName: string; domain: string },
+    context: AuthenticationContext,
+  ) => Verdict<string | Uint8Array>;
   /**
    * Refuses an NTLM logon without a MIC also under the HTTP scheme `NTLM` and at `protectionLevel: 'none'`, which
    * shuts out .NET on Linux. Everywhere else it is always refused. Default false.

@@ -2,6 +2,7 @@
 // drive the same pipeline without an event loop. A transport never calls back from inside the call that started the work.
 import type { HttpHeaders, Packet } from '../packet/packet.js';
 import type { ServiceModelError } from '../errors.js';
+import type { HttpRequest } from '../message/http-exchange.js';
 import type { CustomOptions, OptionOwner } from './option-owner.js';
 import type { SchemeSecurity } from './scheme-security.js';
 import type { BindingSecurity, ClientSecurityOptions, HostSecurityOptions, Identity } from './security-settings.js';
@@ -142,6 +143,8 @@ export interface Peer {
   readonly identity?: Identity | undefined;
   /** Of the HTTP request, or of the one that opened a WebSocket. */
   readonly httpHeaders?: HttpHeaders | undefined;
+  /** The whole of that request's head. */
+  readonly httpRequest?: HttpRequest | undefined;
 }
 
 /** One request that waits for its answer. The runtime calls one of the two methods, once. */

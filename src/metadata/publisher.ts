@@ -3,11 +3,12 @@ import { InstanceProvider } from '../calls/instance-provider.js';
 import { comparablePath } from '../channel/address.js';
 import type { Binding } from '../channel/binding.js';
 import type { PageRequest } from '../channel/transport.js';
+import type { ContractDescription } from '../contract/description.js';
 import type { Packet } from '../packet/packet.js';
 import { textEncoding } from '../encodings/text/encoding.js';
 import { ServiceModelError } from '../errors.js';
 import type { HostedEndpoint, Publisher } from '../host/behavior.js';
-import type { EndpointDispatcher, HostRuntime } from '../host/endpoint-dispatcher.js';
+import type { HostRuntime } from '../host/endpoint-dispatcher.js';
 import { createListener, type EndpointListener, type PageSource } from '../host/endpoint-listener.js';
 import type { EndpointOptions } from '../host/options.js';
 import { FORM_PATH, formRouteOf } from './help/form-route.js';
@@ -33,7 +34,7 @@ export class MetadataPublisher implements Publisher {
   readonly #hosted: readonly HostedEndpoint[];
   readonly #plannedAddresses: readonly string[];
   readonly #documents: MetadataDocuments | undefined;
-  readonly #helpPage: ReturnType<typeof helpPages>;
+  readonly #helpPagesOf: ReadonlyMap<ContractDescription, ReturnType<typeof helpPages>>;
   readonly #identityOf: ReturnType<typeof endpointIdentities>;
   readonly #mexAddresses: string[] = [];
   #isOpen = false;
@@ -47,17 +48,19 @@ export class MetadataPublisher implements Publisher {
     this.#hosted = hosted;
     this.#plannedAddresses = hosted.map(({ endpoint }) => endpoint.address);
     this.#identityOf = endpointIdentities(given.identity, host.options.tls);
-    this.#helpPage = helpPages(host.contract);
+    const contracts = [...new Set(hosted.map((each) => each.host.contract))];
+    this.#helpPagesOf = new Map(contracts.map((contract) => [contract, helpPages(contract)]));
     for (const { endpoint } of hosted) customAssertionsOf(endpoint.binding);
-    this.#documents = wsdl || mex ? new MetadataDocuments(host.contract, serviceName) : undefined;
-    const cause = this.#documents && xmlSerializerCauseOf(host.contract);
-    if (cause) {
-      const message = `Add Service Reference will generate XmlSerializer code for all of ${host.contract.name}. ${cause}, or set the contract's schemaStyle to "xmlSerializer".`;
+    this.#documents = wsdl || mex ? new MetadataDocuments(contracts[0]!, serviceName, contracts.slice(1)) : undefined;
+    for (const contract of this.#documents ? contracts : []) {
+      const cause = xmlSerializerCauseOf(contract);
+      if (!cause) continue;
+      const message = `Add Service Reference will generate XmlSerializer code for all of ${contract.name}. ${cause}, or set the contract's schemaStyle to "xmlSerializer".`;
       host.warn(new ServiceModelError('INVALID_CONTRACT', message));
     }
   }
 
-  pagesOf(endpoint: PublicEndpoint): PageSource {
+  pagesOf(endpoint: HostedEndpoint['endpoint']): PageSource {
     return (request) => this.#page(request, endpoint.address, endpoint);
   }
 
@@ -70,20 +73,21 @@ export class MetadataPublisher implements Publisher {
       address: string,
       options: EndpointOptions,
       pages?: PageSource,
-    ): Promise<EndpointDispatcher> => {
-      const listener = createListener(host, { binding, address }, options, pages);
+      others?: readonly HostedEndpoint[],
+    ): Promise<EndpointListener> => {
+      const listener = createListener(host, { binding, address }, options, pages, others);
       listeners.push(listener);
       await listener.open(options);
-      return listener.endpoint;
+      return listener;
     };
     const mexHost = this.#mexHost();
     const serveMex = async (address: string, options: EndpointOptions, beside?: Binding): Promise<void> => {
       const binding = await mexBinding(address, bindings, beside);
       const opened = await listen(mexHost, binding, address, { ...options, addressFilter: 'any' });
-      this.#mexAddresses.push(opened.address);
+      this.#mexAddresses.push(opened.endpoint.address);
     };
 
-    for (const { endpoint, options } of this.#hosted) {
+    for (const { endpoint, options, host, group } of this.#hosted.filter((each) => each === each.group[0])) {
       const { binding, address } = endpoint;
       const mexAddress = below(address, 'mex');
       const hasMex = mex === true && isDescribable(binding) && binding.transport.name !== 'websocket';
@@ -97,9 +101,9 @@ export class MetadataPublisher implements Publisher {
           );
         }
         const asText = { ...binding, encoding: textEncoding(binding.encoding.version), compression: 'none' as const };
-        const twin = await listen(this.#host, asText, formAddress, options);
+        const twin = await listen(host, asText, formAddress, options, undefined, group.slice(1));
         // Interceptors and `authorize` must take it for the endpoint itself.
-        twin.address = address;
+        twin.setAddress(address);
       }
     }
     for (const address of typeof mex === 'object' ? mex : []) await serveMex(...this.#place(address));
@@ -110,7 +114,8 @@ export class MetadataPublisher implements Publisher {
       if (this.#isEndpoint(planned)) continue;
       let address = planned;
       const pages: PageSource = (request) => this.#page(request, address, undefined);
-      ({ address } = await listen(pagesOnly, await mexBinding(address, bindings), address, options, pages));
+      address = (await listen(pagesOnly, await mexBinding(address, bindings), address, options, pages)).endpoint
+        .address;
       added.push(address);
     }
     this.#isOpen = true;
@@ -145,19 +150,18 @@ export class MetadataPublisher implements Publisher {
   }
 
   #publicEndpoints(map: AddressMap): PublicEndpoint[] {
-    const { service } = this.#host;
-    const exchangesContext = service instanceof InstanceProvider && service.exchangesContext;
-    return this.#hosted.map(({ endpoint: { binding, address: own } }) => {
-      if (!/^((http|ws)s?|net\.tcp):/.test(own)) return { binding, address: own, exchangesContext };
+    return this.#hosted.map(({ endpoint: { binding, address: own }, host: { contract, service } }) => {
+      const exchangesContext = service instanceof InstanceProvider && service.exchangesContext;
+      if (!/^((http|ws)s?|net\.tcp):/.test(own)) return { binding, address: own, contract, exchangesContext };
       const address = map(own);
-      return { binding, address, exchangesContext, identity: this.#identityOf(binding, address) };
+      return { binding, address, contract, exchangesContext, identity: this.#identityOf(binding, address) };
     });
   }
 
   async #page(
     { url, headers }: PageRequest,
     address: string,
-    endpoint: PublicEndpoint | undefined,
+    endpoint: HostedEndpoint['endpoint'] | undefined,
   ): Promise<Packet | undefined> {
     const { wsdl = false, helpPage } = this.#options;
     if (!this.#isOpen) return textPacket('text/plain', 'The host is still opening.', 503);
@@ -175,9 +179,11 @@ export class MetadataPublisher implements Publisher {
       return textPacket('text/plain', 'There is no such document. Start at ?wsdl and follow its imports.', 404);
     }
     if (!helpPage) return undefined;
-    return this.#helpPage({
+    const group = this.#hosted.find((each) => each.endpoint === endpoint)?.group ?? this.#hosted;
+    const shown = group.find(({ host }) => host.contract.name.toLowerCase() === query.get('contract')) ?? group[0]!;
+    return this.#helpPagesOf.get(shown.host.contract)!({
       endpoints,
-      current: endpoints[this.#hosted.findIndex((each) => each.endpoint === endpoint)],
+      current: endpoint && endpoints[this.#hosted.indexOf(shown)],
       wsdlAddress: wsdl ? pageAddress : undefined,
       mexAddresses: this.#mexAddresses.map(map),
     });

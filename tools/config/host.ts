@@ -1,7 +1,10 @@
 import type { ContractDescription } from '../../src/contract/description.js';
+import type { ServiceContract } from '../../src/contract/public.js';
 import { ServiceModelError } from '../../src/errors.js';
 import type { ServiceHost, ServiceHostOptions } from '../../src/assembly/service-host.js';
 import { checkAddress } from '../../src/channel/address.js';
+import type { Binding } from '../../src/channel/binding.js';
+import { descriptionOf } from '../../src/channel/compatibility.js';
 import { logLine } from '../reports.js';
 import { defined } from '../bindings/choice.js';
 import { listenAddress, schemeOf } from './addresses.js';
@@ -11,10 +14,17 @@ import { metadataOf } from './metadata.js';
 import type { Endpoint, EndpointEntry, Service, ServiceModel } from './model.js';
 import { queueBeyond } from './throttle.js';
 
+interface OtherContract {
+  readonly contract: ServiceContract;
+  readonly service?: object;
+}
+
 /** What code adds to a service. Its options outrank the file. */
 export interface ConfiguredHostOptions extends ServiceHostOptions {
   /** The `name` of the `<service>`, if the contract's name does not tell which. */
   readonly service?: string;
+  /** The service's other contracts, whose endpoints are otherwise left out. `service` is the host's unless given. */
+  readonly contracts?: readonly OtherContract[];
   /** They replace the file's base addresses of the same scheme. A web.config has none, since IIS supplies them. */
   readonly baseAddresses?: readonly string[];
   /** Chooses among the service's endpoints, to leave out those that cannot be served or have another contract. */
@@ -27,7 +37,14 @@ export interface ConfiguredHostOptions extends ServiceHostOptions {
 export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
   model: ServiceModel,
   contract: ContractDescription,
-  { service: name, baseAddresses = [], filter, replacedBehaviors = [], ...given }: ConfiguredHostOptions,
+  {
+    service: name,
+    contracts = [],
+    baseAddresses = [],
+    filter,
+    replacedBehaviors = [],
+    ...given
+  }: ConfiguredHostOptions,
   createHost: (options: ServiceHostOptions) => Host,
 ): { host: Host; notices: Finding[] } {
   const service = findService(model, name, contract);
@@ -36,9 +53,19 @@ export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
       index < baseAddresses.length || !all.slice(0, index).some((each) => schemeOf(each) === schemeOf(address)),
   );
   const notices = new Set<Finding>();
-  const planned = endpointsOf(model, service, contract, bases, filter).map((endpoint) => {
+  const served = [undefined, ...contracts].flatMap((other) => {
+    const description = other ? descriptionOf(other.contract, 'Each "contract" of "contracts"') : contract;
+    const endpoints = endpointsOf(model, service, description, bases, filter, contracts.length === 0);
+    return endpoints.map((endpoint) => ({ endpoint, description, other }));
+  });
+  // Endpoints can share an address only if they share their binding.
+  const bindings = new Map<string, Binding>();
+  const planned = served.map(({ endpoint, description, other }) => {
     const subject = describeEndpoint(endpoint.entry);
-    const binding = withAdvice(() => bindingOf(subject, endpoint, contract));
+    const made = withAdvice(() => bindingOf(subject, endpoint, description));
+    const key = `${made.transport.name} ${JSON.stringify(endpoint.binding!.plan)}`;
+    const binding = bindings.get(key) ?? made;
+    bindings.set(key, binding);
     const address = forEndpoint(endpoint.entry, () =>
       checkAddress(
         binding,
@@ -48,7 +75,7 @@ export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
     const use = { security: binding.security, address, options: given };
     for (const each of judge(subject, [...service.findings, ...endpoint.findings], use, replacedBehaviors))
       notices.add(each);
-    return { endpoint, binding, address };
+    return { endpoint, binding, address, other };
   });
 
   const { behavior } = service;
@@ -61,11 +88,12 @@ export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
     metadata: given.metadata ?? metadataOf(service, planned, bases, (notice) => notices.add(notice)),
     interceptors: [...queue, ...(given.interceptors ?? [])],
   });
-  for (const { endpoint, binding, address } of planned) {
+  for (const { endpoint, binding, address, other } of planned) {
     forEndpoint(endpoint.entry, () =>
       host.addEndpoint(binding, address, {
         name: endpoint.entry.name || undefined,
-        addressFilter: endpoint.listenUri ? 'any' : undefined,
+        addressFilter: planned.some((each) => each.address === address && each.endpoint.listenUri) ? 'any' : undefined,
+        ...other,
       }),
     );
   }
@@ -96,6 +124,7 @@ function endpointsOf(
   contract: ContractDescription,
   bases: readonly string[],
   filter: ConfiguredHostOptions['filter'],
+  isSoleContract: boolean,
 ): Endpoint[] {
   const { name, source, line } = service.entry;
   const subject = `The service ${name && `"${logLine(name)}" `}(${source}:${line})`;
@@ -106,8 +135,10 @@ function endpointsOf(
   const kept = filter ? all.filter(({ entry }) => filter(entry)) : all;
   if (kept.length === 0) throw invalid(`${subject} has no endpoint that "filter" keeps.`);
   const contracts = new Set(kept.map(({ entry }) => entry.contract));
-  const own = contracts.size === 1 ? kept : kept.filter((each) => hasContract(each, contract.name));
+  const needsNoName = declared.length === 0 || (isSoleContract && contracts.size === 1);
+  const own = needsNoName ? kept : kept.filter((each) => hasContract(each, contract.name));
   if (own.length > 0) return own;
+  if (!isSoleContract) throw cannotChoose(`${subject} has no endpoint for ${contract.name}.`, [...contracts]);
   throw cannotChoose(`${subject} has several contracts, and none is ${contract.name}. Give the option "filter".`, [
     ...contracts,
   ]);

@@ -1,7 +1,7 @@
 // The host side of every HTTP credential, for plain requests and WebSocket upgrades alike. Load it by dynamic import.
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
-import type { HostSecurityOptions, Identity } from '../../channel/security-settings.js';
+import type { AuthenticationContext, HostSecurityOptions, Identity } from '../../channel/security-settings.js';
 import { authenticateCertificate, authenticatePassword, authenticateToken, reportRefusal } from '../callers.js';
 import { securityFailed } from '../errors.js';
 import { PendingHandshakes } from '../pending-handshakes.js';
@@ -25,6 +25,8 @@ export interface HttpCaller {
   readonly method: string;
   /** The path and the query. */
   readonly target: string;
+  /** For the host's hooks. */
+  readonly hookContext: AuthenticationContext;
 }
 
 /** Judges one request. It never rejects. */
@@ -39,14 +41,14 @@ export async function createHttpAuthenticator(settings: HostSettings): Promise<H
     case 'userName':
       return undefined;
     case 'basic':
-      return perRequest(options, 'basic', `Basic ${realm}`, (value) =>
-        authenticatePassword(options, readBasic(value), 'basic', openTimeoutMs),
+      return perRequest(options, 'basic', `Basic ${realm}`, (value, context) =>
+        authenticatePassword(options, readBasic(value), 'basic', openTimeoutMs, context),
       );
     case 'digest':
       return byDigest(settings);
     case 'bearer':
-      return perRequest(options, 'bearer', `Bearer ${realm}`, (value) =>
-        authenticateToken(options, value, openTimeoutMs),
+      return perRequest(options, 'bearer', `Bearer ${realm}`, (value, context) =>
+        authenticateToken(options, value, openTimeoutMs, context),
       );
     case 'certificate':
       return byCertificate(settings);
@@ -77,13 +79,13 @@ function perRequest(
   options: HostSecurityOptions,
   scheme: string,
   challenge: string,
-  check: (value: string) => Promise<Identity>,
+  check: (value: string, context: AuthenticationContext) => Promise<Identity>,
 ): HttpAuthenticator {
-  return async ({ authorization }) => {
+  return async ({ authorization, hookContext }) => {
     const value = valueUnder(scheme, authorization);
     if (value === undefined) return { status: 401, challenges: [challenge] };
     try {
-      return { identity: await check(value) };
+      return { identity: await check(value, hookContext) };
     } catch (error) {
       return refuse(options, error, { status: 401, challenges: [challenge] });
     }
@@ -92,10 +94,10 @@ function perRequest(
 
 function byDigest(settings: HostSettings): HttpAuthenticator {
   const digest = new DigestHost(settings);
-  return async ({ authorization, method, target }) => {
+  return async ({ authorization, method, target, hookContext }) => {
     const [answer] = parametersUnder('digest', authorization);
     try {
-      const identity = answer && (await digest.check(answer, method, target));
+      const identity = answer && (await digest.check(answer, method, target, hookContext));
       return identity ? { identity } : { status: 401, challenges: digest.challenges(answer !== undefined) };
     } catch (error) {
       return refuse(settings.options, error, { status: 401, challenges: digest.challenges() });
@@ -105,9 +107,11 @@ function byDigest(settings: HostSettings): HttpAuthenticator {
 
 async function byCertificate(settings: HostSettings): Promise<HttpAuthenticator> {
   const check = (await import('../caller-certificates.js')).certificateCheck(settings);
-  return async ({ socket }) => {
+  return async ({ socket, hookContext }) => {
     try {
-      return { identity: await authenticateCertificate(settings.options, check(socket), settings.openTimeoutMs) };
+      return {
+        identity: await authenticateCertificate(settings.options, check(socket), settings.openTimeoutMs, hookContext),
+      };
     } catch (error) {
       return refuse(settings.options, error, { status: 403 });
     }
@@ -117,6 +121,8 @@ async function byCertificate(settings: HostSettings): Promise<HttpAuthenticator>
 interface ConnectionState {
   context?: SecurityContext | undefined;
   identity?: Identity | undefined;
+  /** That of the request which is being judged. A handshake spans several. */
+  hookContext?: AuthenticationContext;
   /** Pipelined requests are judged in their order. */
   turn: Promise<unknown>;
 }
@@ -150,7 +156,11 @@ async function perConnection(settings: HostSettings): Promise<HttpAuthenticator>
     }
     try {
       pending.begin(socket);
-      state.context ??= createAcceptor(channelBindingOfHost(socket, proxyCertificate), scheme === 'NTLM');
+      state.context ??= createAcceptor(
+        channelBindingOfHost(socket, proxyCertificate),
+        scheme === 'NTLM',
+        () => state.hookContext!,
+      );
       const { context } = state;
       const output = await context.step(Buffer.from(token, 'base64'));
       const challenge = output && `${scheme} ${Buffer.from(output).toString('base64')}`;
@@ -175,9 +185,12 @@ async function perConnection(settings: HostSettings): Promise<HttpAuthenticator>
     return state;
   }
 
-  return ({ socket, authorization }) => {
+  return ({ socket, authorization, hookContext }) => {
     const state = stateOf(socket);
-    const verdict = state.turn.then(() => judge(socket, state, authorization));
+    const verdict = state.turn.then(() => {
+      state.hookContext = hookContext;
+      return judge(socket, state, authorization);
+    });
     state.turn = verdict;
     return verdict;
   };

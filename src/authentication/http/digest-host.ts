@@ -1,5 +1,5 @@
 // The host side of HTTP Digest.
-import type { Identity } from '../../channel/security-settings.js';
+import type { AuthenticationContext, Identity } from '../../channel/security-settings.js';
 import { askHook, HookFailure, secretsEqual } from '../callers.js';
 import { securityFailed } from '../errors.js';
 import type { HostSettings } from '../tls.js';
@@ -31,10 +31,15 @@ export class DigestHost {
   }
 
   /** The caller's identity, or nothing if its answer is right but old or used. Rejects if the answer is wrong. */
-  async check(answer: AuthParameters, method: string, target: string): Promise<Identity | undefined> {
+  async check(
+    answer: AuthParameters,
+    method: string,
+    target: string,
+    context: AuthenticationContext,
+  ): Promise<Identity | undefined> {
     const input = this.#inputOf(answer, method, target);
     const name = userNameIn(answer);
-    const password = await this.#passwordOf(name);
+    const password = await this.#passwordOf(name, context);
     const response = answer.get('response') ?? '';
     // An unknown caller takes as long as a known one.
     const isRight = encodingsOf(name).some((userName) =>
@@ -65,11 +70,11 @@ export class DigestHost {
     return { algorithm, realm, nonce, method, uri, cnonce, nc };
   }
 
-  async #passwordOf(name: string): Promise<string | undefined> {
+  async #passwordOf(name: string, context: AuthenticationContext): Promise<string | undefined> {
     const { options, openTimeoutMs } = this.#settings;
     const backslash = name.indexOf('\\');
     const account = { userName: name.slice(backslash + 1), domain: name.slice(0, Math.max(backslash, 0)) };
-    const password = await askHook('passwordOf', () => options.passwordOf?.(account), openTimeoutMs);
+    const password = await askHook('passwordOf', () => options.passwordOf?.(account, context), openTimeoutMs);
     if (!password) return undefined;
     if (typeof password === 'string') return password;
     throw new HookFailure('passwordOf', 'must give Digest the password as text. An NT hash is of use only to NTLM');

@@ -1,7 +1,8 @@
 // Picks the mechanism for a client's credentials or a host's options. Everything above sees only a SecurityContext.
-import type { Credentials, ProtectionLevel } from '../../channel/security-settings.js';
+import type { AuthenticationContext, Credentials, ProtectionLevel } from '../../channel/security-settings.js';
 import { hostOf } from '../channel-security.js';
 import { securityFailed } from '../errors.js';
+import { HookContext } from '../hook-context.js';
 import type { ClientSettings, HostSettings } from '../tls.js';
 import { NtlmAcceptor } from './ntlm/acceptor.js';
 import { NtlmInitiator, type Account } from './ntlm/initiator.js';
@@ -51,7 +52,9 @@ function accountOf({ userName = '', domain = '', password = '' }: Credentials = 
 export async function createAcceptorFactory(
   { security, options, openTimeoutMs }: HostSettings,
   protectionLevel: ProtectionLevel,
-): Promise<(channelBinding?: Uint8Array, isNtlmScheme?: boolean) => SecurityContext> {
+): Promise<
+  (channelBinding?: Uint8Array, isNtlmScheme?: boolean, contextOf?: () => AuthenticationContext) => SecurityContext
+> {
   const { passwordOf, kerberos } = options;
   const acceptKerberos =
     kerberos && security.clientCredential === 'windows'
@@ -60,7 +63,7 @@ export async function createAcceptorFactory(
   // .NET on Linux sends no MIC outside SPNEGO, which it leaves out only in these cases. None uses a key
   // afterwards, and nobody on the way can remove a MIC: its announcement is under the caller's proof.
   const expectsBareNtlm = security.clientCredential === 'ntlm' || security.protectionLevel === 'none';
-  return (binding, isNtlmScheme = false) => {
+  return (binding, isNtlmScheme = false, contextOf = () => new HookContext()) => {
     const excusesMic = (expectsBareNtlm || isNtlmScheme) && protectionLevel === 'none' && !options.requireNtlmMic;
     if (security.extendedProtection === 'always' && binding === undefined) {
       throw securityFailed(
@@ -77,7 +80,12 @@ export async function createAcceptorFactory(
       ntlm:
         passwordOf &&
         ((inSpnego) =>
-          new NtlmAcceptor({ passwordOf, openTimeoutMs, channelBinding, requiresMic: inSpnego || !excusesMic })),
+          new NtlmAcceptor({
+            passwordOf: (account) => passwordOf(account, contextOf()),
+            openTimeoutMs,
+            channelBinding,
+            requiresMic: inSpnego || !excusesMic,
+          })),
     });
   };
 }

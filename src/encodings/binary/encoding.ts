@@ -42,12 +42,13 @@ export function binaryEncoding(version: MessageVersion, compression?: Compressio
     contentType,
     accepts(offered, inSession) {
       const { mediaType } = parseContentType(offered);
-      // An encoder is not told which type its connection agreed on, so only single messages may differ from ours.
-      return mediaType === contentType(inSession) || (!inSession && mediaType === plainType(false));
+      // A WSDL does not tell of compression, so .NET's hosts serve the clients that have none, too.
+      return mediaType === contentType(inSession) || mediaType === plainType(inSession);
     },
     createEncoder(settings) {
       const encoder = new BinaryEncoder(envelopes, format, settings);
-      return compressor ? new CompressingEncoder(encoder, compressor, settings) : encoder;
+      const isPlain = parseContentType(settings.peerContentType ?? '').mediaType === plainType(true);
+      return compressor && !isPlain ? new CompressingEncoder(encoder, compressor, settings) : encoder;
     },
   };
 }

@@ -28,17 +28,24 @@ const LOG_ON = html`<div class="panel">
   <label class="field"><span class="mono">Password</span><input id="password" type="password" /></label>
 </div>`;
 
-function endpointRow({ binding, address }: PublicEndpoint, isCurrent: boolean): Fragment {
+function endpointRow(
+  { binding, address, contract }: PublicEndpoint,
+  isCurrent: boolean,
+  namesContract: boolean,
+): Fragment {
   const { mode, clientCredential } = binding.security;
   const hasPage = !isCurrent && /^(http|ws)s?:/.test(address) && !binding.encoding.usesSubpaths;
+  const page =
+    address.replace(/^ws/, 'http') + (namesContract ? `?contract=${encodeURIComponent(contract!.name)}` : '');
   const facts = [
+    namesContract && contract!.name,
     binding.name,
     binding.encoding.name,
     mode !== 'none' && (clientCredential === 'none' ? 'TLS' : clientCredential),
   ];
   return html`<tr>
     <th scope="row" class="mono">
-      ${hasPage ? html`<a href="${address.replace(/^ws/, 'http')}">${breakable(address)}</a>` : breakable(address)}
+      ${hasPage ? html`<a href="${page}">${breakable(address)}</a>` : breakable(address)}
     </th>
     <td>
       <span class="muted">${facts.filter(Boolean).join(' · ')}</span>
@@ -94,11 +101,12 @@ export function helpPages(contract: ContractDescription): (content: HelpPageCont
       route?.kind === 'none'
         ? `This page cannot call the endpoint, because ${route.reason}. Use a client, such as "channel-factory call".`
         : !route && 'To try an operation, open an HTTP or WebSocket endpoint, or use "channel-factory call".';
+    const hasSeveral = new Set(endpoints.map((each) => each.contract)).size > 1;
     const header = html`${introduction(contract, wsdlAddress)}
       <h2>Endpoints</h2>
       <div class="panel">
         <table class="endpoints">
-          ${endpoints.map((each) => endpointRow(each, each === current))} ${mexAddresses.map(mexRow)}
+          ${endpoints.map((each) => endpointRow(each, each === current, hasSeveral))} ${mexAddresses.map(mexRow)}
         </table>
       </div>
       ${obstacle && html`<p class="note">${obstacle}</p>`}`;

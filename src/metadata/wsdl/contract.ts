@@ -8,7 +8,8 @@ import type {
   OperationDescription,
 } from '../../contract/description.js';
 import { reachableTypes, typesOf } from '../../contract/known-types.js';
-import { encodeName } from '../../contract/names.js';
+import { encodeName, expandedName } from '../../contract/names.js';
+import { CONNECTION_OPENED_ACTION } from '../../message/connection-opened.js';
 import { addSerializationSchema, messageType } from './built-in-types.js';
 import { withDotNetNulls } from './data-contracts.js';
 import { documentation, node, type Node } from './node.js';
@@ -62,41 +63,52 @@ function parameterOrderOf({ params, request, reply }: OperationDescription): str
   return names.join(' ') || undefined;
 }
 
+/** What the contracts of one service have in common. */
+export class SharedDefinitions {
+  readonly schemas = new SchemaSet();
+  readonly typeNames = new TypeNames();
+  /** By their expanded names. */
+  readonly messages = new Map<string, Node>();
+}
+
 /** A contract in WSDL's terms. Making one throws if the contract cannot be described. */
 export class ExportedContract implements QualifiedName {
   readonly name: string;
   readonly namespace: string;
-  readonly schemas = new SchemaSet();
+  readonly schemas: SchemaSet;
   readonly operations: readonly ExportedOperation[];
   /** Its messages, and then its port type. */
   readonly definitions: readonly Node[];
   readonly #contract: ContractDescription;
-  readonly #messages = new Map<string, Node>();
+  /** Those that no earlier contract has defined. */
+  readonly #messages: Node[] = [];
   readonly #exporters = new Map<string, TypeExporter>();
-  readonly #typeNames = new TypeNames();
+  readonly #shared: SharedDefinitions;
   readonly #dialect: 'dataContract' | 'xmlSerializer';
 
-  constructor(contract: ContractDescription) {
+  constructor(contract: ContractDescription, shared = new SharedDefinitions()) {
+    this.schemas = shared.schemas;
+    this.#shared = shared;
     this.name = contract.name;
     this.namespace = contract.namespace;
     this.#contract = contract;
     const types = [...reachableTypes(typesOf(contract))];
     this.#dialect = serializerOf(contract);
-    // An operation that takes every action has no message to describe.
+    // An operation that takes every action has no message to describe, nor has one that only the host calls.
     this.operations = [...contract.operations, ...contract.callbacks]
-      .filter(({ request }) => request.action !== '*')
+      .filter(({ request }) => request.action !== '*' && request.action !== CONNECTION_OPENED_ACTION)
       .map((operation) => this.#export(operation, contract.callbacks.includes(operation)));
     for (const exporter of this.#exporters.values()) exporter.finish();
     if (this.#dialect === 'dataContract' || types.some(({ kind }) => kind === 'dataContract')) {
       addSerializationSchema(this.schemas);
     }
-    this.definitions = [...this.#messages.values(), this.#portType()];
+    this.definitions = [...this.#messages, this.#portType()];
   }
 
   #exporter(style?: MessageDescription['style']): TypeExporter {
     const dialect = style === 'rpcEncoded' ? 'encoded' : this.#dialect;
     const exporter =
-      this.#exporters.get(dialect) ?? new TypeExporter(this.schemas, this.#typeNames, dialect, this.#contract);
+      this.#exporters.get(dialect) ?? new TypeExporter(this.schemas, this.#shared.typeNames, dialect, this.#contract);
     this.#exporters.set(dialect, exporter);
     return exporter;
   }
@@ -169,11 +181,17 @@ export class ExportedContract implements QualifiedName {
 
   /** Operations that share a message contract share its message. */
   #addMessage(wanted: string, parts: Node[]): QualifiedName {
+    const { messages } = this.#shared;
+    const keyOf = (name: string): string => expandedName({ name, namespace: this.namespace });
     const name = uniqueName(wanted, (each) => {
-      const known = this.#messages.get(each);
+      const known = messages.get(keyOf(each));
       return !known || JSON.stringify(known.children) === JSON.stringify(parts);
     });
-    this.#messages.set(name, node('wsdl:message', { name }, parts));
+    if (!messages.has(keyOf(name))) {
+      const message = node('wsdl:message', { name }, parts);
+      messages.set(keyOf(name), message);
+      this.#messages.push(message);
+    }
     return { name, namespace: this.namespace };
   }
 

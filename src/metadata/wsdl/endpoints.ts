@@ -1,6 +1,7 @@
 // The part of a WSDL that says how and where: policies, bindings and ports.
 import type { Binding } from '../../channel/binding.js';
 import type { EndpointIdentity } from '../../channel/security-settings.js';
+import type { ContractDescription } from '../../contract/description.js';
 import { hasPolicy } from '../../encodings/policy.js';
 import { capitalize } from '../../message/policy-assertions.js';
 import { SOAP_ENCODINGS } from '../../serialization/values/foreign-types.js';
@@ -12,6 +13,8 @@ import { policyOf, transportPolicyOf } from './policy.js';
 export interface PublicEndpoint {
   readonly binding: Binding;
   readonly address: string;
+  /** Unless given, the service's first. */
+  readonly contract?: ContractDescription;
   readonly identity?: EndpointIdentity | undefined;
   /** Its service finds an instance by the context that a client sends back. */
   readonly exchangesContext?: boolean;
@@ -80,8 +83,8 @@ export function exportEndpoints(
   contract: ExportedContract,
   endpoints: readonly PublicEndpoint[],
   namespace: string,
+  bindingName = nameGiver(),
 ): { policy: Node | undefined; binding: Node; port: Node }[] {
-  const bindingName = nameGiver();
   const isRpc = contract.operations.length > 0 && contract.operations.every((operation) => operation.isRpc);
   return endpoints
     .filter(({ binding }) => isDescribable(binding))

@@ -1,5 +1,10 @@
 // Who gets in at a host with TransportWithMessageCredential and user names.
-import type { BindingSecurity, HostSecurityOptions, Identity } from '../../channel/security-settings.js';
+import type {
+  AuthenticationContext,
+  BindingSecurity,
+  HostSecurityOptions,
+  Identity,
+} from '../../channel/security-settings.js';
 import { attempt } from '../../maybe-promise.js';
 import { FaultError } from '../../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
@@ -48,13 +53,13 @@ export class Admission {
   }
 
   /** Judges a request, or the reply to a callback. It throws the `FaultError` that refuses it. */
-  admit(message: IncomingMessage): Decision | Promise<Decision> {
+  admit(message: IncomingMessage, hookContext?: AuthenticationContext): Decision | Promise<Decision> {
     const refuse = (error: unknown): never => {
       reportRefusal(this.options, (error instanceof FaultError && error.cause) || error);
       throw error;
     };
     return attempt(
-      () => this.judge(message),
+      () => this.judge(message, hookContext),
       (decision) => decision,
       refuse,
     ) as Decision | Promise<Decision>;
@@ -67,16 +72,21 @@ export class Admission {
 
   dispose(): void {}
 
-  protected judge(message: IncomingMessage): Decision | Promise<Decision> {
-    return this.authenticate(checkedHeader(message, this.security, undefined)).then((identity) => ({ identity }));
+  protected judge(message: IncomingMessage, hookContext?: AuthenticationContext): Decision | Promise<Decision> {
+    const header = checkedHeader(message, this.security, undefined);
+    return this.authenticate(header, hookContext).then((identity) => ({ identity }));
   }
 
-  protected authenticate(header: XmlElement): Promise<Identity> {
-    return authenticatePassword(this.options, readUserNameToken(header), 'userName', this.#timeoutMs).catch(
-      (cause: unknown) => {
-        throw securityFault('FailedAuthentication', 'The user name or the password was not accepted.', WSSE, cause);
-      },
-    );
+  protected authenticate(header: XmlElement, hookContext: AuthenticationContext | undefined): Promise<Identity> {
+    return authenticatePassword(
+      this.options,
+      readUserNameToken(header),
+      'userName',
+      this.#timeoutMs,
+      hookContext,
+    ).catch((cause: unknown) => {
+      throw securityFault('FailedAuthentication', 'The user name or the password was not accepted.', WSSE, cause);
+    });
   }
 }
 
@@ -95,11 +105,16 @@ export class ConversationAdmission extends Admission {
     this.contexts.clear();
   }
 
-  protected override judge(message: IncomingMessage): Decision | Promise<Decision> {
+  protected override judge(
+    message: IncomingMessage,
+    hookContext?: AuthenticationContext,
+  ): Decision | Promise<Decision> {
     const version = this.#version;
     const header = checkedHeader(message, this.security, version);
-    if (message.action === trustAction(version, 'RST', 'Issue')) return this.#grant('Issue', message, header);
-    if (message.action === trustAction(version, 'RST', 'Renew')) return this.#grant('Renew', message, header);
+    if (message.action === trustAction(version, 'RST', 'Issue'))
+      return this.#grant('Issue', message, header, hookContext);
+    if (message.action === trustAction(version, 'RST', 'Renew'))
+      return this.#grant('Renew', message, header, hookContext);
 
     const { identifier, context } = this.#provenContext(header, Date.now());
     if (message.action !== trustAction(version, 'RST', 'Cancel')) {
@@ -112,9 +127,14 @@ export class ConversationAdmission extends Admission {
     return { reply: this.secure(trustResponse(version, 'Cancel', request)), endsSession: true };
   }
 
-  async #grant(operation: 'Issue' | 'Renew', message: IncomingMessage, header: XmlElement): Promise<Decision> {
+  async #grant(
+    operation: 'Issue' | 'Renew',
+    message: IncomingMessage,
+    header: XmlElement,
+    hookContext: AuthenticationContext | undefined,
+  ): Promise<Decision> {
     const version = this.#version;
-    const identity = await this.authenticate(header);
+    const identity = await this.authenticate(header, hookContext);
     const request = readTrustRequest(version, operation, message.readBodyXml());
     if (request.entropy === undefined) throw invalidRequest(version, "The request needs the client's Entropy.");
     // The password has just been checked again, so a key that ran out while its client was idle may still be renewed.

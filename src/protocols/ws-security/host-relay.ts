@@ -1,3 +1,4 @@
+import { HookContext } from '../../authentication/hook-context.js';
 import type { HostLayerContext } from '../../channel/stack/layer.js';
 import type { Arrival, Cancel, Delivery } from '../../channel/stack/port.js';
 import { Relay } from '../../channel/stack/relay.js';
@@ -26,11 +27,18 @@ export class SecuredRelay extends Relay<HostLayerContext> {
     // A password may take its time to check, and the message is held meanwhile.
     const { buffers } = this.context;
     const held = buffers.tryOverdraw(arrival.size) ? arrival.size : 0;
+    const hookContext = new HookContext(arrival.peer.httpRequest);
     return attempt(
-      () => this.#admission.admit(message),
+      () => this.#admission.admit(message, hookContext),
       (decision) => (buffers.release(held), this.#follow(decision, message, arrival)),
-      (error) => (buffers.release(held), this.refuse(error, message, arrival)),
+      (error) => (buffers.release(held), this.#refuse(error, message, arrival, hookContext)),
     );
+  }
+
+  #refuse(error: unknown, message: IncomingMessage, arrival: Arrival, hookContext: HookContext): void {
+    if (arrival.backChannel === undefined) return this.refuse(error, message, arrival);
+    const http = { status: hookContext.replyHttpStatus, headers: hookContext.replyHttpHeaders };
+    this.answer(message, arrival, { ...this.context.faultFor(error), http });
   }
 
   #follow(decision: Decision, message: IncomingMessage, arrival: Arrival): void | PromiseLike<void> {

@@ -11,7 +11,7 @@ import { OpenReplies } from './open-replies.js';
 import { OriginPolicy } from './origins.js';
 import { Reply } from './reply.js';
 import { handBack, headOf, LINGER_MS, refuse, refuseUpgrade, type Refusal } from './responses.js';
-import { takesAnyRequest, targetOf } from './requests.js';
+import { httpRequestOf, takesAnyRequest, targetOf } from './requests.js';
 
 /** What a transport does with the callers that an endpoint lets in. It has one of the two methods. */
 export interface Service {
@@ -145,8 +145,10 @@ export class WebEndpoint {
 
 const ONLY_WEBSOCKET: Refusal = { status: 400, reason: 'This endpoint only takes WebSocket connections.' };
 
-function peerOf({ socket, headers }: IncomingMessage, identity: Identity | undefined): Peer {
-  return { address: socket.remoteAddress, port: socket.remotePort, identity, httpHeaders: headers };
+function peerOf(request: IncomingMessage, identity: Identity | undefined): Peer {
+  const { socket, headers } = request;
+  const httpRequest = httpRequestOf(request, identity !== undefined);
+  return { address: socket.remoteAddress, port: socket.remotePort, identity, httpHeaders: headers, httpRequest };
 }
 
 function count(counts: WeakMap<Socket, number>, socket: Socket, change: number): number {

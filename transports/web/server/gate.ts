@@ -1,9 +1,10 @@
-import type { IncomingMessage } from 'node:http';
-import type { Identity } from '../../../src/channel/security-settings.js';
+import { validateHeaderName, validateHeaderValue, type IncomingMessage } from 'node:http';
+import type { AuthenticationContext, Identity } from '../../../src/channel/security-settings.js';
 import type { ListenerSettings } from '../../../src/channel/transport.js';
-import { reportRefusal } from '../../../src/authentication/callers.js';
+import { HookFailure, reportRefusal } from '../../../src/authentication/callers.js';
+import { HookContext } from '../../../src/authentication/hook-context.js';
 import { demandsCertificate } from '../../../src/authentication/tls.js';
-import { targetOf } from './requests.js';
+import { httpRequestOf, targetOf } from './requests.js';
 import type { Refusal } from './responses.js';
 
 /** What a gate makes of a request. */
@@ -53,13 +54,31 @@ export async function gateOf(settings: ListenerSettings): Promise<Gate | undefin
     const { authorization } = headers;
     // Handlers and logs see these headers.
     if (security.clientCredential !== 'certificate') delete headers.authorization;
-    const verdict = await authenticate({ socket, authorization, method, target: targetOf(request) });
+    const hookContext = new HookContext(httpRequestOf(request, true));
+    const verdict = await authenticate({ socket, authorization, method, target: targetOf(request), hookContext });
     if (verdict.identity) return { identity: verdict.identity, lastToken: verdict.challenge };
-    return {
-      refusal: {
-        status: verdict.status,
-        headers: verdict.challenges ? { 'www-authenticate': verdict.challenges } : {},
-      },
-    };
+    const status = hookContext.replyHttpStatus ?? verdict.status;
+    const challenges = status === 401 && verdict.challenges ? { 'www-authenticate': verdict.challenges } : {};
+    return { refusal: { status, headers: { ...challenges, ...headersOf(hookContext, options) } } };
   };
+}
+
+/** The headers that a hook has set for a refusal, or none if one of them is not valid HTTP. */
+function headersOf(
+  { replyHttpHeaders }: AuthenticationContext,
+  options: ListenerSettings['options'],
+): Refusal['headers'] {
+  const given = Object.entries(replyHttpHeaders).filter(
+    ([name, value]) => value !== undefined && !/^(content-length|transfer-encoding)$/i.test(name),
+  );
+  try {
+    for (const [name, value] of given) {
+      validateHeaderName(name);
+      validateHeaderValue(name, String(value));
+    }
+    return Object.fromEntries(given.map(([name, value]) => [name.toLowerCase(), value]));
+  } catch (cause) {
+    reportRefusal(options, new HookFailure('replyHttpHeaders', 'are not valid HTTP, so they were left out', { cause }));
+    return {};
+  }
 }

@@ -5,10 +5,11 @@ import { stringOfCodes } from '../../../src/xml/base64.js';
 import { OVERDRAFT_MS, UnsentBytes } from '../../sockets/unsent-bytes.js';
 import { spelled, spellingsOf } from '../header-names.js';
 import { acceptedCoding, compress, compressStream } from '../content-coding.js';
+import { printable } from '../headers.js';
 import { stalled } from '../limits.js';
 import { discard, isStream, pump } from '../streams.js';
 import type { OpenReplies } from './open-replies.js';
-import { dropRest, refusalOf, refuse, type Refusal } from './responses.js';
+import { dropRest, MAX_REASON_LENGTH, refusalOf, refuse, type Refusal } from './responses.js';
 
 const SMALL_BODY_BYTES = 2048;
 
@@ -64,6 +65,8 @@ export class Reply {
     if (this.isClosed) return discard(body);
     const status = http?.status ?? (isFault ? 500 : 200);
     const headers: OutgoingHttpHeaders = contentType === undefined ? {} : { 'content-type': contentType };
+    if (http?.statusText !== undefined)
+      this.response.statusMessage = printable(String(http.statusText), MAX_REASON_LENGTH);
     if (contentType?.startsWith('multipart/')) headers['mime-version'] = '1.0';
     for (const name in http?.headers) {
       if (http.headers[name] !== undefined && !/^(content-length|transfer-encoding)$/i.test(name)) {

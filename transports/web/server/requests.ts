@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { ListenerSettings } from '../../../src/channel/transport.js';
+import type { HttpRequest } from '../../../src/message/http-exchange.js';
 
 /** A request's target as it was sent, also when a router has cut its own part off. */
 export function sentTargetOf(request: IncomingMessage): string {
@@ -10,6 +11,24 @@ export function sentTargetOf(request: IncomingMessage): string {
 export function targetOf(request: IncomingMessage): string {
   const target = sentTargetOf(request);
   return target[0] === '/' ? target : target.replace(/^\w+:\/\/[^/?]*\/?/, '/');
+}
+
+/** What handlers and hooks are shown of a request. If it `isGated`, its credentials may have been taken out. */
+export function httpRequestOf(request: IncomingMessage, isGated: boolean): HttpRequest {
+  const { method = '', headers, rawHeaders } = request;
+  const target = targetOf(request);
+  const at = target.indexOf('?');
+  return {
+    method,
+    path: at < 0 ? target : target.slice(0, at),
+    query: at < 0 ? '' : target.slice(at + 1),
+    headers,
+    rawHeaders: isGated && headers.authorization === undefined ? withoutAuthorization(rawHeaders) : rawHeaders,
+  };
+}
+
+function withoutAuthorization(rawHeaders: readonly string[]): string[] {
+  return rawHeaders.filter((_, at) => rawHeaders[at - (at % 2)]!.toLowerCase() !== 'authorization');
 }
 
 /** Whether an endpoint takes every method and content type, as REST does. */

@@ -16,6 +16,9 @@ export interface Refusal {
 /** How long a refused request may go on arriving. Closing on it at once would reset the refusal away. */
 export const LINGER_MS = 5000;
 
+/** Longer reason phrases are cut. */
+export const MAX_REASON_LENGTH = 400;
+
 const STATUSES: Partial<Record<ErrorCode, number>> = {
   SECURITY_FAILED: 403,
   ENDPOINT_NOT_FOUND: 404,
@@ -63,7 +66,7 @@ export function refuseUpgrade(socket: Duplex, refusal: Refusal): void {
 }
 
 function reasonOf({ status, reason }: Refusal): string {
-  return printable(reason ?? process.getBuiltinModule('node:http').STATUS_CODES[status] ?? '', 400);
+  return printable(reason ?? process.getBuiltinModule('node:http').STATUS_CODES[status] ?? '', MAX_REASON_LENGTH);
 }
 
 /** Returns a socket to the server that let go of it for an upgrade, so that it is read as HTTP again. */

@@ -22,7 +22,10 @@ const { randomBytes } = process.getBuiltinModule('node:crypto');
 
 /** What a host demands of an NTLM caller. */
 export interface NtlmPolicy {
-  readonly passwordOf: NonNullable<HostSecurityOptions['passwordOf']>;
+  readonly passwordOf: (account: {
+    userName: string;
+    domain: string;
+  }) => ReturnType<NonNullable<HostSecurityOptions['passwordOf']>>;
   /** How long `passwordOf` may take. */
   readonly openTimeoutMs?: number | undefined;
   readonly channelBinding: ChannelBindingPolicy;
