@@ -57,6 +57,9 @@ export interface XmlReader extends PausingReader, ReportingReader {
   /** How many bytes have been scanned. On the start of an element in text XML, that is up to its content. */
   readonly position: number;
 
+  /** Set if the document came with MIME attachments. Gives the bytes of the one that a URL names. */
+  findAttachment?: ((href: string) => Uint8Array | undefined) | undefined;
+
   /** Skips text that is only white space. */
   moveToContent(): XmlNodeType;
   /** Moves to content and tells whether that is the start of an element, with this name if one is given. */

@@ -8,12 +8,6 @@ import { TextReader } from './reader.js';
 const INCLUDE = /* @__PURE__ */ xmlName('Include', 'http://www.w3.org/2004/08/xop/include');
 const HREF = /* @__PURE__ */ xmlName('href');
 
-declare module '../reader.js' {
-  interface XmlReader {
-    findAttachment?: ((href: string) => Uint8Array | undefined) | undefined;
-  }
-}
-
 /** Gives the attachment that an Include names, or throws. */
 type Resolve = (href: string) => Uint8Array;
 
