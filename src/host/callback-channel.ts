@@ -21,6 +21,7 @@ export function createCallbackChannel(
     address: peerName,
     calls: new PendingCalls(),
     scheduler: eventLoop,
+    reading: host.reading,
     interceptors: host.options.callbackInterceptors ?? [],
     send(request, pending, operation) {
       const send = (message: OutgoingMessage): void => {

@@ -16,7 +16,7 @@ import { createMessage, type IncomingMessage, type MessageFault } from '../messa
 import { accessDeniedFault, addressingFault } from '../message/standard-faults.js';
 import { ADDRESSING_NAMESPACES, anonymousAddress, type MessageVersion } from '../message/version.js';
 import { withoutQueries } from '../reporting/secrets.js';
-import { quote } from '../xml/index.js';
+import { quote, type Reading } from '../xml/index.js';
 import { openNotificationOf } from './open-notification.js';
 import type { EndpointOptions, HostOptions } from './options.js';
 import { chooseOverload } from './overloads.js';
@@ -32,6 +32,7 @@ export interface HostRuntime {
   readonly hasSessionState: boolean;
   readonly throttle: Throttle;
   readonly onError: ErrorListener;
+  readonly reading?: Reading;
   /** Warnings with the same `kind` are given once. */
   warn(warning: ServiceModelError, kind?: string): void;
 }
@@ -84,6 +85,7 @@ export class EndpointDispatcher {
       streamsAnswers: streamsReplies(binding.transferMode),
       includeExceptionDetailInFaults: options.includeExceptionDetailInFaults ?? false,
       onError: host.onError,
+      reading: host.reading,
     });
   }
 

@@ -115,7 +115,7 @@ export class EndpointListener implements Acceptor {
   request(packet: Packet, exchange: Exchange): void {
     if (this.#replyPort === undefined) {
       const { binding, host } = this.endpoint;
-      const port = new ReplyPort(createEncoder(binding, this.#contract, 'host'), binding, host.throttle);
+      const port = new ReplyPort(createEncoder(binding, this.#contract, 'host', host.reading), binding, host.throttle);
       port.events = this.#offer(port, { peer: {}, isSession: false });
       this.#replyPort = port;
     }
@@ -125,7 +125,7 @@ export class EndpointListener implements Acceptor {
   connect(connection: Connection, peer: Peer, contentType?: string): ConnectionEvents | undefined {
     const { binding, host } = this.endpoint;
     const { maxMessageBytes } = binding;
-    const encoder = createEncoder(binding, this.#contract, 'host', undefined, contentType);
+    const encoder = createEncoder(binding, this.#contract, 'host', host.reading, contentType);
     const settings = { encoder, maxMessageBytes, peer, peerName: 'the client', budget: host.throttle };
     const port = new ConnectionPort(settings, () => connection);
     port.open();

@@ -40,6 +40,8 @@ export interface HostOptions extends HostSecurityOptions, Partial<HostLimits> {
   readonly includeExceptionDetailInFaults?: boolean;
   /** `name` is what .NET does. The default also takes parameters with other names by their position. */
   readonly matchParametersBy?: 'name' | 'nameOrPosition';
+  /** Repairs requests that break the contract in the usual ways, and tells `onWarning`. Default false. */
+  readonly lenient?: boolean;
   /** Headers that may be marked mustUnderstand because handlers read them from `context.headers`. */
   readonly understoodHeaders?: readonly QualifiedName[] | 'all';
   /** Hears what handlers throw unexpectedly. The default writes to the console. */
@@ -73,6 +75,7 @@ const CHOICES = {
   dispatchBy: ['action', 'body'],
   matchParametersBy: ['name', 'nameOrPosition'],
   includeExceptionDetailInFaults: [true, false],
+  lenient: [true, false],
 };
 
 /** Throws unless the options make sense. Those in `otherNames` are allowed, and left to their owner to check. */

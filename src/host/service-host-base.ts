@@ -1,7 +1,7 @@
 import type { OperationContext } from '../calls/context.js';
 import { checkImplementation } from '../calls/implementation.js';
 import { InstanceProvider } from '../calls/instance-provider.js';
-import { errorReporter } from '../calls/reporting.js';
+import { errorReporter, readingOf } from '../calls/reporting.js';
 import { checkAddress } from '../channel/address.js';
 import type { Binding } from '../channel/binding.js';
 import { checkCompatibility, descriptionOf } from '../channel/compatibility.js';
@@ -219,6 +219,7 @@ export abstract class ServiceHostBase<C extends ServiceContract = ServiceContrac
       throttle: new Throttle(options, largestMessageBytes),
       onError: errorReporter(options.onError),
       warn: warningReporter(options.onWarning),
+      reading: readingOf('a caller', options),
     };
   }
 }

@@ -21,6 +21,7 @@ export interface HostFlags extends BindingFlags, SourceFlags {
   readonly contract?: string;
   readonly endpoint?: string;
   readonly metadata?: boolean;
+  readonly lenient?: boolean;
 }
 
 /** The host of a module that exports a contract, its `service` and perhaps `options`. */
@@ -103,6 +104,7 @@ async function optionsOf(flags: HostFlags): Promise<ServiceHostOptions> {
   return {
     ...(await hostSecurityOf(flags)),
     ...(flags.metadata && { metadata: true }),
+    ...(flags.lenient && { lenient: true }),
   };
 }
 
