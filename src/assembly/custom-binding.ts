@@ -42,9 +42,9 @@ export interface CustomBindingOptions extends Partial<BindingLimits> {
 const ANY_SECURITY: SecurityRules = {
   required: false,
   credentials: {
-    transport: ['none', 'basic', 'bearer', 'ntlm', 'windows', 'certificate'],
+    transport: ['none', 'basic', 'digest', 'bearer', 'ntlm', 'windows', 'certificate'],
     transportWithMessageCredential: ['userName'],
-    transportCredentialOnly: ['basic', 'bearer', 'ntlm', 'windows'],
+    transportCredentialOnly: ['basic', 'digest', 'bearer', 'ntlm', 'windows'],
   },
   messages: messageSecurityRules('default'),
 };

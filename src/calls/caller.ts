@@ -76,8 +76,9 @@ function invokeWithOptions(
   const { signal, release } = combineSignals(options.signals ?? []);
   const watchers: Watchers = { observers: [], byteObservers: [] };
   const { onReplyHeaders } = options;
+  const spellings = options.httpHeaders && Object.keys(options.httpHeaders);
   const last = (call: Call): Promise<unknown> =>
-    perform(target, operation, call.args, { call, ...watchers, onReplyHeaders });
+    perform(target, operation, call.args, { call, ...watchers, spellings, onReplyHeaders });
   const outcome = target.scheduler.settle(() => {
     const call = describeCall(target, operation, args, options, signal, watchers);
     const interceptors = [...(options.interceptors ?? []), ...target.interceptors];

@@ -47,6 +47,8 @@ export interface Extras {
   readonly call: Call;
   readonly observers: readonly Observer[];
   readonly byteObservers: readonly Observer<ObservedBytes>[];
+  /** The names of the call's HTTP headers as the user wrote them. Interceptors get them in lower case. */
+  readonly spellings: readonly string[] | undefined;
   readonly onReplyHeaders: ((headers: MessageHeaders) => void) | undefined;
 }
 
@@ -194,8 +196,8 @@ class OutgoingCall implements Waiter {
     }
   }
 
-  #showRequest(request: OutgoingMessage, { call, observers }: Extras): void {
-    request.http = { headers: call.httpHeaders };
+  #showRequest(request: OutgoingMessage, { call, observers, spellings }: Extras): void {
+    request.http = { headers: call.httpHeaders, spellings };
     request.to = this.address;
     showTo(observers, () => observedOutgoing('request', request, this.#target.binding.encoding.version));
   }

@@ -18,6 +18,7 @@ const SET_USER = 'For the curl lines, set API_USER and API_PASSWORD in your shel
 
 const LOG_ONS: Partial<Record<BindingSecurity['clientCredential'], LogOn>> = {
   basic: { curlOptions: USER, advice: SET_USER },
+  digest: { curlOptions: `--digest ${USER}`, advice: SET_USER },
   ntlm: { curlOptions: `--ntlm ${USER}`, advice: SET_USER },
   windows: {
     curlOptions: '--negotiate --user :',

@@ -91,7 +91,19 @@ describe('Kerberos', () => {
   });
 });
 
+test('Digest with a name and a password outside ASCII', async () => {
+  const digest = mode('basicHttp', 'transportCredentialOnly', 'digest');
+  const credentials = { userName: 'jürgen', password: 'pa£word' };
+  const { address } = await hostFor(digest, { passwordOf: () => credentials.password });
+  expect(await call(digest, address, { credentials })).toBe('digest jürgen');
+});
+
 describe('NTLM', () => {
+  test('a client that is set to Ntlm gets in at a windows endpoint, as at IIS', async () => {
+    const { address } = await hostFor(mode('basicHttp', 'transport', 'windows'));
+    expect(await call(mode('basicHttp', 'transport', 'ntlm'), address)).toBe('ntlm TESTDOM\\alice');
+  });
+
   test('the managed client, a second implementation, is accepted too', async () => {
     const managed = await realm.startPeer(['managed-ntlm'], { GSS_MECH_CONFIG: '/dev/null' });
     const bound = { extendedProtection: 'always' };

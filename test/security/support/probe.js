@@ -58,6 +58,7 @@ const SCHEMES = { basicHttp: 'http', wsHttp: 'http', webSocket: 'ws' };
 const CALLERS = {
   none: 'anonymous',
   basic: 'basic alice',
+  digest: 'digest TESTDOM\\alice',
   bearer: 'bearer alice',
   ntlm: 'ntlm TESTDOM\\alice',
   windows: 'ntlm TESTDOM\\alice',
@@ -84,7 +85,7 @@ export function mode(binding, securityMode, clientCredential, { transferMode, ..
 }
 
 const MESSAGE = 'transportWithMessageCredential';
-const HTTP_CREDENTIALS = ['basic', 'bearer', 'ntlm', 'windows'];
+const HTTP_CREDENTIALS = ['basic', 'digest', 'bearer', 'ntlm', 'windows'];
 
 /** A user name in the message. */
 export const withUserName = (binding, details) => mode(binding, MESSAGE, 'userName', details);
@@ -98,6 +99,7 @@ export const modes = [
   mode('basicHttp', 'transport', 'windows', { extendedProtection: 'always' }),
   mode('basicHttp', 'transport', 'ntlm', { extendedProtection: 'always' }),
   mode('basicHttp', 'transport', 'windows', { transferMode: 'streamed' }),
+  mode('basicHttp', 'transport', 'digest', { transferMode: 'streamed' }),
   mode('basicHttp', MESSAGE, 'userName', { includeTimestamp: false }),
   mode('wsHttp', 'transport', 'windows'),
   mode('wsHttp', MESSAGE, 'userName'),
@@ -124,6 +126,7 @@ export function clientOptionsOf({ security: { clientCredential }, usesTls }, { c
     basic: { userName, password },
     userName: { userName, password },
     bearer: { token },
+    digest: account,
     ntlm: account,
     windows: account,
   };

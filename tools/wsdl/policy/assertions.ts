@@ -11,7 +11,6 @@ const LACKING: readonly [names: RegExp, feature: string][] = [
   [/^(Symmetric|Asymmetric)Binding$/, FEATURES.messageSecurity],
   [/^RMAssertion$/, FEATURES.reliableSession],
   [/^(ATAssertion|OleTxAssertion)$/, FEATURES.transactions],
-  [/^DigestAuthentication$/, FEATURES.digest],
   [/^(SpnegoContextToken|KerberosToken)$/, 'A Windows credential in the message'],
   [/^X509Token$/, 'A certificate credential in the message'],
   [/^(HashPassword|NoPassword)$/, 'A user name token without a plain password'],

@@ -42,6 +42,9 @@ export function tripFailure(cause: Error, settings: ConnectorSettings, progress:
   }
   // undici also gives this name to a reply that is only cut short.
   if (cause.name === 'HTTPParserError' && !/EOF state/i.test(cause.message)) return malformed(cause, address, progress);
+  // undici says this of any flaw that follows a Content-Length.
+  if (code === 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH' && progress.stage === 'requesting')
+    return malformed(cause, address, progress);
   const error = connectionLost(address, cause);
   if (progress.stage === 'requesting') error.message += guessesAtSilence(settings, progress).join('');
   return error;
@@ -53,9 +56,9 @@ function malformed(cause: Error, address: string, { stage }: TripProgress): Serv
     return new ServiceModelError('BINDING_MISMATCH', `${address} did not answer in HTTP. ${advice}`, { cause });
   }
   const part = stage === 'reading' ? 'chunk in its HTTP body' : 'HTTP header or status line';
-  const reason = /\(([^()]+)\)$/.exec(cause.message)?.[1] ?? cause.message;
+  const reason = /\(([^()]+)\)$/.exec(cause.message)?.[1];
   const message =
-    `The reply from ${address} has a malformed ${part} (${reason}), so it cannot be read. ` +
+    `The reply from ${address} has a malformed ${part}${reason ? ` (${reason})` : ''}, so it cannot be read. ` +
     `The call may have run. The fault is the host's, or that of a proxy on the way.`;
   return new ServiceModelError('PROTOCOL_ERROR', message, { cause });
 }

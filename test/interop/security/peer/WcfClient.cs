@@ -92,6 +92,8 @@ static class WcfClient
         if (call.Credentials is var (userName, password, domain))
         {
             factory.Credentials.Windows.ClientCredential = new NetworkCredential(userName, password, domain);
+            // Digest sends the name alone, and WCF takes the domain out of a name unless there is one beside it.
+            factory.Credentials.HttpDigest.ClientCredential = new NetworkCredential(domain == null ? userName : $"{domain}\\{userName}", password, domain);
             factory.Credentials.UserName.UserName = userName;
             factory.Credentials.UserName.Password = password;
         }
