@@ -9,7 +9,7 @@ const EXPORTS = {
     operation param perCall perSession secretsEqual serviceContract t toMessage typed withOptions withTextOptions xml`,
   '/http': 'basicHttpBinding httpMiddleware httpTransport wsHttpBinding',
   '/tcp': 'netTcpBinding tcpTransport',
-  '/websocket': 'webSocketBinding webSocketTransport',
+  '/websocket': 'CONNECTION_OPENED_ACTION webSocketBinding webSocketTransport',
   '/memory': 'memoryBinding memoryTransport',
   '/interceptors': 'isSafeToResend logCalls retry',
   '/opentelemetry': 'traceCalls',

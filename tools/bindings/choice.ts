@@ -35,8 +35,18 @@ export type BindingChoice = SupportedBinding | { readonly unsupported: string };
 
 /** The plainest call that gives this binding. Throws, as the binding's function does, if none does. */
 export function chooseBinding(plan: BindingPlan): SupportedBinding {
-  const { transport, envelope, addressing, encoding, security, transferMode, compression, allowCookies, ...rest } =
-    plan;
+  const {
+    transport,
+    envelope,
+    addressing,
+    encoding,
+    security,
+    transferMode,
+    compression,
+    allowCookies,
+    webSocket,
+    ...rest
+  } = plan;
   const isHttpOnly =
     security.mode === 'transportCredentialOnly' || ['basic', 'bearer'].includes(security.clientCredential);
   if (transport === 'tcp' && isHttpOnly) {
@@ -48,7 +58,7 @@ export function chooseBinding(plan: BindingPlan): SupportedBinding {
   }
   const module = `channel-factory/${transport}`;
   const streaming = defined({ transferMode: unless('buffered', transferMode) });
-  const cookies = defined({ allowCookies: unless(false, allowCookies) });
+  const web = defined({ allowCookies: unless(false, allowCookies), ...(transport === 'websocket' && webSocket) });
   const shared = { ...streaming, ...defined({ compression: unless('none', compression), ...rest }) };
 
   const standard = standardFor(plan);
@@ -59,7 +69,7 @@ export function chooseBinding(plan: BindingPlan): SupportedBinding {
       security: needsSecurity ? option : unless('none', option),
       encoding: unless(defaultEncoding, encoding),
     };
-    const choice = { factory, module, options: { ...defined(own), ...shared, ...cookies } };
+    const choice = { factory, module, options: { ...defined(own), ...shared, ...web } };
     try {
       createBinding(choice);
       return choice;
@@ -77,7 +87,7 @@ export function chooseBinding(plan: BindingPlan): SupportedBinding {
   const choice: SupportedBinding = {
     factory: 'customBinding',
     module: 'channel-factory',
-    transport: { factory: TRANSPORT_FACTORIES[transport], module, options: transport === 'tcp' ? streaming : cookies },
+    transport: { factory: TRANSPORT_FACTORIES[transport], module, options: transport === 'tcp' ? streaming : web },
     options: { ...defined(own), ...shared },
   };
   createBinding(choice);

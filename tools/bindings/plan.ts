@@ -18,6 +18,11 @@ export interface BindingPlan extends MessageVersion, Partial<BindingLimits> {
   readonly transferMode?: TransferMode;
   readonly compression?: Compression;
   readonly allowCookies?: boolean;
+  /** Counts only if the transport is WebSocket. */
+  readonly webSocket?: {
+    readonly subProtocol?: string | undefined;
+    readonly createNotificationOnConnection?: boolean | undefined;
+  };
   readonly contextExchange?: Binding['contextExchange'];
 }
 

@@ -20,7 +20,7 @@ interface BrowserSocket {
   send(data: Uint8Array): void;
   close(code?: number): void;
 }
-declare const WebSocket: new (url: string, protocol: string) => BrowserSocket;
+declare const WebSocket: new (url: string, protocols: string[]) => BrowserSocket;
 
 /** A page cannot just drop its socket, and beside 1000 may give only codes from 3000 up. */
 const ABORTED = 4000;
@@ -31,11 +31,11 @@ const REFUSED =
   "the browser does not say why. Check that the service is running and has this page's origin in allowedOrigins";
 
 /** Makes a connector over the browser's own WebSocket. */
-export function createBrowserConnector(settings: ConnectorSettings): DuplexConnector {
+export function createBrowserConnector(settings: ConnectorSettings, subProtocol = SUBPROTOCOL): DuplexConnector {
   checkBrowserSecurity(settings, false);
   const connections = new Set<Connection>();
   return {
-    connect: (events) => new BrowserConnection(settings, events, connections),
+    connect: (events) => new BrowserConnection(settings, subProtocol ? [subProtocol] : [], events, connections),
     dispose: () => connections.forEach((connection) => connection.abort()),
   };
 }
@@ -52,14 +52,14 @@ class BrowserConnection implements Connection {
   readonly #finished = new AbortController();
   #timer: ReturnType<typeof setTimeout>;
 
-  constructor(settings: ConnectorSettings, events: ConnectionEvents, all: Set<Connection>) {
+  constructor(settings: ConnectorSettings, protocols: string[], events: ConnectionEvents, all: Set<Connection>) {
     this.#settings = settings;
     this.#events = events;
     this.#all = all.add(this);
     this.#steps = new Promise((resolve) => (this.#start = resolve));
     this.#timer = setTimeout(() => this.#finish(openTimedOut(settings)), settings.openTimeoutMs);
     try {
-      this.#socket = this.#listenTo(new WebSocket(settings.address.replace(/^http/i, 'ws'), SUBPROTOCOL));
+      this.#socket = this.#listenTo(new WebSocket(settings.address.replace(/^http/i, 'ws'), protocols));
     } catch (error) {
       this.#finish(connectFailed(settings.address, causeWithoutSecrets(error, secretsOf(settings))));
     }

@@ -11,12 +11,13 @@ import {
 } from './definition.js';
 
 export type { WebSocketBindingOptions, WebSocketTransportOptions };
+export { CONNECTION_OPENED_ACTION } from '../../src/message/connection-opened.js';
 
 /** The browser's own WebSocket, for `customBinding`. */
 export function webSocketTransport(options: WebSocketTransportOptions = {}): Transport {
   return {
     ...describeTransport(options),
-    createConnector: createBrowserConnector,
+    createConnector: (settings) => createBrowserConnector(settings, options.subProtocol),
     listen: cannotListen,
   };
 }

@@ -2,7 +2,7 @@ import type { ConnectorSettings, DuplexConnector } from '../../src/channel/trans
 import { LazyClient, requestFailed } from '../web/client/lazy-client.js';
 import { WebSocketConnection } from './connection.js';
 import type { WebSocketTransportOptions } from './definition.js';
-import { upgrade } from './handshake.js';
+import { upgrader } from './handshake.js';
 import { openTimedOut } from './protocol.js';
 import { clientSide } from './side.js';
 import { loadWs } from './ws.js';
@@ -11,6 +11,7 @@ import { loadWs } from './ws.js';
 export function createConnector(settings: ConnectorSettings, options: WebSocketTransportOptions): DuplexConnector {
   const client = new LazyClient(settings, { allowCookies: options.allowCookies ?? false, upgrades: true });
   const side = clientSide(settings);
+  const upgrade = upgrader(options.subProtocol);
   const connections = new Set<WebSocketConnection>();
 
   async function open(connection: WebSocketConnection, signal: AbortSignal): Promise<void> {

@@ -11,6 +11,7 @@ import {
 } from './definition.js';
 
 export type { WebSocketBindingOptions, WebSocketTransportOptions };
+export { CONNECTION_OPENED_ACTION } from '../../src/message/connection-opened.js';
 
 /** WebSocket as WCF uses it, for `customBinding`. */
 export function webSocketTransport(options: WebSocketTransportOptions = {}): Transport {
@@ -19,7 +20,8 @@ export function webSocketTransport(options: WebSocketTransportOptions = {}): Tra
     optionNames: OPTION_NAMES,
     recipe: { module: 'channel-factory/websocket', exportName: 'webSocketTransport', options },
     createConnector: (settings) => createConnector(settings, options),
-    listen: async (settings, acceptor) => (await import('./listener.js')).listenWebSocket(settings, acceptor),
+    listen: async (settings, acceptor) =>
+      (await import('./listener.js')).listenWebSocket(settings, acceptor, options.subProtocol),
   };
 }
 

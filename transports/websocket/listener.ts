@@ -1,7 +1,7 @@
 // The host's side of the opening handshake.
 import type { IncomingMessage } from 'node:http';
 import type { Acceptor, Listener, ListenerSettings } from '../../src/channel/transport.js';
-import { headerOf, tokensOf, wrongContentType } from '../web/headers.js';
+import { headerOf, wrongContentType } from '../web/headers.js';
 import { listen } from '../web/server/listen.js';
 import { headOf, refuseUpgrade, type Refusal } from '../web/server/responses.js';
 import { WebSocketConnection } from './connection.js';
@@ -10,27 +10,40 @@ import { hostSide } from './side.js';
 import { loadWs } from './ws.js';
 
 /** Serves an endpoint over WebSocket. */
-export async function listenWebSocket(settings: ListenerSettings, acceptor: Acceptor): Promise<Listener> {
+export async function listenWebSocket(
+  settings: ListenerSettings,
+  acceptor: Acceptor,
+  subProtocol = SUBPROTOCOL,
+): Promise<Listener> {
   const ws = await loadWs();
   const side = hostSide(settings);
   return listen(settings, acceptor, {
     upgrade(request, socket, peer, headers) {
-      const refusal = judge(request, settings, acceptor);
+      const offers = request.headers['sec-websocket-protocol']?.split(',').map((offer) => offer.trim());
+      // As the client spelt it, which is what a browser expects back.
+      const agreed = offers?.find((offer) => offer.toLowerCase() === subProtocol.toLowerCase());
+      const refusal =
+        judge(request, settings, acceptor) ?? (offers && agreed === undefined && wrongSubProtocol(subProtocol));
       if (refusal) return refuseUpgrade(socket, refusal);
       const connection = new WebSocketConnection(side);
-      const events = acceptor.connect(connection, peer);
+      const events = acceptor.connect(connection, peer, headerOf(request.headers, CONTENT_TYPE_HEADER));
       if (!events) return refuseUpgrade(socket, { status: 503, reason: 'The host is too busy for another session.' });
       connection.events = events;
       const agreement = {
         connection: 'Upgrade',
         upgrade: 'websocket',
         'sec-websocket-accept': acceptanceOf(request.headers['sec-websocket-key']!),
-        'sec-websocket-protocol': SUBPROTOCOL,
+        'sec-websocket-protocol': agreed || undefined,
       };
       socket.write(headOf({ status: 101, headers: { ...agreement, ...headers } }));
       connection.attach(ws, socket);
     },
   });
+}
+
+function wrongSubProtocol(own: string): Refusal {
+  const reason = own ? `The subprotocol must be "${own}", or none.` : 'The endpoint has no subprotocol.';
+  return { status: 426, reason, headers: { 'sec-websocket-protocol': own || undefined } };
 }
 
 function judge(
@@ -42,13 +55,6 @@ function judge(
     return { status: 400, reason: 'A WebSocket opens with a GET that has a Sec-WebSocket-Key.' };
   }
   if (headers['sec-websocket-version'] !== '13') return { status: 426, headers: { 'sec-websocket-version': '13' } };
-  if (!tokensOf(headers['sec-websocket-protocol']).includes(SUBPROTOCOL)) {
-    return {
-      status: 426,
-      reason: 'The subprotocol must be "soap".',
-      headers: { 'sec-websocket-protocol': SUBPROTOCOL },
-    };
-  }
   // Browsers can set neither of these two, so their absence stands for the endpoint's own settings.
   const contentType = headerOf(headers, CONTENT_TYPE_HEADER);
   if (contentType !== undefined && !acceptor.acceptsContentType(contentType)) {

@@ -3,7 +3,7 @@ import type { TransportSettings } from '../../src/channel/transport.js';
 import { ServiceModelError, type ErrorCode } from '../../src/errors.js';
 import { withoutSecrets } from '../../src/reporting/secrets.js';
 
-/** The subprotocol that both sides insist on. */
+/** NetHttpBinding's subprotocol. A custom binding of .NET Framework has none unless it names one. */
 export const SUBPROTOCOL = 'soap';
 /** Names the encoding of all the connection's messages. */
 export const CONTENT_TYPE_HEADER = 'soap-content-type';

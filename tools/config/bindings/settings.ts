@@ -80,11 +80,20 @@ export function readHttpSettings(transport: SettingsReader): { allowCookies?: bo
 export function readWebSocketUsage(
   owner: SettingsReader,
   usual: 'Never' | 'WhenDuplex',
-): Pick<BindingPlan, 'transport'> & { upgradesWhenDuplex: boolean } {
+): Pick<BindingPlan, 'transport' | 'webSocket'> & { upgradesWhenDuplex: boolean } {
   const settings = owner.child('webSocketSettings');
   const usage = settings.choice('transportUsage', ['WhenDuplex', 'Always', 'Never']) ?? usual;
-  settings.accept({ subProtocol: 'soap', disablePayloadMasking: 'false', createNotificationOnConnection: 'false' });
-  return { transport: usage === 'Always' ? 'websocket' : 'http', upgradesWhenDuplex: usage === 'WhenDuplex' };
+  settings.accept({ disablePayloadMasking: 'false' });
+  const subProtocol = settings.text('subProtocol');
+  const options = {
+    subProtocol: subProtocol === 'soap' ? undefined : subProtocol,
+    createNotificationOnConnection: settings.flag('createNotificationOnConnection') || undefined,
+  };
+  return {
+    transport: usage === 'Always' ? 'websocket' : 'http',
+    upgradesWhenDuplex: usage === 'WhenDuplex',
+    webSocket: options,
+  };
 }
 
 /** What net.tcp's transport has at .NET's defaults. Hosts in one process always share a port. */

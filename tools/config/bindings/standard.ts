@@ -98,6 +98,7 @@ export function readStandardBinding(name: string, binding: SettingsReader): Bind
     plan: {
       ...plan,
       transport: usage?.transport ?? 'http',
+      webSocket: usage?.webSocket,
       encoding: uncapitalize(encoding ?? (family === 'netHttp' ? 'Binary' : 'Text')),
       allowCookies,
     },
