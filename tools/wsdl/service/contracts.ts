@@ -25,6 +25,7 @@ import type { SchemaTypes } from '../schema/schema-types.js';
 import { UniqueNames } from '../unique-names.js';
 import type { MessageUse } from './messages.js';
 import { declarationOf, elementNameOf, readMessage, readReply } from './messages.js';
+import { envelopeBindingOf } from './mime.js';
 import { signatureOf, unlessDefault } from './signatures.js';
 
 const SESSION_NAMESPACE = 'http://schemas.microsoft.com/ws/2005/12/wsdl/contract';
@@ -143,7 +144,7 @@ class ContractReader {
     const [soap] = soapElements(bound, 'operation');
     const isRpc = (soap?.attribute('style') ?? this.#defaultStyle) === 'rpc';
     const boundFor = (message: XmlElement): XmlElement | undefined => bound?.element(message.localName, WSDL_NAMESPACE);
-    const isEncoded = soapElements(boundFor(first), 'body')[0]?.attribute('use') === 'encoded';
+    const isEncoded = soapElements(envelopeBindingOf(boundFor(first)), 'body')[0]?.attribute('use') === 'encoded';
     if (isEncoded && !isRpc) throw invalidMetadata(bound!, 'The document/encoded style is not supported.');
     const useOf = (message: XmlElement, suffix: string): MessageUse => {
       const wrapperName = requiredAttribute(abstract, 'name') + suffix;

@@ -16,11 +16,14 @@ import { builtInType } from '../schema/built-in.js';
 import type { SchemaTypes } from '../schema/schema-types.js';
 import { refersToSchema } from '../schema/special-types.js';
 import { isDataMember, isSingleElement, minOccursOf, plainSequenceOf } from '../schema/syntax.js';
+import { attachmentTypeOf, boundHeadersOf, envelopeBindingOf, mimeTypesOf } from './mime.js';
 
 /** One element of a message's body, or one header. */
 export interface WireValue extends QualifiedName {
   readonly type: DataType;
   readonly description: string | undefined;
+  /** Set if it is a MIME attachment. */
+  readonly mimeType?: string;
 }
 
 /** A message's body: its values, and the element around them. */
@@ -119,11 +122,24 @@ function unwrapPart(types: SchemaTypes, part: XmlElement, wrapperName: string): 
   return new Set(values.map(expandedName)).size === values.length ? { wrapper, values } : undefined;
 }
 
-function rpcBodyOf(types: SchemaTypes, use: MessageUse, parts: XmlElement[]): WireBody {
-  const [body] = soapElements(use.bound, 'body');
+/** The value of a part that is an attachment. */
+function attachmentOf(part: XmlElement, mimeTypes: ReadonlyMap<string, string>): WireValue | undefined {
+  const name = part.attribute('name')?.trim() ?? '';
+  const mimeType = mimeTypes.get(name);
+  if (mimeType === undefined) return undefined;
+  return { name, namespace: '', type: attachmentTypeOf(part), description: documentationOf(part), mimeType };
+}
+
+function rpcBodyOf(
+  types: SchemaTypes,
+  use: MessageUse,
+  parts: XmlElement[],
+  mimeTypes: ReadonlyMap<string, string>,
+): WireBody {
+  const [body] = soapElements(envelopeBindingOf(use.bound), 'body');
   const namespace = body?.attribute('namespace') ?? types.components.namespaceOf(use.abstract);
   const values = parts.map((part) => {
-    const value = valueOf(types, declarationOf(types, part, true), parts.length === 1);
+    const value = attachmentOf(part, mimeTypes) ?? valueOf(types, declarationOf(types, part, true), parts.length === 1);
     // A part has no way to say that it is nillable, and .NET sends and takes a null for any.
     const needsNull = value.type !== t.any && value.type !== t.stream && value.type.kind !== 'nullable';
     return needsNull ? { ...value, type: t.nullable(value.type) } : value;
@@ -149,7 +165,7 @@ function headerPartsOf(types: SchemaTypes, bound: XmlElement | undefined): XmlEl
     if (part) return part;
     throw invalidMetadata(header, `The message "${message}" has no part "${name}".`);
   };
-  return soapElements(bound, 'header').flatMap(
+  return boundHeadersOf(bound).flatMap(
     (header) => types.findings.unlessFlawed('header', header, () => partOf(header)) ?? [],
   );
 }
@@ -190,18 +206,24 @@ export function readReply(types: SchemaTypes, use: MessageUse): WireMessage {
 export function readMessage(types: SchemaTypes, use: MessageUse): WireMessage {
   const definition = types.components.follow('message', use.abstract, 'message');
   const headerParts = new Set(headerPartsOf(types, use.bound));
-  const listed = soapElements(use.bound, 'body')[0]?.attribute('parts')?.split(/\s+/);
+  const listed = soapElements(envelopeBindingOf(use.bound), 'body')[0]?.attribute('parts')?.split(/\s+/);
   const inBody = listed && new Set(listed);
-  const parts = definition
-    .elements('part', WSDL_NAMESPACE)
-    .filter((part) => (inBody ? inBody.has(requiredAttribute(part, 'name')) : !headerParts.has(part)));
-  const only = parts.length === 1 ? parts[0] : undefined;
+  const all = definition.elements('part', WSDL_NAMESPACE);
+  const isInBody = (part: XmlElement): boolean =>
+    inBody ? inBody.has(requiredAttribute(part, 'name')) : !headerParts.has(part);
+  const mimeTypes = mimeTypesOf(use.bound, all, (part) => !headerParts.has(part) && !(inBody && isInBody(part)));
+  const parts = all.filter((part) => isInBody(part) || attachmentOf(part, mimeTypes));
+  const only = parts.length === 1 && mimeTypes.size === 0 ? parts[0] : undefined;
 
   const isUntyped = only !== undefined && hasType(types, only, 'MessageBody');
   const bareValues = (): WireValue[] =>
-    isUntyped ? [] : parts.map((part) => valueOf(types, declarationOf(types, part), part === only));
+    isUntyped
+      ? []
+      : parts.map((part) => attachmentOf(part, mimeTypes) ?? valueOf(types, declarationOf(types, part), part === only));
   const body =
-    use.isRpc && !isUntyped ? rpcBodyOf(types, use, parts) : only && unwrapPart(types, only, use.wrapperName);
+    use.isRpc && !isUntyped
+      ? rpcBodyOf(types, use, parts, mimeTypes)
+      : only && unwrapPart(types, only, use.wrapperName);
   return {
     ...(body ?? { wrapper: undefined, values: bareValues() }),
     definition,

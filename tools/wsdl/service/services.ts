@@ -10,6 +10,7 @@ import type { BindingChoice, Consent } from '../policy/index.js';
 import { createBinding, describeBinding, lacksConsent } from '../policy/index.js';
 import type { SchemaTypes } from '../schema/schema-types.js';
 import { contractOf } from './contracts.js';
+import { boundHeadersOf, envelopeBindingOf, mimeContentsOf } from './mime.js';
 
 /** An endpoint that a WSDL lists. */
 export interface ImportedEndpoint {
@@ -46,8 +47,9 @@ function layoutOf(binding: XmlElement): string {
     const [soap] = soapElements(operation, 'operation');
     const messages = ['input', 'output'].map((direction) => {
       const message = operation.element(direction, WSDL_NAMESPACE);
-      return [...soapElements(message, 'body'), ...soapElements(message, 'header')].map((each) =>
-        ['use', 'namespace', 'parts', 'part'].map((name) => each.attribute(name)),
+      const body = soapElements(envelopeBindingOf(message), 'body');
+      return [...body, ...boundHeadersOf(message), ...mimeContentsOf(message)].map((each) =>
+        ['use', 'namespace', 'parts', 'part', 'type'].map((name) => each.attribute(name)),
       );
     });
     const style = soap?.attribute('style') ?? byDefault;

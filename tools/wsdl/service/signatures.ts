@@ -34,6 +34,7 @@ function optionsOf(value: WireValue, key: string, defaultNamespace: string): Par
   return {
     name: unlessDefault(value.name, key),
     namespace: unlessDefault(value.namespace, defaultNamespace),
+    mimeType: value.mimeType,
     description: value.description,
   };
 }
@@ -123,7 +124,8 @@ function valuesSignatureOf(
   }
   params.push(...inputs.slice(next).map((input) => paramOf(input, 'in')));
 
-  const isDefaultResult = result?.name === resultName && result.namespace === namespace && !result.description;
+  const isDefaultResult =
+    result?.name === resultName && result.namespace === namespace && !result.description && !result.mimeType;
   return {
     params: params.length > 0 ? params : undefined,
     returns:
@@ -134,7 +136,12 @@ function valuesSignatureOf(
 
 function isSameType(a: WireValue, b: WireValue): boolean {
   const [first, second] = [unwrap(a.type), unwrap(b.type)];
-  return first.type === second.type && first.nullable === second.nullable && first.optional === second.optional;
+  return (
+    a.mimeType === b.mimeType &&
+    first.type === second.type &&
+    first.nullable === second.nullable &&
+    first.optional === second.optional
+  );
 }
 
 function emptyMessageOf({ definition }: WireMessage): MessageContract {
