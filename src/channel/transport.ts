@@ -59,8 +59,8 @@ export interface ConnectorSettings extends TransportSettings {
 
 /** Hears how one request ended. Exactly one method is called, once, unless the request was cancelled. */
 export interface ReplyHandler {
-  /** `undefined` when the host accepted the request and has nothing to say. */
-  replied(reply: Packet | undefined): void;
+  /** `undefined` when the host accepted the request and has nothing to say. `empty` may then describe its answer. */
+  replied(reply: Packet | undefined, empty?: Packet): void;
   /** `ENDPOINT_NOT_FOUND` and `SERVER_TOO_BUSY` promise that the request did not run. */
   failed(error: ServiceModelError): void;
 }

@@ -48,7 +48,7 @@ export function chooseBinding(plan: BindingPlan): SupportedBinding {
     ...rest
   } = plan;
   const isHttpOnly =
-    security.mode === 'transportCredentialOnly' || ['basic', 'bearer'].includes(security.clientCredential);
+    security.mode === 'transportCredentialOnly' || ['basic', 'digest', 'bearer'].includes(security.clientCredential);
   if (transport === 'tcp' && isHttpOnly) {
     const asked = `"${security.clientCredential}" in mode "${security.mode}"`;
     throw new ServiceModelError(

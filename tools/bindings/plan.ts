@@ -36,7 +36,6 @@ export const FEATURES = {
   reliableSession: 'A reliable session (WS-ReliableMessaging)',
   transactions: 'Transaction flow',
   dualHttp: 'Dual HTTP (callbacks on a second connection)',
-  digest: 'HTTP Digest authentication',
   namedPipe: 'The named pipe transport',
   msmq: 'The MSMQ transport',
 } as const;

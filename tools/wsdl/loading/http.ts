@@ -79,13 +79,14 @@ async function get(url: URL, access: Access, budget: Budget): Promise<ResponseHe
   const { security, options } = access.to(url);
   const binding = basicHttpBinding({ security });
   checkClient(binding, url.href, options);
-  const settings = { ...transportSettings(binding, url.href), options };
+  const httpHeaders = { Accept: 'text/xml, application/xml, */*', ...options.httpHeaders };
+  const settings = { ...transportSettings(binding, url.href), options: { ...options, httpHeaders } };
   const client = await new LazyClient(settings, { allowCookies: false, upgrades: false }).load();
   budget.checkTime(url.href);
   const call = client.send({
     method: 'GET',
     target: url.pathname + url.search,
-    headers: { accept: 'text/xml, application/xml, */*' },
+    headers: {},
   });
   const cancel = (): void => call.cancel();
   budget.signal.addEventListener('abort', cancel);
