@@ -145,6 +145,16 @@ describe('context policies', () => {
     expect([await first.Next(), await first.Next(), await second.Next()]).toEqual([1, 2, 1]);
   });
 
+  test.each([
+    [basicHttpBinding({ contextExchange: 'httpCookie' }), HTTP, COOKIE],
+    [wsHttpBinding({ ...none, contextExchange: 'httpCookie' }), HTTP, COOKIE],
+    [netTcpBinding({ ...none, contextExchange: 'soapHeader' }), TCP, HEADER],
+  ])('that of $name is imported and published again', async (binding, address, expected) => {
+    const imported = await importWsdl((await wsdlOf(binding, address)).url);
+    expect(contextIn(await wsdlOf(imported.endpoints[0].binding, address))).toBe(expected);
+    expect(imported.toTypeScript()).toContain(`contextExchange: '${binding.contextExchange}'`);
+  });
+
   test('a cookie needs HTTP', () => {
     expect(() => netTcpBinding({ ...none, contextExchange: 'httpCookie' })).toThrow('has no contextExchange');
   });

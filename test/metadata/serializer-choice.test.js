@@ -8,6 +8,7 @@ import {
   dataContract,
   enumContract,
   header,
+  headerArray,
   messageContract,
   operation,
   param,
@@ -24,8 +25,8 @@ import { publish } from './support.js';
 const namespace = 'urn:shop';
 const XS = '{http://www.w3.org/2001/XMLSchema}';
 const shop = (Call, options) => serviceContract({ name: 'IShop', namespace, operations: { Call }, ...options });
-const withHeader = (type) =>
-  takes({ request: messageContract({ name: 'Request', headers: { Tenant: header(type) } }) });
+const withHeader = (type, kind = header) =>
+  takes({ request: messageContract({ name: 'Request', headers: { Tenant: kind(type) } }) });
 const Payment = dataContract({ name: 'Payment', namespace, isAbstract: true, members: { Note: t.string } });
 const Card = dataContract({ name: 'Card', namespace, base: Payment, members: {} });
 const pay = takes({ payment: t.oneOf(Payment, Card) });
@@ -37,8 +38,8 @@ async function imported(wsdl) {
   return importWsdl(join(folder, 'shop.wsdl'));
 }
 
-test('a header of a class is nillable', () => {
-  expect(definitionsIn(wsdlOf(shop(withHeader(t.string))))['element {urn:shop}Tenant']).toBe(
+test.each([header, headerArray])('a header of a class is nillable, and in an array is one item: %#', (kind) => {
+  expect(definitionsIn(wsdlOf(shop(withHeader(t.string, kind))))['element {urn:shop}Tenant']).toBe(
     `element name=Tenant nillable=true type=${XS}string`,
   );
 });

@@ -216,10 +216,20 @@ test('a context in a cookie allows cookies', () => {
 });
 
 test.each([
-  [`<c:IncludeContext xmlns:c="${MS}/ws/2006/05/context" ProtectionLevel="None"/>`, /withContext/],
-  ['<p:PolicyReference URI="#gone"/>', /"#gone" is in none of the documents/],
-])('a context in a header, or a policy that is missing, gives a binding and a notice: %#', (assertions, notice) => {
-  const notices = [];
-  expect(choose('http', assertions, { notify: (_, text) => notices.push(text) })).toEqual(choose('http', ''));
-  expect(notices).toEqual([expect.stringMatching(notice)]);
-});
+  [
+    `<c:IncludeContext xmlns:c="${MS}/ws/2006/05/context" ProtectionLevel="None"/>`,
+    /withContext/,
+    { contextExchange: 'soapHeader' },
+  ],
+  ['<p:PolicyReference URI="#gone"/>', /"#gone" is in none of the documents/, {}],
+])(
+  'a context in a header, or a policy that is missing, gives a binding and a notice: %#',
+  (assertions, notice, options) => {
+    const notices = [];
+    expect(choose('http', assertions, { notify: (_, text) => notices.push(text) })).toEqual({
+      ...choose('http', ''),
+      options,
+    });
+    expect(notices).toEqual([expect.stringMatching(notice)]);
+  },
+);

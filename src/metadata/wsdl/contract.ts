@@ -14,7 +14,7 @@ import { addSerializationSchema, messageType } from './built-in-types.js';
 import { withDotNetNulls } from './data-contracts.js';
 import { documentation, node, type Node } from './node.js';
 import { SchemaSet } from './schema-set.js';
-import { serializerOf } from './serializer-choice.js';
+import { asSent, serializerOf } from './serializer-choice.js';
 import { TypeExporter } from './type-exporter.js';
 import { TypeNames } from './type-names.js';
 import { occursOf } from './xml-types.js';
@@ -172,7 +172,7 @@ export class ExportedContract implements QualifiedName {
     const parts = headers.map((header) =>
       node('wsdl:part', {
         name: partName(header.name),
-        element: exporter.globalElement(withDotNetNulls(exporter, header)),
+        element: exporter.globalElement(withDotNetNulls(exporter, asSent(header))),
       }),
     );
     const message = this.#addMessage(`${body.name}_Headers`, parts);

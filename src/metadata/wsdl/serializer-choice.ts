@@ -1,7 +1,7 @@
 // Add Service Reference generates XmlSerializer code for a whole contract if DataContractSerializer's importer
 // refuses any part of it. These are the refusals that a contract can cause.
 import { unwrap, type DataType } from '../../contract/data-type.js';
-import type { ContractDescription, MessageDescription, MessagePart } from '../../contract/description.js';
+import type { ContractDescription, HeaderPart, MessageDescription, MessagePart } from '../../contract/description.js';
 import { isObjectType } from '../../contract/inheritance.js';
 import { reachableTypes, typesOf, typesOfOperations } from '../../contract/known-types.js';
 import { expandedName } from '../../contract/names.js';
@@ -42,6 +42,11 @@ export function sendsDataContracts(contract: ContractDescription): boolean {
   );
 }
 
+/** Each item of a header array is a header, so the schema describes only the item. */
+export function asSent(header: HeaderPart): HeaderPart {
+  return header.item ? { ...header, type: header.item } : header;
+}
+
 function isUnlistedStruct(part: MessagePart): boolean {
   const { type, nullable } = unwrap(part.type);
   return !nullable && type.isValueType && (type.kind !== 'primitive' || UNLISTED_PRIMITIVES.includes(type.primitive));
@@ -52,7 +57,7 @@ const hasWrapperElement = (message: MessageDescription): boolean => isDocument(m
 
 function obstacleIn(messages: MessageDescription[], typeNames: ReadonlySet<string>): string | undefined {
   const bare = messages.filter((message) => isDocument(message) && !message.wrapper);
-  const alone = [...messages.flatMap(({ headers }) => headers), ...bare.flatMap(({ parts }) => parts)];
+  const alone = [...messages.flatMap(({ headers }) => headers.map(asSent)), ...bare.flatMap(({ parts }) => parts)];
   const struct = alone.find(isUnlistedStruct);
   if (struct) return `its header or bare part "${struct.name}" is an enum or a struct. Make that t.nullable`;
   const wrapped = messages.filter(hasWrapperElement);

@@ -56,7 +56,7 @@ export class Policies {
     if (!isOperator(element)) {
       if (isTrue(policyAttribute(element, 'Ignorable')) || asksNothing(element)) return [[]];
       // With the assertion first: what a service offers, such as MTOM or addressing, .NET takes.
-      return isTrue(policyAttribute(element, 'Optional')) ? [[element], []] : [[element]];
+      return isOptional(element) ? [[element], []] : [[element]];
     }
     if (path.includes(element)) throw unusable(element, 'refers to itself');
     const inner = [...path, element];
@@ -106,6 +106,11 @@ function policiesIn(root: XmlElement): ReadonlyMap<string, XmlElement> {
 
 function isOperator({ namespace }: XmlElement): boolean {
   return WS_POLICY.namespaces.includes(namespace);
+}
+
+/** Whether a policy offers an assertion without asking for it. */
+export function isOptional(assertion: XmlElement): boolean {
+  return isTrue(policyAttribute(assertion, 'Optional'));
 }
 
 function policyAttribute(element: XmlElement, name: string): string | undefined {

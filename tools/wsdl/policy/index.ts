@@ -9,7 +9,7 @@ import { checkableIdentity, chooseBinding, type BindingChoice } from '../../bind
 import { FEATURES, NO_SECURITY, notSupported, type BindingPlan, type TransportName } from '../../bindings/plan.js';
 import { SOAP12_BINDING_NAMESPACE, soapElements, WSDL_NAMESPACE } from '../document.js';
 import type { LoadedDocument } from '../loading/index.js';
-import { firstSupported, Policies, type Notify } from './alternatives.js';
+import { firstSupported, isOptional, Policies, type Notify } from './alternatives.js';
 import { Assertions, readPolicy } from './assertions.js';
 
 export type { BindingChoice, SupportedBinding } from '../../bindings/choice.js';
@@ -98,11 +98,20 @@ function addressingOf(assertions: AssertionReader, binding: XmlElement): Binding
   return (assertion ?? binding.element('UsingAddressing')) ? 'addressing10' : 'none';
 }
 
-/** As from a config file: the binding carries a context in cookies, and `withContext` one in a header. */
-function contextExchangeOf(assertions: AssertionReader, notify: Notify): Pick<BindingPlan, 'allowCookies'> {
-  const header = assertions.take(CONTEXT_EXCHANGE, 'IncludeContext');
+/**
+ * As from a config file: the binding carries a context in cookies, and `withContext` one in a header. An optional one,
+ * which our durable hosts publish, is all left to `withContext`: a factory's cookie would tie it to one instance.
+ */
+function contextExchangeOf(
+  assertions: AssertionReader,
+  notify: Notify,
+): Pick<BindingPlan, 'allowCookies' | 'contextExchange'> {
+  const [header, cookie] = ['IncludeContext', 'HttpUseCookie'].map((name) =>
+    assertions.takeAll(CONTEXT_EXCHANGE, name).find((each) => !isOptional(each)),
+  );
   if (header) notify(header, 'The service keeps a context in a header. To send it back, call through withContext().');
-  return assertions.take(CONTEXT_EXCHANGE, 'HttpUseCookie') ? { allowCookies: true } : {};
+  if (cookie) return { allowCookies: true, contextExchange: header ? 'soapHeader' : 'httpCookie' };
+  return header ? { contextExchange: 'soapHeader' } : {};
 }
 
 /** Offers the assertions to each encoding, transport and protocol. */

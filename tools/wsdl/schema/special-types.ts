@@ -84,6 +84,13 @@ export function encodedArrayOf(types: TypeSource, definition: XmlElement): DataT
   return t.array(item, options);
 }
 
+/** Whether an element's type is a value type in .NET. A complex type is not built, since it may be being defined. */
+export function isStruct(types: TypeSource, declaration: XmlElement): boolean {
+  const found = types.typeOf(declaration);
+  if ('kind' in found) return found.isValueType;
+  return found.localName === 'complexType' ? !!annotationOf(found, 'IsValueType') : types.define(found).isValueType;
+}
+
 /** A list or a dictionary: a type that holds one repeated element of its own namespace, and nothing else. */
 export function collectionOf(types: TypeSource, definition: XmlElement): DataType | undefined {
   const { components } = types;
@@ -106,11 +113,15 @@ export function collectionOf(types: TypeSource, definition: XmlElement): DataTyp
   const entry = isTrue(annotationOf(definition, 'IsDictionary')?.text) && childOf(item, 'complexType');
   const [key, value] = (entry && plainSequenceOf(entry)) || [];
   if (!key || !value) return t.array(types.declared(item), options);
-  // A key is never null, though its element is nillable.
+  // A key is never null, though its element is nillable. Of a struct, that says it is a `Nullable<T>`.
   const keyType = types.declared(key);
-  return t.dictionary(keyType.kind === 'nullable' ? keyType.type : keyType, types.declared(value), {
-    ...options,
-    keyName: components.wireNameOf(key).name,
-    valueName: components.wireNameOf(value).name,
-  });
+  return t.dictionary(
+    keyType.kind === 'nullable' && !isStruct(types, key) ? keyType.type : keyType,
+    types.declared(value),
+    {
+      ...options,
+      keyName: components.wireNameOf(key).name,
+      valueName: components.wireNameOf(value).name,
+    },
+  );
 }
