@@ -48,6 +48,8 @@ export class OperationSelector {
     const matches = named?.filter(fits) ?? [];
     if (matches.length > 0) return matches.length === 1 ? matches[0] : chooseOverload?.(matches, message);
     const others = this.#byBody.filter(fits);
-    return others.length === 1 ? others[0] : (sole ?? this.catchAll);
+    if (others.length === 1) return others[0];
+    const areOverloads = new Set(others.map(({ request }) => request.action)).size === 1;
+    return areOverloads ? chooseOverload?.(others, message) : (sole ?? this.catchAll);
   }
 }

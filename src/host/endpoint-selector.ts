@@ -27,6 +27,7 @@ export class EndpointSelector {
   /** The endpoint whose contract has the request's operation. If none has, the first, which will refuse it. */
   select(message: IncomingMessage): EndpointDispatcher {
     if (this.#operations === undefined || message.violation) return this.first;
-    return this.#owners.get(this.#operations.select(message)) ?? this.first;
+    // No two contracts have the same action and element, so any of several overloads leads to the right one.
+    return this.#owners.get(this.#operations.select(message, (overloads) => overloads[0])) ?? this.first;
   }
 }

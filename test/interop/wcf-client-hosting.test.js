@@ -3,12 +3,13 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import express from 'express';
 import fastify from 'fastify';
-import { ServiceHost } from 'channel-factory';
+import { ServiceHost, operation, perSession, serviceContract } from 'channel-factory';
+import { CONNECTION_OPENED_ACTION } from 'channel-factory/websocket';
 import { expect, onTestFinished, test } from 'vitest';
 import { bindingNamed } from '../captures/support/bindings.js';
 import { Pow, Shop } from '../captures/support/contracts.js';
 import { createShop, powService } from '../captures/support/services.js';
-import { useWcfClient } from './support/wcf-client.js';
+import { allBindings, openHost, useWcfClient } from './support/wcf-client.js';
 
 const connect = useWcfClient();
 
@@ -63,3 +64,55 @@ test.each([
     },
   ],
 ])('endpoints mounted in %s', async (_, start) => callThroughOnePort('http', webBindings, { mount: await start() }));
+
+async function opened(host) {
+  onTestFinished(() => host.abort());
+  await host.open();
+}
+
+test.each(allBindings)('%s: contracts share an address, and the paths below it', async (name) => {
+  const binding = bindingNamed(name);
+  const at = `${name === 'net-tcp' ? 'net.tcp' : 'http'}://127.0.0.1:0/service`;
+  const host = new ServiceHost(Pow, powService);
+  const endpoint = host.addEndpoint(binding, at, { addressFilter: 'prefix' });
+  host.addEndpoint(binding, at, { contract: Shop, service: createShop() });
+  await opened(host);
+  const pow = await connect('IPow', name, `${endpoint.address}/north/7`);
+  const shop = await connect('IShop', name, endpoint.address);
+  expect([await pow.call('POW', 2, 3), await shop.call('AddInt', 2, 3)]).toEqual([8, 5]);
+});
+
+test("a handler sees the client's HTTP request, and authorize's status reaches the client", async () => {
+  const requests = [];
+  const authorize = (context) => {
+    if (requests.push(context.httpRequest) === 1) return true;
+    context.replyHttpStatus = 503;
+    return false;
+  };
+  const { address } = await openHost('basic-http', Pow, powService, { host: { authorize } });
+  const pow = await connect('IPow', 'basic-http', `${address}?tenant=7`);
+  expect(await pow.call('POW', 2, 3)).toBe(8);
+  expect(requests[0]).toMatchObject({ method: 'POST', path: '/service', query: 'tenant=7' });
+  expect(requests[0].rawHeaders).toContain('SOAPAction');
+  await expect(pow.call('POW', 2, 3)).rejects.toMatchObject({ exception: 'ServerTooBusyException' });
+});
+
+// As IVerifyWebSockets does in the service of dotnet/wcf's scenario tests.
+test('the open notification runs on the instance of its session, before the first call', async () => {
+  const operations = { opened: operation({ action: CONNECTION_OPENED_ACTION, oneWay: true }) };
+  const Notified = serviceContract({ name: 'INotified', extends: Pow, operations });
+  const service = perSession(() => {
+    let notifications = 0;
+    return { opened: () => void notifications++, pow: () => notifications };
+  });
+  const binding = { createNotificationOnConnection: true };
+  const { address } = await openHost('websocket-binary', Notified, service, { binding });
+  expect(await (await connect('IPow', 'websocket-binary', address)).call('POW', 2, 3)).toBe(1);
+});
+
+test('a compressing net.tcp host serves plain and compressed sessions', async () => {
+  const { address } = await openHost('net-tcp-gzip', Pow, powService);
+  for (const binding of ['net-tcp', 'net-tcp-gzip']) {
+    expect(await (await connect('IPow', binding, address)).call('POW', 2, 3)).toBe(8);
+  }
+});

@@ -19,6 +19,7 @@ export interface HostFlags extends BindingFlags, SourceFlags {
   readonly at?: readonly string[];
   readonly config?: string;
   readonly contract?: string;
+  readonly dispatchBy?: 'action' | 'body';
   readonly endpoint?: string;
   readonly metadata?: boolean;
   readonly lenient?: boolean;
@@ -44,7 +45,7 @@ export async function hostModule(path: string, flags: HostFlags): Promise<Servic
   return host;
 }
 
-/** Hosts that answer the operations of a WSDL with samples, one for each contract that has an address. */
+/** Hosts that answer the operations of a WSDL with samples, one for each set of contracts that have an address. */
 export async function hostMocks(source: string, flags: HostFlags): Promise<ServiceHost[]> {
   const { sampleService } = await import('../../src/metadata/samples/index.js');
   // The credentials on this command line are the host's, and not for whoever serves the WSDL.
@@ -59,28 +60,46 @@ export async function hostMocks(source: string, flags: HostFlags): Promise<Servi
     interceptors: [logCall],
   };
 
-  const hosts = new Map<ServiceContract, ServiceHost>();
+  const hosts = new Map<string, ServiceHost>();
   for (const address of (flags.at ?? [anyAddressFor(usual(), flags)]).map(parseAddress)) {
-    const [endpoint] = chooseEndpoints(address, metadata.endpoints, flags.endpoint);
+    const [endpoint, ...neighbours] = chooseEndpoints(address, metadata.endpoints, flags.endpoint);
     if (endpoint?.unsupported) notice(`${address.href} gets the binding of its scheme. ${endpoint.unsupported}`);
     const contract = (flags.contract ? undefined : endpoint?.contract) ?? usual();
+    const sharing = flags.contract
+      ? []
+      : neighbours.filter((each) => each.binding && each.address === endpoint!.address);
+    const others = [...new Set(sharing.flatMap((each) => each.contract ?? []))].filter((each) => each !== contract);
+    const key = [contract, ...others].map((each) => metadata.contracts.indexOf(each)).join();
     const host =
-      hosts.get(contract) ??
+      hosts.get(key) ??
       new ServiceHost(contract, sampleService(contract) as never, {
         ...options,
-        metadata: flags.metadata ?? (await canPublish(contract)),
+        metadata: flags.metadata ?? (await canPublish(contract, others)),
       });
-    hosts.set(contract, host);
-    addEndpoint(host, bindingFor(address, flags, endpoint?.binding), address, options);
+    hosts.set(key, host);
+    const binding = bindingFor(address, flags, endpoint?.binding);
+    addEndpoint(host, binding, address, options);
+    for (const other of others) {
+      try {
+        host.addEndpoint(binding, address, { contract: other, service: sampleService(other) as never });
+      } catch (error) {
+        if (!(error instanceof ServiceModelError)) throw error;
+        notice(`The mock leaves out ${other.description.name}. ${error.message}`);
+      }
+    }
   }
   return [...hosts.values()];
 }
 
 /** A contract that we can serve but not describe still makes a useful mock. */
-async function canPublish({ description }: ServiceContract): Promise<boolean> {
+async function canPublish({ description }: ServiceContract, others: readonly ServiceContract[]): Promise<boolean> {
   const { MetadataDocuments } = await import('../../src/metadata/wsdl/documents.js');
   try {
-    new MetadataDocuments(description, undefined);
+    new MetadataDocuments(
+      description,
+      undefined,
+      others.map((each) => each.description),
+    );
     return true;
   } catch (error) {
     if (!(error instanceof ServiceModelError)) throw error;
@@ -103,6 +122,7 @@ function anyAddressFor({ description }: ServiceContract, { binding }: HostFlags)
 async function optionsOf(flags: HostFlags): Promise<ServiceHostOptions> {
   return {
     ...(await hostSecurityOf(flags)),
+    ...(flags.dispatchBy && { dispatchBy: flags.dispatchBy }),
     ...(flags.metadata && { metadata: true }),
     ...(flags.lenient && { lenient: true }),
   };

@@ -56,7 +56,8 @@ async function open(hosts: readonly ServiceHost[], { health, drainDelay }: Servi
   });
   if ((cluster.worker?.id ?? 1) === 1) {
     process.once('SIGINT', () => tell('Closing, once running calls have finished. Ctrl-C again ends them.'));
-    for (const { address } of hosts.flatMap(({ endpoints }) => endpoints)) print(`Listening at ${address}`);
+    const addresses = hosts.flatMap(({ endpoints }) => endpoints.map(({ address }) => address));
+    for (const address of new Set(addresses)) print(`Listening at ${address}`);
     if (member.healthAddress) print(`Health check at ${member.healthAddress}`);
   }
   return member;

@@ -20,10 +20,13 @@ export function moveToStream(reader: XmlReader, message: IncomingMessage, settin
   if (message.isFault || !reader.isStartElement()) return false;
   const all = incomingMessages(settings);
   const byAction = all.filter(({ action }) => action === message.action);
-  const candidates = (byAction.length > 0 ? byAction : all).filter(({ isUntyped, wrapper, parts }) => {
+  const fits = ({ isUntyped, wrapper, parts }: MessageDescription): boolean => {
     const first = wrapper ?? parts[0];
     return isUntyped || (first?.name === reader.localName && first.namespace === reader.namespace);
-  });
+  };
+  // A host that dispatches by the body may be sent the action of another operation.
+  const goesByBody = byAction.length === 0 || (settings.side === 'host' && !byAction.some(fits));
+  const candidates = (goesByBody ? all : byAction).filter(fits);
   if (candidates.length === 0 || candidates.some(({ streamIndex }) => streamIndex === undefined)) return false;
   if (candidates[0]!.wrapper) reader.readStartElement();
   return reader.isStartElement() && !reader.isNil();

@@ -44,6 +44,12 @@ export function define(command: Command): void {
     .option('--contract <name>', 'which contract, if there are several')
     .option('--endpoint <name>', "the WSDL's endpoint that a mock stands for (default: the one with the same path)")
     .option('--lenient', 'repair requests that break the contract, and say what was repaired')
+    .addOption(
+      new Option(
+        '--dispatch-by <what>',
+        "with body, the body's element picks the operation, whatever the SOAPAction",
+      ).choices(['action', 'body']),
+    )
     .option('--metadata', 'publish ?wsdl, MEX and a help page, as a mock does by default')
     .option('--no-metadata', 'publish none of them');
   addSourceOptions(addCredentialOptions(addBindingOptions(addServingOptions(command)), 'host'))
