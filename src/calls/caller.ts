@@ -1,7 +1,7 @@
 // The calling side of an operation: a client's calls, and a host's callbacks.
 import { abortedError, type PendingCalls } from '../channel/pending-calls.js';
 import type { OperationDescription } from '../contract/description.js';
-import type { MessageHeader } from '../contract/message.js';
+import type { Attachment, MessageHeader } from '../contract/message.js';
 import type { ErrorCode, ServiceModelError } from '../errors.js';
 import { headersOf, MessageHeaders } from '../message/headers.js';
 import type { HttpHeaders } from '../message/http-properties.js';
@@ -22,6 +22,10 @@ export interface CallOptions {
   readonly headers?: readonly MessageHeader[] | undefined;
   /** HTTP headers for the request. Other transports do not send them. */
   readonly httpHeaders?: HttpHeaders | undefined;
+  /** MIME attachments for the request. A value that is one's very `bytes` refers to it. */
+  readonly attachments?: readonly Attachment[] | undefined;
+  /** Is shown the MIME attachments of each reply or fault, those that its values came in included. */
+  readonly onReplyAttachments?: ((attachments: readonly Attachment[]) => void) | undefined;
   /** They run outside the factory's interceptors. */
   readonly interceptors?: readonly Interceptor[] | undefined;
   /** Is shown the SOAP headers of each reply or fault. Those that it reads count as understood. */
@@ -75,10 +79,10 @@ function invokeWithOptions(
 ): Promise<unknown> {
   const { signal, release } = combineSignals(options.signals ?? []);
   const watchers: Watchers = { observers: [], byteObservers: [] };
-  const { onReplyHeaders } = options;
+  const { onReplyHeaders, onReplyAttachments } = options;
   const spellings = options.httpHeaders && Object.keys(options.httpHeaders);
   const last = (call: Call): Promise<unknown> =>
-    perform(target, operation, call.args, { call, ...watchers, spellings, onReplyHeaders });
+    perform(target, operation, call.args, { call, ...watchers, spellings, onReplyHeaders, onReplyAttachments });
   const outcome = target.scheduler.settle(() => {
     const call = describeCall(target, operation, args, options, signal, watchers);
     const interceptors = [...(options.interceptors ?? []), ...target.interceptors];
@@ -120,7 +124,7 @@ function describeCall(
   target: CallTarget,
   operation: OperationDescription,
   args: readonly unknown[],
-  { headers, httpHeaders, timeoutMs }: ViewOptions,
+  { headers, httpHeaders, timeoutMs, attachments = [] }: ViewOptions,
   signal: AbortSignal | undefined,
   { observers, byteObservers }: Watchers,
 ): Call {
@@ -134,6 +138,8 @@ function describeCall(
     replyHeaders: new MessageHeaders(settings, [], target.reading),
     httpHeaders: Object.fromEntries(Object.entries(httpHeaders ?? {}).map(([name, v]) => [name.toLowerCase(), v])),
     replyHttpHeaders: {},
+    attachments: [...attachments],
+    replyAttachments: [],
     signal,
     timeoutMs: timeoutMs ?? target.binding.sendTimeoutMs,
     context: undefined,

@@ -2,6 +2,7 @@ import type { Binding } from '../channel/binding.js';
 import type { Identity } from '../channel/security-settings.js';
 import type { Peer } from '../channel/transport.js';
 import type { OperationDescription } from '../contract/description.js';
+import type { Attachment } from '../contract/message.js';
 import type { MessageHeaders } from '../message/headers.js';
 import type { HttpRequest } from '../message/http-exchange.js';
 import type { HttpHeaders } from '../message/http-properties.js';
@@ -41,6 +42,10 @@ export interface OperationContext<Callback = unknown> {
   replyHttpStatusText: string | undefined;
   /** The HTTP request that brought the call, or that opened its WebSocket. */
   readonly httpRequest: HttpRequest | undefined;
+  /** The request's MIME attachments, those that its values came in included. */
+  readonly attachments: readonly Attachment[];
+  /** Push MIME attachments here to send them with the reply or the fault. */
+  readonly replyAttachments: Attachment[];
   /** Who the caller has proved to be. */
   readonly identity: Identity | undefined;
   /** The caller's network address and HTTP headers. */

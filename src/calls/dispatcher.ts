@@ -208,6 +208,8 @@ function describeCall(call: IncomingCall, args: readonly unknown[], context: Ope
     replyHeaders: context.replyHeaders,
     httpHeaders: context.peer.httpHeaders ?? {},
     replyHttpHeaders: context.replyHttpHeaders,
+    attachments: [...context.attachments],
+    replyAttachments: context.replyAttachments,
     get signal() {
       return context.signal;
     },

@@ -43,7 +43,9 @@ function untypedMessage(
   }
   const body = { kind: 'xml', xml: message.body, isFault: message.isFault === true } as const;
   const headers = [...headersOf(message.headers, settings).toOutgoing(), ...extraHeaders];
-  return createMessage(message.action ?? action, body, headers);
+  const outgoing = createMessage(message.action ?? action, body, headers);
+  if (message.attachments) outgoing.attachments = message.attachments;
+  return outgoing;
 }
 
 /** A request's arguments, or `[result]` of a reply. */
@@ -74,11 +76,18 @@ function untypedArguments(description: MessageDescription, message: IncomingMess
   const headers = message.headers.map(({ name, namespace, xml }) => ({ name, namespace, xml }));
   // Whoever asks for the whole message takes on its headers.
   for (const header of message.headers) header.understood = true;
-  return description.fromValues([{ action: message.action, headers, isFault: message.isFault, body }]);
+  const { action, isFault, attachments } = message;
+  return description.fromValues([{ action, headers, isFault, body, ...(attachments?.length && { attachments }) }]);
 }
 
-function withHeaderParts(description: MessageDescription, message: IncomingMessage, values: unknown[], options: ReadOptions | undefined): unknown[] {
-  for (const part of description.headers) values.push(readHeaderPart(message.headers, part, description, options?.reading));
+function withHeaderParts(
+  description: MessageDescription,
+  message: IncomingMessage,
+  values: unknown[],
+  options: ReadOptions | undefined,
+): unknown[] {
+  for (const part of description.headers)
+    values.push(readHeaderPart(message.headers, part, description, options?.reading));
   return description.fromValues(values);
 }
 

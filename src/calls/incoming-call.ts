@@ -4,6 +4,7 @@ import type { MaybePromise } from '../maybe-promise.js';
 import type { Identity } from '../channel/security-settings.js';
 import type { Peer } from '../channel/transport.js';
 import type { OperationDescription } from '../contract/description.js';
+import type { Attachment } from '../contract/message.js';
 import type { ByteStream, Packet } from '../packet/packet.js';
 import { MessageHeaders } from '../message/headers.js';
 import { checkHttpStatus, type HttpRequest } from '../message/http-exchange.js';
@@ -60,6 +61,7 @@ export class IncomingCall {
   replyHeaders: MessageHeaders | undefined = undefined;
   replyHttpHeaders: HttpHeaders | undefined = undefined;
   replyHttpStatus: Pick<HttpProperties, 'status' | 'statusText'> | undefined = undefined;
+  replyAttachments: Attachment[] | undefined = undefined;
   observers: Observer[] | undefined = undefined;
   byteObservers: Observer<ObservedBytes>[] | undefined = undefined;
   cleanUps: CleanUp[] | undefined = undefined;
@@ -174,6 +176,14 @@ export class HandlerContext implements OperationContext {
 
   get httpRequest(): HttpRequest | undefined {
     return this.peer.httpRequest;
+  }
+
+  get attachments(): readonly Attachment[] {
+    return this.#call.message.attachments ?? [];
+  }
+
+  get replyAttachments(): Attachment[] {
+    return (this.#call.replyAttachments ??= []);
   }
 
   get identity(): Identity | undefined {

@@ -1,4 +1,5 @@
 import type { OperationDescription } from '../contract/description.js';
+import type { Attachment } from '../contract/message.js';
 import type { Packet } from '../packet/packet.js';
 import { ServiceModelError } from '../errors.js';
 import { EnvelopeWriter } from '../message/envelope-writer.js';
@@ -29,6 +30,10 @@ export interface Call {
   readonly httpHeaders: HttpHeaders;
   /** The reply's HTTP headers: on a host, those to add. */
   readonly replyHttpHeaders: HttpHeaders;
+  /** The request's MIME attachments: on a client, those to send beside the ones that its values make. */
+  readonly attachments: Attachment[];
+  /** The reply's MIME attachments: on a host, those to add. On a client they are there once `next` has settled. */
+  readonly replyAttachments: Attachment[];
   readonly signal: AbortSignal | undefined;
   /** On a client, the time allowed for each use of `next`. */
   readonly timeoutMs: number | undefined;

@@ -1,6 +1,7 @@
 import type { Binding } from '../channel/binding.js';
 import type { PendingCall, PendingCalls, Waiter } from '../channel/pending-calls.js';
 import type { MessageDescription, OperationDescription } from '../contract/description.js';
+import type { Attachment } from '../contract/message.js';
 import type { Packet } from '../packet/packet.js';
 import { ServiceModelError } from '../errors.js';
 import type { MessageHeaders } from '../message/headers.js';
@@ -9,6 +10,7 @@ import { notify } from '../reporting/hooks.js';
 import { observedBytes, withReply, type ObservedBytes } from '../reporting/observed-bytes.js';
 import { secretHider, withoutSecrets } from '../reporting/secrets.js';
 import type { Reading } from '../xml/reading.js';
+import { attachTo } from './attachments.js';
 import { errorOfFault } from './faults.js';
 import { formatMessage, notUnderstood, parseMessage } from './formatter.js';
 import {
@@ -50,6 +52,7 @@ export interface Extras {
   /** The names of the call's HTTP headers as the user wrote them. Interceptors get them in lower case. */
   readonly spellings: readonly string[] | undefined;
   readonly onReplyHeaders: ((headers: MessageHeaders) => void) | undefined;
+  readonly onReplyAttachments: ((attachments: readonly Attachment[]) => void) | undefined;
 }
 
 /** Throws if a reply has a header that is marked mustUnderstand and was not read. */
@@ -124,6 +127,7 @@ class OutgoingCall implements Waiter {
     let pending: PendingCall | undefined;
     try {
       const request = formatMessage(this.#operation.request, this.#args, call?.headers);
+      if (call?.attachments.length || request.attachments) attachTo(request, call?.attachments, target.binding);
       if (this.#extras) this.#showRequest(request, this.#extras);
       pending = target.calls.start(this, call?.timeoutMs ?? target.binding.sendTimeoutMs, call?.signal);
       const watchers = this.#extras?.byteObservers;
@@ -202,7 +206,11 @@ class OutgoingCall implements Waiter {
     showTo(observers, () => observedOutgoing('request', request, this.#target.binding.encoding.version));
   }
 
-  #showReply(reply: IncomingMessage, packet: Packet | undefined, { call, observers, onReplyHeaders }: Extras): void {
+  #showReply(reply: IncomingMessage, packet: Packet | undefined, extras: Extras): void {
+    const { call, observers, onReplyHeaders, onReplyAttachments } = extras;
+    call.replyAttachments.length = 0;
+    for (const attachment of reply.attachments ?? []) call.replyAttachments.push(attachment);
+    if (onReplyAttachments) notify('onReplyAttachments', onReplyAttachments, reply.attachments ?? []);
     call.replyHeaders.reset(reply.headers);
     Object.assign(call.replyHttpHeaders, reply.http?.headers);
     if (onReplyHeaders) notify('onReplyHeaders', onReplyHeaders, call.replyHeaders);

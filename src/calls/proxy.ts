@@ -86,6 +86,8 @@ export function withOptions<Channel extends object>(channel: Channel, options: C
     'httpHeaders',
     'interceptors',
     'onReplyHeaders',
+    'attachments',
+    'onReplyAttachments',
   ]);
   const { timeoutMs, signal } = options;
   if (timeoutMs !== undefined && !(typeof timeoutMs === 'number' && timeoutMs > 0)) {
@@ -99,8 +101,13 @@ export function withOptions<Channel extends object>(channel: Channel, options: C
   }
   const interceptors = checkInterceptors('interceptors', options.interceptors);
   source.target.scheduler.checkInterceptors?.(interceptors);
-  if (options.onReplyHeaders !== undefined && typeof options.onReplyHeaders !== 'function') {
-    throw new ServiceModelError('INVALID_CONFIGURATION', 'onReplyHeaders must be a function.');
+  if (options.attachments !== undefined && !Array.isArray(options.attachments)) {
+    throw new ServiceModelError('INVALID_CONFIGURATION', 'attachments must be an array of { bytes, contentType }.');
+  }
+  for (const name of ['onReplyHeaders', 'onReplyAttachments'] as const) {
+    if (options[name] !== undefined && typeof options[name] !== 'function') {
+      throw new ServiceModelError('INVALID_CONFIGURATION', `${name} must be a function.`);
+    }
   }
   const earlier = source.options ?? {};
   const merged: ViewOptions = {
@@ -110,6 +117,8 @@ export function withOptions<Channel extends object>(channel: Channel, options: C
     httpHeaders: { ...earlier.httpHeaders, ...options.httpHeaders },
     interceptors: [...(earlier.interceptors ?? []), ...interceptors],
     onReplyHeaders: options.onReplyHeaders ?? earlier.onReplyHeaders,
+    attachments: [...(earlier.attachments ?? []), ...(options.attachments ?? [])],
+    onReplyAttachments: options.onReplyAttachments ?? earlier.onReplyAttachments,
   };
   return createProxy({ ...source, options: merged }) as Channel;
 }

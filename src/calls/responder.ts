@@ -9,6 +9,7 @@ import { writeXmlText } from '../message/xml-text.js';
 import { callHook } from '../reporting/hooks.js';
 import { observedBytes } from '../reporting/observed-bytes.js';
 import { xmlName } from '../xml/index.js';
+import { attachTo } from './attachments.js';
 import { faultMessage, faultOfError, internalServiceFault } from './faults.js';
 import { formatMessage } from './formatter.js';
 import type { CleanUp, IncomingCall, RequestSource } from './incoming-call.js';
@@ -139,6 +140,9 @@ export class Responder {
     reply.relatesTo = call.message.messageId;
     if (call.replyHttpHeaders) reply.http = { headers: call.replyHttpHeaders };
     if (call.replyHttpStatus && !call.hasCrashed) reply.http = { ...reply.http, ...call.replyHttpStatus };
+    // Taken, so that attachments which cannot be sent do not also fail the fault that says so.
+    const attachments = call.replyAttachments?.splice(0);
+    if (attachments?.length || reply.attachments) attachTo(reply, attachments, this.#settings.binding);
     if (call.observers) {
       showTo(call.observers, () => observedOutgoing('reply', reply, this.#settings.binding.encoding.version));
     }

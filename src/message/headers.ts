@@ -9,10 +9,18 @@ import type {
 import type { MessageHeader } from '../contract/message.js';
 import { t } from '../contract/public.js';
 import { ServiceModelError } from '../errors.js';
-import { printWarning } from '../reporting/console.js';
 import { cached } from '../serialization/cached.js';
 import { elementSerializer } from '../serialization/index.js';
-import { createTextReader, lenientAdvice, xmlName, xmlSymbol, type Reading, type XmlWriter } from '../xml/index.js';
+import {
+  createTextReader,
+  lenientAdvice,
+  report,
+  reporterOf,
+  xmlName,
+  xmlSymbol,
+  type Reading,
+  type XmlWriter,
+} from '../xml/index.js';
 import type { OutgoingHeader, ReceivedHeader } from './message.js';
 import { soapNames } from './soap-names.js';
 import { ENVELOPE_NAMESPACES, NEXT_ROLES, ULTIMATE_RECEIVER, isOurRole, type MessageVersion } from './version.js';
@@ -51,14 +59,6 @@ function preferring<Header extends object>(headers: Header[], actor?: string): H
   return meant.length > 0 ? meant : headers;
 }
 
-/** Warns once for each header of a contract. */
-const warnOfRepeats = /* @__PURE__ */ cached(({ name }: HeaderPart) => {
-  printWarning(
-    `A reply has the header "${name}" several times, and the last is taken, as in .NET. Read them all with getAll in onReplyHeaders, or a headerArray.`,
-  );
-  return true;
-});
-
 /** The value of a message contract's header, which counts as understood from then on. */
 export function readHeaderPart(
   headers: readonly ReceivedHeader[],
@@ -75,7 +75,8 @@ export function readHeaderPart(
       const problem = `The header "${part.name}" appears twice. A service takes several with a headerArray.`;
       throw new ServiceModelError('DESERIALIZATION_FAILED', problem);
     }
-    warnOfRepeats(part);
+    const problem = 'the header came several times, and the last was taken. onReplyHeaders can read all, with getAll.';
+    report(reporterOf(reading), 'repeat', problem, part.name);
   }
   const values = found.map((header) => {
     header.understood = true;
@@ -87,12 +88,14 @@ export function readHeaderPart(
   );
   if (!stray) return part.item ? [] : serializer.absent(reading);
   if (reading?.repairs) {
-    const values = headers.filter((each) => isNamed(each, stray)).map((header) => {
-      const reader = Object.assign(openFragment(header.xml), { reading });
-      reading.repairs!.rename(reader, xmlName(part.name, part.namespace));
-      header.understood = true;
-      return serializer.read(reader);
-    });
+    const values = headers
+      .filter((each) => isNamed(each, stray))
+      .map((header) => {
+        const reader = Object.assign(openFragment(header.xml), { reading });
+        reading.repairs!.rename(reader, xmlName(part.name, part.namespace));
+        header.understood = true;
+        return serializer.read(reader);
+      });
     return part.item ? values : values.at(-1);
   }
   throw new ServiceModelError(

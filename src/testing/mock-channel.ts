@@ -53,6 +53,8 @@ function bindingTo(dial: Dial): Binding {
   const createConnector = () => ({ connect: refuse, dispose() {} });
   return customBinding({
     transport: { name: 'mock', schemes: ['mock'], shape: 'duplex', createConnector, listen: refuse },
+    // The one encoding that has attachments in a session.
+    encoding: 'mtom',
     layers: [{ name: 'mock', client: () => dial, host: refuse }],
     maxMessageBytes: MAX_MESSAGE_BYTES,
   });

@@ -190,6 +190,7 @@ export const hooks = [
     fails: /FAULT/,
   },
   { name: 'onReplyHeaders', use: (onReplyHeaders) => ({ options: { onReplyHeaders } }) },
+  { name: 'onReplyAttachments', use: (onReplyAttachments) => ({ options: { onReplyAttachments } }) },
   { name: 'observe, on a client', use: (hook) => ({ client: { interceptors: [observing(hook)] } }) },
   { name: 'observe, on a host', use: (hook) => ({ host: { interceptors: [observing(hook)] } }) },
   {

@@ -69,7 +69,7 @@ function attached(part: MessagePart, { style, settings }: MessageDescription): M
 const inEnvelope = /* @__PURE__ */ cached((description: MessageDescription): MessageDescription => {
   if (!description.hasMimeParts) return description;
   const parts = description.parts.map((part) => (part.mimeType ? attached(part, description) : part));
-  return Object.create(description, { parts: { value: parts } }) as MessageDescription;
+  return { ...description, parts };
 });
 
 /** The message whose MIME parts go to the writer's `attach`, and not into the body. */
