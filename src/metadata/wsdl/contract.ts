@@ -12,6 +12,7 @@ import { encodeName, expandedName } from '../../contract/names.js';
 import { CONNECTION_OPENED_ACTION } from '../../message/connection-opened.js';
 import { addSerializationSchema, messageType } from './built-in-types.js';
 import { withDotNetNulls } from './data-contracts.js';
+import { bodyPartNamesOf, mimePartsOf } from './mime.js';
 import { documentation, node, type Node } from './node.js';
 import { SchemaSet } from './schema-set.js';
 import { asSent, serializerOf } from './serializer-choice.js';
@@ -26,6 +27,8 @@ export interface ExportedMessage {
   /** What the port type and the bindings call it, if it has a message contract. */
   readonly name: string | undefined;
   readonly message: QualifiedName;
+  /** The names of the message's parts that are in the body, if others are not. */
+  readonly bodyParts: string | undefined;
   readonly headers: readonly { readonly message: QualifiedName; readonly part: string }[];
 }
 
@@ -123,8 +126,12 @@ export class ExportedContract implements QualifiedName {
       const direction = (at === 0) === isCallback ? 'output' : 'input';
       const usualName = `${stem}_${direction === 'input' ? 'Input' : 'Output'}${isCallback ? 'Callback' : ''}Message`;
       const ownName = message.messageContract && encodeName(message.messageContract);
-      const body = this.#addMessage(ownName ?? usualName, this.#bodyParts(message, isRpc));
-      return { direction, description: message, name: ownName, message: body, headers: this.#headers(message, body) };
+      const parts = this.#bodyParts(message, isRpc);
+      const attached = isRpc ? [] : mimePartsOf(message).map((part) => this.#mimePart(part));
+      const body = this.#addMessage(ownName ?? usualName, [...parts, ...attached]);
+      const headers = this.#headers(message, body);
+      const bodyParts = bodyPartNamesOf(message, parts);
+      return { direction, description: message, name: ownName, message: body, bodyParts, headers };
     });
     const faultName = nameGiver();
     const faults = description.faults.map((fault) => {
@@ -147,7 +154,10 @@ export class ExportedContract implements QualifiedName {
     if (message.isUntyped) return [node('wsdl:part', { name: 'message', type: messageType(this.schemas) })];
     const exporter = this.#exporter(message.style);
     const { wrapper } = message;
-    const parts = message.parts.map((part) => withDotNetNulls(exporter, part));
+    // In the rpc style, attachments keep their places among the parameters.
+    const parts = message.parts
+      .filter((part) => isRpc || !part.mimeType)
+      .map((part) => withDotNetNulls(exporter, part));
     if (isRpc || !wrapper) {
       const partName = nameGiver();
       return parts.map((part) => {
@@ -163,6 +173,10 @@ export class ExportedContract implements QualifiedName {
     const content = node('xs:complexType', {}, node('xs:sequence', {}, elements));
     const element = this.schemas.add(wrapper.namespace, node('xs:element', { name: wrapper.name }, content));
     return [node('wsdl:part', { name: 'parameters', element })];
+  }
+
+  #mimePart({ name, type, description }: MessagePart): Node {
+    return node('wsdl:part', { name, type: this.#exporter().nameOf(type) }, documentation(description));
   }
 
   #headers({ headers }: MessageDescription, body: QualifiedName): ExportedMessage['headers'] {

@@ -6,6 +6,8 @@ import { hasPolicy } from '../../encodings/policy.js';
 import { capitalize } from '../../message/policy-assertions.js';
 import { SOAP_ENCODINGS } from '../../serialization/values/foreign-types.js';
 import { nameGiver, type ExportedContract, type ExportedOperation } from './contract.js';
+import { carriesAttachments } from '../../calls/attachments.js';
+import { withMimeParts } from './mime.js';
 import { documentation, node, type Node } from './node.js';
 import { policyOf, transportPolicyOf } from './policy.js';
 
@@ -62,18 +64,17 @@ function boundOperation({ name, isRpc, messages, faults }: ExportedOperation, bi
     // Input comes first here, even for a callback.
     messages
       .toSorted((a, b) => a.direction.localeCompare(b.direction))
-      .map(({ direction, name, headers, description: { style, wrapper } }) =>
-        node(
-          `wsdl:${direction}`,
-          { name },
-          headers.map((header) => node(`${soap}:header`, { ...header, use: 'literal' })),
-          node(`${soap}:body`, {
-            use: style === 'rpcEncoded' ? 'encoded' : 'literal',
-            namespace: isRpc ? wrapper?.namespace : undefined,
-            encodingStyle: style === 'rpcEncoded' ? SOAP_ENCODINGS[envelope] : undefined,
-          }),
-        ),
-      ),
+      .map(({ direction, name, headers, bodyParts, description }) => {
+        const isEncoded = description.style === 'rpcEncoded';
+        const soapHeaders = headers.map((header) => node(`${soap}:header`, { ...header, use: 'literal' }));
+        const body = node(`${soap}:body`, {
+          use: isEncoded ? 'encoded' : 'literal',
+          parts: bodyParts,
+          namespace: isRpc ? description.wrapper?.namespace : undefined,
+          encodingStyle: isEncoded ? SOAP_ENCODINGS[envelope] : undefined,
+        });
+        return node(`wsdl:${direction}`, { name }, withMimeParts(description, soapHeaders, body));
+      }),
     faults.map(({ name }) => node('wsdl:fault', { name }, node(`${soap}:fault`, { name, use: 'literal' }))),
   );
 }
@@ -86,8 +87,11 @@ export function exportEndpoints(
   bindingName = nameGiver(),
 ): { policy: Node | undefined; binding: Node; port: Node }[] {
   const isRpc = contract.operations.length > 0 && contract.operations.every((operation) => operation.isRpc);
+  const hasMimeParts = contract.operations.some(({ messages }) =>
+    messages.some((each) => each.description.hasMimeParts),
+  );
   return endpoints
-    .filter(({ binding }) => isDescribable(binding))
+    .filter(({ binding }) => isDescribable(binding) && (!hasMimeParts || carriesAttachments(binding)))
     .map(({ binding, address, identity, exchangesContext = false }) => {
       const { envelope, addressing } = binding.encoding.version;
       const soap = envelope === 'soap11' ? 'soap' : 'soap12';

@@ -18,6 +18,7 @@ export const NAMESPACES = {
   wsdl: `${XMLSOAP}/wsdl/`,
   soap: `${XMLSOAP}/wsdl/soap/`,
   soap12: `${XMLSOAP}/wsdl/soap12/`,
+  mime: `${XMLSOAP}/wsdl/mime/`,
   soapenc: `${XMLSOAP}/soap/encoding/`,
   disco: `${XMLSOAP}/disco/`,
   scl: `${XMLSOAP}/disco/scl/`,
