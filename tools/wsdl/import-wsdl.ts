@@ -31,6 +31,11 @@ export interface ImportOptions extends LoadOptions {
    * By default an absent member takes .NET's default, and so is always there. Default false.
    */
   readonly optionalMembers?: boolean;
+  /**
+   * Generates types that are true for a factory or a host with `lenient: true`: a value may be null, and an enum any
+   * string. The descriptors are the same either way. Default false.
+   */
+  readonly lenient?: boolean;
 }
 
 /** What a WSDL describes. */
@@ -65,7 +70,7 @@ export async function importWsdl(
   source: string | URL | readonly (string | URL)[],
   options: ImportOptions = {},
 ): Promise<ImportResult> {
-  refuseUnknownOptions('importWsdl', options, [...LOAD_OPTIONS, 'reuse', 'optionalMembers']);
+  refuseUnknownOptions('importWsdl', options, [...LOAD_OPTIONS, 'reuse', 'optionalMembers', 'lenient']);
   const sources = [source].flat();
   if (sources.length === 0 || !sources.every((each) => (typeof each === 'string' && each) || each instanceof URL)) {
     throw new ServiceModelError('INVALID_CONFIGURATION', 'importWsdl takes a path or a URL, or an array of them.');
@@ -86,7 +91,7 @@ async function importSources(
   options: ImportOptions,
   hide: Hider,
 ): Promise<ImportResult> {
-  const { reuse = {}, optionalMembers = false, ...loadOptions } = options;
+  const { reuse = {}, optionalMembers = false, lenient = false, ...loadOptions } = options;
   const reused = reusedTypesOf(reuse);
   const notices: string[] = [];
   const onNotice = (text: string): void => {
@@ -117,7 +122,7 @@ async function importSources(
   const roots = once(() => [...contracts.flatMap(({ description }) => typesOf(description)), ...schemaRoots]);
   const types = once(() => [...reachableTypes(roots())].filter((type) => type.kind !== 'alias' && isDeclared(type)));
   const generate = (): GeneratedModule =>
-    generateModule({ contracts, endpoints, roots: roots(), reused, consent: options });
+    generateModule({ contracts, endpoints, roots: roots(), reused, consent: options, isLenient: lenient });
   return {
     contracts,
     endpoints,

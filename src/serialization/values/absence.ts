@@ -7,7 +7,8 @@ import { Misfit } from './misfit.js';
 
 /** For what has to come, and has no default: an error, or when reading leniently no value. */
 export function refuseAbsent(reader: ReportingReader, type: DataType, name: string): null | undefined {
-  if (!reader.reading?.repairs) throw repairable(new Misfit('it is required, but absent.'));
+  const mayBeNull = type.kind !== 'stream';
+  if (!mayBeNull || !reader.reading?.repairs) throw repairable(new Misfit('it is required, but absent.'), mayBeNull);
   report(reader, 'absent', 'it is required, but absent, and was read as no value.', name);
   return unwrap(type).optional ? undefined : null;
 }

@@ -15,6 +15,7 @@ interface ImportFlags extends SourceFlags {
   readonly out?: string;
   readonly reuse?: readonly string[];
   readonly optionalMembers?: boolean;
+  readonly lenient?: boolean;
 }
 
 const EXAMPLES = `
@@ -35,7 +36,11 @@ export function define(command: Command): void {
       'the file: TypeScript, or for .js, .mjs and .cjs JavaScript with its types beside it (default: TypeScript on stdout)',
     )
     .option('--reuse <module>', 'import its types rather than write them again (repeatable)', repeated)
-    .option('--optional-members', 'let every data member that is not required be left out, and be missing');
+    .option('--optional-members', 'let every data member that is not required be left out, and be missing')
+    .option(
+      '--lenient',
+      'write types that are true with the option lenient: a value may be null, and an enum any string',
+    );
   addCredentialOptions(addSourceOptions(command)).addHelpText('after', EXAMPLES).action(run);
 }
 
@@ -50,7 +55,11 @@ async function run(sources: string[], flags: ImportFlags): Promise<void> {
   const reuse: Record<string, object> = {};
   for (const path of flags.reuse ?? []) reuse[specifierOf(path, out)] = await loadModule(path);
 
-  const result = await importSources(sources, flags, { reuse, optionalMembers: flags.optionalMembers });
+  const result = await importSources(sources, flags, {
+    reuse,
+    optionalMembers: flags.optionalMembers,
+    lenient: flags.lenient,
+  });
   if (!file) return print(result.toTypeScript().trimEnd());
   const module = result.generate();
   for (const { path, language } of file.parts) writeOutput(path, printModule(module, language));

@@ -74,14 +74,18 @@ export function firstCall(
   };
 }
 
-function approachToEndpoint({ endpoints }: GeneratedModule, specifier: string): Approach | undefined {
+function approachToEndpoint({ endpoints, isLenient }: GeneratedModule, specifier: string): Approach | undefined {
   const usable = [...endpoints].filter(([, { choice, address }]) => 'factory' in choice && URL.canParse(address));
   const [key, endpoint] =
     usable.find(([, { binding }]) => binding!.security.clientCredential === 'none') ?? usable[0] ?? [];
   if (key === undefined || !endpoint) return undefined;
   const logon = logonFor(endpoint.binding!.security);
   const hasIdentity = endpoint.identity !== undefined;
-  const options = [...(hasIdentity ? ['identity'] : []), ...(logon ? [logon] : [])].map((code) => ({ code }));
+  const options = [
+    ...(hasIdentity ? ['identity'] : []),
+    ...(logon ? [logon] : []),
+    ...(isLenient ? ['lenient: true'] : []),
+  ].map((code) => ({ code }));
   const args = ['contract', 'binding', 'address', ...(options.length > 0 ? [braces(options)] : [])];
   return {
     contract: endpoint.contract,

@@ -98,12 +98,12 @@ export class ContractPrinter {
 
   #type(type: ParamType): string {
     if (type.kind === 'message') return this.#out.use('Message');
-    return type.kind === 'messageContract' ? this.#messageNames.get(type)! : this.#out.type(type);
+    return type.kind === 'messageContract' ? this.#messageNames.get(type)! : this.#out.valueType(type);
   }
 
   #descriptor(type: ParamType): Code {
     if (type.kind === 'message') return this.#out.use('t.message');
-    return type.kind === 'messageContract' ? this.#messageNames.get(type)! : this.#out.descriptor(type);
+    return type.kind === 'messageContract' ? this.#messageNames.get(type)! : this.#out.valueDescriptor(type);
   }
 
   #method({ key, params, result, description, faults }: OperationDescription): Item {

@@ -1,9 +1,11 @@
 import type { DataType, PrimitiveName } from '../../../src/contract/data-type.js';
+import { unwrap } from '../../../src/contract/data-type.js';
+import { defaultTextOf } from '../../../src/contract/default-text.js';
 import { SCHEMA_NAMESPACE } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
 import { ClrException } from '../../../src/serialization/serializable-contract.js';
 import type { Code, Item } from './code.js';
-import { call, propertyName } from './code.js';
+import { call, onlyInTypeScript, quote, propertyName } from './code.js';
 import type { Declarations } from './declarations.js';
 
 /** What generated code may import from the library. Types are marked, and no declaration may take one of these names. */
@@ -63,11 +65,14 @@ const SPECIAL_TYPES = {
 /** Writes descriptors and their TypeScript types where they are used, and notes what that needs imported. */
 export class Expressions {
   readonly declarations: Declarations;
+  readonly #isLenient: boolean;
   readonly #used = new Set<string>();
   readonly #printed: Set<DataType>;
   readonly #reused: ReadonlySet<DataType>;
 
-  constructor(declarations: Declarations) {
+  /** With `isLenient`, types are wider than their descriptors say, as the values of lenient reading are. */
+  constructor(declarations: Declarations, isLenient: boolean) {
+    this.#isLenient = isLenient;
     this.declarations = declarations;
     this.#reused = new Set(declarations.imported.map(({ type }) => type));
     this.#printed = new Set(this.#reused);
@@ -111,6 +116,12 @@ export class Expressions {
     return this.definition(type);
   }
 
+  /** The descriptor of a parameter or a result, whose type an operation's must match exactly. */
+  valueDescriptor(type: DataType): Code {
+    if (!this.#isLenient || type.kind === 'stream') return this.descriptor(type);
+    return [this.descriptor(type), onlyInTypeScript(` as ${this.use('DataType')}<${this.valueType(type)}>`)];
+  }
+
   /** The expression that makes a descriptor which has no members. */
   definition(type: DataType, options?: Code): Code {
     if (type === ClrException) return this.use('ClrException');
@@ -120,7 +131,8 @@ export class Expressions {
         return this.use(isXmlOnly ? `xml.${type.name}` : `t.${type.primitive}`);
       }
       case 'alias':
-        return this.descriptor(type.type);
+        if (!('defaultText' in type)) return this.descriptor(type.type);
+        return this.call('xml.withDefault', this.descriptor(type.type), quote(defaultTextOf(type)!));
       case 'nullable':
       case 'optional':
         return this.call(`t.${type.kind}`, this.descriptor(type.type));
@@ -139,7 +151,17 @@ export class Expressions {
   type(type: DataType): string {
     const name = this.declarations.identifierOf(type);
     if (name === undefined) return this.structure(type);
-    return this.isReused(type) ? `${this.use('Infer')}<typeof ${name}>` : name;
+    const own = this.isReused(type) ? `${this.use('Infer')}<typeof ${name}>` : name;
+    if (!this.#isLenient || type.kind !== 'enum') return own;
+    // Unlike a plain `string`, this lets an editor still offer the known values.
+    return type.flags ? `(${own}[number] | (string & {}))[]` : `${own} | (string & {})`;
+  }
+
+  /** The TypeScript type of a member, an item, a parameter or a result. */
+  valueType(wrapped: DataType): string {
+    if (!this.#isLenient) return this.type(wrapped);
+    const { type, nullable, optional } = unwrap(wrapped);
+    return nullable || optional || type.kind === 'stream' ? this.type(wrapped) : `${this.type(wrapped)} | null`;
   }
 
   /** The TypeScript type of a descriptor which has no members, spelt out. */
@@ -158,7 +180,7 @@ export class Expressions {
       case 'list':
         return this.arrayOf(type.item);
       case 'dictionary':
-        return `Map<${this.type(type.key)}, ${this.type(type.value)}>`;
+        return `Map<${this.type(type.key)}, ${this.valueType(type.value)}>`;
       default:
         return this.use(SPECIAL_TYPES[type.kind as keyof typeof SPECIAL_TYPES]);
     }
@@ -166,13 +188,13 @@ export class Expressions {
 
   /** `T[]`. */
   arrayOf(item: DataType): string {
-    const type = this.type(item);
-    return item.kind === 'nullable' ? `(${type})[]` : `${type}[]`;
+    const type = this.valueType(item);
+    return item.kind === 'nullable' || this.#isLenient ? `(${type})[]` : `${type}[]`;
   }
 
   /** A property of an interface. */
   property(key: string, type: DataType, comment: string | undefined): Item {
     // An optional one says `| undefined` too, which exactOptionalPropertyTypes does not imply.
-    return { code: `${propertyName(key)}${type.kind === 'optional' ? '?' : ''}: ${this.type(type)}`, comment };
+    return { code: `${propertyName(key)}${type.kind === 'optional' ? '?' : ''}: ${this.valueType(type)}`, comment };
   }
 }

@@ -21,6 +21,8 @@ export interface ModuleContent {
   readonly roots: readonly DataType[];
   readonly reused: readonly ReusedType[];
   readonly consent: Consent;
+  /** Its types allow for what lenient reading gives. */
+  readonly isLenient: boolean;
 }
 
 /** A generated module, with the names by which a program uses it. */
@@ -28,6 +30,7 @@ export interface GeneratedModule extends ModuleParts {
   readonly contractNames: ReadonlyMap<ServiceContract, string>;
   /** By their keys in the export `endpoints`. */
   readonly endpoints: ReadonlyMap<string, ImportedEndpoint>;
+  readonly isLenient: boolean;
 }
 
 /** A binding in code counts as its author's choice, so one that exposes a password is printed only if it was. */
@@ -38,7 +41,7 @@ function printable(endpoint: ImportedEndpoint, consent: Consent): ImportedEndpoi
   return { ...endpoint, choice: { unsupported } };
 }
 
-function endpointsExport({ endpoints, contractNames }: Omit<GeneratedModule, keyof ModuleParts>): Export {
+function endpointsExport({ endpoints, contractNames }: Pick<GeneratedModule, 'endpoints' | 'contractNames'>): Export {
   const table = (fieldsOf: (endpoint: ImportedEndpoint) => Record<string, Code | undefined>, separator: ',' | ';') => {
     const layout = { separator, alwaysBreaks: true };
     const items = [...endpoints].map(([key, endpoint]) => ({
@@ -69,7 +72,14 @@ function endpointsExport({ endpoints, contractNames }: Omit<GeneratedModule, key
 }
 
 /** A module that declares the same contracts, types and endpoints. */
-export function generateModule({ contracts, roots, reused, consent, ...content }: ModuleContent): GeneratedModule {
+export function generateModule({
+  contracts,
+  roots,
+  reused,
+  consent,
+  isLenient,
+  ...content
+}: ModuleContent): GeneratedModule {
   const keys = new UniqueNames();
   const endpoints = new Map(content.endpoints.map((each) => [keys.takeKey(each.name), printable(each, consent)]));
   const bindings = [...endpoints.values()].flatMap(({ choice }) =>
@@ -78,7 +88,7 @@ export function generateModule({ contracts, roots, reused, consent, ...content }
   const names = new Identifiers([...LIBRARY_NAMES, 'endpoints', ...bindings.map(({ name }) => name)]);
   const contractNames = new Map(contracts.map((contract) => [contract, names.take(contract.name)]));
   const declarations = new Declarations(roots, reused, names);
-  const out = new Expressions(declarations);
+  const out = new Expressions(declarations, isLenient);
 
   const exports = declarations.ordered.map((type) => {
     const printed = printType(out, type);
@@ -108,7 +118,7 @@ export function generateModule({ contracts, roots, reused, consent, ...content }
       usedAs: 'both',
     })),
   ];
-  return { imports, exports, needsEs2020: out.needsEs2020, contractNames, endpoints };
+  return { imports, exports, needsEs2020: out.needsEs2020, contractNames, endpoints, isLenient };
 }
 
 /** How generated code uses one of the library's names. */
