@@ -63,7 +63,7 @@ export function withTextOptions(binding: Binding, options: TextOptions): Binding
     },
   };
   optionsOf.set(styled, merged);
-  return Object.freeze({ ...binding, encoding: styled });
+  return Object.freeze({ ...binding, encoding: styled, ...(merged.beforeRead && { rewritesMessages: true }) });
 }
 
 /** So that a second use adds to the first. */

@@ -50,6 +50,11 @@ export interface TransportSettings extends BindingLimits {
   /** Compression that is left to the transport, as HTTP's content encoding. */
   readonly compression: Compression;
   readonly security: BindingSecurity;
+  /**
+   * A hook mends each message before it is read, so a reply need not start with its envelope.
+   * @internal
+   */
+  readonly rewritesMessages?: boolean;
 }
 
 /** The settings of a client's transport. */

@@ -13,6 +13,7 @@ import { writeSoapAction } from './soap-action.js';
 
 const MESSAGE_TYPE = /^\s*(text\/xml|application\/soap\+[\w+]+|multipart\/related)\s*(;|$)/i;
 const TEXT_TYPE = /^\s*(text\/xml|application\/soap\+xml)\s*(;|$)/i;
+const ENVELOPE = /<([^\s<>:]+:)?Envelope[\s>]/;
 const ENVELOPE_START = /^[^<]{0,8}\s*(<\?[^>]*>\s*|<!--[^>]*>\s*)*<([^\s<>:]+:)?Envelope[\s>]/;
 
 /** The headers of a request. */
@@ -100,8 +101,9 @@ export class ReplyReader {
     if (body.length === 0) return undefined;
     const isText = TEXT_TYPE.test(contentType ?? '');
     if (!isText && this.#isMessageType(contentType)) return contentType;
-    const sample = sampleOf(body);
-    if (!ENVELOPE_START.test(sample)) return undefined;
+    const { rewritesMessages } = this.#settings;
+    const sample = rewritesMessages ? new TextDecoder().decode(body) : sampleOf(body);
+    if (!(rewritesMessages ? ENVELOPE : ENVELOPE_START).test(sample)) return undefined;
     if (isText) return contentType;
     const charset = /;\s*charset=[^;]+/i.exec(contentType ?? '')?.[0] ?? '';
     return (sample.includes(ENVELOPE_NAMESPACES.soap12) ? 'application/soap+xml' : 'text/xml') + charset;
