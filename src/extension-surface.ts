@@ -16,6 +16,7 @@ export type { TimeSlice } from './time-slice.js';
 export { isBytes } from './contract/built-ins.js';
 export { hasKind, isDataType, kindOf, once } from './contract/checks.js';
 export {
+  isUnboundedInteger,
   unwrap,
   type ArrayType,
   type CoreType,
@@ -80,7 +81,7 @@ export { elementSerializer } from './serialization/index.js';
 export { absentCost, OBJECT_COST } from './serialization/memory-cost.js';
 export { readerOf, ReadScope } from './serialization/references.js';
 export { streamOf } from './serialization/special.js';
-export { primitiveText, toDateTimeOffset, type TextForm } from './serialization/text-form.js';
+export { patternText, primitiveText, toDateTimeOffset, type TextForm } from './serialization/text-form.js';
 export { EXTENSION_DATA, type UnknownMember } from './serialization/unknown-members.js';
 export { bigIntOf } from './serialization/values/big-integers.js';
 export { absentElement, absentMember, mayBeAbsent } from './serialization/values/absence.js';

@@ -8,9 +8,11 @@ import {
   Held,
   hold,
   isObjectType,
+  isUnboundedInteger,
   keysOf,
   knownTypesOf,
   Misfit,
+  patternText,
   quote,
   recall,
   refuseCollidingKeys,
@@ -196,6 +198,7 @@ export class JsonReader {
     };
     switch (type.kind) {
       case 'primitive':
+        if (isUnboundedInteger(type)) return patternText(type)!.parse(this.text(node, path, 'a whole number'));
         return keep(this.#primitive(type.primitive, node, path));
       case 'enum': {
         const keyOf = (each: Node): string => memberOf(type, this.text(each, path, 'the name of a member')).key;

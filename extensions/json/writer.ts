@@ -12,9 +12,11 @@ import {
   Held,
   isBytes,
   isObjectType,
+  isUnboundedInteger,
   keysOf,
   knownTypesOf,
   Misfit,
+  patternText,
   recall,
   STRUCT,
   unwrap,
@@ -97,7 +99,7 @@ export class JsonWriter {
   #content(type: CoreType, declared: CoreType, value: unknown, pointer: string): Json {
     switch (type.kind) {
       case 'primitive':
-        return primitiveToJson(type.primitive, value);
+        return isUnboundedInteger(type) ? patternText(type)!.format(value) : primitiveToJson(type.primitive, value);
       case 'enum':
         return type.flags ? checkItems(value, (key) => memberOf(type, key).key) : memberOf(type, value).key;
       case 'array':

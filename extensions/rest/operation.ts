@@ -228,6 +228,7 @@ function lackOfType(type: DataType): string | undefined {
     return `${type.name}, a type of XML's own`;
   if ('isReference' in type && type.isReference) return `${type.name} with isReference`;
   if (type.kind !== 'dataContract') return undefined;
+  if (type.isSerializable) return `the ISerializable type ${type.name}`;
   const names = ['__type', ...type.members.map(({ name }) => name)];
   const repeated = names.find((name, at) => names.indexOf(name) < at);
   return repeated && `${type.name}, whose JSON would hold "${repeated}" twice`;

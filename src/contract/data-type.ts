@@ -285,3 +285,8 @@ export function unwrap(wrapped: DataType): Unwrapped {
   }
   return { type, nullable: nullable || type.kind === 'any', optional };
 }
+
+/** Whether a primitive is `xml.integer`, whose values are those of a `long` but may have any size. */
+export function isUnboundedInteger({ primitive, name }: PrimitiveType): boolean {
+  return primitive === 'long' && name === 'integer';
+}

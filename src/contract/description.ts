@@ -7,6 +7,8 @@ export type { QualifiedName };
 export interface TypeResolver {
   /** The descriptor to write `value` with, where `declared` is expected. */
   typeOf?(value: unknown, declared: DataType): DataType | undefined;
+  /** The name to send for `type`, where it stands in for `declared`. Default: its own. */
+  nameOf?(type: DataType, declared: DataType): QualifiedName | undefined;
   /** The descriptor of the type that a message names, where `declared` is expected. */
   resolve?(name: QualifiedName, declared: DataType): DataType | undefined;
 }

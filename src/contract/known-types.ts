@@ -78,7 +78,8 @@ function guarded(resolver: TypeResolver): TypeResolver {
   const typeOf: TypeResolver['typeOf'] = (...args) => callAtOnce('resolver.typeOf', () => resolver.typeOf?.(...args));
   const resolve: TypeResolver['resolve'] = (...args) =>
     callAtOnce('resolver.resolve', () => resolver.resolve?.(...args));
-  return resolver.resolve ? { typeOf, resolve } : { typeOf };
+  const nameOf: TypeResolver['nameOf'] = (...args) => callAtOnce('resolver.nameOf', () => resolver.nameOf?.(...args));
+  return { typeOf, ...(resolver.resolve && { resolve }), ...(resolver.nameOf && { nameOf }) };
 }
 
 /** The settings for sending values of `roots`. Known types are gathered on first use, when every `t.lazy` has its target. */

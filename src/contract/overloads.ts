@@ -2,7 +2,7 @@ import { ServiceModelError } from '../errors.js';
 import { isBytes, isDate, isMap } from './built-ins.js';
 import { kindOf } from './checks.js';
 import type { DataType, PrimitiveName } from './data-type.js';
-import { unwrap } from './data-type.js';
+import { isUnboundedInteger, unwrap } from './data-type.js';
 import type { OperationDescription, SerializerSettings } from './description.js';
 import type { ObjectType } from './inheritance.js';
 import { isObjectType } from './inheritance.js';
@@ -76,7 +76,7 @@ class Matcher {
     if (value === undefined) return optional || nullable;
     switch (type.kind) {
       case 'primitive':
-        return PRIMITIVES[type.primitive](value);
+        return isUnboundedInteger(type) ? typeof value === 'bigint' : PRIMITIVES[type.primitive](value);
       case 'enum': {
         const isMember: Test = (each) => type.members.some(({ key }) => key === each);
         return type.flags ? Array.isArray(value) && value.every(isMember) : isMember(value);

@@ -159,8 +159,11 @@ function checkServiceOptions(owner: string, options: ServiceContractOptions): vo
     throw invalidContract(`${owner}: "extends" must be a service contract, or an array of them.`);
   }
   const { resolver } = options;
-  if (resolver && typeof resolver.typeOf !== 'function' && typeof resolver.resolve !== 'function') {
-    throw invalidContract(`${owner}: "resolver" needs a typeOf method, a resolve method, or both.`);
+  if (
+    resolver &&
+    ![resolver.typeOf, resolver.nameOf, resolver.resolve].some((method) => typeof method === 'function')
+  ) {
+    throw invalidContract(`${owner}: "resolver" needs a typeOf, nameOf or resolve method.`);
   }
 }
 

@@ -163,6 +163,6 @@ export const xml = /* @__PURE__ */ Object.freeze({
   duration: /* @__PURE__ */ builtIn('string', 'duration'),
   /** `xs:hexBinary` as its text: `'0FB7'`. */
   hexBinary: /* @__PURE__ */ builtIn('string', 'hexBinary'),
-  /** `xs:integer`, within 64 bits. */
+  /** `xs:integer`, of any size. */
   integer: /* @__PURE__ */ builtIn('long', 'integer'),
 });

@@ -94,7 +94,8 @@ function writeAs(
   // A struct in an `object` is boxed, and a box is an object too.
   if (!shared && compiler.preserveObjectReferences && declared.kind === 'any') scope.writeId(writer);
   const { dialect } = compiler;
-  const name = (type !== declared || dialect.namesEveryType) && dialect.typeName(type);
+  const chosen = type !== declared && compiler.known.chosenName(type, declared);
+  const name = chosen || ((type !== declared || dialect.namesEveryType) && dialect.typeName(type));
   if (name) writer.writeQNameAttribute(TYPE, name, 'i');
   const content = compiler.content(type);
   if (shared || writer.depth < CYCLE_CHECK_DEPTH) content.write(writer, value, scope);

@@ -1,5 +1,7 @@
 import type { DataType, PrimitiveName, PrimitiveType } from '../contract/data-type.js';
+import { isUnboundedInteger } from '../contract/data-type.js';
 import * as xml from '../xml/index.js';
+import { parseBigInteger } from './values/big-integers.js';
 import { parseDateOnly, parseTimeOnly, toDate } from './values/date-time.js';
 import { expected, Misfit } from './values/misfit.js';
 import { check, checkOffset, parseGuid } from './values/primitives.js';
@@ -64,8 +66,15 @@ const PATTERNS = new Map([
   ['hexBinary', /^[\da-fA-F]*$/],
 ]);
 
-/** The text of a string that stands for a stricter type of XML Schema, such as `xml.date`; else undefined. */
-export function patternText({ primitive, name }: PrimitiveType): TextForm | undefined {
+function checkBigInt(value: unknown): bigint {
+  if (typeof value === 'bigint') return value;
+  throw expected('a bigint', value);
+}
+
+/** The text of a type of XML Schema that differs from its primitive, such as `xml.date` or `xml.integer`; else undefined. */
+export function patternText(type: PrimitiveType): TextForm | undefined {
+  if (isUnboundedInteger(type)) return form('a whole number', checkBigInt, parseBigInteger);
+  const { primitive, name } = type;
   const pattern = PATTERNS.get(name);
   if (primitive !== 'string' || !pattern) return undefined;
   const format = (value: unknown): string => {

@@ -14,6 +14,10 @@ test.each([
   ['create', () => documentOf(Made).read(rootOf(''))],
   ['resolver.typeOf', () => documentOf(t.any, { resolver: { typeOf: rejecting } }).write(1)],
   [
+    'resolver.nameOf',
+    () => documentOf(t.any, { knownTypes: [t.array(t.int)], resolver: { nameOf: rejecting } }).write([1]),
+  ],
+  [
     'resolver.resolve',
     () => documentOf(t.any, { resolver: { resolve: rejecting } }).read(rootOf('1', 'i:type="x:int"')),
   ],

@@ -1,4 +1,4 @@
-import { dataContract, t } from 'channel-factory';
+import { dataContract, t, xml } from 'channel-factory';
 import { fromJson, toJson } from 'channel-factory/json';
 import { describe, expect, test } from 'vitest';
 import { documentOf, failure, plainXml, read, rootOf } from './support.js';
@@ -108,5 +108,30 @@ describe('NetDataContractSerializer', () => {
     expect(() => read(t.array(Payment), list, of('System.Collections.Generic.List`1[[Shop.Payment, Shop]]'))).toThrow(
       refusal,
     );
+  });
+});
+
+describe('xml.integer', () => {
+  const serial = 12345678901234567890123456789012345678n;
+  const Certificate = xml.type({
+    name: 'Certificate',
+    members: { id: xml.attribute(xml.integer), all: xml.list(xml.integer) },
+  });
+
+  test('has any size, wherever it stands', () => {
+    expect(read(xml.integer, ` +0${serial} `)).toBe(serial);
+    const value = { id: -serial, all: [0n, serial] };
+    for (const encoding of ['text', 'binary']) expect(documentOf(Certificate, { encoding }).echo(value)).toEqual(value);
+    expect(fromJson(Certificate, JSON.parse(JSON.stringify(toJson(Certificate, value))))).toEqual(value);
+  });
+
+  test.each(['', '1.5', '0x10', '9'.repeat(10_001)])('refuses what is no integer, or is absurdly long (%#)', (text) => {
+    expect(() => read(xml.integer, text)).toThrow(
+      failure('DESERIALIZATION_FAILED', /whole number|at most 10000 digits/),
+    );
+  });
+
+  test('refuses a JSON number that has lost digits', () => {
+    expect(() => fromJson(xml.integer, 2 ** 60)).toThrow(failure('INVALID_VALUE', /value/));
   });
 });

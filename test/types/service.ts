@@ -9,7 +9,16 @@ import type {
   ServiceContract,
   SyncChannel,
 } from 'channel-factory';
-import { dataContract, operation, param, serviceContract, t } from 'channel-factory';
+import {
+  ClrException,
+  dataContract,
+  FaultError,
+  operation,
+  param,
+  serializableContract,
+  serviceContract,
+  t,
+} from 'channel-factory';
 import { Card, Debit, Payment, Submit } from './data.js';
 import { same } from './same.js';
 
@@ -155,3 +164,21 @@ operation({ oneway: true });
 // A contract whose type is not known
 declare const loose: Channel<ServiceContract>;
 loose.anything?.(1, 2) satisfies Promise<unknown> | undefined;
+
+// The known types of one operation
+const Tills = serviceContract({
+  name: 'ITills',
+  operations: { last: operation({ returns: Payment, knownTypes: [Card] }), first: operation({ returns: Payment }) },
+});
+declare const tills: SyncChannel<typeof Tills>;
+same<ReturnType<typeof tills.last>['$type'], 'Card' | undefined>();
+same<ReturnType<typeof tills.first>, { amount: string }>();
+
+// An exception needs only its message and its own entries
+const SoldOut = serializableContract({ name: 'SoldOut', base: ClrException, members: { Sku: t.long } });
+new FaultError('No', {
+  type: SoldOut,
+  detail: { $type: 'SoldOut', Message: 'No', Sku: 7n, InnerException: { Message: null } },
+});
+// @ts-expect-error an entry is missing
+new FaultError('No', { type: SoldOut, detail: { $type: 'SoldOut', Message: 'No' } });

@@ -1,5 +1,6 @@
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import * as root from 'channel-factory';
 import * as http from 'channel-factory/http';
 import * as tcp from 'channel-factory/tcp';
@@ -35,6 +36,7 @@ const awkward = () =>
   );
 
 const sources = { library: () => library, awkward, fixed: () => wsdlWith(FIXED_VALUES) };
+sources.parcel = () => fileURLToPath(new URL('../serialization/fixtures/parcel.wsdl', import.meta.url));
 for (const name of ['shop', 'chat', 'files']) sources[name] = () => recorded(name);
 
 test.each(Object.keys(sources))('the code for %s can call a host of the run-time contract', async (name) => {

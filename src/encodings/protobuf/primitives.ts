@@ -121,7 +121,8 @@ export function exactPrimitives(): Partial<Record<PrimitiveName, PrimitiveCodec>
 
 /** The codec of a primitive, if the dialect has one. */
 export function primitiveCodec(type: PrimitiveType, dialect: Dialect): Codec | undefined {
-  const patterned = patternText(type);
+  // An xml.integer stays an int64 here, and one that is larger is refused.
+  const patterned = type.primitive === 'string' && patternText(type);
   return patterned ? text(patterned.format, check.string) : dialect.primitives[type.primitive];
 }
 

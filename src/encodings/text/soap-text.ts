@@ -54,8 +54,10 @@ export class SoapText {
   open(reader: XmlReader, packet: Packet, action: string | undefined, { side }: EncoderSettings): XmlMessage {
     const message = side === 'host' ? new XmlMessage(reader, this.#format) : openReply(reader, this.#format);
     message.http = packet.http;
-    if (side === 'host')
-      message.takeTransportAction(this.#isSoap11 ? packet.soapAction : action && unescapeAction(action));
+    if (side !== 'host') return message;
+    // SOAP::Lite sends SOAPAction in SOAP 1.2 too.
+    const hasOnlyHeader = action === undefined && this.#format.version.addressing === 'none';
+    message.takeTransportAction(this.#isSoap11 || hasOnlyHeader ? packet.soapAction : action && unescapeAction(action));
     return message;
   }
 }

@@ -117,14 +117,23 @@ class Sampler {
     const instance = type.kind === 'dataContract' ? type.create?.() : undefined;
     const object = (instance ?? (type.base ? { $type: type.$type } : {})) as Record<string, unknown>;
     const isComplete = type.members.every((member) => {
-      // .NET acts on the optional entries of an ISerializable class, and would refuse made-up ones.
-      if ('isSerializable' in type && 'type' in member && unwrap(member.type).optional) return true;
-      const value = this.#sampleMember(member, requiredContentOf.get(type)?.get(member.key));
+      const value =
+        'isSerializable' in type
+          ? this.#sampleEntry(member as DataMember)
+          : this.#sampleMember(member, requiredContentOf.get(type)?.get(member.key));
       if (value !== undefined) object[member.key] = value;
       return value !== NONE;
     });
     this.#open.delete(type);
     return isComplete ? object : NONE;
+  }
+
+  /** .NET acts on what an ISerializable class holds, and may refuse made-up entries. So those that can be empty are. */
+  #sampleEntry({ key, type: declared }: DataMember): unknown {
+    const { type, nullable, optional } = unwrap(declared);
+    if (key.startsWith('$')) return undefined;
+    if (!optional) return this.sample(declared);
+    return nullable && key !== 'ClassName' ? null : this.sample(type);
   }
 
   #sampleMember(member: DataMember | XmlMember, required: readonly string[] | undefined): unknown {

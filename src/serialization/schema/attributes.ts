@@ -1,8 +1,10 @@
 import type { XmlMember } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
-import { formatName, report, XMLNS_NAMESPACE, xmlName, XSI_NAMESPACE } from '../../xml/index.js';
-import type { QualifiedName, XmlName, XmlReader, XmlWriter } from '../../xml/index.js';
+import { formatName, report, XMLNS_NAMESPACE } from '../../xml/index.js';
+import type { QualifiedName, XmlReader, XmlWriter } from '../../xml/index.js';
+import { parseName } from '../attribute-names.js';
 import { reportStranger, wrongNamespace } from '../children.js';
+import { INSTANCE_NAMESPACES } from '../instance-attributes.js';
 import { xmlNameOf } from '../names.js';
 import type { WriteScope } from '../references.js';
 import { refuseAbsent } from '../values/absence.js';
@@ -21,7 +23,7 @@ export interface Attributes {
 
 /** The attributes of these namespaces are written by the serializer or the envelope, and are no part of a value. */
 const OUR_NAMESPACES = [
-  XSI_NAMESPACE,
+  ...INSTANCE_NAMESPACES,
   XMLNS_NAMESPACE,
   'http://schemas.microsoft.com/2003/10/Serialization/',
   'http://schemas.xmlsoap.org/soap/envelope/',
@@ -67,12 +69,6 @@ function attribute(member: AttributeMember, isOther: IsOther, keepsOthers: boole
       return optional ? filled : null;
     },
   };
-}
-
-/** The reverse of `formatName`. */
-function parseName(text: string): XmlName {
-  const end = text.startsWith('{') ? text.lastIndexOf('}') : -1;
-  return end > 1 ? xmlName(text.slice(end + 1), text.slice(1, end)) : xmlName(text);
 }
 
 function anyAttributes(key: string, isOther: IsOther): Attributes {

@@ -8,7 +8,7 @@ import { reachableTypes, typesRead } from '../../contract/known-types.js';
 import { expandedName } from '../../contract/names.js';
 import { fits } from '../../contract/overloads.js';
 import { t } from '../../contract/t.js';
-import { quote, repairable } from '../../xml/index.js';
+import { quote, repairable, xmlName, type XmlName } from '../../xml/index.js';
 import { cached } from '../cached.js';
 import { ANY_XML, foreignType } from './foreign-types.js';
 import { Held, hold } from './held.js';
@@ -82,7 +82,17 @@ export class KnownTypes {
 
   /** Whether a type with no namespace may have to be named where `declared` is expected. */
   hasUnqualified(declared: CoreType): boolean {
+    if (this.resolver?.nameOf) return true;
     return this.unqualified.some((type) => type !== declared && isAssignable(type, declared));
+  }
+
+  /** The name that the resolver gives a type on the wire. As in .NET, it is not asked about primitives. */
+  chosenName(type: CoreType, declared: CoreType): XmlName | undefined {
+    const chosen = type.kind === 'primitive' ? undefined : this.resolver?.nameOf?.(type, declared);
+    if (!chosen) return undefined;
+    if (typeof chosen.name === 'string' && typeof chosen.namespace === 'string')
+      return xmlName(chosen.name, chosen.namespace);
+    throw expected('{ name, namespace } from resolver.nameOf', chosen);
   }
 
   /** The type that a message names where `declared` is expected, if it is known. */

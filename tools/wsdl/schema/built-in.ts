@@ -61,6 +61,7 @@ export function builtInType({ name, namespace }: QualifiedName): DataType | unde
       return SCHEMA_TYPES.get(name);
     case SOAP_ENCODING_NAMESPACE:
     case SOAP12_ENCODING_NAMESPACE:
+      if (name === 'Struct') return t.any;
       return name === 'base64' ? t.bytes : name === 'Array' ? t.array(t.any) : SCHEMA_TYPES.get(name);
     case SERIALIZATION_NAMESPACE:
     case ASMX_TYPES_NAMESPACE:

@@ -15,7 +15,7 @@ export function fixedValueOf(declared: DataType, given: string): FixedValue['val
   if (primitive === 'string') return given;
   if (TEXTS.includes(primitive)) return text;
   if (primitive === 'boolean') return /^(true|false|0|1)$/.test(text) ? text === 'true' || text === '1' : undefined;
-  if (primitive === 'long' || primitive === 'ulong') return /^[+-]?\d{1,20}$/.test(text) ? BigInt(text) : undefined;
+  if (primitive === 'long' || primitive === 'ulong') return /^[+-]?\d{1,100}$/.test(text) ? BigInt(text) : undefined;
   const isNumber = NUMBERS.includes(primitive) && /^[\d.eE+-]+$/.test(text) && Number.isFinite(Number(text));
   return isNumber ? Number(text) : undefined;
 }

@@ -3,6 +3,7 @@ import { expandedName, isBuiltInNamespace, MESSAGE_NAMESPACE } from '../../../sr
 import { t } from '../../../src/contract/t.js';
 import { NOTES_NAMESPACE } from '../../../src/metadata/wsdl/notes.js';
 import type { ServiceModelError } from '../../../src/errors.js';
+import { APACHE_MAP } from '../../../src/serialization/values/foreign-types.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import type { ComponentKind, Components } from '../components.js';
 import { buildAt, documentationOf, invalidMetadata, isTrue } from '../document.js';
@@ -14,6 +15,7 @@ import type { CommonOptions } from './data-contracts.js';
 import { dataContractOf, fitsDataContract } from './data-contracts.js';
 import { Expansion } from './expansion.js';
 import { Hierarchy } from './hierarchy.js';
+import { addsNothing, isSerializableRoot, serializableOf } from './serializable.js';
 import { simpleTypeOf } from './simple-types.js';
 import type { TypeSource } from './source.js';
 import { collectionOf, encodedArrayOf, wildcardTypeOf } from './special-types.js';
@@ -204,6 +206,8 @@ export class SchemaTypes implements TypeSource {
     const name = components.resolve('type', from, text);
     const found = builtInType(name) ?? components.find('type', name, from);
     if (found) return found;
+    // PHP and Perl services name Apache's Map and Vector without defining them. Their values describe themselves.
+    if (name.namespace === APACHE_MAP.namespace && ['Map', 'Vector'].includes(name.name)) return t.any;
     const element = components.find('element', name, from);
     if (element && element !== from) {
       components.mend(from, `"${text}" is an element, not a type. Took that element's type for it.`);
@@ -262,6 +266,12 @@ export class SchemaTypes implements TypeSource {
       isAbstract: isAbstract || annotationOf(definition, 'IsAbstract', NOTES_NAMESPACE) !== undefined,
       description: documentationOf(definition) ?? (isNamed ? undefined : documentationOf(definition.parent!)),
     };
+    if (base?.kind === 'dataContract' && base.isSerializable) {
+      return serializableOf(definition, common, base);
+    }
+    if (isNamed && isSerializableRoot(this, definition) && this.subtypesOf(definition).every(addsNothing)) {
+      return serializableOf(definition, common, undefined);
+    }
     if (base?.kind === 'xmlType' || (!base && !family.isDataContract)) return xmlTypeOf(this, definition, common, base);
     if ((!base || base.kind === 'dataContract') && fitsDataContract(this, definition)) {
       return dataContractOf(this, definition, common, base);
