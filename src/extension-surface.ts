@@ -89,7 +89,7 @@ export { refuseCollidingKeys } from './serialization/values/colliding-keys.js';
 export { toDate } from './serialization/values/date-time.js';
 export { isDefaultValue } from './serialization/values/defaults.js';
 export { bitsOfFlags, flagsOfBits, membersOfBits, notInEnum } from './serialization/values/enums.js';
-export { ANY_XML, APACHE_MAP, GENERIC_ARRAY, STRUCT } from './serialization/values/foreign-types.js';
+export { ANY_XML, APACHE_MAP, GENERIC_ARRAY, genericTypeOf, STRUCT } from './serialization/values/foreign-types.js';
 export { Held, hold, recall, release } from './serialization/values/held.js';
 export { knownTypesOf, type KnownTypes } from './serialization/values/known-types.js';
 export { emptyListOf, fitted } from './serialization/values/lists.js';

@@ -51,7 +51,10 @@ export function argumentsToJson<C extends ServiceContract, Name extends Operatio
     throw new ServiceModelError('INVALID_VALUE', `${name} needs an array of ${properties.length} arguments.`);
   }
   const byName = Object.fromEntries(properties.map(({ key }, index) => [key, args[index]]));
-  return new JsonWriter(operation.request.settings).write(rootOf(operation, properties), byName);
+  return new JsonWriter(operation.request.settings, operation.request.style).write(
+    rootOf(operation, properties),
+    byName,
+  );
 }
 
 /** The reverse of `argumentsToJson`: the array to spread into a call. */
@@ -74,7 +77,7 @@ export function resultToJson<C extends ServiceContract, Name extends OperationNa
 ): Json {
   const operation = operationOf('resultToJson', contract, name);
   const root = resultOf(operation);
-  return root ? new JsonWriter(operation.request.settings).write(root, result) : null;
+  return root ? new JsonWriter(operation.request.settings, operation.request.style).write(root, result) : null;
 }
 
 /** The reverse of `resultToJson`. */

@@ -9,6 +9,7 @@ import {
   expandedName,
   explain,
   EXTENSION_DATA,
+  genericTypeOf,
   Held,
   isBytes,
   isObjectType,
@@ -24,6 +25,7 @@ import {
   type CoreType,
   type DictionaryType,
   type KnownTypes,
+  type MessageDescription,
   type ObjectType,
   type SerializerSettings,
   type Step,
@@ -44,11 +46,14 @@ type Owner = Record<string, unknown>;
 export class JsonWriter {
   readonly #settings: SerializerSettings;
   readonly #known: KnownTypes;
+  readonly #genericTypeOf: typeof genericTypeOf | undefined;
   readonly #written = new Map<unknown, { readonly type: CoreType; readonly pointer: string }[]>();
   readonly #afterwards: (() => void)[] = [];
   readonly #pack = extensionPacker();
 
-  constructor(settings: SerializerSettings) {
+  /** In the style `'rpcEncoded'`, a `t.any` may hold arrays, Maps and objects of no known type. */
+  constructor(settings: SerializerSettings, style?: MessageDescription['style']) {
+    this.#genericTypeOf = style === 'rpcEncoded' ? genericTypeOf : undefined;
     this.#settings = settings;
     this.#known = knownTypesOf(settings);
   }
@@ -76,7 +81,7 @@ export class JsonWriter {
     }
     const { type: declared, nullable, optional } = unwrap(shape);
     if (value === null ? nullable : value === undefined && (nullable || optional)) return null;
-    if (declared.kind === 'any') return this.#any(this.#known.heldIn(value), pointer);
+    if (declared.kind === 'any') return this.#any(this.#known.heldIn(value, this.#genericTypeOf), pointer);
     const type = isObjectType(declared) ? this.#known.subtypeOf(checkObject(value), declared) : declared;
     return this.#reference(type, value, pointer) ?? this.#content(type, declared, value, pointer);
   }

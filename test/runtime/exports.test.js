@@ -4,9 +4,9 @@ import { expect, test } from 'vitest';
 import { entryPoints, root } from '../../scripts/entry-points.js';
 
 const EXPORTS = {
-  '': `ChannelFactory ExceptionDetail FaultError InstanceProvider RequestChannel ServiceHost ServiceModelError
+  '': `ChannelFactory ClrException ExceptionDetail FaultError InstanceProvider RequestChannel ServiceHost ServiceModelError
     bodyMember clientChannel customBinding dataContract enumContract fault getBody getHeaders header headerArray isFault member messageContract
-    operation param perCall perSession secretsEqual serviceContract t toMessage typed withOptions withTextOptions xml`,
+    operation param perCall perSession secretsEqual serializableContract serviceContract t toMessage typed withOptions withTextOptions xml`,
   '/http': 'basicHttpBinding httpMiddleware httpTransport wsHttpBinding',
   '/tcp': 'netTcpBinding tcpTransport',
   '/websocket': 'CONNECTION_OPENED_ACTION webSocketBinding webSocketTransport',

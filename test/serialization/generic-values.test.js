@@ -1,6 +1,6 @@
 // The labels and shapes are those that Axis 1.4, PHP 8.2 and SOAP::Lite 1.27 were seen to send.
 import { operation, param, serviceContract, t, xml } from 'channel-factory';
-import { fromJson, toJson } from 'channel-factory/json';
+import { argumentsFromJson, argumentsToJson, fromJson, toJson } from 'channel-factory/json';
 import { describe, expect, test } from 'vitest';
 import { bodySerializer } from '../../src/serialization/index.js';
 import { createTextReader, createTextWriter, readInSlices } from '../../src/xml/index.js';
@@ -86,6 +86,13 @@ describe('in a t.any', () => {
     const { write } = bodyOf(t.any, [t.array(t.string)]);
     expect(write(['a'])).toContain(':string[1]');
     expect(write([1])).toContain(':anyType[1]');
+  });
+
+  test("an operation's arguments have JSON before they are ever sent", () => {
+    const op = operation({ style: 'rpcEncoded', params: [param('v', t.any)] });
+    const contract = serviceContract({ name: 'I', operations: { op } });
+    const args = [{ a: [new Map([[1, 'b']])] }];
+    expect(argumentsFromJson(contract, 'op', argumentsToJson(contract, 'op', args))).toEqual(args);
   });
 
   test('a cycle is refused', () => {

@@ -1,5 +1,4 @@
 // In rpc/encoded a value needs no schema: PHP, Perl and Axis send structs, arrays and Maps that describe themselves.
-import { isMap, isPlainObject } from '../../contract/built-ins.js';
 import type { CoreType, QualifiedName } from '../../contract/data-type.js';
 import { isObjectType } from '../../contract/inheritance.js';
 import { SCHEMA_NAMESPACE } from '../../contract/names.js';
@@ -198,11 +197,4 @@ export function genericContentAt(reader: XmlReader, declared: CoreType, compiler
   if (isApacheMap(label)) return mapAsObject(declared, compiler);
   const isPerlName = label.namespace === PERL_NAMESPACE && label.name === declared.name;
   return isStruct(label) || isPerlName || isEmptyArray(reader) ? compiler.content(declared) : undefined;
-}
-
-/** The type to send an array, a Map or a plain object with, where no descriptor describes it. */
-export function genericTypeOf(value: object): CoreType | undefined {
-  if (Array.isArray(value)) return GENERIC_ARRAY;
-  if (isMap(value)) return APACHE_MAP;
-  return isPlainObject(value) ? STRUCT : undefined;
 }

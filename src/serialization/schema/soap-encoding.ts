@@ -6,12 +6,12 @@ import { xmlName, type XmlName } from '../../xml/index.js';
 import type { Compiler, Content, Dialect } from '../codec.js';
 import { compileItems } from '../collections.js';
 import { xmlNameOf } from '../names.js';
-import { SOAP_ENCODINGS, STRUCT, WSDL_TYPES_NAMESPACE } from '../values/foreign-types.js';
+import { genericTypeOf, SOAP_ENCODINGS, STRUCT, WSDL_TYPES_NAMESPACE } from '../values/foreign-types.js';
 import { recall } from '../values/held.js';
 import { checkArray } from '../values/primitives.js';
 import { apacheMapContent } from './apache-map.js';
 import { named, readItems } from './encoded-children.js';
-import { genericContentAt, genericContents, genericTypeOf, isApacheMap, itemTypesRead } from './generic-values.js';
+import { genericContentAt, genericContents, isApacheMap, itemTypesRead } from './generic-values.js';
 import { formatQName } from './simple-type.js';
 
 /** The version of the envelope, which decides that of SOAP's own encoding. */

@@ -1,3 +1,4 @@
+import { isMap, isPlainObject } from '../../contract/built-ins.js';
 import { isDataType } from '../../contract/checks.js';
 import { dataContract } from '../../contract/data-contract.js';
 import type { CoreType, QualifiedName } from '../../contract/data-type.js';
@@ -63,4 +64,11 @@ function listTypes(): Map<string, CoreType> {
 /** A built-in type that other serializers than DataContractSerializer put in an `object`. */
 export function foreignType({ name, namespace }: QualifiedName): CoreType | undefined {
   return (types ??= listTypes()).get(`${namespace} ${name}`);
+}
+
+/** The type to send an array, a Map or a plain object with, where no descriptor describes it. */
+export function genericTypeOf(value: object): CoreType | undefined {
+  if (Array.isArray(value)) return GENERIC_ARRAY;
+  if (isMap(value)) return APACHE_MAP;
+  return isPlainObject(value) ? STRUCT : undefined;
 }
