@@ -1,8 +1,10 @@
 // Our client against stand-ins for IIS and .NET Framework. Each test names the source of what its stand-in does.
+import { constants } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer as createHttpServer, request } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
 import { connect, createServer } from 'node:net';
+import { createServer as createTlsServer } from 'node:tls';
 import { describe, expect, test } from 'vitest';
 import { basicHttpBinding } from 'channel-factory/http';
 import { ca, certificate, factoryFor, hostFor, hostTls } from '../security/support/clients.js';
@@ -91,19 +93,28 @@ describe('a client certificate that is asked for late', () => {
   // HttpListenerRequest.GetClientCertificate asks after the request. HTTP.sys's hanging up is from public reports.
   const httpSys = () =>
     overTls(
-      createHttpsServer(hostTls, async (request, response) => {
-        const { socket } = request;
-        await request.toArray();
-        if (socket.getProtocol() === 'TLSv1.3') return socket.destroy();
-        socket.renegotiate(
-          { requestCert: true, rejectUnauthorized: false },
-          () => socket.getPeerCertificate()?.subject?.CN === 'alice' && answer(response),
-        );
-      }),
+      createTlsServer(
+        { ...hostTls, secureOptions: constants.SSL_OP_NO_SESSION_RESUMPTION_ON_RENEGOTIATION },
+        (socket) => {
+          let text = '';
+          socket
+            .on('error', () => {})
+            .on('data', (bytes) => {
+              if (!(text += bytes).endsWith('Envelope>')) return;
+              if (socket.getProtocol() === 'TLSv1.3') return socket.destroy();
+              socket.renegotiate({ requestCert: true, rejectUnauthorized: false }, () => {
+                const body = echoReply(socket.getPeerCertificate().subject?.CN);
+                socket.end(
+                  `HTTP/1.1 200 OK\r\nContent-Type: text/xml\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
+                );
+              });
+            });
+        },
+      ),
     );
 
   test('is given over TLS 1.2', async () => {
-    expect(await channelTo(binding, await httpSys(), { tls }).echo('a')).toBe('a');
+    expect(await channelTo(binding, await httpSys(), { tls }).echo('a')).toBe('alice');
   });
 
   test('is named as a cause if TLS 1.3 is demanded', async () => {
