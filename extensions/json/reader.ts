@@ -126,7 +126,7 @@ export class JsonReader {
 
   /** The value of a `t.stream`. */
   protected stream(node: Node, path: string): AsyncIterable<Uint8Array> {
-    return streamOf(this.#primitive('bytes', node, path) as Uint8Array);
+    return streamOf(this.primitive('bytes', node, path) as Uint8Array);
   }
 
   /** The value of a `t.message`. */
@@ -199,7 +199,7 @@ export class JsonReader {
     switch (type.kind) {
       case 'primitive':
         if (isUnboundedInteger(type)) return patternText(type)!.parse(this.text(node, path, 'a whole number'));
-        return keep(this.#primitive(type.primitive, node, path));
+        return keep(this.primitive(type.primitive, node, path));
       case 'enum': {
         const keyOf = (each: Node): string => memberOf(type, this.text(each, path, 'the name of a member')).key;
         return type.flags ? this.#array(node, path).map(keyOf) : keyOf(node);
@@ -224,7 +224,7 @@ export class JsonReader {
     }
   }
 
-  #primitive(primitive: PrimitiveName, node: Node, path: string): unknown {
+  protected primitive(primitive: PrimitiveName, node: Node, path: string): unknown {
     const wrong = (wanted: string): never => {
       throw this.invalid(node, path, `must be ${wanted}`);
     };

@@ -4,10 +4,10 @@ import { ServiceModelError } from '../../src/errors.js';
 import { reasonOf } from './read.js';
 
 /** Writes a file, and makes its folder if need be. */
-export function writeOutput(path: string, text: string): void {
+export function writeOutput(path: string, content: string | Uint8Array): void {
   try {
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text);
+    writeFileSync(path, content);
   } catch (cause) {
     throw new ServiceModelError('INVALID_CONFIGURATION', `Cannot write ${path}: ${reasonOf(cause)}.`, { cause });
   }

@@ -5,6 +5,7 @@ import { withOptions } from '../../../src/calls/proxy.js';
 import type { EndpointIdentity } from '../../../src/channel/security-settings.js';
 import { RequestChannel } from '../../../src/client/request-channel.js';
 import { isBytes } from '../../../src/contract/built-ins.js';
+import type { Attachment } from '../../../src/contract/message.js';
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
 import { ServiceModelError } from '../../../src/errors.js';
 import { isFault } from '../../../src/message/fault-error.js';
@@ -20,6 +21,7 @@ import { repeated } from '../options/parsers.js';
 import { addSourceOptions } from '../options/sources.js';
 import { notice, print, tell, usageError, withProgress } from '../output.js';
 import { bindArguments, byName, findOperations, type Target } from '../values/arguments.js';
+import { addAttachment, saveAttachments } from '../values/attachments.js';
 import { replaceStream, toJson } from '../values/to-json.js';
 
 interface CallFlags extends ClientFlags {
@@ -28,6 +30,8 @@ interface CallFlags extends ClientFlags {
   readonly oneWay?: boolean;
   readonly header?: readonly string[];
   readonly out?: string;
+  readonly attach?: readonly Attachment[];
+  readonly saveAttachments?: string;
 }
 
 type Method = (...args: unknown[]) => Promise<unknown>;
@@ -62,6 +66,8 @@ export function define(command: Command): void {
     .option('--body <xml>', 'the body of that call: XML, @FILE, or - for stdin')
     .option('--one-way', 'that call has no reply')
     .option('--header <xml>', 'a SOAP header to add (repeatable)', repeated)
+    .option('--attach <file>', 'a MIME attachment to add: FILE[;type=TYPE][;id=ID] (repeatable)', addAttachment)
+    .option('--save-attachments <folder>', "write the reply's attachments to a folder")
     .option('-o, --out <file>', 'write the stream or bytes of the result to a file')
     .option('--lenient', 'repair a reply that breaks its contract, and say what was repaired')
     .option('--via <address>', 'connect here, as through a port forward')
@@ -112,8 +118,11 @@ async function invoke(
   const factory = await createFactory(contract, address, service, flags);
   try {
     const headers = flags.header?.map((xml) => ({ xml }));
+    let received: readonly Attachment[] = [];
     const channel = withOptions(factory.createChannel(callbacksOf(contract) as never), {
       headers,
+      attachments: flags.attach,
+      onReplyAttachments: (attachments) => (received = attachments),
     }) as unknown as Record<string, Method>;
     const method = channel[operation.key]!;
     return await withProgress(async (step) => {
@@ -121,6 +130,7 @@ async function invoke(
       const result = await (operation.isOverload ? (method as unknown as typeof channel)[operation.name]! : method)(
         ...args,
       );
+      saveAttachments(received, flags.saveAttachments, result);
       return flags.out === undefined ? replaceStream(result) : save(result, flags.out, step);
     });
   } catch (error) {

@@ -1,13 +1,15 @@
-// JSON as a person types it: names in any letter case, members left out, and files in place of streams.
+// JSON as a person types it: names in any letter case, members left out, and files in place of streams and bytes.
 import { createReadStream } from 'node:fs';
 import { isValueShape, type Property } from '../../../extensions/json/properties.js';
 import { JsonReader, scalarOf } from '../../../extensions/json/reader.js';
 import type { Node } from '../../../extensions/json/tree.js';
+import type { PrimitiveName } from '../../../src/contract/data-type.js';
 import type { MessageDescription } from '../../../src/contract/description.js';
 import type { ObjectType } from '../../../src/contract/inheritance.js';
 import type { ServiceModelError } from '../../../src/errors.js';
 import { absentValue } from '../../../src/serialization/values/defaults.js';
 import { findFile } from '../../files/paths.js';
+import { bytesOfFile } from './attachments.js';
 
 /** The position of the property that a name stands for: its key or its wire name, in any letter case. */
 export function findProperty(properties: readonly Property[], given: string): number | undefined {
@@ -79,12 +81,23 @@ export class ArgumentReader extends JsonReader {
   }
 
   protected override stream(node: Node, path: string): AsyncIterable<Uint8Array> {
+    const file = this.#fileAt(node, path);
+    return file === undefined ? super.stream(node, path) : createReadStream(file);
+  }
+
+  protected override primitive(primitive: PrimitiveName, node: Node, path: string): unknown {
+    const file = primitive === 'bytes' ? this.#fileAt(node, path) : undefined;
+    return file === undefined ? super.primitive(primitive, node, path) : bytesOfFile(file);
+  }
+
+  /** The path in `{ "$file": path }`. */
+  #fileAt(node: Node, path: string): string | undefined {
     const file = node.type === 'object' ? node.properties.get('$file') : undefined;
-    if (!file) return super.stream(node, path);
+    if (!file) return undefined;
     const name = this.text(file, path, 'the path of a file');
     const found = findFile(name);
     if (found === undefined) throw this.invalid(file, path, `names ${name}, which is not a file`);
-    return createReadStream(found);
+    return found;
   }
 }
 
