@@ -53,6 +53,12 @@ export function errorOfFault(
     const advice = "Behind a port forward or a proxy, give the service's own address, and the way to it as via.";
     return new ServiceModelError('ENDPOINT_NOT_FOUND', `${reason} ${advice}`, { cause: error });
   }
+  // The protocol's first version has no code for this, and .NET names the protocol in each of its languages.
+  const isUnreliable = hasAddressingCode(fault, 'ActionNotSupported') && reason.includes('WS-ReliableMessaging');
+  if (isUnreliable || codes.at(-1)?.name === 'WSRMRequired') {
+    const problem = `${address} takes only reliable sessions, in the version that it names: ${reason}`;
+    return new ServiceModelError('BINDING_MISMATCH', problem, { cause: error });
+  }
   return error;
 }
 

@@ -20,6 +20,7 @@ export interface LinkOwner {
   calledBack(session: ClientSession, message: IncomingMessage, address: string, packet?: Packet): boolean;
   secretsFor(address: string): readonly string[];
   reportError(error: unknown): void;
+  warn(warning: ServiceModelError): void;
 }
 
 /** How one channel's messages reach one address: a current session, and older ones until their calls have ended. */
@@ -63,7 +64,7 @@ export class AddressLink implements SessionOwner, Cached {
   retire(reason: unknown, isAbrupt = false): void {
     const session = this.#current;
     if (session === undefined || !this.channel.shape.session) return;
-    if (isAbrupt) session.reportOneWayCalls(reason);
+    if (isAbrupt) session.givenUp(reason);
     this.lost(session, reason);
     session.close();
   }
@@ -77,7 +78,7 @@ export class AddressLink implements SessionOwner, Cached {
   /** Starts to close, and waits for nothing. */
   dispose(): void {
     for (const session of this.#takeSessions()) {
-      if (session.hasOpened) session.close();
+      if (session.isWorthClosing) session.close();
       else session.abort();
     }
   }

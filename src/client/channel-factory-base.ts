@@ -97,6 +97,7 @@ export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceCont
       interceptors: checkInterceptors('interceptors', interceptors),
       callbackInterceptors: checkInterceptors('callbackInterceptors', callbackInterceptors),
       onError: errorReporter(onError),
+      onWarning,
       reading: readingOf(this.address, options),
       security: transportOptions,
       explainFault: parts.explainFault,

@@ -10,6 +10,9 @@ import type { Packet } from '../packet/packet.js';
 import { messageOf, ServiceModelError } from '../errors.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 
+/** .NET resets the connection when a one-way call crashes, and also, harmlessly, when a session has long been idle. */
+const ONE_WAY_DOUBT_MS = 2000;
+
 /** Who a client's session reports to. */
 export interface SessionOwner {
   readonly channel: {
@@ -19,6 +22,7 @@ export interface SessionOwner {
     calledBack(session: ClientSession, message: IncomingMessage, address: string, packet?: Packet): boolean;
     secretsFor(address: string): readonly string[];
     reportError(error: unknown): void;
+    warn(warning: ServiceModelError): void;
   };
   readonly dial: Dial;
   readonly address: string;
@@ -51,6 +55,8 @@ export class ClientSession extends AnsweringSession {
    * service got past it. Until then it is the `last` request, or `followed` by one that has a reply.
    */
   #oneWay: 'last' | 'followed' | undefined;
+  #oneWayAt = 0;
+  #isGivenUp = false;
 
   constructor(owner: SessionOwner) {
     const { binding, shape } = owner.channel;
@@ -69,6 +75,11 @@ export class ClientSession extends AnsweringSession {
     return this.awaitedCount > 0 || this.#runningCallbacks > 0;
   }
 
+  /** Over HTTP, .NET leaves the goodbye of a session that it has given up unanswered for ten seconds. */
+  get isWorthClosing(): boolean {
+    return this.hasOpened && (!this.#isGivenUp || this.correlation.isDuplex || this.isBusy);
+  }
+
   /** A fault that names no request may be about a call that no longer waits. */
   get #mayConcernOthers(): boolean {
     return this.#hasGivenUpCall || this.#oneWay !== undefined;
@@ -85,15 +96,17 @@ export class ClientSession extends AnsweringSession {
     if (this.#state === 'new') this.#begin();
     if (!this.correlation.isDuplex) return;
     if (expectsReply) this.#silentSince ??= call.startedAt;
+    else this.#oneWayAt = call.startedAt;
     this.#oneWay = expectsReply ? this.#oneWay && 'followed' : 'last';
   }
 
-  /** The service has given up the session for `cause`. No call is left to say what that may have cost. */
-  reportOneWayCalls(cause: unknown): void {
+  /** The service has given up the session for `cause`. A one-way call has succeeded by now, and cannot tell of its loss. */
+  givenUp(cause: unknown): void {
+    this.#isGivenUp = true;
     if (this.#oneWay === undefined || !this.hasOpened) return;
     this.#oneWay = undefined;
     const message = `A one-way call to ${this.to} may not have run. ${messageOf(cause)}`;
-    this.#owner.channel.reportError(new ServiceModelError('CONNECTION_LOST', message, { cause }));
+    this.#owner.channel.warn(new ServiceModelError('CONNECTION_LOST', message, { cause }));
   }
 
   override opened(): void {
@@ -144,7 +157,8 @@ export class ClientSession extends AnsweringSession {
   }
 
   protected onClosed(error: ServiceModelError | undefined): void {
-    if (error?.code === 'QUOTA_EXCEEDED') this.reportOneWayCalls(error);
+    const isCutShort = error?.code === 'CONNECTION_LOST' && performance.now() - this.#oneWayAt < ONE_WAY_DOUBT_MS;
+    if (isCutShort || error?.code === 'QUOTA_EXCEEDED') this.givenUp(error);
     this.abandon(error);
     this.#owner.lost(this, error ?? this.abandoned);
     this.#owner.closed(this);
@@ -186,7 +200,7 @@ export class ClientSession extends AnsweringSession {
     // It does not say which calls it turned away, so none of them may be taken for not run.
     const isAmbiguous = this.awaitedCount > 1 || this.#mayConcernOthers;
     if (isAmbiguous && error instanceof ServiceModelError && error.code !== 'FAULT') error = error.cause ?? error;
-    this.reportOneWayCalls(error);
+    this.givenUp(error);
     this.#owner.lost(this, error);
     this.failAwaited(error);
     this.close();

@@ -12,9 +12,12 @@ export interface ChannelFactoryOptions extends ClientSecurityOptions, ClientTran
   readonly interceptors?: readonly Interceptor[];
   /** For the callbacks that the service makes to this client. */
   readonly callbackInterceptors?: readonly Interceptor[];
-  /** Hears what callback handlers throw unexpectedly, and of one-way calls that were lost. The default writes to the console. */
+  /** Hears what callback handlers throw unexpectedly. The default writes to the console. */
   readonly onError?: ErrorListener;
-  /** Hears of replies that were read with doubts, once for each kind and path. The default is a process warning. */
+  /**
+   * Hears of replies that were read with doubts, once for each kind and path, and of one-way calls that may have been
+   * lost. The default is a process warning.
+   */
   readonly onWarning?: (warning: ServiceModelError) => void;
   /** Repairs replies that break the contract in the usual ways, and tells `onWarning`. Default false. */
   readonly lenient?: boolean;

@@ -15,6 +15,8 @@ import { ServiceModelError, messageOf } from '../errors.js';
 import { FaultError } from '../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../message/message.js';
 import { endsSession, isConnectionClosing } from '../message/standard-faults.js';
+import { printWarning } from '../reporting/console.js';
+import { notify } from '../reporting/hooks.js';
 import { secretsOf } from '../reporting/secrets.js';
 import type { Reading } from '../xml/reading.js';
 import { AddressCache } from './address-cache.js';
@@ -34,6 +36,7 @@ export interface ChannelSettings extends StackSettings {
   readonly via: string;
   readonly interceptors: readonly Interceptor[];
   readonly explainFault: ExplainFault;
+  readonly onWarning?: ((warning: ServiceModelError) => void) | undefined;
   /** The channels that the factory has to close. One that holds nothing is left out, so that it can be collected. */
   readonly live: Set<ServiceChannel>;
   readonly isClosed: () => boolean;
@@ -155,6 +158,12 @@ export class ServiceChannel implements CallTarget, LinkOwner {
 
   reportError(error: unknown): void {
     this.#settings.onError(error, undefined);
+  }
+
+  warn(warning: ServiceModelError): void {
+    const { onWarning } = this.#settings;
+    if (onWarning) notify('onWarning', onWarning, warning);
+    else printWarning(warning.message, warning.code);
   }
 
   linkConnecting(): void {

@@ -81,7 +81,12 @@ export function hasAddressingCode({ codes }: Pick<MessageFault, 'codes'>, subcod
 }
 
 /** Whether a .NET service ends its session after this fault, or has already. */
-export function endsSession({ codes }: Pick<MessageFault, 'codes'>): boolean {
+export function endsSession({
+  codes,
+  detailXml,
+}: Pick<MessageFault, 'codes'> & { detailXml?: string | undefined }): boolean {
+  // An unknown action ends a session that has begun. Only then does .NET give the action as a string in the detail.
+  if (hasAddressingCode({ codes }, 'ActionNotSupported')) return detailXml?.startsWith('<string') ?? false;
   const names = ['InternalServiceFault', 'SessionTerminated'];
   return codes.some(({ name, namespace }) => names.includes(name) && namespace === DISPATCHER_NAMESPACE);
 }

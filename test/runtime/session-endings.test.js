@@ -10,20 +10,22 @@ const ADDRESSING = 'http://www.w3.org/2005/08/addressing';
 const operations = { put: takes({ text: t.string }), note: takes({ text: t.string }, undefined, { oneWay: true }) };
 const Service = serviceContract({ name: 'IService', operations });
 
-const soapFault = (name, namespace, relatesTo) =>
+const soapFault = (name, namespace, relatesTo, detail = '') =>
   envelope(
     `<s:Envelope xmlns:s="http://www.w3.org/2003/05/soap-envelope" xmlns:a="${ADDRESSING}"><s:Header>` +
       `<a:Action>${namespace}/fault</a:Action>${relatesTo ? `<a:RelatesTo>${relatesTo}</a:RelatesTo>` : ''}</s:Header>` +
       `<s:Body><s:Fault><s:Code><s:Value>s:Sender</s:Value><s:Subcode><s:Value xmlns:f="${namespace}">f:${name}</s:Value>` +
-      `</s:Subcode></s:Code><s:Reason><s:Text xml:lang="en">${name}</s:Text></s:Reason></s:Fault></s:Body></s:Envelope>`,
+      `</s:Subcode></s:Code><s:Reason><s:Text xml:lang="en">${name}</s:Text></s:Reason>${detail}</s:Fault></s:Body></s:Envelope>`,
   );
 
 /** An open channel, and the service's end of its socket. */
 async function connected(contract = Service) {
   const host = await startRawHost();
-  const errors = [];
+  const warnings = [];
   const binding = netTcpBinding({ security: 'none', encoding: 'text' });
-  const factory = new ChannelFactory(contract, binding, host.address, { onError: (error) => errors.push(error) });
+  const factory = new ChannelFactory(contract, binding, host.address, {
+    onWarning: (warning) => warnings.push(warning),
+  });
   onTestFinished(() => factory.abort());
   const channel = factory.createChannel();
   const opening = clientChannel(channel).open();
@@ -34,22 +36,26 @@ async function connected(contract = Service) {
     peer.socket.on('data', (bytes) => (heard += bytes));
     return vi.waitFor(() => /MessageID>([^<]+)</.exec(heard)[1]);
   };
-  return { channel, peer, errors, nextId };
+  return { channel, peer, warnings, nextId };
 }
 
-test.each(['InternalServiceFault', 'SessionTerminated'])(
-  '%s ends the session (MessageRpc.CloseChannel, ChannelHandler.ReplyChannelTerminated)',
-  async (name) => {
-    const strict = serviceContract({ name: 'IService', session: 'required', operations });
-    const { channel, peer, errors, nextId } = await connected(strict);
-    await channel.note('before');
-    const call = channel.put('');
-    peer.send(soapFault(name, DISPATCHER, await nextId()));
-    await expect(call).rejects.toBeInstanceOf(FaultError);
-    await expect(channel.note('after')).rejects.toMatchObject({ code: 'CHANNEL_FAULTED' });
-    expect(errors).toEqual([]);
-  },
-);
+const UNKNOWN_ACTION =
+  '<s:Detail><string xmlns="http://schemas.microsoft.com/2003/10/Serialization/">put</string></s:Detail>';
+
+test.each([
+  ['InternalServiceFault', 'MessageRpc.CloseChannel', DISPATCHER],
+  ['SessionTerminated', 'ChannelHandler.ReplyChannelTerminated', DISPATCHER],
+  ['ActionNotSupported', 'DispatchRuntime.UnhandledActionInvoker', ADDRESSING, UNKNOWN_ACTION],
+])('%s ends the session (%s)', async (name, _, namespace, detail) => {
+  const strict = serviceContract({ name: 'IService', session: 'required', operations });
+  const { channel, peer, warnings, nextId } = await connected(strict);
+  await channel.note('before');
+  const call = channel.put('');
+  peer.send(soapFault(name, namespace, await nextId(), detail));
+  await expect(call).rejects.toBeInstanceOf(FaultError);
+  await expect(channel.note('after')).rejects.toMatchObject({ code: 'CHANNEL_FAULTED' });
+  expect(warnings).toEqual([]);
+});
 
 test.each([
   [
@@ -61,13 +67,29 @@ test.each([
     () => soapFault('ActionNotSupported', ADDRESSING),
   ],
   ['is too large (SessionConnectionReader)', () => fault('MaxMessageSizeExceededFault')],
-])('onError hears of a one-way call that %s', async (_, answer) => {
-  const { channel, peer, errors, nextId } = await connected();
+])('onWarning hears of a one-way call that %s', async (_, answer) => {
+  const { channel, peer, warnings, nextId } = await connected();
   const call = channel.put('').catch((error) => error);
   await channel.note('');
   peer.send(answer(await nextId()));
   expect(await call).toBeInstanceOf(Error);
-  expect(errors).toMatchObject([{ message: expect.stringMatching(/one-way call .* may not have run/) }]);
+  expect(warnings).toMatchObject([{ message: expect.stringMatching(/one-way call .* may not have run/) }]);
+});
+
+test('onWarning hears of a one-way call that a reset follows at once (MessageRpc.AbortChannel)', async () => {
+  const now = vi.spyOn(performance, 'now').mockReturnValue(performance.now());
+  onTestFinished(() => now.mockRestore());
+  const { channel, peer, warnings } = await connected();
+  await channel.note('');
+  peer.socket.resetAndDestroy();
+  await vi.waitFor(() => expect(warnings).toMatchObject([{ message: expect.stringContaining('may not have run') }]));
+});
+
+test('a service that wants a reliable session is a mismatch (WsrmRequiredFault)', async () => {
+  const { channel, peer, nextId } = await connected();
+  const call = channel.put('');
+  peer.send(soapFault('WSRMRequired', 'http://docs.oasis-open.org/ws-rx/wsrm/200702', await nextId()));
+  await expect(call).rejects.toMatchObject({ code: 'BINDING_MISMATCH', message: expect.stringContaining('reliable') });
 });
 
 test('the size fault is read although the socket is reset behind it (SessionConnectionReader)', async () => {
