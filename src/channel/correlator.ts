@@ -11,7 +11,7 @@ import type { Arrival, Cancel, Delivery, Port, PortEvents } from './stack/port.j
 class Awaited implements Delivery {
   readonly id = nextMessageId();
   readonly call: PendingCall;
-  sent: (() => void) | undefined = undefined;
+  sent: Delivery['sent'] = undefined;
   cancel: Cancel | void = undefined;
   /** The request carried `id` as its MessageID. */
   isNamed = false;
@@ -90,7 +90,8 @@ export abstract class Correlator implements PortEvents {
     const awaited = new Awaited(call, this.#forget);
     const key = awaited.id.d;
     if ((awaited.isNamed = expectsReply && isAddressed)) message.messageId = awaited.id;
-    if (!expectsReply || !isDuplex) awaited.sent = () => awaited.succeeded();
+    if (!expectsReply || !isDuplex)
+      awaited.sent = (empty) => awaited.succeeded(undefined, expectsReply ? empty : undefined);
     // Before it is sent, since a layer may answer at once.
     (this.#awaited ??= new IntegerMap()).add(key, awaited);
     call.onCancel = (reason) => {

@@ -5,14 +5,16 @@ import type { HttpCall } from '../web/client/http-client.js';
 import { LazyClient, requestFailed } from '../web/client/lazy-client.js';
 import { compress, compressStream } from '../web/content-coding.js';
 import { spellingsOf } from '../web/header-names.js';
+import type { ResponseHead } from '../web/status-errors.js';
 import { discard, isStream } from '../web/streams.js';
 import { readCoded } from './coded-replies.js';
 import type { HttpTransportOptions } from './definition.js';
-import { headersOf, ReplyReader, targetOf } from './messages.js';
+import { emptyReplyOf, headersOf, ReplyReader, targetOf } from './messages.js';
 
 interface Progress {
   isCancelled: boolean;
   call: HttpCall | undefined;
+  response: ResponseHead | undefined;
 }
 
 /** The HTTP client in Node. */
@@ -28,9 +30,12 @@ export class HttpConnector implements RequestConnector {
   }
 
   request(packet: Packet, handler: ReplyHandler): () => void {
-    const progress: Progress = { isCancelled: false, call: undefined };
+    const progress: Progress = { isCancelled: false, call: undefined, response: undefined };
     this.#exchange(packet, progress).then(
-      (reply) => (progress.isCancelled ? discard(reply?.body) : handler.replied(reply)),
+      (reply) =>
+        progress.isCancelled
+          ? discard(reply?.body)
+          : handler.replied(reply, reply ? undefined : emptyReplyOf(progress.response!)),
       (error: unknown) => {
         progress.call?.cancel();
         if (!progress.isCancelled) handler.failed(requestFailed(this.#settings.address, error));
@@ -68,7 +73,7 @@ export class HttpConnector implements RequestConnector {
       spellings: spellingsOf(packet.http),
       body,
     });
-    const response = await progress.call.response;
+    const response = (progress.response = await progress.call.response);
     const replies = this.#replies;
     if (response.headers['content-encoding'] !== undefined) return readCoded(replies, response);
     const { whole } = response.body;

@@ -11,7 +11,7 @@ import { checkBrowserSecurity } from '../web/browser.js';
 import { causeWithoutSecrets, secretsIn } from '../web/secrets.js';
 import { discard, isStream } from '../web/streams.js';
 import type { HttpTransportOptions } from './definition.js';
-import { headersOf, ReplyReader, targetOf } from './messages.js';
+import { emptyReplyOf, headersOf, ReplyReader, targetOf } from './messages.js';
 
 /** Makes a connector that calls `fetch`. */
 export function createFetchConnector(settings: ConnectorSettings, options: HttpTransportOptions): RequestConnector {
@@ -24,7 +24,11 @@ export function createFetchConnector(settings: ConnectorSettings, options: HttpT
     options.allowCookies || ['windows', 'certificate'].includes(security.clientCredential);
   const running = new Set<AbortController>();
 
-  async function exchange(packet: Packet, headers: HttpHeaders, signal: AbortSignal): Promise<Packet | undefined> {
+  async function exchange(
+    packet: Packet,
+    headers: HttpHeaders,
+    signal: AbortSignal,
+  ): Promise<[reply: Packet | undefined, empty: Packet]> {
     // Browsers do not stream a request over HTTP/1.1.
     let body = isStream(packet.body)
       ? await gather(packet.body, { maxBytes: maxMessageBytes, subject: 'The request' }, signal)
@@ -53,7 +57,7 @@ export function createFetchConnector(settings: ConnectorSettings, options: HttpT
       headers: Object.fromEntries(response.headers),
       requestHeaders: headers,
     };
-    return replies.read(head, response.body ? piecesOf(response.body, address) : NO_BYTES);
+    return [await replies.read(head, response.body ? piecesOf(response.body, address) : NO_BYTES), emptyReplyOf(head)];
   }
 
   return {
@@ -62,7 +66,7 @@ export function createFetchConnector(settings: ConnectorSettings, options: HttpT
       running.add(abort);
       const headers = headersOf(packet);
       exchange(packet, headers, abort.signal).then(
-        (reply) => (running.delete(abort) ? handler.replied(reply) : discard(reply?.body)),
+        ([reply, empty]) => (running.delete(abort) ? handler.replied(reply, empty) : discard(reply?.body)),
         (error: unknown) => running.delete(abort) && handler.failed(fetchFailed(settings, headers, error)),
       );
       return () => {

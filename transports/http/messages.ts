@@ -5,6 +5,7 @@ import { gather, tooLarge } from '../../src/packet/gathering.js';
 import type { ByteStream, HttpHeaders, Packet } from '../../src/packet/packet.js';
 import { ENVELOPE_NAMESPACES } from '../../src/message/version.js';
 import { secretsOf } from '../../src/reporting/secrets.js';
+import { NO_BYTES } from '../../src/xml/bytes.js';
 import { headerOf, mediaTypeOf } from '../web/headers.js';
 import { secretsIn } from '../web/secrets.js';
 import { readSample, sampleOf, statusError, type ResponseHead } from '../web/status-errors.js';
@@ -30,6 +31,11 @@ export function targetOf(url: URL, { http }: Packet): string {
   if (!http?.path) return url.pathname + url.search;
   const start = http.path[0] === '/' ? url.pathname.replace(/\/$/, '') : url.pathname;
   return start + http.path + (http.path.includes('?') ? url.search.replace('?', '&') : url.search);
+}
+
+/** A response that had no message, for the error of a call that wanted one. */
+export function emptyReplyOf({ status, headers }: ResponseHead): Packet {
+  return { body: NO_BYTES, contentType: headerOf(headers, 'content-type'), http: { status } };
 }
 
 /** Makes packets of the responses from one endpoint. */

@@ -46,8 +46,8 @@ export interface Delivery {
   readonly token?: unknown;
   /** The message has been encoded, and is about to leave. */
   readonly encoded?: ((packet: Packet) => void) | undefined;
-  /** The message has left, and no answer came on its back channel. */
-  readonly sent?: (() => void) | undefined;
+  /** The message has left, and no answer came on its back channel. `empty` describes what came instead. */
+  readonly sent?: ((empty?: Packet) => void) | undefined;
   /** This message has failed. A failure of the whole port is told to its `closed` instead. */
   failed?(error: unknown): void;
 }

@@ -44,7 +44,8 @@ export class RequestPort implements Port {
     const request = encoder.encode(message);
     delivery.encoded?.(request);
     const cancel = connector().request(request, {
-      replied: (packet) => (packet ? this.#read(packet, delivery) : notify('A layer', () => delivery.sent?.())),
+      replied: (packet, empty) =>
+        packet ? this.#read(packet, delivery) : notify('A layer', () => delivery.sent?.(empty)),
       failed: (error) => fail(delivery, error),
     });
     this.open();

@@ -25,7 +25,7 @@ export type Command =
 export type WorkerEvent =
   | { type: 'opened' | 'sent' | 'ended'; id: number }
   | { type: 'received'; id: number; packet: Packet }
-  | { type: 'replied'; id: number; packet: Packet | undefined }
+  | { type: 'replied'; id: number; packet: Packet | undefined; empty?: Packet | undefined }
   | { type: 'closed'; id: number; error: ClonedError | undefined }
   | { type: 'crashed'; id: 0; error: ClonedError };
 

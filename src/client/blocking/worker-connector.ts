@@ -76,7 +76,7 @@ class RemoteConnector {
     const bridge = this.#attach();
     const [connector, id] = [this.#id, bridge.nextId()];
     bridge.listen(id, (event) => {
-      if (event.type === 'replied') handler.replied(event.packet);
+      if (event.type === 'replied') handler.replied(event.packet, event.empty);
       else if (event.type === 'closed') handler.failed(reviveError(event.error!));
     });
     bridge.post({ type: 'request', connector, id, packet });

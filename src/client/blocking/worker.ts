@@ -80,8 +80,8 @@ async function create({ connector, recipe, settings }: Extract<Command, { type: 
 
 function request(id: number, packet: Packet, slot: Slot): void {
   const abort = (slot.connector as RequestConnector).request(packet, {
-    replied(reply) {
-      if (reply === undefined) return emit({ type: 'replied', id, packet: undefined });
+    replied(reply, empty) {
+      if (reply === undefined) return emit({ type: 'replied', id, packet: undefined, empty });
       whole(reply, slot, (packet) => emit({ type: 'replied', id, packet }))?.catch((error) => fail(id, error));
     },
     failed: (error) => emit({ type: 'closed', id, error: cloneError(error) }),
