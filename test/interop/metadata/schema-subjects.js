@@ -1,5 +1,6 @@
 // The types of schemas/Types.cs, as descriptors. None allows null unless it must, so that the schema has to.
 import {
+  ClrException,
   dataContract,
   enumContract,
   fault,
@@ -8,6 +9,7 @@ import {
   messageContract,
   operation,
   param,
+  serializableContract,
   serviceContract,
   t,
 } from 'channel-factory';
@@ -54,6 +56,10 @@ export const subjects = {
   Templated: contract('{1}By{0}', { First: t.int, Second: Colour }, { typeArguments: [t.int, Colour] }),
   Outer: contract('Outer.Inner', { Value: t.int }, { typeArguments: [t.int] }),
   Around: contract('Around`1.Inner', { Value: t.int }, { typeArguments: [t.int] }),
+  Money: serializableContract({ name: 'Money', namespace, members: { Amount: t.decimal } }),
+  Stamp: serializableContract({ name: 'Stamp', namespace, isValueType: true, members: {} }),
+  SoldOut: serializableContract({ name: 'SoldOut', namespace, base: ClrException, members: {} }),
+  ClrException,
   Tags: t.array(t.string, { name: 'Tags', namespace: 'urn:tags', itemName: 'Tag' }),
   Index: t.dictionary(t.string, Point, {
     name: 'IndexOf{0}{1}{#}',

@@ -18,19 +18,12 @@ import { Hierarchy } from './hierarchy.js';
 import { addsNothing, isSerializableRoot, serializableOf } from './serializable.js';
 import { simpleTypeOf } from './simple-types.js';
 import type { TypeSource } from './source.js';
-import { collectionOf, encodedArrayOf, wildcardTypeOf } from './special-types.js';
+import { collectionOf, encodedArrayOf, isStruct, wildcardTypeOf } from './special-types.js';
 import { annotationOf, childOf } from './syntax.js';
 import { xmlTypeOf } from './xml-types.js';
 
 /** Far beyond any real schema, and well within the stack. */
 const MAX_NESTING = 100;
-
-/** Whether this is a reference type in .NET that a descriptor could keep from being null. */
-function isClass(found: DataType | XmlElement, type: DataType): boolean {
-  // A complex type's descriptor is not looked into, since it may be the one that is being defined.
-  const isComplex = !('kind' in found) && found.localName === 'complexType';
-  return isComplex ? !annotationOf(found, 'IsValueType') : !type.isValueType && type !== t.any;
-}
 
 /** What the descriptors of an import are made from. */
 export interface TypeSettings {
@@ -152,7 +145,8 @@ export class SchemaTypes implements TypeSource {
     const fixed = declaration.attribute('fixed');
     if (fixed !== undefined) type = withFacets(type, { enumeration: fixed });
     const isNillable = isTrue(declaration.attribute('nillable') ?? declaration.attribute('nullable'));
-    if (!isNillable && declaration.localName === 'element' && isClass(found, type)) this.departsFromDotNet = true;
+    const isElement = declaration.localName === 'element';
+    this.departsFromDotNet ||= isElement && !isNillable && type !== t.any && !isStruct(this, declaration);
     const isNullable = isNillable && !isTrue(declaration.attribute('neverNull', NOTES_NAMESPACE));
     return isNullable && type !== t.any ? t.nullable(type) : type;
   }

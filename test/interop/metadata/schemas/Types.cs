@@ -33,6 +33,9 @@ public class Outer { [DataContract] public class Inner<T> { [DataMember] public 
 public class Around<T> { [DataContract] public class Inner { [DataMember] public T Value; } }
 [CollectionDataContract(Name = "Tags", Namespace = "urn:tags", ItemName = "Tag")] public class Tags : List<string> { }
 [CollectionDataContract(Name = "IndexOf{0}{1}{#}", ItemName = "Entry", KeyName = "K", ValueName = "V")] public class Index<K, V> : Dictionary<K, V> { }
+[Serializable] public class Money : ISerializable { public void GetObjectData(SerializationInfo info, StreamingContext context) { } }
+[Serializable] public struct Stamp : ISerializable { public void GetObjectData(SerializationInfo info, StreamingContext context) { } }
+[Serializable] public class SoldOut : Exception { }
 
 public static class Subjects
 {
@@ -55,6 +58,7 @@ public static class Subjects
         ["Link"] = typeof(Link), ["Lower"] = typeof(Lower), ["Nowhere"] = typeof(Nowhere), ["Sometimes"] = typeof(Sometimes),
         ["Templated"] = typeof(Templated<int, Colour>), ["Outer"] = typeof(Outer.Inner<int>), ["Around"] = typeof(Around<int>.Inner),
         ["Tags"] = typeof(Tags), ["Index"] = typeof(Index<string, Point>),
+        ["Money"] = typeof(Money), ["Stamp"] = typeof(Stamp), ["SoldOut"] = typeof(SoldOut), ["ClrException"] = typeof(Exception),
     };
 }
 }
