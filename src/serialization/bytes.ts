@@ -24,7 +24,7 @@ export const swaRefText = {
     (reader.findAttachment ? undefined : decodeBase64(text)) ?? attachmentAt(reader, text),
 };
 
-/** The XML form of `t.bytes` or `xml.swaRef`. */
+/** The XML form of `t.bytes`, `xml.swaRef` or `xml.dataHandler`. */
 export function bytesContent({ name }: PrimitiveType): Content {
   if (name === 'swaRef') {
     return {
@@ -33,7 +33,10 @@ export function bytesContent({ name }: PrimitiveType): Content {
     };
   }
   return {
-    write: (writer, value) => writer.writeBytes(check.bytes(value)),
+    write: (writer, value) =>
+      name === 'DataHandler' && writer.attach
+        ? writer.writeAttribute(HREF, writer.attach(check.bytes(value)))
+        : writer.writeBytes(check.bytes(value)),
     read(reader) {
       const href = reader.getAttribute(HREF);
       const bytes = reader.readBytes();

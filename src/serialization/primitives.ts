@@ -1,6 +1,7 @@
 import type { PrimitiveType } from '../contract/data-type.js';
 import { SYSTEM_NAMESPACE } from '../contract/names.js';
 import { xmlName, type XmlDateTime, type XmlReader } from '../xml/index.js';
+import { bytesContent } from './bytes.js';
 import { endOfChildren, isOnElement } from './children.js';
 import type { Content } from './codec.js';
 import { patternText, primitiveText, type TextForm, toDateTimeOffset } from './text-form.js';
@@ -102,7 +103,7 @@ export function primitiveContent(type: PrimitiveType): Content {
     case 'string':
       return { write: (writer, value) => writer.writeString(check.string(value)), read: (from) => from.readString() };
     case 'bytes':
-      return { write: (writer, value) => writer.writeBytes(check.bytes(value)), read: (from) => from.readBytes() };
+      return bytesContent(type);
     case 'char':
       return {
         write: (writer, value) => writer.writeInt32(check.char(value).charCodeAt(0)),

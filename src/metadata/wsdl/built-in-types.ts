@@ -68,6 +68,8 @@ export function primitiveType(schemas: SchemaSet, type: PrimitiveType, isXmlSeri
     const added = schemas.add(namespace, node('xs:complexType', { name }, content));
     return schemas.add(namespace, node('xs:element', { name, nillable: true, type: added }));
   }
+  if (name === 'swaRef') return schemas.add(namespace, restriction(name, 'anyURI'));
+  if (name === 'DataHandler') return schemas.add(namespace, restriction(name, 'base64Binary'));
   if (isXmlSerializer && primitive === 'guid') return schemas.add(WSDL_TYPES_NAMESPACE, guid());
   if (isXmlSerializer && primitive === 'char')
     return schemas.add(WSDL_TYPES_NAMESPACE, restriction(name, 'unsignedShort'));

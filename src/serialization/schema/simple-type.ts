@@ -10,6 +10,7 @@ import {
   type XmlReader,
   type XmlWriter,
 } from '../../xml/index.js';
+import { swaRefText } from '../bytes.js';
 import type { Content } from '../codec.js';
 import { enumText } from '../enums.js';
 import type { WriteScope } from '../references.js';
@@ -81,6 +82,7 @@ function list({ item }: ListType): SimpleType {
 export function simpleType(wrapped: DataType, name?: string): SimpleType {
   const { type } = unwrap(wrapped);
   if (type.kind === 'list') return list(type);
+  if (type.kind === 'primitive' && type.name === 'swaRef') return swaRefText;
   if (type.kind !== 'primitive' && type.kind !== 'enum')
     throw invalidContract(`${type.name} is written as text here, so it must be a primitive, an enum or an xml.list.`);
   const form =
