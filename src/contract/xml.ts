@@ -1,5 +1,6 @@
 import { checkOptions, entriesOf, hasKind, invalidContract, ownerOf, refuseDuplicates } from './checks.js';
 import type { DataType, Infer, ListType, XmlMember, XmlType } from './data-type.js';
+import { withDefault } from './default-text.js';
 import type { Abstractness, BasesOf, Inherited, KnownTypes } from './inheritance.js';
 import { knownTypesFrom } from './inheritance.js';
 import type { ObjectOf, Simplify } from './member.js';
@@ -153,6 +154,8 @@ export const xml = /* @__PURE__ */ Object.freeze({
   anyElements: members.anyElements,
   /** The attributes that no other member takes, by `name` or `{namespace}name`. */
   anyAttributes: members.anyAttributes,
+  /** A schema's default, as its text. An empty element or an absent attribute is read as that. */
+  withDefault,
   /** Values separated by spaces in one text: an array. */
   list,
   /** `xs:date` as its text, which may end in a zone: `'2024-02-29'`. */

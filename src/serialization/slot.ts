@@ -1,20 +1,21 @@
 import type { CoreType, DataType, XmlMember } from '../contract/data-type.js';
 import { unwrap } from '../contract/data-type.js';
+import { defaultTextOf } from '../contract/default-text.js';
 import { isObjectType } from '../contract/inheritance.js';
 import { expandedName } from '../contract/names.js';
 import { quote, repairable, report, resumeWith, TYPE, type XmlReader, type XmlWriter } from '../xml/index.js';
 import { writeAnyXml } from './any-xml.js';
+import { HREF } from './bytes.js';
 import { cached } from './cached.js';
 import type { Compiler, Read, Slot, Write } from './codec.js';
 import { isNil, typeNameOf } from './instance-attributes.js';
 import { CLR_TYPE, noteSerializer, typeOfClass } from './net-data-contract.js';
 import { CYCLE_CHECK_DEPTH, isShared, type ReadScope, type WriteScope } from './references.js';
+import { readingDefault } from './schema/index.js';
 import { ANY_XML } from './values/foreign-types.js';
 import { hold } from './values/held.js';
 import { Misfit } from './values/misfit.js';
 import { checkObject } from './values/primitives.js';
-
-const HREF = { localName: 'href', namespace: '' };
 
 const contractNameOf = /* @__PURE__ */ cached<CoreType, string>(expandedName);
 
@@ -30,11 +31,13 @@ export function compileSlot(wrapped: DataType, compiler: Compiler): Slot {
   const mayBeNil = nullable || optional;
   const readElement: Read = (reader, scope) =>
     reader.attributeCount === 0 ? content.read(reader, scope) : readMarked(reader, scope, type, mayBeNil, compiler);
-  const read = optional && !nullable ? withoutNull(readElement) : readElement;
+  const defaultText = defaultTextOf(wrapped);
+  const readValue = defaultText === undefined ? readElement : readingDefault(readElement, defaultText);
+  const read = optional && !nullable ? withoutNull(readValue) : readValue;
   return {
     write,
     read,
-    content: compiler.lenient ? { read } : content,
+    content: compiler.lenient || defaultText !== undefined ? { read } : content,
     isAny: type.kind === 'any',
     prefix: mayClearDefault(type, compiler) ? 'q' : undefined,
   };
@@ -123,7 +126,9 @@ function readMarked(
     return readReferent(ref, scope, declared, nullable, compiler);
   }
   if (isNil(reader)) {
-    if (!nullable && !compiler.lenient) throw repairable(new Misfit('it is nil, which its type does not allow.'));
+    const mayBeNull = declared.kind !== 'stream';
+    if (!nullable && !(mayBeNull && compiler.lenient))
+      throw repairable(new Misfit('it is nil, which its type does not allow.'), mayBeNull);
     if (!nullable) report(reader, 'nil', 'it is nil, which its type does not allow, and was read as null.');
     return skipAsNull(reader);
   }
@@ -155,10 +160,10 @@ function skipAsNull(reader: XmlReader): null {
   return null;
 }
 
-/** An `href` that is still there has not been followed, so the element would be read as an empty value. */
+/** Only bytes follow an `href`, to their attachment. Any other element would be read as an empty value. */
 function refuseHref(reader: XmlReader, type: CoreType): void {
   const href = reader.getAttribute(HREF);
-  if (href === undefined || type.kind === 'any') return;
+  if (href === undefined || type.kind === 'any' || (type.kind === 'primitive' && type.primitive === 'bytes')) return;
   const isMember = (member: XmlMember): boolean =>
     member.role === 'anyAttributes' || (member.role === 'attribute' && member.name === 'href');
   if (type.kind === 'xmlType' && type.members.some(isMember)) return;

@@ -78,11 +78,19 @@ test('documentation becomes doc comments', async () => {
   expect(code).toContain('  /** As on the cover. */\n  title: string;\n  subtitle?: string | undefined;');
 });
 
+const LENIENT_USAGE = `import type { Book } from './lenient-library.js';
+export const repaired: Pick<Book, 'id' | 'format' | 'editions'> = { id: null, format: 'unknown', editions: [null] };
+// @ts-expect-error An empty number is read as null.
+export const idOf = (book: Book): number => book.id;
+`;
+
 test('generated code passes tsc --strict, and its types catch mistakes', { timeout: 180_000 }, async () => {
   const folder = scratchFolder();
   const write = async (name, source, options) =>
     writeFileSync(join(folder, `${name}.ts`), (await importWsdl(source, options)).toTypeScript());
   for (const [name, source] of Object.entries(sources)) await write(name, source());
+  for (const name of ['library', 'shop', 'files']) await write(`lenient-${name}`, sources[name](), { lenient: true });
+  writeFileSync(join(folder, 'lenient-usage.ts'), LENIENT_USAGE);
   await write('sparse', recorded('shop'), { optionalMembers: true });
   const { Work, Payment } = {
     ...evaluate(readFileSync(join(folder, 'library.ts'), 'utf8')),

@@ -9,7 +9,16 @@ import { readerOf } from '../references.js';
 import { parseText, type TextForm } from '../text-form.js';
 import { Misfit, within } from '../values/misfit.js';
 import { NAMES, refuseReservedColumn } from './diffgram.js';
-import { cellText, encodeLocalName, MSDATA, parseSchema, printSchema, type Schema, schemasRead } from './schema.js';
+import {
+  cellText,
+  DIFFGRAM,
+  encodeLocalName,
+  MSDATA,
+  parseSchema,
+  printSchema,
+  type Schema,
+  schemasRead,
+} from './schema.js';
 
 const SCHEMA = /* @__PURE__ */ xmlName('schema', SCHEMA_NAMESPACE);
 
@@ -150,8 +159,12 @@ function readDiffGram(reader: XmlReader, schema: Schema): DataTable[] {
     table.readRow(reader, section, () => readRow(section));
   }
 
+  let isFirst = true;
   function readSection(): void {
     const section = reader.isStartElement(NAMES.before) ? 'before' : reader.isStartElement(NAMES.errors) && 'errors';
+    // The current rows come first, under the DataSet's own name. Old rows must not pass for them.
+    if (!section && (!isFirst || reader.namespace === DIFFGRAM)) throw unexpectedNode(reader, NAMES.before);
+    isFirst = false;
     readChildren(reader, () => readRow(section || 'current'));
   }
 

@@ -1,5 +1,6 @@
 import type { XmlMember } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
+import { defaultTextOf } from '../../contract/default-text.js';
 import { formatName, report, XMLNS_NAMESPACE } from '../../xml/index.js';
 import type { QualifiedName, XmlReader, XmlWriter } from '../../xml/index.js';
 import { parseName } from '../attribute-names.js';
@@ -39,6 +40,7 @@ type IsOther = (name: QualifiedName) => boolean;
 function attribute(member: AttributeMember, isOther: IsOther, keepsOthers: boolean): Attributes {
   const name = xmlNameOf(member);
   const { nullable, optional } = unwrap(member.type);
+  const defaultText = defaultTextOf(member.type);
   const filled = member.fixed?.isRequired ? member.fixed.value : undefined;
   const text = simpleType(member.type, `@${member.name}`);
   const [format, parse] = [concealing(member, text.format), concealing(member, text.parse)];
@@ -51,7 +53,7 @@ function attribute(member: AttributeMember, isOther: IsOther, keepsOthers: boole
     read(reader) {
       const value = reader.getAttribute(name);
       if (value !== undefined) return parse(value, reader);
-      const mayBeAbsent = optional || nullable;
+      const mayBeAbsent = optional || nullable || defaultText !== undefined;
       const others =
         reader.attributeCount === 0 || (mayBeAbsent && keepsOthers) ? [] : reader.attributes().filter(isOther);
       const namesake = others.find(({ localName }) => localName === member.name);
@@ -66,6 +68,7 @@ function attribute(member: AttributeMember, isOther: IsOther, keepsOthers: boole
       // SOAP encoding gives any element an id.
       const stranger = namesake ?? others.find((each) => each.namespace === name.namespace && each.localName !== 'id');
       if (stranger) reportStranger(reader, stranger, member.name, 'attribute');
+      if (defaultText !== undefined) return parse(defaultText, reader);
       return optional ? filled : null;
     },
   };
