@@ -31,6 +31,15 @@ export function currentName(name: string, namespace: string): QualifiedName {
   return { name: RENAMED_TYPES.get(name) ?? name, namespace: SCHEMA_NAMESPACE };
 }
 
+/** The text of the element's `i:type`, for where it is only a hint and need not have a declared prefix. */
+export function typeTextOf(reader: XmlReader): string {
+  for (const attribute of TYPES) {
+    const text = reader.getAttribute(attribute);
+    if (text !== undefined) return text;
+  }
+  return '';
+}
+
 /** The type that the reader's element names. An empty `i:type` names none. */
 export function typeNameOf(reader: XmlReader): QualifiedName | undefined {
   for (const attribute of TYPES) {

@@ -1,4 +1,4 @@
-import { dataContract, t, xml } from 'channel-factory';
+import { dataContract, t, typed, xml } from 'channel-factory';
 import { fromJson, toJson } from 'channel-factory/json';
 import { describe, expect, test } from 'vitest';
 import { documentOf, failure, plainXml, read, rootOf } from './support.js';
@@ -48,6 +48,10 @@ describe('t.any takes whatever xs:anyType allows', () => {
   test('plain text and an empty element stay plain', () => {
     expect(read(t.any, 'a', 'i:type="x:anyType"')).toBe('a');
     expect(read(t.any, '', 'z:Id="1"')).toStrictEqual({});
+  });
+
+  test('a value that is typed as t.any goes as itself', () => {
+    expect(documentOf(t.any).echo(typed(t.any, 'a'))).toBe('a');
   });
 
   test('XML that is not well formed is not sent', () => {

@@ -58,6 +58,7 @@ describe('in a t.any', () => {
       '<v><a i:type="x:int">5000000000</a><b i:type="x:float">1234567.89</b></v>',
       { a: 5000000000n, b: 1234567.89 },
     ],
+    ['mixed text', '<v><a>1</a> and <b/></v>', { $type: '#xml', xml: '<a>1</a> and <b/>' }],
     ['attributes', '<v unit="kg">5</v>', { $type: '#xml', xml: '5', attributes: new Map([['unit', 'kg']]) }],
   ])('%s is read, and can be sent on, also through JSON', async (_, content, expected) => {
     const value = await read(content);

@@ -3,13 +3,15 @@ import type { CoreType, QualifiedName } from '../../contract/data-type.js';
 import { isObjectType } from '../../contract/inheritance.js';
 import { SCHEMA_NAMESPACE } from '../../contract/names.js';
 import { t } from '../../contract/t.js';
-import { formatFloat, parseDouble, thenRead, trimWhitespace, xmlName, type XmlReader } from '../../xml/index.js';
+import { ExcerptingReader, formatFloat, parseDouble, readWhile, thenRead, trimWhitespace } from '../../xml/index.js';
+import { xmlName, type Excerpt, type XmlReader } from '../../xml/index.js';
 import { resolveQName } from '../../xml/qualified-names.js';
 import { readRestAsXml, readStartTag } from '../any-xml.js';
 import { cached } from '../cached.js';
-import { readChildren } from '../child-loop.js';
+import { readEach } from '../child-loop.js';
+import { endOfChildren } from '../children.js';
 import type { Compiler, Content } from '../codec.js';
-import { currentName, isNil, typeNameOf } from '../instance-attributes.js';
+import { currentName, isNil, typeNameOf, typeTextOf } from '../instance-attributes.js';
 import { OBJECT_COST } from '../memory-cost.js';
 import type { ReadScope } from '../references.js';
 import { APACHE_MAP, GENERIC_ARRAY, SOAP_ENCODINGS, STRUCT } from '../values/foreign-types.js';
@@ -104,6 +106,7 @@ function addMember(struct: Record<string, unknown>, key: string, value: unknown)
 
 /** Reads an element that is neither an array nor a Map, and has no known type. */
 function readStruct(reader: XmlReader, scope: ReadScope, compiler: Compiler): unknown {
+  const endExcerpt = reader instanceof ExcerptingReader ? reader.beginExcerpt() : undefined;
   const tag = readStartTag(reader, compiler);
   const text = reader.readText();
   const [label, isLeaf] = [tag?.type, reader.nodeType === 'endElement'];
@@ -115,10 +118,33 @@ function readStruct(reader: XmlReader, scope: ReadScope, compiler: Compiler): un
   scope.charge(OBJECT_COST);
   const struct = hold(label && !isStruct(label) ? { ...STRUCT, ...label } : STRUCT, {}) as Record<string, unknown>;
   const { read } = compiler.slot(t.any);
-  return readChildren(reader, struct, {
-    step: () => reader.localName,
-    read: () => read(reader, scope),
-    add: (value, key) => addMember(struct, key, value),
+  const readMembers = (): void =>
+    readEach(reader, {
+      step: () => reader.localName,
+      read: () => read(reader, scope),
+      add: (value, key) => addMember(struct, key, value),
+    });
+  return thenRead(readMembers, () => {
+    if (reader.nodeType === 'text' && endExcerpt) return readAgainAsXml(reader, scope, compiler, endExcerpt);
+    endOfChildren(reader);
+    return struct;
+  });
+}
+
+/** Text after its first child shows that an element is no struct. */
+function readAgainAsXml(reader: XmlReader, scope: ReadScope, compiler: Compiler, endExcerpt: () => Excerpt): unknown {
+  const skipRest = (): void =>
+    readWhile(
+      reader,
+      () => reader.nodeType !== 'endElement',
+      () => reader.skipOrPause(),
+    );
+  return thenRead(skipRest, () => {
+    const excerpt = endExcerpt();
+    reader.readEndElement();
+    scope.charge(excerpt.size);
+    const copy = scope.adopt(excerpt.open());
+    return readRestAsXml(copy, scope, compiler, '', readStartTag(copy, compiler));
   });
 }
 
@@ -182,14 +208,9 @@ const base64AsText: Content = {
 
 /** How to read an element whose label is a generic one, and not that of its declared type. */
 export function genericContentAt(reader: XmlReader, declared: CoreType, compiler: Compiler): Content | undefined {
-  if (declared.kind === 'primitive' || declared.kind === 'dictionary') {
-    // Only a hint here, so a label that cannot be resolved does no harm.
-    const label =
-      reader.attributes().find(({ localName, prefix }) => localName === 'type' && prefix !== '')?.value ?? '';
-    if (declared.kind === 'dictionary')
-      return label.endsWith(':Map') ? apacheMapContent(declared, compiler) : undefined;
-    return declared === t.string && /:base64(Binary)?$/.test(label) ? base64AsText : undefined;
-  }
+  if (declared === t.string) return /:base64(Binary)?$/.test(typeTextOf(reader)) ? base64AsText : undefined;
+  if (declared.kind === 'dictionary' && typeTextOf(reader).endsWith(':Map'))
+    return apacheMapContent(declared, compiler);
   if (declared.kind === 'any') return anyContentAt(reader, typeNameOf(reader), compiler);
   if (!isObjectType(declared)) return undefined;
   const label = typeNameOf(reader);

@@ -156,7 +156,9 @@ export class KnownTypes {
 
   /** The type to write the value of a `t.any` with, and the value itself. An empty object is .NET's bare `object`. */
   heldIn(value: unknown, genericTypeOf?: GenericTypeOf): Held {
-    if (value instanceof Held) return value;
+    // `typed(t.any, value)` says nothing that the value does not.
+    if (value instanceof Held)
+      return value.$type === t.any && value.value !== null ? this.heldIn(value.value, genericTypeOf) : value;
     const resolved = this.resolved(value, t.any);
     if (resolved) return new Held(resolved, value);
     if (typeof value !== 'object' || value === null) return new Held(typeOfPrimitive(value), value);
