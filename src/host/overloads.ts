@@ -1,4 +1,5 @@
 // Apache Axis gives the overloads of an operation one action and one element. Only their parameters differ.
+import { unwrap } from '../contract/data-type.js';
 import type { OperationDescription } from '../contract/description.js';
 import { ServiceModelError } from '../errors.js';
 import type { IncomingMessage } from '../message/message.js';
@@ -22,7 +23,7 @@ function parametersOf(message: IncomingMessage, isWrapped: boolean, maxCount: nu
 
 /** How well a request fits: all its names must be known. Then the fewest missing parameters count, and then their types. */
 function fitOf({ request: { parts } }: OperationDescription, sent: readonly SentParameter[]): number {
-  const types = new Map(parts.map(({ name, type }) => [name, type.name]));
+  const types = new Map(parts.map(({ name, type }) => [name, unwrap(type).type.name]));
   if (!sent.every(([name]) => types.has(name))) return -Infinity;
   const typed = sent.filter(([name, type]) => types.get(name) === type);
   return sent.length - parts.length + typed.length / (sent.length + 1);

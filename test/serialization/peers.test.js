@@ -4,7 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { ChannelFactory, dataContract, enumContract, header, member, messageContract } from 'channel-factory';
 import { serviceContract, t, xml } from 'channel-factory';
 import { basicHttpBinding } from 'channel-factory/http';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { serve, takes } from '../support/hosting.js';
 import { failureOf, styles } from '../support/styles.js';
 
@@ -273,6 +273,14 @@ describe('reports', () => {
     const { call, warnings } = receiving(holding(t.boolean), `<id>1</id>${strangers}<v>True</v>`, { lenient: true });
     await call();
     expect(warnings.slice(255)).toStrictEqual([expect.stringContaining('No more'), expect.stringContaining('boolean')]);
+  });
+
+  test('do not fail a call when their listener throws', async () => {
+    const printed = vi.spyOn(console, 'error').mockImplementation(() => {});
+    onTestFinished(() => printed.mockRestore());
+    const onWarning = () => Promise.reject(new Error('A slip in a listener.'));
+    expect(await receiving(holding(t.int), '<id>1</id>', { onWarning }).call()).toStrictEqual({ id: 1, v: 0 });
+    await vi.waitFor(() => expect(printed).toHaveBeenCalledOnce());
   });
 
   test('are process warnings unless someone listens', async () => {
