@@ -134,6 +134,10 @@ function builtIn<Like extends 'string' | 'long'>(like: Like, name: string): (typ
   return Object.freeze(Object.assign({}, t[like], { name })) as (typeof t)[Like];
 }
 
+function attached(name: string, namespace: string): typeof t.bytes {
+  return Object.freeze({ ...t.bytes, name, namespace });
+}
+
 /** Descriptors for the XML Schema shapes that data contracts lack: those of XmlSerializer, ASMX and Java services. */
 export const xml = /* @__PURE__ */ Object.freeze({
   /** A complex type. Its elements travel in the order of its members. */
@@ -164,6 +168,10 @@ export const xml = /* @__PURE__ */ Object.freeze({
   time: /* @__PURE__ */ builtIn('string', 'time'),
   /** `xs:duration` as its text, since months and years have no fixed length: `'P1M'`. */
   duration: /* @__PURE__ */ builtIn('string', 'duration'),
+  /** WS-I's `swaRef`: bytes that travel as a MIME attachment, whose URL is the text. */
+  swaRef: /* @__PURE__ */ attached('swaRef', 'http://ws-i.org/profiles/basic/1.1/xsd'),
+  /** Axis's `DataHandler`: bytes that travel as a MIME attachment, whose URL is the element's `href`. */
+  dataHandler: /* @__PURE__ */ attached('DataHandler', 'http://xml.apache.org/xml-soap'),
   /** `xs:hexBinary` as its text: `'0FB7'`. */
   hexBinary: /* @__PURE__ */ builtIn('string', 'hexBinary'),
   /** `xs:integer`, of any size. */
