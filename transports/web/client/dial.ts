@@ -23,8 +23,8 @@ const NO_TLS_ADVICE = ' If it speaks plain HTTP, use an http: or ws: address; if
 const PROXY_TLS_ADVICE =
   'The option "tls" is not for the proxy. Check that it has TLS, and name a private authority in NODE_EXTRA_CA_CERTS.';
 
-/** The options that keep to TLS 1.2, for the hosts that need it to ask for the client's certificate. */
-const tls12Options = new WeakMap<Destination, ConnectionOptions>();
+/** For the hosts that may ask late for the client's certificate: the options with TLS 1.2, unless they refuse that. */
+const settledTls = new WeakMap<Destination, ConnectionOptions>();
 
 /** Connects within `openTimeoutMs`, unless `abort` is used first. */
 export async function dial(
@@ -38,21 +38,25 @@ export async function dial(
   const open = (tls: ConnectionOptions | undefined): Promise<Socket> =>
     connectWith(tls, destination, settings, abort.signal);
   try {
-    const socket = await open(tls12Options.get(destination) ?? destination.tls);
+    const settled = settledTls.get(destination);
+    const socket = await open(settled ?? destination.tls);
     const { options } = settings;
-    if (!mayAskLate(socket) || !mayPreferTls12(options.tls)) return socket;
+    if (settled || !mayAskLate(socket) || !mayPreferTls12(options.tls)) return socket;
     // Before any request is sent, since one that meets the host's hanging up could not be sent again.
     socket.destroy();
     const tls = clientTlsOptions({
       ...settings,
       options: { ...options, tls: { ...options.tls, maxVersion: 'TLSv1.2' } },
     });
-    const older = await open(tls).catch(() => undefined);
-    if (older) tls12Options.set(destination, tls);
+    settledTls.set(destination, tls);
+    const older = await open(tls).catch(({ code }: ServiceModelError) => {
+      if (code === 'SECURITY_FAILED') settledTls.set(destination, destination.tls!);
+      else settledTls.delete(destination);
+    });
     return older ?? (await open(destination.tls));
   } catch (error) {
     // The host may have given up TLS 1.2 since.
-    tls12Options.delete(destination);
+    settledTls.delete(destination);
     throw error;
   } finally {
     clearTimeout(timer);
