@@ -1,8 +1,13 @@
 import { dataContract, enumContract, operation, param, serviceContract, t, xml } from 'channel-factory';
 import { expect, test } from 'vitest';
 import { sampleService, sampleValue } from '../../src/metadata/samples/index.js';
-import { matchOf } from '../../src/metadata/samples/pattern.js';
+import { Pattern } from '../../src/metadata/samples/pattern.js';
 import { roundTrip } from '../wsdl/round-trip.js';
+
+function matchOf(text, minLength) {
+  const pattern = new Pattern(text);
+  return pattern.example(Math.max(pattern.usualLength, minLength));
+}
 
 test('every descriptor has a sample that can be sent', async () => {
   class Tree {}

@@ -88,6 +88,11 @@ describe('a flaw', () => {
     ]);
   });
 
+  test('in the base of all that is sent leaves room for what the base may hold', async () => {
+    const { types } = await importWsdl(wsdlWith(extending('T', 'a:Gone', sequence('own', 'int'))));
+    expect(sampleValue(types[0])).toEqual({ any: [], own: 1 });
+  });
+
   test('in every reply leaves it untyped, but in every request is an error that tells of missing imports', async () => {
     const text = service(SOUND + '<import namespace="urn:other"/>').replace('a:Level"/>', 'a:Gone"/>');
     const { operations } = await read(text.replace('output message="a:Colour', 'output message="a:Gone'));

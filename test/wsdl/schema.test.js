@@ -8,6 +8,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { unwrap } from '../../src/contract/data-type.js';
 import { sampleService } from '../../src/metadata/samples/index.js';
 import { complexType, library, recorded, scratchFolder, wsdlWith } from './documents.js';
+import { wsdlWithFacets } from './facets.js';
 import { roundTrip } from './round-trip.js';
 
 /** Posts a body as another stack would, and gives the arguments that the handler got. */
@@ -244,6 +245,24 @@ test("SOAP encoding's arrays become arrays", async () => {
     <restriction base="e:Array"><attribute ref="e:arrayType" w:arrayType="int[][]"/></restriction>
   </complexContent></complexType>`;
   expect((await importWsdl(wsdlWith(schema))).toTypeScript()).toContain('export type T = (number[] | null)[];');
+});
+
+test('samples keep to facets, also to several at once', async () => {
+  const [contract] = (await importWsdl(wsdlWithFacets())).contracts;
+  expect(sampleService(contract).echo()).toMatchObject({
+    dateWithPattern: expect.stringMatching(/^\d{4}-\d\d-\d\d$/),
+    laterDate: expect.stringMatching(/^2031-01-0[12]$/),
+    patternAndRange: expect.toSatisfy((value) => value >= 500 && value <= 600),
+    huge: expect.toSatisfy((value) => value > 2n ** 53n),
+    narrow: expect.stringMatching(/^0\.0[1-4]$/),
+    listedAndShort: 'no',
+    twoPatterns: expect.stringMatching(/^[A-Z][A-Z\d]{2}$/),
+    patternAndLength: expect.stringMatching(/^(?=.{9}$)(ab)+\d{1,3}$/),
+    qname: { name: 'Other', namespace: 'urn:a' },
+    triple: { length: 3 },
+    array: { length: 3 },
+  });
+  expect(await roundTrip(contract)).toHaveLength(2);
 });
 
 test('mixed content, fixed values and unions of enums', async () => {

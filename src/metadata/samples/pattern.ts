@@ -1,106 +1,112 @@
-// Samples for the patterns of XML Schema. A pattern may come from anybody's WSDL, so it is read in one pass.
-const CANDIDATES = [
-  ...'a1A0bcdefghijklmnopqrstuvwxyzBCDEFGHIJKLMNOPQRSTUVWXYZ23456789 -_.:/@+#!"$%&\'()*,;<=>?[\\]^`{|}~',
-];
-const MAX_LENGTH = 10_000;
-/** Of a class's own characters, so many are tried once the usual candidates have failed. */
-const MAX_OWN_CANDIDATES = 200;
+// Texts that match a pattern of XML Schema.
+import { MAX_LENGTH, parsePattern, type Piece } from './pattern-syntax.js';
 
-/** An escape or one character. */
-const TOKEN = /\\[pP]\{[\w-]{0,64}\}|\\.|./gsu;
-const QUANTIFIER = /^\{(\d{1,9})(,\d{0,9})?\}$/;
-const MAX_QUANTIFIER_LENGTH = 21;
+/** For all that is asked of one pattern. After that it matches nothing, and its examples are cut short. */
+const MAX_STEPS = 500_000;
+/** So many of a class's characters take turns in the variants. They include all digits where nothing else fits. */
+const MAX_VARIED_CHARACTERS = 70;
 
-type Repetition = readonly [min: number, max: number];
+const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(value, high));
 
-/** What the sample does with `?`, `*` and `+`: it has the piece at least once. */
-const REPETITIONS = new Map<string | undefined, Repetition>([
-  ['?', [1, 1]],
-  ['*', [1, Infinity]],
-  ['+', [1, Infinity]],
-]);
+/** The length with the first branch of each choice, and each piece that may be left out once. */
+function usualLengthOf(piece: Piece): number {
+  if (piece.kind === 'character') return 1;
+  if (piece.kind === 'repeat') return usualLengthOf(piece.item) * clamp(1, piece.min, piece.max) || 0;
+  const items = piece.kind === 'choice' ? piece.items.slice(0, 1) : piece.items;
+  return items.reduce((sum, item) => sum + usualLengthOf(item), 0);
+}
 
-class PatternReader {
-  readonly #tokens: readonly string[];
-  #position = 0;
+/** A pattern, with a bound on the work that it may cause. */
+export class Pattern {
+  /** That of its plainest example. */
+  readonly usualLength: number;
+  readonly #root: Piece;
+  #steps = 0;
+  /** The state of a pseudo-random sequence, or 0 to take the first of everything. */
+  #seed = 0;
 
   constructor(pattern: string) {
-    this.#tokens = pattern.match(TOKEN) ?? [];
+    this.#root = parsePattern(pattern);
+    this.usualLength = usualLengthOf(this.#root);
   }
 
-  next(): string | undefined {
-    return this.#tokens[this.#position++];
+  matches(text: string): boolean {
+    const characters = [...text];
+    return this.#ends(this.#root, characters, [0]).includes(characters.length);
   }
 
-  /** After a `[`: the class, and then each class that is subtracted from the one before, as in `[a-z-[x]]`. */
-  classes(): string[] {
-    const bodies = [''];
-    for (let token = this.next(); token !== undefined && token !== ']'; token = this.next()) {
-      if (token === '-' && this.#tokens[this.#position] === '[') {
-        this.#position++;
-        bodies.push('');
-      } else bodies[bodies.length - 1] += token;
-    }
-    this.#position += bodies.length - 1;
-    return bodies.map((body) => `[${body}]`);
+  /** A text that matches, as near to `length` as is easily found. Each `variant` above 0 makes other choices. */
+  example(length: number, variant = 0): string {
+    this.#seed = (variant * 7919) % 65_537;
+    return this.#write(this.#root, Math.min(length, MAX_LENGTH)).slice(0, MAX_LENGTH);
   }
 
-  /** Reads the quantifier that comes next, if one does. */
-  repetition(): Repetition {
-    const token = this.#tokens[this.#position];
-    const simple = REPETITIONS.get(token);
-    if (simple) this.#position++;
-    if (token !== '{') return simple ?? [1, 1];
-    const ahead = this.#tokens.slice(this.#position, this.#position + MAX_QUANTIFIER_LENGTH).join('');
-    const [quantifier = '', min = '1', max] = QUANTIFIER.exec(ahead.slice(0, ahead.indexOf('}') + 1)) ?? [];
-    this.#position += quantifier.length;
-    return [Number(min), max === ',' ? Infinity : Number(max?.slice(1) ?? min)];
-  }
-}
-
-/** A character of the first of `sets` that the rest do not subtract. Each set is a class, an escape or a dot. */
-function characterOf(sets: readonly string[]): string {
-  try {
-    // XML Schema's `\i` and `\c` are name characters.
-    const patterns = sets.map((set) => new RegExp(`^${set.replace(/\\[ic]/g, 'a')}$`, /\\p/i.test(set) ? 'u' : ''));
-    const fits = (candidate: string): boolean =>
-      patterns.reduceRight((isSubtracted, pattern) => !isSubtracted && pattern.test(candidate), false);
-    return CANDIDATES.find(fits) ?? [...sets[0]!.slice(0, MAX_OWN_CANDIDATES)].find(fits) ?? 'a';
-  } catch {
-    return 'a';
-  }
-}
-
-/** A short text that matches a pattern of XML Schema. An open repetition grows until the text has `minLength`. */
-export function matchOf(pattern: string, minLength: number): string {
-  // No real pattern is longer, and a sample for the start of one is as good as any.
-  const start = pattern.slice(0, MAX_LENGTH);
-  const shortest = generate(start, 0);
-  return shortest.length >= minLength ? shortest : generate(start, minLength - shortest.length);
-}
-
-function generate(pattern: string, padding: number): string {
-  const reader = new PatternReader(pattern);
-  /** One entry for each open group. Only its first branch is kept. */
-  const groups = [{ text: '', isDone: false }];
-  const pieceOf = (token: string): string => {
-    if (token === ')' && groups.length > 1) return groups.pop()!.text;
-    if (token === '[') return characterOf(reader.classes());
-    return /^[\\.]/.test(token) ? characterOf([token]) : token;
-  };
-  let missing = padding;
-  for (let token = reader.next(); token !== undefined; token = reader.next()) {
-    if (token === '(') groups.push({ text: '', isDone: false });
-    else if (token === '|') groups.at(-1)!.isDone = true;
-    else {
-      const piece = pieceOf(token);
-      const [min, max] = reader.repetition();
-      const group = groups.at(-1)!;
-      if (group.isDone || piece === '') continue;
-      const count = Math.min(max, min + Math.ceil(Math.max(missing, 0) / piece.length));
-      missing -= (count - min) * piece.length;
-      group.text += piece.repeat(Math.min(count, (MAX_LENGTH - group.text.length) / piece.length));
+  /** All the positions where `piece` can end, if it begins at one of `starts`. */
+  #ends(piece: Piece, text: readonly string[], starts: readonly number[]): readonly number[] {
+    if (starts.length === 0 || (this.#steps += starts.length) > MAX_STEPS) return [];
+    switch (piece.kind) {
+      case 'character':
+        return starts.filter((at) => at < text.length && piece.has(text[at]!)).map((at) => at + 1);
+      case 'sequence':
+        return piece.items.reduce((positions, item) => this.#ends(item, text, positions), starts);
+      case 'choice':
+        return [...new Set(piece.items.flatMap((item) => this.#ends(item, text, starts)))];
+      case 'repeat': {
+        const found = new Set(piece.min === 0 ? starts : []);
+        let positions = starts;
+        for (let count = 1; count <= piece.max && positions.length > 0; count++) {
+          positions = this.#ends(piece.item, text, positions).filter((at) => !found.has(at));
+          if (count >= piece.min) for (const at of positions) found.add(at);
+        }
+        return [...found];
+      }
     }
   }
-  return groups[0]!.text;
+
+  #pick<Item>(items: readonly Item[]): Item | undefined {
+    this.#seed = (this.#seed * 75) % 65_537;
+    return items[this.#seed % items.length];
+  }
+
+  #write(piece: Piece, length: number): string {
+    if (++this.#steps > MAX_STEPS) return '';
+    switch (piece.kind) {
+      case 'character':
+        return this.#pick(piece.examples().slice(0, MAX_VARIED_CHARACTERS)) ?? 'a';
+      case 'sequence':
+        return this.#writeAll(piece.items, length);
+      case 'choice': {
+        this.#steps += piece.items.length;
+        const distanceOf = ({ least, greatest }: Piece): number => Math.abs(clamp(length, least, greatest) - length);
+        const nearest = Math.min(...piece.items.map(distanceOf));
+        return this.#write(
+          this.#pick(piece.items.filter((item) => distanceOf(item) === nearest)) ?? piece.items[0]!,
+          length,
+        );
+      }
+      case 'repeat': {
+        const needed = length > 0 ? Math.max(1, Math.ceil(length / piece.item.greatest)) : 0;
+        const count = Math.min(clamp(needed, piece.min, piece.max), MAX_LENGTH);
+        return this.#writeAll(new Array<Piece>(count).fill(piece.item), length);
+      }
+    }
+  }
+
+  /** Each item gets its least length. What is to spare goes first to their usual lengths, and then to whichever takes it. */
+  #writeAll(items: readonly Piece[], length: number): string {
+    this.#steps += items.length;
+    const lengths = items.map(({ least }) => least);
+    let spare = length - lengths.reduce((sum, each) => sum + each, 0);
+    for (const limitOf of [usualLengthOf, ({ greatest }: Piece) => greatest]) {
+      for (let at = 0; at < items.length && spare > 0; at++) {
+        const item = items[at]!;
+        const extra = clamp(limitOf(item) - lengths[at]!, 0, spare);
+        // An optional piece is there as a whole, or not at all.
+        if (item.kind === 'repeat' && lengths[at]! + extra < item.item.least) continue;
+        lengths[at]! += extra;
+        spare -= extra;
+      }
+    }
+    return items.map((item, at) => this.#write(item, lengths[at]!)).join('');
+  }
 }

@@ -7,7 +7,8 @@ import { serializerSettings } from '../../contract/known-types.js';
 import type { SerializerSettings } from '../../contract/description.js';
 import { ServiceModelError } from '../../errors.js';
 import { escapeAttribute } from '../../xml/index.js';
-import { requiredContentOf } from './hints.js';
+import { lengthWithin } from './domains.js';
+import { repeated, requiredContentOf } from './hints.js';
 import { subtypeFinder } from './subtypes.js';
 import { facetsFor, primitiveFrom, sampleText } from './text.js';
 
@@ -39,12 +40,19 @@ function firstSample<Item>(candidates: readonly Item[], sample: (item: Item) => 
   return NONE;
 }
 
+/** An anyType is nullable whether or not it is nillable, and a nil element still needs its required attributes. */
+function isValidAsNil(type: CoreType): boolean {
+  if (type.kind !== 'xmlType') return type.kind !== 'any';
+  return type.members.every((member) => member.role !== 'attribute' || unwrap(member.type).optional);
+}
+
 const listOf = (item: unknown): unknown[] => (item === NONE ? [] : [item]);
 
 class Sampler {
   readonly #subtypesOf: (type: DataType) => readonly DataType[];
   readonly #open = new Set<DataType>();
   #objects = 0;
+  #ids = 0;
 
   constructor(settings: SerializerSettings) {
     this.#subtypesOf = subtypeFinder(settings.knownTypes);
@@ -56,25 +64,35 @@ class Sampler {
 
   sample(wrapped: DataType): unknown {
     const { type, nullable, optional } = unwrap(wrapped);
-    const value = this.#isDeep && (optional || nullable) ? NONE : this.#sampleCore(type, wrapped);
+    const value =
+      this.#isDeep && (optional || (nullable && isValidAsNil(type))) ? NONE : this.#sampleCore(type, wrapped);
     return value !== NONE ? value : optional ? undefined : nullable ? null : NONE;
   }
 
   #sampleCore(type: CoreType, wrapped: DataType): unknown {
     switch (type.kind) {
       case 'primitive':
-        return primitiveFrom(type, sampleText(wrapped));
+        return primitiveFrom(type, this.#textOf(wrapped));
       case 'enum': {
         // A member other than the default, which a contract may leave off the wire.
-        const { enumeration } = facetsFor(wrapped);
+        const required = Object.keys(facetsFor(wrapped)).length > 0 ? sampleText(wrapped) : undefined;
         const member =
-          type.members.find(({ name, value }) => (enumeration === undefined ? value !== 0n : name === enumeration)) ??
+          type.members.find(({ name, value }) => (required === undefined ? value !== 0n : name === required)) ??
           type.members[0];
         return type.flags ? listOf(member?.key ?? NONE) : (member?.key ?? NONE);
       }
       case 'array':
-      case 'list':
-        return listOf(this.#once(type, () => this.sample(type.item)));
+      case 'list': {
+        const { type: item } = unwrap(type.item);
+        const value = facetsFor(wrapped).values?.[0];
+        if (value && item.kind === 'primitive')
+          return value
+            .trim()
+            .split(/\s+/)
+            .map((text) => primitiveFrom(item, text));
+        const items = repeated([type.item], lengthWithin(facetsFor(wrapped), 1));
+        return items.flatMap((each) => listOf(this.#once(type, () => this.sample(each))));
+      }
       case 'dictionary': {
         const entry = [type.key, type.value].map((each) => this.#once(type, () => this.sample(each)));
         return new Map(entry.includes(NONE) || entry[0] === null ? [] : [entry as [unknown, unknown]]);
@@ -98,6 +116,13 @@ class Sampler {
       case 'dataTable':
         return sampleTable();
     }
+  }
+
+  /** Each ID in a message differs from the others. The first is what every IDREF refers to. */
+  #textOf(wrapped: DataType): string {
+    const { schemaType, patterns, maxLength, length } = facetsFor(wrapped);
+    const serial = schemaType === 'ID' && !(patterns ?? maxLength ?? length) ? ++this.#ids : 1;
+    return sampleText(wrapped) + (serial > 1 ? serial : '');
   }
 
   readonly #openCollections = new Set<DataType>();
@@ -147,12 +172,13 @@ class Sampler {
       case 'anyAttributes':
         return undefined;
       default:
-        return 'repeated' in member && member.repeated ? listOf(this.sample(member.type)) : this.sample(member.type);
+        if (!('repeated' in member && member.repeated)) return this.sample(member.type);
+        return (required ?? [member.key]).flatMap(() => listOf(this.sample(member.type)));
     }
   }
 
   #sampleChoice(
-    { alternatives, repeated, optional }: XmlChoiceMember,
+    { alternatives, repeated: isRepeated, optional }: XmlChoiceMember,
     required: readonly string[] | undefined,
   ): unknown {
     const choose = (among: typeof alternatives): unknown =>
@@ -161,8 +187,8 @@ class Sampler {
         return value === NONE ? NONE : { [key]: value };
       });
     if (required) return required.flatMap((wanted) => listOf(choose(alternatives.filter(({ key }) => key === wanted))));
-    const value = !repeated && optional && this.#isDeep ? NONE : choose(alternatives);
-    return repeated ? listOf(value) : value === NONE && optional ? undefined : value;
+    const value = !isRepeated && optional && this.#isDeep ? NONE : choose(alternatives);
+    return isRepeated ? listOf(value) : value === NONE && optional ? undefined : value;
   }
 }
 

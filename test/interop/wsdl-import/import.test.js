@@ -2,6 +2,7 @@ import { ChannelFactory, isFault } from 'channel-factory';
 import { importWsdl } from 'channel-factory/wsdl';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { library, recorded } from '../../wsdl/documents.js';
+import { wsdlWithFacets } from '../../wsdl/facets.js';
 import { roundTrip } from '../../wsdl/round-trip.js';
 import { buildDotnet } from '../support/csharp.js';
 import { buildValidator } from './validator.js';
@@ -18,7 +19,7 @@ describe(".NET's schema validator", () => {
   }
 
   test('accepts the samples of every operation', async () => {
-    const sets = await Promise.all([library, ...['shop', 'chat', 'files'].map(recorded)].map(setOf));
+    const sets = await Promise.all([library, wsdlWithFacets(), ...['shop', 'chat', 'files'].map(recorded)].map(setOf));
     const { validated, problems } = await validate(sets);
     expect(problems).toEqual([]);
     expect(validated).toBeGreaterThanOrEqual(sets.flatMap(({ messages }) => messages).length);

@@ -15,40 +15,29 @@ import { facetsOf } from '../../../src/metadata/samples/hints.js';
 /** The same type, with facets that its samples keep to. */
 export function withFacets(type: DataType, facets: Facets): DataType {
   const restricted = alias(() => type);
-  facetsOf.set(restricted, { ...facetsOf.get(type), ...facets });
+  const inherited = facetsOf.get(type);
+  const patterns = [...(facets.patterns ?? []), ...(inherited?.patterns ?? [])];
+  facetsOf.set(restricted, { ...inherited, ...facets, ...(patterns.length > 0 && { patterns }) });
   return restricted;
 }
 
 const byName = (...types: DataType[]): [string, DataType][] => types.map((type) => [type.name, type]);
-const textLike = (enumeration: string): DataType => withFacets(t.string, { enumeration });
 
 const SCHEMA_TYPES = new Map<string, DataType>([
   ...byName(t.boolean, t.byte, t.sbyte, t.short, t.ushort, t.int, t.uint, t.long, t.ulong, t.float, t.double),
   ...byName(t.decimal, t.string, t.uri, t.qname, t.dateTime, t.bytes, t.any),
   ...byName(xml.date, xml.time, xml.duration, xml.hexBinary, xml.integer),
-  ...[
-    'anySimpleType',
-    'normalizedString',
-    'token',
-    'Name',
-    'NCName',
-    'NMTOKEN',
-    'ID',
-    'IDREF',
-    'ENTITY',
-    'NOTATION',
-  ].map((name): [string, DataType] => [name, t.string]),
+  ...['anySimpleType', 'normalizedString', 'token', 'Name', 'NCName', 'NMTOKEN', 'ENTITY', 'NOTATION'].map(
+    (name): [string, DataType] => [name, t.string],
+  ),
   ...['NMTOKENS', 'IDREFS', 'ENTITIES'].map((name): [string, DataType] => [name, xml.list(t.string)]),
   ['positiveInteger', withFacets(xml.integer, { minInclusive: '1' })],
   ['nonNegativeInteger', withFacets(xml.integer, { minInclusive: '0' })],
   ['negativeInteger', withFacets(xml.integer, { maxInclusive: '-1' })],
   ['nonPositiveInteger', withFacets(xml.integer, { maxInclusive: '0' })],
-  ['language', textLike('en')],
-  ['gYear', textLike('2024')],
-  ['gYearMonth', textLike('2024-02')],
-  ['gMonth', textLike('--02')],
-  ['gMonthDay', textLike('--02-29')],
-  ['gDay', textLike('---29')],
+  ...['ID', 'IDREF', 'language', 'gYear', 'gYearMonth', 'gMonth', 'gMonthDay', 'gDay'].map(
+    (schemaType): [string, DataType] => [schemaType, withFacets(t.string, { schemaType })],
+  ),
 ]);
 
 const DOTNET_TYPES = new Map(byName(t.char, t.guid, t.timeSpan, t.dateOnly, t.timeOnly));

@@ -22,12 +22,15 @@ function withDescendants(children: Children, root: XmlElement): XmlElement[] {
 /** Which types derive from which, and which elements stand for which. */
 export class Hierarchy {
   readonly #components: Components;
+  readonly #doesWithout: (derivation: XmlElement) => boolean;
   readonly #bases = new Map<XmlElement, XmlElement>();
   readonly #subtypes: Children = new Map();
   readonly #substitutes: Children = new Map();
 
-  constructor(components: Components) {
+  /** `doesWithout` tells whether to go on without the base of a derivation, since it is not defined. */
+  constructor(components: Components, doesWithout: (derivation: XmlElement) => boolean) {
     this.#components = components;
+    this.#doesWithout = doesWithout;
     // What is missing here is an error only if something turns out to need it.
     for (const type of components.all('type')) {
       const derivation = derivationOf(type);
@@ -44,7 +47,7 @@ export class Hierarchy {
   /** The complex type that this one derives from. */
   baseOf(complexType: XmlElement): XmlElement | undefined {
     const derivation = derivationOf(complexType);
-    if (!derivation) return undefined;
+    if (!derivation || this.#doesWithout(derivation)) return undefined;
     const name = this.#components.resolve('type', derivation, requiredAttribute(derivation, 'base'));
     const base = builtInType(name) ? undefined : this.#components.get('type', name, derivation);
     if (base?.localName !== 'complexType') return undefined;

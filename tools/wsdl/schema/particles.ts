@@ -1,3 +1,4 @@
+import { repeated } from '../../../src/metadata/samples/hints.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { invalidMetadata, requiredAttribute } from '../document.js';
 import type { TypeSource } from './source.js';
@@ -89,5 +90,5 @@ export function leavesOf(particle: Particle): Particle[] {
 export function requiredLeavesOf(particle: Particle): Particle[] {
   if (!('items' in particle)) return [particle];
   const items = particle.kind === 'choice' ? particle.items.slice(0, 1) : particle.items;
-  return items.filter(({ min }) => min > 0).flatMap(requiredLeavesOf);
+  return items.filter(({ min }) => min > 0).flatMap((item) => repeated(requiredLeavesOf(item), item.min));
 }

@@ -6,7 +6,7 @@ import type { ServiceModelError } from '../../../src/errors.js';
 import { APACHE_MAP } from '../../../src/serialization/values/foreign-types.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import type { ComponentKind, Components } from '../components.js';
-import { buildAt, documentationOf, invalidMetadata, isTrue } from '../document.js';
+import { buildAt, documentationOf, invalidMetadata, isTrue, requiredAttribute } from '../document.js';
 import { attempt, Findings, isFlaw, TypeCheck } from '../flaws.js';
 import { UniqueNames } from '../unique-names.js';
 import { actualTypeOf } from './annotations.js';
@@ -62,7 +62,7 @@ export class SchemaTypes implements TypeSource {
     this.expansion = new Expansion(settings.components);
     this.optionalMembers = settings.optionalMembers;
     this.leavesUndefinedUntyped = settings.leavesUndefinedUntyped ?? false;
-    this.#hierarchy = new Hierarchy(settings.components);
+    this.#hierarchy = new Hierarchy(settings.components, (derivation) => this.doesWithoutBase(derivation));
     this.#reused = settings.reused;
     this.#offers = offers;
   }
@@ -93,9 +93,18 @@ export class SchemaTypes implements TypeSource {
   doesWithout(kind: ComponentKind, from: XmlElement, text: string, outcome: string): boolean {
     if (!this.leavesUndefinedUntyped) return false;
     const name = this.components.resolve(kind, from, text);
-    if (this.components.find(kind, name, from)) return false;
+    if ((kind === 'type' && builtInType(name)) || this.components.find(kind, name, from)) return false;
     this.findings.notices.add(`${this.components.undefinedName(kind, name, from).message} ${outcome}`);
     return true;
+  }
+
+  doesWithoutBase(derivation: XmlElement): boolean {
+    return this.doesWithout(
+      'type',
+      derivation,
+      requiredAttribute(derivation, 'base'),
+      'What derives from it has only its own members.',
+    );
   }
 
   within<T>(definition: XmlElement, build: () => T): T {
@@ -143,7 +152,7 @@ export class SchemaTypes implements TypeSource {
     const found = this.typeOf(declaration);
     let type = 'kind' in found ? found : this.#refer(found);
     const fixed = declaration.attribute('fixed');
-    if (fixed !== undefined) type = withFacets(type, { enumeration: fixed });
+    if (fixed !== undefined) type = withFacets(type, { values: [fixed] });
     const isNillable = isTrue(declaration.attribute('nillable') ?? declaration.attribute('nullable'));
     const isElement = declaration.localName === 'element';
     this.departsFromDotNet ||= isElement && !isNillable && type !== t.any && !isStruct(this, declaration);

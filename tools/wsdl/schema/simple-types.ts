@@ -6,6 +6,7 @@ import { t } from '../../../src/contract/t.js';
 import { xml } from '../../../src/contract/xml.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { documentationOf, invalidMetadata, requiredAttribute } from '../document.js';
+import { SINGLE_FACETS, type Facets } from '../../../src/metadata/samples/hints.js';
 import { sampleText } from '../../../src/metadata/samples/text.js';
 import { underlyingTypeOf } from './annotations.js';
 import { withFacets } from './built-in.js';
@@ -35,12 +36,20 @@ export function simpleTypeOf(types: TypeSource, definition: XmlElement): DataTyp
 
 /** `base`, with the facets of a restriction. */
 export function restrict(base: DataType, restriction: XmlElement): DataType {
-  const facets = partsOf(restriction).filter((facet) => facet.attribute('value') !== undefined);
-  if (facets.length === 0) return base;
-  return withFacets(
-    base,
-    Object.fromEntries(facets.reverse().map((each) => [each.localName, each.attribute('value')])),
-  );
+  const valuesOf = (name: string): string[] =>
+    restriction.elements(name, SCHEMA_NAMESPACE).flatMap((facet) => facet.attribute('value') ?? []);
+  const isQName = unwrap(base).type === t.qname;
+  const values = valuesOf('enumeration').map((text) => {
+    const name = isQName ? restriction.resolveQName(text) : undefined;
+    return name ? `{${name.namespace}}${name.localName}` : text;
+  });
+  const patterns = valuesOf('pattern');
+  const facets: Facets = {
+    ...Object.fromEntries(SINGLE_FACETS.flatMap((name) => valuesOf(name).map((value) => [name, value]))),
+    ...(values.length > 0 && { values }),
+    ...(patterns.length > 0 && { patterns: [patterns.join('|')] }),
+  };
+  return Object.keys(facets).length > 0 ? withFacets(base, facets) : base;
 }
 
 function innerTypeOf(types: TypeSource, derivation: XmlElement, attribute: string): DataType {
@@ -90,5 +99,5 @@ function unionOf(types: TypeSource, definition: XmlElement, union: XmlElement): 
     types.expansion.charge(keys.size / 10, definition);
     return enumContract({ ...types.nameOf(definition), members: [...keys], description: documentationOf(definition) });
   }
-  return withFacets(t.string, { enumeration: sampleText(first) });
+  return withFacets(t.string, { values: members.map(sampleText) });
 }

@@ -15,6 +15,8 @@ export interface TypeSource {
   named(text: string, from: XmlElement): DataType;
   /** Whether to go on without a name that is not defined. If so, a notice tells of the `outcome`. */
   doesWithout(kind: ComponentKind, from: XmlElement, text: string, outcome: string): boolean;
+  /** The same for the base of an `extension` or a `restriction`. */
+  doesWithoutBase(derivation: XmlElement): boolean;
   /** The descriptor of an element's or attribute's declaration, nullable if that is nillable. */
   declared(declaration: XmlElement): DataType;
   /** The same before it is built: a built-in descriptor, or a definition. */

@@ -1,11 +1,12 @@
 import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
 import { SCHEMA_NAMESPACE, SERIALIZATION_NAMESPACE } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
+import { facetsOf } from '../../../src/metadata/samples/hints.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { isTrue, SOAP12_ENCODING_NAMESPACE, SOAP_ENCODING_NAMESPACE } from '../document.js';
 import { actualTypeOf, genericTypeOf } from './annotations.js';
 import type { TypeSource } from './source.js';
-import { annotationOf, childOf, derivationOf, maxOccursOf, partsOf, plainSequenceOf } from './syntax.js';
+import { annotationOf, childOf, derivationOf, maxOccursOf, minOccursOf, partsOf, plainSequenceOf } from './syntax.js';
 
 const DIFFGRAM_NAMESPACE = 'urn:schemas-microsoft-com:xml-diffgram-v1';
 
@@ -112,7 +113,11 @@ export function collectionOf(types: TypeSource, definition: XmlElement): DataTyp
   };
   const entry = isTrue(annotationOf(definition, 'IsDictionary')?.text) && childOf(item, 'complexType');
   const [key, value] = (entry && plainSequenceOf(entry)) || [];
-  if (!key || !value) return t.array(types.declared(item), options);
+  if (!key || !value) {
+    const array = t.array(types.declared(item), options);
+    facetsOf.set(array, { minLength: String(minOccursOf(item) * minOccursOf(sequence!)) });
+    return array;
+  }
   // A key is never null, though its element is nillable. Of a struct, that says it is a `Nullable<T>`.
   const keyType = types.declared(key);
   return t.dictionary(

@@ -7,7 +7,7 @@ import { xml } from '../../../src/contract/xml.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { XML_NAMESPACE } from '../../../src/xml/index.js';
 import { documentationOf, isTrue, requiredAttribute } from '../document.js';
-import { requiredContentOf } from '../../../src/metadata/samples/hints.js';
+import { repeated, requiredContentOf } from '../../../src/metadata/samples/hints.js';
 import { UniqueNames } from '../unique-names.js';
 import { withFacets } from './built-in.js';
 import type { CommonOptions } from './data-contracts.js';
@@ -49,6 +49,9 @@ class MemberList {
       if (!base || !isExtension) this.#addOnce('text', 'value', () => xml.text(this.#textOf(definition)));
     } else if (isTrue(definition.attribute('mixed')) || isTrue(derivation?.parent?.attribute('mixed'))) {
       this.#addOnce('text', 'text', () => xml.text(t.string));
+    }
+    if (isExtension && derivation.parent?.localName === 'complexContent' && types.doesWithoutBase(derivation)) {
+      this.#addOnce('anyElements', 'any', xml.anyElements);
     }
     const content = contentOf(types, holder);
     if (content) this.#addParticle(content, false);
@@ -106,7 +109,8 @@ class MemberList {
     const isOptional = isInOptionalGroup || particle.min === 0;
     if (particle.kind === 'any') {
       const key = this.#addOnce('anyElements', 'any', xml.anyElements);
-      if (key && !isOptional) this.requiredContent.set(key, [this.#sampleNamespaceOf(particle.node)]);
+      if (key && !isOptional)
+        this.requiredContent.set(key, repeated([this.#sampleNamespaceOf(particle.node)], particle.min));
     } else if (particle.kind === 'element') {
       const { declaration, node } = particle;
       const options = this.#optionsOf(declaration, node);
@@ -118,7 +122,8 @@ class MemberList {
               ...options,
               ...this.#fixedOf(declaration, node, type),
             });
-      this.#add(options.name, member);
+      const key = this.#add(options.name, member);
+      if (particle.min > 1) this.requiredContent.set(key, repeated([key], particle.min));
     } else if (particle.kind === 'sequence' && particle.max <= 1) {
       for (const item of particle.items) this.#addParticle(item, isOptional);
     } else if (particle.items.length > 0) {
@@ -154,7 +159,8 @@ class MemberList {
       this.#add(group.name ?? 'item', xml.choice(declared, { optional }));
     } else if (alternatives.length > 0) {
       const key = this.#add(group.name ?? 'items', xml.choices(declared));
-      if (!isPlain) this.requiredContent.set(key, requiredLeavesOf(group).flatMap(keyOf));
+      const required = repeated(requiredLeavesOf(group), Math.max(group.min, 1)).flatMap(keyOf);
+      if (!isPlain || required.length > 1) this.requiredContent.set(key, required);
     }
     if (leaves.some(({ kind }) => kind === 'any')) this.#addOnce('anyElements', 'any', xml.anyElements);
   }
@@ -190,8 +196,8 @@ class MemberList {
       if (use.attribute('use') === 'prohibited') return undefined;
       const present = (type: DataType): DataType => (use.attribute('use') === 'required' ? type : t.optional(type));
       if (name.namespace === XML_NAMESPACE || name.namespace === SCHEMA_NAMESPACE) {
-        const enumeration = name.name === 'space' ? 'preserve' : 'en';
-        return xml.attribute(present(withFacets(t.string, { enumeration })), name);
+        const values = [name.name === 'space' ? 'preserve' : 'en'];
+        return xml.attribute(present(withFacets(t.string, { values })), name);
       }
       if (ref !== undefined && this.#types.doesWithout('attribute', use, ref, 'It is taken to hold text.')) {
         return xml.attribute(present(t.string), name);
