@@ -1,4 +1,5 @@
 import { hasKind } from '../../../src/contract/checks.js';
+import type { DataType } from '../../../src/contract/data-type.js';
 import type { OperationDescription } from '../../../src/contract/description.js';
 import type { BodyMember, Header, MessageContract } from '../../../src/contract/message-contract.js';
 import type { AnyOperation, Param, ParamType } from '../../../src/contract/operation.js';
@@ -9,7 +10,7 @@ import type { Expressions } from './expressions.js';
 import type { Identifiers } from './identifiers.js';
 import { parameterNames } from './identifiers.js';
 import { libraryType, type Export } from './languages.js';
-import { block, interfaceOf } from './types.js';
+import { block, interfaceOf, MAX_PAIRWISE_TYPES } from './types.js';
 
 /** Options as source text. A description is left out, since it becomes a doc comment. */
 function settingsOf(options: object): Record<string, Code | undefined> {
@@ -51,12 +52,12 @@ export class ContractPrinter {
     }
     const options = properties({
       ...settingsOf(settings),
-      knownTypes: knownTypes && brackets(knownTypes.map((type) => this.#out.descriptor(type))),
+      knownTypes: knownTypes && this.#knownTypes(knownTypes),
       operations: this.#operations(operations),
       callbacks: callbacksName && this.#operations(callbacks),
     });
     // Both are spelt out, so that the compiler can write the contract's declaration with the module's own names.
-    const methods = `${name}, ${callbacksName ?? '{}'}`;
+    const methods = `${name}, ${callbacksName ?? this.#out.use('NoMethods')}`;
     const define = [this.#out.use('serviceContract'), onlyInTypeScript(`<${methods}>`)];
     exports.push({
       name,
@@ -68,6 +69,12 @@ export class ContractPrinter {
       },
     });
     return exports;
+  }
+
+  /** The compiler compares each item of an array with each other, and gives up at a thousand. Not so in a tuple. */
+  #knownTypes(types: readonly DataType[]): Code {
+    const list = brackets(types.map((type) => this.#out.descriptor(type)));
+    return types.length > MAX_PAIRWISE_TYPES ? [list, onlyInTypeScript(' as const')] : list;
   }
 
   #messageContract(contract: MessageContract): Export {

@@ -24,7 +24,7 @@ export const LIBRARY_NAMES = [
     'Infer',
     'Message',
   ],
-  ...['MessageContract', 'QualifiedName', 'XmlType'],
+  ...['MessageContract', 'NoMethods', 'QualifiedName', 'XmlType'],
 ];
 
 const PRIMITIVE_TYPES: Record<PrimitiveName, string> = {

@@ -13,10 +13,24 @@ import type { ObjectType } from '../../../src/contract/inheritance.js';
 import { isObjectType } from '../../../src/contract/inheritance.js';
 import { unlessDefault } from '../service/signatures.js';
 import type { Code, Item } from './code.js';
-import { bigintCode, braces, brackets, docComment, literal, properties, propertyName, quote, union } from './code.js';
+import {
+  bigintCode,
+  braces,
+  brackets,
+  docComment,
+  literal,
+  onlyInTypeScript,
+  properties,
+  propertyName,
+  quote,
+  union,
+} from './code.js';
 import { customNamesOf } from './declarations.js';
 import type { Expressions } from './expressions.js';
 import { libraryType, type Export } from './languages.js';
+
+/** Above this many types in one list, generated code spares the compiler work that grows with the square. */
+export const MAX_PAIRWISE_TYPES = 100;
 
 const flag = (value: boolean): string | undefined => (value ? 'true' : undefined);
 
@@ -26,8 +40,10 @@ export function block(entries: readonly (readonly [string, Code])[]): Code {
   return braces(items, { alwaysBreaks: true });
 }
 
-/** `export interface Name { … }`. */
-export function interfaceOf(heading: string, items: readonly Item[], comment: string | undefined): Code {
+/** `export interface Name { … }`, or an alias if it would be empty, which linters flag. A subtype always has its `$type`. */
+export function interfaceOf(name: string, items: readonly Item[], comment: string | undefined, parent?: string): Code {
+  if (items.length === 0) return [docComment(comment), `export type ${name} = object;`];
+  const heading = parent ? `${name} extends ${parent}` : name;
   return [docComment(comment), `export interface ${heading} `, braces(items, { separator: ';', alwaysBreaks: true })];
 }
 
@@ -103,10 +119,9 @@ function printObject(out: Expressions, name: string, type: ObjectType): Export {
     ...(isXml ? xmlOptions(out, type) : dataContractOptions(out, type)),
   });
   const annotation = `${out.use(isXml ? 'XmlType' : 'DataContract')}<${name}>`;
-  const heading = parent ? `${name} extends ${parent}` : name;
   return {
     name,
-    type: interfaceOf(heading, tag ? [{ code: tag }, ...own] : own, type.description),
+    type: interfaceOf(name, tag ? [{ code: tag }, ...own] : own, type.description, parent || undefined),
     value: {
       code: out.call(
         isXml ? 'xml.type' : type.isSerializable ? 'serializableContract' : 'dataContract',
@@ -212,8 +227,10 @@ function xmlMember(out: Expressions, member: XmlMember, elementNamespace: string
       return out.call('xml.text', out.descriptor(member.type));
     case 'choice': {
       const alternatives = block(member.alternatives.map((each) => [each.key, xmlMember(out, each, elementNamespace)]));
-      if (member.repeated) return out.call('xml.choices', alternatives);
-      return out.call('xml.choice', alternatives, member.optional ? '{ optional: true }' : undefined);
+      const options = member.optional && !member.repeated ? '{ optional: true }' : undefined;
+      const choice = out.call(member.repeated ? 'xml.choices' : 'xml.choice', alternatives, options);
+      // The interface has its type. The cast only keeps the compiler from checking the two against each other.
+      return member.alternatives.length > MAX_PAIRWISE_TYPES ? [choice, onlyInTypeScript(' as never')] : choice;
     }
     default:
       return out.call(`xml.${member.role}`);
