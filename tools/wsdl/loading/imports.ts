@@ -1,5 +1,6 @@
 // What a document is, and which others it refers to.
 import { SCHEMA_NAMESPACE } from '../../../src/contract/names.js';
+import { xml } from '../../../src/contract/xml.js';
 import { XML_NAMESPACE } from '../../../src/xml/name.js';
 import type { XmlElement } from '../../../src/xml/tree.js';
 import { invalidMetadata, SOAP12_ENCODING_NAMESPACE, SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE } from '../document.js';
@@ -24,6 +25,7 @@ const BUILT_IN = [
   SOAP_ENCODING_NAMESPACE,
   SOAP12_ENCODING_NAMESPACE,
   WSDL_NAMESPACE,
+  xml.swaRef.namespace,
 ];
 
 /** Undefined for anything but WSDL 1.1 and XML Schema. */

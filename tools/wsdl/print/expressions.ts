@@ -4,6 +4,7 @@ import { defaultTextOf } from '../../../src/contract/default-text.js';
 import { SCHEMA_NAMESPACE } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
 import { ClrException } from '../../../src/serialization/serializable-contract.js';
+import { xml } from '../../../src/contract/xml.js';
 import type { Code, Item } from './code.js';
 import { call, onlyInTypeScript, quote, propertyName } from './code.js';
 import type { Declarations } from './declarations.js';
@@ -127,6 +128,8 @@ export class Expressions {
     if (type === ClrException) return this.use('ClrException');
     switch (type.kind) {
       case 'primitive': {
+        if (type === xml.swaRef) return this.use('xml.swaRef');
+        if (type === xml.dataHandler) return this.use('xml.dataHandler');
         const isXmlOnly = type.namespace === SCHEMA_NAMESPACE && type.name !== t[type.primitive].name;
         return this.use(isXmlOnly ? `xml.${type.name}` : `t.${type.primitive}`);
       }

@@ -45,6 +45,7 @@ const ASMX_TYPES_NAMESPACE = 'http://microsoft.com/wsdl/types/';
 
 /** The descriptor of a type that XML Schema, SOAP or .NET defines. */
 export function builtInType({ name, namespace }: QualifiedName): DataType | undefined {
+  if (namespace === xml.dataHandler.namespace && name === xml.dataHandler.name) return xml.dataHandler;
   switch (namespace) {
     case SCHEMA_NAMESPACE:
       return SCHEMA_TYPES.get(name);
@@ -55,6 +56,8 @@ export function builtInType({ name, namespace }: QualifiedName): DataType | unde
     case SERIALIZATION_NAMESPACE:
     case ASMX_TYPES_NAMESPACE:
       return DOTNET_TYPES.get(name);
+    case xml.swaRef.namespace:
+      return name === xml.swaRef.name ? xml.swaRef : undefined;
     case SYSTEM_NAMESPACE:
       return name === t.dateTimeOffset.name ? t.dateTimeOffset : undefined;
     case MESSAGE_NAMESPACE:
