@@ -10,7 +10,10 @@ import type { Fail, Place } from './text/character-data.js';
 const MAX_PATHS = 256;
 /** A path takes time to make. After this many doubts in one message, only a name that is new gets one. */
 const MAX_DOUBTS = 1024;
-const MAX_PATH_LENGTH = 400;
+/** A path shows only its last steps. */
+const MAX_STEPS = 16;
+/** A longer name is cut in a path. */
+export const MAX_STEP_LENGTH = 128;
 
 /** What a reader of any format needs to report a doubt. */
 export interface ReportingReader {
@@ -69,10 +72,13 @@ export class Reading {
     if (reader && ++reader.doubtCount > MAX_DOUBTS && this.#names.has(kind + name)) return;
     const steps = reader?.openElements() ?? [];
     if (steps[0] === 'Envelope' && steps.length > 1) steps.splice(0, 2);
-    const path = [...steps, ...(name ? [name] : [])].join('/').slice(-MAX_PATH_LENGTH);
+    const path = [...steps, ...(name ? [name] : [])]
+      .slice(-MAX_STEPS)
+      .map((step) => step.slice(0, MAX_STEP_LENGTH))
+      .join('/');
+    this.#names.add(kind + name);
     if (paths.has(path)) return;
     this.#pathsByKind.set(kind, paths.add(path));
-    this.#names.add(kind + name);
     const last = paths.size === MAX_PATHS ? ' No more of this kind will be reported.' : '';
     const message = `In a message from ${this.#peer}${path && `, at ${path}`}: ${problem}${last}`;
     this.#warn(new ServiceModelError('DESERIALIZATION_FAILED', message));

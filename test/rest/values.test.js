@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { Body } from '../../extensions/rest/body.js';
 import { JsonSerializer } from '../../extensions/rest/json/serializer.js';
 import { parseTarget, UriTemplate } from '../../extensions/rest/uri-template.js';
+import { Reading } from '../../src/xml/index.js';
 import { Order, Payment, Shop, serve } from './shop.js';
 
 const LIMITS = { maxDepth: 64, maxMessageBytes: 10_000 };
@@ -22,6 +23,21 @@ describe('JSON', () => {
     expect(write(t.nullable(Note), undefined)).toBe('');
     expect(() => write(Note, { Text: 'a', page: 1 })).toThrow('value.Page: it is missing, but the object has "page"');
     expect(() => write(Note, Promise.resolve())).toThrow('Promise stands in place of the object');
+  });
+
+  test('refuses an object of only unknown properties at any depth, and reports one that may be renamed', () => {
+    const Point = dataContract({ name: 'Point', members: { x: t.int, y: t.int } });
+    expect(() => read(t.array(Point), '[{"point":{"x":1,"y":2}}]')).toThrow('value[0]: it has other properties');
+    const warnings = [];
+    const reading = new Reading('a peer', ({ message }) => warnings.push(message));
+    const readPoint = (json) => bodyOf(Point, 'wcf').read({ body: Buffer.from(json) }, { ...LIMITS, reading })[0];
+    expect([readPoint('{"x":1,"y":2,"z":3}'), readPoint('{"x":1}'), warnings]).toEqual([
+      { x: 1, y: 2 },
+      { x: 1, y: 0 },
+      [],
+    ]);
+    expect(readPoint('{"x":1,"top":2}')).toEqual({ x: 1, y: 0 });
+    expect(warnings).toEqual([expect.stringContaining('at Point: the unknown property "top"')]);
   });
 
   test('reads any number as the language does, whether or not it is short', () => {

@@ -1,4 +1,4 @@
-import { createDecoder, decodeUtf8, detectCharset, encodeUtf8, quote, report } from '../../xml/index.js';
+import { createDecoder, decodeUtf8, detectCharset, encodeUtf8, NO_BYTES, quote, report } from '../../xml/index.js';
 import type { Reading, ReportingReader } from '../../xml/index.js';
 import { decodeCharacters, type Fail, type Place } from '../../xml/text/character-data.js';
 
@@ -26,7 +26,7 @@ function isAscii(bytes: Uint8Array): boolean {
 function realCharset(bytes: Uint8Array, named: string): string {
   // UTF-16 is known by its first bytes, and not by a label.
   if (named.startsWith('utf-16')) return named;
-  if (isAscii(bytes)) return isValid(bytes, named) ? named : 'utf-8';
+  if (isAscii(bytes)) return isValid(NO_BYTES, named) ? named : 'utf-8';
   // Text in another charset is hardly ever valid UTF-8 by chance.
   if (isValid(bytes, 'utf-8')) return 'utf-8';
   const found = [named, detectCharset(bytes)].find((charset) => isValid(bytes, charset));

@@ -93,7 +93,7 @@ class ChildReader {
 
 /** Compiles the attributes, text and elements of an `xml.type`. */
 export function compileXmlType(type: XmlType, create: () => Owner, compiler: Compiler): Content {
-  const attributes = compileAttributes(type.members);
+  const { attributes, othersOf } = compileAttributes(type.members);
   const particles = compileParticles(type.members, compiler);
   const children = new ChildReader(particles);
   const textMember = type.members.find((member) => member.role === 'text');
@@ -117,10 +117,11 @@ export function compileXmlType(type: XmlType, create: () => Owner, compiler: Com
 
   /** Reads the attributes from the one at `index` on, and then the content. */
   function readFrom(index: number, reader: XmlReader, scope: ReadScope, owner: Owner): Owner {
+    const others = othersOf(reader);
     try {
       for (; index < attributes.length; index++) {
         const each = attributes[index]!;
-        assign(owner, each.key, () => each.read(reader));
+        assign(owner, each.key, () => each.read(reader, others));
       }
     } catch (thrown) {
       throw resumeWith(thrown, () => readFrom(index + 1, reader, scope, owner));

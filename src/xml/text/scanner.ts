@@ -3,6 +3,7 @@ import { BaseReader, TruncatedXmlError } from '../base-reader.js';
 import { isNCName, isWhitespace, quote } from '../characters.js';
 import type { ContentCut, XmlReaderQuotas } from '../reader.js';
 import { LETTERS } from '../namespace-scope.js';
+import { MAX_STEP_LENGTH } from '../reading.js';
 import { decodeRecurring } from '../recent-strings.js';
 import { decodeUtf8, encodeUtf8 } from '../utf8.js';
 import { APOSTROPHE, BANG, COLON, EQUALS, GREATER, LESS, LINE_FEED, QUESTION, QUOTE, RETURN, SLASH } from './ascii.js';
@@ -41,7 +42,9 @@ export abstract class TextScanner extends BaseReader {
 
   override openElements(): string[] {
     return Array.from({ length: this.depth }, (_, at) => {
-      const tag = decodeUtf8(this.bytes, this.openTags[at * 2]!, this.openTags[at * 2 + 1]!)!;
+      const start = this.openTags[at * 2]!;
+      const end = Math.min(this.openTags[at * 2 + 1]!, start + MAX_STEP_LENGTH);
+      const tag = decodeUtf8(this.bytes, start, end) ?? '…';
       return tag.slice(tag.indexOf(':') + 1);
     });
   }
