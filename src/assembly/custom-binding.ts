@@ -16,7 +16,7 @@ import { textEncoding } from '../encodings/text/encoding.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import { SOAP12_ADDRESSING10, type MessageVersion } from '../message/version.js';
 import { securityLayer } from '../protocols/ws-security/layer.js';
-import { messageSecurityRules } from '../protocols/ws-security/options.js';
+import { MESSAGE_CREDENTIALS, messageSecurityRules } from '../protocols/ws-security/options.js';
 import type { SecurityOption } from '../authentication/binding-security.js';
 import { withCallbacks } from './with-callbacks.js';
 
@@ -43,7 +43,7 @@ const ANY_SECURITY: SecurityRules = {
   required: false,
   credentials: {
     transport: ['none', 'basic', 'digest', 'bearer', 'ntlm', 'windows', 'certificate'],
-    transportWithMessageCredential: ['userName'],
+    ...MESSAGE_CREDENTIALS,
     transportCredentialOnly: ['basic', 'digest', 'bearer', 'ntlm', 'windows'],
   },
   messages: messageSecurityRules('default'),

@@ -5,7 +5,7 @@ import type { HostOptions } from '../host/options.js';
 import { ServiceHostBase, type Service } from '../host/service-host-base.js';
 import { withTrafficLog } from '../logging/traffic-log.js';
 import { checkMetadataOptions, type MetadataOptions } from '../metadata/options.js';
-import { checkContextOptions, CONTEXT_OPTION_NAMES } from '../protocols/ws-security/options.js';
+import { checkHostOptions, HOST_OPTION_NAMES } from '../protocols/ws-security/options.js';
 
 /** The options of a `ServiceHost`. */
 export interface ServiceHostOptions extends HostOptions {
@@ -22,7 +22,7 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> extends Se
   ) {
     const metadata = options?.metadata;
     super(contract, service, withTrafficLog('host', options), {
-      optionNames: ['metadata', ...CONTEXT_OPTION_NAMES],
+      optionNames: ['metadata', ...HOST_OPTION_NAMES],
       async createPublisher(runtime, endpoints) {
         if (!metadata) return undefined;
         // Only now, so that a host without metadata never loads it.
@@ -31,6 +31,6 @@ export class ServiceHost<C extends ServiceContract = ServiceContract> extends Se
       },
     });
     checkMetadataOptions(metadata);
-    checkContextOptions(options);
+    checkHostOptions(options);
   }
 }

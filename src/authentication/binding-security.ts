@@ -1,8 +1,9 @@
-import type {
-  BindingSecurity,
-  ClientCredentialType,
-  SecurityDetails,
-  SecurityMode,
+import {
+  transportSecurityOf,
+  type BindingSecurity,
+  type ClientCredentialType,
+  type SecurityDetails,
+  type SecurityMode,
 } from '../channel/security-settings.js';
 import { refuseUnknownOptions, ServiceModelError } from '../errors.js';
 import { misconfigured } from './errors.js';
@@ -31,22 +32,23 @@ export interface MessageSecurityRules {
 type Details = { readonly [Name in keyof SecurityDetails]?: Detail };
 
 interface Detail {
-  readonly belongsTo: readonly ClientCredentialType[];
+  /** It is for these credentials of a transport, and for any credential in these modes. */
+  readonly belongsTo?: readonly ClientCredentialType[];
+  readonly modes?: readonly SecurityMode[];
   readonly takes: 'boolean' | 'duration' | 'text' | readonly string[];
+  /** It takes a list of those words. */
+  readonly isList?: boolean;
 }
 
 const AUTHENTICATION_DETAILS: Details = {
-  protectionLevel: { belongsTo: ['windows', 'ntlm'], takes: ['none', 'sign', 'encryptAndSign'] },
+  protectionLevel: { belongsTo: ['windows', 'ntlm'], modes: ['message'], takes: ['none', 'sign', 'encryptAndSign'] },
   extendedProtection: { belongsTo: ['windows', 'ntlm'], takes: ['never', 'whenSupported', 'always'] },
   realm: { belongsTo: ['basic', 'digest', 'bearer'], takes: 'text' },
 };
 
 /** What WCF has and we do not, by the lower-case word that a user would write for it. */
 const unsupported = new Map([
-  ['message', 'Message security, which signs and encrypts the SOAP body,'],
-  ['both', 'Message security, which signs and encrypts the SOAP body,'],
-  ['federation', 'Federation (issued tokens)'],
-  ['issuedtoken', 'Federation (issued tokens)'],
+  ['both', 'The mode Both, which only MSMQ has,'],
   ['reliablesession', 'A reliable session (WS-ReliableMessaging)'],
   ['transactionflow', 'Transaction flow'],
 ]);
@@ -81,16 +83,14 @@ export function resolveSecurity(
   const credentials = mode === 'none' ? (['none'] as const) : (rules.credentials[mode] ?? []);
   const clientCredential = chosen ?? credentials[0] ?? 'none';
   if (!(credentials as readonly string[]).includes(clientCredential)) {
-    const inWcf = mode === 'transportWithMessageCredential' && ['windows', 'certificate'].includes(clientCredential);
-    throw new ServiceModelError(
-      inWcf ? 'NOT_SUPPORTED' : 'INVALID_CONFIGURATION',
+    throw misconfigured(
       `${bindingName} does not support clientCredential "${String(clientCredential)}" in mode "${mode}". ` +
         `It takes: ${credentials.join(', ')}.`,
     );
   }
   const entries = Object.entries(rest).filter(([, value]) => value !== undefined);
   for (const [name, value] of entries) {
-    checkDetail(owner, name, details[name as keyof Details]!, value, clientCredential);
+    checkDetail(owner, name, details[name as keyof Details]!, value, { mode, clientCredential });
   }
 
   const security: BindingSecurity = { mode, clientCredential, ...Object.fromEntries(entries) };
@@ -110,12 +110,19 @@ function refuseUnsupported(bindingName: string, word: unknown): void {
 function checkDetail(
   owner: string,
   name: string,
-  { belongsTo, takes }: Detail,
+  { belongsTo, modes, takes, isList }: Detail,
   value: unknown,
-  credential: ClientCredentialType,
+  security: BindingSecurity,
 ): void {
-  if (!belongsTo.includes(credential)) {
-    throw misconfigured(`${owner}: "${name}" is for clientCredential ${belongsTo.join(' or ')}, not "${credential}".`);
+  const { mode, clientCredential } = security;
+  if (!modes?.includes(mode) && !belongsTo?.includes(transportSecurityOf(security).clientCredential)) {
+    const uses = [
+      belongsTo && `clientCredential ${belongsTo.join(' or ')} on a transport`,
+      modes && `the mode ${modes.join(' or ')}`,
+    ];
+    throw misconfigured(
+      `${owner}: "${name}" is for ${uses.filter(Boolean).join(', or ')}, not "${clientCredential}" in mode "${mode}".`,
+    );
   }
   const [fits, expected] =
     takes === 'boolean'
@@ -124,6 +131,10 @@ function checkDetail(
         ? [typeof value === 'number' && value >= 0, 'a number of milliseconds']
         : takes === 'text'
           ? [typeof value === 'string' && /^[ -~]*$/.test(value), 'printable ASCII text']
-          : [takes.includes(value as string), `one of ${takes.join(', ')}`];
+          : [
+              (isList ? Array.isArray(value) : !Array.isArray(value)) &&
+                [value].flat().every((word) => takes.includes(word as string)),
+              `${isList ? 'a list' : 'one'} of ${takes.join(', ')}`,
+            ];
   if (!fits) throw misconfigured(`${owner}: "${name}" must be ${expected}, not ${String(value)}.`);
 }

@@ -1,12 +1,12 @@
 // What a binding's security means for one address.
-import type { BindingSecurity } from '../channel/security-settings.js';
+import { transportSecurityOf, type BindingSecurity } from '../channel/security-settings.js';
 
 /** The names of the two stream upgrades of net.tcp. */
 export type UpgradeProtocol = 'application/ssl-tls' | 'application/negotiate';
 
 /** The stream upgrade that a net.tcp connection must go through, if any. */
 export function upgradeProtocolOf(security: BindingSecurity): UpgradeProtocol | undefined {
-  if (security.mode === 'none' || security.allowInsecureTransport) return undefined;
+  if (security.mode === 'none' || security.mode === 'message' || security.allowInsecureTransport) return undefined;
   return usesWindowsAuthentication(security) ? 'application/negotiate' : 'application/ssl-tls';
 }
 
@@ -17,8 +17,9 @@ export function usesTls(security: BindingSecurity, address: string): boolean {
   return protocol === 'https:' || protocol === 'wss:';
 }
 
-/** Whether the caller proves itself by NTLM or Kerberos, which authenticate a connection rather than a request. */
-export function usesWindowsAuthentication({ clientCredential }: BindingSecurity): boolean {
+/** Whether the transport proves the caller by NTLM or Kerberos, which authenticate a connection rather than a request. */
+export function usesWindowsAuthentication(security: BindingSecurity): boolean {
+  const { clientCredential } = transportSecurityOf(security);
   return clientCredential === 'ntlm' || clientCredential === 'windows';
 }
 
@@ -27,7 +28,7 @@ export function usesWindowsAuthentication({ clientCredential }: BindingSecurity)
  * that takes a binding from a service's own metadata must ask its user before sending credentials on it.
  */
 export function exposesCredentials(security: BindingSecurity, address: string): boolean {
-  const sendsSecret = ['basic', 'bearer', 'userName'].includes(security.clientCredential);
+  const sendsSecret = ['basic', 'bearer', 'userName'].includes(transportSecurityOf(security).clientCredential);
   return sendsSecret && !usesTls(security, address) && new URL(address).protocol !== 'memory:';
 }
 

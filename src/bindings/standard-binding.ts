@@ -31,8 +31,8 @@ export interface BindingOptions<Encoding extends EncodingName = EncodingName> ex
 /** The security modes and credentials that a binding can have. */
 export type SecurityRules = Parameters<typeof resolveSecurity>[2];
 
-/** Makes the layer for the mode `transportWithMessageCredential`. */
-export type MakeSecurityLayer = (security: BindingSecurity) => ProtocolLayer;
+/** Makes the layer for the modes `message` and `transportWithMessageCredential`. */
+export type MakeSecurityLayer = (security: BindingSecurity) => Layer & Partial<ProtocolLayer>;
 
 /** What sets one binding apart from the others. It brings the encodings and protocols; this file imports none. */
 export interface BindingDefinition {
@@ -98,7 +98,7 @@ export function standardBinding(
     throw invalid(`${name} can compress only the binary encoding, not ${encoding.name}.`);
   }
   const security = resolveSecurity(name, options.security, definition.security);
-  const securing = security.mode === 'transportWithMessageCredential' ? definition.securityLayer!(security) : undefined;
+  const securing = /message/i.test(security.mode) ? definition.securityLayer!(security) : undefined;
   const binding: Binding = Object.freeze({
     name,
     transport,

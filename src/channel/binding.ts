@@ -1,5 +1,6 @@
 import type { BindingSettings } from './binding-settings.js';
 import type { ChannelProtocol } from './protocol.js';
+import { transportSecurityOf } from './security-settings.js';
 import type { Layer } from './stack/layer.js';
 import type { TransportSettings } from './transport.js';
 
@@ -19,6 +20,7 @@ export function transportSettings(binding: Binding, address: string): TransportS
   return {
     ...plain,
     address,
+    security: transportSecurityOf(binding.security),
     contentType: encoding.contentType(transport.shape === 'duplex'),
     compression: encoding.compresses ? 'none' : compression,
   };

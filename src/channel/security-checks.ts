@@ -2,17 +2,19 @@
 import { refuseUnknownOptions, ServiceModelError } from '../errors.js';
 import type { Binding } from './binding.js';
 import { hasTls, securityAt } from './scheme-security.js';
-import type {
-  BindingSecurity,
-  ClientCredentialType,
-  ClientSecurityOptions,
-  Credentials,
-  HostSecurityOptions,
+import {
+  transportSecurityOf,
+  type BindingSecurity,
+  type ClientCredentialType,
+  type ClientSecurityOptions,
+  type Credentials,
+  type HostSecurityOptions,
 } from './security-settings.js';
 
 const credentialKeys: Record<ClientCredentialType, readonly (keyof Credentials)[]> = {
   none: [],
-  certificate: [],
+  certificate: ['certificate'],
+  issuedToken: [],
   basic: ['userName', 'password', 'domain'],
   digest: ['userName', 'password', 'domain'],
   userName: ['userName', 'password', 'domain'],
@@ -35,24 +37,37 @@ export function checkClientSecurity(binding: Binding, address: string, options: 
   const overTls = checkTransport(binding, address);
   checkCredentials(security, address, options.credentials);
   const { tls, identity } = options;
+  // There `tls` and `identity` describe the certificates, and the layer checks them.
+  const inMessage = security.mode === 'message';
   if (tls !== undefined) {
     requireObject('tls', tls);
-    if (!overTls) throw misconfigured(`The option "tls" would not be used: ${describe(security, address)} has no TLS.`);
+    if (!overTls && !inMessage)
+      throw misconfigured(`The option "tls" would not be used: ${describe(security, address)} has no TLS.`);
   }
-  if (security.clientCredential === 'certificate' && !(tls?.pfx ?? (tls?.cert && tls.key) ?? tls?.secureContext)) {
+  if (
+    transportSecurityOf(security).clientCredential === 'certificate' &&
+    !(tls?.pfx ?? (tls?.cert && tls.key) ?? tls?.secureContext)
+  ) {
     // A browser picks the certificate itself.
     if (globalThis.process?.versions?.node !== undefined) {
       throw misconfigured(`${address} needs a client certificate. Give "tls: { cert, key }" or "tls: { pfx }".`);
     }
   }
   if (identity === undefined) return;
-  refuseUnknownOptions('The option "identity"', identity, ['dns', 'spn', 'upn']);
+  refuseUnknownOptions('The option "identity"', identity, ['dns', 'spn', 'upn', 'certificate']);
+  if (identity.certificate !== undefined && !inMessage) {
+    throw misconfigured(
+      `"identity.certificate" is for Message security. For TLS, give the certificate in "tls: { ca }".`,
+    );
+  }
   const names = Object.values(identity).filter((name) => name !== undefined);
-  if (names.length !== 1 || typeof names[0] !== 'string' || !/^[^\0]+$/.test(names[0])) {
-    throw misconfigured('The option "identity" takes exactly one name: { dns }, { spn } or { upn }.');
+  const isName = identity.certificate !== undefined || (typeof names[0] === 'string' && /^[^\0]+$/.test(names[0]));
+  if (names.length !== 1 || !isName) {
+    throw misconfigured('The option "identity" takes exactly one name: { dns }, { spn }, { upn } or { certificate }.');
   }
   const isWindows = security.clientCredential === 'ntlm' || security.clientCredential === 'windows';
-  if (!isWindows && !(overTls && identity.dns !== undefined)) {
+  const isOfCertificate = (identity.dns ?? identity.certificate) !== undefined;
+  if (isWindows ? identity.certificate !== undefined : !((overTls || inMessage) && isOfCertificate)) {
     throw misconfigured(
       `The option "identity" cannot be checked on ${describe(security, address)}. ` +
         `"dns" needs TLS or Windows security; "spn" and "upn" need Windows security.`,
@@ -88,6 +103,7 @@ export function checkHostSecurity(binding: Binding, address: string, options: Ho
 function lackingHook(credential: ClientCredentialType, options: HostSecurityOptions): string | undefined {
   switch (credential) {
     case 'none':
+    case 'issuedToken':
       return undefined;
     case 'basic':
     case 'userName':
@@ -109,7 +125,9 @@ function lackingHook(credential: ClientCredentialType, options: HostSecurityOpti
  * Throws unless the transport has the binding's security at this address, and tells whether it runs over TLS there.
  * `customBinding` pairs any security with any transport, which would serve callers that it cannot check.
  */
-function checkTransport({ transport, security }: Binding, address: string): boolean {
+function checkTransport(binding: Binding, address: string): boolean {
+  const { transport } = binding;
+  const security = transportSecurityOf(binding.security);
   const { username, password } = new URL(address);
   if (username !== '' || password !== '') {
     throw misconfigured('An address must not hold a user name or a password. Give them in the option "credentials".');
@@ -137,7 +155,7 @@ function checkTransport({ transport, security }: Binding, address: string): bool
   // Here and not in the layer that sends the password, since a program may put a layer of its own in that one's place.
   if (clientCredential === 'userName' && !overTls && !has.isLocal && !security.allowInsecureTransport) {
     throw misconfigured(
-      `The password would travel unencrypted to ${address}. Use ${secureAddress}, ` +
+      `The ${binding.security.clientCredential === 'userName' ? 'password' : 'messages'} would travel unencrypted to ${address}. Use ${secureAddress}, ` +
         `or set "allowInsecureTransport: true" in the binding's security.`,
     );
   }
@@ -146,19 +164,19 @@ function checkTransport({ transport, security }: Binding, address: string): bool
 
 function checkCredentials(security: BindingSecurity, address: string, credentials: Credentials = {}): void {
   requireObject('credentials', credentials);
-  refuseUnknownOptions('The option "credentials"', credentials, [...credentialKeys.windows, 'token']);
+  refuseUnknownOptions('The option "credentials"', credentials, [...credentialKeys.windows, 'token', 'certificate']);
   const { clientCredential } = security;
   for (const [key, value] of Object.entries(credentials) as [keyof Credentials, unknown][]) {
     if (value === undefined) continue;
-    if (!credentialKeys[clientCredential].includes(key)) {
+    if (!credentialKeys[clientCredential].includes(key) || (key === 'certificate' && security.mode === 'transport')) {
       throw misconfigured(
         `"credentials.${key}" would not be used by ${describe(security, address)}. ` +
           `Set the binding's "security" to what the service asks for, or leave it out.`,
       );
     }
-    const type = key === 'allowNtlm' ? 'boolean' : 'string';
+    const type = key === 'allowNtlm' ? 'boolean' : key === 'certificate' ? 'object' : 'string';
     if (typeof value !== type && !(key === 'token' && typeof value === 'function')) {
-      throw misconfigured(`"credentials.${key}" must be a ${type}.`);
+      throw misconfigured(`"credentials.${key}" must be ${type === 'object' ? 'an' : 'a'} ${type}.`);
     }
   }
 

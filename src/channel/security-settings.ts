@@ -5,18 +5,46 @@ import type { HttpRequest } from '../message/http-exchange.js';
 import type { HttpHeaders } from '../message/http-properties.js';
 
 /** Where a binding's protection and the caller's credentials travel. */
-export type SecurityMode = 'none' | 'transport' | 'transportWithMessageCredential' | 'transportCredentialOnly';
+export type SecurityMode =
+  'none' | 'transport' | 'message' | 'transportWithMessageCredential' | 'transportCredentialOnly';
 
 /** What a caller proves itself with. `windows` is Negotiate: Kerberos or NTLM. */
 export type ClientCredentialType =
-  'none' | 'basic' | 'digest' | 'bearer' | 'ntlm' | 'windows' | 'certificate' | 'userName';
+  'none' | 'basic' | 'digest' | 'bearer' | 'ntlm' | 'windows' | 'certificate' | 'userName' | 'issuedToken';
 
-/** What Windows security on net.tcp does to the bytes that follow the handshake. */
+/** What Message security does to a body, or Windows security on net.tcp to the bytes that follow the handshake. */
 export type ProtectionLevel = 'none' | 'sign' | 'encryptAndSign';
+
+/** WCF's algorithm suites. Those with `Rsa15` or `tripleDes` need `allowWeakAlgorithms`. */
+export type AlgorithmSuiteName = `${'basic256' | 'basic192' | 'basic128' | 'tripleDes'}${'' | 'Sha256'}${'' | 'Rsa15'}`;
+
+/** A hash for digests and signatures. */
+export type HashName = 'sha1' | 'sha256' | 'sha512';
+
+/** WCF's MessageProtectionOrder. */
+export type ProtectionOrder = 'signBeforeEncryptAndEncryptSignature' | 'signBeforeEncrypt' | 'encryptBeforeSign';
+
+/** A part of a message that a signature can cover. `token` is the signer's own. */
+export type SignedPartName = 'body' | 'timestamp' | 'headers' | 'token';
+
+/** How a signature names its certificate. The first and the last send it whole. */
+export type KeyReference =
+  'binarySecurityToken' | 'thumbprint' | 'subjectKeyIdentifier' | 'issuerSerial' | 'x509Certificate';
+
+/** A certificate: as PEM or DER, or parsed already. */
+export type CertificateData = string | Uint8Array | X509Certificate;
+
+/** A certificate with its private key: `cert` and `key` as PEM or DER, or both in a `pfx`. */
+export interface CertificateWithKey {
+  readonly cert?: string | Uint8Array;
+  readonly key?: string | Uint8Array;
+  readonly pfx?: Uint8Array;
+  readonly passphrase?: string;
+}
 
 /** The settings that only some security modes have. The others refuse them. */
 export interface SecurityDetails {
-  /** Windows security on net.tcp: the least that this side accepts. Default `encryptAndSign`. */
+  /** Message security, and Windows security on net.tcp: the least that this side accepts. Default `encryptAndSign`. */
   readonly protectionLevel?: ProtectionLevel;
   /**
    * NTLM and Negotiate over HTTPS: whether a host checks that the caller saw the host's own certificate.
@@ -29,13 +57,40 @@ export interface SecurityDetails {
   readonly establishSecurityContext?: boolean;
   /** Message credentials: `february2005` is WSHttpBinding and NetTcpBinding (default); `1.3` is WS2007HttpBinding. */
   readonly trustVersion?: 'february2005' | '1.3';
-  /** Message credentials: whether a security context signs with SHA-1, WCF's default, or with SHA-256. */
-  readonly algorithmSuite?: 'basic256' | 'basic256Sha256';
+  /**
+   * Message security: whether the client gets its key by SPNEGO or TLSNego. If not, it needs the service's certificate
+   * in `identity`, or a Kerberos ticket. Default true, and false on `basicHttpBinding`.
+   */
+  readonly negotiateServiceCredential?: boolean;
+  /** Message credentials: the version of WS-Security. Default `1.1`, and `1.0` on `basicHttpBinding`. */
+  readonly securityVersion?: '1.0' | '1.1';
+  /** Message credentials: the only algorithms that are sent and accepted. Default `basic256`, as in WCF. */
+  readonly algorithmSuite?: AlgorithmSuiteName;
+  /** Message credentials: the hash of a signature's digests, in place of the suite's. */
+  readonly digestHash?: HashName;
+  /** Message credentials: the hash of the signature itself, in place of the suite's. */
+  readonly signatureHash?: HashName;
+  /** Message security: permits a suite with RSA 1.5 or 3DES. Default false. */
+  readonly allowWeakAlgorithms?: boolean;
+  /** Message security. Default `signBeforeEncryptAndEncryptSignature`. */
+  readonly protectionOrder?: ProtectionOrder;
+  /** Message security: what is signed, and must be. Default: all but `token`. What is encrypted is always signed. */
+  readonly signedParts?: readonly SignedPartName[];
+  /** Message credentials: how a client's signature names its certificate. Default `binarySecurityToken`. */
+  readonly keyReference?: KeyReference;
+  /** Message security: each side signs with its own certificate. The default for certificates in WS-Security 1.0. */
+  readonly asymmetric?: boolean;
+  /** Message credentials: whether keys are derived from a token's secret. Default: in Message security, unless `asymmetric`. */
+  readonly requireDerivedKeys?: boolean;
+  /** Message security: whether a reply repeats the signatures of its request. The default is WCF's for the credential. */
+  readonly requireSignatureConfirmation?: boolean;
+  /** Message security: whether a message that comes twice is refused. Default true. */
+  readonly detectReplays?: boolean;
   /** Message credentials: whether messages carry a timestamp, and must. Default true. */
   readonly includeTimestamp?: boolean;
   /** Message credentials: how far the two clocks may differ. Default five minutes. */
   readonly maxClockSkewMs?: number;
-  /** Message credentials: lets the password travel without TLS, as behind a proxy that ends TLS. Default false. */
+  /** Message credentials: lets them travel without TLS, as behind a proxy that ends TLS. Default false. */
   readonly allowInsecureTransport?: boolean;
 }
 
@@ -59,9 +114,11 @@ export interface Credentials {
    * No password means Kerberos with the tickets of the user who runs the process. Neither falls back on the other.
    */
   readonly allowNtlm?: boolean;
+  /** The certificate that signs messages, if it is not the one in `tls`. */
+  readonly certificate?: CertificateWithKey;
 }
 
-/** Who the service must prove to be, where that is not the host in its address. Give one of the three. */
+/** Who the service must prove to be, where that is not the host in its address. Give one of these. */
 export interface EndpointIdentity {
   /** The name in its certificate. For Windows security it stands for the host in the service principal name. */
   readonly dns?: string;
@@ -69,6 +126,8 @@ export interface EndpointIdentity {
   readonly spn?: string;
   /** The account that it runs under, such as `orders@EXAMPLE.COM`. */
   readonly upn?: string;
+  /** Message security: its certificate, which is then the only one accepted, whoever has issued it. */
+  readonly certificate?: CertificateData;
 }
 
 /** The security options of a `ChannelFactory`. */
@@ -137,6 +196,16 @@ export interface HostSecurityOptions {
   readonly maxSecurityContexts?: number;
   /** How long the key of such a context lasts before its client must renew it. Default 15 hours. */
   readonly securityContextLifetimeMs?: number;
+  /** The host's certificate for Message security, if it is not the one in `tls`. */
+  readonly serviceCertificate?: CertificateWithKey;
+  /** The most signatures that an endpoint remembers, to refuse replays. Default 100,000. */
+  readonly maxCachedNonces?: number;
+}
+
+/** A binding's security as its transport sees it. To a transport, `userName` means that a layer checks the caller. */
+export function transportSecurityOf(security: BindingSecurity): BindingSecurity {
+  if (security.mode === 'message') return { mode: 'none', clientCredential: 'none' };
+  return security.mode === 'transportWithMessageCredential' ? { ...security, clientCredential: 'userName' } : security;
 }
 
 /** The keys of `ClientSecurityOptions`. */

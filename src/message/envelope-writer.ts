@@ -66,6 +66,7 @@ export class EnvelopeWriter {
 
   /** Writes the whole envelope. */
   write(writer: XmlWriter, message: OutgoingMessage): void {
+    if (message.seal) return message.seal(message, writer, this);
     writer.writeTemplate(this.#start);
     if (this.#version.addressing !== 'none' || message.headers.length > 0) this.#writeHeaders(writer, message);
     writer.startElement(this.#names.Body);

@@ -7,6 +7,7 @@ import type {
 } from '../contract/description.js';
 import type { Attachment } from '../contract/message.js';
 import type { MaybePromise } from '../maybe-promise.js';
+import type { XmlReader } from '../xml/reader.js';
 import type { UniqueId } from '../xml/unique-id.js';
 import type { XmlWriter } from '../xml/writer.js';
 import type { HttpProperties } from './http-properties.js';
@@ -67,6 +68,19 @@ export interface OutgoingMessage {
   /** They travel beside the envelope, so a layer that protects the envelope does not protect them. */
   attachments?: readonly Attachment[] | undefined;
   http: HttpProperties | undefined;
+  /**
+   * Writes the envelope in place of `envelopes`, for a layer that signs it. `message` is this one as it leaves.
+   * @internal
+   */
+  readonly seal?: ((message: OutgoingMessage, writer: XmlWriter, envelopes: EnvelopeWriting) => void) | undefined;
+}
+
+/**
+ * Writes whole envelopes.
+ * @internal
+ */
+export interface EnvelopeWriting {
+  write(writer: XmlWriter, message: OutgoingMessage): void;
 }
 
 /** How a host reads parameters. */
@@ -107,6 +121,11 @@ export interface IncomingMessage {
   readBodyXmlInSlices?(): MaybePromise<string>;
   /** The whole message as XML text, without using up the body. A stream's content is left out. */
   toXml(): string;
+  /**
+   * A new reader at the start of the envelope, if that came as XML.
+   * @internal
+   */
+  openReader?(): XmlReader;
   /** Lets go of a body that is still arriving and that nobody will read to its end. */
   discard?(): void;
 }

@@ -100,7 +100,11 @@ export class XmlMessage implements IncomingMessage {
   }
 
   toXml(): string {
-    return this.#reader.reopen().readOuterXml();
+    return this.openReader().readOuterXml();
+  }
+
+  openReader(): XmlReader {
+    return this.#reader.reopen();
   }
 
   #readInSlices<T>(readBody: () => T): MaybePromise<T> {

@@ -122,6 +122,10 @@ export abstract class BaseWriter extends Output implements XmlWriter, CopyTarget
     copyRest(createFragmentReader(text), this);
   }
 
+  writeDocument(text: string): void {
+    this.writeXml(text);
+  }
+
   writeNode(reader: XmlReader): void {
     copyNode(reader, this);
   }

@@ -152,23 +152,30 @@ export function printXml(element: XmlElement): string {
   return print(element, '\n');
 }
 
-/** `newline` is undefined where white space would change the content. */
-function print(element: XmlElement, newline: string | undefined): string {
-  const tag = qualify(element.prefix, element.localName);
-  const pairs = [
-    ...element.attributes.map(({ prefix, localName, value }) => [qualify(prefix, localName), value] as const),
-    ...element.declarations.map(({ prefix, namespace }) => [prefix ? `xmlns:${prefix}` : 'xmlns', namespace] as const),
-  ];
-  const start = tag + pairs.map(([name, value]) => ` ${name}="${escapeAttribute(value)}"`).join('');
-  if (element.children.length === 0) return `<${start}/>`;
+/** An element, or a copy of one with other attributes. */
+type Printable = Pick<XmlElement, 'prefix' | 'localName' | 'attributes' | 'declarations'>;
 
+/** An element's start tag. It is right only inside the declarations that the element had around it. */
+export function startTagOf({ prefix, localName, attributes, declarations }: Printable): string {
+  let text = `<${qualify(prefix, localName)}`;
+  for (const each of attributes) text += ` ${qualify(each.prefix, each.localName)}="${escapeAttribute(each.value)}"`;
+  for (const each of declarations)
+    text += ` xmlns${each.prefix && `:${each.prefix}`}="${escapeAttribute(each.namespace)}"`;
+  return `${text}>`;
+}
+
+/** The same for the whole element. */
+export function elementXml(element: Printable & Pick<XmlElement, 'children'>): string {
+  let text = startTagOf(element);
+  if (element.children.length === 0) return `${text.slice(0, -1)}/>`;
+  for (const child of element.children) text += typeof child === 'string' ? escapeText(child) : elementXml(child);
+  return `${text}</${qualify(element.prefix, element.localName)}>`;
+}
+
+function print(element: XmlElement, newline: string): string {
   const elements = element.elements();
-  if (newline === undefined || elements.length === 0 || trimWhitespace(element.text) !== '') {
-    const content = element.children.map((child) =>
-      typeof child === 'string' ? escapeText(child) : print(child, undefined),
-    );
-    return `<${start}>${content.join('')}</${tag}>`;
-  }
+  if (elements.length === 0 || trimWhitespace(element.text) !== '') return elementXml(element);
   const inner = `${newline}  `;
-  return `<${start}>${elements.map((child) => inner + print(child, inner)).join('')}${newline}</${tag}>`;
+  const content = elements.map((child) => inner + print(child, inner)).join('');
+  return `${startTagOf(element)}${content}${newline}</${qualify(element.prefix, element.localName)}>`;
 }

@@ -58,6 +58,8 @@ export interface XmlWriter {
   writeArray<T extends ArrayItemType>(name: XmlName, type: T, values: readonly ArrayItems[T][]): void;
   /** Copies a fragment: any number of elements and text. Throws INVALID_XML unless it is well formed. */
   writeXml(text: string): void;
+  /** Writes a whole document that is known to be well formed, in place of everything else. */
+  writeDocument(text: string): void;
   /** Copies the reader's current element or text, and moves the reader past it. */
   writeNode(reader: XmlReader): void;
   /** Makes the template's calls, from bytes encoded earlier where it can. */

@@ -1,8 +1,8 @@
 // The life of a security context, and what happens when the two sides' message security differs.
 import { clientChannel, operation, param, serviceContract, t } from 'channel-factory';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { canonicalXml } from '../../src/protocols/ws-security/canonical-xml.js';
-import { ContextStore } from '../../src/protocols/ws-security/context-store.js';
+import { canonicalXml } from '../../src/protocols/ws-security/xml/canonical-xml.js';
+import { ContextStore } from '../../src/protocols/ws-security/host/context-store.js';
 import { TRUST_VERSIONS } from '../../src/protocols/ws-security/names.js';
 import { trustRequest } from '../../src/protocols/ws-security/trust.js';
 import { parseXmlDocument } from '../../src/xml/index.js';
@@ -139,7 +139,7 @@ test.each([
     { name: 'someone', roles: ['admin'], authenticationType: 'userName' },
     [],
   ]);
-  expect(authenticate).toHaveBeenCalledWith(credentials);
+  expect(authenticate).toHaveBeenCalledWith(credentials, expect.anything());
 });
 
 test('Exclusive XML Canonicalization, section 2.2', () => {

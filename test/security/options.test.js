@@ -40,10 +40,8 @@ describe('a binding', () => {
   });
 
   test.each([
-    [wsHttpBinding, 'message', /Message security/],
-    [netTcpBinding, { mode: 'Message', clientCredential: 'windows' }, /Message security/],
-    [wsHttpBinding, { mode: MESSAGE, clientCredential: 'issuedToken' }, /Federation/],
-    [wsHttpBinding, { mode: MESSAGE, clientCredential: 'certificate' }, /"certificate"/],
+    [netTcpBinding, 'Both', /mode Both/],
+    [wsHttpBinding, { mode: MESSAGE, transactionFlow: true }, /Transaction flow/],
   ])('refuses what is not supported by name (%#)', (binding, security, pattern) => {
     expect(errorOf(() => binding({ security }))).toMatchObject(failure('NOT_SUPPORTED', pattern));
   });
@@ -56,7 +54,7 @@ describe('a binding', () => {
     [netTcpBinding, { mode: 'none', clientCredential: 'windows' }, /It takes: none/],
     [netTcpBinding, { mode: 'transport', ...credentials }, /no option "userName"/],
     [netTcpBinding, { mode: 'transport', protectionLevel: 'Sign' }, /one of none, sign/],
-    [netTcpBinding, { mode: 'transport', includeTimestamp: false }, /is for clientCredential userName/],
+    [netTcpBinding, { mode: 'transport', includeTimestamp: false }, /is for the mode message or/],
     [netTcpBinding, { mode: MESSAGE, establishSecurityContext: false }, /always uses/],
     [basicHttpBinding, { mode: MESSAGE, establishSecurityContext: true }, /never uses/],
     [basicHttpBinding, { mode: MESSAGE, maxClockSkewMs: NaN }, /milliseconds/],

@@ -158,6 +158,7 @@ function addEndpoint(host: ServiceHost, binding: Binding, address: URL, options:
   if (usesTls(binding.security, address.href) && !options.tls) throw needs('a certificate: --cert and --key, or --pfx');
   const checks = {
     none: true,
+    issuedToken: false,
     basic: options.authenticate,
     userName: options.authenticate,
     digest: options.passwordOf,

@@ -9,7 +9,7 @@ import { protobufEncoding } from '../../src/encodings/protobuf/encoding.js';
 import { textEncoding } from '../../src/encodings/text/encoding.js';
 import { SOAP11, SOAP12_ADDRESSING10 } from '../../src/message/version.js';
 import { securityLayer } from '../../src/protocols/ws-security/layer.js';
-import { messageSecurityRules } from '../../src/protocols/ws-security/options.js';
+import { MESSAGE_CREDENTIALS, messageSecurityRules } from '../../src/protocols/ws-security/options.js';
 import { BASIC_HTTP_SECURITY, checkSwitches, type CookieOptions } from '../web/binding-rules.js';
 
 /** The options of `httpTransport`. */
@@ -61,6 +61,7 @@ export function wsHttpBindingOver(transport: MakeTransport, options: WsHttpBindi
       required: true,
       credentials: {
         ...BASIC_HTTP_SECURITY.credentials,
+        ...MESSAGE_CREDENTIALS,
         transport: ['windows', 'none', 'basic', 'digest', 'bearer', 'ntlm', 'certificate'],
       },
       messages: messageSecurityRules('default'),

@@ -5,7 +5,7 @@ import { binaryEncoding } from '../../src/encodings/binary/encoding.js';
 import { protobufEncoding } from '../../src/encodings/protobuf/encoding.js';
 import { textEncoding } from '../../src/encodings/text/encoding.js';
 import { securityLayer } from '../../src/protocols/ws-security/layer.js';
-import { messageSecurityRules } from '../../src/protocols/ws-security/options.js';
+import { MESSAGE_CREDENTIALS, messageSecurityRules } from '../../src/protocols/ws-security/options.js';
 import type { SecurityOption } from '../../src/authentication/binding-security.js';
 import { tcpTransport } from './transport.js';
 
@@ -23,7 +23,7 @@ export function netTcpBinding(options: NetTcpBindingOptions): Binding {
     encodings: { binary: binaryEncoding, text: textEncoding, protobuf: protobufEncoding },
     security: {
       required: true,
-      credentials: { transport: ['windows', 'none', 'certificate'], transportWithMessageCredential: ['userName'] },
+      credentials: { transport: ['windows', 'none', 'certificate'], ...MESSAGE_CREDENTIALS },
       messages: messageSecurityRules('always'),
     },
     securityLayer,

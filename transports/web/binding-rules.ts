@@ -25,7 +25,8 @@ export const BASIC_HTTP_SECURITY: SecurityRules = {
   required: false,
   credentials: {
     transport: ['none', 'basic', 'digest', 'bearer', 'ntlm', 'windows', 'certificate'],
-    transportWithMessageCredential: ['userName'],
+    message: ['certificate'],
+    transportWithMessageCredential: ['userName', 'certificate'],
     transportCredentialOnly: ['windows', 'basic', 'digest', 'bearer', 'ntlm'],
   },
   messages: messageSecurityRules('never'),

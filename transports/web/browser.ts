@@ -3,6 +3,7 @@ import type { BindingSecurity } from '../../src/channel/security-settings.js';
 import type { ProtocolLayer } from '../../src/channel/stack/protocol-layer.js';
 import type { ConnectorSettings } from '../../src/channel/transport.js';
 import { ServiceModelError } from '../../src/errors.js';
+import { isUserNameOverTransport } from '../../src/protocols/ws-security/options.js';
 import { userNameClient, userNameHooks } from '../../src/protocols/ws-security/user-name-client.js';
 
 function cannotHost(): never {
@@ -16,6 +17,9 @@ export async function cannotListen(): Promise<never> {
 
 /** WS-Security for a binding that never has a security context, without the half that a host runs. */
 export function browserUserNameLayer(security: BindingSecurity): ProtocolLayer {
+  if (!isUserNameOverTransport(security)) {
+    throw new ServiceModelError('NOT_SUPPORTED', 'A browser cannot sign messages. Use a user name over TLS.');
+  }
   return {
     name: 'security',
     protocol: { createClient: (settings) => userNameHooks(security, settings), createHost: cannotHost },

@@ -59,6 +59,11 @@ export class OwnRequests {
     return false;
   }
 
+  /** Takes a fault as the answer to whichever request waits, on a port that carries no other calls. */
+  takeAny(message: IncomingMessage): void {
+    if (message.isFault) [...this.#awaited][0]?.replied(message);
+  }
+
   /** Fails every request that still waits. */
   failAll(error: unknown): void {
     for (const awaited of [...this.#awaited]) awaited.failed(error);

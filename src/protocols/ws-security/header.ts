@@ -1,6 +1,7 @@
 // The Security header, with its timestamp and user name token.
 import type { IncomingMessage, OutgoingHeader, OutgoingMessage } from '../../message/message.js';
 import { soapNames } from '../../message/soap-names.js';
+import { isOurRole } from '../../message/version.js';
 import { escapeText, parseXmlDocument, xmlName, type XmlElement } from '../../xml/index.js';
 import { invalidSecurity, securityFault, WSSE, WSU } from './names.js';
 
@@ -41,13 +42,30 @@ export function takeSecurityHeader(message: IncomingMessage): XmlElement | undef
   for (const header of message.headers) {
     if (header.name !== 'Security' || header.namespace !== WSSE) continue;
     const element = parseSecurityXml(header.xml);
-    const hasActor = element.attributes.some(({ localName }) => localName === 'actor' || localName === 'role');
-    if (hasActor && !header.mustUnderstand) continue;
+    if (!isForUs(element)) continue;
     if (taken !== undefined) throw invalidSecurity('The message has more than one Security header.');
     taken = element;
     Object.assign(message, { headers: message.headers.filter((other) => other !== header) });
   }
   return taken;
+}
+
+/** Whether a Security header names no actor, or one that stands for whoever receives the message. */
+export function isForUs({ attributes }: XmlElement): boolean {
+  return isOurRole(attributes.find(({ localName }) => localName === 'actor' || localName === 'role')?.value);
+}
+
+/** The id by which a reference names an element. The last two are those of SAML's assertions. */
+export function idOf(element: XmlElement): string | undefined {
+  if (element.attributes.length === 0) return undefined;
+  const isAssertion = element.localName === 'Assertion';
+  const own = element.attribute('Id', WSU) ?? element.attribute('Id');
+  return isAssertion ? (element.attribute('AssertionID') ?? element.attribute('ID') ?? own) : own;
+}
+
+/** An id for an element. */
+export function newElementId(): string {
+  return `uuid-${crypto.randomUUID()}-1`;
 }
 
 /** The child of this name. Two are refused, so that one cannot be checked and the other used. */
@@ -73,20 +91,20 @@ export function timeIn(parent: XmlElement | undefined, name: 'Created' | 'Expire
 }
 
 /** A timestamp that starts now. The text is canonical, so it can be digested as it is. */
-export function timestampXml(): string {
+export function timestampXml(id = TIMESTAMP_ID): string {
   const now = Date.now();
-  return `<u:Timestamp xmlns:u="${WSU}" u:Id="${TIMESTAMP_ID}">${lifetimeXml(now, now + FIVE_MINUTES_MS)}</u:Timestamp>`;
+  return `<u:Timestamp xmlns:u="${WSU}" u:Id="${id}">${lifetimeXml(now, now + FIVE_MINUTES_MS)}</u:Timestamp>`;
 }
 
-/** Throws unless the timestamp covers the present, give or take the skew. */
-export function checkTimestamp(timestamp: XmlElement, maxClockSkewMs = FIVE_MINUTES_MS): void {
+/** Throws unless the timestamp covers the present, give or take the skew. Gives the time when it was made. */
+export function checkTimestamp(timestamp: XmlElement, maxClockSkewMs = FIVE_MINUTES_MS): number {
   const created = timeIn(timestamp, 'Created');
   if (created === undefined) throw invalidSecurity('The timestamp has no Created.');
   // A sender cannot buy a longer life for its message by naming a later end.
   const expires = Math.min(timeIn(timestamp, 'Expires') ?? Infinity, created + FIVE_MINUTES_MS);
   if (expires < created) throw invalidSecurity('The timestamp expires before it was created.');
   const now = Date.now();
-  if (created - maxClockSkewMs <= now && now < expires + maxClockSkewMs) return;
+  if (created - maxClockSkewMs <= now && now < expires + maxClockSkewMs) return created;
   throw invalidSecurity(
     `The timestamp ${created > now ? 'is in the future' : 'has expired'}: it was made at ${new Date(created).toISOString()}, ` +
       `and the receiver's time is ${new Date(now).toISOString()}. Set the clocks right, or raise "maxClockSkewMs".`,
@@ -101,9 +119,8 @@ export function userNameTokenXml(id: string, userName: string, password: string)
   );
 }
 
-/** The credentials in a Security header. */
-export function readUserNameToken(header: XmlElement): { userName: string; password: string } {
-  const token = onlyChild(header, 'UsernameToken', WSSE);
+/** The credentials in a UsernameToken. */
+export function readUserNameToken(token: XmlElement): { userName: string; password: string } {
   const userName = onlyChild(token, 'Username', WSSE)?.text;
   const password = onlyChild(token, 'Password', WSSE);
   if (!userName || password === undefined) {

@@ -1,43 +1,57 @@
-import type { ChannelProtocol } from '../../channel/protocol.js';
 import type { BindingSecurity } from '../../channel/security-settings.js';
-import type { Layer } from '../../channel/stack/layer.js';
-import type { Dial } from '../../channel/stack/port.js';
-import { ConversationAdmission, createAdmission } from './admission.js';
-import { ContextSessions } from './context-sessions.js';
-import { ConversationRelay } from './conversation-relay.js';
-import { SecuredRelay } from './host-relay.js';
-import { LostCallsRelay } from './lost-calls.js';
+import type { ClientLayerContext, HostLayerContext, Layer } from '../../channel/stack/layer.js';
+import type { Accept, Dial } from '../../channel/stack/port.js';
+import type { ProtocolLayer } from '../../channel/stack/protocol-layer.js';
+import { checkBinding, checkOptions } from './checks.js';
+import { ConversationRelay } from './client/conversation-relay.js';
+import { LogonRelay } from './client/logon-relay.js';
+import { Logon } from './client/logon.js';
+import { LostCallsRelay } from './client/lost-calls.js';
+import { Replies } from './client/replies.js';
+import { ConversationAdmission, createAdmission } from './host/admission.js';
+import { ContextSessions } from './host/context-sessions.js';
+import { SecuredRelay } from './host/host-relay.js';
+import { isUserNameOverTransport } from './options.js';
+import { ProtectionRules } from './protection/rules.js';
 import { protocolView } from './protocol-view.js';
+import { clientTokens, hostTokens } from './token-kinds.js';
 import { userNameClient } from './user-name-client.js';
 
-/** WS-Security for a binding in the mode `transportWithMessageCredential`. */
-export function securityLayer(security: BindingSecurity): Layer & { readonly protocol: ChannelProtocol } {
+/** WS-Security for a binding in the mode `message` or `transportWithMessageCredential`. */
+export function securityLayer(security: BindingSecurity): Layer | ProtocolLayer {
   return {
     name: 'security',
     provides: { session: security.establishSecurityContext ?? false },
-    protocol: protocolView(security),
-
-    client(below, context) {
-      if (security.establishSecurityContext) {
-        return (above) => {
-          const relay = new ConversationRelay(context, security, below);
-          const dial: Dial = (events) => relay.dial(below, events);
-          return context.below.session ? dial(above) : new LostCallsRelay(context, relay).dial(dial, above);
-        };
-      }
-      return userNameClient(security, below, context);
-    },
-
-    host(above, context) {
-      const admission = createAdmission(security, context.options, context.binding.openTimeoutMs);
-      context.signal.addEventListener('abort', () => admission.dispose());
-      // A service that keeps nothing for a session has no use for one, and would only meet the limit on them.
-      const wantsSessions = context.hasSessionState && context.contract.session !== 'notAllowed';
-      const sessions =
-        wantsSessions && !context.below.session && admission instanceof ConversationAdmission
-          ? new ContextSessions(above, context, admission.contexts)
-          : undefined;
-      return (below, origin) => new SecuredRelay(context, admission, sessions).accept(above, below, origin);
-    },
+    ...(isUserNameOverTransport(security) && { protocol: protocolView(security) }),
+    checkBinding,
+    checkOptions,
+    client: (below, context) => client(security, below, context),
+    host: (above, context) => host(security, above, context),
   };
+}
+
+function client(security: BindingSecurity, below: Dial, context: ClientLayerContext): Dial {
+  const hasContext = security.establishSecurityContext;
+  if (!hasContext && isUserNameOverTransport(security)) return userNameClient(security, below, context);
+  const rules = ProtectionRules.of(security, context);
+  const logon = new Logon(rules, clientTokens(rules, context), new Replies(rules, context.address, context.options));
+  if (!hasContext) return (above) => new LogonRelay(context, logon, below).dial(below, above);
+  return (above) => {
+    const relay = new ConversationRelay(context, logon, below);
+    const dial: Dial = (events) => relay.dial(below, events);
+    return context.below.session ? dial(above) : new LostCallsRelay(context, relay).dial(dial, above);
+  };
+}
+
+function host(security: BindingSecurity, above: Accept, context: HostLayerContext): Accept {
+  const rules = ProtectionRules.of(security, context);
+  const admission = createAdmission(rules, hostTokens(rules, context), context.options);
+  context.signal.addEventListener('abort', () => admission.dispose());
+  // A service that keeps nothing for a session has no use for one, and would only meet the limit on them.
+  const wantsSessions = context.hasSessionState && context.contract.session !== 'notAllowed';
+  const sessions =
+    wantsSessions && !context.below.session && admission instanceof ConversationAdmission
+      ? new ContextSessions(above, context, admission.contexts.store)
+      : undefined;
+  return (below, origin) => new SecuredRelay(context, admission, sessions).accept(above, below, origin);
 }

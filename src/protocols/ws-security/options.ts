@@ -1,32 +1,97 @@
 // The options of WS-Security: those in a binding's `security`, and those of a host.
-import type { BindingSecurity, HostSecurityOptions } from '../../channel/security-settings.js';
-import { requirePositiveWhole } from '../../channel/security-checks.js';
 import type { MessageSecurityRules } from '../../authentication/binding-security.js';
 import { misconfigured } from '../../authentication/errors.js';
+import { requirePositiveWhole } from '../../channel/security-checks.js';
+import type { BindingSecurity, HostSecurityOptions, SecurityDetails } from '../../channel/security-settings.js';
 
 /** Whether a kind of binding uses WS-SecureConversation. `default` means unless it is switched off. */
 type ContextUse = 'never' | 'default' | 'always';
 
-const belongsTo = ['userName'] as const;
+const modes = ['message', 'transportWithMessageCredential'] as const;
+const message = { modes: ['message'] } as const;
+const SUITES = ['basic256', 'basic192', 'basic128', 'tripleDes'].flatMap((cipher) =>
+  ['', 'Sha256', 'Rsa15', 'Sha256Rsa15'].map((rest) => cipher + rest),
+);
+const HASHES = ['sha1', 'sha256', 'sha512'];
 
 const DETAILS: MessageSecurityRules['details'] = {
-  establishSecurityContext: { belongsTo, takes: 'boolean' },
-  trustVersion: { belongsTo, takes: ['february2005', '1.3'] },
-  algorithmSuite: { belongsTo, takes: ['basic256', 'basic256Sha256'] },
-  includeTimestamp: { belongsTo, takes: 'boolean' },
-  maxClockSkewMs: { belongsTo, takes: 'duration' },
-  allowInsecureTransport: { belongsTo, takes: 'boolean' },
+  establishSecurityContext: { modes, takes: 'boolean' },
+  negotiateServiceCredential: { modes, takes: 'boolean' },
+  trustVersion: { modes, takes: ['february2005', '1.3'] },
+  securityVersion: { modes, takes: ['1.0', '1.1'] },
+  algorithmSuite: { modes, takes: SUITES },
+  digestHash: { modes, takes: HASHES },
+  signatureHash: { modes, takes: HASHES },
+  allowWeakAlgorithms: { modes, takes: 'boolean' },
+  includeTimestamp: { modes, takes: 'boolean' },
+  maxClockSkewMs: { modes, takes: 'duration' },
+  requireDerivedKeys: { modes, takes: 'boolean' },
+  keyReference: {
+    modes,
+    takes: ['binarySecurityToken', 'thumbprint', 'subjectKeyIdentifier', 'issuerSerial', 'x509Certificate'],
+  },
+  allowInsecureTransport: { modes: ['transportWithMessageCredential'], takes: 'boolean' },
+  protectionOrder: {
+    ...message,
+    takes: ['signBeforeEncryptAndEncryptSignature', 'signBeforeEncrypt', 'encryptBeforeSign'],
+  },
+  signedParts: { ...message, takes: ['body', 'timestamp', 'headers', 'token'], isList: true },
+  asymmetric: { ...message, takes: 'boolean' },
+  requireSignatureConfirmation: { ...message, takes: 'boolean' },
+  detectReplays: { ...message, takes: 'boolean' },
 };
 
-/** The rules for credentials in the message, for a kind of binding. */
+/** The rules for credentials in the message, for a kind of binding. One that never has a context is BasicHttpBinding. */
 export function messageSecurityRules(contextUse: ContextUse): MessageSecurityRules {
   return {
     details: DETAILS,
-    complete: (owner, security) =>
-      security.mode === 'transportWithMessageCredential'
-        ? { ...security, establishSecurityContext: usesContext(owner, security, contextUse) }
-        : security,
+    complete(owner, security) {
+      if (!(modes as readonly string[]).includes(security.mode)) return security;
+      const establishSecurityContext = usesContext(owner, security, contextUse);
+      if (isUserNameOverTransport(security)) return { ...security, establishSecurityContext };
+      return { ...defaultsOf(security, contextUse === 'never'), ...security, establishSecurityContext };
+    },
   };
+}
+
+/** Those that WCF's standard bindings have, where they depend on the kind of binding or on each other. */
+export function defaultsOf(security: BindingSecurity, isBasic: boolean): SecurityDetails {
+  const { mode, clientCredential, securityVersion = isBasic ? '1.0' : '1.1' } = security;
+  if (mode !== 'message') return { securityVersion };
+  const { negotiateServiceCredential = !isBasic && !security.asymmetric } = security;
+  const isDirect = !negotiateServiceCredential;
+  const { asymmetric = isDirect && clientCredential === 'certificate' && securityVersion === '1.0' } = security;
+  return {
+    securityVersion,
+    negotiateServiceCredential,
+    asymmetric,
+    // Windows' Kerberos keys were once no longer than this.
+    algorithmSuite: isDirect && clientCredential === 'windows' ? 'basic128' : 'basic256',
+    requireSignatureConfirmation:
+      securityVersion === '1.1' &&
+      !asymmetric &&
+      (clientCredential === 'issuedToken' || (isDirect && ['none', 'certificate'].includes(clientCredential))),
+  };
+}
+
+/** The first security that the message had here, and the only one that a browser has. */
+export function isUserNameOverTransport({ mode, clientCredential }: BindingSecurity): boolean {
+  return mode === 'transportWithMessageCredential' && clientCredential === 'userName';
+}
+
+/** A kind of security token. `spnego` and `tlsnego` are security contexts that a negotiation has brought. */
+export type TokenKind = 'userName' | 'certificate' | 'encryptedKey' | 'spnego' | 'tlsnego' | 'kerberos' | 'issuedToken';
+
+/** The token that signs a logon's message, unless the transport protects that, and the one that names the caller. */
+export function tokenKindsOf(security: BindingSecurity): { protecting?: TokenKind; supporting?: TokenKind } {
+  const { negotiateServiceCredential: negotiates = true, asymmetric } = security;
+  const credential = security.clientCredential as 'none' | 'windows' | 'userName' | 'certificate' | 'issuedToken';
+  const own =
+    credential === 'none' ? undefined : credential !== 'windows' ? credential : negotiates ? 'spnego' : 'kerberos';
+  if (security.mode !== 'message') return { supporting: own };
+  if (credential === 'windows' || asymmetric) return { protecting: own };
+  if (!negotiates) return { protecting: 'encryptedKey', supporting: own };
+  return { protecting: 'tlsnego', supporting: credential === 'certificate' ? undefined : own };
 }
 
 function usesContext(owner: string, security: BindingSecurity, contextUse: ContextUse): boolean {
@@ -38,7 +103,7 @@ function usesContext(owner: string, security: BindingSecurity, contextUse: Conte
         `Use customBinding for that.`,
     );
   }
-  if (wanted && security.includeTimestamp === false) {
+  if (wanted && security.includeTimestamp === false && security.mode !== 'message') {
     throw misconfigured(
       `${owner}: WS-SecureConversation signs the timestamp, so "includeTimestamp: false" needs ` +
         `"establishSecurityContext: false".`,
@@ -47,10 +112,18 @@ function usesContext(owner: string, security: BindingSecurity, contextUse: Conte
   return wanted;
 }
 
-/** The options of a `ServiceHost` that are about security contexts. */
-export const CONTEXT_OPTION_NAMES = ['maxSecurityContexts', 'securityContextLifetimeMs'] as const;
+const HOST_LIMIT_NAMES = ['maxSecurityContexts', 'securityContextLifetimeMs', 'maxCachedNonces'] as const;
+
+/** The options of a `ServiceHost` that only WS-Security uses. */
+export const HOST_OPTION_NAMES = [...HOST_LIMIT_NAMES, 'serviceCertificate'] as const;
 
 /** Throws unless those options make sense. */
-export function checkContextOptions(options: HostSecurityOptions): void {
-  for (const name of CONTEXT_OPTION_NAMES) requirePositiveWhole(name, options[name]);
+export function checkHostOptions(options: HostSecurityOptions): void {
+  for (const name of HOST_LIMIT_NAMES) requirePositiveWhole(name, options[name]);
 }
+
+/** The credentials of the two modes, on a binding that has them all. The first of each is its default. */
+export const MESSAGE_CREDENTIALS = {
+  message: ['windows', 'userName', 'certificate', 'none', 'issuedToken'],
+  transportWithMessageCredential: ['userName', 'windows', 'certificate', 'issuedToken'],
+} as const;

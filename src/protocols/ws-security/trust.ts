@@ -1,10 +1,12 @@
 // The WS-Trust messages that issue, renew and cancel a security context.
 import { createMessage, type OutgoingMessage } from '../../message/message.js';
 import { decodeBase64, encodeBase64, escapeAttribute, escapeText, type XmlElement } from '../../xml/index.js';
-import { canonicalXml } from './canonical-xml.js';
-import { lifetimeXml, onlyChild, parseSecurityXml, timeIn } from './header.js';
+import { lifetimeXml, newElementId, onlyChild, parseSecurityXml, timeIn } from './header.js';
 import { securityFault, WSSE, WSU, type TrustVersion } from './names.js';
-import { computeKey, nodeCrypto } from './signature.js';
+import { uriName } from './tokens/references.js';
+import type { Token } from './tokens/token.js';
+import { canonicalXml } from './xml/canonical-xml.js';
+import { computeKey, nodeCrypto } from './xml/keys.js';
 
 /** What a client may ask of a host's contexts. */
 export type TrustOperation = 'Issue' | 'Renew' | 'Cancel';
@@ -15,14 +17,15 @@ export interface ContextName {
   readonly instance: string | undefined;
 }
 
-/** A context as its client holds it. */
-export interface IssuedContext extends ContextName {
-  readonly key: Uint8Array;
-  /** The token as the host wrote it, which may hold the host's own state. */
-  readonly tokenXml: string;
-  /** Points at that token from a signature beside it. */
-  readonly keyReferenceXml: string;
+/** A context as its client holds it. Its `xml` is as the host wrote it, and may hold the host's own state. */
+export interface IssuedContext extends ContextName, Token {
   readonly lifetimeMs: number;
+}
+
+/** A context as its host announces it. */
+export interface Grant extends ContextName {
+  readonly createdAt: number;
+  readonly expiresAt: number;
 }
 
 /** A client's request, as a host reads it. */
@@ -47,12 +50,8 @@ export function newEntropy(): Uint8Array {
   return nodeCrypto().randomBytes(KEY_BITS / 8);
 }
 
-/** An id for an element. */
-export function newElementId(): string {
-  return `uuid-${crypto.randomUUID()}-1`;
-}
-
-function referenceXml({ conversation }: TrustVersion, uri: string, instance?: string): string {
+/** Points at a context by its identifier, or at its token in the same message. */
+export function contextReferenceXml({ conversation }: TrustVersion, uri: string, instance?: string): string {
   const ofInstance =
     instance === undefined ? '' : ` c:Instance="${escapeAttribute(instance)}" xmlns:c="${conversation}"`;
   return (
@@ -61,12 +60,14 @@ function referenceXml({ conversation }: TrustVersion, uri: string, instance?: st
   );
 }
 
-function entropyXml({ trust }: TrustVersion, entropy: Uint8Array): string {
+/** One side's share of a key, inside an element that declares the prefixes `t` and `u`. */
+export function entropyXml({ trust }: TrustVersion, entropy: Uint8Array): string {
   const secret = `<t:BinarySecret u:Id="${newElementId()}" Type="${trust}/Nonce">${encodeBase64(entropy)}</t:BinarySecret>`;
   return `<t:Entropy>${secret}</t:Entropy>`;
 }
 
-function xmlMessage(action: string, xml: string): OutgoingMessage {
+/** A message with this body. */
+export function xmlMessage(action: string, xml: string): OutgoingMessage {
   return createMessage(action, { kind: 'xml', xml, isFault: false });
 }
 
@@ -81,7 +82,7 @@ export function trustRequest(
     `<t:RequestType>${version.trust}/${operation}</t:RequestType>`,
     entropy && `${entropyXml(version, entropy)}<t:KeySize>${KEY_BITS}</t:KeySize>`,
     target &&
-      `<t:${operation}Target>${referenceXml(version, target.identifier, target.instance)}</t:${operation}Target>`,
+      `<t:${operation}Target>${contextReferenceXml(version, target.identifier, target.instance)}</t:${operation}Target>`,
   ];
   return xmlMessage(
     trustAction(version, 'RST', operation),
@@ -106,28 +107,40 @@ export function readTrustRequest(version: TrustVersion, operation: TrustOperatio
   };
 }
 
+/** What a response says of a new context, up to its RequestedProofToken. The prefixes `t` and `u` must be declared. */
+export function grantedTokenXml(version: TrustVersion, { identifier, instance }: ContextName): string {
+  const { conversation } = version;
+  const id = newElementId();
+  const ofInstance = instance === undefined ? '' : `<c:Instance>${escapeText(instance)}</c:Instance>`;
+  return (
+    `<t:TokenType>${conversation}/sct</t:TokenType>` +
+    `<t:RequestedSecurityToken><c:SecurityContextToken u:Id="${id}" xmlns:c="${conversation}">` +
+    `<c:Identifier>${escapeText(identifier)}</c:Identifier>${ofInstance}</c:SecurityContextToken></t:RequestedSecurityToken>` +
+    `<t:RequestedAttachedReference>${contextReferenceXml(version, `#${id}`)}</t:RequestedAttachedReference>` +
+    `<t:RequestedUnattachedReference>${contextReferenceXml(version, identifier, instance)}</t:RequestedUnattachedReference>`
+  );
+}
+
+/** What it says after the key. */
+export function grantedTermsXml({ createdAt, expiresAt }: Grant, keyBytes: number): string {
+  return `<t:Lifetime>${lifetimeXml(createdAt, expiresAt)}</t:Lifetime><t:KeySize>${keyBytes * 8}</t:KeySize>`;
+}
+
 /** The answer to Issue or Renew, or without a grant, to Cancel. */
 export function trustResponse(
   version: TrustVersion,
   operation: TrustOperation,
   request: TrustRequest,
-  grant?: ContextName & { readonly entropy: Uint8Array; readonly createdAt: number; readonly expiresAt: number },
+  grant?: Grant & { readonly entropy: Uint8Array },
 ): OutgoingMessage {
-  const { trust, conversation } = version;
-  let content = '<t:RequestedTokenCancelled/>';
-  if (grant !== undefined) {
-    const id = newElementId();
-    const instance = grant.instance === undefined ? '' : `<c:Instance>${escapeText(grant.instance)}</c:Instance>`;
-    content =
-      `<t:TokenType>${conversation}/sct</t:TokenType>` +
-      `<t:RequestedSecurityToken><c:SecurityContextToken u:Id="${id}" xmlns:c="${conversation}">` +
-      `<c:Identifier>${escapeText(grant.identifier)}</c:Identifier>${instance}</c:SecurityContextToken></t:RequestedSecurityToken>` +
-      `<t:RequestedAttachedReference>${referenceXml(version, `#${id}`)}</t:RequestedAttachedReference>` +
-      `<t:RequestedUnattachedReference>${referenceXml(version, grant.identifier, grant.instance)}</t:RequestedUnattachedReference>` +
-      `<t:RequestedProofToken><t:ComputedKey>${trust}/CK/PSHA1</t:ComputedKey></t:RequestedProofToken>` +
-      entropyXml(version, grant.entropy) +
-      `<t:Lifetime>${lifetimeXml(grant.createdAt, grant.expiresAt)}</t:Lifetime><t:KeySize>${request.keyBytes * 8}</t:KeySize>`;
-  }
+  const { trust } = version;
+  const content =
+    grant === undefined
+      ? '<t:RequestedTokenCancelled/>'
+      : grantedTokenXml(version, grant) +
+        `<t:RequestedProofToken><t:ComputedKey>${trust}/CK/PSHA1</t:ComputedKey></t:RequestedProofToken>` +
+        entropyXml(version, grant.entropy) +
+        grantedTermsXml(grant, request.keyBytes);
   const namespaces = ` xmlns:t="${trust}" xmlns:u="${WSU}"`;
   const correlation = request.correlation === undefined ? '' : ` Context="${escapeAttribute(request.correlation)}"`;
   const response = (declarations: string) =>
@@ -142,33 +155,44 @@ export function trustResponse(
 
 /** Reads the body of the answer to Issue or Renew, and works out the key. */
 export function readIssuedContext(version: TrustVersion, bodyXml: string, clientEntropy: Uint8Array): IssuedContext {
-  const { trust, conversation } = version;
   const root = parseSecurityXml(bodyXml);
-  const response = onlyChild(root, 'RequestSecurityTokenResponse', trust) ?? root;
+  const response = onlyChild(root, 'RequestSecurityTokenResponse', version.trust) ?? root;
+  return contextIn(version, response, proofKeyIn(version, response, clientEntropy));
+}
+
+/** The key of an issued token: it is made from both sides' entropy, or is the issuer's, or else is the client's. */
+export function proofKeyIn(version: TrustVersion, response: XmlElement, clientEntropy: Uint8Array): Uint8Array {
+  const { trust } = version;
+  const proof = onlyChild(response, 'RequestedProofToken', trust);
+  if (proof === undefined) return clientEntropy;
+  const isComputed = onlyChild(proof, 'ComputedKey', trust)?.text.trim() === `${trust}/CK/PSHA1`;
+  const entropy = secretIn(version, onlyChild(response, 'Entropy', trust));
+  const key =
+    isComputed && entropy
+      ? computeKey(clientEntropy, entropy, keyBytesIn(version, response))
+      : secretIn(version, proof);
+  if (key === undefined) throw invalidRequest(version, 'The key of the token comes in a form that is not supported.');
+  return key;
+}
+
+/** The context that a RequestSecurityTokenResponse grants, given its key. */
+export function contextIn(version: TrustVersion, response: XmlElement, secret: Uint8Array): IssuedContext {
+  const { trust, conversation } = version;
   const token = onlyChild(onlyChild(response, 'RequestedSecurityToken', trust), 'SecurityContextToken', conversation);
   const name = contextNameOf(version, token);
   if (token === undefined || name === undefined) throw invalidRequest(version, 'The answer holds no security context.');
-
-  // The key is made from both sides' entropy, or is the host's, or else is the client's.
-  const proof = onlyChild(response, 'RequestedProofToken', trust);
-  const algorithm = onlyChild(proof, 'ComputedKey', trust)?.text.trim();
-  const hostEntropy = secretIn(version, onlyChild(response, 'Entropy', trust));
-  const key =
-    algorithm === `${trust}/CK/PSHA1` && hostEntropy
-      ? computeKey(clientEntropy, hostEntropy, keyBytesIn(version, response))
-      : proof === undefined
-        ? clientEntropy
-        : secretIn(version, proof);
-  if (key === undefined) throw invalidRequest(version, 'The key of the context comes in a form that is not supported.');
-
   const id = token.attribute('Id', WSU);
   const lifetime = onlyChild(response, 'Lifetime', trust);
   return {
     ...name,
-    key,
-    tokenXml: canonicalXml(token),
-    keyReferenceXml:
-      id === undefined ? referenceXml(version, name.identifier, name.instance) : referenceXml(version, `#${id}`),
+    id,
+    secret,
+    xml: canonicalXml(token),
+    names: [uriName(name.identifier, name.instance)],
+    referenceXml:
+      id === undefined
+        ? contextReferenceXml(version, name.identifier, name.instance)
+        : contextReferenceXml(version, `#${id}`),
     lifetimeMs: (timeIn(lifetime, 'Expires') ?? Infinity) - (timeIn(lifetime, 'Created') ?? Date.now()),
   };
 }
@@ -184,7 +208,8 @@ export function invalidRequest({ trust }: TrustVersion, reason: string): Error {
   return securityFault('InvalidRequest', reason, trust);
 }
 
-function secretIn(version: TrustVersion, parent: XmlElement | undefined): Uint8Array | undefined {
+/** The BinarySecret in an element, if it has one. */
+export function secretIn(version: TrustVersion, parent: XmlElement | undefined): Uint8Array | undefined {
   const text = onlyChild(parent, 'BinarySecret', version.trust)?.text;
   if (text === undefined) return undefined;
   const secret = decodeBase64(text);
@@ -193,7 +218,8 @@ function secretIn(version: TrustVersion, parent: XmlElement | undefined): Uint8A
   return secret;
 }
 
-function keyBytesIn(version: TrustVersion, parent: XmlElement): number {
+/** The KeySize in a request or a response, in bytes. */
+export function keyBytesIn(version: TrustVersion, parent: XmlElement): number {
   const bits = Number(onlyChild(parent, 'KeySize', version.trust)?.text ?? KEY_BITS);
   if (bits >= 128 && bits <= 512 && bits % 8 === 0) return bits / 8;
   throw invalidRequest(version, 'KeySize must be a whole number of bytes from 128 to 512 bits.');

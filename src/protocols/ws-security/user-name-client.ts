@@ -4,27 +4,37 @@ import type { BindingSecurity } from '../../channel/security-settings.js';
 import type { ClientLayerContext } from '../../channel/stack/layer.js';
 import { messageLayer } from '../../channel/stack/message-layer.js';
 import type { Dial } from '../../channel/stack/port.js';
-import { UserNameLogon } from './user-name.js';
+import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
+import { timestampXml, withSecurityHeader } from './header.js';
+import { SecurityFaults } from './security-faults.js';
+import { userNameToken } from './tokens/user-name.js';
+
+type Settings = Pick<ClientLayerContext, 'address' | 'options'>;
+
+function userNameSteps(security: BindingSecurity, { address, options }: Settings) {
+  const { xml } = userNameToken(options);
+  const faults = new SecurityFaults(security, address, options);
+  return {
+    sending: (message: OutgoingMessage) =>
+      withSecurityHeader(message, (security.includeTimestamp === false ? '' : timestampXml()) + xml),
+    received(message: IncomingMessage) {
+      const fault = faults.overTransport(message);
+      if (fault !== undefined) throw faults.refusal(fault);
+      return message;
+    },
+  };
+}
 
 /** The client's half of the layer. */
 export function userNameClient(security: BindingSecurity, below: Dial, context: ClientLayerContext): Dial {
-  const logon = new UserNameLogon(security, context.address, context.options);
-  const layer = messageLayer({
-    name: 'security',
-    sending: (message) => logon.secure(message),
-    received: (message) => (logon.check(message), message),
-  });
-  return layer.client(below, context);
+  return messageLayer({ name: 'security', ...userNameSteps(security, context) }).client(below, context);
 }
 
 /** The same in the shape of `Binding.protocol`. */
-export function userNameHooks(
-  security: BindingSecurity,
-  { address, options }: Pick<ClientLayerContext, 'address' | 'options'>,
-): ClientProtocol {
-  const logon = new UserNameLogon(security, address, options);
+export function userNameHooks(security: BindingSecurity, settings: Settings): ClientProtocol {
+  const { sending, received } = userNameSteps(security, settings);
   return {
-    sending: (message) => void Object.assign(message, logon.secure(message)),
-    received: (message) => logon.check(message),
+    sending: (message) => void Object.assign(message, sending(message)),
+    received: (message) => void received(message),
   };
 }

@@ -63,6 +63,10 @@ export class TextWriter extends BaseWriter {
     this.writeString(value.toString());
   }
 
+  override writeDocument(text: string): void {
+    this.putUtf8(text);
+  }
+
   protected putStartTag(prefix: string, localName: XmlSymbol): void {
     this.seal();
     this.openNames[this.depth] = localName;

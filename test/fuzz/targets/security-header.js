@@ -1,11 +1,8 @@
-import {
-  checkTimestamp,
-  onlyChild,
-  parseSecurityXml,
-  readUserNameToken,
-} from '../../../src/protocols/ws-security/header.js';
+import { parseSecurityXml } from '../../../src/protocols/ws-security/header.js';
+import { userNameAuthenticator } from '../../../src/protocols/ws-security/host/user-names.js';
 import { TRUST_VERSIONS, WSU } from '../../../src/protocols/ws-security/names.js';
-import { verifySignature } from '../../../src/protocols/ws-security/signature.js';
+import { checkEndorsement } from '../../../src/protocols/ws-security/protection/endorsement.js';
+import { ProtectionRules } from '../../../src/protocols/ws-security/protection/rules.js';
 import { contextNameOf, readIssuedContext, readTrustRequest } from '../../../src/protocols/ws-security/trust.js';
 import { recorded } from '../../security/support/recorded.js';
 
@@ -14,6 +11,10 @@ const { sent, contextKey } = recorded('wshttp-conversation');
 const text = Buffer.concat([...sent('client'), ...sent('host')]).toString();
 const outerPrefixes = ` xmlns:s="http://www.w3.org/2003/05/soap-envelope" xmlns:u="${WSU}"`;
 const parts = text.match(/<o:Security .*?<\/o:Security>|<(t:RequestSecurityToken(?:Response)?) .*?<\/\1>/g);
+
+const rules = new ProtectionRules({ mode: 'transportWithMessageCredential', maxClockSkewMs: Infinity }, {});
+const secret = Buffer.from(contextKey, 'hex');
+const readers = [userNameAuthenticator({}), { read: (element) => contextNameOf(version, element) && { secret } }];
 
 export default {
   seeds: parts
@@ -30,10 +31,6 @@ export default {
     const root = parseSecurityXml(xml);
     if (root.localName === 'RequestSecurityToken') return readTrustRequest(version, 'Issue', xml);
     if (root.localName === 'RequestSecurityTokenResponse') return readIssuedContext(version, xml, Buffer.alloc(32));
-    const timestamp = onlyChild(root, 'Timestamp', WSU);
-    if (timestamp) checkTimestamp(timestamp, Infinity);
-    if (root.element('UsernameToken')) return readUserNameToken(root);
-    const token = onlyChild(root, 'SecurityContextToken', version.conversation);
-    return contextNameOf(version, token) && verifySignature(root, Buffer.from(contextKey, 'hex'));
+    return checkEndorsement({}, root, rules, readers);
   },
 };

@@ -129,7 +129,7 @@ function securityOf(
 ): BindingSecurity {
   const isTcp = transport === 'tcp';
   const hasAccount = flags.user !== undefined || flags.kerberos === true;
-  const isMode = (word: string | undefined): word is SecurityMode => MODES.includes(word as SecurityMode);
+  const isMode = (word: string | undefined): word is SecurityMode => MODES.some((mode) => mode === word);
   const word = flags.security;
   const named = flags.clientCredential ?? (isMode(word) ? undefined : word);
   if (word === 'none') return NO_SECURITY;

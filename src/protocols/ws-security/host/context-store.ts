@@ -1,42 +1,43 @@
-import type { Identity } from '../../channel/security-settings.js';
+import type { Identity } from '../../../channel/security-settings.js';
 
 /** One key of a context. */
 export interface ContextKey {
   readonly instance: string | undefined;
-  readonly key: Uint8Array;
+  readonly secret: Uint8Array;
   readonly expiresAt: number;
 }
 
 /** A context as its host holds it. */
-export interface HeldContext {
-  readonly identity: Identity;
-  readonly current: ContextKey;
+export interface HeldContext<Key extends ContextKey = ContextKey> {
+  /** Nothing, for an anonymous caller. */
+  readonly identity: Identity | undefined;
+  readonly current: Key;
   /** For calls that were on their way while the key was renewed. */
-  readonly previous?: ContextKey;
+  readonly previous?: Key | undefined;
 }
 
 /**
  * An endpoint's security contexts, by identifier. Clients often leave without cancelling theirs, so a full store
  * makes room rather than turning callers away; and it takes that room from whoever holds most.
  */
-export class ContextStore {
+export class ContextStore<Key extends ContextKey = ContextKey> {
   /** Hears of each context that is cancelled or has to make room. */
   onDropped: ((identifier: string) => void) | undefined;
   readonly #limit: number;
   /** The least recently used comes first. */
-  readonly #contexts = new Map<string, HeldContext>();
-  readonly #countByName = new Map<string, number>();
+  readonly #contexts = new Map<string, HeldContext<Key>>();
+  readonly #countByName = new Map<string | undefined, number>();
 
   constructor(limit: number) {
     this.#limit = limit;
   }
 
-  get(identifier: string): HeldContext | undefined {
+  get(identifier: string): HeldContext<Key> | undefined {
     return this.#contexts.get(identifier);
   }
 
   /** Adds or replaces a context, or marks it as just used. */
-  set(identifier: string, context: HeldContext): void {
+  set(identifier: string, context: HeldContext<Key>): void {
     this.#remove(identifier);
     if (this.#contexts.size >= this.#limit) this.#makeRoom();
     this.#contexts.set(identifier, context);
@@ -58,7 +59,8 @@ export class ContextStore {
     return this.#contexts.delete(identifier);
   }
 
-  #count({ identity: { name } }: HeldContext, change: number): void {
+  #count({ identity }: HeldContext, change: number): void {
+    const name = identity?.name;
     const count = (this.#countByName.get(name) ?? 0) + change;
     if (count === 0) this.#countByName.delete(name);
     else this.#countByName.set(name, count);
@@ -69,7 +71,7 @@ export class ContextStore {
     let most = 0;
     for (const count of this.#countByName.values()) most = Math.max(most, count);
     for (const [identifier, { identity, current }] of this.#contexts) {
-      if (current.expiresAt <= now || this.#countByName.get(identity.name) === most) return this.delete(identifier);
+      if (current.expiresAt <= now || this.#countByName.get(identity?.name) === most) return this.delete(identifier);
     }
   }
 }

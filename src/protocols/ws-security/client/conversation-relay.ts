@@ -1,14 +1,13 @@
-import type { BindingSecurity } from '../../channel/security-settings.js';
-import type { ClientLayerContext } from '../../channel/stack/layer.js';
-import { OwnRequests } from '../../channel/stack/own-requests.js';
-import type { Arrival, Cancel, Delivery, Dial } from '../../channel/stack/port.js';
-import { Relay } from '../../channel/stack/relay.js';
-import { messageOf, ServiceModelError } from '../../errors.js';
-import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
-import { Conversation, type Ask } from './conversation.js';
+import type { ClientLayerContext } from '../../../channel/stack/layer.js';
+import { OwnRequests } from '../../../channel/stack/own-requests.js';
+import type { Arrival, Cancel, Delivery, Dial } from '../../../channel/stack/port.js';
+import { Relay } from '../../../channel/stack/relay.js';
+import type { ServiceModelError } from '../../../errors.js';
+import type { IncomingMessage, OutgoingMessage } from '../../../message/message.js';
+import { Conversation } from './conversation.js';
+import type { Logon } from './logon.js';
 import type { ContextHolder } from './lost-calls.js';
-
-const SUBJECT = 'The security exchange';
+import { asReason, lostError, SideExchange, SUBJECT } from './side-exchange.js';
 
 /** Something that waits for the context. */
 interface Waiting {
@@ -26,10 +25,10 @@ export class ConversationRelay extends Relay<ClientLayerContext> implements Cont
   /** Set while a context is being issued or renewed. */
   #waiting: Set<Waiting> | undefined;
 
-  constructor(context: ClientLayerContext, security: BindingSecurity, dial: Dial) {
+  constructor(context: ClientLayerContext, logon: Logon, dial: Dial) {
     super(context);
     this.#isSession = context.hasSessionState && !context.below.session;
-    this.#conversation = new Conversation(security, context.address, context.options, this.#isSession);
+    this.#conversation = new Conversation(logon, context.address, this.#isSession);
     this.#dial = dial;
     this.#requests = new OwnRequests(context);
   }
@@ -61,7 +60,7 @@ export class ConversationRelay extends Relay<ClientLayerContext> implements Cont
       message,
       subject: SUBJECT,
       timeoutOption: 'closeTimeoutMs',
-      replied: (reply) => done(!reply.isFault),
+      replied: (reply) => done(!this.#conversation.open(reply).isFault),
       failed: () => done(false),
     });
   }
@@ -70,15 +69,15 @@ export class ConversationRelay extends Relay<ClientLayerContext> implements Cont
     return this.#conversation.isMendable(error);
   }
 
-  override received(message: IncomingMessage, arrival: Arrival): void | PromiseLike<void> {
-    if (this.#requests.take(message, arrival)) return;
-    let goodbye;
+  override received(sealed: IncomingMessage, arrival: Arrival): void | PromiseLike<void> {
+    if (this.#requests.take(sealed, arrival)) return;
+    let message, goodbye;
     try {
-      this.#conversation.check(message);
+      message = this.#conversation.open(sealed);
       goodbye = arrival.answers ? undefined : this.#conversation.answerCancel(message);
     } catch (error) {
       this.#endIfLost(error);
-      return this.refuse(error, message, arrival);
+      return this.refuse(error, sealed, arrival);
     }
     if (goodbye === undefined) return super.received(message, arrival);
     this.answer(message, arrival, goodbye);
@@ -89,31 +88,22 @@ export class ConversationRelay extends Relay<ClientLayerContext> implements Cont
     // A peer that sends no more could not answer a Cancel.
     this.#conversation.isLost = true;
     super.ended(reason);
-    this.#requests.failAll(reason ?? this.#lostError());
+    this.#requests.failAll(reason ?? lostError(this.context));
   }
 
   override closed(error?: ServiceModelError): void {
     super.closed(error);
-    this.#requests.failAll(error ?? this.#lostError());
+    this.#requests.failAll(error ?? lostError(this.context));
   }
 
   #wait(waiting: Waiting): void {
     if (this.#waiting) return void this.#waiting.add(waiting);
     this.#waiting = new Set([waiting]);
-    const failed = (error: unknown): void => this.#failed(error);
-    // On a connection of its own, as .NET expects it.
-    const ask: Ask = (message, replied) =>
-      this.#requests.sendApart(this.#dial, {
-        message,
-        subject: SUBJECT,
-        timeoutOption: 'openTimeoutMs',
-        replied,
-        failed,
-      });
+    const exchange = new SideExchange(this.context, this.#dial, (error) => this.#failed(error));
     try {
-      this.#conversation.establish(ask, () => this.#established());
+      this.#conversation.establish(exchange, () => this.#established());
     } catch (error) {
-      failed(error);
+      exchange.fail(error);
     }
   }
 
@@ -139,20 +129,10 @@ export class ConversationRelay extends Relay<ClientLayerContext> implements Cont
     const all = this.#takeWaiting();
     if (this.#conversation.hasContext) this.#endIfLost(error);
     for (const waiting of all) waiting.failed(error);
-    if (!this.#conversation.hasContext) this.abort(ownError(error));
+    if (!this.#conversation.hasContext) this.abort(asReason(error));
   }
 
   #endIfLost(error: unknown): void {
-    if (this.#isSession && this.#conversation.isLost) super.ended(ownError(error));
+    if (this.#isSession && this.#conversation.isLost) super.ended(asReason(error));
   }
-
-  #lostError(): ServiceModelError {
-    return new ServiceModelError('CONNECTION_LOST', `${SUBJECT} with ${this.context.address} lost its connection.`);
-  }
-}
-
-function ownError(cause: unknown): ServiceModelError {
-  return cause instanceof ServiceModelError
-    ? cause
-    : new ServiceModelError('SECURITY_FAILED', messageOf(cause), { cause });
 }

@@ -1,10 +1,10 @@
 // Without a connection, a client hears of the end of its security context only from the answers to its calls.
-import { hasSource } from '../../calls/stream-source.js';
-import type { ClientLayerContext } from '../../channel/stack/layer.js';
-import type { Arrival, Cancel, Delivery } from '../../channel/stack/port.js';
-import { Relay } from '../../channel/stack/relay.js';
-import { ServiceModelError } from '../../errors.js';
-import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
+import { hasSource } from '../../../calls/stream-source.js';
+import type { ClientLayerContext } from '../../../channel/stack/layer.js';
+import type { Arrival, Cancel, Delivery } from '../../../channel/stack/port.js';
+import { Relay } from '../../../channel/stack/relay.js';
+import { ServiceModelError } from '../../../errors.js';
+import type { IncomingMessage, OutgoingMessage } from '../../../message/message.js';
 
 /** What the part below knows of its security context. */
 export interface ContextHolder {

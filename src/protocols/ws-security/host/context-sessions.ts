@@ -1,12 +1,12 @@
 // Over HTTP, WCF's session is the WS-SecureConversation context: one context, one session, one instance.
-import type { HostLayerContext } from '../../channel/stack/layer.js';
-import type { Accept, Port, PortEvents } from '../../channel/stack/port.js';
-import { needsSession } from '../../channel/state.js';
-import type { Peer } from '../../channel/transport.js';
-import type { ServiceModelError } from '../../errors.js';
-import { FaultError } from '../../message/fault-error.js';
-import type { OutgoingMessage } from '../../message/message.js';
-import { addressingFault } from '../../message/standard-faults.js';
+import type { HostLayerContext } from '../../../channel/stack/layer.js';
+import type { Accept, Port, PortEvents } from '../../../channel/stack/port.js';
+import { needsSession } from '../../../channel/state.js';
+import type { Peer } from '../../../channel/transport.js';
+import type { ServiceModelError } from '../../../errors.js';
+import { FaultError } from '../../../message/fault-error.js';
+import type { OutgoingMessage } from '../../../message/message.js';
+import { addressingFault } from '../../../message/standard-faults.js';
 import type { ContextStore } from './context-store.js';
 
 /** The sessions of an endpoint whose transport has none. Each begins with the first call under its context. */

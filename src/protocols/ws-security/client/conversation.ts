@@ -1,15 +1,13 @@
-// A client's side of WS-SecureConversation: it trades a user name and password for a context, whose key then signs.
-import { errorOfFault } from '../../calls/faults.js';
-import type { BindingSecurity, ClientSecurityOptions } from '../../channel/security-settings.js';
-import { messageOf, ServiceModelError } from '../../errors.js';
-import { FaultError } from '../../message/fault-error.js';
-import type { IncomingMessage, OutgoingMessage } from '../../message/message.js';
-import { isInternalServiceFault } from '../../message/standard-faults.js';
-import { secretsOf } from '../../reporting/secrets.js';
-import { securityFailed } from '../../authentication/errors.js';
-import { timestampXml, withSecurityHeader } from './header.js';
-import { TRUST_VERSIONS, WSSE, type TrustVersion } from './names.js';
-import { nodeCrypto, signatureXml } from './signature.js';
+// A client's side of WS-SecureConversation: it trades its credentials for a context, whose key then protects each message.
+import { securityFailed } from '../../../authentication/errors.js';
+import { errorOfFault } from '../../../calls/faults.js';
+import { messageOf, ServiceModelError } from '../../../errors.js';
+import { FaultError } from '../../../message/fault-error.js';
+import type { IncomingMessage, OutgoingMessage } from '../../../message/message.js';
+import { isInternalServiceFault } from '../../../message/standard-faults.js';
+import { WSSE } from '../names.js';
+import { protect } from '../protection/protect.js';
+import type { Exchange } from '../tokens/token.js';
 import {
   newEntropy,
   readIssuedContext,
@@ -18,8 +16,10 @@ import {
   trustRequest,
   trustResponse,
   type IssuedContext,
-} from './trust.js';
-import { UserNameLogon } from './user-name.js';
+} from '../trust.js';
+import { nodeCrypto } from '../xml/keys.js';
+import type { Logon, SecuredRequest } from './logon.js';
+import { expectingSecret, type Reply } from './replies.js';
 
 /** As WCF's client: after 60% of a key's life, and after ten hours at the latest. */
 const renewalDelayMs = ({ lifetimeMs }: IssuedContext): number => Math.min(lifetimeMs * 0.6, 10 * 3_600_000);
@@ -30,33 +30,27 @@ const MAX_UNUSED_MS = 100_000;
 /** The faults by which a service asks for a fresh key, and keeps the context. */
 const RENEWAL_FAULTS = ['RenewNeeded', 'ExpiredSecurityContextTokenKey'];
 
-/** Sends a request, and hands its reply to `replied`. What that throws ends the exchange. */
-export type Ask = (request: OutgoingMessage, replied: (reply: IncomingMessage) => void) => void;
-
 /** One client's security context, from its issue to its cancellation. */
 export class Conversation {
   /** The host no longer knows the context, or it has been cancelled. */
   isLost = false;
-  readonly #security: BindingSecurity;
-  readonly #version: TrustVersion;
+  readonly #logon: Logon;
   readonly #address: string;
-  readonly #logon: UserNameLogon;
   readonly #isSession: boolean;
-  readonly #secrets: () => string[];
   #context: IssuedContext | undefined;
+  /** Replies may still be on their way under the key before this one. */
+  #expected = expectingSecret();
   #renewAt = 0;
   /** When the context is to be replaced. It is set only until a message has gone out under it. */
   #staleAt: number | undefined;
+  readonly #mendable = new WeakSet<object>();
 
   /** With `isSession` the service keeps state for the context, so that a second one must not take its place. */
-  constructor(security: BindingSecurity, address: string, options: ClientSecurityOptions, isSession = false) {
+  constructor(logon: Logon, address: string, isSession = false) {
     nodeCrypto();
-    this.#security = security;
-    this.#version = TRUST_VERSIONS[security.trustVersion ?? 'february2005'];
+    this.#logon = logon;
     this.#address = address;
-    this.#logon = new UserNameLogon(security, address, options);
     this.#isSession = isSession;
-    this.#secrets = () => secretsOf({ address, options });
   }
 
   get hasContext(): boolean {
@@ -69,36 +63,40 @@ export class Conversation {
   }
 
   /** Renews the context or, failing that, asks for a new one. */
-  establish(ask: Ask, done: () => void): void {
-    this.#request(ask, done, this.isLost || this.#staleAt !== undefined ? undefined : this.#context);
+  establish(exchange: Exchange, done: () => void): void {
+    this.#request(exchange, done, this.isLost || this.#staleAt !== undefined ? undefined : this.#context);
   }
 
   secure(message: OutgoingMessage): OutgoingMessage {
     if (this.#context === undefined) throw securityFailed(`There is no security context with ${this.#address}.`);
     this.#staleAt = undefined;
-    return this.#withHeader(message, '', this.#context);
+    return protect(message, this.#logon.rules, { token: this.#context });
   }
 
-  /** Throws to refuse a message from the service. */
-  check(message: IncomingMessage): void {
-    const fault = this.#logon.securityFaultOf(message);
-    if (fault === undefined) return;
+  /** Gives a message from the service as plain text, or throws to refuse it. */
+  open(incoming: IncomingMessage): IncomingMessage {
+    const { replies } = this.#logon;
+    const { message, fault, isAuthentic } = replies.open(incoming, this.#expected);
+    if (fault === undefined) return message;
     const { name, namespace } = fault.codes.at(-1)!;
-    if (RENEWAL_FAULTS.includes(name)) this.#renewAt = 0;
+    const needsRenewal = RENEWAL_FAULTS.includes(name);
+    if (needsRenewal) this.#renewAt = 0;
     else if (namespace !== WSSE) this.isLost = true;
-    throw this.#logon.refusal(fault);
+    const error = replies.faults.refusal(fault);
+    // Were a call sent again on anybody's word, anybody on the way could make it run twice.
+    const isTrue = isAuthentic || this.#address.startsWith('https:');
+    if (isTrue && (needsRenewal || (name === 'BadContextToken' && !this.#isSession))) this.#mendable.add(error);
+    throw error;
   }
 
-  /** Whether `check` threw this for a call that did not run, and which `establish` will put right. */
+  /** Whether `open` threw this for a call that did not run, and which `establish` will put right. */
   isMendable(error: unknown): boolean {
-    if (!(error instanceof Error && error.cause instanceof FaultError)) return false;
-    const { name } = error.cause.codes.at(-1)!;
-    return RENEWAL_FAULTS.includes(name) || (name === 'BadContextToken' && !this.#isSession);
+    return this.#mendable.has(error as object);
   }
 
   /** A .NET service that closes a duplex session first cancels its context, and waits for this answer. */
   answerCancel(message: IncomingMessage): OutgoingMessage | undefined {
-    const version = this.#version;
+    const version = this.#logon.rules.trust;
     if (message.action !== trustAction(version, 'RST', 'Cancel')) return undefined;
     const request = readTrustRequest(version, 'Cancel', message.readBodyXml());
     if (request.target !== this.#context?.identifier) {
@@ -112,33 +110,35 @@ export class Conversation {
   cancel(): OutgoingMessage | undefined {
     const target = this.isLost ? undefined : this.#context;
     this.isLost = true;
-    return target && this.secure(trustRequest(this.#version, 'Cancel', { target }));
+    return target && this.secure(trustRequest(this.#logon.rules.trust, 'Cancel', { target }));
   }
 
-  #request(ask: Ask, done: () => void, target: IssuedContext | undefined): void {
+  #request(exchange: Exchange, done: () => void, target: IssuedContext | undefined): void {
     if (target === undefined && this.#isSession && this.hasContext && this.#staleAt === undefined) {
       this.isLost = true;
       const reason = `${this.#address} no longer has the security context that was this channel's session, so make a new channel.`;
       throw new ServiceModelError('CHANNEL_FAULTED', reason);
     }
     const entropy = newEntropy();
-    const request = trustRequest(this.#version, target ? 'Renew' : 'Issue', { entropy, target });
-    ask(this.#withHeader(request, this.#logon.tokenXml, target), (reply) => {
-      const securityFault = this.#logon.securityFaultOf(reply);
-      if (!reply.isFault) {
-        this.#adopt(reply, entropy);
+    const replied = ({ message, fault }: Reply): void => {
+      exchange.hangUp();
+      if (!message.isFault) {
+        this.#adopt(message, entropy);
         this.#staleAt = target ? undefined : Date.now() + MAX_UNUSED_MS;
         return done();
       }
       // Some hosts cannot renew, and one that has restarted has nothing to renew. A wrong password is not tried twice.
-      const isWrongPassword = securityFault?.codes.at(-1)?.name === 'FailedAuthentication';
-      if (target && !isWrongPassword) return this.#request(ask, done, undefined);
-      throw securityFault ? this.#logon.refusal(securityFault) : this.#notIssued(reply);
-    });
+      const isWrongPassword = fault?.codes.at(-1)?.name === 'FailedAuthentication';
+      if (target && !isWrongPassword) return this.#request(exchange, done, undefined);
+      throw fault ? this.#logon.replies.faults.refusal(fault) : this.#notIssued(message);
+    };
+    const request = trustRequest(this.#logon.rules.trust, target ? 'Renew' : 'Issue', { entropy, target });
+    const ask = ({ message, open }: SecuredRequest): void => exchange.ask(message, (reply) => replied(open(reply)));
+    this.#logon.secure(request, exchange, ask, target);
   }
 
   #notIssued(reply: IncomingMessage): Error {
-    const error = errorOfFault(reply, this.#address, this.#secrets());
+    const error = errorOfFault(reply, this.#address, this.#logon.replies.faults.secrets);
     // A service that is busy, or at another address, says so whatever it is asked.
     if (!(error instanceof FaultError)) return error;
     const advice = isInternalServiceFault(error)
@@ -149,19 +149,14 @@ export class Conversation {
   }
 
   #adopt(reply: IncomingMessage, entropy: Uint8Array): void {
+    const before = this.#context;
     try {
-      this.#context = readIssuedContext(this.#version, reply.readBodyXml(), entropy);
+      this.#context = readIssuedContext(this.#logon.rules.trust, reply.readBodyXml(), entropy);
     } catch (error) {
       throw securityFailed(`The security context from ${this.#address} cannot be used. ${messageOf(error)}`);
     }
+    this.#expected = expectingSecret(this.#context, ...(before ? [before] : []));
     this.isLost = false;
     this.#renewAt = Date.now() + renewalDelayMs(this.#context);
-  }
-
-  #withHeader(message: OutgoingMessage, userNameToken: string, context: IssuedContext | undefined): OutgoingMessage {
-    const timestamp = timestampXml();
-    const signature =
-      context && signatureXml(timestamp, context.key, context.keyReferenceXml, this.#security.algorithmSuite);
-    return withSecurityHeader(message, timestamp + userNameToken + (context?.tokenXml ?? '') + (signature ?? ''));
   }
 }

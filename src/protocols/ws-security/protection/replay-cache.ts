@@ -1,0 +1,59 @@
+import { FIVE_MINUTES_MS } from '../header.js';
+import { invalidSecurity } from '../names.js';
+import type { Proof } from './protection.js';
+
+/** Whose messages are forgotten together: one security context's, or else a whole endpoint's. */
+export interface ReplayScope {
+  /** No message of this time or before is taken any more, since it could be one that has been forgotten. */
+  forgottenUntil?: number;
+}
+
+interface Seen {
+  readonly signature: string;
+  readonly createdAt: number;
+  readonly scope: ReplayScope;
+}
+
+/** Refuses a signature that it has seen. When it is full it narrows the time in which a message is good. */
+export class ReplayCache {
+  readonly #limit: number;
+  readonly #lifetimeMs: number;
+  readonly #shared: ReplayScope = {};
+  readonly #signatures = new Set<string>();
+  /** In the order of arrival, from `#oldest` on. */
+  #queue: Seen[] = [];
+  #oldest = 0;
+
+  constructor(limit: number, maxClockSkewMs = FIVE_MINUTES_MS) {
+    this.#limit = limit;
+    this.#lifetimeMs = FIVE_MINUTES_MS + maxClockSkewMs;
+  }
+
+  /** Throws if the message has come before. Without a timestamp there is no telling. */
+  admit({ signatureValues, createdAt }: Proof, scope = this.#shared): void {
+    if (createdAt === undefined) return;
+    // The end of an RSA signature is as random as all of it.
+    const signature = Buffer.from(signatureValues[0]!, 'base64').subarray(-20).toString('latin1');
+    if (this.#signatures.has(signature)) throw invalidSecurity('The message is a replay of an earlier one.');
+    if (createdAt <= (scope.forgottenUntil ?? -Infinity)) {
+      throw invalidSecurity(
+        'The message is older than those that are remembered against replays. Raise "maxCachedNonces".',
+      );
+    }
+    this.#signatures.add(signature);
+    this.#queue.push({ signature, createdAt, scope });
+    this.#forgetOld();
+  }
+
+  #forgetOld(): void {
+    const expired = Date.now() - this.#lifetimeMs;
+    for (let seen; (seen = this.#queue[this.#oldest]); this.#oldest++) {
+      if (this.#signatures.size <= this.#limit && seen.createdAt > expired) break;
+      this.#signatures.delete(seen.signature);
+      seen.scope.forgottenUntil = Math.max(seen.scope.forgottenUntil ?? -Infinity, seen.createdAt);
+    }
+    if (this.#oldest <= this.#signatures.size) return;
+    this.#queue = this.#queue.slice(this.#oldest);
+    this.#oldest = 0;
+  }
+}

@@ -1,0 +1,69 @@
+// What a binding and a contract ask to have signed and encrypted. Both sides work it out alike.
+import type {
+  BindingSecurity,
+  ProtectionLevel,
+  ProtectionOrder,
+  SignedPartName,
+} from '../../../channel/security-settings.js';
+import type { CommonLayerContext } from '../../../channel/stack/layer.js';
+import type { ContractDescription, QualifiedName } from '../../../contract/description.js';
+import type { MessageVersion } from '../../../message/version.js';
+import { TRUST_VERSIONS, type TrustVersion } from '../names.js';
+import { suiteOf, type AlgorithmSuite } from '../xml/algorithms.js';
+
+const NO_LIMITS = { maxMessageBytes: Infinity, maxDepth: Infinity };
+
+/** The rules of one endpoint, with every default filled in. */
+export class ProtectionRules {
+  readonly security: BindingSecurity;
+  readonly suite: AlgorithmSuite;
+  readonly trust: TrustVersion;
+  readonly version: MessageVersion;
+  readonly limits: typeof NO_LIMITS;
+  /** The message is signed and encrypted, rather than left to the transport. */
+  readonly protectsMessage: boolean;
+  readonly order: ProtectionOrder;
+  readonly derivesKeys: boolean;
+  readonly #contractHeaders: ReadonlySet<string>;
+
+  constructor(security: BindingSecurity, version: MessageVersion, limits = NO_LIMITS, contract?: ContractDescription) {
+    this.security = security;
+    this.suite = suiteOf(security);
+    this.trust = TRUST_VERSIONS[security.trustVersion ?? 'february2005'];
+    this.version = version;
+    this.limits = limits;
+    this.protectsMessage = security.mode === 'message';
+    this.order = security.protectionOrder ?? 'signBeforeEncryptAndEncryptSignature';
+    this.derivesKeys = security.requireDerivedKeys ?? (this.protectsMessage && !security.asymmetric);
+    const operations = contract ? [...contract.operations, ...contract.callbacks] : [];
+    const headers = operations.flatMap(({ request, reply }) => [...request.headers, ...(reply?.headers ?? [])]);
+    this.#contractHeaders = new Set(headers.map(({ name, namespace }) => `${name} ${namespace}`));
+  }
+
+  /** Those of a layer. */
+  static of(security: BindingSecurity, { binding, contract }: CommonLayerContext): ProtectionRules {
+    const { encoding, maxMessageBytes, maxDepth } = binding;
+    return new ProtectionRules(security, encoding.version, { maxMessageBytes, maxDepth }, contract);
+  }
+
+  /** Whether the signature covers this part, and must. */
+  signs(part: SignedPartName): boolean {
+    return this.security.signedParts?.includes(part) ?? part !== 'token';
+  }
+
+  /** What the body of a message with this action needs. */
+  levelOf(action: string | undefined): ProtectionLevel {
+    if (!action?.startsWith(this.trust.trust)) return this.security.protectionLevel ?? 'encryptAndSign';
+    return action.endsWith('/SCT/Cancel') ? 'sign' : 'encryptAndSign';
+  }
+
+  /** Whether one of the contract's messages has this header, which is then protected as the body is. */
+  isContractHeader({ name, namespace }: QualifiedName): boolean {
+    return this.#contractHeaders.size > 0 && this.#contractHeaders.has(`${name} ${namespace}`);
+  }
+
+  /** WS-Security 1.0 has no way to encrypt a header. */
+  get encryptsHeaders(): boolean {
+    return this.security.securityVersion !== '1.0';
+  }
+}

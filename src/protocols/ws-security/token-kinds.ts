@@ -1,0 +1,100 @@
+// Which tokens each kind of security uses, at a client and at a host.
+import { certificateTrust, ownCertificateOf, readCertificate } from '../../authentication/certificates/index.js';
+import type { ClientLayerContext, HostLayerContext } from '../../channel/stack/layer.js';
+import { ServiceModelError } from '../../errors.js';
+import type { ClientTokens } from './client/logon.js';
+import type { HostTokens } from './host/admission.js';
+import type { ProtectionRules } from './protection/rules.js';
+import { certificateAuthenticator, certificateReader, certificateToken } from './tokens/certificate.js';
+import { encryptedKeyAuthenticator, newEncryptedKey } from './tokens/encrypted-key.js';
+import type { Token, TokenAuthenticator, TokenProvider } from './tokens/token.js';
+import { userNameToken } from './tokens/user-name.js';
+import { userNameAuthenticator } from './host/user-names.js';
+import { tokenKindsOf, type TokenKind } from './options.js';
+
+/** The two ends of one kind of token. */
+interface TokenParties {
+  provider(rules: ProtectionRules, context: ClientLayerContext): TokenProvider;
+  authenticator(rules: ProtectionRules, context: HostLayerContext): TokenAuthenticator;
+}
+
+const always = (token: Token): TokenProvider => ({ get: (_, then) => then(token) });
+
+const notYet = (): never => {
+  throw new ServiceModelError('NOT_SUPPORTED', 'This kind of security token is not supported.');
+};
+
+const KINDS: Readonly<Record<TokenKind, TokenParties>> = {
+  userName: {
+    provider: (_, { options }) => always(userNameToken(options)),
+    authenticator: (_, { options, binding }) => userNameAuthenticator(options, binding.openTimeoutMs),
+  },
+  certificate: {
+    provider: (rules, context) => always(clientCertificate(rules, context)),
+    authenticator: certificateAuthenticator,
+  },
+  encryptedKey: {
+    provider(rules, context) {
+      const service = serviceCertificate(rules, context)!;
+      return { get: (_, then) => then(newEncryptedKey(service, rules)) };
+    },
+    authenticator: (rules, context) => encryptedKeyAuthenticator(hostCertificate(rules, context), rules),
+  },
+  spnego: { provider: notYet, authenticator: notYet },
+  tlsnego: { provider: notYet, authenticator: notYet },
+  kerberos: { provider: notYet, authenticator: notYet },
+  issuedToken: { provider: notYet, authenticator: notYet },
+};
+
+/** The providers of a client. */
+export function clientTokens(rules: ProtectionRules, context: ClientLayerContext): ClientTokens {
+  const { protecting, supporting } = tokenKindsOf(rules.security);
+  return {
+    protecting: protecting && KINDS[protecting].provider(rules, context),
+    supporting: supporting && KINDS[supporting].provider(rules, context),
+    service: protecting === 'certificate' ? asymmetricService(rules, context) : undefined,
+  };
+}
+
+/** The authenticators of an endpoint. */
+export function hostTokens(rules: ProtectionRules, context: HostLayerContext): HostTokens {
+  const { protecting, supporting } = tokenKindsOf(rules.security);
+  const own = protecting === 'certificate' ? hostCertificate(rules, context) : undefined;
+  return {
+    protecting: protecting && KINDS[protecting].authenticator(rules, context),
+    supporting: supporting && KINDS[supporting].authenticator(rules, context),
+    own: own && { token: own, keys: encryptedKeyAuthenticator(own, rules) },
+  };
+}
+
+/** Without the service's certificate nothing can be encrypted, and a reply must bring one that can be trusted. */
+function asymmetricService(rules: ProtectionRules, context: ClientLayerContext): ClientTokens['service'] {
+  const { options, address } = context;
+  const token = serviceCertificate(rules, context);
+  const known = token ? [token.certificate!] : [];
+  const readers = [
+    certificateReader(rules, known),
+    encryptedKeyAuthenticator(clientCertificate(rules, context), rules),
+  ];
+  const checkSigner = ({ certificate }: Token): void =>
+    certificateTrust(options.tls, address).checkService(certificate, options.identity);
+  return { token, expectation: { readers, checkSigner } };
+}
+
+function clientCertificate(rules: ProtectionRules, { options, address }: ClientLayerContext): Token {
+  const own = ownCertificateOf(options.credentials?.certificate ?? options.tls, address);
+  return certificateToken(own, rules, rules.security.keyReference ?? 'binarySecurityToken');
+}
+
+function serviceCertificate(
+  rules: ProtectionRules,
+  { options: { identity }, address }: ClientLayerContext,
+): Token | undefined {
+  return identity?.certificate === undefined
+    ? undefined
+    : certificateToken({ certificate: readCertificate(identity.certificate, address) }, rules);
+}
+
+function hostCertificate(rules: ProtectionRules, { options, address }: HostLayerContext): Token {
+  return certificateToken(ownCertificateOf(options.serviceCertificate ?? options.tls, address), rules);
+}

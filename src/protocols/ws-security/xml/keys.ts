@@ -1,0 +1,31 @@
+import type { HashName } from '../../../channel/security-settings.js';
+import { ServiceModelError } from '../../../errors.js';
+
+let loaded: typeof import('node:crypto') | undefined;
+
+/** Node's crypto. A browser's is asynchronous, which the path of a call is not. */
+export function nodeCrypto(): typeof import('node:crypto') {
+  loaded ??= globalThis.process?.getBuiltinModule?.('node:crypto');
+  if (loaded !== undefined) return loaded;
+  throw new ServiceModelError(
+    'NOT_SUPPORTED',
+    'A browser has neither Message security nor WS-SecureConversation. Use an endpoint with a user name over TLS, ' +
+      'and "establishSecurityContext: false".',
+  );
+}
+
+/** A hash, in base64. */
+export function digestOf(hash: HashName, data: string | Uint8Array): string {
+  return nodeCrypto().createHash(hash).update(data).digest('base64');
+}
+
+/** P_SHA1 of TLS 1.0, by which WS-Trust and WS-SecureConversation make one key from another. */
+export function computeKey(secret: Uint8Array, seed: Uint8Array, byteCount: number): Uint8Array {
+  const hmac = (bytes: Uint8Array) => nodeCrypto().createHmac('sha1', secret).update(bytes).digest();
+  const blocks: Uint8Array[] = [];
+  for (let chain = hmac(seed); blocks.length * 20 < byteCount; chain = hmac(chain)) {
+    blocks.push(hmac(Buffer.concat([chain, seed])));
+  }
+  // A copy, since a key is kept for hours and a pooled Buffer would keep its whole pool.
+  return new Uint8Array(Buffer.concat(blocks, byteCount));
+}
