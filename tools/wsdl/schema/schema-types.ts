@@ -13,6 +13,7 @@ import { actualTypeOf } from './annotations.js';
 import { builtInType, withFacets } from './built-in.js';
 import type { CommonOptions } from './data-contracts.js';
 import { dataContractOf, fitsDataContract } from './data-contracts.js';
+import { withDefault } from './default-values.js';
 import { Expansion } from './expansion.js';
 import { Hierarchy } from './hierarchy.js';
 import { addsNothing, isSerializableRoot, serializableOf } from './serializable.js';
@@ -156,6 +157,7 @@ export class SchemaTypes implements TypeSource {
     const isNillable = isTrue(declaration.attribute('nillable') ?? declaration.attribute('nullable'));
     const isElement = declaration.localName === 'element';
     this.departsFromDotNet ||= isElement && !isNillable && type !== t.any && !isStruct(this, declaration);
+    if (isElement) type = withDefault(type, declaration.attribute('default') ?? fixed, found);
     const isNullable = isNillable && !isTrue(declaration.attribute('neverNull', NOTES_NAMESPACE));
     return isNullable && type !== t.any ? t.nullable(type) : type;
   }

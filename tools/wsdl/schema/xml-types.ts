@@ -11,6 +11,7 @@ import { repeated, requiredContentOf } from '../../../src/metadata/samples/hints
 import { UniqueNames } from '../unique-names.js';
 import { withFacets } from './built-in.js';
 import type { CommonOptions } from './data-contracts.js';
+import { withDefault } from './default-values.js';
 import { fixedValueOf } from './fixed-values.js';
 import type { Particle } from './particles.js';
 import { contentOf, leavesOf, requiredLeavesOf } from './particles.js';
@@ -205,7 +206,11 @@ class MemberList {
       const declaration = ref === undefined ? use : components.get('attribute', name, use);
       const type = this.#types.declared(declaration);
       const text = unwrap(type).type.kind === 'any' ? t.string : type;
-      return xml.attribute(present(text), {
+      const byDefault =
+        use.attribute('use') === 'required'
+          ? undefined
+          : (use.attribute('default') ?? declaration.attribute('default'));
+      return xml.attribute(present(withDefault(text, byDefault)), {
         ...this.#optionsOf(declaration, use),
         ...this.#fixedOf(declaration, use, text),
       });
