@@ -1,6 +1,7 @@
 import { operation, param, serviceContract, t, xml } from '../../../src/contract/public.js';
 import { textEncoding } from '../../../src/encodings/text/encoding.js';
 import { SOAP11 } from '../../../src/message/version.js';
+import { Reading } from '../../../src/xml/reading.js';
 
 const params = [
   param('a', t.bytes),
@@ -13,7 +14,14 @@ const operations = {
   Encoded: operation({ style: 'rpcEncoded', params, wrapper: { name: 'Put' } }),
 };
 const contract = serviceContract({ name: 'I', namespace: 'urn:t', operations }).description;
-const encoder = textEncoding(SOAP11).createEncoder({ contract, side: 'host', maxMessageBytes: 1e5, maxDepth: 32 });
+const reading = new Reading('a peer', () => {});
+const encoder = textEncoding(SOAP11).createEncoder({
+  contract,
+  side: 'host',
+  maxMessageBytes: 1e5,
+  maxDepth: 32,
+  reading,
+});
 const packet = { contentType: 'multipart/related; type="text/xml"; boundary=b' };
 
 const seed = (content) =>
