@@ -79,7 +79,7 @@ export class Access {
   refusal(url: URL, status: number, schemes: readonly string[]): ServiceModelError {
     const asked = schemes.length > 0 ? `It asks for ${schemes.join(' or ')} authentication. ` : '';
     const advice = !this.isHome(url)
-      ? `${asked}Credentials and headers go only to the origin of the source, so name this address as a source if you trust it.`
+      ? `${asked}Credentials go only to the origin of the source, as do headers, so name this address as a source if you trust it.`
       : this.#credential !== 'none'
         ? status === 403
           ? 'It does not allow this caller.'
