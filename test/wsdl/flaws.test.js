@@ -117,6 +117,7 @@ describe('an evident slip', () => {
     ['type="a:Lamp"', 'type="Lamp"'],
     ['binding="a:B"', 'binding="a:Binding"'],
     [/<\/?sequence>/g, ''],
+    ['targetNamespace="urn:a" elementForm', 'elementForm'],
   ])('is mended with a notice: %s as %s', async (right, wrong) => {
     const text = service(`${SOUND}<element name="colour" type='a:T'/>`);
     const { imported, notices } = await read(text.replace(right, wrong));

@@ -101,3 +101,13 @@ test('generated code passes tsc --strict, and its types catch mistakes', { timeo
   copyFileSync(new URL('fixtures/usage.ts', import.meta.url), join(folder, 'usage.ts'));
   expect(typeErrors(makeProject(folder))).toBe('');
 });
+
+test('long lists are written so that the compiler does not give up on them, and no type is {}', async () => {
+  const many = (make) => Array.from({ length: 101 }, (_, at) => make(at)).join('');
+  const schema = `<complexType name="T"><choice>${many((at) => `<element name="e${at}"/>`)}</choice></complexType>`;
+  const code = (await importWsdl(wsdlWith(schema + many((at) => complexType(`T${at}`, {}))))).toTypeScript();
+  expect(code).toContain('] as const,');
+  expect(code).toContain('}) as never,');
+  expect(code).toContain('serviceContract<IEcho, NoMethods>(');
+  expect(code).toContain('export type T0 = object;');
+});

@@ -56,6 +56,23 @@ function isFromDataContracts({ element, namespace }: Container): boolean {
   );
 }
 
+/** The namespace in which a WSDL's messages look for the definitions of a schema in it that has none. */
+function forgottenNamespaceOf(schema: XmlElement, root: XmlElement): string | undefined {
+  if (schema === root || schema.attribute('targetNamespace') !== undefined) return undefined;
+  const names = new Set(schema.elements().flatMap((each) => each.attribute('name') ?? []));
+  if (names.size === 0) return undefined;
+  const parts = root.elements('message', WSDL_NAMESPACE).flatMap((message) => message.elements('part'));
+  const used = parts.flatMap(
+    (part) => part.resolveQName(part.attribute('element') ?? part.attribute('type') ?? '') ?? [],
+  );
+  const namespaces = new Set(used.filter(({ localName }) => names.has(localName)).map(({ namespace }) => namespace));
+  const own = root.attribute('targetNamespace');
+  const isTaken =
+    schemasOf(root).some((each) => each.attribute('targetNamespace') === own) ||
+    importsOf(root, undefined).some(({ namespace }) => namespace === own);
+  return own && namespaces.size === 1 && namespaces.has(own) && !isTaken ? own : undefined;
+}
+
 /** The attributes that refer to definitions, with the kind that each refers to. */
 function referenceKind(element: XmlElement, attribute: string): string | undefined {
   if (attribute === 'ref') return element.localName;
@@ -84,8 +101,10 @@ export class Components {
       const scope: Scope = new Map();
       const containers = documents.flatMap(({ root, includedInto }) =>
         [...new Set([root, ...schemasOf(root)])].map((element) => {
-          const namespace = element.attribute('targetNamespace')?.trim() ?? includedInto ?? '';
-          return { element, namespace, isChameleon: includedInto !== undefined, scope, documents };
+          const taken = includedInto ?? forgottenNamespaceOf(element, root);
+          if (taken !== includedInto) this.mend(element, `This schema has no targetNamespace. Took "${taken}" for it.`);
+          const namespace = element.attribute('targetNamespace')?.trim() ?? taken ?? '';
+          return { element, namespace, isChameleon: taken !== undefined, scope, documents };
         }),
       );
       for (const container of containers) this.#add(container);
@@ -231,7 +250,11 @@ export class Components {
     let candidates = namesakes.get(`${kind} ${name.name}`) ?? [];
     const builtIn = kind === 'type' ? builtInMeantBy(name) : undefined;
     if (builtIn && candidates.length === 0) return builtIn;
-    if (candidates.length === 0 && (kind === 'binding' || kind === 'portType')) candidates = byKind.get(kind) ?? [];
+    // In a WSDL that imports no other, the only binding or port type is the one that is meant, whatever it is called.
+    const isWhole = (): boolean => !this.documentsOf(from).some(({ root }) => root.element('import', WSDL_NAMESPACE));
+    if (candidates.length === 0 && (kind === 'binding' || kind === 'portType') && isWhole()) {
+      candidates = byKind.get(kind) ?? [];
+    }
     // A name without a prefix is often meant to be in its own document's namespace.
     const isUnqualified = ['', UNDECLARED, SCHEMA_NAMESPACE, WSDL_NAMESPACE].includes(name.namespace);
     if (candidates.length > 1 && isUnqualified) {

@@ -33,6 +33,7 @@ const ADDRESSING: Vocabulary = {
   namespaces: [
     'http://www.w3.org/2006/05/addressing/wsdl',
     'http://www.w3.org/2007/05/addressing/metadata',
+    'http://www.w3.org/2007/02/addressing/metadata',
     'http://www.w3.org/2005/08/addressing',
   ],
 };
