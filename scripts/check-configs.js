@@ -26,7 +26,11 @@ function isReady(use) {
 const files = readdirSync(folder).filter((name) => /\.(config|json)$/i.test(name));
 for (const name of files) {
   const config = loadConfig(join(folder, name), { onNotice() {} });
-  const clients = config.clients.map((client) => () => config.clientEndpoint(client.name));
+  const clients = config.clients.map(
+    ({ name, contract }) =>
+      () =>
+        config.clientEndpoint(name, { contract }),
+  );
   const hosts = config.services.flatMap(({ name: service, endpoints }) =>
     endpoints
       .filter(({ contract }) => contract !== 'IMetadataExchange')

@@ -6,11 +6,13 @@ import { invalidAt } from '../files/read.js';
 import { sameName, type ConfigElement } from './element.js';
 import type { Finding, Use } from './findings.js';
 import { SettingsReader, soundsLikeSecurity } from './reader.js';
+import { readWebBehavior, type ConfiguredWebOptions } from './web.js';
 
 /** What a `<behavior>` comes to. */
 export interface Behavior {
   findings: Finding[];
   via?: string;
+  web?: ConfiguredWebOptions;
   credentials?: Pick<Credentials, 'allowNtlm'>;
   includeExceptionDetailInFaults?: boolean;
   /** By scheme, where `?wsdl` is answered. An empty address is the base address. */
@@ -26,6 +28,8 @@ const SECURITY_BEHAVIORS = ['clientcredentials', 'servicecredentials', 'servicea
 
 const READERS = new Map<string, BehaviorReader>([
   ['clientvia', (element, behavior) => void (behavior.via = element.text('viaUri'))],
+  ['webhttp', (element, behavior) => void (behavior.web = readWebBehavior(element))],
+  ['enablewebscript', (element) => element.report('unsupported', '<enableWebScript> (ASP.NET AJAX) is not supported.')],
   ['clientcredentials', readClientCredentials],
   ['servicecredentials', readServiceCredentials],
   ['serviceauthorization', readServiceAuthorization],
@@ -53,7 +57,6 @@ export function readBehaviors(
     if (stray) throw invalidAt(stray, `<behavior> has no attribute ${stray.name}.`);
     const behavior: Behavior = { findings: [] };
     for (const part of element.children) {
-      if (sameName(part.name, 'clear') || sameName(part.name, 'remove')) continue;
       const key = part.name.toLowerCase();
       const reader = new SettingsReader(part, SECURITY_BEHAVIORS.includes(key) ? 'security' : 'ignored');
       const read = READERS.get(key);

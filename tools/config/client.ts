@@ -8,11 +8,16 @@ import { checkableIdentity, defined } from '../bindings/choice.js';
 import { bindingOf, cannotChoose, describeEndpoint, forEndpoint, hasContract } from './endpoints.js';
 import { judge, type Finding } from './findings.js';
 import type { Endpoint } from './model.js';
+import type { ConfiguredWebOptions } from './web.js';
 
 /** What code adds to a client's endpoint. Its options outrank the file. */
 export interface ConfiguredClientOptions extends ChannelFactoryOptions {
   /** In place of the endpoint's own. */
   readonly address?: string;
+  /** The endpoint's `contract` in full, such as `Shop.ILamp`, where its name does not tell it from another. */
+  readonly contract?: string;
+  /** For a `webHttpBinding`: the URIs and verbs of the operations, which no config file has. */
+  readonly web?: ConfiguredWebOptions;
   /** The elements of its behavior whose work your code does, such as `['tokenInspector']`. */
   readonly replacedBehaviors?: readonly string[];
 }
@@ -36,20 +41,38 @@ function byName(all: readonly Endpoint[]): ReadonlyMap<string, Endpoint[]> {
   return indexes.get(all)!;
 }
 
-/** The endpoint of that name. Names need to be unique only within a contract, and one that is alone needs none. */
+/** The endpoint of that name, or else of that full contract name. As in .NET, only the two together are unique. */
 export function findClient(
   source: string,
   all: readonly Endpoint[],
   name: string | undefined,
   contract: ContractDescription | undefined,
+  fullName: string | undefined,
 ): Endpoint {
-  const named = name === undefined ? all : (byName(all).get(name.normalize()) ?? []);
-  const [found, second] =
-    named.length > 1 && contract ? named.filter((each) => hasContract(each, contract.name)) : named;
+  const ofContract = (some: readonly Endpoint[], wanted: string): Endpoint[] =>
+    some.filter(({ entry }) => entry.contract.normalize() === wanted.normalize());
+  const named = name === undefined ? all : (byName(all).get(name.normalize()) ?? (name ? ofContract(all, name) : []));
+  const fitting =
+    fullName !== undefined
+      ? ofContract(named, fullName)
+      : named.filter((each) => named.length === 1 || !contract || hasContract(each, contract.name));
+  const [found, second] = fitting;
   if (found && !second) return found;
+
+  const haveOneName = (some: readonly Endpoint[]): boolean => new Set(some.map(({ entry }) => entry.name)).size === 1;
+  const contractsOf = (some: readonly Endpoint[]): string[] => some.map(({ entry }) => entry.contract);
+  const called = name === undefined ? '' : ` named "${name}"`;
+  if (fullName !== undefined && !found && named.length > 0) {
+    throw cannotChoose(`${source} has no client endpoint${called} with the contract ${fullName}.`, contractsOf(named));
+  }
+  const rivals = found ? fitting : named;
+  if (haveOneName(rivals) && new Set(contractsOf(rivals)).size > 1) {
+    const problem = `${source} has several client endpoints named "${rivals[0]!.entry.name}". Give the option "contract".`;
+    throw cannotChoose(problem, contractsOf(rivals));
+  }
   const problem =
     named.length === 0
-      ? `${source} has no client endpoint${name === undefined ? '' : ` named "${name}"`}.`
+      ? `${source} has no client endpoint${called}.`
       : `${source} has several client endpoints that might be meant. Name one.`;
   throw cannotChoose(
     problem,
@@ -61,11 +84,17 @@ export function findClient(
 export function resolveClient(
   endpoint: Endpoint,
   contract: ContractDescription | undefined,
-  { address = endpoint.entry.address, replacedBehaviors = [], ...given }: ConfiguredClientOptions,
+  {
+    address = endpoint.entry.address,
+    replacedBehaviors = [],
+    contract: _fullName,
+    web,
+    ...given
+  }: ConfiguredClientOptions,
 ): ClientEndpoint & { notices: Finding[] } {
   const { entry, behavior } = endpoint;
   const subject = describeEndpoint(entry);
-  const binding = bindingOf(subject, endpoint, contract);
+  const binding = bindingOf(subject, endpoint, contract, { ...behavior.web, ...defined(web ?? {}) });
   const { security } = binding;
   const via = given.via ?? behavior.via;
   const target = forEndpoint(entry, () => checkAddress(binding, via ?? address));

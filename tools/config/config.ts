@@ -13,21 +13,24 @@ import { findClient, resolveClient, type ClientEndpoint, type ConfiguredClientOp
 import type { ConfigElement } from './element.js';
 import { bindingOf, forEndpoint } from './endpoints.js';
 import { judge, type ConfigNotice, type Finding } from './findings.js';
-import { parseSection } from './formats.js';
 import { configureHost, type ConfiguredHostOptions } from './host.js';
 import { ServiceModel, type EndpointEntry, type ServiceEntry } from './model.js';
+import { parseSection, type Section } from './section.js';
 
 /** The options of `loadConfig`. */
 export interface ConfigOptions {
   /** Hears, once each, of the settings that an endpoint in use goes without. The default is a process warning. */
   readonly onNotice?: (notice: ConfigNotice) => void;
+  /** The `path` of a `<location>` whose settings apply, on top of the file's own. */
+  readonly location?: string;
 }
 
 /** Reads an app.config, a web.config, or the same as JSON. */
 export function loadConfig(file: string | URL, options: ConfigOptions = {}): ServiceModelConfig {
-  refuseUnknownOptions('loadConfig', options, ['onNotice']);
+  refuseUnknownOptions('loadConfig', options, ['onNotice', 'location']);
   const path = typeof file === 'string' ? file : fileURLToPath(file);
-  return new ServiceModelConfig(parseSection(readInput(path), path, true), options);
+  const section = parseSection(readInput(path), { source: path, isFile: true, location: options.location });
+  return new ServiceModelConfig(section, options);
 }
 
 /** The same from a file's content, or from the value that its JSON stands for. `source` is its name in errors. */
@@ -35,15 +38,16 @@ export function parseConfig(
   content: string | Uint8Array | object,
   options: ConfigOptions & { readonly source?: string } = {},
 ): ServiceModelConfig {
-  refuseUnknownOptions('parseConfig', options, ['onNotice', 'source']);
+  refuseUnknownOptions('parseConfig', options, ['onNotice', 'location', 'source']);
   const input =
     typeof content === 'string' || content instanceof Uint8Array ? content : JSON.stringify(content, null, 2);
-  return new ServiceModelConfig(parseSection(input, options.source ?? 'config', false), options);
+  const { source = 'config', location } = options;
+  return new ServiceModelConfig(parseSection(input, { source, isFile: false, location }), options);
 }
 
 /** A `<system.serviceModel>` section, from which to make clients and hosts. */
 export class ServiceModelConfig {
-  /** The section as it is written, for the parts that other modules read, such as `<routing>`. */
+  /** The section as it takes effect, for the parts that other modules read, such as `<routing>`. */
   readonly section: ConfigElement;
   /** The endpoints of `<client>`. */
   readonly clients: readonly EndpointEntry[];
@@ -54,8 +58,9 @@ export class ServiceModelConfig {
   readonly #onNotice: (notice: ConfigNotice) => void;
   readonly #told = new Set<string>();
 
-  constructor(section: ConfigElement, { onNotice = warn }: ConfigOptions) {
-    const model = (this.#model = new ServiceModel(section));
+  /** @internal */
+  constructor({ element: section, findings }: Section, { onNotice = warn }: ConfigOptions) {
+    const model = (this.#model = new ServiceModel(section, findings));
     this.#onNotice = onNotice;
     this.section = section;
     this.clients = model.clients.map(({ entry }) => entry);
@@ -70,7 +75,7 @@ export class ServiceModelConfig {
     options: ConfiguredClientOptions = {},
   ): ChannelFactory<C> {
     const description = descriptionOf(contract, 'createChannelFactory');
-    const endpoint = findClient(this.section.source, this.#model.clients, name, description);
+    const endpoint = findClient(this.section.source, this.#model.clients, name, description, options.contract);
     const resolved = resolveClient(endpoint, description, options);
     this.#tell(resolved.notices);
     return forEndpoint(
@@ -81,7 +86,13 @@ export class ServiceModelConfig {
 
   /** A client endpoint's binding, address and options, for code that makes its own factory. A netHttpBinding needs the contract to choose its transport. */
   clientEndpoint(name: string, options: ConfiguredClientOptions = {}, contract?: ServiceContract): ClientEndpoint {
-    const endpoint = findClient(this.section.source, this.#model.clients, name, contract?.description);
+    const endpoint = findClient(
+      this.section.source,
+      this.#model.clients,
+      name,
+      contract?.description,
+      options.contract,
+    );
     const { notices, ...resolved } = resolveClient(endpoint, contract?.description, options);
     this.#tell(notices);
     return resolved;

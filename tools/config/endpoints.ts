@@ -8,6 +8,7 @@ import { logLine, shownAddress } from '../reports.js';
 import type { ConfiguredBinding } from './bindings/index.js';
 import { refusal, type Finding } from './findings.js';
 import type { Endpoint, EndpointEntry } from './model.js';
+import { createWebBinding, type ConfiguredWebOptions } from './web.js';
 
 /** An endpoint as an error names it. */
 export function describeEndpoint({ name, address, binding, source, line }: EndpointEntry): string {
@@ -19,9 +20,11 @@ export function bindingOf(
   subject: string,
   { binding, findings }: { binding: ConfiguredBinding | undefined; findings: readonly Finding[] },
   contract: ContractDescription | undefined,
+  web: ConfiguredWebOptions = {},
 ): Binding {
   const blocking = findings.filter(({ severity }) => severity !== 'ignored');
   if (!binding?.plan) throw refusal(subject, blocking);
+  if (binding.isWeb) return createWebBinding(binding.plan, web);
   const upgrades = binding.upgradesWhenDuplex && contract !== undefined && needsSession(contract);
   return createBinding(chooseBinding(upgrades ? { ...binding.plan, transport: 'websocket' } : binding.plan));
 }

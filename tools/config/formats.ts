@@ -1,14 +1,14 @@
-// From a file's text, XML or JSON, to its <system.serviceModel> section.
-import { dirname, isAbsolute, join } from 'node:path';
+// From a file's text, XML or JSON, to a tree of elements.
 import { detectCharset } from '../../src/xml/charset.js';
 import { parseXmlDocument, type XmlElement } from '../../src/xml/tree.js';
 import { parseJson, type JsonNode } from '../files/json.js';
-import { findFile } from '../files/paths.js';
-import { invalidAt, readInput } from '../files/read.js';
+import { invalidAt } from '../files/read.js';
 import { ConfigElement, sameName, type ConfigAttribute } from './element.js';
 
-const SECTION_NAMES = ['system.serviceModel', 'serviceModel'];
-const USUAL_CHILDREN = ['client', 'services', 'bindings', 'behaviors', 'protocolMapping', 'routing'];
+const TRANSFORM_NAMESPACE = 'http://schemas.microsoft.com/XML-Document-Transform';
+
+/** Begins the names of a transform's attributes. A root that declares its namespace has an attribute of just this name. */
+export const TRANSFORM_PREFIX = 'xdt:';
 
 /** In JSON, a collection may be the array of its items. */
 const ITEM_NAMES = new Map([
@@ -18,19 +18,13 @@ const ITEM_NAMES = new Map([
   ['endpointbehaviors', 'behavior'],
   ['baseaddresses', 'add'],
   ['protocolmapping', 'add'],
+  ['webhttpendpoint', 'standardEndpoint'],
   ['filters', 'filter'],
   ['filtertables', 'filterTable'],
 ]);
 
-/** The section, with each `configSource` read in when `isFile` says that there is a folder to read it from. */
-export function parseSection(input: Uint8Array | string, source: string, isFile: boolean): ConfigElement {
-  const section = findSection(parseRoot(input, source));
-  const expanded = expand(section, isFile);
-  const children = expanded.children.map((child) => expand(child, isFile));
-  return new ConfigElement(expanded.name, expanded, expanded.attributes, children);
-}
-
-function parseRoot(input: Uint8Array | string, source: string): ConfigElement {
+/** The root element of a file. */
+export function parseRoot(input: Uint8Array | string, source: string): ConfigElement {
   const start = typeof input === 'string' ? input : new TextDecoder(unicodeOf(input)).decode(input.subarray(0, 4096));
   if (!/^\s*[{[/]/.test(start)) return fromXml(parseXmlDocument(input, { source }), source);
   return fromJson('configuration', parseJson(input, source), source);
@@ -40,47 +34,14 @@ function unicodeOf(bytes: Uint8Array): string {
   return detectCharset(bytes, 'utf-8');
 }
 
-function findSection(root: ConfigElement): ConfigElement {
-  const isSection = ({ name }: ConfigElement): boolean => SECTION_NAMES.some((each) => sameName(each, name));
-  if (isSection(root)) return root;
-  const top = root.element('configuration') ?? root;
-  const isEverywhere = (location: ConfigElement): boolean => /^\.?$/.test(location.attribute('path') ?? '');
-  const everywhere = top.elements('location').filter(isEverywhere);
-  const [section, second] = [top, ...everywhere].flatMap(({ children }) => children.filter(isSection));
-  if (second) throw invalidAt(second, `This is a second <${second.name}> section. Merge it into the first.`);
-  for (const location of top.elements('location')) {
-    const scoped = isEverywhere(location) ? undefined : location.children.find(isSection);
-    if (scoped) throw invalidAt(scoped, 'Settings for one <location> path are not supported. Move them to the top.');
-  }
-  if (section) return section;
-  if (USUAL_CHILDREN.some((name) => top.element(name))) return top;
-  throw invalidAt(root, 'There is no <system.serviceModel> section.');
-}
-
-function expand(element: ConfigElement, isFile: boolean): ConfigElement {
-  if (element.attribute('configProtectionProvider') !== undefined) {
-    throw invalidAt(element, `<${element.name}> is encrypted. Decrypt it with aspnet_regiis -pdf first.`);
-  }
-  const relative = element.attribute('configSource')?.replaceAll('\\', '/');
-  if (relative === undefined) return element;
-  if (!isFile) throw invalidAt(element, 'configSource names a file, so it works only with loadConfig.');
-  if (isAbsolute(relative) || relative.split('/').includes('..')) {
-    throw invalidAt(element, 'configSource must name a file in the same folder or below it.');
-  }
-  if (element.children.length > 0) throw invalidAt(element, `<${element.name}> has both configSource and content.`);
-  const path = findFile(join(dirname(element.source), relative));
-  if (path === undefined) throw invalidAt(element, `configSource names ${relative}, which is not there.`);
-  const root = parseRoot(readInput(path), path);
-  const found = sameName(root.name, element.name) ? root : root.element(element.name);
-  if (!found) throw invalidAt(root, `Expected <${element.name}>, as ${element.source}:${element.line} says.`);
-  return found;
-}
-
 function fromXml(element: XmlElement, source: string): ConfigElement {
   const place = { source, line: element.line };
   const attributes = element.attributes
-    .filter(({ namespace }) => namespace === '')
-    .map(({ localName, value }) => ({ ...place, name: localName, value }));
+    .filter(({ namespace }) => namespace === '' || namespace === TRANSFORM_NAMESPACE)
+    .map(({ namespace, localName, value }) => ({ ...place, name: (namespace && TRANSFORM_PREFIX) + localName, value }));
+  if (!element.parent && element.lookupNamespace('xdt') === TRANSFORM_NAMESPACE) {
+    attributes.push({ ...place, name: TRANSFORM_PREFIX, value: '' });
+  }
   const children = element.elements().map((child) => fromXml(child, source));
   return new ConfigElement(element.localName, place, attributes, children);
 }

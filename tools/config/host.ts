@@ -13,10 +13,12 @@ import { judge, type Finding } from './findings.js';
 import { metadataOf } from './metadata.js';
 import type { Endpoint, EndpointEntry, Service, ServiceModel } from './model.js';
 import { queueBeyond } from './throttle.js';
+import type { ConfiguredWebOptions } from './web.js';
 
 interface OtherContract {
   readonly contract: ServiceContract;
   readonly service?: object;
+  readonly web?: ConfiguredWebOptions;
 }
 
 /** What code adds to a service. Its options outrank the file. */
@@ -29,6 +31,11 @@ export interface ConfiguredHostOptions extends ServiceHostOptions {
   readonly baseAddresses?: readonly string[];
   /** Chooses among the service's endpoints, to leave out those that cannot be served or have another contract. */
   readonly filter?: (endpoint: EndpointEntry) => boolean;
+  /**
+   * For a `webHttpBinding`: the URIs and verbs of the operations, which no config file has. With it, a service that has
+   * no endpoints gets REST ones, as from a WebServiceHost.
+   */
+  readonly web?: ConfiguredWebOptions;
   /** The elements of its behaviors whose work your code does, such as `['serviceSecurityAudit']`. */
   readonly replacedBehaviors?: readonly string[];
 }
@@ -42,6 +49,7 @@ export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
     contracts = [],
     baseAddresses = [],
     filter,
+    web,
     replacedBehaviors = [],
     ...given
   }: ConfiguredHostOptions,
@@ -55,15 +63,18 @@ export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
   const notices = new Set<Finding>();
   const served = [undefined, ...contracts].flatMap((other) => {
     const description = other ? descriptionOf(other.contract, 'Each "contract" of "contracts"') : contract;
-    const endpoints = endpointsOf(model, service, description, bases, filter, contracts.length === 0);
-    return endpoints.map((endpoint) => ({ endpoint, description, other }));
+    const ownWeb = other ? other.web : web;
+    const defaults = (): Endpoint[] => bases.map((base) => model.defaultEndpoint(base, ownWeb !== undefined));
+    const endpoints = endpointsOf(service, description, defaults, filter, contracts.length === 0);
+    return endpoints.map((endpoint) => ({ endpoint, description, other, ownWeb }));
   });
   // Endpoints can share an address only if they share their binding.
   const bindings = new Map<string, Binding>();
-  const planned = served.map(({ endpoint, description, other }) => {
+  const planned = served.map(({ endpoint, description, other, ownWeb }) => {
     const subject = describeEndpoint(endpoint.entry);
-    const made = withAdvice(() => bindingOf(subject, endpoint, description));
-    const key = `${made.transport.name} ${JSON.stringify(endpoint.binding!.plan)}`;
+    const webOptions = { ...endpoint.behavior.web, ...defined(ownWeb ?? {}) };
+    const made = withAdvice(() => bindingOf(subject, endpoint, description, webOptions));
+    const key = JSON.stringify([made.transport.name, endpoint.binding!.plan, endpoint.binding!.isWeb && webOptions]);
     const binding = bindings.get(key) ?? made;
     bindings.set(key, binding);
     const address = forEndpoint(endpoint.entry, () =>
@@ -93,7 +104,7 @@ export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
       host.addEndpoint(binding, address, {
         name: endpoint.entry.name || undefined,
         addressFilter: planned.some((each) => each.address === address && each.endpoint.listenUri) ? 'any' : undefined,
-        ...other,
+        ...defined({ contract: other?.contract, service: other?.service }),
       }),
     );
   }
@@ -119,17 +130,16 @@ function findService(model: ServiceModel, name: string | undefined, contract: Co
 }
 
 function endpointsOf(
-  model: ServiceModel,
   service: Service,
   contract: ContractDescription,
-  bases: readonly string[],
+  defaults: () => Endpoint[],
   filter: ConfiguredHostOptions['filter'],
   isSoleContract: boolean,
 ): Endpoint[] {
   const { name, source, line } = service.entry;
   const subject = `The service ${name && `"${logLine(name)}" `}(${source}:${line})`;
   const declared = service.endpoints.filter((each) => !isMex(each));
-  const all = declared.length > 0 ? declared : bases.map((base) => model.defaultEndpoint(base));
+  const all = declared.length > 0 ? declared : defaults();
   if (all.length === 0)
     throw invalid(`${subject} has no endpoint and no base address. Give the option "baseAddresses".`);
   const kept = filter ? all.filter(({ entry }) => filter(entry)) : all;

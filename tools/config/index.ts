@@ -3,4 +3,5 @@ export { loadConfig, parseConfig, type ConfigOptions, type ServiceModelConfig } 
 export type { ConfigAttribute, ConfigElement } from './element.js';
 export type { ConfigNotice } from './findings.js';
 export type { ConfiguredHostOptions } from './host.js';
+export type { ConfiguredWebOptions } from './web.js';
 export type { EndpointEntry, ServiceEntry } from './model.js';

@@ -8,7 +8,10 @@ import { lacksOwnTrust, readBehaviors, type Behavior } from './behaviors.js';
 import { Bindings, type ConfiguredBinding } from './bindings/index.js';
 import { ConfigElement, type Place } from './element.js';
 import type { Finding } from './findings.js';
+import { effective } from './inheritance.js';
 import { SettingsReader } from './reader.js';
+import { findWebEndpoint, STANDARD_ENDPOINTS } from './standard-endpoints.js';
+import { readWebBehavior } from './web.js';
 
 /** An `<endpoint>` as the file has it. */
 export interface EndpointEntry extends Place {
@@ -59,16 +62,18 @@ export class ServiceModel {
   readonly #section: ConfigElement;
   readonly #endpointBehaviors: Map<string, Behavior>;
   readonly #serviceBehaviors: Map<string, Behavior>;
-  /** Security settings that stand in no endpoint's place, and so might have been meant for any. */
-  readonly #strayGuards: readonly Finding[];
+  /** What concerns every endpoint, such as security settings that stand in no endpoint's place. */
+  readonly #sharedFindings: readonly Finding[];
   /** Those of the file's own endpoints and services. */
   readonly #findingLists = new Set<readonly Finding[]>();
   readonly #protocolMapping = new Map<string, ConfigElement>();
 
-  constructor(section: ConfigElement) {
+  /** `ofFile` is what was found while the section was put together. */
+  constructor(section: ConfigElement, ofFile: readonly Finding[]) {
     const root = new SettingsReader((this.#section = section));
     // <routing> is for the routing service to read.
     root.skip('extensions', 'routing');
+    root.child('standardEndpoints').skip(...STANDARD_ENDPOINTS.keys());
     const bindings = root.child('bindings');
     bindings.skip();
     this.bindings = new Bindings(bindings.element);
@@ -81,28 +86,29 @@ export class ServiceModel {
     const clients = itemsOf(root.child('client'), 'endpoint');
     const services = itemsOf(root.child('services'), 'service');
     const general = root.finish();
-    this.#strayGuards = general.filter(({ severity }) => severity !== 'ignored');
+    this.#sharedFindings = [...ofFile, ...general.filter(({ severity }) => severity !== 'ignored')];
     this.clients = clients.map((element) => this.#readEndpoint(element, true));
     this.services = services.map((element) => this.#readService(element));
 
     const ofBehaviors = [...this.#endpointBehaviors.values(), ...this.#serviceBehaviors.values()].flatMap(
       ({ findings }) => findings,
     );
-    this.findings = [...new Set([general, this.bindings.findings, ofBehaviors, ...this.#findingLists].flat())];
+    this.findings = [...new Set([ofFile, general, this.bindings.findings, ofBehaviors, ...this.#findingLists].flat())];
     this.defaultService = this.#readService(new ConfigElement('service', section));
   }
 
-  /** The endpoint that a service with none of its own gets at a base address. */
-  defaultEndpoint(baseAddress: string): Endpoint {
+  /** The endpoint that a service with none of its own gets at a base address. `isWeb` asks for a WebServiceHost's. */
+  defaultEndpoint(baseAddress: string, isWeb: boolean): Endpoint {
     const scheme = schemeOf(baseAddress);
     const mapping = this.#protocolMapping.get(scheme);
     const { source, line } = mapping ?? this.#section;
-    const values = {
-      address: baseAddress,
-      binding:
-        mapping?.attribute('binding') ?? new Map(Object.entries(USUAL_BINDINGS)).get(scheme) ?? `The scheme ${scheme}`,
-      bindingConfiguration: mapping?.attribute('bindingConfiguration') ?? '',
-    };
+    const binding =
+      mapping?.attribute('binding') ?? new Map(Object.entries(USUAL_BINDINGS)).get(scheme) ?? `The scheme ${scheme}`;
+    const mapped = { binding, bindingConfiguration: mapping?.attribute('bindingConfiguration') ?? '' };
+    const values =
+      isWeb && scheme.startsWith('http')
+        ? { address: baseAddress, kind: 'webHttpEndpoint', ...(binding === 'webHttpBinding' && mapped) }
+        : { address: baseAddress, ...mapped };
     const attributes = Object.entries(values).map(([name, value]) => ({ name, value, source, line }));
     return this.#readEndpoint(new ConfigElement('endpoint', { source, line }, attributes), false);
   }
@@ -145,19 +151,47 @@ export class ServiceModel {
     };
   }
 
+  /** What an endpoint of the kind `webHttpEndpoint` takes from its `<standardEndpoint>`. */
+  #readWebEndpoint(
+    endpoint: SettingsReader,
+    kind: string,
+  ): { binding: ConfigElement; options: Behavior['web'] } | undefined {
+    const { element } = endpoint;
+    const name = endpoint.text('endpointConfiguration') ?? '';
+    const found = findWebEndpoint(this.#section, name, element);
+    if (!found)
+      return void endpoint.report('unsupported', `<standardEndpoints> has no webHttpEndpoint named "${name}".`);
+    if (kind !== 'webHttpBinding')
+      return void endpoint.report('unsupported', `A webHttpEndpoint cannot have a ${kind}.`);
+    const reader = new SettingsReader(found.behavior);
+    const options = readWebBehavior(reader);
+    for (const finding of reader.finish()) endpoint.findings.push({ ...finding, behavior: 'webHttp' });
+    // A WebServiceHost turns TLS on for an https address.
+    const needsTls = schemeOf(endpoint.text('address') ?? '') === 'https' && !endpoint.text('bindingConfiguration');
+    const mode = { source: element.source, line: element.line, name: 'mode', value: 'Transport' };
+    const tls = new ConfigElement('binding', element, [], [new ConfigElement('security', element, [mode])]);
+    return { binding: effective(found.binding, needsTls ? tls : undefined), options };
+  }
+
   #readEndpoint(element: ConfigElement, isClient: boolean): Endpoint {
     const reader = new SettingsReader(element);
     const standard = reader.text('kind');
     const isMex = standard === 'mexEndpoint';
-    const kind = reader.text('binding') ?? (isMex ? 'mexHttpBinding' : standard);
+    const kind = reader.text('binding') ?? STANDARD_ENDPOINTS.get(standard ?? '') ?? standard;
     if (kind === undefined) throw invalidAt(element, '<endpoint> needs a binding, such as binding="basicHttpBinding".');
-    if (standard && !isMex && standard !== kind)
+    if (standard && !STANDARD_ENDPOINTS.has(standard) && standard !== kind)
       reader.report('unsupported', `The endpoint kind ${standard} is not supported.`);
 
     const configuration = reader.text('bindingConfiguration');
-    const binding = this.bindings.find(kind, configuration, element);
+    const web = standard === 'webHttpEndpoint' ? this.#readWebEndpoint(reader, kind) : undefined;
+    if (isMex) reader.skip('endpointConfiguration');
+    const binding = web
+      ? this.bindings.findWith(kind, configuration, web.binding)
+      : this.bindings.find(kind, configuration, element);
     if (!binding) reader.report('unsupported', `<bindings> has no ${kind} named "${configuration}".`);
-    const behavior = behaviorOf(reader, this.#endpointBehaviors);
+    const named = behaviorOf(reader, this.#endpointBehaviors);
+    if (named.web && binding?.plan && !binding.isWeb) reader.report('ignored', `<webHttp> is ignored on a ${kind}.`);
+    const behavior = web ? { ...named, web: { ...named.web, ...web.options } } : named;
     const headers = reader.child('headers');
     headers.skip();
     if (headers.element.children.length > 0) {
@@ -182,7 +216,7 @@ export class ServiceModel {
     if (!isClient) reader.skip('identity');
     const identity = isClient ? readIdentity(reader.child('identity', 'security')) : undefined;
     const listenUri = isClient ? undefined : reader.text('listenUri');
-    const lists = this.#keep(reader.finish(), binding?.findings ?? [], behavior.findings, this.#strayGuards);
+    const lists = this.#keep(reader.finish(), binding?.findings ?? [], behavior.findings, this.#sharedFindings);
     return {
       entry,
       binding,
@@ -198,7 +232,7 @@ export class ServiceModel {
 
 /** The items of a collection, each of which gets a reader and findings of its own. */
 function itemsOf(collection: SettingsReader, name: string): ConfigElement[] {
-  collection.skip(name, 'remove');
+  collection.skip(name);
   return collection.element.elements(name);
 }
 

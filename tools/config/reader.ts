@@ -114,7 +114,7 @@ export class SettingsReader {
   finish(): Finding[] {
     const { name, attributes, children } = this.element;
     for (const each of [...attributes, ...children]) {
-      if (this.#read.has(each) || sameName(each.name, 'clear')) continue;
+      if (this.#read.has(each)) continue;
       // A setting that we do not know, or a misspelt one, is judged by its name.
       const isGuard = soundsLikeSecurity(each.name);
       const severity = this.#severity === 'ignored' && isGuard ? 'security' : this.#severity;

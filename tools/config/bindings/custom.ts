@@ -4,6 +4,7 @@ import { readSecurityElement } from '../../../src/protocols/ws-security/config.j
 import { FEATURES, NO_SECURITY, notSupported, type BindingPlan } from '../../bindings/plan.js';
 import { invalidAt } from '../../files/read.js';
 import type { SettingsReader } from '../reader.js';
+import { readWebEncoding } from '../web.js';
 import {
   readHttpCredential,
   readProxyCredential,
@@ -94,10 +95,22 @@ export function readCustomBinding(binding: SettingsReader): BindingElement {
     if (credential.clientCredential !== 'none') refuse(transport, 'A client certificate beside HTTP authentication');
     credential = { clientCredential: 'certificate' };
   }
+  const web = binding.child('webMessageEncoding', 'ignored');
+  if (web.exists) {
+    readWebEncoding(web);
+    Object.assign(common, readQuotas(web, transfer.maxMessageBytes));
+    transport.skip('manualAddressing');
+  }
   const { proxy, allowCookies } = readHttpSettings(transport);
   const { upgradesWhenDuplex, ...usage } = readWebSocketUsage(transport, 'Never');
   const security = combine(binding, credential, kind === 'https');
-  return { plan: { ...common, ...usage, allowCookies, security }, upgradesWhenDuplex, scheme: kind, proxy };
+  return {
+    plan: { ...common, ...usage, allowCookies, security },
+    upgradesWhenDuplex,
+    scheme: kind,
+    proxy,
+    isWeb: web.exists,
+  };
 }
 
 /** The one child that has one of these names, with its key. */

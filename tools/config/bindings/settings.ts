@@ -10,6 +10,8 @@ export interface BindingElement {
   readonly plan: BindingPlan | undefined;
   /** HTTP gives way to WebSocket for a contract with a session or callbacks. */
   readonly upgradesWhenDuplex?: boolean;
+  /** It is REST. Of the plan, only what concerns HTTP counts. */
+  readonly isWeb?: boolean;
   /** The scheme of the base address that a relative address belongs to. */
   readonly scheme: string;
   readonly proxy?: string;
