@@ -1,5 +1,6 @@
 // Framing faults: which one a host sends, and what each means to a client.
 import { ServiceModelError, type ErrorCode } from '../../src/errors.js';
+import { upgradeProtocolOf } from '../../src/authentication/channel-security.js';
 import type { TransportSettings } from '../../src/channel/transport.js';
 import { connectionLost } from '../sockets/socket-errors.js';
 
@@ -93,12 +94,11 @@ export function peerLost(peer: string, cause: unknown, wasCutOff = false): Servi
 /** The security settings of net.tcp other than the one in use. */
 export function securityAdvice({ security }: TransportSettings): string {
   const choices = {
-    windows: `{ mode: 'transport', clientCredential: 'windows' } for Windows security (the default in .NET)`,
-    tls: `{ mode: 'transport', clientCredential: 'none' } for TLS`,
-    none: `'none' for an unsecured service`,
+    'application/negotiate': `{ mode: 'transport', clientCredential: 'windows' } for Windows security (the default in .NET)`,
+    'application/ssl-tls': `{ mode: 'transport', clientCredential: 'none' } for TLS`,
+    none: `'none' for an unsecured service, or { mode: 'message' } for one that secures its messages instead`,
   };
-  const isWindows = security.mode === 'transport' && ['windows', 'ntlm'].includes(security.clientCredential);
-  const inUse = security.mode === 'none' ? 'none' : isWindows ? 'windows' : 'tls';
+  const inUse = upgradeProtocolOf(security) ?? 'none';
   const others = Object.entries(choices).flatMap(([kind, advice]) => (kind === inUse ? [] : advice));
   return `Set security of netTcpBinding to ${others.join(', or ')}`;
 }
