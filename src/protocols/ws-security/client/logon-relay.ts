@@ -41,7 +41,7 @@ export class LogonRelay extends Relay<ClientLayerContext> {
       delivery.failed?.(error);
       this.#closeIfDue();
     };
-    const sent = duplex ? delivery.sent : () => (forget(), delivery.sent?.());
+    const sent: Delivery['sent'] = duplex ? delivery.sent : (empty) => (forget(), delivery.sent?.(empty));
     const transmit = (request: SecuredRequest): void => {
       if (!stopWaiting()) return;
       if (key !== undefined) this.#underWay.set(key, request);

@@ -80,9 +80,9 @@ export class LostCallsRelay extends Relay<ClientLayerContext> {
   #transmit(request: Request): void {
     const { message, delivery } = request;
     const { token } = delivery;
-    const sent = (): void => {
+    const sent: Delivery['sent'] = (empty) => {
       if (this.#doubted) this.#doubted.push(delivery);
-      else delivery.sent?.();
+      else delivery.sent?.(empty);
       this.#forget(token);
     };
     const failed = (error: unknown): void => (delivery.failed?.(error), this.#forget(token));

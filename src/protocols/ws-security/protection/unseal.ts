@@ -50,6 +50,8 @@ class Unsealing {
   readonly #decryption: Decryption;
   /** What a reference may name. */
   readonly #signable = new Map<string, XmlElement>();
+  /** For each decrypted element, the one that came. A signature may be of either. */
+  readonly #sentAs = new Map<XmlElement, XmlElement>();
   readonly #ids = new Set<string>();
   readonly #confirmations: XmlElement[] = [];
 
@@ -77,17 +79,18 @@ class Unsealing {
     this.#allow(body);
 
     const { main, signer, supporting, signatureValues } = this.#checkSignatures();
-    const isSigned = (element: XmlElement) => main.references.has(idOf(element) ?? '');
+    const isSigned = (element: XmlElement | undefined): boolean =>
+      element !== undefined && (main.references.has(idOf(element)!) || isSigned(this.#sentAs.get(element)));
     if (timestamp.element && rules.signs('timestamp')) requireSo(isSigned(timestamp.element), 'Timestamp', 'signed');
     for (const each of this.#confirmations) requireSo(isSigned(each), each.localName, 'signed');
     for (const [found, element] of this.#tokens.included) {
       if (!hasKey(found.token) && isSigned(element) && this.#decryption.isHidden(element, signer))
         supporting.push(found);
     }
-    this.#checkHeaders(headers, plainHeaders, isSigned, signer);
+    this.#checkHeaders(plainHeaders, isSigned, signer);
 
     const head = startTagOf(root) + startTagOf(header!) + plainHeaders.map(elementXml).join('') + endTagOf(header!);
-    const reference = main.references.get(idOf(body) ?? '');
+    const reference = main.references.get(idOf(body)!);
     const sealed = { message: this.#message, envelope: this.#envelope, head, reference, level: this.#level };
     const decrypt = (data: XmlElement) => this.#decryption.bodyOf(data, signer);
     const confirmations = this.#confirmations.map((each) => each.attribute('Value') ?? '');
@@ -109,18 +112,24 @@ class Unsealing {
       if (Decryption.isEncrypted(element)) encrypted.push(element);
       else if (!Decryption.isList(element)) take(element);
     }
-    for (const element of encrypted) take(this.#claimIds(this.#decryption.elementOf(element)));
+    for (const element of encrypted) take(this.#decrypted(this.#allow(element)));
   }
 
   /** Gives the header as plain text. */
   #readHeader(header: XmlElement): XmlElement {
     this.#allow(header);
     if (!Decryption.isEncrypted(header)) return header;
-    const plain = this.#claimIds(this.#decryption.elementOf(header));
+    const plain = this.#decrypted(header);
     // Those were read before this layer saw the message, and must not be read as something else after it.
     if (this.#isAddressing(plain) || plain.namespace === WSSE)
       throw invalidSecurity('An addressing or Security header is encrypted.');
     return this.#allow(plain);
+  }
+
+  #decrypted(encrypted: XmlElement): XmlElement {
+    const plain = this.#claimIds(this.#decryption.elementOf(encrypted));
+    this.#sentAs.set(plain, encrypted);
+    return plain;
   }
 
   #checkSignatures() {
@@ -159,20 +168,15 @@ class Unsealing {
     }
   }
 
-  #checkHeaders(
-    sent: readonly XmlElement[],
-    plain: readonly XmlElement[],
-    isSigned: (element: XmlElement) => boolean,
-    signer: FoundToken,
-  ): void {
+  #checkHeaders(plain: readonly XmlElement[], isSigned: (element: XmlElement) => boolean, signer: FoundToken): void {
     const rules = this.#rules;
     const signedByName = new Map<string, boolean>();
-    plain.forEach((header, index) => {
+    for (const header of plain) {
       const { localName: name, namespace } = header;
-      const signed = isSigned(header) || isSigned(sent[index]!);
+      const signed = isSigned(header);
       const isOfContract = this.#level !== 'none' && rules.isContractHeader({ name, namespace });
       const mustBeSigned =
-        header !== sent[index] || (rules.signs('headers') && (isOfContract || this.#isAddressing(header)));
+        this.#sentAs.has(header) || (rules.signs('headers') && (isOfContract || this.#isAddressing(header)));
       // WCF leaves a header unsigned if its contract does not have it. Such a one must not pass for a signed one.
       const key = `${name} ${namespace}`;
       requireSo((signed || !mustBeSigned) && (signedByName.get(key) ?? signed) === signed, name, 'signed');
@@ -180,7 +184,7 @@ class Unsealing {
       if (isOfContract && this.#level === 'encryptAndSign' && rules.encryptsHeaders) {
         requireSo(this.#decryption.isHidden(header, signer), name, 'encrypted');
       }
-    });
+    }
   }
 
   #isAddressing({ namespace }: XmlElement): boolean {

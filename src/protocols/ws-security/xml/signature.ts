@@ -86,7 +86,7 @@ export function checkSignature(
   const references = new Map<string, Reference>();
   for (const reference of signedInfo.elements('Reference', DSIG)) {
     const uri = reference.attribute('URI') ?? '';
-    if (!uri.startsWith('#') || references.has(uri.slice(1))) {
+    if (!/^#./.test(uri) || references.has(uri.slice(1))) {
       throw invalidSecurity('Each Reference of a Signature must name another element of the message, by its id.');
     }
     requirePlain(reference, 'DigestMethod', HASHES[digestHash].digest, algorithms);
