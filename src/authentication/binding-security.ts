@@ -35,7 +35,7 @@ interface Detail {
   /** It is for these credentials of a transport, and for any credential in these modes. */
   readonly belongsTo?: readonly ClientCredentialType[];
   readonly modes?: readonly SecurityMode[];
-  readonly takes: 'boolean' | 'duration' | 'text' | readonly string[];
+  readonly takes: 'boolean' | 'duration' | 'text' | 'object' | readonly string[];
   /** It takes a list of those words. */
   readonly isList?: boolean;
 }
@@ -124,6 +124,8 @@ function checkDetail(
       `${owner}: "${name}" is for ${uses.filter(Boolean).join(', or ')}, not "${clientCredential}" in mode "${mode}".`,
     );
   }
+  // Its owner looks inside.
+  if (takes === 'object') return;
   const [fits, expected] =
     takes === 'boolean'
       ? [typeof value === 'boolean', 'true or false']

@@ -7,9 +7,14 @@ export type {
   EndpointIdentity,
   HostSecurityOptions,
   Identity,
+  IssuedIdentity,
+  IssuedToken,
+  IssuedTokenParameters,
+  IssuerOptions,
   ProtectionLevel,
   SecurityDetails,
   SecurityMode,
+  TrustedIssuer,
 } from '../channel/security-settings.js';
 export type { SecurityOption } from './binding-security.js';
 export { secretsEqual } from './callers.js';

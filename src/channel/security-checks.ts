@@ -27,6 +27,7 @@ const hookNames = [
   'authenticate',
   'authenticateToken',
   'authenticateCertificate',
+  'authenticateIssuedToken',
   'passwordOf',
   'onAuthenticationFailure',
 ] as const;
@@ -103,8 +104,9 @@ export function checkHostSecurity(binding: Binding, address: string, options: Ho
 function lackingHook(credential: ClientCredentialType, options: HostSecurityOptions): string | undefined {
   switch (credential) {
     case 'none':
-    case 'issuedToken':
       return undefined;
+    case 'issuedToken':
+      return options.trustedIssuers?.length ? undefined : 'the option "trustedIssuers"';
     case 'basic':
     case 'userName':
       return options.authenticate ? undefined : 'the option "authenticate"';
@@ -164,7 +166,15 @@ function checkTransport(binding: Binding, address: string): boolean {
 
 function checkCredentials(security: BindingSecurity, address: string, credentials: Credentials = {}): void {
   requireObject('credentials', credentials);
-  refuseUnknownOptions('The option "credentials"', credentials, [...credentialKeys.windows, 'token', 'certificate']);
+  // Most of them are for the issuer, whose binding says which. The layer checks them.
+  if (security.clientCredential === 'issuedToken') return;
+  refuseUnknownOptions('The option "credentials"', credentials, [
+    ...credentialKeys.windows,
+    'token',
+    'certificate',
+    'issuedToken',
+    'issuer',
+  ]);
   const { clientCredential } = security;
   for (const [key, value] of Object.entries(credentials) as [keyof Credentials, unknown][]) {
     if (value === undefined) continue;

@@ -1,4 +1,4 @@
-import type { X509Certificate } from 'node:crypto';
+import type { KeyObject, X509Certificate } from 'node:crypto';
 import type { ConnectionOptions, TlsOptions } from 'node:tls';
 import type { ServiceModelError } from '../errors.js';
 import type { HttpRequest } from '../message/http-exchange.js';
@@ -40,6 +40,78 @@ export interface CertificateWithKey {
   readonly key?: string | Uint8Array;
   readonly pfx?: Uint8Array;
   readonly passphrase?: string;
+}
+
+/** What shows that a token is its sender's own: a shared key, an RSA key, or nothing but having it. */
+export type IssuedKeyType = 'symmetric' | 'asymmetric' | 'bearer';
+
+/** A binding, as far as these types need to know one. Give what a function such as `wsHttpBinding` returns. */
+export interface IssuerBinding {
+  readonly name: string;
+  readonly security: BindingSecurity;
+}
+
+/** The token that a service asks for, and where its clients get one. */
+export interface IssuedTokenParameters {
+  /** `saml1.1`, `saml2.0`, or a URI. By default the issuer chooses, and a host takes both versions. */
+  readonly tokenType?: 'saml1.1' | 'saml2.0' | (string & {});
+  /** Default `symmetric`. */
+  readonly keyType?: IssuedKeyType;
+  /** In bits. The default is that of the algorithm suite, or 2048 for an RSA key. */
+  readonly keySize?: number;
+  readonly issuerAddress?: string;
+  readonly issuerBinding?: IssuerBinding;
+  readonly issuerIdentity?: EndpointIdentity;
+  /** Where the issuer's metadata is. It is only published. */
+  readonly issuerMetadataAddress?: string;
+  /** The claims that a client asks for. A host refuses a token without those that are not optional. */
+  readonly claims?: readonly { readonly type: string; readonly isOptional?: boolean }[];
+  /** Further children of the RequestSecurityToken, each an XML element that declares its own namespaces. */
+  readonly requestParameters?: readonly string[];
+}
+
+/** A token that a client has been handed. */
+export interface IssuedToken {
+  /** The assertion, plain or encrypted, exactly as it was issued. */
+  readonly xml: string;
+  /** The shared key, or the private RSA key as PEM or a KeyObject. A bearer token has none. */
+  readonly proofKey?: Uint8Array | string | KeyObject;
+  /** When it ends. The default is what a plain assertion says. */
+  readonly expires?: Date;
+  /** The SecurityTokenReference that names it. Only an encrypted token with a key needs this. */
+  readonly referenceXml?: string;
+}
+
+/** How a client reaches the issuer of its tokens. The first three take the place of those in the binding. */
+export interface IssuerOptions {
+  readonly address?: string | URL;
+  readonly binding?: IssuerBinding;
+  readonly identity?: EndpointIdentity;
+  /** Default: the factory's other credentials. */
+  readonly credentials?: Credentials;
+  /** Default: the factory's. */
+  readonly tls?: ConnectionOptions;
+  /** The service, as the issuer knows it. Default: the address that is called. */
+  readonly appliesTo?: string;
+  /** Default: that of the issuer's binding if it has credentials in the message, and otherwise the service's. */
+  readonly trustVersion?: 'february2005' | '1.3';
+  /** Sent after those of the binding, such as an ActAs. */
+  readonly requestParameters?: readonly string[];
+}
+
+/** An issuer whose tokens a host believes. */
+export interface TrustedIssuer {
+  /** The certificate that signs them. */
+  readonly certificate: CertificateData;
+  /** The Issuer that they must name. Without it any will do, and the issuer goes by its certificate's subject. */
+  readonly name?: string;
+}
+
+/** What a token that has passed its checks says of a caller. */
+export interface IssuedIdentity extends Identity {
+  readonly issuer: string;
+  /** The values of each claim, by its type. */
+  readonly claims: Readonly<Record<string, readonly string[] | undefined>>;
 }
 
 /** The settings that only some security modes have. The others refuse them. */
@@ -92,6 +164,8 @@ export interface SecurityDetails {
   readonly maxClockSkewMs?: number;
   /** Message credentials: lets them travel without TLS, as behind a proxy that ends TLS. Default false. */
   readonly allowInsecureTransport?: boolean;
+  /** With `clientCredential: 'issuedToken'`. */
+  readonly issuedToken?: IssuedTokenParameters;
 }
 
 /** A binding's security. It holds no secret. A detail that is absent has its default. */
@@ -116,6 +190,9 @@ export interface Credentials {
   readonly allowNtlm?: boolean;
   /** The certificate that signs messages, if it is not the one in `tls`. */
   readonly certificate?: CertificateWithKey;
+  /** A SAML token, or a function that is asked for one when the last is about to end. No issuer is called then. */
+  readonly issuedToken?: IssuedToken | ((request: { appliesTo: string }) => IssuedToken | Promise<IssuedToken>);
+  readonly issuer?: IssuerOptions;
 }
 
 /** Who the service must prove to be, where that is not the host in its address. Give one of these. */
@@ -142,7 +219,8 @@ export interface ClientSecurityOptions {
 export interface Identity {
   readonly name: string;
   /** How it was proved. The host fills this in. */
-  readonly authenticationType?: 'basic' | 'digest' | 'bearer' | 'ntlm' | 'kerberos' | 'certificate' | 'userName';
+  readonly authenticationType?:
+    'basic' | 'digest' | 'bearer' | 'ntlm' | 'kerberos' | 'certificate' | 'userName' | 'issuedToken';
   /** The caller's certificate, if that was the proof. */
   readonly certificate?: X509Certificate;
   readonly [claim: string]: unknown;
@@ -176,6 +254,15 @@ export interface HostSecurityOptions {
     caller: { certificate: X509Certificate },
     context: AuthenticationContext,
   ) => Verdict<Identity>;
+  /** Chooses among the callers whose issued tokens have passed, or maps them. Without it, all of them are let in. */
+  readonly authenticateIssuedToken?: (
+    caller: { identity: IssuedIdentity; assertionXml: string },
+    context: AuthenticationContext,
+  ) => Verdict<Identity>;
+  /** Whose tokens an `issuedToken` endpoint takes. It needs at least one. */
+  readonly trustedIssuers?: readonly TrustedIssuer[];
+  /** A token must be meant for one of these. Default: the endpoint's address. */
+  readonly audiences?: readonly string[];
   /** Gives NTLM and Digest an account's password, which is never empty. NTLM also takes its 16-byte NT hash. */
   readonly passwordOf?: (
     account: { userName: string; domain: string },
@@ -205,7 +292,9 @@ export interface HostSecurityOptions {
 /** A binding's security as its transport sees it. To a transport, `userName` means that a layer checks the caller. */
 export function transportSecurityOf(security: BindingSecurity): BindingSecurity {
   if (security.mode === 'message') return { mode: 'none', clientCredential: 'none' };
-  return security.mode === 'transportWithMessageCredential' ? { ...security, clientCredential: 'userName' } : security;
+  // An issuer's binding could not be sent to the thread of a blocking channel.
+  const { issuedToken, ...plain } = security;
+  return security.mode === 'transportWithMessageCredential' ? { ...plain, clientCredential: 'userName' } : security;
 }
 
 /** The keys of `ClientSecurityOptions`. */

@@ -31,6 +31,7 @@ const DETAILS: MessageSecurityRules['details'] = {
     takes: ['binarySecurityToken', 'thumbprint', 'subjectKeyIdentifier', 'issuerSerial', 'x509Certificate'],
   },
   allowInsecureTransport: { modes: ['transportWithMessageCredential'], takes: 'boolean' },
+  issuedToken: { modes, takes: 'object' },
   protectionOrder: {
     ...message,
     takes: ['signBeforeEncryptAndEncryptSignature', 'signBeforeEncrypt', 'encryptBeforeSign'],
@@ -115,7 +116,13 @@ function usesContext(owner: string, security: BindingSecurity, contextUse: Conte
 const HOST_LIMIT_NAMES = ['maxSecurityContexts', 'securityContextLifetimeMs', 'maxCachedNonces'] as const;
 
 /** The options of a `ServiceHost` that only WS-Security uses. */
-export const HOST_OPTION_NAMES = [...HOST_LIMIT_NAMES, 'serviceCertificate'] as const;
+export const HOST_OPTION_NAMES = [
+  ...HOST_LIMIT_NAMES,
+  'serviceCertificate',
+  'trustedIssuers',
+  'audiences',
+  'authenticateIssuedToken',
+] as const;
 
 /** Throws unless those options make sense. */
 export function checkHostOptions(options: HostSecurityOptions): void {
