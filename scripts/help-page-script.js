@@ -18,6 +18,8 @@ export const SCRIPT_MODULES = new Map([
 async function bundleScript(entry) {
   // An import path's browser entry comes after its other one, and so replaces it.
   const sources = new Map(entryPoints.map(({ specifier, source }) => [specifier, source]));
+  // A page reads no certificates, and the library that does is larger than all of the script.
+  sources.set('./forge.js', join(root, 'src/on-demand/stand-ins/forge.ts'));
   const { output } = await build({
     input: join(FOLDER, entry),
     plugins: [{ name: 'own-package', resolveId: (id) => sources.get(id) }],

@@ -97,7 +97,9 @@ export function certificateAuthenticator(
   rules: ProtectionRules,
   { options, address, binding }: Pick<HostLayerContext, 'options' | 'address' | 'binding'>,
 ): TokenAuthenticator {
-  const trust = certificateTrust(options.tls, address);
+  const trust = certificateTrust(options.tls, address, {
+    choosesCallers: options.authenticateCertificate !== undefined,
+  });
   return {
     ...certificateReader(rules, trust.pinned),
     description: 'a certificate that has signed it',

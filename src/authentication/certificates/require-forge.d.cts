@@ -1,0 +1,2 @@
+/** The package node-forge. */
+export function requireForge(): unknown;
