@@ -46,8 +46,8 @@ export function trustAction({ trust }: TrustVersion, kind: 'RST' | 'RSTR', opera
 }
 
 /** One side's share of a key. */
-export function newEntropy(): Uint8Array {
-  return nodeCrypto().randomBytes(KEY_BITS / 8);
+export function newEntropy(keyBytes = KEY_BITS / 8): Uint8Array {
+  return nodeCrypto().randomBytes(keyBytes);
 }
 
 /** Points at a context by its identifier, or at its token in the same message. */
@@ -71,7 +71,7 @@ export function xmlMessage(action: string, xml: string): OutgoingMessage {
   return createMessage(action, { kind: 'xml', xml, isFault: false });
 }
 
-/** A RequestSecurityToken. Issue and Renew have entropy; Renew and Cancel have a target. */
+/** A RequestSecurityToken. Issue and Renew have entropy, as long as the key; Renew and Cancel have a target. */
 export function trustRequest(
   version: TrustVersion,
   operation: TrustOperation,
@@ -80,7 +80,7 @@ export function trustRequest(
   const parts = [
     entropy && `<t:TokenType>${version.conversation}/sct</t:TokenType>`,
     `<t:RequestType>${version.trust}/${operation}</t:RequestType>`,
-    entropy && `${entropyXml(version, entropy)}<t:KeySize>${KEY_BITS}</t:KeySize>`,
+    entropy && `${entropyXml(version, entropy)}<t:KeySize>${entropy.length * 8}</t:KeySize>`,
     target &&
       `<t:${operation}Target>${contextReferenceXml(version, target.identifier, target.instance)}</t:${operation}Target>`,
   ];

@@ -119,7 +119,7 @@ export class Conversation {
       const reason = `${this.#address} no longer has the security context that was this channel's session, so make a new channel.`;
       throw new ServiceModelError('CHANNEL_FAULTED', reason);
     }
-    const entropy = newEntropy();
+    const entropy = newEntropy(this.#logon.rules.suite.cipher.keyBytes);
     const replied = ({ message, fault }: Reply): void => {
       exchange.hangUp();
       if (!message.isFault) {

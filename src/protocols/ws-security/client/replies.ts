@@ -75,6 +75,8 @@ export class Replies {
     if (securityHeaderIn(envelope) === undefined) return undefined;
     const proof = unseal(message, envelope, { rules, readers, run: (_, read) => read() }) as Proof;
     checkSigner(proof.signer!.token);
+    // Both sides sign with the same secret, so only its address tells a request that has been sent back.
+    if (message.to === this.#address) throw invalidSecurity('It is addressed to the service.');
     const spelt = (values: readonly string[]) =>
       values
         .map((value) => value.replace(/\s/g, ''))

@@ -157,6 +157,9 @@ export class ConversationAdmission extends Admission {
     const { message, identity, protection } = await this.logOn(verified, hookContext);
     const request = readTrustRequest(trust, operation, message.readBodyXml());
     if (request.entropy === undefined) throw invalidRequest(trust, "The request needs the client's Entropy.");
+    if (this.rules.protectsMessage && request.keyBytes < this.rules.suite.cipher.keyBytes) {
+      throw invalidRequest(trust, "The KeySize is less than that of the endpoint's algorithm suite.");
+    }
     // The credentials have just been checked again, so a key that ran out while its client was idle may still be renewed.
     const old = verified.tokens.get(this.contexts) as ContextToken | undefined;
     const isOwn = () =>
@@ -164,7 +167,7 @@ export class ConversationAdmission extends Admission {
       identity?.name === old!.identity?.name &&
       this.contexts.store.get(old!.identifier);
     if (old && !isOwn()) throw invalidRequest(trust, 'A context can renew only itself, and only for the same user.');
-    const entropy = newEntropy();
+    const entropy = newEntropy(request.keyBytes);
     const token = this.contexts.issue(computeKey(request.entropy, entropy, request.keyBytes), identity, old);
     return { reply: this.secure(trustResponse(trust, operation, request, { ...token, entropy }), protection) };
   }

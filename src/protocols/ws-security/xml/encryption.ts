@@ -1,5 +1,6 @@
 // XML Encryption: data under a block cipher, and keys under RSA.
 import type { KeyObject } from 'node:crypto';
+import { securityFailed } from '../../../authentication/errors.js';
 import type { XmlElement } from '../../../xml/index.js';
 import { onlyChild } from '../header.js';
 import { DSIG, invalidSecurity, XENC } from '../names.js';
@@ -36,6 +37,11 @@ export function encryptedDataXml(
   keyReferenceXml: string | undefined,
   { cipher }: EncryptionAlgorithms,
 ): string {
+  if (key.length !== cipher.keyBytes) {
+    throw securityFailed(
+      `A token's key has ${key.length * 8} bits, which ${cipher.name} cannot use without "requireDerivedKeys".`,
+    );
+  }
   const iv = newIv(cipher.blockBytes);
   const encryption = nodeCrypto().createCipheriv(cipher.name, key, iv);
   const bytes = Buffer.concat([iv, encryption.update(plainText), encryption.final()]);
