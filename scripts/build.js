@@ -12,6 +12,7 @@ import { helpPageScript, SCRIPT_MODULES } from './help-page-script.js';
 const dist = join(root, 'dist');
 const programs = [
   { name: 'blocking-worker', source: join(root, 'src/client/blocking/worker.ts') },
+  { name: 'handshake-tasks', source: join(root, 'src/protocols/ws-security/negotiation/client-tasks.ts') },
   { name: 'cli', source: join(root, 'tools/cli/main.ts') },
 ];
 const scripts = [...SCRIPT_MODULES.keys()].map((source) => ({ name: source.slice(1), source }));

@@ -20,6 +20,8 @@ async function bundleScript(entry) {
   const sources = new Map(entryPoints.map(({ specifier, source }) => [specifier, source]));
   // A page reads no certificates, and the library that does is larger than all of the script.
   sources.set('./forge.js', join(root, 'src/on-demand/stand-ins/forge.ts'));
+  // Nor can it run TLS or NTLM.
+  sources.set('./handshakes.js', join(root, 'src/on-demand/stand-ins/handshakes.ts'));
   const { output } = await build({
     input: join(FOLDER, entry),
     plugins: [{ name: 'own-package', resolveId: (id) => sources.get(id) }],

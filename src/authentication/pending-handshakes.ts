@@ -1,6 +1,11 @@
 import type { Duplex } from 'node:stream';
 import type { HostSecurityOptions } from '../channel/security-settings.js';
 
+/** How many handshakes an endpoint may have begun and not finished. */
+export function maxPendingHandshakesOf(options: HostSecurityOptions): number {
+  return options.maxPendingHandshakes ?? 1024;
+}
+
 /**
  * Bounds the handshakes that an endpoint has begun and not finished. The oldest gives way to the newest, so callers
  * who stall cannot keep out those who do not.
@@ -10,7 +15,7 @@ export class PendingHandshakes {
   readonly #sockets = new Map<Duplex, () => void>();
 
   constructor(options: HostSecurityOptions) {
-    this.#limit = options.maxPendingHandshakes ?? 1024;
+    this.#limit = maxPendingHandshakesOf(options);
   }
 
   /** Counts a socket until `end` is called or it closes. */

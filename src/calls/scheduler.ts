@@ -1,4 +1,5 @@
 import type { PendingCalls } from '../channel/pending-calls.js';
+import type { StartOnWorker } from '../channel/task.js';
 import { notify } from '../reporting/hooks.js';
 import { MAX_TIMER_MS } from '../signals.js';
 import type { Interceptor } from './interceptor.js';
@@ -15,6 +16,8 @@ export interface Scheduler {
   settle(action: () => unknown): Promise<unknown>;
   /** Runs `action` later, until the returned function is called. It keeps no process alive. */
   readonly setTimer: (ms: number, action: () => void) => () => void;
+  /** Only a style that blocks has it. */
+  readonly startOnWorker?: StartOnWorker;
   /** Throws for interceptors that cannot run in this style. */
   checkInterceptors?(interceptors: readonly Interceptor[]): void;
   /** Throws for an address that cannot be called in this style. `via` is where the call connects. */

@@ -45,6 +45,7 @@ export function createDial(
     hasSessionState: needsSession(contract),
     setTimer: scheduler.setTimer,
     reportError: (error) => onError(error, undefined),
+    startOnWorker: scheduler.startOnWorker,
     wait: (start) => scheduler.wait(calls, start),
   });
 }

@@ -22,14 +22,16 @@ export function mechanismFor({ password, allowNtlm }: Credentials = {}): Mechani
   return password === undefined || allowNtlm === false ? 'kerberos' : 'ntlm';
 }
 
+/** The name under which a client expects its service. */
+export function targetOf({ address, options }: ClientSettings, service: LogonRequest['service']): string {
+  const { identity = {} } = options;
+  return identity.spn ?? identity.upn ?? `${service}/${identity.dns ?? hostOf(address)}`;
+}
+
 /** Starts the client side of a logon. */
-export async function createInitiator(
-  { address, options }: ClientSettings,
-  logon: LogonRequest,
-): Promise<SecurityContext> {
-  const { identity = {}, credentials } = options;
-  const target = identity.spn ?? identity.upn ?? `${logon.service}/${identity.dns ?? hostOf(address)}`;
-  const request = { ...logon, target };
+export async function createInitiator(settings: ClientSettings, logon: LogonRequest): Promise<SecurityContext> {
+  const { credentials } = settings.options;
+  const request = { ...logon, target: targetOf(settings, logon.service) };
   if (mechanismFor(credentials) === 'kerberos') {
     const { createKerberosInitiator } = await import('./kerberos/contexts.js');
     return new SpnegoInitiator('kerberos', await createKerberosInitiator(credentials, request));

@@ -4,6 +4,7 @@ import type { OutgoingMessage } from '../../message/message.js';
 import type { BindingSettings } from '../binding-settings.js';
 import type { CustomOptions, OptionOwner } from '../option-owner.js';
 import type { ClientSecurityOptions, HostSecurityOptions } from '../security-settings.js';
+import type { StartOnWorker } from '../task.js';
 import type { BufferBudget } from '../transport.js';
 import type { Accept, Dial } from './port.js';
 
@@ -53,6 +54,11 @@ export interface ClientLayerContext extends CommonLayerContext {
    * @internal
    */
   wait<T>(start: (resolve: (value: T) => void, reject: (error: unknown) => void) => void): PromiseLike<T>;
+  /**
+   * Set on a blocking channel, where no promise can settle.
+   * @internal
+   */
+  readonly startOnWorker?: StartOnWorker | undefined;
 }
 
 /** What a layer works with on a host. */

@@ -66,7 +66,7 @@ export class Bridge {
   #deliver(event: WorkerEvent): void {
     if (event.type === 'crashed') return this.#crash(event.error.message);
     const listener = this.#listeners.get(event.id);
-    if (event.type === 'closed' || event.type === 'replied') this.forget(event.id);
+    if (event.type === 'closed' || event.type === 'replied' || event.type === 'stepped') this.forget(event.id);
     listener?.(event);
   }
 

@@ -12,20 +12,23 @@ export interface WorkerLink {
   readonly events: SharedArrayBuffer;
 }
 
-/** To the worker. `connector` names a connector, and `id` a request or a connection. */
+/** To the worker. `connector` names a connector or a task, and `id` a request, a connection or a task's step. */
 export type Command =
   | { type: 'create'; connector: number; recipe: TransportRecipe; settings: ConnectorSettings }
+  | { type: 'start'; connector: number; recipe: TransportRecipe }
+  | { type: 'step'; connector: number; id: number; input: unknown }
   | { type: 'dispose'; connector: number }
   | { type: 'request'; connector: number; id: number; packet: Packet }
   | { type: 'connect'; connector: number; id: number }
   | { type: 'send'; connector: number; id: number; packet: Packet; confirm: boolean }
   | { type: 'close' | 'abort'; connector: number; id: number };
 
-/** From the worker. A request ends with `replied` or `closed`, and a connection with `closed`. */
+/** From the worker. A request ends with `replied` or `closed`, a step with `stepped` or `closed`, and a connection with `closed`. */
 export type WorkerEvent =
   | { type: 'opened' | 'sent' | 'ended'; id: number }
   | { type: 'received'; id: number; packet: Packet }
   | { type: 'replied'; id: number; packet: Packet | undefined; empty?: Packet | undefined }
+  | { type: 'stepped'; id: number; output: unknown }
   | { type: 'closed'; id: number; error: ClonedError | undefined }
   | { type: 'crashed'; id: 0; error: ClonedError };
 

@@ -8,6 +8,7 @@ import { ServiceModelError } from '../../errors.js';
 import { Bridge } from './bridge.js';
 import { Settled } from './settled.js';
 import { nextTimerAt, runDueTimers, setTimer } from './timers.js';
+import { startOnWorker } from './worker-task.js';
 
 /** Waits by blocking the thread, and delivers the worker's events itself meanwhile. */
 export const blocking: Scheduler = {
@@ -32,6 +33,7 @@ export const blocking: Scheduler = {
   },
   settle: (action) => Settled.of(action),
   setTimer,
+  startOnWorker,
   checkInterceptors,
   checkAddress,
   catchUp: () => Bridge.catchUp(),

@@ -57,6 +57,7 @@ function checkBlockingSecurity({ credentials, tls }: ClientSecurityOptions): voi
 
 function isPlainData(value: unknown): boolean {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return typeof value !== 'function';
+  if (value instanceof process.getBuiltinModule('node:crypto').X509Certificate) return true;
   const isPlain = Array.isArray(value) || [Object.prototype, null].includes(Object.getPrototypeOf(value));
   return isPlain && Object.values(value).every(isPlainData);
 }

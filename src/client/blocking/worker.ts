@@ -1,6 +1,7 @@
-// The worker thread behind blocking channels. It runs transports and knows nothing of contracts.
+// The worker thread behind blocking channels. It runs transports and tasks, and knows nothing of contracts.
 import { availableParallelism } from 'node:os';
 import { workerData } from 'node:worker_threads';
+import type { Task } from '../../channel/task.js';
 import type { Connection, DuplexConnector, RequestConnector, Transport } from '../../channel/transport.js';
 import { gather } from '../../packet/gathering.js';
 import type { Packet } from '../../packet/packet.js';
@@ -14,8 +15,9 @@ const commands = new Inbox<Command>(link.port, link.commands, run);
 interface Slot {
   readonly maxMessageBytes: number;
   connector?: RequestConnector | DuplexConnector;
+  task?: Task<unknown, unknown>;
   failure?: unknown;
-  /** The commands that came while the transport's module was loading. */
+  /** The commands that came while the recipe's module was loading. */
   waiting?: Command[] | undefined;
 }
 
@@ -64,12 +66,16 @@ function whole(packet: Packet, slot: Slot, use: (packet: Packet) => void): void 
   return gather(body, { maxBytes: slot.maxMessageBytes }).then((bytes) => use({ ...packet, body: bytes }));
 }
 
-async function create({ connector, recipe, settings }: Extract<Command, { type: 'create' }>): Promise<void> {
-  const slot: Slot = { maxMessageBytes: settings.maxMessageBytes, waiting: [] };
+async function create(command: Extract<Command, { type: 'create' | 'start' }>): Promise<void> {
+  const { connector, recipe } = command;
+  const settings = command.type === 'create' ? command.settings : undefined;
+  const slot: Slot = { maxMessageBytes: settings?.maxMessageBytes ?? 0, waiting: [] };
   slots.set(connector, slot);
   try {
-    const module = (await import(recipe.module)) as Record<string, (options: unknown) => Transport>;
-    slot.connector = module[recipe.exportName]!(recipe.options).createConnector(settings);
+    const module = (await import(recipe.module)) as Record<string, (options: unknown) => unknown>;
+    const made = module[recipe.exportName]!(recipe.options);
+    if (settings) slot.connector = (made as Transport).createConnector(settings);
+    else slot.task = made as Slot['task'];
   } catch (error) {
     slot.failure = error;
   }
@@ -104,14 +110,21 @@ function connect(id: number, slot: Slot): void {
   open.set(id, connection);
 }
 
+function step(id: number, input: unknown, task: Task<unknown, unknown>): void {
+  task.step(input).then(
+    (output) => emit({ type: 'stepped', id, output }),
+    (error) => fail(id, error),
+  );
+}
+
 function run(command: Command): void {
   stayAwake();
-  if (command.type === 'create') return void create(command);
+  if (command.type === 'create' || command.type === 'start') return void create(command);
   const slot = slots.get(command.connector);
   if (slot?.waiting) return void slot.waiting.push(command);
   if (command.type === 'dispose') {
     slots.delete(command.connector);
-    return slot?.connector?.dispose();
+    return (slot?.connector ?? slot?.task)?.dispose();
   }
   const { id } = command;
   try {
@@ -120,6 +133,7 @@ function run(command: Command): void {
       const sent = (): void => void setImmediate(emit, { type: 'sent', id });
       open.get(id)?.send?.(command.packet, command.confirm ? sent : undefined);
     } else if (command.type === 'close' || command.type === 'abort') open.get(id)?.[command.type]?.();
+    else if (command.type === 'step' && slot?.task) step(id, command.input, slot.task);
     else if (slot?.connector === undefined) fail(id, slot?.failure);
     else if (command.type === 'request') request(id, command.packet, slot);
     else connect(id, slot);

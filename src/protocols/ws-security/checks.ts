@@ -74,8 +74,17 @@ function checkClient(
   }
 }
 
-function checkHost(security: BindingSecurity, address: string, { serviceCertificate, tls }: HostSecurityOptions): void {
-  const { protecting } = tokenKindsOf(security);
+function checkHost(
+  security: BindingSecurity,
+  address: string,
+  { serviceCertificate, tls, kerberos }: HostSecurityOptions,
+): void {
+  const { protecting, supporting } = tokenKindsOf(security);
+  if ([protecting, supporting].includes('kerberos') && kerberos === undefined) {
+    throw misconfigured(
+      `Without "negotiateServiceCredential", the Windows callers of ${address} can use only Kerberos. Give the host "kerberos".`,
+    );
+  }
   if (protecting && protecting !== 'spnego' && protecting !== 'kerberos')
     ownCertificateOf(serviceCertificate ?? tls, address);
 }

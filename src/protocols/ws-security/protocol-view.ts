@@ -51,7 +51,7 @@ function conversationView(conversation: Conversation): ClientProtocol {
       step = send(request).then((reply) => ((step = undefined), replied(reply), step));
     };
     // A user name is always at hand, so a failure is thrown.
-    conversation.establish({ ask, hangUp: ignore, fail: ignore }, ignore);
+    conversation.establish({ ask, hangUp: ignore, fail: ignore, whenFailed: ignore }, ignore);
     const work = (underWay = step!);
     const clear = (): void => (underWay = undefined);
     work.then(clear, clear);

@@ -4,6 +4,10 @@ import type { ClientLayerContext, HostLayerContext } from '../../channel/stack/l
 import { ServiceModelError } from '../../errors.js';
 import type { ClientTokens } from './client/logon.js';
 import type { HostTokens } from './host/admission.js';
+import type { HandshakeKind } from './negotiation/handshake.js';
+import { kerberosAuthenticator, kerberosProvider } from './negotiation/kerberos-token.js';
+import { NegotiatingAuthenticator } from './negotiation/negotiating-authenticator.js';
+import { NegotiatingProvider } from './negotiation/negotiating-provider.js';
 import type { ProtectionRules } from './protection/rules.js';
 import { certificateAuthenticator, certificateReader, certificateToken } from './tokens/certificate.js';
 import { encryptedKeyAuthenticator, newEncryptedKey } from './tokens/encrypted-key.js';
@@ -24,6 +28,11 @@ const notYet = (): never => {
   throw new ServiceModelError('NOT_SUPPORTED', 'This kind of security token is not supported.');
 };
 
+const negotiated = (kind: HandshakeKind): TokenParties => ({
+  provider: (rules, context) => new NegotiatingProvider(kind, rules, context),
+  authenticator: (rules, context) => new NegotiatingAuthenticator(kind, rules, context),
+});
+
 const KINDS: Readonly<Record<TokenKind, TokenParties>> = {
   userName: {
     provider: (_, { options }) => always(userNameToken(options)),
@@ -40,9 +49,9 @@ const KINDS: Readonly<Record<TokenKind, TokenParties>> = {
     },
     authenticator: (rules, context) => encryptedKeyAuthenticator(hostCertificate(rules, context), rules),
   },
-  spnego: { provider: notYet, authenticator: notYet },
-  tlsnego: { provider: notYet, authenticator: notYet },
-  kerberos: { provider: notYet, authenticator: notYet },
+  spnego: /* @__PURE__ */ negotiated('spnego'),
+  tlsnego: /* @__PURE__ */ negotiated('tlsnego'),
+  kerberos: { provider: kerberosProvider, authenticator: kerberosAuthenticator },
   issuedToken: { provider: notYet, authenticator: notYet },
 };
 

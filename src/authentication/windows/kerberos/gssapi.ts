@@ -36,6 +36,8 @@ const INITIATE = 1;
 const ACCEPT = 2;
 const SERVICE_NAME = '2a864886f71201020104';
 const PRINCIPAL_NAME = '2a864886f71201020201';
+/** GSS_C_INQ_SSPI_SESSION_KEY. */
+const SESSION_KEY = '2a864886f7120102020505';
 
 const bufferOf = (bytes: Uint8Array = new Uint8Array()): GssBuffer => ({ length: bytes.length, value: bytes });
 const oidOf = (hex: string) => ({ length: hex.length / 2, elements: Buffer.from(hex, 'hex') });
@@ -75,6 +77,8 @@ function declareFunctions(koffi: typeof Koffi) {
     unwrap: declare('gss_unwrap', handle, buffer, outBuffer, out('int *'), unused),
     getMic: declare('gss_get_mic', handle, u32, buffer, outBuffer),
     verifyMic: declare('gss_verify_mic', handle, buffer, buffer, unused),
+    inquire: declare('gss_inquire_sec_context_by_oid', handle, oid, cell),
+    releaseBuffers: declare('gss_release_buffer_set', cell),
     releaseBuffer: declare('gss_release_buffer', buffer),
     releaseName: declare('gss_release_name', cell),
     releaseCredential: declare('gss_release_cred', cell),
@@ -109,6 +113,7 @@ async function load(name: string): Promise<Gssapi> {
 export class Gssapi {
   readonly #koffi: typeof Koffi;
   readonly #functions: Functions;
+  #bufferType: ReturnType<typeof Koffi.struct> | undefined;
   readonly #kerberosOnly = { count: 1, elements: oidOf(Oid.kerberos) };
   /** One call at a time for each side, so that a silent KDC holds one thread of Node's pool and not all of them. */
   readonly #turns = { client: Promise.resolve() as Promise<unknown>, host: Promise.resolve() as Promise<unknown> };
@@ -209,8 +214,23 @@ export class Gssapi {
     this.#call('verify the mechListMIC', 'verifyMic', [context[0], bufferOf(message), bufferOf(mic), null]);
   }
 
+  /** The key that Windows calls a complete context's session key. */
+  sessionKey(context: Handle): Uint8Array {
+    const { struct, decode } = this.#koffi;
+    const set: Handle = [null];
+    try {
+      this.#call('read the session key', 'inquire', [context[0], oidOf(SESSION_KEY), set]);
+      // A set of buffers and a buffer have one layout: a count, and a pointer.
+      const layout = (this.#bufferType ??= struct({ length: 'size_t', value: 'void *' }));
+      const buffers = decode(set[0], layout) as GssBuffer;
+      return new Uint8Array(this.#copy(decode(buffers.value, layout) as GssBuffer));
+    } finally {
+      this.release('releaseBuffers', set);
+    }
+  }
+
   /** Frees what a handle points at, and empties it. */
-  release(kind: 'releaseName' | 'releaseCredential' | 'deleteContext', handle: Handle): void {
+  release(kind: 'releaseName' | 'releaseCredential' | 'releaseBuffers' | 'deleteContext', handle: Handle): void {
     if (handle[0]) this.#functions[kind]([0], handle, ...(kind === 'deleteContext' ? [null] : []));
     handle[0] = null;
   }

@@ -14,6 +14,7 @@ export class SideExchange implements Exchange {
   readonly #dial: Dial;
   readonly #failed: (error: unknown) => void;
   #open: { readonly port: Port; readonly requests: OwnRequests } | undefined;
+  readonly #listeners: ((error: unknown) => void)[] = [];
   #hasFailed = false;
 
   constructor(context: ClientLayerContext, dial: Dial, failed: (error: unknown) => void) {
@@ -39,7 +40,12 @@ export class SideExchange implements Exchange {
     if (this.#hasFailed) return;
     this.#hasFailed = true;
     this.#open?.port.abort();
+    for (const listener of this.#listeners) listener(error);
     this.#failed(error);
+  }
+
+  whenFailed(listener: (error: unknown) => void): void {
+    this.#listeners.push(listener);
   }
 
   #connect(): { port: Port; requests: OwnRequests } {

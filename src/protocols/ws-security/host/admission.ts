@@ -11,7 +11,7 @@ import type { ProtectionRules } from '../protection/rules.js';
 import type { Token, TokenAuthenticator } from '../tokens/token.js';
 import { invalidRequest, newEntropy, readTrustRequest, trustAction, trustResponse } from '../trust.js';
 import { computeKey } from '../xml/keys.js';
-import { Contexts, type ContextToken } from './contexts.js';
+import { Contexts, DEFAULT_MAX_CONTEXTS, type ContextToken } from './contexts.js';
 import { Verifier, type Verified } from './verifier.js';
 
 const FIFTEEN_HOURS_MS = 15 * 3_600_000;
@@ -117,7 +117,7 @@ export class ConversationAdmission extends Admission {
 
   constructor(rules: ProtectionRules, tokens: HostTokens, options: HostSecurityOptions) {
     super(rules, tokens, options);
-    const { maxSecurityContexts = 10_000, securityContextLifetimeMs = FIFTEEN_HOURS_MS } = options;
+    const { maxSecurityContexts = DEFAULT_MAX_CONTEXTS, securityContextLifetimeMs = FIFTEEN_HOURS_MS } = options;
     this.contexts = new Contexts(rules.trust, maxSecurityContexts, securityContextLifetimeMs);
   }
 

@@ -8,6 +8,9 @@ import type { TokenAuthenticator } from '../tokens/token.js';
 import { contextNameOf, contextReferenceXml } from '../trust.js';
 import { ContextStore, type ContextKey } from './context-store.js';
 
+/** The default of `maxSecurityContexts`. */
+export const DEFAULT_MAX_CONTEXTS = 10_000;
+
 /** The last day that .NET can read. */
 const LAST_DATE_MS = 253_402_214_400_000;
 

@@ -38,6 +38,8 @@ export interface Exchange {
   hangUp(): void;
   /** Ends the exchange, and fails whatever waits for it. */
   fail(error: unknown): void;
+  /** Tells the listener if the exchange fails, whether by `fail` or because a request does. */
+  whenFailed(listener: (error: unknown) => void): void;
 }
 
 /** Gets a client its tokens of one kind. */
