@@ -34,7 +34,6 @@ export interface ServiceEndpoint {
   readonly binding: Binding;
   /** Once the host is open, it has the real port if 0 was asked for. */
   readonly address: string;
-  readonly contract: ServiceContract;
 }
 
 /** The options of an endpoint whose contract is not the host's own. */
@@ -85,7 +84,8 @@ export abstract class ServiceHostBase<C extends ServiceContract = ServiceContrac
     return this.#state;
   }
 
-  get endpoints(): readonly ServiceEndpoint[] {
+  /** In the order in which they were added. `contract` is not enumerable, so a spread leaves it out. */
+  get endpoints(): readonly (ServiceEndpoint & { readonly contract: ServiceContract })[] {
     return this.#planned.map(({ endpoint }) => endpoint);
   }
 
@@ -116,13 +116,16 @@ export abstract class ServiceHostBase<C extends ServiceContract = ServiceContrac
     checkService(contract, service);
     checkCompatibility(description, binding);
     openNotificationOf(description, binding);
-    const planned = { endpoint: { binding, address: checkedAddress, contract }, service, options };
+    const endpoint = { binding, address: checkedAddress, contract };
+    // An endpoint also serves as `{ binding, address }` among options, which refuse every other key.
+    Object.defineProperty(endpoint, 'contract', { enumerable: false });
+    const planned = { endpoint, service, options };
     const group = groupToJoin(this.#groups, planned);
     checkHost(binding, checkedAddress, { ...this.#options, ...(group?.[0] ?? planned).options });
     if (group) group.push(planned);
     else this.#groups.push([planned]);
     this.#planned.push(planned);
-    return planned.endpoint;
+    return endpoint;
   }
 
   /** Starts to listen on every endpoint. If one fails, none is left open. */

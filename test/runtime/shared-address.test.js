@@ -134,3 +134,11 @@ test('each contract of an address has a help page', async () => {
   expect(await pageAt('')).toContain(`href="${endpoints[0].address}?contract=IBilling"`);
   expect(await pageAt('?contract=IBilling')).toMatch(/<title>IBilling/);
 });
+
+test('an endpoint knows its contract, and still spreads as a binding and an address', () => {
+  const host = new ServiceHost(Orders, named('orders'));
+  const binding = basicHttpBinding();
+  const endpoint = host.addEndpoint(binding, 'http://127.0.0.1:0/a', { contract: Billing });
+  expect(host.endpoints[0].contract).toBe(Billing);
+  expect({ ...endpoint }).toEqual({ binding, address: 'http://127.0.0.1:0/a' });
+});
