@@ -160,6 +160,14 @@ export interface SecurityDetails {
   readonly detectReplays?: boolean;
   /** Message credentials: whether messages carry a timestamp, and must. Default true. */
   readonly includeTimestamp?: boolean;
+  /** Message credentials: how long a message is good for, and the most that a sender is allowed. Default five minutes. */
+  readonly timestampValidityMs?: number;
+  /** Message credentials: whether the Security header that this side sends says `mustUnderstand`. Default true. */
+  readonly mustUnderstand?: boolean;
+  /** Message credentials: the actor, or role, of the Security header. One that names none is read if there is no other. */
+  readonly actor?: string;
+  /** Message credentials: a host sends its replies without a Security header, and a client takes such. Default false. */
+  readonly enableUnsecuredResponse?: boolean;
   /** Message credentials: how far the two clocks may differ. Default five minutes. */
   readonly maxClockSkewMs?: number;
   /** Message credentials: lets them travel without TLS, as behind a proxy that ends TLS. Default false. */

@@ -1,4 +1,5 @@
 // The Security header, with its timestamp and user name token.
+import type { SecurityDetails } from '../../channel/security-settings.js';
 import type { IncomingMessage, OutgoingHeader, OutgoingMessage } from '../../message/message.js';
 import { soapNames } from '../../message/soap-names.js';
 import { isOurRole } from '../../message/version.js';
@@ -16,12 +17,18 @@ export const TIMESTAMP_ID = '_0';
 const MAX_CHARACTERS = 65_536;
 
 /** The message with a Security header that holds this XML. */
-export function withSecurityHeader(message: OutgoingMessage, content: string): OutgoingMessage {
+export function withSecurityHeader(
+  message: OutgoingMessage,
+  content: string,
+  { mustUnderstand = true, actor }: SecurityDetails,
+): OutgoingMessage {
   const header: OutgoingHeader = {
     isLast: true,
     write(writer, version) {
       writer.startElement(SECURITY, 'o');
-      writer.writeAttribute(soapNames(version).mustUnderstand, '1', 's');
+      const names = soapNames(version);
+      if (mustUnderstand) writer.writeAttribute(names.mustUnderstand, '1', 's');
+      if (actor) writer.writeAttribute(version.envelope === 'soap11' ? names.actor : names.role, actor, 's');
       writer.writeXml(content);
       writer.endElement();
     },
@@ -37,22 +44,23 @@ export function parseSecurityXml(xml: string): XmlElement {
 }
 
 /** Takes out the Security header that is meant for us, if any, so that no handler logs or forwards a password. */
-export function takeSecurityHeader(message: IncomingMessage): XmlElement | undefined {
-  let taken: XmlElement | undefined;
-  for (const header of message.headers) {
-    if (header.name !== 'Security' || header.namespace !== WSSE) continue;
-    const element = parseSecurityXml(header.xml);
-    if (!isForUs(element)) continue;
-    if (taken !== undefined) throw invalidSecurity('The message has more than one Security header.');
-    taken = element;
-    Object.assign(message, { headers: message.headers.filter((other) => other !== header) });
-  }
-  return taken;
+export function takeSecurityHeader(message: IncomingMessage, security: SecurityDetails): XmlElement | undefined {
+  const headers = message.headers.filter(({ name, namespace }) => name === 'Security' && namespace === WSSE);
+  const elements = headers.map(({ xml }) => parseSecurityXml(xml));
+  const ours = ourSecurityHeader(elements, security);
+  const taken = ours && headers[elements.indexOf(ours)];
+  if (taken) Object.assign(message, { headers: message.headers.filter((other) => other !== taken) });
+  return ours;
 }
 
-/** Whether a Security header names no actor, or one that stands for whoever receives the message. */
-export function isForUs({ attributes }: XmlElement): boolean {
-  return isOurRole(attributes.find(({ localName }) => localName === 'actor' || localName === 'role')?.value);
+/** Of a message's Security headers, the one for the binding's actor, or else for whoever receives the message. */
+export function ourSecurityHeader(headers: readonly XmlElement[], { actor }: SecurityDetails): XmlElement | undefined {
+  const actorOf = ({ attributes }: XmlElement) =>
+    attributes.find(({ localName }) => localName === 'actor' || localName === 'role')?.value;
+  const named = actor ? headers.filter((header) => actorOf(header) === actor) : [];
+  const ours = named.length > 0 ? named : headers.filter((header) => isOurRole(actorOf(header)));
+  if (ours.length > 1) throw invalidSecurity('The message has more than one Security header.');
+  return ours[0];
 }
 
 /** The id by which a reference names an element. The last two are those of SAML's assertions. */
@@ -91,17 +99,18 @@ export function timeIn(parent: XmlElement | undefined, name: 'Created' | 'Expire
 }
 
 /** A timestamp that starts now. The text is canonical, so it can be digested as it is. */
-export function timestampXml(id = TIMESTAMP_ID): string {
+export function timestampXml({ timestampValidityMs = FIVE_MINUTES_MS }: SecurityDetails, id = TIMESTAMP_ID): string {
   const now = Date.now();
-  return `<u:Timestamp xmlns:u="${WSU}" u:Id="${id}">${lifetimeXml(now, now + FIVE_MINUTES_MS)}</u:Timestamp>`;
+  return `<u:Timestamp xmlns:u="${WSU}" u:Id="${id}">${lifetimeXml(now, now + timestampValidityMs)}</u:Timestamp>`;
 }
 
 /** Throws unless the timestamp covers the present, give or take the skew. Gives the time when it was made. */
-export function checkTimestamp(timestamp: XmlElement, maxClockSkewMs = FIVE_MINUTES_MS): number {
+export function checkTimestamp(timestamp: XmlElement, security: SecurityDetails): number {
+  const { maxClockSkewMs = FIVE_MINUTES_MS, timestampValidityMs = FIVE_MINUTES_MS } = security;
   const created = timeIn(timestamp, 'Created');
   if (created === undefined) throw invalidSecurity('The timestamp has no Created.');
   // A sender cannot buy a longer life for its message by naming a later end.
-  const expires = Math.min(timeIn(timestamp, 'Expires') ?? Infinity, created + FIVE_MINUTES_MS);
+  const expires = Math.min(timeIn(timestamp, 'Expires') ?? Infinity, created + timestampValidityMs);
   if (expires < created) throw invalidSecurity('The timestamp expires before it was created.');
   const now = Date.now();
   if (created - maxClockSkewMs <= now && now < expires + maxClockSkewMs) return created;

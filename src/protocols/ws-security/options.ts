@@ -13,6 +13,8 @@ const SUITES = ['basic256', 'basic192', 'basic128', 'tripleDes'].flatMap((cipher
   ['', 'Sha256', 'Rsa15', 'Sha256Rsa15'].map((rest) => cipher + rest),
 );
 const HASHES = ['sha1', 'sha256', 'sha512'];
+/** About 25 days, as in WCF. */
+const MAX_VALIDITY_MS = 2_147_483_647;
 
 const DETAILS: MessageSecurityRules['details'] = {
   establishSecurityContext: { modes, takes: 'boolean' },
@@ -24,6 +26,10 @@ const DETAILS: MessageSecurityRules['details'] = {
   signatureHash: { modes, takes: HASHES },
   allowWeakAlgorithms: { modes, takes: 'boolean' },
   includeTimestamp: { modes, takes: 'boolean' },
+  timestampValidityMs: { modes, takes: 'duration' },
+  mustUnderstand: { modes, takes: 'boolean' },
+  actor: { modes, takes: 'text' },
+  enableUnsecuredResponse: { modes, takes: 'boolean' },
   maxClockSkewMs: { modes, takes: 'duration' },
   requireDerivedKeys: { modes, takes: 'boolean' },
   keyReference: {
@@ -49,6 +55,9 @@ export function messageSecurityRules(contextUse: ContextUse): MessageSecurityRul
     complete(owner, security) {
       if (!(modes as readonly string[]).includes(security.mode)) return security;
       const establishSecurityContext = usesContext(owner, security, contextUse);
+      const { timestampValidityMs = 1 } = security;
+      if (timestampValidityMs < 1 || timestampValidityMs > MAX_VALIDITY_MS)
+        throw misconfigured(`${owner}: "timestampValidityMs" must be from 1 to ${MAX_VALIDITY_MS}.`);
       if (isUserNameOverTransport(security)) return { ...security, establishSecurityContext };
       return { ...defaultsOf(security, contextUse === 'never'), ...security, establishSecurityContext };
     },
@@ -104,12 +113,13 @@ function usesContext(owner: string, security: BindingSecurity, contextUse: Conte
         `Use customBinding for that.`,
     );
   }
-  if (wanted && security.includeTimestamp === false && security.mode !== 'message') {
-    throw misconfigured(
-      `${owner}: WS-SecureConversation signs the timestamp, so "includeTimestamp: false" needs ` +
-        `"establishSecurityContext: false".`,
-    );
-  }
+  const conflict = security.enableUnsecuredResponse
+    ? 'sends a key in a reply, so "enableUnsecuredResponse"'
+    : security.includeTimestamp === false &&
+      security.mode !== 'message' &&
+      'signs the timestamp, so "includeTimestamp: false"';
+  if (wanted && conflict)
+    throw misconfigured(`${owner}: WS-SecureConversation ${conflict} needs "establishSecurityContext: false".`);
   return wanted;
 }
 

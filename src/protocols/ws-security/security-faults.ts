@@ -41,9 +41,9 @@ export class SecurityFaults {
   overTransport(message: IncomingMessage): FaultError | undefined {
     let isSecured: boolean;
     try {
-      const header = takeSecurityHeader(message);
+      const header = takeSecurityHeader(message, this.#security);
       const timestamp = onlyChild(header, 'Timestamp', WSU);
-      if (timestamp !== undefined) checkTimestamp(timestamp, this.#security.maxClockSkewMs);
+      if (timestamp !== undefined) checkTimestamp(timestamp, this.#security);
       isSecured = header !== undefined;
     } catch (error) {
       throw this.distrust(messageOf(error));

@@ -16,7 +16,7 @@ function userNameSteps(security: BindingSecurity, { address, options }: Settings
   const faults = new SecurityFaults(security, address, options);
   return {
     sending: (message: OutgoingMessage) =>
-      withSecurityHeader(message, (security.includeTimestamp === false ? '' : timestampXml()) + xml),
+      withSecurityHeader(message, (security.includeTimestamp === false ? '' : timestampXml(security)) + xml, security),
     received(message: IncomingMessage) {
       const fault = faults.overTransport(message);
       if (fault !== undefined) throw faults.refusal(fault);

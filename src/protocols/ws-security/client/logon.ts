@@ -58,6 +58,7 @@ export class Logon {
     const expected: Expectation = {
       ...(service?.expectation ?? expectingSecret(...(token ? [token] : []))),
       confirmations: this.rules.security.requireSignatureConfirmation ? () => values : undefined,
+      mayBeUnsecured: this.rules.security.enableUnsecuredResponse,
     };
     return {
       message: protect(message, this.rules, { token, recipient: service?.token, supporting, signed }),

@@ -4,7 +4,7 @@ import type { ClientSecurityOptions } from '../../../channel/security-settings.j
 import { messageOf } from '../../../errors.js';
 import type { FaultError } from '../../../message/fault-error.js';
 import type { IncomingMessage } from '../../../message/message.js';
-import { invalidSecurity } from '../names.js';
+import { DSIG, invalidSecurity, XENC } from '../names.js';
 import { readEnvelope } from '../protection/envelope.js';
 import type { Proof } from '../protection/protection.js';
 import { ReplayCache } from '../protection/replay-cache.js';
@@ -22,6 +22,8 @@ export interface Expectation {
   checkSigner(token: Token): void;
   /** The request's signature values, if the reply must confirm them. */
   readonly confirmations?: (() => readonly string[]) | undefined;
+  /** It is taken as it is, if it is neither signed nor encrypted. */
+  readonly mayBeUnsecured?: boolean | undefined;
 }
 
 /** A message that has been checked. */
@@ -29,7 +31,7 @@ export interface Reply {
   readonly message: IncomingMessage;
   /** Set if it is a fault of the security protocols. */
   readonly fault: FaultError | undefined;
-  /** Only such a fault may come unsigned, and then anybody on the way could have written it. */
+  /** False if it came unsigned, so that anybody on the way could have written it. */
   readonly isAuthentic: boolean;
 }
 
@@ -44,7 +46,7 @@ export class Replies {
     this.faults = new SecurityFaults(rules.security, address, options);
     this.#rules = rules;
     this.#address = address;
-    this.#seen = new ReplayCache(MAX_REMEMBERED_REPLIES, rules.security.maxClockSkewMs);
+    this.#seen = new ReplayCache(MAX_REMEMBERED_REPLIES, rules.security);
   }
 
   /** Throws `SECURITY_FAILED` unless the message is protected as expected, or is a security fault. */
@@ -58,9 +60,11 @@ export class Replies {
       throw faults.distrust(messageOf(error));
     }
     if (proof) return { message: proof.message, fault: faults.in(proof.message, true), isAuthentic: true };
+    if (expected.mayBeUnsecured) return { message, fault: faults.overTransport(message), isAuthentic: false };
     const fault = faults.in(message, false);
     if (fault) return { message, fault, isAuthentic: false };
-    if (!message.isFault) throw faults.distrust('It is not signed.');
+    if (!message.isFault)
+      throw faults.distrust('It is not signed. If the service never signs its replies, set "enableUnsecuredResponse".');
     const unsigned = errorOfFault(message, this.#address, faults.secrets);
     throw faults.distrust(
       `It is a fault that is not signed, as from a service with other security: ${unsigned.message}`,
@@ -68,11 +72,17 @@ export class Replies {
     );
   }
 
-  /** Nothing, for a message that has no Security header. */
-  #verify(message: IncomingMessage, { readers, checkSigner, confirmations }: Expectation): Proof | undefined {
+  /** Nothing, for a message that is not secured. */
+  #verify(
+    message: IncomingMessage,
+    { readers, checkSigner, confirmations, mayBeUnsecured }: Expectation,
+  ): Proof | undefined {
     const rules = this.#rules;
     const envelope = readEnvelope(message, rules);
-    if (securityHeaderIn(envelope) === undefined) return undefined;
+    const header = securityHeaderIn(envelope, rules);
+    if (header === undefined) return undefined;
+    const isProtected = header.elements().some(({ namespace }) => namespace === DSIG || namespace === XENC);
+    if (mayBeUnsecured && !isProtected) return undefined;
     const proof = unseal(message, envelope, { rules, readers, run: (_, read) => read() }) as Proof;
     checkSigner(proof.signer!.token);
     // Both sides sign with the same secret, so only its address tells a request that has been sent back.

@@ -31,6 +31,7 @@ export class SecuredRelay extends Relay<HostLayerContext> {
   }
 
   override send(message: OutgoingMessage, delivery: Delivery): Cancel | void {
+    if (this.#admission.rules.security.enableUnsecuredResponse) return super.send(message, delivery);
     if (!this.#admission.rules.protectsMessage) return super.send(this.#admission.secure(message), delivery);
     const { backChannel } = delivery;
     const id = String(message.relatesTo);

@@ -40,9 +40,9 @@ export class Verifier {
   readonly #seen: ReplayCache | undefined;
 
   constructor(rules: ProtectionRules, { maxCachedNonces = DEFAULT_MAX_CACHED_NONCES }: HostSecurityOptions) {
-    const { detectReplays = true, maxClockSkewMs } = rules.security;
+    const { detectReplays = true } = rules.security;
     this.#rules = rules;
-    this.#seen = rules.protectsMessage && detectReplays ? new ReplayCache(maxCachedNonces, maxClockSkewMs) : undefined;
+    this.#seen = rules.protectsMessage && detectReplays ? new ReplayCache(maxCachedNonces, rules.security) : undefined;
   }
 
   verify(message: IncomingMessage, required: RequiredTokens): MaybePromise<Verified> {
@@ -62,7 +62,10 @@ export class Verifier {
       (each) => each !== undefined,
     );
     const envelope = rules.protectsMessage ? readEnvelope(message, rules) : undefined;
-    const header = this.#checkedHeader(envelope ? securityHeaderIn(envelope) : takeSecurityHeader(message), required);
+    const header = this.#checkedHeader(
+      envelope ? securityHeaderIn(envelope, rules) : takeSecurityHeader(message, rules.security),
+      required,
+    );
     const prepared = readers.reduce<MaybePromise<void>>(
       (before, reader) => (reader.prepare ? andThen(before, () => reader.prepare!(header.elements())) : before),
       undefined,

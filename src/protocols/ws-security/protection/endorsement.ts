@@ -22,7 +22,7 @@ export function endorse(message: OutgoingMessage, rules: ProtectionRules, tokens
   // A certificate is good at any service, so it signs the address too, which is known only when the message leaves.
   if (rules.version.addressing === 'none' || !tokens.some(({ privateKey }) => privateKey)) {
     const content = contentOf(rules, tokens, []);
-    return content === '' ? message : withSecurityHeader(message, content);
+    return content === '' ? message : withSecurityHeader(message, content, rules.security);
   }
   return {
     ...message,
@@ -34,14 +34,14 @@ export function endorse(message: OutgoingMessage, rules: ProtectionRules, tokens
       const header: OutgoingHeader = { isLast: true, write: (into) => into.writeXml(xml) };
       const part = { id: TO_ID, digest: digestOf(rules.suite.digestHash, canonicalXml(parseSecurityXml(xml))) };
       const plain = { ...addressed, to: undefined, headers: [...headers, header], seal: undefined };
-      envelopes.write(writer, withSecurityHeader(plain, contentOf(rules, tokens, [part])));
+      envelopes.write(writer, withSecurityHeader(plain, contentOf(rules, tokens, [part]), rules.security));
     },
   };
 }
 
 function contentOf(rules: ProtectionRules, tokens: readonly Token[], addressing: readonly SignedPart[]): string {
   const { suite, security, trust } = rules;
-  const timestamp = security.includeTimestamp === false ? '' : timestampXml();
+  const timestamp = security.includeTimestamp === false ? '' : timestampXml(security);
   let [declared, signatures] = ['', ''];
   tokens.forEach((token, index) => {
     declared += token.xml ?? '';

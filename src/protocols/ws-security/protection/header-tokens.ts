@@ -52,12 +52,19 @@ export class HeaderTokens {
     const keyInfo = onlyChild(owner, 'KeyInfo', DSIG);
     const embedded = onlyChild(onlyChild(keyInfo, 'SecurityTokenReference', WSSE) ?? keyInfo, 'EncryptedKey', XENC);
     if (embedded) this.#countElement();
-    const entry = embedded ? this.#read(embedded) : this.#find(nameIn(keyInfo));
+    const entry = embedded ? this.#read(embedded) : (this.#impliedKey(keyInfo) ?? this.#find(nameIn(keyInfo)));
     if ('token' in entry) return keyIn(entry);
     const source = this.#find(nameIn(entry));
     if (!('token' in source && source.token.secret))
       throw invalidSecurity('A key is derived from one that is not a secret.');
     return { key: readDerivedKey(entry, source.token.secret), source };
+  }
+
+  /** XML Signature lets the KeyInfo go where the key is plain from the context, as a header's only certificate is. */
+  #impliedKey(keyInfo: XmlElement | undefined): FoundToken | undefined {
+    if (keyInfo !== undefined) return undefined;
+    const certificates = [...this.included.keys()].filter(({ token }) => token.certificate);
+    return certificates.length === 1 ? certificates[0] : undefined;
   }
 
   #countElement(): void {
@@ -114,7 +121,7 @@ export function checkedTimestamp(
   { security }: ProtectionRules,
 ): { element?: XmlElement; createdAt?: number } {
   const element = onlyChild(header, 'Timestamp', WSU);
-  if (element !== undefined) return { element, createdAt: checkTimestamp(element, security.maxClockSkewMs) };
+  if (element !== undefined) return { element, createdAt: checkTimestamp(element, security) };
   if (security.includeTimestamp === false) return {};
   throw invalidSecurity('The Security header has no Timestamp. "includeTimestamp" must be the same on both sides.');
 }

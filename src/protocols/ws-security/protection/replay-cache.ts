@@ -1,3 +1,4 @@
+import type { SecurityDetails } from '../../../channel/security-settings.js';
 import { FIVE_MINUTES_MS } from '../header.js';
 import { invalidSecurity } from '../names.js';
 import type { Proof } from './protection.js';
@@ -24,13 +25,16 @@ export class ReplayCache {
   #queue: Seen[] = [];
   #oldest = 0;
 
-  constructor(limit: number, maxClockSkewMs = FIVE_MINUTES_MS) {
+  constructor(
+    limit: number,
+    { timestampValidityMs = FIVE_MINUTES_MS, maxClockSkewMs = FIVE_MINUTES_MS }: SecurityDetails = {},
+  ) {
     this.#limit = limit;
-    this.#lifetimeMs = FIVE_MINUTES_MS + maxClockSkewMs;
+    this.#lifetimeMs = timestampValidityMs + maxClockSkewMs;
   }
 
   /** Throws if the message has come before. Without a timestamp there is no telling. */
-  admit({ signatureValues, createdAt }: Proof, scope = this.#shared): void {
+  admit({ signatureValues, createdAt }: Pick<Proof, 'signatureValues' | 'createdAt'>, scope = this.#shared): void {
     if (createdAt === undefined) return;
     // The end of an RSA signature is as random as all of it.
     const signature = Buffer.from(signatureValues[0]!, 'base64').subarray(-20).toString('latin1');

@@ -1,7 +1,14 @@
 // Signs and encrypts a message, and lays out its Security header as WCF does: each token before its first use.
 import { ServiceModelError } from '../../../errors.js';
 import { isFaultBody, type EnvelopeWriting, type OutgoingMessage } from '../../../message/message.js';
-import { createTextReader, createTextWriter, elementXml, startTagOf, type XmlElement } from '../../../xml/index.js';
+import {
+  createTextReader,
+  createTextWriter,
+  elementXml,
+  escapeAttribute,
+  startTagOf,
+  type XmlElement,
+} from '../../../xml/index.js';
 import { idOf, newElementId, timestampXml } from '../header.js';
 import { WSSE, WSSE11, WSU, XENC } from '../names.js';
 import { derivedKey } from '../tokens/derived-key.js';
@@ -64,8 +71,17 @@ class Sealing {
     const headers = header?.elements().map((element) => this.#headerXml(element)) ?? [];
     const soap = root.prefix;
     const start = startTagOf({ ...root, declarations: [...root.declarations, { prefix: 'u', namespace: WSU }] });
-    const security = `<o:Security ${soap}:mustUnderstand="1" xmlns:o="${WSSE}">${this.#securityContent()}</o:Security>`;
+    const security = `<o:Security${this.#securityAttributes(soap)} xmlns:o="${WSSE}">${this.#securityContent()}</o:Security>`;
     return `${start}<${soap}:Header>${headers.join('')}${security}</${soap}:Header>${body}${endTagOf(root)}`;
+  }
+
+  #securityAttributes(soap: string): string {
+    const { security, version } = this.#rules;
+    const { mustUnderstand = true, actor } = security;
+    const role = actor
+      ? ` ${soap}:${version.envelope === 'soap11' ? 'actor' : 'role'}="${escapeAttribute(actor)}"`
+      : '';
+    return (mustUnderstand ? ` ${soap}:mustUnderstand="1"` : '') + role;
   }
 
   #bodyXml(): string {
@@ -119,7 +135,7 @@ class Sealing {
     if (security.includeTimestamp !== false) {
       // An id of its own makes the signature differ from every other, by which a receiver knows a replay.
       const id = newElementId();
-      timestamp = timestampXml(id);
+      timestamp = timestampXml(security, id);
       if (this.#rules.signs('timestamp')) this.#sign(id, timestamp);
     }
     if (token!.xml !== undefined && this.#rules.signs('token')) this.#signXml(token!.id!, token!.xml);

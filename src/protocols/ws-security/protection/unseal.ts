@@ -6,7 +6,7 @@ import { andThen, type MaybePromise } from '../../../maybe-promise.js';
 import type { IncomingMessage } from '../../../message/message.js';
 import { soapNames } from '../../../message/soap-names.js';
 import { elementXml, startTagOf, type XmlElement } from '../../../xml/index.js';
-import { idOf, isForUs } from '../header.js';
+import { idOf, ourSecurityHeader } from '../header.js';
 import { invalidSecurity, WSSE, WSSE11 } from '../names.js';
 import type { TokenReader } from '../tokens/token.js';
 import { checkReference, checkSignature, type CheckedSignature } from '../xml/signature.js';
@@ -18,10 +18,8 @@ import type { ProtectionRules } from './rules.js';
 import { openBody, type RunRead } from './sealed-body.js';
 
 /** The Security header of an envelope that is meant for us, if it has one. */
-export function securityHeaderIn({ header }: Envelope): XmlElement | undefined {
-  const ours = header?.elements('Security', WSSE).filter(isForUs) ?? [];
-  if (ours.length > 1) throw invalidSecurity('The message has more than one Security header.');
-  return ours[0];
+export function securityHeaderIn({ header }: Envelope, { security }: ProtectionRules): XmlElement | undefined {
+  return ourSecurityHeader(header?.elements('Security', WSSE) ?? [], security);
 }
 
 /** What a receiver brings to a message. */
@@ -33,7 +31,7 @@ export interface Receiver {
 
 /** Throws unless the message is protected as the rules ask. It gives a promise only if `run` does. */
 export function unseal(message: IncomingMessage, envelope: Envelope, receiver: Receiver): MaybePromise<Proof> {
-  const security = securityHeaderIn(envelope);
+  const security = securityHeaderIn(envelope, receiver.rules);
   if (security === undefined) throw invalidSecurity('The message has no Security header.');
   return new Unsealing(message, envelope, security, receiver).proof();
 }
@@ -94,7 +92,8 @@ class Unsealing {
     const sealed = { message: this.#message, envelope: this.#envelope, head, reference, level: this.#level };
     const decrypt = (data: XmlElement) => this.#decryption.bodyOf(data, signer);
     const confirmations = this.#confirmations.map((each) => each.attribute('Value') ?? '');
-    const { createdAt } = timestamp;
+    // Without a signed timestamp, two honest messages can have one signature, and a replay any time it likes.
+    const createdAt = timestamp.element && isSigned(timestamp.element) ? timestamp.createdAt : undefined;
     return andThen(openBody(sealed, decrypt, rules, this.#receiver.run), (message) => {
       return { message, signer, supporting, signatureValues, confirmations, createdAt };
     });
