@@ -13,7 +13,7 @@ const EXPORTS = {
   '/memory': 'memoryBinding memoryTransport',
   '/interceptors': 'isSafeToResend logCalls retry',
   '/opentelemetry': 'traceCalls',
-  '/wsdl': 'importWsdl',
+  '/wsdl': 'importProto importWsdl',
   '/config': 'loadConfig parseConfig',
   '/protobuf': 'protoBehavior protoFile',
   '/farm': 'balancedFactory joinFarm runWorkers',

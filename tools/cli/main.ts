@@ -9,7 +9,7 @@ import { reportFailure } from './output.js';
 type Subcommand = { define(command: Command): void };
 
 const SUBCOMMANDS: Record<string, [summary: string, load: () => Promise<Subcommand>]> = {
-  import: ["turn a service's WSDL into TypeScript or JavaScript contracts", () => import('./commands/import.js')],
+  import: ['turn a WSDL or a .proto file into TypeScript or JavaScript', () => import('./commands/import.js')],
   describe: [
     "list a service's operations and endpoints, or show one operation",
     () => import('./commands/describe.js'),
@@ -17,7 +17,7 @@ const SUBCOMMANDS: Record<string, [summary: string, load: () => Promise<Subcomma
   call: ['call an operation, with JSON in and JSON out', () => import('./commands/call.js')],
   serve: ['host a module, or a mock of a WSDL', () => import('./commands/serve.js')],
   route: ['forward calls to a service with another binding', () => import('./commands/route.js')],
-  proto: ['print the .proto file of a contract', () => import('./commands/proto.js')],
+  proto: ['print the .proto file of a contract, or check it against an older one', () => import('./commands/proto.js')],
   decode: ['print captured net.tcp or binary XML as readable XML', () => import('./commands/decode.js')],
 };
 

@@ -5,6 +5,8 @@ import { expandedName } from '../../src/contract/names.js';
 import type { ServiceContract } from '../../src/contract/service-contract.js';
 import { refuseUnknownOptions, ServiceModelError } from '../../src/errors.js';
 import { notify } from '../../src/reporting/hooks.js';
+import { readProtoFiles, type ProtoFiles } from '../proto/import-proto.js';
+import { LentNumbers } from '../proto/lent-numbers.js';
 import { logLine } from '../reports.js';
 import { Components } from './components.js';
 import { hideInDocumentation } from './document.js';
@@ -36,6 +38,8 @@ export interface ImportOptions extends LoadOptions {
    * string. The descriptors are the same either way. Default false.
    */
   readonly lenient?: boolean;
+  /** The .proto files whose field numbers the data contracts and enums of the same names take, for `protoBehavior`. */
+  readonly proto?: ProtoFiles;
 }
 
 /** What a WSDL describes. */
@@ -70,7 +74,7 @@ export async function importWsdl(
   source: string | URL | readonly (string | URL)[],
   options: ImportOptions = {},
 ): Promise<ImportResult> {
-  refuseUnknownOptions('importWsdl', options, [...LOAD_OPTIONS, 'reuse', 'optionalMembers', 'lenient']);
+  refuseUnknownOptions('importWsdl', options, [...LOAD_OPTIONS, 'reuse', 'optionalMembers', 'lenient', 'proto']);
   const sources = [source].flat();
   if (sources.length === 0 || !sources.every((each) => (typeof each === 'string' && each) || each instanceof URL)) {
     throw new ServiceModelError('INVALID_CONFIGURATION', 'importWsdl takes a path or a URL, or an array of them.');
@@ -91,7 +95,7 @@ async function importSources(
   options: ImportOptions,
   hide: Hider,
 ): Promise<ImportResult> {
-  const { reuse = {}, optionalMembers = false, lenient = false, ...loadOptions } = options;
+  const { reuse = {}, optionalMembers = false, lenient = false, proto, ...loadOptions } = options;
   const reused = reusedTypesOf(reuse);
   const notices: string[] = [];
   const onNotice = (text: string): void => {
@@ -100,6 +104,8 @@ async function importSources(
     if (options.onNotice) notify('onNotice', options.onNotice, notice);
   };
 
+  const lentNumbers =
+    proto === undefined ? undefined : new LentNumbers(await readProtoFiles('The option "proto"', proto));
   const documents: LoadedDocument[][] = [];
   for (const each of sources) documents.push(await loadDocuments([String(each)], { ...loadOptions, onNotice }));
   for (const { root } of documents.flat()) hideInDocumentation(root, hide);
@@ -109,11 +115,12 @@ async function importSources(
       components: new Components(documents, onNotice),
       reused: new Map(reused.map(({ type }) => [expandedName(type), type])),
       optionalMembers,
+      lentNumbers,
     },
     documents.flatMap(([main]) => main?.root ?? []),
     (schemaTypes) => readServices(schemaTypes, options, hide),
   );
-  for (const notice of findings.notices) onNotice(notice);
+  for (const notice of [...findings.notices, ...(lentNumbers?.notices ?? [])]) onNotice(notice);
   if (contracts.length + schemaRoots.length === 0) {
     const [flaw] = findings.flaws;
     const problem = flaw?.message ?? `${sources.join(', ')}: There is no SOAP operation or type to import.`;

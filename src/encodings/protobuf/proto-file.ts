@@ -35,6 +35,8 @@ message DateTime {
 /** Words that protoc would not take for the name of one of our types. */
 const TAKEN = `Envelope DateTime double float int32 int64 uint32 uint64 sint32 sint64 fixed32 fixed64 sfixed32 sfixed64
   bool string bytes group map option reserved`;
+/** Each of these stands for primitives that would misread one another, so a comment says which. */
+const SHARED = ['string', 'uint32', 'DateTime'];
 const PACKABLE = /^(bool|double|float|[su]?int\d+)$/;
 
 /** A field's type, and what that alone does not say. */
@@ -129,7 +131,7 @@ class Printer {
       case 'primitive': {
         const name = exactDialect().primitives[type.primitive]!.protoType;
         if (type.primitive === 'timeSpan') return { name, note: 'ticks of 100 ns' };
-        return { name, note: name === 'string' && type.primitive !== 'string' ? type.primitive : undefined };
+        return { name, note: SHARED.includes(name) && type.primitive !== 'string' ? type.primitive : undefined };
       }
       case 'enum':
         return this.#enum(type);

@@ -1,5 +1,9 @@
 // Microsoft's client with protobuf-net 2.4.4 calls our host.
+import { serviceContract, t } from 'channel-factory';
+import { protoBehavior } from 'channel-factory/protobuf';
 import { beforeAll, expect, test } from 'vitest';
+import { typesOf } from '../../proto/support.js';
+import { echo, namespace } from '../../protobuf/contracts.js';
 import { rex } from '../../protobuf/proto-contracts.js';
 import { serve } from '../../support/hosting.js';
 import { buildDotnet } from '../support/csharp.js';
@@ -133,4 +137,31 @@ test.each(['http', 'tcp'])('both sides read what the other wrote, over %s', asyn
   // that it leaves out of a map, and the sign that it gives flags of uint.
   const echoes = lines.slice(0, -2).filter(({ name }) => name !== 'collections' && name !== 'oddities');
   for (const { name, sent, received } of echoes) expect(protoOf(received), name).toEqual(protoOf(sent));
+});
+
+test.each(['Proto2', 'Proto3'])('types imported from GetProto in %s read and write its bytes', async (syntax) => {
+  const { Holder, Dog, AnyAnimal } = await typesOf(await peer.run([syntax, 'Holder']));
+  const { Oddities } = await typesOf(await peer.run([syntax, 'Oddities']));
+  const types = {
+    EchoHolder: Holder,
+    EchoOddities: Oddities,
+    EchoDog: Dog,
+    EchoMap: t.dictionary(t.string, AnyAnimal),
+  };
+  const operations = Object.fromEntries(Object.entries(types).map(([name, type]) => [name, echo(type)]));
+  const read = [];
+  const service = Object.fromEntries(Object.keys(types).map((name) => [name, (value) => (read.push(value), value)]));
+  const { address } = await serve(protoBehavior(serviceContract({ name: 'IMirror', namespace, operations })), service, {
+    transport: 'http',
+  });
+  const lines = (await peer.run([address])).trim().split('\n');
+  const results = Object.fromEntries(lines.map((line) => JSON.parse(line)).map(({ name, result }) => [name, result]));
+  expect(results).toMatchObject({
+    collections: collectionsInDotnet,
+    oddities: odditiesInDotnet,
+    subtype: 3,
+    dictionary: 'Rex',
+  });
+  const pairs = new Map(oddities.pairs.map(({ key, value }) => [key, value]));
+  expect(read).toEqual([collections, { ...oddities, pairs }, rex, new Map([['', rex]])]);
 });

@@ -7,8 +7,9 @@ import { fileURLToPath } from 'node:url';
 import { enumContract, serviceContract, t } from 'channel-factory';
 import { protoFile } from 'channel-factory/protobuf';
 import { afterAll, expect, test } from 'vitest';
+import { ORDER_PROTO, ORDER_VALUE, typesOf } from '../../proto/support.js';
 import { Animal, Dog, echo, numbered, order, Shop } from '../../protobuf/contracts.js';
-import { encoderOf, messageOf } from '../../protobuf/support.js';
+import { delimited, encoderOf, envelopeOf, messageOf, wireOf } from '../../protobuf/support.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'proto-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -73,4 +74,14 @@ test('awkward names and every kind of type compile', () => {
   const operations = { a: echo(Envelope), A: echo(numbered('ARequest', {})), b: echo(t.stream) };
   const proto = protoFile(serviceContract({ name: 'my service', operations }));
   expect(oneLine(protoc(proto, '--decode=my_x0020_service.Envelope_2', Buffer.of(10, 1, 1)))).toBe('boolean: true');
+});
+
+test('types imported from a .proto file read what protoc encodes, and write what it decodes', async () => {
+  const text = `id: -5 lines { sku: "tea" price: 0.5 } sizes: 1 sizes: 300 stock { key: "tea" value: 3 } status: LOST
+    placed { seconds: 1709212455 nanos: 123000000 } discount: 0`;
+  const wire = wireOf((await typesOf(ORDER_PROTO)).Order);
+  expect(wire.read(envelopeOf(delimited(1, protoc(ORDER_PROTO, '--encode=shop.Order', text))))).toEqual(ORDER_VALUE);
+  const around = 'message Values { Order value = 1; } message Envelope { Values values = 12; }';
+  const decoded = protoc(ORDER_PROTO + around, '--decode=shop.Envelope', wire.write(ORDER_VALUE));
+  expect(oneLine(decoded)).toBe(oneLine(`values { value { ${text} } }`));
 });

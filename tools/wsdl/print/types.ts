@@ -145,6 +145,7 @@ function dataContractOptions(out: Expressions, type: DataContract): Record<strin
     return [key, options ? out.call('member', out.descriptor(type), options) : out.descriptor(type)] as const;
   });
   return {
+    fieldNumber: literal(type.fieldNumber),
     genericType: literal(type.genericType),
     isReference: flag(type.isReference && !type.base),
     isValueType: flag(type.isValueType),

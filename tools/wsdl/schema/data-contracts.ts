@@ -71,26 +71,34 @@ export function dataContractOf(
   const keys = new UniqueNames(base?.members.map(({ key }) => key));
   // WCF's minOccurs="0" only says that a member is not required: it is still sent, or else has its default.
   const takesDefaults = !types.optionalMembers && isFromSerializer(types, definition, common);
-  const members = particles.map((particle, at) => {
-    const type = types.declared(particle);
+  const declared = particles.map((particle, at) => ({ name: names[at]!, type: types.declared(particle) }));
+  const lent = types.lentNumbers?.ofContract(common, declared, base?.name);
+  const members = particles.flatMap((particle, at) => {
+    const { type } = declared[at]!;
+    const field = lent?.fields[at];
+    if (lent && !field) return [];
     const isRequired = minOccursOf(particle) > 0;
     const emitDefaultValue = annotationOf(particle, 'DefaultValue')?.attribute('EmitDefaultValue') !== 'false';
     const mayBeMissing =
       !takesDefaults ||
+      field?.defaultText !== undefined ||
       annotationOf(particle, 'IsOptional', NOTES_NAMESPACE) ||
       (!emitDefaultValue && lacksDefault(type));
     const options = {
       name: names[at],
-      order: firstOrdered >= 0 && at >= firstOrdered ? at : undefined,
+      order: field?.number ?? (firstOrdered >= 0 && at >= firstOrdered ? at : undefined),
       isRequired,
       emitDefaultValue,
       description: documentationOf(particle),
     };
-    return [keys.takeKey(names[at]!), member(!isRequired && mayBeMissing ? t.optional(type) : type, options)] as const;
+    return [
+      [keys.takeKey(names[at]!), member(!isRequired && mayBeMissing ? t.optional(type) : type, options)] as const,
+    ];
   });
   return dataContract({
     ...common,
     base,
+    fieldNumber: lent?.fieldNumber,
     genericType: genericTypeOf(definition),
     members: Object.fromEntries(members),
     isReference: base ? undefined : referenceAttributesOf(types, holder) === 'reference',

@@ -5,6 +5,7 @@ import { NOTES_NAMESPACE } from '../../../src/metadata/wsdl/notes.js';
 import type { ServiceModelError } from '../../../src/errors.js';
 import { APACHE_MAP } from '../../../src/serialization/values/foreign-types.js';
 import type { XmlElement } from '../../../src/xml/index.js';
+import type { LentNumbers } from '../../proto/lent-numbers.js';
 import type { ComponentKind, Components } from '../components.js';
 import { buildAt, documentationOf, invalidMetadata, isTrue, requiredAttribute } from '../document.js';
 import { attempt, Findings, isFlaw, TypeCheck } from '../flaws.js';
@@ -32,6 +33,7 @@ export interface TypeSettings {
   /** The descriptors that exist already, by expanded name. */
   readonly reused: ReadonlyMap<string, DataType>;
   readonly optionalMembers: boolean;
+  readonly lentNumbers?: LentNumbers | undefined;
   /** The last resort for a service that would otherwise have no operation left. */
   readonly leavesUndefinedUntyped?: boolean;
 }
@@ -44,6 +46,7 @@ export class SchemaTypes implements TypeSource {
   readonly components: Components;
   readonly expansion: Expansion;
   readonly optionalMembers: boolean;
+  readonly lentNumbers: LentNumbers | undefined;
   /** Some element of a class is not nillable, or some type is abstract, which DataContractSerializer never writes. */
   departsFromDotNet = false;
   readonly leavesUndefinedUntyped: boolean;
@@ -62,6 +65,7 @@ export class SchemaTypes implements TypeSource {
     this.components = settings.components;
     this.expansion = new Expansion(settings.components);
     this.optionalMembers = settings.optionalMembers;
+    this.lentNumbers = settings.lentNumbers;
     this.leavesUndefinedUntyped = settings.leavesUndefinedUntyped ?? false;
     this.#hierarchy = new Hierarchy(settings.components, (derivation) => this.doesWithoutBase(derivation));
     this.#reused = settings.reused;

@@ -70,10 +70,14 @@ function numberOf(enumeration: XmlElement): bigint | undefined {
 
 function enumOf(types: TypeSource, definition: XmlElement, enumerations: XmlElement[], flags: boolean): DataType {
   const numbers = new Map(enumerations.map((each) => [each.attribute('value') ?? '', numberOf(each)]));
+  const names = [...numbers.keys()];
+  types.lentNumbers
+    ?.ofEnum(types.nameOf(definition), names)
+    ?.forEach((number, at) => numbers.set(names[at]!, BigInt(number)));
   // The nth flag is a number of n bits.
   if (flags) types.expansion.charge(numbers.size ** 2 / 100, definition);
   const members = [...numbers.values()].every((value) => value === undefined)
-    ? [...numbers.keys()]
+    ? names
     : Object.fromEntries([...numbers].map(([key, value], at) => [key, value ?? (flags ? 1n << BigInt(at) : at)]));
   return enumContract({
     ...types.nameOf(definition),

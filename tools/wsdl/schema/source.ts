@@ -1,5 +1,6 @@
 import type { DataType, QualifiedName } from '../../../src/contract/data-type.js';
 import type { XmlElement } from '../../../src/xml/index.js';
+import type { LentNumbers } from '../../proto/lent-numbers.js';
 import type { ComponentKind, Components } from '../components.js';
 import type { Expansion } from './expansion.js';
 
@@ -9,6 +10,8 @@ export interface TypeSource {
   readonly expansion: Expansion;
   /** The user wants `t.optional` for every data member that is not required. */
   readonly optionalMembers: boolean;
+  /** The field numbers of a .proto file, if the user gave one. */
+  readonly lentNumbers: LentNumbers | undefined;
   /** The descriptor of a `complexType` or `simpleType`. */
   define(definition: XmlElement): DataType;
   /** The descriptor of a type's name. A complex type's is made on first use, so types may refer to each other. */

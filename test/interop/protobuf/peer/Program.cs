@@ -7,6 +7,13 @@ using System.ServiceModel.Dispatcher;
 using System.Text.Json;
 using ProtoBuf.ServiceModel;
 
+// With a syntax in place of an address, it prints what GetProto says of a type.
+if (Enum.TryParse<ProtoBuf.Meta.ProtoSyntax>(args[0], out var syntax))
+{
+    Console.Write(ProtoBuf.Meta.RuntimeTypeModel.Default.GetSchema(Type.GetType(args[1]), syntax));
+    return;
+}
+
 Binding binding = args[0].StartsWith("net.tcp")
     ? new NetTcpBinding(SecurityMode.None)
     : new BasicHttpBinding { UseDefaultWebProxy = false };
