@@ -1,6 +1,6 @@
 // protoc compiles the printed .proto, decodes our messages with it, and encodes messages that we read.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -77,6 +77,11 @@ test('awkward names and every kind of type compile', () => {
 });
 
 test('types imported from a .proto file read what protoc encodes, and write what it decodes', async () => {
+  // Debian's protoc comes without Google's own files.
+  mkdirSync(join(folder, 'google/protobuf'), { recursive: true });
+  const timestamp =
+    'syntax = "proto3"; package google.protobuf; message Timestamp { int64 seconds = 1; int32 nanos = 2; }';
+  writeFileSync(join(folder, 'google/protobuf/timestamp.proto'), timestamp);
   const text = `id: -5 lines { sku: "tea" price: 0.5 } sizes: 1 sizes: 300 stock { key: "tea" value: 3 } status: LOST
     placed { seconds: 1709212455 nanos: 123000000 } discount: 0`;
   const wire = wireOf((await typesOf(ORDER_PROTO)).Order);
