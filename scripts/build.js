@@ -2,7 +2,7 @@
 //
 // Runtimes and test runners get CommonJS, the only format that Jest loads, and `import` gets wrappers of that. So a program
 // that uses both has one copy of every class. Bundlers get dist/esm or dist/browser, which they can shake and split.
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { buildForBrowsers } from './build-browser.js';
@@ -62,6 +62,21 @@ const importByRequire = {
 /** Jest's jsdom environment hides these globals. */
 const TEXT_CODING = { TextEncoder: ['node:util', 'TextEncoder'], TextDecoder: ['node:util', 'TextDecoder'] };
 
+const FORGE_LOADER = 'src/authentication/certificates/require-forge.cjs';
+
+/** Among ES modules it stays a file of its own, since bundlers follow `require` only in CommonJS. */
+const forgeLoaderApart = {
+  name: 'forge-loader-apart',
+  resolveId: (id) => (id === './require-forge.cjs' ? { id, external: 'absolute' } : null),
+  buildStart() {
+    this.emitFile({
+      type: 'asset',
+      fileName: 'chunks/require-forge.cjs',
+      source: readFileSync(join(root, FORGE_LOADER)),
+    });
+  },
+};
+
 async function bundle(entries, { plugins = [], inject }, output) {
   const built = await build({
     input: Object.fromEntries(entries.map(({ name, source }) => [name, source])),
@@ -86,7 +101,7 @@ for (const name of existsSync(dist) ? readdirSync(dist) : []) {
 const [, commonJs] = await Promise.all([
   bundle(
     [...entryPoints.filter(({ condition }) => condition === 'import'), ...scripts],
-    {},
+    { plugins: [forgeLoaderApart] },
     {
       dir: join(dist, 'esm'),
       chunkFileNames: 'chunks/[name].js',
