@@ -25,7 +25,10 @@ export type HashName = 'sha1' | 'sha256' | 'sha512';
 export type ProtectionOrder = 'signBeforeEncryptAndEncryptSignature' | 'signBeforeEncrypt' | 'encryptBeforeSign';
 
 /** A part of a message that a signature can cover. `token` is the signer's own. */
-export type SignedPartName = 'body' | 'timestamp' | 'headers' | 'token';
+export type SignedPartName = 'body' | 'timestamp' | 'headers' | 'token' | 'userName';
+
+/** How a password travels. `digest` is PasswordDigest, and `digestOfSha1` is that of the password's SHA-1 hash. */
+export type PasswordType = 'text' | 'digest' | 'digestOfSha1';
 
 /** How a signature names its certificate. The first and the last send it whole. */
 export type KeyReference =
@@ -156,10 +159,18 @@ export interface SecurityDetails {
   readonly requireDerivedKeys?: boolean;
   /** Message security: whether a reply repeats the signatures of its request. The default is WCF's for the credential. */
   readonly requireSignatureConfirmation?: boolean;
-  /** Message security: whether a message that comes twice is refused. Default true. */
+  /** Message security, and nonces: whether a message that comes twice is refused. Default true. */
   readonly detectReplays?: boolean;
   /** Message credentials: whether messages carry a timestamp, and must. Default true. */
   readonly includeTimestamp?: boolean;
+  /** With the clientCredential `certificate`: the caller gives a user name too, and is known by that. */
+  readonly supportingCredential?: 'userName';
+  /** A user name: how its password travels. A host checks a digest with `passwordOf`. Default `text`, as in WCF. */
+  readonly passwordType?: PasswordType;
+  /** A user name: whether its token has a Nonce, which a host takes only once. Default: with a digest. */
+  readonly includeNonce?: boolean;
+  /** A user name: whether its token has a Created, which must be recent. Default: with a nonce. */
+  readonly includeCreated?: boolean;
   /** Message credentials: how long a message is good for, and the most that a sender is allowed. Default five minutes. */
   readonly timestampValidityMs?: number;
   /** Message credentials: whether the Security header that this side sends says `mustUnderstand`. Default true. */
@@ -271,7 +282,7 @@ export interface HostSecurityOptions {
   readonly trustedIssuers?: readonly TrustedIssuer[];
   /** A token must be meant for one of these. Default: the endpoint's address. */
   readonly audiences?: readonly string[];
-  /** Gives NTLM and Digest an account's password, which is never empty. NTLM also takes its 16-byte NT hash. */
+  /** Gives NTLM, Digest and PasswordDigest an account's password, which is never empty. NTLM also takes its 16-byte NT hash. */
   readonly passwordOf?: (
     account: { userName: string; domain: string },
     context: AuthenticationContext,
@@ -293,7 +304,7 @@ export interface HostSecurityOptions {
   readonly securityContextLifetimeMs?: number;
   /** The host's certificate for Message security, if it is not the one in `tls`. */
   readonly serviceCertificate?: CertificateWithKey;
-  /** The most signatures that an endpoint remembers, to refuse replays. Default 100,000. */
+  /** The most signatures or nonces that an endpoint remembers, to refuse replays. Default 100,000. */
   readonly maxCachedNonces?: number;
 }
 
@@ -303,6 +314,19 @@ export function transportSecurityOf(security: BindingSecurity): BindingSecurity 
   // An issuer's binding could not be sent to the thread of a blocking channel.
   const { issuedToken, ...plain } = security;
   return security.mode === 'transportWithMessageCredential' ? { ...plain, clientCredential: 'userName' } : security;
+}
+
+/** Whether its messages carry a user name. */
+export function hasUserName({ clientCredential, supportingCredential }: BindingSecurity): boolean {
+  return clientCredential === 'userName' || supportingCredential === 'userName';
+}
+
+/** Whether Message security leaves a user name unencrypted: beside a signature, where nothing else is encrypted. */
+export function sendsUserNameInClear(security: BindingSecurity): boolean {
+  const { supportingCredential, asymmetric, establishSecurityContext, protectionLevel = 'encryptAndSign' } = security;
+  return Boolean(
+    supportingCredential && asymmetric && !establishSecurityContext && protectionLevel !== 'encryptAndSign',
+  );
 }
 
 /** The keys of `ClientSecurityOptions`. */

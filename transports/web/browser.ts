@@ -20,6 +20,12 @@ export function browserUserNameLayer(security: BindingSecurity): ProtocolLayer {
   if (!isUserNameOverTransport(security)) {
     throw new ServiceModelError('NOT_SUPPORTED', 'A browser cannot sign messages. Use a user name over TLS.');
   }
+  if ((security.passwordType ?? 'text') !== 'text' || security.includeNonce || security.includeCreated) {
+    throw new ServiceModelError(
+      'NOT_SUPPORTED',
+      'A browser has no "passwordType", "includeNonce" or "includeCreated".',
+    );
+  }
   return {
     name: 'security',
     protocol: { createClient: (settings) => userNameHooks(security, settings), createHost: cannotHost },

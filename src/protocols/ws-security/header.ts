@@ -4,10 +4,13 @@ import type { IncomingMessage, OutgoingHeader, OutgoingMessage } from '../../mes
 import { soapNames } from '../../message/soap-names.js';
 import { isOurRole } from '../../message/version.js';
 import { escapeText, parseXmlDocument, xmlName, type XmlElement } from '../../xml/index.js';
-import { invalidSecurity, securityFault, WSSE, WSU } from './names.js';
+import { invalidSecurity, WSSE, WSU } from './names.js';
 
 const SECURITY = /* @__PURE__ */ xmlName('Security', WSSE);
-const PASSWORD_TEXT = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-username-token-profile-1.0#PasswordText';
+/** Begins the types of password. */
+export const USER_NAME_PROFILE = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-username-token-profile-1.0#';
+/** The only type that WCF takes. */
+export const PASSWORD_TEXT = `${USER_NAME_PROFILE}PasswordText`;
 
 /** How long a message is good for, and WCF's default for the skew as well. */
 export const FIVE_MINUTES_MS = 300_000;
@@ -120,23 +123,16 @@ export function checkTimestamp(timestamp: XmlElement, security: SecurityDetails)
   );
 }
 
-/** A user name token with its password as text, the only kind that WCF takes. */
-export function userNameTokenXml(id: string, userName: string, password: string): string {
+/** A UsernameToken. `rest` follows the password, and may use the prefixes `o` and `u`. */
+export function userNameTokenXml(
+  id: string,
+  userName: string,
+  password: string,
+  type = PASSWORD_TEXT,
+  rest = '',
+): string {
   return (
     `<o:UsernameToken xmlns:o="${WSSE}" xmlns:u="${WSU}" u:Id="${id}"><o:Username>${escapeText(userName)}</o:Username>` +
-    `<o:Password Type="${PASSWORD_TEXT}">${escapeText(password)}</o:Password></o:UsernameToken>`
+    `<o:Password Type="${type}">${escapeText(password)}</o:Password>${rest}</o:UsernameToken>`
   );
-}
-
-/** The credentials in a UsernameToken. */
-export function readUserNameToken(token: XmlElement): { userName: string; password: string } {
-  const userName = onlyChild(token, 'Username', WSSE)?.text;
-  const password = onlyChild(token, 'Password', WSSE);
-  if (!userName || password === undefined) {
-    throw invalidSecurity('The Security header needs a UsernameToken with a Username and a Password.');
-  }
-  if ((password.attribute('Type') ?? PASSWORD_TEXT) !== PASSWORD_TEXT) {
-    throw securityFault('UnsupportedSecurityToken', 'Only a PasswordText is supported, not a digest.');
-  }
-  return { userName, password: password.text };
 }

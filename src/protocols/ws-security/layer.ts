@@ -12,9 +12,11 @@ import { ConversationAdmission, createAdmission } from './host/admission.js';
 import { ContextSessions } from './host/context-sessions.js';
 import { SecuredRelay } from './host/host-relay.js';
 import { isUserNameOverTransport } from './options.js';
+import { checkPlainOptions, checkUserNameIsHidden } from './plain-options.js';
 import { ProtectionRules } from './protection/rules.js';
 import { protocolView } from './protocol-view.js';
 import { clientTokens, hostTokens } from './token-kinds.js';
+import { hasFreshTokens } from './tokens/password-proof.js';
 import { userNameClient } from './user-name-client.js';
 
 /** WS-Security for a binding in the mode `message` or `transportWithMessageCredential`. */
@@ -22,17 +24,22 @@ export function securityLayer(security: BindingSecurity): Layer | ProtocolLayer 
   return {
     name: 'security',
     provides: { session: security.establishSecurityContext ?? false },
-    ...(isUserNameOverTransport(security) && { protocol: protocolView(security) }),
-    checkBinding,
-    checkOptions,
+    ...(isPlainUserName(security) && { protocol: protocolView(security) }),
+    checkBinding: (binding) => (checkBinding(binding), checkPlainOptions(binding)),
+    checkOptions: (check) => (checkUserNameIsHidden(check), checkOptions(check)),
     client: (below, context) => client(security, below, context),
     host: (above, context) => host(security, above, context),
   };
 }
 
+/** The same token in every message, over TLS. */
+function isPlainUserName(security: BindingSecurity): boolean {
+  return isUserNameOverTransport(security) && !hasFreshTokens(security);
+}
+
 function client(security: BindingSecurity, below: Dial, context: ClientLayerContext): Dial {
   const hasContext = security.establishSecurityContext;
-  if (!hasContext && isUserNameOverTransport(security)) return userNameClient(security, below, context);
+  if (!hasContext && isPlainUserName(security)) return userNameClient(security, below, context);
   const rules = ProtectionRules.of(security, context);
   const logon = new Logon(rules, clientTokens(rules, context), new Replies(rules, context.address, context.options));
   if (!hasContext) return (above) => new LogonRelay(context, logon, below).dial(below, above);

@@ -36,16 +36,20 @@ const DETAILS: MessageSecurityRules['details'] = {
     modes,
     takes: ['binarySecurityToken', 'thumbprint', 'subjectKeyIdentifier', 'issuerSerial', 'x509Certificate'],
   },
-  allowInsecureTransport: { modes: ['transportWithMessageCredential'], takes: 'boolean' },
+  allowInsecureTransport: { modes, takes: 'boolean' },
+  supportingCredential: { modes, takes: ['userName'] },
+  passwordType: { modes, takes: ['text', 'digest', 'digestOfSha1'] },
+  includeNonce: { modes, takes: 'boolean' },
+  includeCreated: { modes, takes: 'boolean' },
   issuedToken: { modes, takes: 'object' },
   protectionOrder: {
     ...message,
     takes: ['signBeforeEncryptAndEncryptSignature', 'signBeforeEncrypt', 'encryptBeforeSign'],
   },
-  signedParts: { ...message, takes: ['body', 'timestamp', 'headers', 'token'], isList: true },
+  signedParts: { ...message, takes: ['body', 'timestamp', 'headers', 'token', 'userName'], isList: true },
   asymmetric: { ...message, takes: 'boolean' },
   requireSignatureConfirmation: { ...message, takes: 'boolean' },
-  detectReplays: { ...message, takes: 'boolean' },
+  detectReplays: { modes, takes: 'boolean' },
 };
 
 /** The rules for credentials in the message, for a kind of binding. One that never has a context is BasicHttpBinding. */
@@ -87,6 +91,15 @@ export function defaultsOf(security: BindingSecurity, isBasic: boolean): Securit
 /** The first security that the message had here, and the only one that a browser has. */
 export function isUserNameOverTransport({ mode, clientCredential }: BindingSecurity): boolean {
   return mode === 'transportWithMessageCredential' && clientCredential === 'userName';
+}
+
+/** Whether a host neither decrypts nor signs, and so needs no certificate of its own. */
+export function onlyVerifies({
+  asymmetric,
+  enableUnsecuredResponse,
+  protectionLevel = 'encryptAndSign',
+}: BindingSecurity): boolean {
+  return Boolean(asymmetric && enableUnsecuredResponse && protectionLevel !== 'encryptAndSign');
 }
 
 /** A kind of security token. `spnego` and `tlsnego` are security contexts that a negotiation has brought. */

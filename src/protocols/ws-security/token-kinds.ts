@@ -11,10 +11,11 @@ import { NegotiatingProvider } from './negotiation/negotiating-provider.js';
 import type { ProtectionRules } from './protection/rules.js';
 import { certificateAuthenticator, certificateReader, certificateToken } from './tokens/certificate.js';
 import { encryptedKeyAuthenticator, newEncryptedKey } from './tokens/encrypted-key.js';
+import { freshUserNameToken, hasFreshTokens, passwordFormOf } from './tokens/password-proof.js';
 import type { Token, TokenAuthenticator, TokenProvider } from './tokens/token.js';
 import { userNameToken } from './tokens/user-name.js';
 import { userNameAuthenticator } from './host/user-names.js';
-import { tokenKindsOf, type TokenKind } from './options.js';
+import { onlyVerifies, tokenKindsOf, type TokenKind } from './options.js';
 
 /** The two ends of one kind of token. */
 interface TokenParties {
@@ -35,8 +36,13 @@ const negotiated = (kind: HandshakeKind): TokenParties => ({
 
 const KINDS: Readonly<Record<TokenKind, TokenParties>> = {
   userName: {
-    provider: (_, { options }) => always(userNameToken(options)),
-    authenticator: (_, { options, binding }) => userNameAuthenticator(options, binding.openTimeoutMs),
+    provider({ security }, { options }) {
+      const form = passwordFormOf(security);
+      if (!hasFreshTokens(security)) return always(userNameToken(options));
+      return { get: (_, then) => then(freshUserNameToken(form, options)) };
+    },
+    authenticator: ({ security }, { options, binding }) =>
+      userNameAuthenticator(options, binding.openTimeoutMs, security),
   },
   certificate: {
     provider: (rules, context) => always(clientCertificate(rules, context)),
@@ -61,6 +67,7 @@ export function clientTokens(rules: ProtectionRules, context: ClientLayerContext
   return {
     protecting: protecting && KINDS[protecting].provider(rules, context),
     supporting: supporting && KINDS[supporting].provider(rules, context),
+    userName: rules.security.supportingCredential && KINDS.userName.provider(rules, context),
     service: protecting === 'certificate' ? asymmetricService(rules, context) : undefined,
   };
 }
@@ -68,10 +75,12 @@ export function clientTokens(rules: ProtectionRules, context: ClientLayerContext
 /** The authenticators of an endpoint. */
 export function hostTokens(rules: ProtectionRules, context: HostLayerContext): HostTokens {
   const { protecting, supporting } = tokenKindsOf(rules.security);
-  const own = protecting === 'certificate' ? hostCertificate(rules, context) : undefined;
+  const own =
+    protecting === 'certificate' && !onlyVerifies(rules.security) ? hostCertificate(rules, context) : undefined;
   return {
     protecting: protecting && KINDS[protecting].authenticator(rules, context),
     supporting: supporting && KINDS[supporting].authenticator(rules, context),
+    userName: rules.security.supportingCredential && KINDS.userName.authenticator(rules, context),
     own: own && { token: own, keys: encryptedKeyAuthenticator(own, rules) },
   };
 }
@@ -85,8 +94,8 @@ function asymmetricService(rules: ProtectionRules, context: ClientLayerContext):
     certificateReader(rules, known),
     encryptedKeyAuthenticator(clientCertificate(rules, context), rules),
   ];
-  const checkSigner = ({ certificate }: Token): void =>
-    certificateTrust(options.tls, address).checkService(certificate, options.identity);
+  const trust = certificateTrust(options.tls, address);
+  const checkSigner = ({ certificate }: Token): void => trust.checkService(certificate, options.identity);
   return { token, expectation: { readers, checkSigner } };
 }
 

@@ -11,6 +11,8 @@ export interface ClientTokens {
   readonly protecting?: TokenProvider | undefined;
   /** Says who the client is, unless the other has. */
   readonly supporting?: TokenProvider | undefined;
+  /** A user name beside a certificate. */
+  readonly userName?: TokenProvider | undefined;
   /** Where each side signs with its own certificate: the service's, and how to know its replies. */
   readonly service?: { readonly token: Token | undefined; readonly expectation: Expectation } | undefined;
 }
@@ -35,18 +37,13 @@ export class Logon {
 
   /** Calls `then` as a provider does. `renewed` is the context that the request renews, whose key endorses it. */
   secure(message: OutgoingMessage, exchange: Exchange, then: (request: SecuredRequest) => void, renewed?: Token): void {
-    const { protecting, supporting } = this.#tokens;
+    const { protecting, supporting, userName } = this.#tokens;
     const get = (provider: TokenProvider | undefined, next: (token?: Token) => void) =>
       provider ? provider.get(exchange, next) : next();
+    const present = (...tokens: (Token | undefined)[]) => tokens.filter((each) => each !== undefined);
     get(protecting, (token) =>
       get(supporting, (proof) =>
-        then(
-          this.#request(
-            message,
-            token,
-            [proof, renewed].filter((each) => each !== undefined),
-          ),
-        ),
+        get(userName, (name) => then(this.#request(message, token, present(name, proof, renewed)))),
       ),
     );
   }

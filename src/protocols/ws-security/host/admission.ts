@@ -22,6 +22,8 @@ export interface HostTokens {
   readonly protecting?: TokenAuthenticator | undefined;
   /** Says who the caller is, unless the other has. */
   readonly supporting?: TokenAuthenticator | undefined;
+  /** A user name beside a certificate, which then names the caller. */
+  readonly userName?: TokenAuthenticator | undefined;
   /** Where each side signs with its own certificate: the host's, and the reader of the keys that are made for it. */
   readonly own?: { readonly token: Token; readonly keys: TokenAuthenticator } | undefined;
 }
@@ -87,17 +89,19 @@ export class Admission {
   }
 
   protected verifyLogon(message: IncomingMessage, renewed?: TokenAuthenticator): MaybePromise<Verified> {
-    const { protecting, supporting, own } = this.#tokens;
-    const required = [supporting, renewed].filter((each) => each !== undefined);
+    const { protecting, supporting, userName, own } = this.#tokens;
+    const required = [supporting, userName, renewed].filter((each) => each !== undefined);
     return this.verifier.verify(message, { protecting, supporting: required, others: own && [own.keys] });
   }
 
   protected async logOn({ proof, tokens }: Verified, hookContext: AuthenticationContext): Promise<Admitted> {
-    const { protecting, supporting, own } = this.#tokens;
+    const { protecting, supporting, userName, own } = this.#tokens;
     let identity: Identity | undefined;
-    for (const authenticator of [protecting, supporting].filter((each) => each !== undefined)) {
+    for (const authenticator of [protecting, supporting, userName].filter((each) => each !== undefined)) {
       try {
-        identity = (await authenticator.identify(tokens.get(authenticator)!, hookContext)) ?? identity;
+        const found = await authenticator.identify(tokens.get(authenticator)!, hookContext);
+        if (authenticator === userName) Object.assign(found!, { certificate: identity!.certificate });
+        identity = found ?? identity;
       } catch (cause) {
         if (cause instanceof FaultError) throw cause;
         const what = this.rules.security.clientCredential === 'userName' ? 'user name or the password' : 'credential';

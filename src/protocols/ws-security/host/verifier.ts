@@ -10,12 +10,10 @@ import { badContextToken, invalidSecurity, securityFault, TRUST_VERSIONS, WSSE }
 import { checkEndorsement } from '../protection/endorsement.js';
 import { readEnvelope } from '../protection/envelope.js';
 import type { Proof } from '../protection/protection.js';
-import { ReplayCache, type ReplayScope } from '../protection/replay-cache.js';
+import { DEFAULT_MAX_CACHED_NONCES, ReplayCache, type ReplayScope } from '../protection/replay-cache.js';
 import type { ProtectionRules } from '../protection/rules.js';
 import { securityHeaderIn, unseal } from '../protection/unseal.js';
 import type { Token, TokenAuthenticator } from '../tokens/token.js';
-
-const DEFAULT_MAX_CACHED_NONCES = 100_000;
 
 /** The tokens that a request must have. */
 export interface RequiredTokens {

@@ -3,6 +3,9 @@ import { FIVE_MINUTES_MS } from '../header.js';
 import { invalidSecurity } from '../names.js';
 import type { Proof } from './protection.js';
 
+/** The default of `maxCachedNonces`. */
+export const DEFAULT_MAX_CACHED_NONCES = 100_000;
+
 /** Whose messages are forgotten together: one security context's, or else a whole endpoint's. */
 export interface ReplayScope {
   /** No message of this time or before is taken any more, since it could be one that has been forgotten. */
@@ -15,7 +18,7 @@ interface Seen {
   readonly scope: ReplayScope;
 }
 
-/** Refuses a signature that it has seen. When it is full it narrows the time in which a message is good. */
+/** Refuses a signature, or the hash of a nonce, that it has seen. When it is full it narrows the time in which a message is good. */
 export class ReplayCache {
   readonly #limit: number;
   readonly #lifetimeMs: number;

@@ -1,9 +1,10 @@
 // What a binding and a contract ask to have signed and encrypted. Both sides work it out alike.
-import type {
-  BindingSecurity,
-  ProtectionLevel,
-  ProtectionOrder,
-  SignedPartName,
+import {
+  sendsUserNameInClear,
+  type BindingSecurity,
+  type ProtectionLevel,
+  type ProtectionOrder,
+  type SignedPartName,
 } from '../../../channel/security-settings.js';
 import type { CommonLayerContext } from '../../../channel/stack/layer.js';
 import type { ContractDescription, QualifiedName } from '../../../contract/description.js';
@@ -60,6 +61,11 @@ export class ProtectionRules {
   /** Whether one of the contract's messages has this header, which is then protected as the body is. */
   isContractHeader({ name, namespace }: QualifiedName): boolean {
     return this.#contractHeaders.size > 0 && this.#contractHeaders.has(`${name} ${namespace}`);
+  }
+
+  /** Whether a token that has no key is encrypted, and then it is signed too. If not, TLS hides it. */
+  get encryptsTokens(): boolean {
+    return !sendsUserNameInClear(this.security);
   }
 
   /** WS-Security 1.0 has no way to encrypt a header. */

@@ -129,7 +129,7 @@ class Sealing {
   }
 
   #securityContent(): string {
-    const { suite, security, order } = this.#rules;
+    const { suite, security, order, encryptsTokens } = this.#rules;
     const { token, supporting = [], confirmations = [] } = this.#protection;
     let timestamp = '';
     if (security.includeTimestamp !== false) {
@@ -144,8 +144,8 @@ class Sealing {
     const hidden = (xml: string) => (hidesSignatures ? this.#encrypt(xml, 'Element') : xml);
     let middle = '';
     for (const { id, xml } of supporting.filter((each) => !hasKey(each))) {
-      this.#signXml(id!, xml!);
-      middle += this.#encrypt(xml!, 'Element');
+      if (encryptsTokens || this.#rules.signs('userName')) this.#signXml(id!, xml!);
+      middle += encryptsTokens ? this.#encrypt(xml!, 'Element') : xml;
     }
     const endorsers = supporting.filter(hasKey).map((each, index) => {
       const signing = this.#signingKey(each, `_k${index}`);

@@ -82,8 +82,11 @@ class Unsealing {
     if (timestamp.element && rules.signs('timestamp')) requireSo(isSigned(timestamp.element), 'Timestamp', 'signed');
     for (const each of this.#confirmations) requireSo(isSigned(each), each.localName, 'signed');
     for (const [found, element] of this.#tokens.included) {
-      if (!hasKey(found.token) && isSigned(element) && this.#decryption.isHidden(element, signer))
-        supporting.push(found);
+      if (hasKey(found.token)) continue;
+      const isProtected = rules.encryptsTokens
+        ? isSigned(element) && this.#decryption.isHidden(element, signer)
+        : isSigned(element) || !rules.signs('userName');
+      if (isProtected) supporting.push(found);
     }
     this.#checkHeaders(plainHeaders, isSigned, signer);
 
