@@ -1,14 +1,20 @@
-// Node reads only PEM in ASCII, and ignores a `ca` that is anything else. Windows writes DER (.cer) and UTF-16.
+// Node reads only PEM in ASCII, and ignores a `ca` that is anything else. Windows writes DER (.cer) and
+// UTF-16, and older versions put RC2 in a PFX, which Node refuses.
 import type { SecureContextOptions } from 'node:tls';
+import { messageOf } from '../errors.js';
+import { anyOwnCertificateOf, pemOf as ownPemOf } from './certificates/own-certificate.js';
 import { misconfigured } from './errors.js';
 
 const PEM_START = '-----BEGIN';
+const DER_SEQUENCE = 0x30;
 
 /** The options with their `ca`, `cert` and `key` as Node reads them. Throws if one holds no certificate or key. */
 export function withPem<Options extends SecureContextOptions>(options: Options, address: string): Options {
   const result = { ...options };
+  if (hasOldPfx(options) || hasDerKey(options))
+    Object.assign(result, { pfx: undefined }, ownPemOf(anyOwnCertificateOf(options, address)));
   for (const name of ['ca', 'cert', 'key'] as const) {
-    const given: unknown = options[name];
+    const given: unknown = result[name];
     if (given === undefined) continue;
     const convert = (item: unknown) => pemOf(item, `"tls.${name}" for ${address}`);
     Object.assign(result, { [name]: Array.isArray(given) ? given.map(convert) : convert(given) });
@@ -17,6 +23,19 @@ export function withPem<Options extends SecureContextOptions>(options: Options, 
     throw misconfigured(`"tls.pfx" for ${address} must be the bytes themselves, not the name of a file.`);
   }
   return result;
+}
+
+function hasOldPfx({ pfx, passphrase }: SecureContextOptions): boolean {
+  try {
+    if (pfx) process.getBuiltinModule('node:tls').createSecureContext({ pfx, passphrase });
+    return false;
+  } catch (error) {
+    return /^unsupported/i.test(messageOf(error));
+  }
+}
+
+function hasDerKey({ cert, key }: SecureContextOptions): boolean {
+  return Boolean(cert) && key instanceof Uint8Array && key[0] === DER_SEQUENCE && !Buffer.from(key).includes(PEM_START);
 }
 
 function pemOf(item: unknown, subject: string): unknown {

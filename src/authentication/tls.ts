@@ -74,9 +74,6 @@ export function hostCertificateOf({ address, options }: HostSettings): Uint8Arra
   return certificate?.raw;
 }
 
-const OLD_PFX_ADVICE =
-  'The file has a cipher that Node refuses, such as RC2. Export it again with AES-256, or convert it with "openssl pkcs12 -legacy".';
-
 function secureContextOf(options: ConnectionOptions | TlsOptions, address: string) {
   try {
     return process.getBuiltinModule('node:tls').createSecureContext(options);
@@ -87,10 +84,7 @@ function secureContextOf(options: ConnectionOptions | TlsOptions, address: strin
         `The option "tls" for ${address} cannot be used: ${messageOf(error).split(/\.? Received/)[0]}.`,
       );
     }
-    const hint =
-      /^unsupported/i.test(messageOf(error)) && options.pfx
-        ? OLD_PFX_ADVICE
-        : 'Check the key, certificate and passphrase.';
+    const hint = 'Check the key, certificate and passphrase.';
     throw misconfigured(`The option "tls" for ${address} cannot be used: ${messageOf(error)}. ${hint}`, error);
   }
 }

@@ -34,7 +34,7 @@ export const direct = (clientCredential, details) => ({
 });
 
 /** A host for the rest of the test. `refusals` gathers the causes for which it turns callers away. */
-export async function hostOf(contract, service, binding, options) {
+export async function hostOf(contract, service, binding, options, scheme = binding.transport.schemes[0]) {
   const refusals = [];
   const authenticate = ({ userName, password }) => password === account.password && { name: userName };
   const host = new ServiceHost(contract, service, {
@@ -43,7 +43,6 @@ export async function hostOf(contract, service, binding, options) {
     onAuthenticationFailure: (error) => refusals.push(error.message),
     ...options,
   });
-  const scheme = binding.transport.schemes[0];
   const endpoint = host.addEndpoint(binding, `${scheme}://127.0.0.1:0/service`, { addressFilter: 'any' });
   await host.open();
   onTestFinished(() => host.abort());
