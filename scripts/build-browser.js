@@ -12,21 +12,36 @@ const STAND_INS = join(ON_DEMAND, 'stand-ins');
 const sourceOf = (folder, specifier) => resolve(folder, specifier.replace(/\.js$/, '.ts'));
 const isOnDemand = (id) => resolve(id).startsWith(ON_DEMAND);
 
-/** Each stand-in, by the module that it imports as `original`. */
-const standIns = new Map(
-  readdirSync(STAND_INS).map((name) => {
-    const file = join(STAND_INS, name);
-    const [, original] = /\* as original from '(.+)'/.exec(readFileSync(file, 'utf8'));
-    return [sourceOf(STAND_INS, original), file];
-  }),
-);
+/** The rolldown plugin that puts these stand-ins in the place of the modules that they import as `original`. */
+export function replacing(names) {
+  const standIns = new Map(
+    names.map((name) => {
+      const file = join(STAND_INS, name);
+      const [, original] = /\* as original from '(.+)'/.exec(readFileSync(file, 'utf8'));
+      return [sourceOf(STAND_INS, original), file];
+    }),
+  );
+  return {
+    name: 'stand-ins',
+    resolveId: (id, importer) =>
+      importer && id.startsWith('.') && !isOnDemand(importer) ? standIns.get(sourceOf(join(importer, '..'), id)) : null,
+  };
+}
+
+/**
+ * What nearly every page has already. If the extras name it too, esbuild puts it in one file with the code that they share
+ * with the page, and one file compresses better than two.
+ */
+const USUAL = `
+export { ChannelFactory } from '../assembly/browser-channel-factory.js';
+export { operation, param, serviceContract } from '../contract/public.js';
+export { basicHttpBinding } from '../../transports/http/browser.js';`;
 
 const onDemand = {
   name: 'on-demand',
-  resolveId: (id, importer) =>
-    importer && id.startsWith('.') && !isOnDemand(importer) ? standIns.get(sourceOf(join(importer, '..'), id)) : null,
   // A host's import() spares Node's start-up. Here it would cost every client, as esbuild splits at one in unused code too.
   transform(code, id) {
+    if (resolve(id) === join(ON_DEMAND, 'extras.ts')) return { code: code + USUAL, map: null };
     if (isOnDemand(id) || !resolve(id).startsWith(join(root, 'src'))) return null;
     const imports = [];
     const body = code.replace(/await import\(('\.[^']+')\)/g, (_, specifier) => {
@@ -44,7 +59,7 @@ export async function buildForBrowsers() {
   await build({
     input: Object.fromEntries(browserEntryPoints.map(({ name, source }) => [name, source])),
     external: (id) => !id.startsWith('.') && !isAbsolute(id),
-    plugins: [onDemand],
+    plugins: [replacing(readdirSync(STAND_INS)), onDemand],
     platform: 'neutral',
     checks: { bundlerTimings: false },
     // Inlining would leave imports of nothing behind, of which esbuild warns.

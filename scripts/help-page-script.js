@@ -2,6 +2,7 @@
 // can itself be bundled.
 import { join } from 'node:path';
 import { build } from 'rolldown';
+import { replacing } from './build-browser.js';
 import { entryPoints, root } from './entry-points.js';
 
 const FOLDER = join(root, 'src/metadata/help/browser');
@@ -15,16 +16,15 @@ export const SCRIPT_MODULES = new Map([
   ['#request-page-script', { REQUEST_SCRIPT: 'requests/main.ts' }],
 ]);
 
+/** The stand-ins that leave out what a page cannot do. The others are for code that is loaded later, and here none is. */
+const WITHOUT_SIGNING = ['signing-checks.ts', 'signing-options.ts', 'token-kinds.ts'];
+
 async function bundleScript(entry) {
   // An import path's browser entry comes after its other one, and so replaces it.
   const sources = new Map(entryPoints.map(({ specifier, source }) => [specifier, source]));
-  // A page reads no certificates, and the library that does is larger than all of the script.
-  sources.set('./forge.js', join(root, 'src/on-demand/stand-ins/forge.ts'));
-  // Nor can it run TLS or NTLM.
-  sources.set('./handshakes.js', join(root, 'src/on-demand/stand-ins/handshakes.ts'));
   const { output } = await build({
     input: join(FOLDER, entry),
-    plugins: [{ name: 'own-package', resolveId: (id) => sources.get(id) }],
+    plugins: [{ name: 'own-package', resolveId: (id) => sources.get(id) }, replacing(WITHOUT_SIGNING)],
     // The root entry point reaches it through ServiceHost, which is then left out as unused.
     external: [...SCRIPT_MODULES.keys()],
     platform: 'browser',

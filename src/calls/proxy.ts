@@ -1,11 +1,11 @@
 // Builds the ordinary objects that stand for a contract's operations.
 import type { OperationDescription } from '../contract/description.js';
-import { selectOverload } from '../contract/overloads.js';
 import { ServiceModelError, refuseUnknownOptions } from '../errors.js';
 import { throwAtCaller } from './caller-stack.js';
 import { invoke, type CallOptions, type ViewOptions } from './caller.js';
 import type { CallTarget } from './outgoing-call.js';
 import { checkInterceptors } from './interceptor.js';
+import { invokeOverload } from './overloaded-call.js';
 
 /** Turns a function that gives this scheduler's promise into a method of some call style. */
 export type CallStyle = (start: (args: unknown[]) => Promise<unknown>, key: string) => (...args: unknown[]) => unknown;
@@ -58,8 +58,10 @@ export function createProxy(source: ProxySource): object {
     }
     if (!Object.hasOwn(proxy, key)) {
       const overloads = source.operations.filter((other) => other.key === key);
-      const choose = (args: unknown[]): unknown => invoke(target, selectOverload(overloads, args), args, options);
-      proxy[key] = style((args) => target.scheduler.settle(() => choose(args)), key);
+      proxy[key] = style(
+        (args) => target.scheduler.settle(() => invokeOverload(target, overloads, args, options)),
+        key,
+      );
     }
     // Defined, not assigned: a function's own `name` and `length` are read-only.
     Object.defineProperty(proxy[key], name, { value: method(operation), enumerable: true });

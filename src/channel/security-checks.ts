@@ -1,6 +1,7 @@
 // Checks the security options of a factory or a host against its binding. No message here quotes the value of a secret.
-import { refuseUnknownOptions, ServiceModelError } from '../errors.js';
+import { refuseUnknownOptions } from '../errors.js';
 import type { Binding } from './binding.js';
+import { describe, misconfigured, requireObject } from './security-errors.js';
 import { hasTls, securityAt } from './scheme-security.js';
 import {
   transportSecurityOf,
@@ -10,6 +11,7 @@ import {
   type Credentials,
   type HostSecurityOptions,
 } from './security-settings.js';
+import { checkTlsAndIdentity } from './service-identity-checks.js';
 
 const credentialKeys: Record<ClientCredentialType, readonly (keyof Credentials)[]> = {
   none: [],
@@ -37,43 +39,7 @@ export function checkClientSecurity(binding: Binding, address: string, options: 
   const { security } = binding;
   const overTls = checkTransport(binding, address);
   checkCredentials(security, address, options.credentials);
-  const { tls, identity } = options;
-  // There `tls` and `identity` describe the certificates, and the layer checks them.
-  const inMessage = security.mode === 'message';
-  if (tls !== undefined) {
-    requireObject('tls', tls);
-    if (!overTls && !inMessage)
-      throw misconfigured(`The option "tls" would not be used: ${describe(security, address)} has no TLS.`);
-  }
-  if (
-    transportSecurityOf(security).clientCredential === 'certificate' &&
-    !(tls?.pfx ?? (tls?.cert && tls.key) ?? tls?.secureContext)
-  ) {
-    // A browser picks the certificate itself.
-    if (globalThis.process?.versions?.node !== undefined) {
-      throw misconfigured(`${address} needs a client certificate. Give "tls: { cert, key }" or "tls: { pfx }".`);
-    }
-  }
-  if (identity === undefined) return;
-  refuseUnknownOptions('The option "identity"', identity, ['dns', 'spn', 'upn', 'certificate']);
-  if (identity.certificate !== undefined && !inMessage) {
-    throw misconfigured(
-      `"identity.certificate" is for Message security. For TLS, give the certificate in "tls: { ca }".`,
-    );
-  }
-  const names = Object.values(identity).filter((name) => name !== undefined);
-  const isName = identity.certificate !== undefined || (typeof names[0] === 'string' && /^[^\0]+$/.test(names[0]));
-  if (names.length !== 1 || !isName) {
-    throw misconfigured('The option "identity" takes exactly one name: { dns }, { spn }, { upn } or { certificate }.');
-  }
-  const isWindows = security.clientCredential === 'ntlm' || security.clientCredential === 'windows';
-  const isOfCertificate = (identity.dns ?? identity.certificate) !== undefined;
-  if (isWindows ? identity.certificate !== undefined : !((overTls || inMessage) && isOfCertificate)) {
-    throw misconfigured(
-      `The option "identity" cannot be checked on ${describe(security, address)}. ` +
-        `"dns" needs TLS or Windows security; "spn" and "upn" need Windows security.`,
-    );
-  }
+  checkTlsAndIdentity(security, address, overTls, options);
 }
 
 /** Throws unless a host with these options can serve the binding at this address. */
@@ -207,17 +173,4 @@ function checkCredentials(security: BindingSecurity, address: string, credential
 export function requirePositiveWhole(name: string, value: number | undefined): void {
   if (value === undefined || (Number.isSafeInteger(value) && value > 0)) return;
   throw misconfigured(`The option "${name}" must be a positive whole number, not ${String(value)}.`);
-}
-
-// refuseUnknownOptions would quote the value, which may be a password or a key in the wrong place.
-function requireObject(name: string, value: unknown): void {
-  if (typeof value !== 'object' || value === null) throw misconfigured(`The option "${name}" must be an object.`);
-}
-
-function describe({ mode, clientCredential }: BindingSecurity, address: string): string {
-  return `${address} (security ${mode === 'none' ? '"none"' : `"${mode}", clientCredential "${clientCredential}"`})`;
-}
-
-function misconfigured(message: string): ServiceModelError {
-  return new ServiceModelError('INVALID_CONFIGURATION', message);
 }

@@ -4,9 +4,12 @@ import { ServiceModelError, messageOf } from '../errors.js';
 /** What is loaded on demand. */
 export type Extras = typeof import('./extras.js');
 
-const WHAT =
-  'its code for MTOM, attachments, protobuf, streaming, message credentials, lenient reading, DataSets, t.any and SOAP encoding';
+const WHAT = 'the part of channel-factory that it downloads on demand';
 
+/** What a binding that may be duplex brings with it. The extras have it too, for a binding that was made by hand. */
+type DuplexCode = Pick<Extras, 'ConnectionPort' | 'selectOverload'>;
+
+let brought: DuplexCode | undefined;
 let extras: Extras | undefined;
 let loading: Promise<void> | undefined;
 
@@ -21,6 +24,16 @@ export function hasExtras(): boolean {
 /** Takes the extras, from the download or from code that has imported them itself. */
 export function provideExtras(code: Extras): void {
   extras = code;
+}
+
+/** Takes the code that a binding has brought. */
+export function provideDuplexCode(code: DuplexCode): void {
+  brought = code;
+}
+
+/** That code, if the page has such a binding. */
+export function duplexCode(): DuplexCode | undefined {
+  return brought;
 }
 
 /** Callers share one download. After one has failed, the next caller starts another. */

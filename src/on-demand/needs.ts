@@ -1,11 +1,12 @@
 import type { Binding } from '../channel/binding.js';
-import { streamsReplies } from '../channel/settings.js';
 import type { OperationDescription } from '../contract/description.js';
 import { reachableTypes, typesOfOperations } from '../contract/known-types.js';
+import { duplexCode } from './loader.js';
 
 /** Whether a binding needs the extras. One that secures messages has a `protocol`. */
-export function bindingNeedsExtras({ encoding, transferMode, protocol }: Binding): boolean {
-  return ['mtom', 'protobuf'].includes(encoding.name) || streamsReplies(transferMode) || protocol !== undefined;
+export function bindingNeedsExtras({ encoding, transport, transferMode, layers, protocol }: Binding): boolean {
+  if (['mtom', 'protobuf'].includes(encoding.name) || transferMode !== 'buffered') return true;
+  return Boolean(protocol ?? layers?.length) || (transport.shape === 'duplex' && !duplexCode());
 }
 
 /** Whether an operation's messages may need the extras. A resolver may choose any type for what arrives. */

@@ -2,54 +2,30 @@
 import type { MessageSecurityRules } from '../../authentication/binding-security.js';
 import { misconfigured } from '../../authentication/errors.js';
 import { requirePositiveWhole } from '../../channel/security-checks.js';
-import type { BindingSecurity, HostSecurityOptions, SecurityDetails } from '../../channel/security-settings.js';
+import type { BindingSecurity, HostSecurityOptions } from '../../channel/security-settings.js';
+import { defaultsOf, SIGNING_DETAILS } from './signing-options.js';
 
 /** Whether a kind of binding uses WS-SecureConversation. `default` means unless it is switched off. */
 type ContextUse = 'never' | 'default' | 'always';
 
 const modes = ['message', 'transportWithMessageCredential'] as const;
-const message = { modes: ['message'] } as const;
 const SUITES = ['basic256', 'basic192', 'basic128', 'tripleDes'].flatMap((cipher) =>
   ['', 'Sha256', 'Rsa15', 'Sha256Rsa15'].map((rest) => cipher + rest),
 );
-const HASHES = ['sha1', 'sha256', 'sha512'];
 /** About 25 days, as in WCF. */
 const MAX_VALIDITY_MS = 2_147_483_647;
 
 const DETAILS: MessageSecurityRules['details'] = {
   establishSecurityContext: { modes, takes: 'boolean' },
-  negotiateServiceCredential: { modes, takes: 'boolean' },
   trustVersion: { modes, takes: ['february2005', '1.3'] },
-  securityVersion: { modes, takes: ['1.0', '1.1'] },
   algorithmSuite: { modes, takes: SUITES },
-  digestHash: { modes, takes: HASHES },
-  signatureHash: { modes, takes: HASHES },
-  allowWeakAlgorithms: { modes, takes: 'boolean' },
   includeTimestamp: { modes, takes: 'boolean' },
   timestampValidityMs: { modes, takes: 'duration' },
   mustUnderstand: { modes, takes: 'boolean' },
   actor: { modes, takes: 'text' },
-  enableUnsecuredResponse: { modes, takes: 'boolean' },
   maxClockSkewMs: { modes, takes: 'duration' },
-  requireDerivedKeys: { modes, takes: 'boolean' },
-  keyReference: {
-    modes,
-    takes: ['binarySecurityToken', 'thumbprint', 'subjectKeyIdentifier', 'issuerSerial', 'x509Certificate'],
-  },
   allowInsecureTransport: { modes, takes: 'boolean' },
-  supportingCredential: { modes, takes: ['userName'] },
-  passwordType: { modes, takes: ['text', 'digest', 'digestOfSha1'] },
-  includeNonce: { modes, takes: 'boolean' },
-  includeCreated: { modes, takes: 'boolean' },
-  issuedToken: { modes, takes: 'object' },
-  protectionOrder: {
-    ...message,
-    takes: ['signBeforeEncryptAndEncryptSignature', 'signBeforeEncrypt', 'encryptBeforeSign'],
-  },
-  signedParts: { ...message, takes: ['body', 'timestamp', 'headers', 'token', 'userName'], isList: true },
-  asymmetric: { ...message, takes: 'boolean' },
-  requireSignatureConfirmation: { ...message, takes: 'boolean' },
-  detectReplays: { modes, takes: 'boolean' },
+  ...SIGNING_DETAILS,
 };
 
 /** The rules for credentials in the message, for a kind of binding. One that never has a context is BasicHttpBinding. */
@@ -65,26 +41,6 @@ export function messageSecurityRules(contextUse: ContextUse): MessageSecurityRul
       if (isUserNameOverTransport(security)) return { ...security, establishSecurityContext };
       return { ...defaultsOf(security, contextUse === 'never'), ...security, establishSecurityContext };
     },
-  };
-}
-
-/** Those that WCF's standard bindings have, where they depend on the kind of binding or on each other. */
-export function defaultsOf(security: BindingSecurity, isBasic: boolean): SecurityDetails {
-  const { mode, clientCredential, securityVersion = isBasic ? '1.0' : '1.1' } = security;
-  if (mode !== 'message') return { securityVersion };
-  const { negotiateServiceCredential = !isBasic && !security.asymmetric } = security;
-  const isDirect = !negotiateServiceCredential;
-  const { asymmetric = isDirect && clientCredential === 'certificate' && securityVersion === '1.0' } = security;
-  return {
-    securityVersion,
-    negotiateServiceCredential,
-    asymmetric,
-    // Windows' Kerberos keys were once no longer than this.
-    algorithmSuite: isDirect && clientCredential === 'windows' ? 'basic128' : 'basic256',
-    requireSignatureConfirmation:
-      securityVersion === '1.1' &&
-      !asymmetric &&
-      (clientCredential === 'issuedToken' || (isDirect && ['none', 'certificate'].includes(clientCredential))),
   };
 }
 

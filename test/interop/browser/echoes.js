@@ -8,6 +8,12 @@ const echoOf = (type, { style, ...options } = {}) =>
     ...options,
   });
 
+const overload = (name, type) => operation({ name, params: [param('value', type)], returns: type });
+const Overloaded = serviceContract({
+  name: 'IEcho',
+  operations: { echo: [overload('text', t.string), overload('number', t.int)] },
+});
+
 const Part = xml.type({ name: 'Part', members: { id: xml.attribute(t.int), sizes: xml.list(t.int) } });
 const Unnumbered = dataContract({ name: 'Unnumbered', members: { text: t.string } });
 
@@ -19,5 +25,6 @@ export const echoes = {
   knownDataSet: { contract: echoOf(t.any, { knownTypes: [t.dataSet] }), value: dataSet },
   schemaType: { contract: echoOf(Part), value: { id: 7, sizes: [1, 2] } },
   encoded: { contract: echoOf(t.array(t.int), { style: 'rpcEncoded' }), value: [1, 2] },
+  overloaded: { contract: Overloaded, value: 7 },
   unnumbered: { contract: echoOf(Unnumbered), value: { text: 'a' } },
 };

@@ -43,9 +43,10 @@ async function open({ origin }) {
 /** A page with a channel to a new host. `calls` has what the host was given. */
 async function connected(site, echo, name, options, hosted = ECHOES[echo].contract) {
   const calls = [];
+  const echoOnce = (given, context) => (calls.push({ given, context }), given);
   const host = new ServiceHost(
     hosted,
-    { echo: (given, context) => (calls.push({ given, context }), given) },
+    { echo: Object.assign(echoOnce, { text: echoOnce, number: echoOnce }) },
     {
       authenticate: ({ userName, password }) => password === 'right' && { name: userName },
       onWarning() {},
@@ -94,6 +95,8 @@ describe.each(['split', 'single'])('in a %s bundle', (kind) => {
     ['text', 'webSocketBinding', USER_NAME, 1],
     ['encoded', 'basicHttpBinding', {}, 1],
     ['text', 'basicHttpBinding', { transferMode: 'streamed' }, 1],
+    ['overloaded', 'basicHttpBinding', {}, 1],
+    ['overloaded', 'webSocketBinding', {}, 0],
   ])('the first call echoes %s over %s(%j)', async (echo, name, options, count) => {
     const { page, downloads, calls } = await connected(sites[kind], echo, name, options);
     expect(await page.evaluate(callOnce)).toMatchObject({ result: ECHOES[echo].value });
@@ -149,7 +152,7 @@ test.each(Object.keys(bindings))('a failed download fails the call on %s, and is
   await page.route(EXTRAS, (route) => route.abort(), { times: 1 });
   expect(await page.evaluate(callOnce)).toEqual({
     code: 'ENDPOINT_NOT_FOUND',
-    message: expect.stringMatching(/could not load its code for MTOM.*nothing was sent/),
+    message: expect.stringMatching(/could not load the part of channel-factory.*nothing was sent/),
   });
   expect(calls).toEqual([]);
   expect(await page.evaluate(callOnce)).toEqual({ result: 'Grüße' });
