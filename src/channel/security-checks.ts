@@ -4,6 +4,7 @@ import type { Binding } from './binding.js';
 import { describe, misconfigured, requireObject } from './security-errors.js';
 import { hasTls, securityAt } from './scheme-security.js';
 import {
+  hasUserName,
   transportSecurityOf,
   type BindingSecurity,
   type ClientCredentialType,
@@ -58,7 +59,10 @@ export function checkHostSecurity(binding: Binding, address: string, options: Ho
   if (options.tls !== undefined) requireObject('tls', options.tls);
   if (options.kerberos !== undefined) refuseUnknownOptions('The option "kerberos"', options.kerberos, ['keytab']);
 
-  const lacking = lackingHook(security.clientCredential, options);
+  const ofPassword = (security.passwordType ?? 'text') === 'text' ? 'userName' : 'digest';
+  const lacking =
+    (security.clientCredential === 'userName' ? undefined : lackingHook(security.clientCredential, options)) ??
+    (hasUserName(security) ? lackingHook(ofPassword, options) : undefined);
   if (lacking !== undefined) {
     throw misconfigured(`The host cannot check the callers of ${describe(security, address)}. Give it ${lacking}.`);
   }
@@ -141,10 +145,11 @@ function checkCredentials(security: BindingSecurity, address: string, credential
     'issuedToken',
     'issuer',
   ]);
-  const { clientCredential } = security;
+  const { clientCredential, supportingCredential = 'none' } = security;
+  const keys = [...credentialKeys[clientCredential], ...credentialKeys[supportingCredential]];
   for (const [key, value] of Object.entries(credentials) as [keyof Credentials, unknown][]) {
     if (value === undefined) continue;
-    if (!credentialKeys[clientCredential].includes(key) || (key === 'certificate' && security.mode === 'transport')) {
+    if (!keys.includes(key) || (key === 'certificate' && security.mode === 'transport')) {
       throw misconfigured(
         `"credentials.${key}" would not be used by ${describe(security, address)}. ` +
           `Set the binding's "security" to what the service asks for, or leave it out.`,
@@ -158,7 +163,7 @@ function checkCredentials(security: BindingSecurity, address: string, credential
 
   const { userName, password, domain, token } = credentials;
   const usesTickets = clientCredential === 'windows' && [userName, password, domain].every((it) => it === undefined);
-  if (credentialKeys[clientCredential].includes('password') && !usesTickets && (!userName || password === undefined)) {
+  if (keys.includes('password') && !usesTickets && (!userName || password === undefined)) {
     throw misconfigured(`${describe(security, address)} needs the option "credentials: { userName, password }".`);
   }
   if (clientCredential === 'bearer' && !token) {
