@@ -1,5 +1,5 @@
 import { deflateRawSync, gunzipSync, gzipSync, inflateRawSync } from 'node:zlib';
-import { IncomingStringTable, createBinaryReader, createTextReader } from '../../../src/xml/index.js';
+import { IncomingStringTable, createBinaryReader, createTextReader, elementXml, readElement } from '../../../src/xml/index.js';
 import { infosetOf } from './infoset.js';
 
 const same = (bytes) => bytes;
@@ -36,11 +36,20 @@ export class EnvelopeDecoder {
   }
 
   infosetOf(unit) {
+    return infosetOf(this.#readerOf(unit));
+  }
+
+  /** The envelope as text XML, with its attachments in their places. */
+  xmlOf(unit) {
+    return elementXml(readElement(this.#readerOf(unit))).replace(/<xop:Include [^>]*href="([^"]*)"[^>]*>/g, '$1');
+  }
+
+  #readerOf(unit) {
     const contentType = unit.contentType ?? this.#opening.contentType;
     const bytes = this.#compressionOf(unit).expand(unit.payload);
-    if (contentType.includes('msbin')) return infosetOf(createBinaryReader(bytes, {}, this.#strings));
+    if (contentType.includes('msbin')) return createBinaryReader(bytes, {}, this.#strings);
     const text = contentType.startsWith('multipart/') ? inlineAttachments(bytes, contentType) : bytes;
-    return infosetOf(createTextReader(text));
+    return createTextReader(text);
   }
 
   /** The unit's bytes with `edit` applied to its uncompressed envelope; the very same bytes if that changes nothing. */

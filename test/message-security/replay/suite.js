@@ -1,0 +1,78 @@
+// The tests of a recording, at our host and at our client.
+import { FaultError } from 'channel-factory';
+import { describe, expect, test } from 'vitest';
+import { replayAtClient } from './at-client.js';
+import { replayAtHost } from './at-host.js';
+import { isCall } from './entropy.js';
+import { readRecording } from './recording.js';
+
+/** Who the recorded caller is, by a word in the recording's name. */
+const CALLERS = [
+  [/anonymous/, undefined],
+  [/kerberos/, 'alice@EXAMPLE.TEST'],
+  [/ntlm|sspi/, 'TESTDOM\\alice'],
+  [/username|saml/, 'alice'],
+  [/certificate|mutual/, 'CN=client'],
+];
+
+async function makeCalls(channel, calls) {
+  for (const { args, result, fault } of calls) {
+    const outcome = await channel.POW(args.x, args.y).catch((error) => (fault ? error : Promise.reject(error)));
+    if (fault) expect([outcome.constructor, outcome.reason]).toEqual([FaultError, fault.message]);
+    else expect(outcome).toBe(result);
+  }
+}
+
+/** For recordings whose calls got through. */
+export function testAccepted(folder, names) {
+  describe.each(names)('%s', (name) => {
+    test('at our host', async () => {
+      const recording = readRecording(folder, name);
+      const [, caller] = CALLERS.find(([word]) => word.test(name));
+      expect(await replayAtHost(recording)).toEqual({ callers: recording.calls.map(() => caller), refusals: [] });
+    });
+
+    test('at our client', async () => {
+      const recording = readRecording(folder, name);
+      await replayAtClient(recording, (channel) => makeCalls(channel, recording.calls));
+    });
+  });
+}
+
+/** For each recording that ends in a refusal: the cause that the host hears, and what the caller is told. */
+const REFUSALS = {
+  'refused/replay': [/replay/, /InvalidSecurity/],
+  'refused/cancelled-context': [/context/, /BadContextToken/],
+  'refused/wshttp-service-certificate': [/another certificate/, /InvalidSecurity/],
+  'refused/wshttp-username-password': [/alice/, /FailedAuthentication/],
+  'refused/wshttp-ntlm-password': [/wrong password/, /FailedAuthentication/],
+};
+
+/** For recordings whose last request was refused. */
+export function testRefused(folder, names) {
+  describe.each(names)('%s', (name) => {
+    const [cause, told] = REFUSALS[name];
+    const served = ({ calls }) => calls.filter(({ fault }) => !fault);
+
+    test('at our host', async () => {
+      const recording = readRecording(folder, name);
+      const { callers, refusals } = await replayAtHost(recording);
+      expect(callers).toHaveLength(served(recording).length);
+      expect(refusals).toEqual([expect.stringMatching(cause)]);
+    });
+
+    test('at our client', async () => {
+      const recording = readRecording(folder, name);
+      // No client calls after its own Cancel, so ours meets the refusal in that one's place.
+      const exchanges = recording.exchanges.filter(({ request }) => !request.outline.action.endsWith('/Cancel'));
+      const last = exchanges.at(-1);
+      const x = 2;
+      const y = isCall(last) ? Number(last.request.root.getElementsByTagNameNS('*', 'y')[0].textContent) : 3;
+      const error = await replayAtClient({ ...recording, exchanges }, async (channel) => {
+        await makeCalls(channel, served(recording));
+        return channel.POW(x, y).catch((error) => error);
+      });
+      expect(error).toMatchObject({ code: 'SECURITY_FAILED', message: expect.stringMatching(told) });
+    });
+  });
+}
