@@ -8,6 +8,7 @@ import { unitsOf } from '../../captures/support/conversation.js';
 import { keys, Pow } from '../support.js';
 import { expectLikeRecorded } from './comparison.js';
 import { fixClient, setClock } from './entropy.js';
+import { fixInitiators } from './handshakes.js';
 import { decoderOf, UPGRADE, UPGRADED } from './recording.js';
 import { bindingOf, clientOptionsOf } from './settings.js';
 
@@ -62,6 +63,7 @@ export async function replayAtClient(recording, makeCalls) {
   const { exchanges, peers } = recording;
   const waiting = [...exchanges];
   fixClient(exchanges, () => waiting[0]);
+  fixInitiators(recording, () => waiting[0]);
   setClock(waiting[0]);
 
   function answer(xml) {

@@ -8,8 +8,9 @@ import { unitsOf } from '../../captures/support/conversation.js';
 import { account, keys, Pow } from '../support.js';
 import { expectLikeRecorded } from './comparison.js';
 import { fixHost, setClock } from './entropy.js';
+import { fixAcceptors } from './handshakes.js';
 import { decoderOf, UPGRADE, UPGRADED } from './recording.js';
-import { bindingOf, hostOptionsOf } from './settings.js';
+import { bindingOf, callerOf, hostOptionsOf } from './settings.js';
 
 const END = Buffer.of(7);
 
@@ -42,6 +43,7 @@ export async function replayAtHost(recording) {
   const exchanges = recording.exchanges.filter(({ isWithIssuer }) => !isWithIssuer);
   let exchange = exchanges[0];
   fixHost(recording, () => exchange);
+  fixAcceptors(recording, () => exchange, { name: callerOf(recording) });
   setClock(exchange);
 
   const [callers, refusals] = [[], []];

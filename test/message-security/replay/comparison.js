@@ -1,11 +1,12 @@
 import { expect } from 'vitest';
 
-/** Blanks what two runs cannot share: the ids of elements, lifetimes, a hash of both, and the wording of a fault. */
+/** Blanks what two runs cannot share: the ids of elements, lifetimes, tokens, a hash of those, and a fault's wording. */
 const withoutAccidents = (line) =>
   line
     .replace(/ \S*\bId="[^"]*"/, '')
-    .replace(/ URI="#[^"]*"/, ' URI="#"')
+    .replace(/ URI="#.*/, ' URI="#"')
     .replace(/(\}(?:Created|Expires|CombinedHash)) = .*/, '$1')
+    .replace(/(\}BinaryExchange .*) = .*/, '$1')
     .replace(/(soap-envelope\}Text) .*/, '$1')
     .replace(/(\}(?:x|y|POWResult) = "-?\d+)\.0"/, '$1"');
 

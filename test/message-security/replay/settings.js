@@ -56,6 +56,17 @@ export function bindingOf(recording) {
   return wsHttpBinding({ security, encoding: words.includes('mtom') ? 'mtom' : 'text' });
 }
 
+/** Who the recorded caller is, by a word in the recording's name. */
+const CALLERS = [
+  [/anonymous/, undefined],
+  [/kerberos/, 'alice@EXAMPLE.TEST'],
+  [/ntlm|sspi/, 'TESTDOM\\alice'],
+  [/username|saml/, 'alice'],
+  [/certificate|mutual/, 'CN=client.example.test'],
+];
+
+export const callerOf = ({ name }) => CALLERS.find(([word]) => word.test(name))?.[1];
+
 /** The options of a host that knows the recorded caller. */
 export function hostOptionsOf({ address }, { security }) {
   const own = {

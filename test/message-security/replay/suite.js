@@ -5,15 +5,7 @@ import { replayAtClient } from './at-client.js';
 import { replayAtHost } from './at-host.js';
 import { isCall } from './entropy.js';
 import { readRecording } from './recording.js';
-
-/** Who the recorded caller is, by a word in the recording's name. */
-const CALLERS = [
-  [/anonymous/, undefined],
-  [/kerberos/, 'alice@EXAMPLE.TEST'],
-  [/ntlm|sspi/, 'TESTDOM\\alice'],
-  [/username|saml/, 'alice'],
-  [/certificate|mutual/, 'CN=client'],
-];
+import { callerOf } from './settings.js';
 
 async function makeCalls(channel, calls) {
   for (const { args, result, fault } of calls) {
@@ -28,7 +20,7 @@ export function testAccepted(folder, names) {
   describe.each(names)('%s', (name) => {
     test('at our host', async () => {
       const recording = readRecording(folder, name);
-      const [, caller] = CALLERS.find(([word]) => word.test(name));
+      const caller = callerOf(recording);
       expect(await replayAtHost(recording)).toEqual({ callers: recording.calls.map(() => caller), refusals: [] });
     });
 
