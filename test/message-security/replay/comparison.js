@@ -17,7 +17,8 @@ const withoutAccidents = (line) =>
 export function expectLikeRecorded({ oracle }, xml, recorded, peer) {
   const comparable = ({ body, protection, ...addressing }) => ({
     ...addressing,
-    body: body.map(withoutAccidents),
+    // Our host keeps a context itself, where WCF's may put it in a cookie.
+    body: body.filter((line) => !line.includes('}Cookie ')).map(withoutAccidents),
     protection: peer === 'framework' ? protection : undefined,
   });
   expect(comparable(oracle.open(xml).outline)).toEqual(comparable(recorded.outline));

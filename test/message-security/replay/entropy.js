@@ -9,6 +9,7 @@ import * as encryptedKeys from '../../../src/protocols/ws-security/tokens/encryp
 import * as trust from '../../../src/protocols/ws-security/trust.js';
 import * as signatures from '../../../src/protocols/ws-security/xml/signature.js';
 import { UniqueId } from '../../../src/xml/index.js';
+import { keys } from '../support.js';
 import { bytesIn, child, first, unwrap } from './oracle.js';
 
 /** Until the test ends, `change(original, ...args)` runs in place of a function. */
@@ -62,12 +63,22 @@ export function fixHost(recording, current) {
 
 export function fixClient(exchanges, current) {
   onTestFinished(() => vi.useRealTimers());
-  replace(trust, 'newEntropy', () => entropyIn(current().request));
+  const upcoming = () => exchanges.slice(exchanges.indexOf(current()));
+  // A request for a context is written before the exchanges that get the tokens to secure it with.
+  let asksForContext = false;
+  replace(Conversation.prototype, 'establish', (establish, ...args) => ((asksForContext = true), establish(...args)));
+  replace(trust, 'newEntropy', () => {
+    const exchange = asksForContext ? upcoming().find(({ request }) => request.outline.action.includes('/SCT')) : current();
+    asksForContext = false;
+    return exchange ? entropyIn(exchange.request) : crypto.randomBytes(32);
+  });
   fixMessageIds(exchanges, current);
 
   // A reply names the key by the hash of its cipher bytes, which RSA pads at random.
   replace(encryptedKeys, 'newEncryptedKey', (make, ...args) => {
-    const { secret, wrapped } = unwrap(child(securityIn(current().request), 'EncryptedKey'));
+    const isForIssuer = args[0].certificate.raw.equals(new crypto.X509Certificate(keys.sts.cert).raw);
+    const { request } = upcoming().find(({ isWithIssuer }) => isWithIssuer === isForIssuer) ?? current();
+    const { secret, wrapped } = unwrap(child(securityIn(request), 'EncryptedKey'));
     return giving(crypto, 'randomBytes', secret, () => giving(crypto, 'publicEncrypt', wrapped, () => make(...args)));
   });
 

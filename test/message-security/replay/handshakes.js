@@ -5,8 +5,9 @@ import { onTestFinished, vi } from 'vitest';
 import * as ntlmMessages from '../../../src/authentication/windows/ntlm/messages.js';
 import * as ntlmKeys from '../../../src/authentication/windows/ntlm/protection.js';
 import { readResponse } from '../../../src/authentication/windows/spnego-tokens.js';
-import * as header from '../../../src/protocols/ws-security/header.js';
 import * as handshakes from '../../../src/protocols/ws-security/negotiation/handshakes.js';
+import * as legs from '../../../src/protocols/ws-security/negotiation/legs.js';
+import * as canonicalForm from '../../../src/protocols/ws-security/xml/canonical-xml.js';
 import { grantIn, replace } from './entropy.js';
 import { bytesIn, child, first } from './oracle.js';
 
@@ -46,12 +47,14 @@ export function fixAcceptors(recording, current, identity) {
 export function fixInitiators(recording, current) {
   const { exchanges } = recording;
   const last = () => exchanges[exchanges.indexOf(current()) - 1];
-  const contexts = new Set();
-  replace(header, 'newElementId', (newId) => {
-    const { request } = current() ?? {};
-    const context = request && tokenIn(request) && first(request.root, 'RequestSecurityToken')?.getAttribute('Context');
-    return context && !contexts.has(context) ? (contexts.add(context), context) : newId();
-  });
+  replaceArguments(legs, 'Legs', (version, kind) => [version, kind, first(current().request.root, 'RequestSecurityToken').getAttribute('Context')]);
+  if (recording.words.includes('ws2007')) {
+    // WCF has another prefix for WS-Trust 1.3 than we have.
+    replace(canonicalForm, 'canonicalXml', (canonical, element, options) => {
+      const text = canonical(element, options);
+      return element.prefix === 't' ? text.replace(/(<\/?|xmlns:)t\b/g, '$1trust') : text;
+    });
+  }
   replace(handshakes, 'requestTicket', async () => ({ request: ticketIn(current().request), key: ticketKeyOf(current(), recording) }));
   replace(handshakes, 'startInitiator', async (start, ...args) => {
     const real = usesNtlm(recording) ? await start(...args) : undefined;
@@ -61,12 +64,15 @@ export function fixInitiators(recording, current) {
       dispose: () => real?.dispose(),
     };
   });
-  if (recording.sessionKeys === undefined) return;
+  const sessionKeys = recording.sessionKeys?.map((hex) => Buffer.from(hex, 'hex'));
+  replaceArguments(ntlmKeys, 'NtlmProtection', (_, ...rest) => [sessionKeys.shift(), ...rest]);
+}
 
-  const sessionKeys = [...recording.sessionKeys];
-  const { NtlmProtection } = ntlmKeys;
-  const spy = vi.spyOn(ntlmKeys, 'NtlmProtection').mockImplementation(function (_, flags, side) {
-    return new NtlmProtection(Buffer.from(sessionKeys.shift(), 'hex'), flags, side);
+/** Until the test ends, a class is given other arguments. */
+function replaceArguments(module, name, change) {
+  const Original = module[name];
+  const spy = vi.spyOn(module, name).mockImplementation(function (...args) {
+    return new Original(...change(...args));
   });
   onTestFinished(() => spy.mockRestore());
 }
