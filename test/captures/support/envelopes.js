@@ -1,5 +1,11 @@
 import { deflateRawSync, gunzipSync, gzipSync, inflateRawSync } from 'node:zlib';
-import { IncomingStringTable, createBinaryReader, createTextReader, elementXml, readElement } from '../../../src/xml/index.js';
+import {
+  IncomingStringTable,
+  createBinaryReader,
+  createTextReader,
+  elementXml,
+  readElement,
+} from '../../../src/xml/index.js';
 import { infosetOf } from './infoset.js';
 
 const same = (bytes) => bytes;

@@ -24,7 +24,8 @@ async function upgrade(socket) {
 
 /** Listens for the rest of the test. `answer(xml)` gives the bytes of each reply, and `failed` what goes wrong. */
 async function listen(recordedAddress, usesTls, answer) {
-  const { promise: failed, reject } = withRejection();
+  let reject;
+  const failed = new Promise((_, fail) => (reject = fail));
   async function serve(plain) {
     const isUpgraded = usesTls && recordedAddress.startsWith('net.tcp:');
     const preamble = isUpgraded ? await upgrade(plain) : undefined;
@@ -49,15 +50,8 @@ async function listen(recordedAddress, usesTls, answer) {
   return { address: recordedAddress.replace(/\/\/[^/]+/, `//127.0.0.1:${server.address().port}`), failed };
 }
 
-function withRejection() {
-  let reject;
-  const promise = new Promise((_, fail) => (reject = fail));
-  return { promise, reject };
-}
-
 /**
  * Checks that our client asks what the recorded one did, while `makeCalls(channel)` runs and the channel then closes.
- * Gives what `makeCalls` gives.
  */
 export async function replayAtClient(recording, makeCalls) {
   const { exchanges, peers } = recording;
@@ -76,15 +70,21 @@ export async function replayAtClient(recording, makeCalls) {
   const binding = bindingOf(recording);
   const service = await listen(recording.address, binding.security.mode !== 'message', answer);
   const issuer = await listen('http://localhost/sts', false, answer);
-  const factory = new ChannelFactory(Pow, binding, service.address, clientOptionsOf(recording, binding, issuer.address));
+  const factory = new ChannelFactory(
+    Pow,
+    binding,
+    service.address,
+    clientOptionsOf(recording, binding, issuer.address),
+  );
   onTestFinished(() => factory.abort());
 
   async function callAndClose() {
-    const outcome = await makeCalls(factory.createChannel());
+    await makeCalls(factory.createChannel());
     await factory.close();
-    return outcome;
   }
-  const outcome = await Promise.race([callAndClose(), service.failed, issuer.failed]);
-  expect(waiting.map(({ request }) => request.outline.action), 'requests that were not sent').toEqual([]);
-  return outcome;
+  await Promise.race([callAndClose(), service.failed, issuer.failed]);
+  expect(
+    waiting.map(({ request }) => request.outline.action),
+    'requests that were not sent',
+  ).toEqual([]);
 }

@@ -54,13 +54,19 @@ export async function replayAtHost(recording) {
   };
   const binding = bindingOf(recording);
   const authenticate = ({ userName, password }) => password === account.password && { name: userName };
-  const host = new ServiceHost(Pow, { POW }, {
-    tls: { ...keys.service, ca: keys.ca },
-    ...(binding.security.clientCredential === 'userName' && { authenticate }),
-    onAuthenticationFailure: (error) => refusals.push(error.message),
-    ...hostOptionsOf(recording, binding),
+  const host = new ServiceHost(
+    Pow,
+    { POW },
+    {
+      tls: { ...keys.service, ca: keys.ca },
+      ...(binding.security.clientCredential === 'userName' && { authenticate }),
+      onAuthenticationFailure: (error) => refusals.push(error.message),
+      ...hostOptionsOf(recording, binding),
+    },
+  );
+  const endpoint = host.addEndpoint(binding, recording.address.replace(/\/\/[^/]+/, '//127.0.0.1:0'), {
+    addressFilter: 'any',
   });
-  const endpoint = host.addEndpoint(binding, recording.address.replace(/\/\/[^/]+/, '//127.0.0.1:0'), { addressFilter: 'any' });
   onTestFinished(() => host.abort());
   await host.open();
 

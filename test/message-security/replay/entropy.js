@@ -68,7 +68,9 @@ export function fixClient(exchanges, current) {
   let asksForContext = false;
   replace(Conversation.prototype, 'establish', (establish, ...args) => ((asksForContext = true), establish(...args)));
   replace(trust, 'newEntropy', () => {
-    const exchange = asksForContext ? upcoming().find(({ request }) => request.outline.action.includes('/SCT')) : current();
+    const exchange = asksForContext
+      ? upcoming().find(({ request }) => request.outline.action.includes('/SCT'))
+      : current();
     asksForContext = false;
     return exchange ? entropyIn(exchange.request) : crypto.randomBytes(32);
   });

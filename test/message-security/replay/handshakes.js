@@ -40,14 +40,21 @@ export function fixAcceptors(recording, current, identity) {
     dispose() {},
   });
   replace(handshakes, 'prepareAcceptors', async (_, kind) => () => acceptor(kind));
-  replace(handshakes, 'prepareTicketAcceptor', async () => async () => ({ key: ticketKeyOf(current(), recording), identity }));
+  replace(handshakes, 'prepareTicketAcceptor', async () => async () => ({
+    key: ticketKeyOf(current(), recording),
+    identity,
+  }));
 }
 
 /** The host's CombinedHash covers the client's legs, so ours must have the recorded tokens, and the recorded Context. */
 export function fixInitiators(recording, current) {
   const { exchanges } = recording;
   const last = () => exchanges[exchanges.indexOf(current()) - 1];
-  replaceArguments(legs, 'Legs', (version, kind) => [version, kind, first(current().request.root, 'RequestSecurityToken').getAttribute('Context')]);
+  replaceArguments(legs, 'Legs', (version, kind) => [
+    version,
+    kind,
+    first(current().request.root, 'RequestSecurityToken').getAttribute('Context'),
+  ]);
   if (recording.words.includes('ws2007')) {
     // WCF has another prefix for WS-Trust 1.3 than we have.
     replace(canonicalForm, 'canonicalXml', (canonical, element, options) => {
@@ -55,7 +62,10 @@ export function fixInitiators(recording, current) {
       return element.prefix === 't' ? text.replace(/(<\/?|xmlns:)t\b/g, '$1trust') : text;
     });
   }
-  replace(handshakes, 'requestTicket', async () => ({ request: ticketIn(current().request), key: ticketKeyOf(current(), recording) }));
+  replace(handshakes, 'requestTicket', async () => ({
+    request: ticketIn(current().request),
+    key: ticketKeyOf(current(), recording),
+  }));
   replace(handshakes, 'startInitiator', async (start, ...args) => {
     const real = usesNtlm(recording) ? await start(...args) : undefined;
     return {
@@ -65,7 +75,7 @@ export function fixInitiators(recording, current) {
     };
   });
   const sessionKeys = recording.sessionKeys?.map((hex) => Buffer.from(hex, 'hex'));
-  replaceArguments(ntlmKeys, 'NtlmProtection', (_, ...rest) => [sessionKeys.shift(), ...rest]);
+  replaceArguments(ntlmKeys, 'NtlmProtection', (key, ...rest) => [sessionKeys?.shift() ?? key, ...rest]);
 }
 
 /** Until the test ends, a class is given other arguments. */

@@ -19,7 +19,8 @@ export const childrenOf = (node) => [...(node?.childNodes ?? [])].filter(({ node
 export const child = (node, name) => childrenOf(node).find(({ localName }) => localName === name);
 
 const algorithmOf = (node, name) => child(node, name).getAttribute('Algorithm').split('#')[1];
-const idOf = (element) => [...element.attributes].find(({ localName }) => /^(Id|(Assertion)?ID)$/.test(localName))?.value;
+const idOf = (element) =>
+  [...element.attributes].find(({ localName }) => /^(Id|(Assertion)?ID)$/.test(localName))?.value;
 const byId = (node, uri) => all(node.ownerDocument, '*').find((element) => `#${idOf(element)}` === uri);
 
 /** P_SHA1 of RFC 2246. */
@@ -38,7 +39,8 @@ export function unwrap(encryptedKey) {
     try {
       if (method !== 'rsa-1_5') return { owner, method, wrapped, secret: crypto.privateDecrypt(key, wrapped) };
       const block = crypto.privateDecrypt({ key, padding: crypto.constants.RSA_NO_PADDING }, wrapped);
-      if (block.readUInt16BE() === 2) return { owner, method, wrapped, secret: block.subarray(block.indexOf(0, 2) + 1) };
+      if (block.readUInt16BE() === 2)
+        return { owner, method, wrapped, secret: block.subarray(block.indexOf(0, 2) + 1) };
     } catch {
       // It is for another owner.
     }
@@ -48,15 +50,18 @@ export function unwrap(encryptedKey) {
 function scopeOf(element) {
   const scope = new Map();
   for (let node = element; node?.attributes; node = node.parentNode) {
-    for (const { name, value } of node.attributes) if (/^xmlns\b/.test(name) && !scope.has(name)) scope.set(name, value);
+    for (const { name, value } of node.attributes)
+      if (/^xmlns\b/.test(name) && !scope.has(name)) scope.set(name, value);
   }
   return [...scope];
 }
 
-/** The exclusive canonical form, with the prefixes that `method` lists. */
-function canonical(element, method) {
+const prefixesIn = (method) => first(method, 'InclusiveNamespaces')?.getAttribute('PrefixList').match(/\S+/g);
+
+/** The exclusive canonical form. */
+export function canonical(element, inclusiveNamespacesPrefixList) {
   return new ExclusiveCanonicalization().process(element.cloneNode(true), {
-    inclusiveNamespacesPrefixList: first(method, 'InclusiveNamespaces')?.getAttribute('PrefixList').match(/\S+/g),
+    inclusiveNamespacesPrefixList,
     ancestorNamespaces: scopeOf(element).map(([name, namespaceURI]) => ({ prefix: name.slice(6), namespaceURI })),
   });
 }
@@ -96,7 +101,7 @@ export class Oracle {
     const sent = parse(xml);
     const encrypted = [];
     this.#learn(root);
-    for (let data; (data = all(root, 'EncryptedData').find((each) => !isIssued(each))); ) {
+    for (let data; (data = all(root, 'EncryptedData').find((each) => !isIssued(each)));) {
       encrypted.push(this.#decrypt(data));
       this.#learn(root);
     }
@@ -108,7 +113,9 @@ export class Oracle {
       relatesTo: child(header, 'RelatesTo')?.textContent,
       body: childrenOf(child(root, 'Body')).flatMap((element) => infosetOf(createTextReader(serialize(element)))),
       protection: {
-        tokens: childrenOf(security).map(({ localName }) => localName).sort(),
+        tokens: childrenOf(security)
+          .map(({ localName }) => localName)
+          .sort(),
         encrypted: encrypted.sort(),
         signatures: signatures.map((signature) => this.#verify(signature, sent)),
         confirmations: all(security, 'SignatureConfirmation').map((each) => each.getAttribute('Value')),
@@ -169,7 +176,12 @@ export class Oracle {
       const uri = reference.getAttribute('URI');
       const hash = algorithmOf(reference, 'DigestMethod');
       const matches = (part) =>
-        part && crypto.createHash(hash).update(canonical(part, reference)).digest().equals(bytesIn(child(reference, 'DigestValue')));
+        part &&
+        crypto
+          .createHash(hash)
+          .update(canonical(part, prefixesIn(reference)))
+          .digest()
+          .equals(bytesIn(child(reference, 'DigestValue')));
       const [plain, cipherText] = [byId(signature, uri), byId(sent, uri)];
       if (matches(plain)) return `${plain.localName} ${hash}`;
       if (matches(cipherText)) return `encrypted ${cipherText.localName} ${hash}`;
@@ -177,12 +189,14 @@ export class Oracle {
     });
     const method = algorithmOf(signedInfo, 'SignatureMethod');
     const [kind, hash] = method.split('-');
-    const text = Buffer.from(canonical(signedInfo, child(signedInfo, 'CanonicalizationMethod')));
+    const text = Buffer.from(canonical(signedInfo, prefixesIn(child(signedInfo, 'CanonicalizationMethod'))));
     const value = bytesIn(child(signature, 'SignatureValue'));
     const signer =
       kind === 'rsa'
         ? OWNERS.find(({ key }) => crypto.verify(hash, text, key, value))
-        : this.#keysFor(signature).find(({ secret }) => crypto.createHmac(hash, secret).update(text).digest().equals(value));
+        : this.#keysFor(signature).find(({ secret }) =>
+            crypto.createHmac(hash, secret).update(text).digest().equals(value),
+          );
     if (signer === undefined) throw new Error('No known key has made the signature.');
     return { method, key: `${signer.name} (${keyPathOf(signature)})`, parts: parts.sort() };
   }

@@ -68,9 +68,9 @@ const CALLERS = [
 export const callerOf = ({ name }) => CALLERS.find(([word]) => word.test(name))?.[1];
 
 /** The options of a host that knows the recorded caller. */
-export function hostOptionsOf({ address }, { security }) {
+export function hostOptionsOf({ address, words }, { security }) {
   const own = {
-    windows: { passwordOf: () => account.password },
+    windows: words.includes('kerberos') ? { kerberos: {} } : { passwordOf: () => account.password },
     issuedToken: { trustedIssuers: [{ certificate: keys.sts.cert }], audiences: [address] },
   };
   return own[security.clientCredential];

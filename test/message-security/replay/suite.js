@@ -3,7 +3,7 @@ import { FaultError } from 'channel-factory';
 import { describe, expect, test } from 'vitest';
 import { replayAtClient } from './at-client.js';
 import { replayAtHost } from './at-host.js';
-import { isCall } from './entropy.js';
+import { first } from './oracle.js';
 import { readRecording } from './recording.js';
 import { callerOf } from './settings.js';
 
@@ -36,7 +36,7 @@ const REFUSALS = {
   'refused/replay': [/replay/, /InvalidSecurity/],
   'refused/cancelled-context': [/context/, /BadContextToken/],
   'refused/wshttp-service-certificate': [/another certificate/, /InvalidSecurity/],
-  'refused/wshttp-username-password': [/alice/, /FailedAuthentication/],
+  'refused/wshttp-username-password': [/"authenticate" refused/, /FailedAuthentication/],
   'refused/wshttp-ntlm-password': [/wrong password/, /FailedAuthentication/],
 };
 
@@ -57,14 +57,14 @@ export function testRefused(folder, names) {
       const recording = readRecording(folder, name);
       // No client calls after its own Cancel, so ours meets the refusal in that one's place.
       const exchanges = recording.exchanges.filter(({ request }) => !request.outline.action.endsWith('/Cancel'));
-      const last = exchanges.at(-1);
-      const x = 2;
-      const y = isCall(last) ? Number(last.request.root.getElementsByTagNameNS('*', 'y')[0].textContent) : 3;
-      const error = await replayAtClient({ ...recording, exchanges }, async (channel) => {
+      const y = Number(first(exchanges.at(-1).request.root, 'y')?.textContent ?? 3);
+      await replayAtClient({ ...recording, exchanges }, async (channel) => {
         await makeCalls(channel, served(recording));
-        return channel.POW(x, y).catch((error) => error);
+        await expect(channel.POW(2, y)).rejects.toMatchObject({
+          code: 'SECURITY_FAILED',
+          message: expect.stringMatching(told),
+        });
       });
-      expect(error).toMatchObject({ code: 'SECURITY_FAILED', message: expect.stringMatching(told) });
     });
   });
 }
