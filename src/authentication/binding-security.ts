@@ -42,7 +42,11 @@ interface Detail {
 
 const AUTHENTICATION_DETAILS: Details = {
   protectionLevel: { belongsTo: ['windows', 'ntlm'], modes: ['message'], takes: ['none', 'sign', 'encryptAndSign'] },
-  extendedProtection: { belongsTo: ['windows', 'ntlm'], takes: ['never', 'whenSupported', 'always'] },
+  extendedProtection: {
+    belongsTo: ['windows', 'ntlm'],
+    modes: ['transportWithMessageCredential'],
+    takes: ['never', 'whenSupported', 'always'],
+  },
   realm: { belongsTo: ['basic', 'digest', 'bearer'], takes: 'text' },
 };
 

@@ -23,6 +23,11 @@ export function usesWindowsAuthentication(security: BindingSecurity): boolean {
   return clientCredential === 'ntlm' || clientCredential === 'windows';
 }
 
+/** Whether a Windows logon in the message is tied to the certificate that the transport's TLS has seen. */
+export function bindsMessageLogon({ mode, extendedProtection = 'never' }: BindingSecurity): boolean {
+  return mode === 'transportWithMessageCredential' && extendedProtection !== 'never';
+}
+
 /**
  * Whether a password or token could be read on the network. Such a binding is its author's explicit choice, so a tool
  * that takes a binding from a service's own metadata must ask its user before sending credentials on it.

@@ -52,6 +52,7 @@ export class EndpointListener implements Acceptor {
   readonly #pages: PageSource | undefined;
   readonly #sessions = new Set<HostSession>();
   readonly #closing = new AbortController();
+  readonly #preparations: Promise<unknown>[] = [];
   readonly #accept: Accept;
   #replyPort: ReplyPort | undefined;
   #listener: Listener | undefined;
@@ -77,6 +78,7 @@ export class EndpointListener implements Acceptor {
       servesSubpaths: addressFilter === 'prefix' || (binding.encoding.usesSubpaths ?? false),
       takesOnlyMessages: !binding.encoding.usesSubpaths,
     };
+    if (this.#preparations.length > 0) await Promise.all(this.#preparations);
     this.#listener = await binding.transport.listen(settings, this);
     this.setAddress(this.#listener.address);
     this.#unregister = registerLocalEndpoint(this.#listener.address);
@@ -160,6 +162,11 @@ export class EndpointListener implements Acceptor {
       signal: this.#closing.signal,
       setTimer: eventLoop.setTimer,
       reportError,
+      openAfter: (preparation) => {
+        // `open` hears of its failure, but may never be called.
+        preparation.catch(() => {});
+        this.#preparations.push(preparation);
+      },
       warn: (warning) => host.warn(warning),
       faultFor(error) {
         const fault = faultOfError(error, undefined);

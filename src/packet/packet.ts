@@ -15,6 +15,11 @@ export interface Packet {
   readonly soapAction?: string | undefined;
   readonly isFault?: boolean | undefined;
   readonly http?: HttpProperties | undefined;
+  /**
+   * Of a reply over TLS, if the binding has `extendedProtection` for a logon in the message: the host's certificate.
+   * @internal
+   */
+  readonly hostCertificate?: Uint8Array | undefined;
   /** Of a reply that reports a failure: the secrets that its request carried, which are hidden if it quotes them. */
   readonly secrets?: readonly string[] | undefined;
 }

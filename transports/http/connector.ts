@@ -1,8 +1,11 @@
+import { bindsMessageLogon } from '../../src/authentication/channel-security.js';
 import type { ConnectorSettings, ReplyHandler, RequestConnector } from '../../src/channel/transport.js';
+import type { MaybePromise } from '../../src/maybe-promise.js';
 import type { Packet } from '../../src/packet/packet.js';
 import { refusalError } from '../web/client/host-refusals.js';
 import type { HttpCall } from '../web/client/http-client.js';
 import { LazyClient, requestFailed } from '../web/client/lazy-client.js';
+import type { HttpResponse } from '../web/client/round-trip.js';
 import { compress, compressStream } from '../web/content-coding.js';
 import { spellingsOf } from '../web/header-names.js';
 import type { ResponseHead } from '../web/status-errors.js';
@@ -74,6 +77,12 @@ export class HttpConnector implements RequestConnector {
       body,
     });
     const response = (progress.response = await progress.call.response);
+    if (!bindsMessageLogon(this.#settings.security)) return this.#read(response);
+    const reply = await this.#read(response);
+    return reply && { ...reply, hostCertificate: response.certificate?.raw };
+  }
+
+  #read(response: HttpResponse): MaybePromise<Packet | undefined> {
     const replies = this.#replies;
     if (response.headers['content-encoding'] !== undefined) return readCoded(replies, response);
     const { whole } = response.body;

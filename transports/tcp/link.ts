@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
+import type { TLSSocket } from 'node:tls';
 import type { BufferBudget } from '../../src/channel/transport.js';
 import { isError, ServiceModelError } from '../../src/errors.js';
 import type { SecuredStream, StreamUpgrade } from '../../src/authentication/stream-upgrade.js';
@@ -183,6 +184,11 @@ export class Link {
     if (this.ending) return;
     clearTimeout(this.#deadline);
     this.#deadline = undefined;
+  }
+
+  /** The peer's certificate, after an upgrade to TLS. */
+  get peerCertificate(): Uint8Array | undefined {
+    return (this.#stream as Partial<TLSSocket>).getPeerCertificate?.()?.raw;
   }
 
   /** Runs a security handshake, and carries all further records through the stream that it gives. */

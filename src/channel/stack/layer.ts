@@ -72,6 +72,11 @@ export interface HostLayerContext extends CommonLayerContext {
   readonly signal: AbortSignal;
   /** The message for a `FaultError`. Any other error is reported, and gives a fault that reveals nothing. */
   faultFor(error: unknown): OutgoingMessage;
+  /**
+   * While the layer is being made: the endpoint opens only after this, and fails to if it rejects.
+   * @internal
+   */
+  openAfter(preparation: Promise<unknown>): void;
   /** Tells the host's `onWarning`. */
   warn(warning: ServiceModelError): void;
 }

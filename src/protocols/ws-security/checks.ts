@@ -20,6 +20,9 @@ export function checkBinding({ name, security, encoding, transferMode }: Binding
       `the algorithmSuite ${algorithmSuite} has RSA 1.5 or 3DES, which are weak. If the peer has no other, set "allowWeakAlgorithms: true".`,
     );
   }
+  if (security.extendedProtection !== undefined && tokenKindsOf(security).supporting !== 'spnego') {
+    refuse('in this mode "extendedProtection" is for the clientCredential "windows", with a negotiation.');
+  }
   if (isUserNameOverTransport(security)) return;
   if (!XML_ENCODINGS.includes(encoding.name))
     refuse(`signing needs the text, binary or MTOM encoding, not ${encoding.name}.`);

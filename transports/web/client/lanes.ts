@@ -6,7 +6,7 @@ import type { Client, Dispatcher } from 'undici';
 // undici's index takes three times as long to load, and replaces the dispatcher of the process's own `fetch`.
 // @ts-expect-error: only the index has types.
 import UntypedClient from 'undici/lib/dispatcher/client.js';
-import { usesWindowsAuthentication } from '../../../src/authentication/channel-security.js';
+import { bindsMessageLogon, usesWindowsAuthentication } from '../../../src/authentication/channel-security.js';
 import { connectionLost, systemCodeOf } from '../../sockets/socket-errors.js';
 import { dial } from './dial.js';
 import { dispatchThrough } from './dispatcher.js';
@@ -69,7 +69,7 @@ export class Lane {
     this.interim = new InterimResponses(socket);
     spellHeads(socket);
     readBeforeFailing(socket);
-    if (usesWindowsAuthentication(settings.security)) {
+    if (usesWindowsAuthentication(settings.security) || bindsMessageLogon(settings.security)) {
       this.certificate = (socket as Partial<TLSSocket>).getPeerCertificate?.();
     }
     // IIS resets a connection that it takes for idle, and Node then drops what a paused reader has yet to take.

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import type { PeerCertificate } from 'node:tls';
 import type { Dispatcher } from 'undici';
 import type { ConnectorSettings } from '../../../src/channel/transport.js';
 import type { HttpHeaders } from '../../../src/packet/packet.js';
@@ -14,6 +15,7 @@ import { tripFailure } from './trip-failures.js';
 /** What a round trip needs of the lane that carries it. */
 interface TripLane {
   readonly socket: Socket | undefined;
+  readonly certificate: PeerCertificate | undefined;
   readonly interim: InterimResponses | undefined;
   trip: RoundTrip | undefined;
   reset(): void;
@@ -24,6 +26,8 @@ export interface HttpResponse extends ResponseHead {
   readonly body: ByteQueue;
   /** Of an accepted upgrade. It is the receiver's to close. */
   readonly socket?: Socket;
+  /** The host's, if a logon is to be tied to it. */
+  readonly certificate?: PeerCertificate | undefined;
 }
 
 type Controller = Pick<Dispatcher.DispatchController, 'abort' | 'pause' | 'resume'>;
@@ -92,6 +96,7 @@ export class RoundTrip implements Dispatcher.DispatchHandler, ByteSource {
       statusText,
       headers,
       body: this.#body,
+      certificate: this.#lane.certificate,
       requestHeaders: this.#requestHeaders,
       requestBytes: this.#requestBytes,
     });

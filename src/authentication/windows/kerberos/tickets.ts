@@ -1,7 +1,6 @@
 // Kerberos in one message, which gets no answer: both sides then use the ticket's key directly. Load it by dynamic import.
 import type { Credentials, Identity } from '../../../channel/security-settings.js';
 import { securityFailed } from '../../errors.js';
-import type { ChannelBindingPolicy } from '../security-context.js';
 import { acceptStep, initiateStep } from './steps.js';
 import { GssFlag, loadGssapi, type Handle } from './gssapi.js';
 
@@ -28,10 +27,9 @@ export async function createTicket(credentials: Credentials | undefined, target:
 /** Reads a host's keys. The result checks one request, and the library refuses one that it has seen before. */
 export async function createTicketAcceptor(
   keytab: string | undefined,
-  policy: ChannelBindingPolicy,
 ): Promise<(request: Uint8Array) => Promise<{ key: Uint8Array; identity: Identity }>> {
   const gss = await loadGssapi();
-  const accept = (await acceptStep(gss, keytab))(policy);
+  const accept = (await acceptStep(gss, keytab))({ expected: undefined, required: false });
   return async (request) => {
     const context: Handle = [null];
     try {

@@ -10,6 +10,7 @@ export const SUBJECT = 'The security exchange';
 
 /** An exchange on ports of its own, as .NET expects it: its host gives each connection to one protocol. */
 export class SideExchange implements Exchange {
+  hostCertificate: Uint8Array | undefined;
   readonly #context: ClientLayerContext;
   readonly #dial: Dial;
   readonly #failed: (error: unknown) => void;
@@ -53,8 +54,11 @@ export class SideExchange implements Exchange {
     const lost = (error?: ServiceModelError): void => requests.failAll(error ?? lostError(this.#context));
     const port = this.#dial({
       opened() {},
-      // A fault that says why the connection is ending may not name its request.
-      received: (message, arrival) => void (requests.take(message, arrival) || requests.takeAny(message)),
+      received: (message, arrival) => {
+        this.hostCertificate = arrival.packet?.hostCertificate;
+        // A fault that says why the connection is ending may not name its request.
+        if (!requests.take(message, arrival)) requests.takeAny(message);
+      },
       refused: (error) => requests.failAll(error),
       ended: lost,
       closed: lost,

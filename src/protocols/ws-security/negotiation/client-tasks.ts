@@ -9,6 +9,8 @@ import { requestTicket, startInitiator } from './handshakes.js';
 export interface HandshakeInput {
   readonly token?: Uint8Array | undefined;
   readonly wrappedKey?: Uint8Array | undefined;
+  /** That of the transport's TLS. */
+  readonly hostCertificate?: Uint8Array | undefined;
 }
 
 /** The next token to send, or the key. */
@@ -23,10 +25,10 @@ export function handshakeTask(
 ): Task<HandshakeInput, HandshakeOutput> {
   let started: Promise<Initiator> | undefined;
   return {
-    async step({ token, wrappedKey }) {
+    async step({ token, wrappedKey, hostCertificate }) {
       const isFirst = started === undefined;
       const initiator = await (started ??= startInitiator(settings.kind, withKnownCredentials(settings)));
-      const next = isFirst || token ? await initiator.step(token) : undefined;
+      const next = isFirst || token ? await initiator.step(token, hostCertificate) : undefined;
       return { token: next, key: wrappedKey && (await initiator.unwrapKey(wrappedKey)) };
     },
     dispose() {

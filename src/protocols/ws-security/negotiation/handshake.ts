@@ -13,7 +13,7 @@ export type HandshakeKind = 'spnego' | 'tlsnego';
 /** The client's end of one handshake. Whatever fails rejects with `SECURITY_FAILED`, and ends it. */
 export interface Initiator {
   /** Takes the host's token, of which the first step has none, and gives the next one to send, if any. */
-  step(token: Uint8Array | undefined): Promise<Uint8Array | undefined>;
+  step(token: Uint8Array | undefined, hostCertificate?: Uint8Array): Promise<Uint8Array | undefined>;
   /** Decrypts the host's key. It rejects unless the handshake is complete, and its peer is the expected service. */
   unwrapKey(wrapped: Uint8Array): Promise<Uint8Array>;
   /** It may be called at any time, and more than once. */

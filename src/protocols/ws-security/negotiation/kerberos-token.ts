@@ -49,10 +49,10 @@ export function kerberosProvider({ security, suite }: ProtectionRules, context: 
 /** Lets in the callers whose tickets the host's keytab can open. */
 export function kerberosAuthenticator(
   { security }: ProtectionRules,
-  { address, options, binding, reportError }: HostLayerContext,
+  { address, options, binding, openAfter }: HostLayerContext,
 ): TokenAuthenticator<KerberosToken> {
   const acceptor = prepareTicketAcceptor({ address, security, options, openTimeoutMs: binding.openTimeoutMs });
-  acceptor.catch(reportError);
+  openAfter(acceptor);
   const accepted = new WeakMap<XmlElement, KerberosToken>();
   return {
     description: 'a Kerberos ticket',

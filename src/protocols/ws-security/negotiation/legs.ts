@@ -198,8 +198,12 @@ export class Legs {
   }
 
   #message(kind: 'RST' | 'RSTR', xml: string): OutgoingMessage {
-    this.#add(parseSecurityXml(xml));
-    return xmlMessage(legAction(this.#version, kind), xml);
+    // .NET's prefix in WS-Trust 1.3. No value can hold a `<` or a quote, so only names are changed.
+    const spelt = this.#version.collectsResponses
+      ? xml.replace(/(<\/?)t:/g, '$1trust:').replace('" xmlns:t="', '" xmlns:trust="')
+      : xml;
+    this.#add(parseSecurityXml(spelt));
+    return xmlMessage(legAction(this.#version, kind), spelt);
   }
 
   #add(element: Node): void {

@@ -50,7 +50,7 @@ export class NegotiatingAuthenticator extends Contexts {
     this.#rules = rules;
     this.#pending = new PendingNegotiations(context);
     this.#acceptors = prepareAcceptors(kind, { address, security, options, openTimeoutMs: binding.openTimeoutMs });
-    this.#acceptors.catch(context.reportError);
+    context.openAfter(this.#acceptors);
   }
 
   answer(message: IncomingMessage, hookContext: AuthenticationContext): Promise<OutgoingMessage> | undefined {

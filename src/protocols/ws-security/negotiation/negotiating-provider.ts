@@ -86,7 +86,8 @@ export class NegotiatingProvider implements TokenProvider {
       exchange.ask(leg, (reply) => {
         if (reply.isFault) throw this.#refusal(reply, roundTrip);
         const { token, grant } = checked(() => legs.readAnswer(reply.readBodyXml()));
-        task.step({ token, wrappedKey: grant?.wrappedKey }, ({ token: next, key }) => {
+        const { hostCertificate } = exchange;
+        task.step({ token, wrappedKey: grant?.wrappedKey, hostCertificate }, ({ token: next, key }) => {
           if (grant === undefined) {
             if (next && roundTrip < MAX_ROUND_TRIPS) return send(legs.writeResponse(next), roundTrip + 1);
             return refuse("The service's answers do not bring the handshake to an end with a key.");

@@ -2,7 +2,12 @@
 import type { X509Certificate } from 'node:crypto';
 import type { DetailedPeerCertificate, SecureContext, SecureContextOptions, TLSSocket } from 'node:tls';
 import { authenticateCertificate } from '../../../authentication/callers.js';
-import { certificateTrust, ownCertificateOf, type OwnCertificate } from '../../../authentication/certificates/index.js';
+import {
+  certificateTrust,
+  ownCertificateOf,
+  pemOf,
+  type OwnCertificate,
+} from '../../../authentication/certificates/index.js';
 import { misconfigured, securityFailed } from '../../../authentication/errors.js';
 import { tlsFailure } from '../../../authentication/tls-failures.js';
 import type { Identity } from '../../../channel/security-settings.js';
@@ -42,7 +47,11 @@ export function tlsAcceptors({ address, security, options, openTimeoutMs }: Acce
   const { TLSSocket } = process.getBuiltinModule('node:tls');
   const own = ownCertificateOf(options.serviceCertificate ?? options.tls, address);
   const secureContext = secureContextOf(options.tls, own, address);
-  const trust = security.clientCredential === 'certificate' ? certificateTrust(options.tls, address) : undefined;
+  const choosesCallers = options.authenticateCertificate !== undefined;
+  const trust =
+    security.clientCredential === 'certificate'
+      ? certificateTrust(options.tls, address, { choosesCallers })
+      : undefined;
   const socketOptions = { isServer: true, secureContext, requestCert: trust !== undefined, rejectUnauthorized: false };
   return () => {
     const tls = new MemoryTls((wire) => new TLSSocket(wire, socketOptions));
@@ -92,8 +101,7 @@ function secureContextOf(
   const { constants } = process.getBuiltinModule('node:crypto');
   try {
     return process.getBuiltinModule('node:tls').createSecureContext({
-      cert: own && [own.certificate, ...own.chain].join(''),
-      key: own?.privateKey.export({ type: 'pkcs8', format: 'pem' }),
+      ...(own && pemOf(own)),
       minVersion,
       // .NET Framework's negotiation cannot do TLS 1.3, so that is used only where nothing else is allowed.
       maxVersion: minVersion === 'TLSv1.3' ? minVersion : maxVersion === 'TLSv1.3' ? 'TLSv1.2' : maxVersion,

@@ -34,6 +34,8 @@ export interface TokenReader<T extends Token = Token> {
 export interface Exchange {
   /** Sends a request as it is, and hands over its reply, which may be a fault. What `replied` throws goes to `fail`. */
   ask(request: OutgoingMessage, replied: (reply: IncomingMessage) => void): void;
+  /** The certificate of the TLS that brought the last reply, if the binding has `extendedProtection`. */
+  readonly hostCertificate?: Uint8Array | undefined;
   /** Closes the connection that `ask` has used, so that the next request begins another. */
   hangUp(): void;
   /** Ends the exchange, and fails whatever waits for it. */
