@@ -133,12 +133,12 @@ export class Body {
   }
 
   #readAbsent({ reading }: JsonLimits): unknown[] {
-    return this.fields.map(({ key, name, type }) => {
+    return this.fields.map(({ key, name, type, isRequired }) => {
       // That is how a bare null is sent.
       const { nullable, optional } = unwrap(type);
       if (this.kind === 'bare' && nullable && !optional) return null;
       try {
-        return absentElement(reporterOf(reading), type, name);
+        return absentElement(reporterOf(reading), type, name, isRequired);
       } catch (error) {
         throw explain(error, 'read', key);
       }

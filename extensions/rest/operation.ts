@@ -38,11 +38,12 @@ export interface Variable extends JsonField {
   readonly description: string | undefined;
 }
 
-const fieldOf = ({ key, name, type, secret }: MessagePart): JsonField => ({
+const fieldOf = ({ key, name, type, secret, isRequired }: MessagePart): JsonField => ({
   key: key ?? name,
   name: decodeName(name),
   type,
   secret,
+  isRequired,
 });
 
 /** How one operation is reached, and where its values travel. */
@@ -192,14 +193,12 @@ function formatVariable({ key, type, text, secret }: Variable, value: unknown): 
   }
 }
 
+/** As in WCF, a query may leave out any variable. */
 function parseVariable(variable: Variable, texts: readonly string[], reading: Reading | undefined): unknown {
-  const { nullable, optional } = unwrap(variable.type);
-  // That is how a null is sent.
-  if (texts.length === 0 && nullable && !optional) return null;
   if (texts.length > 1) throw within(new Misfit('it occurs twice.'), variable.key);
   try {
     return texts.length === 0
-      ? absentElement(reporterOf(reading), variable.type, variable.key)
+      ? absentElement(reporterOf(reading), variable.type, variable.key, false)
       : variable.text.parse(texts[0]!);
   } catch (error) {
     throw within(variable.secret ? concealed(error) : error, variable.key);

@@ -32,7 +32,10 @@ function bodyPartOf(scope: MessageScope, key: string, type: DataType, options: P
 }
 
 function partOfParam(scope: MessageScope, { key, type, options }: Param): MessagePart {
-  return bodyPartOf(scope, key, type as DataType, options);
+  return {
+    ...bodyPartOf(scope, key, type as DataType, options),
+    ...(options.isRequired === false && { isRequired: false }),
+  };
 }
 
 function invalidValue(scope: MessageScope, problem: string): ServiceModelError {

@@ -30,6 +30,8 @@ export interface MessagePart extends QualifiedName {
   readonly order?: number;
   /** Set if it travels as a MIME attachment: the media types that it may have, with commas between them. */
   readonly mimeType?: string | undefined;
+  /** False for a parameter that has .NET's default when it is absent. */
+  readonly isRequired?: boolean | undefined;
   /** Logs must not show its value. */
   readonly secret?: boolean;
   readonly description?: string | undefined;

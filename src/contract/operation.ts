@@ -19,6 +19,8 @@ export interface ParamOptions<Way extends Direction = Direction> extends PartOpt
    * each of them by name, beside `result`.
    */
   readonly direction?: Way;
+  /** With false, a parameter that an older caller leaves out has .NET's default, even a date or an enum. Default: true. */
+  readonly isRequired?: boolean;
 }
 
 /** A parameter of an operation. */
@@ -27,7 +29,7 @@ export interface Param<T = unknown, Key extends string = string, Way extends Dir
   readonly key: Key;
   readonly type: ParamType;
   readonly direction: Way;
-  readonly options: PartOptions;
+  readonly options: Omit<ParamOptions, 'direction'>;
 }
 
 /** Whether `type` stands for a whole message. */
@@ -45,7 +47,7 @@ export function param<Key extends string, D extends ParamType, Way extends Direc
     throw invalidContract(`param takes a name and then a descriptor, as in param('x', t.int), not ${kindOf(name)}.`);
   }
   const owner = `The parameter "${name}"`;
-  checkOptions<ParamOptions>(owner, options, { ...PART_RULES, direction: ['in', 'out', 'ref'] });
+  checkOptions<ParamOptions>(owner, options, { ...PART_RULES, isRequired: 'boolean', direction: ['in', 'out', 'ref'] });
   const direction = options.direction ?? ('in' as Way);
   if (direction !== 'in' && (isReservedMemberKey(name) || name === 'then')) {
     throw invalidContract(

@@ -1,4 +1,5 @@
-import type { MessageDescription } from '../contract/description.js';
+import { unwrap } from '../contract/data-type.js';
+import type { MessageDescription, MessagePart } from '../contract/description.js';
 import {
   readWhile,
   report,
@@ -62,6 +63,7 @@ export function partsSerializer(
   const whole = wrapper?.localName ?? 'the body';
   const isRpc = description.style?.startsWith('rpc') === true;
   const hasRpcResult = isRpc && isReply && (parts.length === 1 || parts[0]?.key === 'result');
+  const mayBeEmpty = isReply && parts.every(({ type }) => unwrap(type).optional);
 
   /** Reads the parts that `values` does not have yet, for as long as they come in order. */
   function readParts(
@@ -87,24 +89,33 @@ export function partsSerializer(
   ): unknown[] {
     const renaming = onRenamed && new Renaming(parts, values);
     let stranger: SentName | undefined;
+    /** What stands first in an rpc reply, under another name than the result's. */
+    const renamed: unknown[] = [];
     function onStranger(): void {
       const { localName, namespace } = reader;
       if (namespace === SOAP_RPC_NAMESPACE) return reader.skipOrPause();
       // In SOAP's rpc the result is the first element, and its name means nothing.
-      if (hasRpcResult && values.length === 0 && !parts.slice(1).some(({ name }) => name.localName === localName))
-        return readResult(reader, shared, values);
+      if (hasRpcResult && values.length + renamed.length === 0) {
+        const position = parts.findIndex(({ name }) => name.localName.toLowerCase() === localName.toLowerCase());
+        if (position < 1) return readResult(reader, shared, position < 0 ? renamed : values);
+      }
       stranger ??= { localName, namespace };
       if (renaming) renaming.readStranger(reader, shared);
       else reader.skipOrPause();
     }
     function finish(): unknown[] {
       if (onRenamed) renaming!.finish(onRenamed);
+      // An element that has the result's own name wins, wherever it stands.
+      if (renamed.length > 0 && !(0 in values)) {
+        values[0] = renamed[0];
+        if (stranger) reportStranger(reader, stranger, parts[0]!.name.localName);
+      }
       const lacking = parts.find((_, position) => !(position in values));
       if (!lacking) return values;
       moveToEndOfChildren(reader);
       if (stranger && values.length === 0) throw within(nothingKnown(stranger, lacking.name), lacking.key);
       if (stranger) reportStranger(reader, stranger, lacking.name.localName);
-      return parts.map((part, position) => (position in values ? values[position] : absent(reader, part)));
+      return description.parts.map((part, position) => (position in values ? values[position] : absent(reader, part)));
     }
     return thenRead(() => fields.read(reader, shared, values, values.length, onStranger), finish);
   }
@@ -126,6 +137,8 @@ export function partsSerializer(
   }
 
   function readWrapped(reader: XmlReader, options: ReadOptions | undefined, shared: ReadScope | undefined): unknown[] {
+    // .NET takes an empty body for a reply that has nothing to say.
+    if (mayBeEmpty && reader.moveToContent() === 'endElement') return parts.map(() => undefined);
     if (!isOnElement(reader, wrapper!) && !isOnRpcWrapper(reader)) throw unexpectedNode(reader, wrapper!);
     reader.readStartElement();
     let values: unknown[];
@@ -160,9 +173,9 @@ export function partsSerializer(
   };
 }
 
-function absent(reader: XmlReader, { key, name, type }: Part): unknown {
+function absent(reader: XmlReader, { name, key = name, type, isRequired }: MessagePart): unknown {
   try {
-    return absentElement(reader, type, name.localName);
+    return absentElement(reader, type, name, isRequired);
   } catch (error) {
     throw within(error, key);
   }

@@ -164,8 +164,6 @@ function skipAsNull(reader: XmlReader): null {
 function refuseHref(reader: XmlReader, type: CoreType): void {
   const href = reader.getAttribute(HREF);
   if (href === undefined || type.kind === 'any' || (type.kind === 'primitive' && type.primitive === 'bytes')) return;
-  // Bytes follow it themselves, to an attachment.
-  if (type.kind === 'primitive' && type.primitive === 'bytes' && type.name !== 'swaRef') return;
   const isMember = (member: XmlMember): boolean =>
     member.role === 'anyAttributes' || (member.role === 'attribute' && member.name === 'href');
   if (type.kind === 'xmlType' && type.members.some(isMember)) return;

@@ -1,7 +1,7 @@
 // Every public hook that is called outside a plain call. `run(hook, keep)` does the work that calls it, and must come to
 // `outcome` however the hook fails. What it gives to `keep` is closed afterwards.
 import { createSocket } from 'node:dgram';
-import { ChannelFactory, ServiceHost, serviceContract, t } from 'channel-factory';
+import { ChannelFactory, ServiceHost, serviceContract, t, withTextOptions } from 'channel-factory';
 import { parseConfig } from 'channel-factory/config';
 import {
   DiscoveryClient,
@@ -62,6 +62,16 @@ async function announced(keep, options) {
   return { discovery, publication, count };
 }
 
+/** A call over HTTP, with these text options on the client's binding and on the host's. */
+async function rewritten(keep, ofClient, ofHost) {
+  const via = (options) => withTextOptions(basicHttpBinding(), options);
+  const { address } = await open(keep, Contract, service, {}, via(ofHost), transports.http.address());
+  return keep(new ChannelFactory(Contract, via(ofClient), address))
+    .createChannel()
+    .next(1)
+    .catch(codeOf);
+}
+
 async function imported(keep, options) {
   const { address } = await open(
     keep,
@@ -95,6 +105,30 @@ export const errands = [
     run: (onError, keep) => calledBack(keep, {}, { onError }, { next: () => Promise.reject(new Error('A slip.')) }),
     outcome: 'FAULT',
   },
+  {
+    name: 'onWarning of a client',
+    async run(onWarning, keep) {
+      const Silent = serviceContract({ name: 'I', operations: { next: takes({ n: t.int }) } });
+      return call(keep, await open(keep, Silent, { next() {} }), Contract, { onWarning });
+    },
+    outcome: 0,
+  },
+  {
+    name: 'afterWrite of a client',
+    run: (afterWrite, keep) => rewritten(keep, { afterWrite }, {}),
+    outcome: 'INVALID_VALUE',
+  },
+  {
+    name: 'beforeRead of a client',
+    run: (beforeRead, keep) => rewritten(keep, { beforeRead }, {}),
+    outcome: 'PROTOCOL_ERROR',
+  },
+  {
+    name: 'afterWrite of a host',
+    run: (afterWrite, keep) => rewritten(keep, {}, { afterWrite }),
+    outcome: 'PROTOCOL_ERROR',
+  },
+  { name: 'beforeRead of a host', run: (beforeRead, keep) => rewritten(keep, {}, { beforeRead }), outcome: 'PROTOCOL_ERROR' },
   { name: 'match', run: (match, keep) => routed(keep, (to) => ({ match, to })), outcome: 'FAULT' },
   {
     name: 'onTargetError',

@@ -130,6 +130,20 @@ describe('a host', () => {
     expect((await send('POST /Ping', '"x"')).status).toBe(202);
   });
 
+  test("gives an absent query variable .NET's default, and reports one that could pass for data", async () => {
+    const params = [param('page', t.int), param('since', t.dateTime)];
+    const contract = serviceContract({ name: 'I', operations: { list: operation({ params, returns: t.string }) } });
+    const warnings = [];
+    const { send } = await serve({
+      contract,
+      operations: { list: { method: 'GET' } },
+      service: { list: (page, since) => `${page} ${since.getUTCFullYear()}` },
+      host: { onWarning: ({ message }) => warnings.push(message) },
+    });
+    expect((await send('GET /list')).text).toBe('"0 1"');
+    expect(warnings).toStrictEqual([expect.stringContaining('at since: it is absent')]);
+  });
+
   test.each([
     ['GET /nowhere', undefined, 404, 'no operation at "/nowhere"'],
     ['GET /help', undefined, 404, 'no operation'],

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { ChannelFactory, dataContract, enumContract, header, member, messageContract } from 'channel-factory';
-import { serviceContract, t, xml } from 'channel-factory';
+import { operation, param, serviceContract, t, xml } from 'channel-factory';
 import { basicHttpBinding } from 'channel-factory/http';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { serve, takes } from '../support/hosting.js';
@@ -28,7 +28,7 @@ const namespace = 'urn:t';
 const XSI = 'xmlns:i="http://www.w3.org/2001/XMLSchema-instance"';
 const envelope = (body, headers = '') =>
   `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/" ${XSI}><s:Header>${headers}</s:Header><s:Body>${body}</s:Body></s:Envelope>`;
-const contractOf = (operation) => serviceContract({ name: 'I', namespace, operations: { Op: operation } });
+const contractOf = (Op) => serviceContract({ name: 'I', namespace, operations: { Op } });
 const holding = (type) => xml.type({ name: 'Holder', namespace, members: { id: t.int, v: type } });
 
 function connect(
@@ -100,6 +100,7 @@ const SLIPS = [
   ['an undeclared prefix', t.int, '<ns1:v>5</ns1:v>', 5, 'v'],
   ['an undeclared xsi', t.nullable(t.int), '<v xsi:nil="true"/>', null, 'v'],
   ['a control character', t.string, '<v>a\x0b&amp;\x00b</v>', 'a&b', 'v'],
+  ['a bare ampersand', t.string, '<v>A & B &amp; C&nbsp;&</v>', 'A & B & C&nbsp;&', 'v'],
   ['Latin-1 that is said to be UTF-8', t.string, '<v>café</v>', 'café', 'v', { bytes: 'latin1' }],
 ];
 
@@ -248,9 +249,22 @@ describe('what .NET reads is read with no report', () => {
     ["a newer peer's member", () => receiving(Pet, '<age>1</age><name>Rex</name>'), { age: 1 }],
     ['any rpc wrapper and result', () => reply('rpc', t.int, '<Out xmlns="urn:o"><return>5</return></Out>'), 5],
     ['the same when encoded', () => reply('rpcEncoded', t.int, '<Out><s-gensym3 href="#a"/></Out><x id="a">5</x>'), 5],
+    [
+      'an rpc result behind another element',
+      () => reply('rpc', t.int, '<Out><code>1</code><OpResult>5</OpResult></Out>'),
+      5,
+    ],
+    ['an rpc result in a namespace', () => reply('rpc', t.int, '<Out xmlns="urn:o"><OpResult>5</OpResult></Out>'), 5],
+    ['an empty body for no result', () => reply('wrapped', undefined, ''), undefined],
+    ['an empty body for an optional one', () => reply('rpcEncoded', t.optional(t.int), ' '), undefined],
   ])('%s', async (_, client, value) => {
     const { call, warnings } = client();
     expect([await call(), warnings]).toStrictEqual([value, []]);
+  });
+
+  test('unless an rpc result is a guess among several elements', async () => {
+    const { call, warnings } = reply('rpc', t.int, '<Error><code>5001</code><reason>No.</reason></Error>');
+    expect([await call(), warnings]).toStrictEqual([5001, [expect.stringContaining('the unknown element reason')]]);
   });
 });
 
@@ -312,6 +326,17 @@ describe.each([
       received: [1, null],
       warnings: [expect.stringMatching(/at (Op\/)?b: /)],
     });
+  });
+
+  test("has .NET's default, with a report, for a date that is not required", async () => {
+    const params = [param('a', t.int), param('b', t.dateTime, { isRequired: false })];
+    const contract = contractOf(operation({ params, returns: t.int }));
+    const host = await serve(contract, { Op: (_, b) => b.getUTCFullYear() }, { bindingOptions });
+    const older = host.factoryOf({}, contractOf(takes({ a: t.int }, t.int))).createChannel();
+    expect(await older.Op(1)).toBe(1);
+    expect(host.warnings).toMatchObject([
+      { message: expect.stringContaining("b: it is absent, and has .NET's default") },
+    ]);
   });
 
   test('is refused or reported when nothing of an object is known', async () => {

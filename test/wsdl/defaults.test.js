@@ -1,8 +1,10 @@
 // XML Schema 1.0, part 1: a default stands for an empty element (3.3.1) or an absent attribute (3.2.1).
+import { serviceContract, t } from 'channel-factory';
 import { importWsdl } from 'channel-factory/wsdl';
 import { expect, test } from 'vitest';
 import { bodySerializer } from '../../src/serialization/index.js';
 import { ENCODINGS } from '../serialization/support.js';
+import { serve, takes } from '../support/hosting.js';
 import { wsdlWith } from './documents.js';
 
 const SCHEMA = `
@@ -49,4 +51,18 @@ test('generated code has them', async () => {
   const code = (await importWsdl(wsdlWith(SCHEMA))).toTypeScript();
   expect(code).toContain("count: xml.withDefault(t.int, '5')");
   expect(code).toContain("level: xml.attribute(t.optional(xml.withDefault(t.int, '3')))");
+});
+
+test("a WCF operation's parameters may be absent, as its schema says", async () => {
+  const contractOf = (params) => serviceContract({ name: 'I', operations: { Op: takes(params, t.int) } });
+  const service = { Op: (_, since) => since.getUTCFullYear() };
+  const original = await serve(contractOf({ n: t.int, since: t.dateTime }), service, {
+    transport: 'http',
+    metadata: true,
+  });
+  const imported = await importWsdl(`${original.address}?wsdl`);
+  expect(imported.toTypeScript()).toContain("param('since', t.dateTime, { isRequired: false })");
+  const host = await serve(imported.contracts[0], service);
+  const older = host.factoryOf({}, contractOf({ n: t.int })).createChannel();
+  expect([await older.Op(5), host.warnings.length]).toStrictEqual([1, 1]);
 });

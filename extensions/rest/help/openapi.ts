@@ -142,7 +142,7 @@ function parametersOf({ template, variables }: RestOperation, pathNames: readonl
     return {
       name: key,
       in: 'query',
-      required: !variable || isNeeded(variable),
+      required: !variable || isNeeded({ ...variable, isRequired: false }),
       description: variable?.description,
       schema,
     };

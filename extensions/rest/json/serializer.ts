@@ -143,7 +143,7 @@ export class JsonSerializer {
       const field = fields[position]!;
       try {
         return isWrapper
-          ? absentElement(reader, field.type, field.name)
+          ? absentElement(reader, field.type, field.name, field.isRequired)
           : absentMember(reader, field, paths[position]!);
       } catch (error) {
         throw within(error, field.key);

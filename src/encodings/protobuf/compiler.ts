@@ -1,10 +1,10 @@
 import type { CoreType } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
-import type { MessageDescription, SerializerSettings } from '../../contract/description.js';
+import type { MessagePart, MessageDescription, SerializerSettings } from '../../contract/description.js';
 import { t } from '../../contract/t.js';
 import { cached } from '../../serialization/cached.js';
 import { streamOf } from '../../serialization/special.js';
-import { refuseAbsent } from '../../serialization/values/absence.js';
+import { absentElement } from '../../serialization/values/absence.js';
 import { plainDefault } from '../../serialization/values/defaults.js';
 import { explain } from '../../serialization/values/misfit.js';
 import { resumeWith } from '../../xml/index.js';
@@ -60,16 +60,18 @@ export interface ValuesSerializer {
 }
 
 /** protobuf leaves out a zero, but not a date or a GUID. For a part that did not come, none is made up. */
-function asPart(field: Field): Field {
+function asPart(field: Field, { isRequired }: MessagePart): Field {
   const { type, optional } = unwrap(field.type);
   const isRefused = type.kind === 'primitive' && type.primitive !== 'char' && plainDefault(field.type) === undefined;
   if (optional || !isRefused) return field;
-  return { ...field, absent: (reader) => refuseAbsent(reader, field.type, String(field.step)) };
+  return { ...field, absent: (reader) => absentElement(reader, field.type, String(field.step), isRequired) };
 }
 
 function compileValues(description: MessageDescription): ValuesSerializer | null {
   if (hasReferences(description)) return null;
-  const fields = partsOf(description).map(compilerOf(description.settings, exactDialect()).field).map(asPart);
+  const fields = partsOf(description)
+    .map(compilerOf(description.settings, exactDialect()).field)
+    .map((field, position) => asPart(field, description.parts[position]!));
   const members = unrolled(new FieldSet(fields));
   const whole = description.wrapper?.name ?? 'the body';
   const absent = fields.map((): unknown => undefined);

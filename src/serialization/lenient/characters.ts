@@ -55,12 +55,14 @@ function withoutForbidden(bytes: Uint8Array): Uint8Array {
   return kept.subarray(0, length);
 }
 
-/** Decodes a text or an attribute's value that is not UTF-8, or that has characters which XML forbids. */
+/** Decodes a text or an attribute's value that is not UTF-8, or that has characters or references which XML forbids. */
 export function repairCharacters(reader: ReportingReader, given: Uint8Array, place: Place, fail: Fail): string {
   const isUtf8 = decodeUtf8(given, 0, given.length) !== undefined;
   const utf8 = isUtf8 ? given : encodeUtf8(createDecoder(WESTERN)(given, true));
   const bytes = withoutForbidden(utf8);
-  const text = decodeCharacters(bytes, 0, bytes.length, place, fail);
+  let hasAmpersand = false;
+  const text = decodeCharacters(bytes, 0, bytes.length, place, fail, fail, () => (hasAmpersand = true));
+  if (hasAmpersand) report(reader, 'ampersand', 'it has an "&" that begins no reference, which was kept as it came.');
   if (!isUtf8) report(reader, 'charset', `its charset is not UTF-8, and it was read as ${WESTERN}.`);
   if (bytes.length < utf8.length) report(reader, 'control', 'it has a control character, which was dropped.');
   return text;

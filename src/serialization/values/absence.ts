@@ -13,10 +13,19 @@ export function refuseAbsent(reader: ReportingReader, type: DataType, name: stri
   return unwrap(type).optional ? undefined : null;
 }
 
-/** For a parameter, a result, a header or a schema's element, each of which is required unless it is `t.optional`. */
-export function absentElement(reader: ReportingReader, type: DataType, name: string): unknown {
+/**
+ * For a parameter, a result, a header or a schema's element. One that is not required has .NET's default, with a report
+ * if that could pass for real data.
+ */
+export function absentElement(reader: ReportingReader, type: DataType, name: string, isRequired = true): unknown {
   if (unwrap(type).optional) return undefined;
   const value = plainDefault(type);
+  if (!isRequired) {
+    const byDefault = absentMember(reader, { type }, name);
+    if (value === undefined && byDefault !== null)
+      report(reader, 'absent', "it is absent, and has .NET's default.", name);
+    return byDefault;
+  }
   if (value === undefined) return refuseAbsent(reader, type, name);
   report(reader, 'absent', `it is required, but absent, and was read as ${String(value)}.`, name);
   return value;

@@ -23,7 +23,8 @@ const scratch = new Uint8Array(4096);
 
 /**
  * Checks and decodes characters: resolves references, and normalizes line ends and an attribute's white space. If a
- * character is forbidden, or the bytes are not UTF-8, the result is that of `repair`.
+ * character or a reference is forbidden, or the bytes are not UTF-8, the result is that of `repair`. With `onAmpersand`,
+ * an "&" that begins no reference stands for itself.
  */
 export function decodeCharacters(
   bytes: Uint8Array,
@@ -32,6 +33,7 @@ export function decodeCharacters(
   place: Place,
   fail: Fail,
   repair: (problem: string, at: number) => string = fail,
+  onAmpersand?: () => void,
 ): string {
   // No reference is shorter than the UTF-8 that it stands for.
   const out = end - start <= scratch.length ? scratch : new Uint8Array(end - start);
@@ -48,10 +50,16 @@ export function decodeCharacters(
       return repair('The characters U+FFFE and U+FFFF are not allowed', at);
     } else if (byte === AMPERSAND && place !== 'literal') {
       const reference = readCharacter(bytes, at, end, fail);
-      if (reference.code < 0x80) out[length++] = reference.code;
-      else length = writeCodePoint(reference.code, out, length);
-      at = reference.end - 1;
-      continue;
+      if (reference) {
+        if (reference.code < 0x80) out[length++] = reference.code;
+        else length = writeCodePoint(reference.code, out, length);
+        at = reference.end - 1;
+        continue;
+      }
+      // It is not quoted, since it may be part of a password that was sent without escaping.
+      if (!onAmpersand)
+        return repair('A reference is not defined: XML has &lt; &gt; &amp; &quot; &apos; and numbers', at);
+      onAmpersand();
     } else if (byte === LESS && place === 'attribute') {
       fail('An attribute value cannot hold "<"; write "&lt;"', at);
     } else if (byte === GREATER && place === 'content' && at - start >= 2) {
@@ -68,23 +76,20 @@ interface Reference {
 }
 
 /** Some Java stacks write a character beyond U+FFFF as two references, one for each surrogate. */
-function readCharacter(bytes: Uint8Array, at: number, end: number, fail: Fail): Reference {
-  const first = readReference(bytes, at, end, fail);
-  if (first.code < 0xd800 || first.code > 0xdfff) return first;
-  const second = first.code < 0xdc00 && bytes[first.end] === AMPERSAND && readReference(bytes, first.end, end, fail);
+function readCharacter(bytes: Uint8Array, at: number, end: number, fail: Fail): Reference | undefined {
+  const first = readReference(bytes, at, end);
+  if (!first || first.code < 0xd800 || first.code > 0xdfff) return first;
+  const second = first.code < 0xdc00 && bytes[first.end] === AMPERSAND && readReference(bytes, first.end, end);
   if (!second || second.code < 0xdc00 || second.code > 0xdfff) fail('A reference names half of a surrogate pair', at);
   return { code: String.fromCharCode(first.code, second.code).codePointAt(0)!, end: second.end };
 }
 
-function readReference(bytes: Uint8Array, start: number, end: number, fail: Fail): Reference {
+function readReference(bytes: Uint8Array, start: number, end: number): Reference | undefined {
   const limit = Math.min(end, start + MAX_REFERENCE_BYTES);
   let at = start + 1;
   while (at < limit && bytes[at] !== SEMICOLON) at++;
-  if (at >= limit) fail('"&" must begin a reference such as "&amp;"', start);
   const code = bytes[start + 1] === HASH ? numberAt(bytes, start + 2, at) : entityAt(bytes, start + 1);
-  // It is not quoted, since it may be part of a password that was sent without escaping.
-  if (code > MAX_CODE) fail('A reference is not defined: XML has &lt; &gt; &amp; &quot; &apos; and numbers', start);
-  return { code, end: at + 1 };
+  return at < limit && code <= MAX_CODE ? { code, end: at + 1 } : undefined;
 }
 
 /** The character of a named reference, or Infinity. */

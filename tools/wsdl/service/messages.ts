@@ -2,6 +2,7 @@ import type { DataType, QualifiedName } from '../../../src/contract/data-type.js
 import { expandedName, MESSAGE_NAMESPACE } from '../../../src/contract/names.js';
 import { t } from '../../../src/contract/t.js';
 import { groupBy } from '../../../src/group-by.js';
+import { plainDefault } from '../../../src/serialization/values/defaults.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import {
   documentationOf,
@@ -24,6 +25,8 @@ export interface WireValue extends QualifiedName {
   readonly description: string | undefined;
   /** Set if it is a MIME attachment. */
   readonly mimeType?: string;
+  /** False if a valid message may lack it, and it would otherwise be refused then. */
+  readonly isRequired?: false;
 }
 
 /** A message's body: its values, and the element around them. */
@@ -92,6 +95,11 @@ function optional(value: WireValue): WireValue {
   return value.type.kind === 'stream' ? value : { ...value, type: t.optional(value.type) };
 }
 
+/** A date, an enum and the like have a default only where the contract says so. */
+function defaulted(value: WireValue): WireValue {
+  return value.type.isValueType && plainDefault(value.type) === undefined ? { ...value, isRequired: false } : value;
+}
+
 /** The children of a document's wrapper, if this part is one and they can each be a parameter. */
 function unwrapPart(types: SchemaTypes, part: XmlElement, wrapperName: string): WireBody | undefined {
   const { components } = types;
@@ -114,10 +122,9 @@ function unwrapPart(types: SchemaTypes, part: XmlElement, wrapperName: string): 
     const [only, ...others] = types.substitutesOf(declaration);
     if (only !== declaration || others.length > 0) return undefined;
     const value = valueOf(types, declaration, particles.length === 1);
-    // WCF marks every parameter as optional, though it always sends them all.
-    const isAlwaysSent =
-      minOccursOf(particle) > 0 || (isDataMember(particle) && components.usesDataContracts(particle));
-    values.push(isAlwaysSent ? value : optional(value));
+    // WCF marks every parameter as optional, though only a caller with an older contract leaves one out.
+    const isOfWcf = isDataMember(particle) && components.usesDataContracts(particle);
+    values.push(minOccursOf(particle) > 0 ? value : isOfWcf ? defaulted(value) : optional(value));
   }
   return new Set(values.map(expandedName)).size === values.length ? { wrapper, values } : undefined;
 }

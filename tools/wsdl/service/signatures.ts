@@ -111,7 +111,11 @@ function valuesSignatureOf(
   const paramOf = (value: WireValue, direction: Direction): Param => {
     const isMisread = direction !== 'in' && (isReservedMemberKey(value.name) || value.name === 'then');
     const key = keys.take(isMisread ? `${value.name}_` : value.name);
-    return param(key, value.type, { ...optionsOf(value, key, namespace), direction: unlessDefault(direction, 'in') });
+    return param(key, value.type, {
+      ...optionsOf(value, key, namespace),
+      direction: unlessDefault(direction, 'in'),
+      isRequired: direction === 'in' ? value.isRequired : undefined,
+    });
   };
   const params: Param[] = [];
   let next = 0;
