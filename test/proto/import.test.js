@@ -119,6 +119,14 @@ test('imports are found above the file, in a circle, and in UTF-16', async () =>
   expect([types.map(shapeOf), notices]).toEqual([[{ b: 'B?' }, { a: 'A?' }], []]);
 });
 
+test('several files may repeat a type, but not differ on it', async () => {
+  const file = (own, number) =>
+    saved({ 'a.proto': `package p; message ${own} {} message A { optional int32 a = ${number}; }` });
+  const { types } = await importProto([file('X', 1), file('Y', 1)]);
+  expect(types.map(({ name }) => name).sort()).toEqual(['A', 'X', 'Y']);
+  await expect(importProto([file('X', 1), file('Y', 2)])).rejects.toThrow("duplicate name 'A'");
+});
+
 test('an error names the file and the line', async () => {
   await expect(importProto(saved({ 'a.proto': 'message A {\n optional int32 }' }))).rejects.toThrow(/a\.proto:2: /);
   await expect(importProto(saved({ 'a.proto': '' }))).rejects.toThrow('no message or enum');

@@ -121,12 +121,15 @@ function fromMetadata(contract: ServiceContract, { endpoints }: Service, flags: 
 async function fromConfig(path: string, contract: ServiceContract, address: URL, flags: ClientFlags): Promise<Known> {
   const { loadConfig } = await import('../config/index.js');
   const config = loadConfig(path, { onNotice: ({ message }) => notice(message) });
-  const name = flags.endpoint ?? endpointsAt(address, config.clients)[0]?.name;
+  const here = flags.endpoint === undefined ? endpointsAt(address, config.clients) : [];
+  const found = here.find((each) => each.contract.split('.').at(-1) === contract.name) ?? here[0];
+  const name = flags.endpoint ?? found?.name;
   if (name === undefined) throw usageError(`${path} has no client endpoint at ${address.href}. Give --endpoint NAME.`);
   const { binding, options } = config.clientEndpoint(
     name,
     {
       address: address.href,
+      contract: found?.contract,
       tls: tlsOf(flags),
       proxy: flags.proxy,
     },

@@ -62,7 +62,9 @@ export async function importProto(files: ProtoFiles, options: ProtoImportOptions
   const descriptors = new Descriptors(notice);
   const types = declared.map((type) => descriptors.define(type));
   const roots = declared.map((type) => descriptors.refer(type));
-  const generate = (): GeneratedModule =>
-    generateModule({ contracts: [], endpoints: [], roots, reused: [], consent: {}, isLenient: false });
+  const generate = (): GeneratedModule => ({
+    ...generateModule({ contracts: [], endpoints: [], roots, reused: [], consent: {}, isLenient: false }),
+    origin: '.proto',
+  });
   return { types, notices, toTypeScript: () => printModule(generate(), 'typescript'), generate };
 }

@@ -33,7 +33,8 @@ function named<Item extends { readonly name: string }>(items: readonly Item[], n
 
 /** The types of a .proto file, found by the names that they have in a WSDL. */
 export class LentNumbers {
-  readonly notices: Set<string>;
+  readonly #notices: Set<string>;
+  #wasAsked = false;
   readonly #types: ProtoSchema['types'];
   readonly #byName: ReadonlyMap<string, (ProtoMessage | ProtoEnum)[]>;
   readonly #isOurs: boolean;
@@ -42,7 +43,13 @@ export class LentNumbers {
     this.#types = types;
     this.#byName = groupBy(types, ({ name }) => looseName(name));
     this.#isOurs = bodies !== undefined;
-    this.notices = new Set(notices);
+    this.#notices = new Set(notices);
+  }
+
+  /** What has been left out or changed so far. */
+  get notices(): string[] {
+    const unused = 'The .proto file lends no field numbers, since the WSDL has no data contract that could take them.';
+    return this.#wasAsked ? [...this.#notices] : [...this.#notices, unused];
   }
 
   /** Nothing, if the file has no such message. */
@@ -52,22 +59,23 @@ export class LentNumbers {
     baseName: string | undefined,
   ): ContractNumbers | undefined {
     const { name } = owner;
+    this.#wasAsked = true;
     const message = this.#find(owner);
     if (message?.kind !== 'message') {
-      this.notices.add(`The .proto file has no one message for ${name}, which gets no field numbers.`);
+      this.#notices.add(`The .proto file has no one message for ${name}, which gets no field numbers.`);
       return undefined;
     }
     const fields = members.map((member) => this.#fieldOf(name, member, message));
     for (const field of message.fields) {
       if (members.some((member) => named(message.fields, member.name) === field)) continue;
-      this.notices.add(`${name} has no member for the field ${field.name} (${field.number}) of the .proto file.`);
+      this.#notices.add(`${name} has no member for the field ${field.name} (${field.number}) of the .proto file.`);
     }
     const numbers = fields.flatMap((field) => field?.number ?? []);
     if (numbers.some((number, at) => number < (numbers[at - 1] ?? 0))) {
-      this.notices.add(`The field numbers of ${name} change the order of its XML, so send it only as protobuf.`);
+      this.#notices.add(`The field numbers of ${name} change the order of its XML, so send it only as protobuf.`);
     }
     if (baseName && !message.base)
-      this.notices.add(`The .proto file does not have ${name} as a subtype of ${baseName}.`);
+      this.#notices.add(`The .proto file does not have ${name} as a subtype of ${baseName}.`);
     return { fieldNumber: baseName ? message.base?.number : undefined, fields };
   }
 
@@ -78,7 +86,7 @@ export class LentNumbers {
     const numbers = names.map((name) => (named(type.members, name) ?? named(type.members, type.name + name))?.number);
     if (numbers.every((number) => number !== undefined)) return numbers;
     const missing = names.filter((_, at) => numbers[at] === undefined).join(', ');
-    this.notices.add(`The enum ${owner.name} keeps the WSDL's numbers, since the .proto file lacks ${missing}.`);
+    this.#notices.add(`The enum ${owner.name} keeps the WSDL's numbers, since the .proto file lacks ${missing}.`);
     return undefined;
   }
 
@@ -87,9 +95,9 @@ export class LentNumbers {
     const problem = field
       ? (leftOutNotice(owner, field) ?? this.#misfit(`${owner}.${name}`, type, field))
       : `${owner}.${name} is left out: the .proto file has no field for it, so it never travels.`;
-    if (problem) return void this.notices.add(problem);
+    if (problem) return void this.#notices.add(problem);
     if (field?.defaultText !== undefined) {
-      this.notices.add(
+      this.#notices.add(
         `${owner}.${name} has the default ${field.defaultText}. When it is absent it is undefined here.`,
       );
     }

@@ -1,6 +1,6 @@
 // From .proto files to protobufjs's reflection of them. Nothing but these tools loads protobufjs.
 import { basename, dirname, join, resolve } from 'node:path';
-import type { Root } from 'protobufjs';
+import type { IParserResult, Namespace, Root } from 'protobufjs';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
 import { decodeText } from '../files/json.js';
 import { findFile } from '../files/paths.js';
@@ -17,9 +17,12 @@ export interface ProtoSource {
 export interface ParsedFiles {
   readonly root: Root;
   readonly importsBcl: boolean;
+  /** The packages that the files declare. */
+  readonly packages: ReadonlySet<string>;
   readonly notices: string[];
 }
 
+const PARSE_OPTIONS = { keepCase: true, alternateCommentMode: true };
 const MAP_KEY = /^(bool|string|[su]?int(32|64)|s?fixed(32|64))$/;
 
 /** Mends what protobuf-net writes although it is not valid. Every line keeps its number. */
@@ -47,6 +50,17 @@ function findImport(name: string, from: string): string | undefined {
   }
 }
 
+/** GetProto writes a type into every file that needs it. This makes way for the same definitions in the next file. */
+function dropRepeated(known: Namespace, next: Namespace): void {
+  for (const object of next.nestedArray) {
+    const earlier = known.get(object.name);
+    if (!earlier) continue;
+    const isPackage = 'nestedArray' in object && !('fieldsArray' in object) && !('methods' in object);
+    if (isPackage && 'nestedArray' in earlier) dropRepeated(earlier as Namespace, object as Namespace);
+    else if (JSON.stringify(earlier) === JSON.stringify(object)) known.remove(earlier);
+  }
+}
+
 /** Parses the sources and the files that they import. Nothing is fetched. */
 export async function parseFiles(sources: readonly ProtoSource[]): Promise<ParsedFiles> {
   const loaded = await import('protobufjs');
@@ -54,6 +68,7 @@ export async function parseFiles(sources: readonly ProtoSource[]): Promise<Parse
   const root = new protobuf.Root();
   const notices: string[] = [];
   const seen = new Set<string>();
+  const packages = new Set<string>();
   let importsBcl = false;
 
   const pending = [...sources];
@@ -63,13 +78,16 @@ export async function parseFiles(sources: readonly ProtoSource[]): Promise<Parse
     const content = (text ?? decodeText(readInput(path), path)).replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
     let parsed;
     try {
-      parsed = protobuf.parse(mend(content), root, { keepCase: true, alternateCommentMode: true });
+      const parseInto = (target: Root): IParserResult => protobuf.parse(mend(content), target, PARSE_OPTIONS);
+      if (root.nestedArray.length > 0) dropRepeated(root, parseInto(new protobuf.Root()).root);
+      parsed = parseInto(root);
     } catch (cause) {
       const [, problem, line] = /^(.*)\(line (\d+)\)$/s.exec(messageOf(cause)) ?? [];
       if (problem) throw invalidAt({ source: path, line: Number(line) }, `It is not valid .proto: ${problem.trim()}.`);
       const message = logLine(`${path}: It is not valid .proto: ${messageOf(cause)}.`);
       throw new ServiceModelError('INVALID_METADATA', message, { cause });
     }
+    packages.add(parsed.package ?? '');
     for (const name of [...(parsed.imports ?? []), ...(parsed.weakImports ?? [])]) {
       const wellKnown = protobuf.common.get(name);
       importsBcl ||= basename(name) === 'bcl.proto';
@@ -84,5 +102,5 @@ export async function parseFiles(sources: readonly ProtoSource[]): Promise<Parse
   }
   // This settles what each file's syntax or edition implies. `resolveAll` would also insist on every type's name.
   (root as Root & { _resolveFeaturesRecursive(): void })._resolveFeaturesRecursive();
-  return { root, importsBcl, notices };
+  return { root, importsBcl, packages, notices };
 }

@@ -79,7 +79,7 @@ class SchemaReader {
 
   /** Whether it is declared only if a field needs it as a message. */
   #isHelper(object: Type | Enum): boolean {
-    if (/^\.(google\.protobuf|bcl)\./.test(object.fullName)) return true;
+    if (object.fullName.startsWith('.google.protobuf.')) return !this.#files.packages.has('google.protobuf');
     return (
       isType(object) && (this.#isPair(object) || this.#isBox(object) || (this.#isOurs && object.name === 'DateTime'))
     );
