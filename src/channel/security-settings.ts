@@ -124,6 +124,7 @@ export interface SecurityDetails {
   /**
    * NTLM and Negotiate over HTTPS: whether a host checks that the caller saw the host's own certificate.
    * The default, `whenSupported`, refuses a wrong channel binding; `always` also refuses a missing one.
+   * For `windows` in `transportWithMessageCredential` the default is `never`, and a client must set it too.
    */
   readonly extendedProtection?: 'never' | 'whenSupported' | 'always';
   /** Basic, Digest and bearer: the realm that a host names in its challenge. */
@@ -296,7 +297,7 @@ export interface HostSecurityOptions {
   readonly kerberos?: { readonly keytab?: string };
   /** Hears why a caller was refused, which the caller is not told. If a hook threw, that is the `cause`. */
   readonly onAuthenticationFailure?: (error: ServiceModelError) => void;
-  /** The most unfinished net.tcp upgrades or HTTP logons on an endpoint. One more ends the oldest. Default 1024. */
+  /** The most unfinished upgrades, HTTP logons or negotiations on an endpoint. One more ends the oldest. Default 1024. */
   readonly maxPendingHandshakes?: number;
   /** The most WS-SecureConversation contexts that an endpoint keeps. Default 10,000. */
   readonly maxSecurityContexts?: number;
