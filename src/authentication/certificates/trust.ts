@@ -1,7 +1,7 @@
 // Decides whether to trust a certificate that came in a message, or in a handshake that Node has not judged.
 import type { X509Certificate } from 'node:crypto';
 import type { SecureContextOptions } from 'node:tls';
-import type { EndpointIdentity } from '../../channel/security-settings.js';
+import type { CertificateData, EndpointIdentity } from '../../channel/security-settings.js';
 import { hostOf } from '../channel-security.js';
 import { securityFailed } from '../errors.js';
 import { authoritiesIn, isCurrent, pathToAuthority } from '../issuers.js';
@@ -55,6 +55,9 @@ export function certificateTrust(
     service: new WeakMap<X509Certificate, Certificates>(),
   };
 
+  /** The certificate in `identity`, which every reply is held against. */
+  let expected: { readonly data: CertificateData; readonly raw: Buffer } | undefined;
+
   function pathOf(certificate: X509Certificate, intermediates: Certificates, role: Role): Certificates {
     if (isPinned(certificate)) return [certificate];
     const authorities = pinned.length > 0 || (role === 'caller' && !choosesCallers) ? pinned : publicAuthorities();
@@ -93,7 +96,9 @@ export function certificateTrust(
     checkService(certificate, identity, intermediates = []) {
       if (certificate === undefined) throw securityFailed('The service has shown no certificate.');
       if (identity?.certificate !== undefined) {
-        if (readCertificate(identity.certificate, address).raw.equals(certificate.raw)) return;
+        if (expected?.data !== identity.certificate)
+          expected = { data: identity.certificate, raw: readCertificate(identity.certificate, address).raw };
+        if (expected.raw.equals(certificate.raw)) return;
         throw refusal(certificate, 'is not the one in "identity"');
       }
       check(certificate, intermediates, 'service');

@@ -4,19 +4,12 @@ import { misconfigured } from '../../authentication/errors.js';
 import type { BindingSettings } from '../../channel/binding-settings.js';
 import type { OptionsCheck } from '../../channel/option-owner.js';
 import { hasUserName, sendsUserNameInClear, type BindingSecurity } from '../../channel/security-settings.js';
-import { ServiceModelError } from '../../errors.js';
-import { hasFreshTokens, passwordFormOf } from './tokens/password-proof.js';
+import { passwordFormOf } from './tokens/password-proof.js';
 
 /** Throws if one of them would be ignored, or if together they leave nothing signed. */
 export function checkPlainOptions({ name, security, encoding }: BindingSettings): void {
   const problem = userNameProblem(security) ?? signingProblem(security, encoding.version.addressing !== 'none');
   if (problem) throw misconfigured(`The security of ${name}: ${problem}`);
-  if (hasFreshTokens(security) && globalThis.process?.getBuiltinModule === undefined) {
-    throw new ServiceModelError(
-      'NOT_SUPPORTED',
-      'A browser has no "passwordType", "includeNonce" or "includeCreated".',
-    );
-  }
 }
 
 /** Throws if a user name that the message does not encrypt would travel without TLS, unless that is the user's choice. */
