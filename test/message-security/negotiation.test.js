@@ -4,6 +4,9 @@ import { ChannelFactory, ServiceHost, customBinding } from 'channel-factory';
 import { wsHttpBinding } from 'channel-factory/http';
 import { netTcpBinding, tcpTransport } from 'channel-factory/tcp';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { createInitiator } from '../../src/authentication/windows/provider.js';
+import { TRUST_VERSIONS } from '../../src/protocols/ws-security/names.js';
+import { Legs } from '../../src/protocols/ws-security/negotiation/legs.js';
 import { callStyles, passTime, refusal } from '../security/support/clients.js';
 import { hostInThread } from '../security/support/host-thread.js';
 import { account, bindingOf, hooks, mode, probe, Probe } from '../security/support/probe.js';
@@ -101,6 +104,36 @@ test('net.tcp does without a security context too', async () => {
   const security = { mode: 'message', clientCredential: 'windows', establishSecurityContext: false };
   const binding = customBinding({ transport: tcpTransport(), encoding: 'binary', security });
   expect(await whoAmI(binding, (await serve(binding)).address)).toBe(CALLERS.windows);
+});
+
+describe('NTLM without SPNEGO, as Windows sends it outside a domain', () => {
+  async function logOn(protectionLevel) {
+    const { address, refusals } = await serve(http('windows'));
+    const ntlm = await createInitiator({ address, options: OPTIONS.windows }, { service: 'host', protectionLevel });
+    const legs = new Legs(TRUST_VERSIONS.february2005, 'spnego', 'uuid-1');
+    const ask = async ({ action, body }) => {
+      const namespaces =
+        'xmlns:s="http://www.w3.org/2003/05/soap-envelope" xmlns:a="http://www.w3.org/2005/08/addressing"';
+      const headers = `<a:Action>${action}</a:Action><a:MessageID>urn:uuid:${crypto.randomUUID()}</a:MessageID>`;
+      const envelope = `<s:Envelope ${namespaces}><s:Header>${headers}</s:Header><s:Body>${body.xml}</s:Body></s:Envelope>`;
+      return /<s:Body>(.*)<\/s:Body>/.exec((await post(address, envelope)).xml)[1];
+    };
+    const { token } = legs.readAnswer(await ask(legs.writeRequest(await ntlm.step(), 32)));
+    return { last: await ask(legs.writeResponse(await ntlm.step(token))), legs, ntlm, refusals };
+  }
+
+  test('gets its key in a last leg that has no token', async () => {
+    const { last, legs, ntlm } = await logOn('encryptAndSign');
+    const { token, grant } = legs.readAnswer(last);
+    expect(token).toBeUndefined();
+    expect(grant.contextWith(ntlm.protection.unwrap(grant.wrappedKey)).secret).toHaveLength(32);
+  });
+
+  test('gets none if it would come unencrypted', async () => {
+    const { last, refusals } = await logOn('sign');
+    expect(last).toContain('FailedAuthentication');
+    expect(refusals).toEqual([expect.stringContaining('not agreed to encrypt')]);
+  });
 });
 
 describe('who is refused', () => {
