@@ -124,12 +124,16 @@ static class WcfClient
         T Mode<T>() where T : struct => Enum.Parse<T>(security.Mode, ignoreCase: true);
         T Credential<T>() where T : struct => Enum.TryParse<T>(security.ClientCredential, ignoreCase: true, out var value) ? value : default;
 
+        var inMessage = security.Mode == "transportWithMessageCredential";
+        var messageCredential = inMessage ? Credential<MessageCredentialType>() : MessageCredentialType.UserName;
+
         Binding standard;
         switch (call.Binding)
         {
             case "basicHttp":
                 var basic = new BasicHttpBinding(Mode<BasicHttpSecurityMode>()) { TransferMode = call.TransferMode };
-                basic.Security.Transport.ClientCredentialType = Credential<HttpClientCredentialType>();
+                basic.Security.Transport.ClientCredentialType = inMessage ? default : Credential<HttpClientCredentialType>();
+                if (inMessage) basic.Security.Message.ClientCredentialType = Credential<BasicHttpMessageCredentialType>();
                 standard = basic;
                 break;
             case "webSocket":
@@ -140,8 +144,8 @@ static class WcfClient
                 break;
             case "wsHttp":
                 var ws = security.TrustVersion == "1.3" ? new WS2007HttpBinding(Mode<SecurityMode>()) : new WSHttpBinding(Mode<SecurityMode>());
-                ws.Security.Transport.ClientCredentialType = Credential<HttpClientCredentialType>();
-                ws.Security.Message.ClientCredentialType = MessageCredentialType.UserName;
+                ws.Security.Transport.ClientCredentialType = inMessage ? default : Credential<HttpClientCredentialType>();
+                ws.Security.Message.ClientCredentialType = messageCredential;
                 ws.Security.Message.EstablishSecurityContext = security.EstablishSecurityContext ?? true;
                 if (security.AlgorithmSuite == "basic256Sha256") ws.Security.Message.AlgorithmSuite = SecurityAlgorithmSuite.Basic256Sha256;
                 standard = ws;
@@ -150,7 +154,7 @@ static class WcfClient
                 var tcp = new NetTcpBinding(Mode<SecurityMode>()) { TransferMode = call.TransferMode };
                 tcp.Security.Transport.ClientCredentialType = Credential<TcpClientCredentialType>();
                 tcp.Security.Transport.ProtectionLevel = security.ProtectionLevel ?? ProtectionLevel.EncryptAndSign;
-                tcp.Security.Message.ClientCredentialType = MessageCredentialType.UserName;
+                tcp.Security.Message.ClientCredentialType = messageCredential;
                 standard = tcp;
                 break;
         }
