@@ -43,8 +43,11 @@ export function definitionsIn(...documents) {
   return definitions;
 }
 
-/** What a host of this contract gives for `?singleWsdl`, with one endpoint. */
+/**
+ * What a host of this contract gives for `?singleWsdl`, with one endpoint. The schemas come from the descriptors, as for
+ * generated code, since a copy of an imported contract leaves its original schemas behind.
+ */
 export function wsdlOf({ description }) {
   const address = 'http://127.0.0.1/service';
-  return new MetadataDocuments(description).find('singlewsdl', '', address, [{ binding: basicHttpBinding(), address }]);
+  return new MetadataDocuments({ ...description }).find('singlewsdl', '', address, [{ binding: basicHttpBinding(), address }]);
 }

@@ -78,6 +78,18 @@ test('an imported XmlNode[] stays an anonymous mixed type', async () => {
   expect(definitionsIn(wsdlOf((await imported(wsdl)).contracts[0]))).toEqual(definitionsIn(wsdl));
 });
 
+test.each([
+  ['header', withHeader(t.string)],
+  ['bare part', operation({ style: 'bare', params: [param('Tenant', t.string)] })],
+])('so does one that is a %s', async (_, call) => {
+  const nodes = `<xs:element name="Tenant" nillable="true"><xs:complexType mixed="true"><xs:sequence>
+    <xs:any minOccurs="0" maxOccurs="unbounded" processContents="lax"/></xs:sequence><xs:anyAttribute/>
+    </xs:complexType></xs:element>`;
+  const wsdl = wsdlOf(shop(call)).replace(/<xs:element name="Tenant"[^>]*>/, nodes);
+  expect(wsdl).toContain(nodes);
+  expect(definitionsIn(wsdlOf((await imported(wsdl)).contracts[0]))).toEqual(definitionsIn(wsdl));
+});
+
 test('an rpc operation lists its parameters, so that an out one is not taken for the result', () => {
   const params = [param('a', t.int), param('rest', t.int, { direction: 'out' }), param('b', t.int, { name: 'B' })];
   expect(wsdlOf(shop(operation({ style: 'rpc', params })))).toContain('parameterOrder="a rest B"');

@@ -40,7 +40,9 @@ interface Gaps {
 const UNDECLARED = '\0';
 
 const keyOf = (kind: string, name: QualifiedName): string => `${kind} ${expandedName(name)}`;
-const kindOf = ({ localName }: XmlElement): string =>
+
+/** The kind of a definition. */
+export const kindOf = ({ localName }: XmlElement): string =>
   localName === 'complexType' || localName === 'simpleType' ? 'type' : localName;
 
 /** A source that has .NET's serialization schema makes data contracts of the sources beside it too. */
@@ -74,7 +76,7 @@ function forgottenNamespaceOf(schema: XmlElement, root: XmlElement): string | un
 }
 
 /** The attributes that refer to definitions, with the kind that each refers to. */
-function referenceKind(element: XmlElement, attribute: string): string | undefined {
+export function referenceKind(element: XmlElement, attribute: string): string | undefined {
   if (attribute === 'ref') return element.localName;
   if (attribute === 'type' && element.localName === 'binding') return 'portType';
   if (attribute === 'substitutionGroup') return 'element';

@@ -81,7 +81,12 @@ export function documentationOf(element: XmlElement): string | undefined {
   if (!notes?.length) return undefined;
   const lines = notes.flatMap((note) => allTextOf(note).split('\n')).map((line) => line.trim());
   const text = lines.join('\n').replace(/\n{3,}/g, '\n\n');
+  return withoutSecretsOf(element, text).trim() || undefined;
+}
+
+/** A text from `element`'s document, without the secrets that were sent to get it. */
+export function withoutSecretsOf(element: XmlElement, text: string): string {
   let root = element;
   while (!hiders.has(root) && root.parent) root = root.parent;
-  return (hiders.get(root)?.(text) ?? text).trim() || undefined;
+  return hiders.get(root)?.(text) ?? text;
 }

@@ -3,7 +3,8 @@ import { encodeName, expandedName } from '../../contract/names.js';
 import { ExportedContract, nameGiver, SharedDefinitions } from './contract.js';
 import { exportEndpoints, type PublicEndpoint } from './endpoints.js';
 import { NAMESPACES, node, Printer, type Content, type Node } from './node.js';
-import { importsOf, nameClash, type Locate, type SchemaSet } from './schema-set.js';
+import { commonOriginalsOf } from './original-schemas.js';
+import { importsOf, nameClash, type Locate, type Schemas } from './schema-set.js';
 
 /** Where WCF puts a service and its bindings. */
 const SERVICE_NAMESPACE = 'http://tempuri.org/';
@@ -14,7 +15,7 @@ export class MetadataDocuments {
   readonly #contracts: ReadonlyMap<ContractDescription, ExportedContract>;
   /** Those of the contracts, each once. */
   readonly #namespaces: readonly string[];
-  readonly #schemas: SchemaSet;
+  readonly #schemas: Schemas;
   readonly #serviceName: string;
 
   constructor(
@@ -28,7 +29,7 @@ export class MetadataDocuments {
     const shared = new SharedDefinitions();
     this.#contracts = new Map(all.map((each) => [each, new ExportedContract(each, shared)]));
     this.#namespaces = [...new Set(all.map(({ namespace }) => namespace))];
-    this.#schemas = shared.schemas;
+    this.#schemas = commonOriginalsOf(all, [...shared.messages.values()]) ?? shared.schemas;
     const stem = contract.name.replace(/^I(?=[A-Z][a-z])/, '');
     this.#serviceName = encodeName(serviceName ?? (/service$/i.test(stem) ? stem : `${stem}Service`));
   }

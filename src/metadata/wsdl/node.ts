@@ -46,6 +46,8 @@ export interface Node {
   readonly attributes: Attributes;
   /** Elements that declare their own namespaces. They are printed as they are, before the children. */
   readonly xml?: string;
+  /** The whole of a schema, which is printed in place of the node. */
+  readonly verbatim?: string;
   readonly children: readonly (Node | string)[];
 }
 
@@ -85,6 +87,7 @@ export class Printer {
 
   /** No default namespace is ever declared, so a name without a prefix is in none. */
   print(root: Node): string {
+    if (root.verbatim !== undefined) return root.verbatim;
     const declared = new Map<string, string>();
     const use = (name: string, { namespace }: Node): string => {
       const [prefix, localName] = name.split(':');

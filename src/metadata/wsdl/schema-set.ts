@@ -33,8 +33,14 @@ function allowNulls(kept: Node, other: Node): void {
   mine!.forEach((child, at) => allowNulls(child, theirs![at]!));
 }
 
+/** A service's schemas, one for each namespace. */
+export interface Schemas {
+  readonly namespaces: readonly string[];
+  schemaOf(namespace: string, locate: Locate): Node;
+}
+
 /** The global definitions of each namespace. */
-export class SchemaSet {
+export class SchemaSet implements Schemas {
   readonly #schemas = new Map<string, Map<string, Node>>();
 
   get namespaces(): string[] {

@@ -19,10 +19,17 @@ function needsXmlSerializer(type: DataType): boolean {
   return XML_SERIALIZER_PRIMITIVES.includes(type.name) || (type.name === 'duration' && type.primitive === 'string');
 }
 
-/** The types in requests and replies. The importer takes any detail of a fault. */
+/** The types in requests and replies that the importer could refuse. It takes any detail of a fault. */
 function messageTypesOf({ operations, callbacks, settings }: ContractDescription): DataType[] {
   const withoutFaults = [...operations, ...callbacks].map((operation) => ({ ...operation, faults: [] }));
-  return [...reachableTypes([...typesOfOperations(withoutFaults), ...settings.knownTypes])];
+  const messages = withoutFaults.flatMap(({ request, reply }) => (reply ? [request, reply] : [request]));
+  const nodeArrays = messages
+    .flatMap(({ headers, parts }) => [...headers, ...parts])
+    .map((part) => ({ part, type: unwrap(part.type).type }))
+    .filter(({ part, type }) => isXmlNodeArray(type, part));
+  const types = new Set(reachableTypes([...typesOfOperations(withoutFaults), ...settings.knownTypes]));
+  for (const { type } of nodeArrays) types.delete(type);
+  return [...types];
 }
 
 const isEncoded = ({ operations }: ContractDescription): boolean =>

@@ -69,7 +69,7 @@ export class TypeExporter implements TypeScope {
 
   declare(kind: 'element' | 'attribute', declaration: ElementDeclaration, attributes: Attributes = {}): Node {
     const { type, nullable } = unwrap(declaration.type);
-    const anonymous = this.#anonymousType(type);
+    const anonymous = this.#anonymousType(type, declaration);
     return node(
       `xs:${kind}`,
       {
@@ -117,9 +117,9 @@ export class TypeExporter implements TypeScope {
     this.#rootElements.set(`${name} ${namespace}`, { namespace, element });
   }
 
-  #anonymousType(type: CoreType): Node | undefined {
+  #anonymousType(type: CoreType, element: QualifiedName): Node | undefined {
     if (type.kind === 'list') return node('xs:simpleType', {}, node('xs:list', { itemType: this.nameOf(type.item) }));
-    if (isXmlNodeArray(type) && this.dialect === 'dataContract') return xmlNodeArrayType();
+    if (isXmlNodeArray(type, element) && this.dialect === 'dataContract') return xmlNodeArrayType();
     if (type.kind !== 'xml' && type.kind !== 'dataSet' && type.kind !== 'dataTable') return undefined;
     if (type.kind !== 'xml') {
       const namespace = type.kind === 'dataSet' ? '' : `${SYSTEM_NAMESPACE}.Data`;

@@ -18,8 +18,10 @@ import type { TypeScope } from './type-scope.js';
 const isParticle = ({ role }: XmlMember): boolean => role === 'element' || role === 'choice' || role === 'anyElements';
 
 /** Whether a type is how an `XmlNode[]` is imported: anything at all, in a type named after its element. */
-export function isXmlNodeArray(type: DataType): boolean {
-  if (type.kind !== 'xmlType' || type.base || !type.name.includes('.')) return false;
+export function isXmlNodeArray(type: DataType, element?: QualifiedName): boolean {
+  if (type.kind !== 'xmlType' || type.base) return false;
+  // The type of a local element is called `Owner.element`, and that of a global one just as the element.
+  if (!type.name.includes('.') && (!element || expandedName(element) !== expandedName(type))) return false;
   return String(type.members.map(({ role }) => role).sort()) === 'anyAttributes,anyElements,text';
 }
 

@@ -9,6 +9,7 @@ import type { ServiceContract } from '../../../src/contract/service-contract.js'
 import { serviceContract } from '../../../src/contract/service-contract.js';
 import { t } from '../../../src/contract/t.js';
 import type { ContractDescription } from '../../../src/contract/description.js';
+import { originalSchemasOf } from '../../../src/metadata/wsdl/original-schemas.js';
 import { sendsDataContracts, serializerOf } from '../../../src/metadata/wsdl/serializer-choice.js';
 import { groupBy } from '../../../src/group-by.js';
 import type { XmlElement } from '../../../src/xml/index.js';
@@ -21,6 +22,7 @@ import {
   soapElements,
   WSDL_NAMESPACE,
 } from '../document.js';
+import { originalsIn } from '../schema/originals.js';
 import type { SchemaTypes } from '../schema/schema-types.js';
 import { UniqueNames } from '../unique-names.js';
 import type { MessageUse } from './messages.js';
@@ -220,5 +222,7 @@ export function contractOf(
   portType: XmlElement,
   binding: XmlElement | undefined,
 ): ServiceContract | undefined {
-  return new ContractReader(types, portType, binding).read();
+  const contract = new ContractReader(types, portType, binding).read();
+  if (contract) originalSchemasOf.set(contract.description, originalsIn(types.components.documentsOf(portType)));
+  return contract;
 }
