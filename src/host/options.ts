@@ -3,7 +3,11 @@ import { checkInterceptors, type Interceptor } from '../calls/interceptor.js';
 import type { ErrorListener } from '../calls/reporting.js';
 import type { Binding } from '../channel/binding.js';
 import type { CustomOptions } from '../channel/option-owner.js';
-import { hostSecurityOptionNames, type HostSecurityOptions } from '../channel/security-settings.js';
+import {
+  hostSecurityOptionNames,
+  type EndpointIdentity,
+  type HostSecurityOptions,
+} from '../channel/security-settings.js';
 import type { EndpointTransportOptions } from '../channel/transport-options.js';
 import type { QualifiedName } from '../contract/description.js';
 import type { ServiceContract } from '../contract/public.js';
@@ -59,6 +63,8 @@ export interface EndpointOptions extends EndpointTransportOptions, CustomOptions
    * behind a proxy that rewrites paths. Default `path`.
    */
   readonly addressFilter?: 'path' | 'prefix' | 'any';
+  /** Who metadata tells this endpoint's clients to expect, in place of `metadata.identity`. */
+  readonly identity?: EndpointIdentity | undefined;
 }
 
 /** An endpoint as it was added to a host. Its address has the real port once it is open. */
@@ -99,7 +105,7 @@ export function checkHostOptions(options: HostOptions, otherNames: readonly stri
 
 /** Throws unless an endpoint's options make sense. Those in `otherNames` are its transport's and its layers'. */
 export function checkEndpointOptions(binding: Binding, options: EndpointOptions, otherNames: readonly string[]): void {
-  const names = ['name', 'addressFilter', 'contract', 'service', ...otherNames];
+  const names = ['name', 'addressFilter', 'identity', 'contract', 'service', ...otherNames];
   refuseUnknownOptions(`An endpoint with ${binding.name}`, options, names);
   const { addressFilter = 'path' } = options;
   if (['path', 'prefix', 'any'].includes(addressFilter)) return;

@@ -5,6 +5,7 @@ import { hostOf, upgradeProtocolOf, usesWindowsAuthentication } from '../authent
 import { withPem } from '../authentication/pem.js';
 import type { Binding } from '../channel/binding.js';
 import type { EndpointIdentity } from '../channel/security-settings.js';
+import { importedPorts } from './imported-ports.js';
 
 /** The certificate that a TLS server with these options shows to a client that names no host. */
 function certificateIn(options: TlsOptions, address: string): X509Certificate | undefined {
@@ -29,24 +30,25 @@ function dnsNameOf(certificate: X509Certificate, host: string): string | undefin
   return certificate.checkHost(host) ?? first ?? common.exec(certificate.subject)?.[1];
 }
 
-/** Gives the identity of an endpoint at its public address. `given` is the option `metadata.identity`. */
+/** Gives the identity of an endpoint at its public address. `given` is what the options say of it. */
 export function endpointIdentities(
-  given: EndpointIdentity = {},
   tls: TlsOptions | undefined,
-): (binding: Binding, address: string) => EndpointIdentity | undefined {
+): (binding: Binding, address: string, given: EndpointIdentity | undefined) => EndpointIdentity | undefined {
   let shown: { certificate: X509Certificate | undefined } | undefined;
-  return ({ security, transport }, address) => {
-    const { dns, spn, upn } = given;
+  return (binding, address, given) => {
+    const { security, transport } = binding;
+    const { dns, spn, upn } = given ?? importedPorts.get(binding)?.identity ?? {};
     const isTcp = transport.name === 'tcp';
     if (usesWindowsAuthentication(security)) {
       // The default is the name that a client would ask its Kerberos server for anyway.
       return upn ? { upn } : { spn: spn ?? `${isTcp ? 'host' : 'HTTP'}/${dns ?? hostOf(address)}` };
     }
     if (!isTcp || upgradeProtocolOf(security) !== 'application/ssl-tls') return undefined;
-    if (dns) return { dns };
+    if (given?.dns) return { dns: given.dns };
     // With SNICallback the certificate depends on the caller.
     shown ??= { certificate: tls && !tls.SNICallback ? certificateIn(tls, address) : undefined };
-    const name = shown.certificate && dnsNameOf(shown.certificate, hostOf(address));
+    // An imported name is kept only if this host's certificate has it too.
+    const name = shown.certificate ? dnsNameOf(shown.certificate, dns ?? hostOf(address)) : dns;
     return name ? { dns: name } : undefined;
   };
 }

@@ -58,6 +58,13 @@ const RULES: Record<keyof MetadataOptions, [expected: string, fits: (value: unkn
   identity: ['{ dns }, { spn } or { upn }, or dns with one of the other two', isIdentity],
 };
 
+/** Throws unless an endpoint's option `identity` is one that can be published. */
+export function checkPublishedIdentity(identity: unknown): void {
+  const [expected, fits] = RULES.identity;
+  if (identity === undefined || fits(identity)) return;
+  throw new ServiceModelError('INVALID_CONFIGURATION', `An endpoint's identity must be ${expected}.`);
+}
+
 /** Throws unless the `metadata` option makes sense. */
 export function checkMetadataOptions(options: boolean | MetadataOptions | undefined): void {
   if (options === undefined || typeof options === 'boolean') return;

@@ -16,7 +16,7 @@ import { helpPages } from './help/page.js';
 import { textPacket } from './help/shell.js';
 import { endpointIdentities } from './identity.js';
 import { mexBinding, mexContract } from './mex.js';
-import type { MetadataOptions } from './options.js';
+import { checkPublishedIdentity, type MetadataOptions } from './options.js';
 import { addressMap, below, sharesPort, type AddressMap, type PageVisit } from './public-address.js';
 import { MetadataDocuments } from './wsdl/documents.js';
 import { isDescribable, type PublicEndpoint } from './wsdl/endpoints.js';
@@ -47,10 +47,13 @@ export class MetadataPublisher implements Publisher {
     this.#options = { ...given, wsdl, helpPage };
     this.#hosted = hosted;
     this.#plannedAddresses = hosted.map(({ endpoint }) => endpoint.address);
-    this.#identityOf = endpointIdentities(given.identity, host.options.tls);
+    this.#identityOf = endpointIdentities(host.options.tls);
     const contracts = [...new Set(hosted.map((each) => each.host.contract))];
     this.#helpPagesOf = new Map(contracts.map((contract) => [contract, helpPages(contract)]));
-    for (const { endpoint } of hosted) customAssertionsOf(endpoint.binding);
+    for (const { endpoint, options } of hosted) {
+      customAssertionsOf(endpoint.binding);
+      checkPublishedIdentity(options.identity);
+    }
     this.#documents = wsdl || mex ? new MetadataDocuments(contracts[0]!, serviceName, contracts.slice(1)) : undefined;
     for (const contract of this.#documents ? contracts : []) {
       const cause = xmlSerializerCauseOf(contract);
@@ -150,11 +153,12 @@ export class MetadataPublisher implements Publisher {
   }
 
   #publicEndpoints(map: AddressMap): PublicEndpoint[] {
-    return this.#hosted.map(({ endpoint: { binding, address: own }, host: { contract, service } }) => {
+    return this.#hosted.map(({ endpoint: { binding, address: own }, host: { contract, service }, options }) => {
       const exchangesContext = service instanceof InstanceProvider && service.exchangesContext;
       if (!/^((http|ws)s?|net\.tcp):/.test(own)) return { binding, address: own, contract, exchangesContext };
       const address = map(own);
-      return { binding, address, contract, exchangesContext, identity: this.#identityOf(binding, address) };
+      const identity = this.#identityOf(binding, address, options.identity ?? this.#options.identity);
+      return { binding, address, contract, exchangesContext, identity };
     });
   }
 

@@ -49,5 +49,7 @@ export function definitionsIn(...documents) {
  */
 export function wsdlOf({ description }) {
   const address = 'http://127.0.0.1/service';
-  return new MetadataDocuments({ ...description }).find('singlewsdl', '', address, [{ binding: basicHttpBinding(), address }]);
+  return new MetadataDocuments({ ...description }).find('singlewsdl', '', address, [
+    { binding: basicHttpBinding(), address },
+  ]);
 }

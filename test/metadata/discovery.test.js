@@ -7,16 +7,17 @@ import { netTcpBinding } from 'channel-factory/tcp';
 import { importWsdl } from 'channel-factory/wsdl';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { parseXmlDocument } from '../../src/xml/index.js';
+import { configOf, service } from '../config/support.js';
 import { createAuthority } from '../security/support/certificates.js';
-import { get, HTTP, publish, TCP } from './support.js';
+import { get, HTTP, importText, publish, TCP } from './support.js';
 
 const Counter = serviceContract({ name: 'ICounter', operations: { Next: operation({ returns: t.int }) } });
 const none = { security: 'none' };
 
 /** The WSDL of a host with this one endpoint. */
-async function wsdlOf(binding, address, { metadata, ...options } = {}) {
+async function wsdlOf(binding, address, { metadata, identity, ...options } = {}) {
   const { host } = await publish(Counter, {
-    endpoints: [[binding, address]],
+    endpoints: [[binding, address, { identity }]],
     metadata: { addresses: ['http://127.0.0.1:0/metadata'], ...metadata },
     ...options,
   });
@@ -115,6 +116,32 @@ describe('identities', () => {
     expect(await factory.createChannel().Next()).toBe(7);
   });
 
+  test("an endpoint's own identity outranks the host's", async () => {
+    const options = { ...windows, identity: { spn: 'own/a' }, metadata: { identity: { upn: 'a@B' } } };
+    expect(identityIn(await wsdlOf(netTcpBinding(over('windows')), TCP, options))).toBe('Spn own/a');
+    await expect(wsdlOf(overTls, TCP, { tls: issue(), identity: 'a' })).rejects.toThrow("endpoint's identity must be");
+  });
+
+  test.each([
+    ['account', netTcpBinding(over('windows')), { upn: 'a@B' }, windows, 'Upn a@B'],
+    ['name that the certificate has', overTls, { dns: 'b.test' }, { tls: issue('a.test', 'b.test') }, 'Dns b.test'],
+    ['name that it lacks', overTls, { dns: 'c.test' }, { tls: issue('a.test') }, 'Dns a.test'],
+  ])('a host with an imported binding and its %s', async (_, binding, identity, options, expected) => {
+    const [imported] = (await importWsdl((await wsdlOf(binding, TCP, { ...options, identity })).url)).endpoints;
+    expect(identityIn(await wsdlOf(imported.binding, TCP, options))).toBe(expected);
+  });
+
+  test("a config file's service has the identity of its endpoint", async () => {
+    const identity = '<identity><userPrincipalName value="orders@EXAMPLE.TEST"/></identity>';
+    const endpoint = `<endpoint address="" binding="netTcpBinding" contract="ICounter">${identity}</endpoint>`;
+    const metadata = { addresses: ['http://127.0.0.1:0/metadata'] };
+    const host = configOf(service(endpoint, TCP)).createHost(Counter, { Next() {} }, { ...windows, metadata });
+    onTestFinished(() => host.abort());
+    await host.open();
+    const root = parseXmlDocument((await get(`${host.metadataAddresses[0]}?singleWsdl`)).text);
+    expect(identityIn({ root })).toBe('Upn orders@EXAMPLE.TEST');
+  });
+
   test.each([{ spn: 'a', upn: 'b' }, { dns: '' }, { name: 'a' }, 'a'])('%j is refused', async (identity) => {
     await expect(publish(Counter, { metadata: { identity } })).rejects.toThrow('metadata.identity must be');
   });
@@ -153,6 +180,13 @@ describe('context policies', () => {
     const imported = await importWsdl((await wsdlOf(binding, address)).url);
     expect(contextIn(await wsdlOf(imported.endpoints[0].binding, address))).toBe(expected);
     expect(imported.toTypeScript()).toContain(`contextExchange: '${binding.contextExchange}'`);
+  });
+
+  test("an imported header's protection level is published again", async () => {
+    const { url } = await wsdlOf(netTcpBinding({ ...none, contextExchange: 'soapHeader' }), TCP);
+    const wsdl = (await get(url)).text.replace('ProtectionLevel="Sign"', 'ProtectionLevel="None"');
+    const [{ binding }] = (await importText(wsdl)).endpoints;
+    expect(contextIn(await wsdlOf(binding, TCP))).toBe(HEADER.replace('Sign', 'None'));
   });
 
   test('a cookie needs HTTP', () => {

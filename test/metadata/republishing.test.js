@@ -1,15 +1,12 @@
 // A WSDL that is imported and hosted keeps its schemas. The expected schemas are the imported ones, whose annotation
 // has the form of .NET Framework's SchemaExporter.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { dataContract, serviceContract, t } from 'channel-factory';
 import { basicHttpBinding } from 'channel-factory/http';
 import { importWsdl } from 'channel-factory/wsdl';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { takes } from '../support/hosting.js';
 import { definitionsIn, wsdlOf } from './definitions.js';
-import { documentsAt, get, HTTP, publish } from './support.js';
+import { documentsAt, get, HTTP, importText, publish } from './support.js';
 
 const Line = dataContract({ name: 'Line', namespace: 'urn:data', members: { Sku: t.int } });
 const Shop = serviceContract({ name: 'IShop', operations: { Add: takes({ line: Line, count: t.int }) } });
@@ -22,13 +19,7 @@ const ORIGINAL = wsdlOf(Shop)
   .replace('name="Sku" type="xs:int"', 'name="Sku" type="tns:Sku"')
   .replace('<xs:complexType name="Line"', `${ADDITIONS}$&`);
 
-async function contractIn(wsdl) {
-  const folder = mkdtempSync(join(tmpdir(), 'metadata-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  writeFileSync(join(folder, 'shop.wsdl'), wsdl);
-  return (await importWsdl(join(folder, 'shop.wsdl'))).contracts[0];
-}
-
+const contractIn = async (wsdl) => (await importText(wsdl)).contracts[0];
 const publishedAt = async (address) => definitionsIn(...(await documentsAt(address)));
 
 test('required parameters, facets, annotations and unreached types are in every form of the metadata', async () => {
@@ -52,7 +43,10 @@ test('an import that a schema forgot is added', async () => {
 });
 
 test.each([
-  ['an undefined name', (wsdl) => wsdl.replace('<xs:sequence/></xs:complexType>', '<xs:group ref="tns:Gone"/></xs:complexType>')],
+  [
+    'an undefined name',
+    (wsdl) => wsdl.replace('<xs:sequence/></xs:complexType>', '<xs:group ref="tns:Gone"/></xs:complexType>'),
+  ],
   ['a name twice', (wsdl) => wsdl.replace(ADDITIONS, ADDITIONS + ADDITIONS)],
   ['a draft', (wsdl) => wsdl.replaceAll('2001/XMLSchema', '1999/XMLSchema')],
 ])('schemas with %s give way to those of the descriptors', async (_, spoil) => {

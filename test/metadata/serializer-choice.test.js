@@ -1,9 +1,6 @@
 // What keeps Add Service Reference on DataContractSerializer. The expected forms are those of .NET Framework's
 // SchemaExporter and MessageContractExporter, and the refusals those of its SchemaImporter and MessageContractImporter.
 // test/interop/metadata/schemas.test.js asks the exporter and the importer themselves.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import {
   dataContract,
   enumContract,
@@ -16,11 +13,10 @@ import {
   t,
   xml,
 } from 'channel-factory';
-import { importWsdl } from 'channel-factory/wsdl';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { takes } from '../support/hosting.js';
 import { definitionsIn, wsdlOf } from './definitions.js';
-import { publish } from './support.js';
+import { importText, publish } from './support.js';
 
 const namespace = 'urn:shop';
 const XS = '{http://www.w3.org/2001/XMLSchema}';
@@ -30,13 +26,6 @@ const withHeader = (type, kind = header) =>
 const Payment = dataContract({ name: 'Payment', namespace, isAbstract: true, members: { Note: t.string } });
 const Card = dataContract({ name: 'Card', namespace, base: Payment, members: {} });
 const pay = takes({ payment: t.oneOf(Payment, Card) });
-
-async function imported(wsdl) {
-  const folder = mkdtempSync(join(tmpdir(), 'metadata-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  writeFileSync(join(folder, 'shop.wsdl'), wsdl);
-  return importWsdl(join(folder, 'shop.wsdl'));
-}
 
 test.each([header, headerArray])('a header of a class is nillable, and in an array is one item: %#', (kind) => {
   expect(definitionsIn(wsdlOf(shop(withHeader(t.string, kind))))['element {urn:shop}Tenant']).toBe(
@@ -50,7 +39,7 @@ test.each([
   ['xmlSerializer', ' abstract=true', ''],
 ])('an abstract type in the style %s, also after an import', async (schemaStyle, abstract, nillable) => {
   const wsdl = wsdlOf(shop(pay, { schemaStyle }));
-  const { contracts, types } = await imported(wsdl);
+  const { contracts, types } = await importText(wsdl);
   expect(types.find(({ name }) => name === 'Payment').isAbstract).toBe(true);
   for (const each of [wsdl, wsdlOf(contracts[0])]) {
     expect(definitionsIn(each)['complexType {urn:shop}Payment']).toBe(
@@ -61,7 +50,7 @@ test.each([
 
 test("XmlSerializer's schemas of plain parameters stay its own", async () => {
   const wsdl = wsdlOf(shop(takes({ text: t.optional(t.string), id: t.guid }), { schemaStyle: 'xmlSerializer' }));
-  const result = await imported(wsdl);
+  const result = await importText(wsdl);
   expect(definitionsIn(wsdlOf(result.contracts[0]))).toEqual(definitionsIn(wsdl));
   expect(result.toTypeScript()).toContain("schemaStyle: 'xmlSerializer'");
 });
@@ -75,7 +64,7 @@ test('an imported XmlNode[] stays an anonymous mixed type', async () => {
     nodes,
   );
   expect(wsdl).toContain(nodes);
-  expect(definitionsIn(wsdlOf((await imported(wsdl)).contracts[0]))).toEqual(definitionsIn(wsdl));
+  expect(definitionsIn(wsdlOf((await importText(wsdl)).contracts[0]))).toEqual(definitionsIn(wsdl));
 });
 
 test.each([
@@ -87,7 +76,7 @@ test.each([
     </xs:complexType></xs:element>`;
   const wsdl = wsdlOf(shop(call)).replace(/<xs:element name="Tenant"[^>]*>/, nodes);
   expect(wsdl).toContain(nodes);
-  expect(definitionsIn(wsdlOf((await imported(wsdl)).contracts[0]))).toEqual(definitionsIn(wsdl));
+  expect(definitionsIn(wsdlOf((await importText(wsdl)).contracts[0]))).toEqual(definitionsIn(wsdl));
 });
 
 test('an rpc operation lists its parameters, so that an out one is not taken for the result', () => {

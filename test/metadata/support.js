@@ -1,6 +1,10 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { ServiceHost } from 'channel-factory';
 import { basicHttpBinding } from 'channel-factory/http';
+import { importWsdl } from 'channel-factory/wsdl';
 import { onTestFinished } from 'vitest';
 import { parseXmlDocument } from '../../src/xml/index.js';
 import { sampleService } from '../../src/metadata/samples/index.js';
@@ -17,6 +21,14 @@ export async function publish(contract, options = {}) {
   onTestFinished(() => host.abort());
   await host.open();
   return { host, address: added[0].address, addresses: added.map(({ address }) => address) };
+}
+
+/** Imports a WSDL that is given as text. */
+export function importText(wsdl) {
+  const folder = mkdtempSync(join(tmpdir(), 'metadata-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  writeFileSync(join(folder, 'service.wsdl'), wsdl);
+  return importWsdl(join(folder, 'service.wsdl'));
 }
 
 /** A GET that, unlike `fetch`, may set the Host header. */

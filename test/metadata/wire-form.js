@@ -42,7 +42,8 @@ export function wireFormOf({ description: contract }) {
   const messageOf = (message) =>
     message && {
       ...pick(message, 'action wrapper isUntyped'),
-      parts: message.parts.map(partOf),
+      // A WSDL cannot say which rpc parts may be null, so all come back nullable.
+      parts: message.parts.map((part) => partOf(part, message.style === 'rpc')),
       headers: message.headers.map(partOf),
     };
   const operationOf = (operation) => ({

@@ -13,7 +13,8 @@ const SOAP = { 'content-type': 'application/soap+xml; charset=utf-8' };
 const operations = { ping: takes({}, t.int), crash: takes({}), note: takes({}, undefined, { oneWay: true }) };
 const Loose = serviceContract({ name: 'IService', operations });
 const Strict = serviceContract({ name: 'IService', session: 'required', operations });
-const binding = wsHttpBinding({ security: { mode: 'transportWithMessageCredential', allowInsecureTransport: true } });
+const MIXED = { mode: 'transportWithMessageCredential', allowInsecureTransport: true };
+const binding = wsHttpBinding({ security: MIXED });
 
 const fault = (name, namespace = 'http://schemas.xmlsoap.org/ws/2005/02/sc') => [
   500,
@@ -44,7 +45,7 @@ async function open(contract, clientBinding = binding) {
   await once(relay.listen(0, '127.0.0.1'), 'listening');
   const factory = new ChannelFactory(contract, clientBinding, endpoint.address, {
     via: `http://127.0.0.1:${relay.address().port}/service`,
-    ...(clientBinding === binding && { credentials: { userName: 'ada', password: 'made up' } }),
+    ...(clientBinding.security.mode !== 'none' && { credentials: { userName: 'ada', password: 'made up' } }),
     onError() {},
   });
   onTestFinished(() => (factory.abort(), host.abort(), relay.close().closeAllConnections()));
@@ -128,4 +129,23 @@ test('BadContextToken for an unsecured client is a mismatch (SecuritySessionDemu
   const error = await channel.ping().catch((error) => error);
   expect(error).toMatchObject({ code: 'BINDING_MISMATCH', message: expect.stringContaining("'message'") });
   expect(error.message).not.toContain('timeout');
+});
+
+test.each([{ trustVersion: '1.3' }, { establishSecurityContext: false }])(
+  "BadContextToken for a client with %j names that option, and not .NET's timeout",
+  async (settings) => {
+    const { channel, answerOnce } = await open(Loose, wsHttpBinding({ security: { ...MIXED, ...settings } }));
+    answerOnce(fault('BadContextToken'));
+    const { message, cause } = await channel.ping().catch((error) => error);
+    expect(message).toContain(`"${Object.keys(settings)[0]}"`);
+    expect(message).not.toContain('timeout');
+    expect(cause.reason).toBe('Raise the receive timeout.');
+  },
+);
+
+test('a service with no room for another context is too busy (SecuritySessionSecurityTokenAuthenticator)', async () => {
+  const { channel, answerOnce } = await open(Loose);
+  answerOnce(fault('ServerTooBusy', 'http://schemas.microsoft.com/ws/2006/05/security'));
+  await expect(channel.ping()).rejects.toMatchObject({ code: 'SERVER_TOO_BUSY' });
+  expect(await channel.ping()).toBe(1);
 });

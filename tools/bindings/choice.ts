@@ -28,6 +28,8 @@ export interface SupportedBinding extends FactoryCall<keyof typeof BINDINGS> {
   readonly transport?: FactoryCall<keyof typeof TRANSPORTS>;
   /** Who the service says that it is. It is an option of the `ChannelFactory`. */
   readonly identity?: EndpointIdentity;
+  /** The `ProtectionLevel` that the service announces for its context header. */
+  readonly contextProtectionLevel?: string;
 }
 
 /** An endpoint's binding, or the reason why we cannot serve it. */

@@ -99,11 +99,14 @@ export function configureHost<Host extends Pick<ServiceHost, 'addEndpoint'>>(
     metadata: given.metadata ?? metadataOf(service, planned, bases, (notice) => notices.add(notice)),
     interceptors: [...queue, ...(given.interceptors ?? [])],
   });
+  const hasOwnIdentity = typeof given.metadata === 'object' && given.metadata.identity !== undefined;
   for (const { endpoint, binding, address, other } of planned) {
+    const sharing = planned.filter((each) => each.address === address).map((each) => each.endpoint);
     forEndpoint(endpoint.entry, () =>
       host.addEndpoint(binding, address, {
         name: endpoint.entry.name || undefined,
-        addressFilter: planned.some((each) => each.address === address && each.endpoint.listenUri) ? 'any' : undefined,
+        addressFilter: sharing.some(({ listenUri }) => listenUri) ? 'any' : undefined,
+        identity: hasOwnIdentity ? undefined : sharing.find(({ identity }) => identity)?.identity,
         ...defined({ contract: other?.contract, service: other?.service }),
       }),
     );

@@ -212,9 +212,7 @@ export class ServiceModel {
       source,
       line,
     };
-    // A host's identity is only what it tells its clients to expect.
-    if (!isClient) reader.skip('identity');
-    const identity = isClient ? readIdentity(reader.child('identity', 'security')) : undefined;
+    const identity = readIdentity(reader.child('identity', 'security'), isClient);
     const listenUri = isClient ? undefined : reader.text('listenUri');
     const lists = this.#keep(reader.finish(), binding?.findings ?? [], behavior.findings, this.#sharedFindings);
     return {
@@ -244,12 +242,13 @@ function behaviorOf(owner: SettingsReader, behaviors: ReadonlyMap<string, Behavi
   return behavior ?? { findings: [] };
 }
 
-function readIdentity(identity: SettingsReader): EndpointIdentity | undefined {
+function readIdentity(identity: SettingsReader, isClient: boolean): EndpointIdentity | undefined {
   const pinned = ['certificate', 'certificateReference', 'rsa'].find((name) => identity.element.element(name));
   if (pinned) {
     identity.skip(pinned);
     const text = `An identity by <${pinned}> needs code. Give the option "tls: { ca }" or "tls: { checkServerIdentity }".`;
-    identity.report('security', text, (use) => usesTls(use.security, use.address) && lacksOwnTrust(use));
+    // A host announces the certificate that it has.
+    if (isClient) identity.report('security', text, (use) => usesTls(use.security, use.address) && lacksOwnTrust(use));
   }
   const names = Object.entries({ dns: 'dns', spn: 'servicePrincipalName', upn: 'userPrincipalName' })
     .map(([key, name]) => [key, identity.child(name).text('value') ?? identity.text(name)] as const)

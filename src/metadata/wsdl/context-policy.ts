@@ -1,6 +1,7 @@
 // The assertions of WCF's context bindings, which tell a client to send back the context that it is given.
 import type { Binding } from '../../channel/binding.js';
 import { assertion, type AssertionContent, type Vocabulary } from '../../message/policy-assertions.js';
+import { importedPorts } from '../imported-ports.js';
 
 const HEADER: Vocabulary = { prefix: 'wsc', namespaces: ['http://schemas.microsoft.com/ws/2006/05/context'] };
 const COOKIE: Vocabulary = { prefix: 'soaphttp', namespaces: ['http://schemas.xmlsoap.org/soap/http'] };
@@ -18,5 +19,6 @@ export function contextAssertionOf(binding: Binding, serviceExchangesContext: bo
   const exchange = binding.contextExchange ?? (serviceExchangesContext && usualExchangeOf(binding));
   const attributes = { 'wsp:Optional': !binding.contextExchange || undefined };
   if (exchange === 'httpCookie') return assertion(COOKIE, 'HttpUseCookie', attributes);
-  return exchange && assertion(HEADER, 'IncludeContext', { ProtectionLevel: 'Sign', ...attributes });
+  const ProtectionLevel = importedPorts.get(binding)?.contextProtectionLevel ?? 'Sign';
+  return exchange && assertion(HEADER, 'IncludeContext', { ProtectionLevel, ...attributes });
 }

@@ -1,7 +1,7 @@
 // What a client makes of a service's security faults.
 import { securityFailed } from '../../authentication/errors.js';
 import type { BindingSecurity, ClientSecurityOptions } from '../../channel/security-settings.js';
-import { messageOf, type ServiceModelError } from '../../errors.js';
+import { messageOf, ServiceModelError } from '../../errors.js';
 import { FaultError } from '../../message/fault-error.js';
 import type { IncomingMessage } from '../../message/message.js';
 import { secretHider, secretsOf } from '../../reporting/secrets.js';
@@ -18,7 +18,7 @@ const ADVICE = new Map([
   ['InvalidSecurity', "Check both clocks, and that the binding's security is the same as the service's."],
   [
     'BadContextToken',
-    `The call did not run. If it goes on, compare "establishSecurityContext" and "trustVersion" with the service's.`,
+    `It has no such security context, so the call did not run. If it goes on, compare "establishSecurityContext" and "trustVersion" with the service's.`,
   ],
 ]);
 
@@ -74,8 +74,12 @@ export class SecurityFaults {
   /** The error for a security fault. */
   refusal(fault: FaultError): ServiceModelError {
     const { name } = fault.codes.at(-1)!;
-    const message = `${this.#address} refused the message (${name}): ${fault.reason} ${ADVICE.get(name) ?? ''}`;
-    return securityFailed(message.trim(), fault);
+    // .NET's reason for this one blames idle timeouts, also where the bindings differ. It stays in the cause.
+    const reason = name === 'BadContextToken' ? '' : ` ${fault.reason}`;
+    const message = `${this.#address} refused the message (${name}):${reason} ${ADVICE.get(name) ?? ''}`.trim();
+    return new ServiceModelError(name === 'ServerTooBusy' ? 'SERVER_TOO_BUSY' : 'SECURITY_FAILED', message, {
+      cause: fault,
+    });
   }
 
   /** The error for a message that this side refuses. */

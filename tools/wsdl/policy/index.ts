@@ -64,16 +64,21 @@ export function describeBinding(
     const choice = firstSupported(policies.of(port ? [binding, port] : [binding]), (alternative) => {
       const assertions = new Assertions(alternative, policies);
       assertions.refuseLacking();
+      const { contextProtectionLevel, ...contextExchange } = contextExchangeOf(assertions, notify);
       const plan: BindingPlan = {
         transport,
         envelope: soap.namespace === SOAP12_BINDING_NAMESPACE ? 'soap12' : 'soap11',
         addressing: addressingOf(assertions, binding),
-        ...contextExchangeOf(assertions, notify),
+        ...contextExchange,
         ...settingsOf(assertions, /^(https|wss):/i.test(address)),
       };
       assertions.finish();
       const identity = checkableIdentity(identityOf(port), plan.security, address);
-      return { ...chooseBinding(plan), ...(identity && { identity }) };
+      return {
+        ...chooseBinding(plan),
+        ...(identity && { identity }),
+        ...(contextProtectionLevel && { contextProtectionLevel }),
+      };
     });
     checkOperations(binding, roots, notify);
     return choice;
@@ -106,13 +111,15 @@ function addressingOf(assertions: AssertionReader, binding: XmlElement): Binding
 function contextExchangeOf(
   assertions: AssertionReader,
   notify: Notify,
-): Pick<BindingPlan, 'allowCookies' | 'contextExchange'> {
+): Pick<BindingPlan, 'allowCookies' | 'contextExchange'> & { contextProtectionLevel?: string | undefined } {
   const [header, cookie] = ['IncludeContext', 'HttpUseCookie'].map((name) =>
     assertions.takeAll(CONTEXT_EXCHANGE, name).find((each) => !isOptional(each)),
   );
   if (header) notify(header, 'The service keeps a context in a header. To send it back, call through withContext().');
-  if (cookie) return { allowCookies: true, contextExchange: header ? 'soapHeader' : 'httpCookie' };
-  return header ? { contextExchange: 'soapHeader' } : {};
+  return {
+    ...(cookie && { allowCookies: true, contextExchange: 'httpCookie' }),
+    ...(header && { contextExchange: 'soapHeader', contextProtectionLevel: header.attribute('ProtectionLevel') }),
+  };
 }
 
 /** Offers the assertions to each encoding, transport and protocol. */

@@ -20,7 +20,11 @@ const bySource = new WeakMap<readonly LoadedDocument[], () => OriginalSchemas | 
 
 /** Gives the schemas of a source, which it gathers only when a host first asks. */
 export function originalsIn(documents: readonly LoadedDocument[]): () => OriginalSchemas | undefined {
-  if (!bySource.has(documents)) bySource.set(documents, once(() => gather(documents)));
+  if (!bySource.has(documents))
+    bySource.set(
+      documents,
+      once(() => gather(documents)),
+    );
   return bySource.get(documents)!;
 }
 

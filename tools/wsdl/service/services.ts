@@ -2,6 +2,7 @@ import type { Binding } from '../../../src/channel/binding.js';
 import type { EndpointIdentity } from '../../../src/channel/security-settings.js';
 import type { ServiceContract } from '../../../src/contract/service-contract.js';
 import { groupBy } from '../../../src/group-by.js';
+import { importedPorts } from '../../../src/metadata/imported-ports.js';
 import type { XmlElement } from '../../../src/xml/index.js';
 import { logLine } from '../../reports.js';
 import { requiredAttribute, soapElements, WSDL_NAMESPACE } from '../document.js';
@@ -112,6 +113,7 @@ export function readServices(types: SchemaTypes, consent: Consent, hide: Hider):
       const unsupported = 'unsupported' in choice ? choice.unsupported : undefined;
       if (unsupported) findings.note(port, `The endpoint "${name}" has no binding. ${unsupported}`);
       const made = 'unsupported' in choice ? undefined : createBinding(choice, consent);
+      if (made && 'factory' in choice) importedPorts.set(made, choice);
       if (made && lacksConsent(made, address, consent)) {
         findings.note(
           port,
