@@ -1,6 +1,11 @@
 // Asks the host's hooks who a caller is. Every path that is not a clear yes is a refusal.
 import type { X509Certificate } from 'node:crypto';
-import type { AuthenticationContext, HostSecurityOptions, Identity } from '../channel/security-settings.js';
+import type {
+  AuthenticationContext,
+  HostSecurityOptions,
+  Identity,
+  IssuedIdentity,
+} from '../channel/security-settings.js';
 import { messageOf, ServiceModelError } from '../errors.js';
 import { attempt } from '../maybe-promise.js';
 import { printWarning } from '../reporting/console.js';
@@ -92,6 +97,22 @@ export function authenticateCertificate(
   const ask = options.authenticateCertificate ?? bySubject;
   const proof = { authenticationType: 'certificate', certificate } as const;
   return identify('authenticateCertificate', () => ask({ certificate }, context), proof, timeoutMs);
+}
+
+/** The identity in an issued token that has passed its checks. Rejects with `SECURITY_FAILED`. */
+export function authenticateIssuedToken(
+  options: HostSecurityOptions,
+  caller: { identity: IssuedIdentity; assertionXml: string },
+  timeoutMs: number,
+  context: AuthenticationContext,
+): Promise<Identity> {
+  const ask = options.authenticateIssuedToken ?? (({ identity }) => identity);
+  return identify(
+    'authenticateIssuedToken',
+    () => ask(caller, context),
+    { authenticationType: 'issuedToken' },
+    timeoutMs,
+  );
 }
 
 const warned = new Set<string>();

@@ -18,11 +18,13 @@ export function optionNamesOf(binding: Binding): string[] {
 }
 
 /** A factory's options without those that only layers take, which may be functions and so cannot reach a worker thread. */
-export function withoutLayerOptions<T extends object>({ transport, layers = [] }: Binding, options: T): T {
+export function withoutLayerOptions<T extends object>({ transport, layers = [], security }: Binding, options: T): T {
   const names = layers.flatMap(({ optionNames = [] }) => optionNames);
   const isShared = (name: string): boolean =>
     [...clientSecurityOptionNames, ...(transport.optionNames ?? [])].includes(name);
-  return Object.fromEntries(Object.entries(options).filter(([name]) => !names.includes(name) || isShared(name))) as T;
+  const isOfLayer = (name: string): boolean =>
+    name === 'credentials' ? security.clientCredential === 'issuedToken' : names.includes(name) && !isShared(name);
+  return Object.fromEntries(Object.entries(options).filter(([name]) => !isOfLayer(name))) as T;
 }
 
 /** Throws unless a client with these options can use the binding. `address` is where it connects: `via`, if given. */

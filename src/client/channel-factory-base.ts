@@ -104,9 +104,7 @@ export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceCont
       live: new Set(),
       isClosed: () => this.#isClosed,
     };
-    this.#connectors = new Connectors(binding, this.#settings.via, transportOptions, (settings) =>
-      binding.transport.createConnector(settings),
-    );
+    this.#connectors = new Connectors(binding, this.#settings.via, transportOptions);
     // Now, so that settings that cannot work fail here rather than at the first call.
     this.#connectors.to(this.#settings.via);
   }
@@ -132,12 +130,12 @@ export abstract class ChannelFactoryBase<C extends ServiceContract = ServiceCont
   /** A channel whose methods block their thread until the reply has come. The host must be in another one. */
   createSyncChannel(options?: ChannelOptions<C>): SyncChannel<C> & AsyncDisposable {
     this.#blocking ??= this.#parts.blocking(this.#settings, this.#transportOptions);
-    const { style, scheduler, createConnector } = this.#blocking;
+    const { style, scheduler } = this.#blocking;
     this.#blockingConnectors ??= new Connectors(
       this.binding,
       this.#settings.via,
       this.#transportOptions,
-      createConnector,
+      (binding, options) => this.#parts.blocking({ ...this.#settings, binding }, options).createConnector,
     );
     return this.#create(options, style, scheduler, this.#blockingConnectors);
   }

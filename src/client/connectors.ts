@@ -16,19 +16,26 @@ import { AddressCache, type Cached } from './address-cache.js';
 /** The client side of a transport for one address. The transport's shape says which half it has. */
 export type Connector = RequestConnector & DuplexConnector;
 
+/** How a call style makes the connectors of a binding. */
+type ConnectorMaker = (
+  binding: Binding,
+  options: ConnectorSettings['options'],
+) => (settings: ConnectorSettings) => RequestConnector | DuplexConnector;
+
+const onEventLoop: ConnectorMaker = (binding) => (settings) => binding.transport.createConnector(settings);
+
 /** A factory's connectors for one call style: that of its own address, and those that interceptors have asked for. */
 export class Connectors {
   readonly #create: (address: string) => Connector;
   readonly #homeAddress: string;
+  readonly #maker: ConnectorMaker;
   #home: Connector | undefined;
+  #beside: Connectors | undefined;
   readonly #others = new AddressCache((address) => new CountedConnector(this.#create(address)));
 
-  constructor(
-    binding: Binding,
-    homeAddress: string,
-    options: ConnectorSettings['options'],
-    create: (settings: ConnectorSettings) => RequestConnector | DuplexConnector,
-  ) {
+  constructor(binding: Binding, homeAddress: string, options: ConnectorSettings['options'], maker = onEventLoop) {
+    const create = maker(binding, options);
+    this.#maker = maker;
     this.#homeAddress = homeAddress;
     this.#create = (address) => {
       const checked = checkAddress(binding, address);
@@ -45,8 +52,13 @@ export class Connectors {
     return address === this.#homeAddress ? (this.#home ??= this.#create(address)) : this.#others.use(address);
   }
 
+  /** Those for the one other endpoint that a factory calls: the issuer of its tokens. They end with these. */
+  beside(binding: Binding, address: string, options: ConnectorSettings['options']): Connectors {
+    return (this.#beside ??= new Connectors(binding, address, options, this.#maker));
+  }
+
   dispose(): void {
-    for (const connector of [this.#home, ...this.#others.values()]) connector?.dispose();
+    for (const connector of [this.#home, this.#beside, ...this.#others.values()]) connector?.dispose();
     this.#home = undefined;
     this.#others.clear();
   }

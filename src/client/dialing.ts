@@ -1,4 +1,5 @@
 import type { Scheduler } from '../calls/scheduler.js';
+import type { Binding } from '../channel/binding.js';
 import { createEncoder } from '../channel/packets.js';
 import type { PendingCalls } from '../channel/pending-calls.js';
 import type { ClientSecurityOptions } from '../channel/security-settings.js';
@@ -7,7 +8,7 @@ import type { Dial } from '../channel/stack/port.js';
 import { RequestPort } from '../channel/stack/request-port.js';
 import { clientStack } from '../channel/stack/stack.js';
 import { needsSession } from '../channel/state.js';
-import type { Connector } from './connectors.js';
+import type { Connectors } from './connectors.js';
 import type { CallbackSettings } from './parts.js';
 
 /** What a channel's stack is built from. */
@@ -17,11 +18,15 @@ export interface StackSettings extends CallbackSettings {
 
 /** One channel's stack for one address, from its layers down to its transport. */
 export function createDial(
-  { binding, contract, security, onError, reading }: StackSettings,
-  { scheduler, calls }: { readonly scheduler: Scheduler; readonly calls: PendingCalls },
+  settings: StackSettings,
+  channel: { readonly scheduler: Scheduler; readonly calls: PendingCalls },
   address: string,
-  connector: () => Connector,
+  connectors: Connectors,
+  via: string,
 ): Dial {
+  const { binding, contract, security, onError, reading } = settings;
+  const { scheduler, calls } = channel;
+  const connector = () => connectors.to(via);
   const { maxMessageBytes } = binding;
   // Now, so that an address that cannot work fails before any layer sees it.
   connector();
@@ -46,6 +51,12 @@ export function createDial(
     setTimer: scheduler.setTimer,
     reportError: (error) => onError(error, undefined),
     startOnWorker: scheduler.startOnWorker,
+    dialIssuer(other: Binding, to, options) {
+      scheduler.checkAddress?.(to, to);
+      const bare = { ...contract, session: 'allowed', operations: [], callbacks: [] } as const;
+      const own = { ...settings, binding: other, contract: bare, security: options };
+      return createDial(own, channel, to, connectors.beside(other, to, options), to);
+    },
     wait: (start) => scheduler.wait(calls, start),
   });
 }

@@ -238,11 +238,7 @@ export class ServiceChannel implements CallTarget, LinkOwner {
 
   #createLink(address: string): AddressLink {
     const way = this.#wayTo(address);
-    return new AddressLink(
-      this,
-      createDial(this.#settings, this, address, () => this.#connectors.to(way)),
-      address,
-    );
+    return new AddressLink(this, createDial(this.#settings, this, address, this.#connectors, way), address);
   }
 
   #request(request: OutgoingMessage, pending: PendingCall, expectsReply: boolean, address: string): void {

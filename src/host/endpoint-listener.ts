@@ -156,6 +156,7 @@ export class EndpointListener implements Acceptor {
       binding,
       contract: this.#contract,
       address,
+      currentAddress: () => this.endpoint.address,
       options: { ...host.options, ...options },
       hasSessionState: this.#endpoints.all.some((each) => each.host.hasSessionState),
       buffers: host.throttle,

@@ -267,7 +267,15 @@ async function cleanUp(name: string, step: () => unknown, deadline: number, { on
 
 /** A hook alone asks nobody for credentials, and basicHttpBinding's default is to ask for none. */
 function warnOfUnusedHooks({ options, warn }: HostRuntime, planned: readonly PlannedEndpoint[]): void {
-  const hooks = ['authenticate', 'authenticateToken', 'authenticateCertificate', 'passwordOf', 'kerberos'] as const;
+  const hooks = [
+    'authenticate',
+    'authenticateToken',
+    'authenticateCertificate',
+    'authenticateIssuedToken',
+    'trustedIssuers',
+    'passwordOf',
+    'kerberos',
+  ] as const;
   const hook = hooks.find((name) => options[name] !== undefined);
   if (!hook || planned.some(({ endpoint }) => endpoint.binding.security.clientCredential !== 'none')) return;
   const message = `The host has "${hook}", but serves everybody: no endpoint's security has a clientCredential.`;

@@ -21,14 +21,24 @@ interface SecretOptions {
   readonly proxy?: string;
 }
 
+const acquired = /* @__PURE__ */ new WeakMap<object, readonly string[]>();
+
+/** Sets the secrets that a client with these options has come by since, such as its issued token. */
+export function noteSecrets(options: object, secrets: readonly string[]): void {
+  acquired.set(options, secrets);
+}
+
 /** The secrets of a request to this address, which went out with this Authorization header. */
 export function secretsOf(
-  { address, options: { credentials, proxy } }: { readonly address: string; readonly options: SecretOptions },
+  { address, options }: { readonly address: string; readonly options: SecretOptions },
   authorization?: string,
 ): string[] {
+  const { credentials, proxy } = options;
   const ofProxy = proxy !== undefined && URL.canParse(proxy) ? new URL(proxy).password : undefined;
   const all = [authorization?.split(' ')[1], credentials?.password, credentials?.token, ofProxy, ...keysIn(address)];
-  return all.filter((each): each is string => typeof each === 'string' && each !== '');
+  return [...all, ...(acquired.get(options) ?? [])].filter(
+    (each): each is string => typeof each === 'string' && each !== '',
+  );
 }
 
 /** An address's whole query, and those of its values that may be keys. Hiding `json` or a name would garble a fault. */

@@ -105,7 +105,7 @@ export function mockChannel<C extends ServiceContract>(
     options.callbacks ?? {},
     description.callbacks,
   );
-  const connectors = new Connectors(binding, ADDRESS, {}, (it) => binding.transport.createConnector(it));
+  const connectors = new Connectors(binding, ADDRESS, {});
   const target: MockChannel = new MockChannel(
     settings,
     connectors,

@@ -59,6 +59,11 @@ export interface ClientLayerContext extends CommonLayerContext {
    * @internal
    */
   readonly startOnWorker?: StartOnWorker | undefined;
+  /**
+   * The way to the issuer of the factory's tokens, in this channel's call style. It closes with the factory.
+   * @internal
+   */
+  dialIssuer(binding: BindingSettings, address: string, options: ClientSecurityOptions): Dial;
 }
 
 /** What a layer works with on a host. */
@@ -66,6 +71,11 @@ export interface HostLayerContext extends CommonLayerContext {
   readonly side: 'host';
   /** Those of the host and of the endpoint together. */
   readonly options: HostSecurityOptions & CustomOptions;
+  /**
+   * Once the endpoint is open, this has the port that the system chose for a port of 0 in `address`.
+   * @internal
+   */
+  currentAddress(): string;
   /** Pays for the messages that a layer holds. */
   readonly buffers: BufferBudget;
   /** Aborted when the endpoint has closed. */

@@ -4,6 +4,7 @@ import { misconfigured } from '../../authentication/errors.js';
 import type { BindingSettings } from '../../channel/binding-settings.js';
 import type { OptionsCheck } from '../../channel/option-owner.js';
 import type { BindingSecurity, ClientSecurityOptions, HostSecurityOptions } from '../../channel/security-settings.js';
+import { checkIssuedTokenParameters, checkTokenSource, checkTokenTrust } from './federation/checks.js';
 import { isUserNameOverTransport, tokenKindsOf } from './options.js';
 
 /** The encodings that write a message as its layer has sealed it. */
@@ -23,6 +24,7 @@ export function checkBinding({ name, security, encoding, transferMode }: Binding
   if (security.extendedProtection !== undefined && tokenKindsOf(security).supporting !== 'spnego') {
     refuse('in this mode "extendedProtection" is for the clientCredential "windows", with a negotiation.');
   }
+  checkIssuedTokenParameters(name, security);
   if (isUserNameOverTransport(security)) return;
   if (!XML_ENCODINGS.includes(encoding.name))
     refuse(`signing needs the text, binary or MTOM encoding, not ${encoding.name}.`);
@@ -57,6 +59,8 @@ export function checkBinding({ name, security, encoding, transferMode }: Binding
 export function checkOptions({ side, security, address, options }: OptionsCheck): void {
   if (side === 'client') checkClient(security, address, options);
   else checkHost(security, address, options);
+  if (security.clientCredential !== 'issuedToken') return;
+  (side === 'client' ? checkTokenSource : checkTokenTrust)(security, address, options);
 }
 
 function checkClient(

@@ -93,7 +93,11 @@ export function lifetimeXml(createdMs: number, expiresMs: number): string {
 
 /** The time in a Created or Expires child, in milliseconds. */
 export function timeIn(parent: XmlElement | undefined, name: 'Created' | 'Expires'): number | undefined {
-  const text = onlyChild(parent, name, WSU)?.text.trim();
+  return parseTime(onlyChild(parent, name, WSU)?.text.trim(), name);
+}
+
+/** An xsd:dateTime in milliseconds. One without a zone is in UTC. `name` is for the error. */
+export function parseTime(text: string | undefined, name: string): number | undefined {
   if (text === undefined) return undefined;
   const match = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/.exec(text);
   const time = match === null ? NaN : Date.parse(match[1] === undefined ? `${text}Z` : text);

@@ -1,8 +1,9 @@
 // Which tokens each kind of security uses, at a client and at a host.
 import { certificateTrust, ownCertificateOf, readCertificate } from '../../authentication/certificates/index.js';
 import type { ClientLayerContext, HostLayerContext } from '../../channel/stack/layer.js';
-import { ServiceModelError } from '../../errors.js';
 import type { ClientTokens } from './client/logon.js';
+import { IssuedTokenAuthenticator } from './federation/authenticator.js';
+import { issuedTokenProvider } from './federation/provider.js';
 import type { HostTokens } from './host/admission.js';
 import type { HandshakeKind } from './negotiation/handshake.js';
 import { kerberosAuthenticator, kerberosProvider } from './negotiation/kerberos-token.js';
@@ -24,10 +25,6 @@ interface TokenParties {
 }
 
 const always = (token: Token): TokenProvider => ({ get: (_, then) => then(token) });
-
-const notYet = (): never => {
-  throw new ServiceModelError('NOT_SUPPORTED', 'This kind of security token is not supported.');
-};
 
 const negotiated = (kind: HandshakeKind): TokenParties => ({
   provider: (rules, context) => new NegotiatingProvider(kind, rules, context),
@@ -58,7 +55,11 @@ const KINDS: Readonly<Record<TokenKind, TokenParties>> = {
   spnego: /* @__PURE__ */ negotiated('spnego'),
   tlsnego: /* @__PURE__ */ negotiated('tlsnego'),
   kerberos: { provider: kerberosProvider, authenticator: kerberosAuthenticator },
-  issuedToken: { provider: notYet, authenticator: notYet },
+  issuedToken: {
+    provider: ({ security }, context) => issuedTokenProvider(security, context),
+    authenticator: (rules, context) =>
+      new IssuedTokenAuthenticator(rules, context, () => hostCertificate(rules, context)),
+  },
 };
 
 /** The providers of a client. */

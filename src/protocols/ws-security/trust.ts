@@ -161,7 +161,12 @@ export function readIssuedContext(version: TrustVersion, bodyXml: string, client
 }
 
 /** The key of an issued token: it is made from both sides' entropy, or is the issuer's, or else is the client's. */
-export function proofKeyIn(version: TrustVersion, response: XmlElement, clientEntropy: Uint8Array): Uint8Array {
+export function proofKeyIn(
+  version: TrustVersion,
+  response: XmlElement,
+  clientEntropy: Uint8Array,
+  usualBytes?: number,
+): Uint8Array {
   const { trust } = version;
   const proof = onlyChild(response, 'RequestedProofToken', trust);
   if (proof === undefined) return clientEntropy;
@@ -169,7 +174,7 @@ export function proofKeyIn(version: TrustVersion, response: XmlElement, clientEn
   const entropy = secretIn(version, onlyChild(response, 'Entropy', trust));
   const key =
     isComputed && entropy
-      ? computeKey(clientEntropy, entropy, keyBytesIn(version, response))
+      ? computeKey(clientEntropy, entropy, keyBytesIn(version, response, usualBytes))
       : secretIn(version, proof);
   if (key === undefined) throw invalidRequest(version, 'The key of the token comes in a form that is not supported.');
   return key;
@@ -219,8 +224,8 @@ export function secretIn(version: TrustVersion, parent: XmlElement | undefined):
 }
 
 /** The KeySize in a request or a response, in bytes. */
-export function keyBytesIn(version: TrustVersion, parent: XmlElement): number {
-  const bits = Number(onlyChild(parent, 'KeySize', version.trust)?.text ?? KEY_BITS);
+export function keyBytesIn(version: TrustVersion, parent: XmlElement, usualBytes = KEY_BITS / 8): number {
+  const bits = Number(onlyChild(parent, 'KeySize', version.trust)?.text ?? usualBytes * 8);
   if (bits >= 128 && bits <= 512 && bits % 8 === 0) return bits / 8;
   throw invalidRequest(version, 'KeySize must be a whole number of bytes from 128 to 512 bits.');
 }

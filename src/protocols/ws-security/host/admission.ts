@@ -172,7 +172,8 @@ export class ConversationAdmission extends Admission {
       this.contexts.store.get(old!.identifier);
     if (old && !isOwn()) throw invalidRequest(trust, 'A context can renew only itself, and only for the same user.');
     const entropy = newEntropy(request.keyBytes);
-    const token = this.contexts.issue(computeKey(request.entropy, entropy, request.keyBytes), identity, old);
+    const latestEnd = Math.min(...[...verified.tokens.values()].map(({ vouchesUntil = Infinity }) => vouchesUntil));
+    const token = this.contexts.issue(computeKey(request.entropy, entropy, request.keyBytes), identity, old, latestEnd);
     return { reply: this.secure(trustResponse(trust, operation, request, { ...token, entropy }), protection) };
   }
 }

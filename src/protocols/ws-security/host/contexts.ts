@@ -35,11 +35,16 @@ export class Contexts implements TokenAuthenticator<ContextToken> {
   }
 
   /** A new context with this key, or a new key for the `renewed` one. */
-  issue(secret: Uint8Array, identity: Identity | undefined, renewed?: ContextToken): ContextToken {
+  issue(
+    secret: Uint8Array,
+    identity: Identity | undefined,
+    renewed?: ContextToken,
+    latestEnd = Infinity,
+  ): ContextToken {
     const newId = () => `urn:uuid:${crypto.randomUUID()}`;
     const [identifier, instance] = renewed ? [renewed.identifier, newId()] : [newId(), undefined];
     const createdAt = Date.now();
-    const expiresAt = Math.min(createdAt + this.#lifetimeMs, LAST_DATE_MS);
+    const expiresAt = Math.min(createdAt + this.#lifetimeMs, latestEnd, LAST_DATE_MS);
     const referenceXml = contextReferenceXml(this.#version, identifier, instance);
     const current = { identifier, instance, identity, secret, referenceXml, createdAt, expiresAt };
     const last = renewed && this.store.get(identifier)?.current;

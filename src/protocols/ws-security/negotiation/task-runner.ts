@@ -27,7 +27,10 @@ export class TaskRunner<Name extends keyof Tasks> {
     kind?: HandshakeKind,
   ) {
     const { credentials, tls, identity } = context.options;
-    const options = { kind, address: context.address, security, options: { credentials, tls, identity } };
+    // An issuer's binding and credentials are no part of this handshake, and could not be sent to the worker.
+    const { issuedToken, ...plain } = security;
+    const own = { credentials: security.clientCredential === 'issuedToken' ? undefined : credentials, tls, identity };
+    const options = { kind, address: context.address, security: plain, options: own };
     const create = tasks[name] as (settings: InitiatorSettings) => Task<InputOf<Name>, OutputOf<Name>>;
     this.#context = context;
     this.#exchange = exchange;

@@ -1,6 +1,7 @@
 import { createTextReader, readElement, startTagOf, type XmlElement } from '../../../xml/index.js';
+import { isEncryptedToken } from '../federation/token-secrets.js';
 import { idOf, onlyChild } from '../header.js';
-import { DSIG, invalidSecurity, SAML2, WSSE11, XENC } from '../names.js';
+import { DSIG, invalidSecurity, WSSE11, XENC } from '../names.js';
 import { decryptData } from '../xml/encryption.js';
 import { keyIn, type FoundKey, type HeaderTokens } from './header-tokens.js';
 import type { FoundToken } from './protection.js';
@@ -29,11 +30,13 @@ export class Decryption {
 
   /** Whether a header, or a child of the Security header, stands in for another element. */
   static isEncrypted(element: XmlElement): boolean {
-    return (
-      is(element, 'EncryptedData', XENC) ||
-      is(element, 'EncryptedHeader', WSSE11) ||
-      is(element, 'EncryptedAssertion', SAML2)
-    );
+    return is(element, 'EncryptedData', XENC) || is(element, 'EncryptedHeader', WSSE11);
+  }
+
+  /** Whether the sender has encrypted this child of the Security header. What an issuer has is a token in itself. */
+  isPart(element: XmlElement): boolean {
+    const takesTokens = this.#rules.security.clientCredential === 'issuedToken';
+    return Decryption.isEncrypted(element) && !(takesTokens && isEncryptedToken(element));
   }
 
   /** Whether it is the list of the encrypted parts. They are found by their places, so it is not needed. */

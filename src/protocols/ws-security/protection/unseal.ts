@@ -111,7 +111,7 @@ class Unsealing {
       else if (element !== timestamp) this.#tokens.add(element);
     };
     for (const element of this.#security.elements()) {
-      if (Decryption.isEncrypted(element)) encrypted.push(element);
+      if (this.#decryption.isPart(element)) encrypted.push(element);
       else if (!Decryption.isList(element)) take(element);
     }
     for (const element of encrypted) take(this.#decrypted(this.#allow(element)));

@@ -20,6 +20,8 @@ export interface Token {
   readonly publicKey?: KeyObject | undefined;
   readonly privateKey?: KeyObject | undefined;
   readonly certificate?: X509Certificate | undefined;
+  /** At a host: a security context that was got with this token must be renewed by then. */
+  readonly vouchesUntil?: number | undefined;
 }
 
 /** Finds the tokens of one kind in a message that has arrived. */
