@@ -46,17 +46,17 @@ export const Bench = serviceContract({
 });
 
 /** The two exports of a contender. `create` is the factory's method for the call style. */
-export function contender(scheme, binding, create = 'createChannel') {
+export function contender(scheme, binding, create = 'createChannel', options = {}) {
   const addressOf = (port) => `${scheme}://${HOST}:${port}/bench`;
   return {
     async serve(port) {
-      const host = new ServiceHost(Bench, service);
+      const host = new ServiceHost(Bench, service, options.host);
       host.addEndpoint(binding, addressOf(port));
       await host.open();
       return host;
     },
     connect(port) {
-      const factory = new ChannelFactory(Bench, binding, addressOf(port));
+      const factory = new ChannelFactory(Bench, binding, addressOf(port), options.factory);
       return { ...factory[create](), close: () => factory.close() };
     },
   };

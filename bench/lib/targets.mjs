@@ -7,6 +7,7 @@ export const BINDINGS = {
   'cf-protobuf': 'net.tcp, protobuf',
   'cf-websocket': 'WebSocket, binary XML',
   'cf-http': 'basicHttp, text',
+  'cf-message': 'wsHttp, Message security',
   'cf-blocking': 'net.tcp, blocking',
 };
 
@@ -24,6 +25,8 @@ const TARGETS = [
   ['cf-http', 'latency', 0.7, 'http-floor'],
   ['cf-http', 'small', 5, 'soap'],
   ['cf-http', 'orders', 12, 'soap'],
+  ['cf-message', 'latency', 0.33, 'cf-wshttp'],
+  ['cf-message', 'small', 0.33, 'cf-wshttp'],
   ['cf-blocking', 'latency', 0.5, 'cf-tcp'],
 ];
 

@@ -11,8 +11,9 @@ interface Slab {
   used: number;
 }
 
-/** The slab that no writer is using. */
-let spare: Slab | undefined;
+/** The slabs that no writer is using. There are two, since signing a message writes it inside another writer. */
+const spares: Slab[] = [];
+const MAX_SPARES = 2;
 
 function newSlab(size: number): Slab {
   const buffer = new ArrayBuffer(size);
@@ -37,8 +38,7 @@ export class Output {
   protected position: number;
 
   constructor() {
-    this.slab = spare ?? newSlab(SLAB_BYTES);
-    spare = undefined;
+    this.slab = spares.pop() ?? newSlab(SLAB_BYTES);
     this.bytes = this.slab.bytes;
     this.view = this.slab.view;
     this.start = this.position = this.slab.used;
@@ -80,7 +80,7 @@ export class Output {
     const { slab } = this;
     if (this.position <= slab.bytes.length - MIN_ROOM && slab.bytes.length <= 8 * SLAB_BYTES) {
       slab.used = this.position;
-      spare = slab;
+      if (spares.length < MAX_SPARES) spares.push(slab);
     }
     this.start = this.position = slab.bytes.length;
   }

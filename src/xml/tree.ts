@@ -29,8 +29,10 @@ export class XmlElement implements QualifiedName {
   /** From 1; 0 in binary XML. */
   readonly line: number;
   readonly #parent: XmlElement | undefined;
-  /** By prefix: its own declarations and, on the root, those from outside the tree. */
-  readonly #namespaces: Map<string, string> | undefined;
+  /** Its own declarations and, on the root, those from outside the tree. */
+  readonly #visible: readonly NamespaceDeclaration[];
+  /** The same by prefix, once one has been looked up. */
+  #namespaces: Map<string, string> | undefined;
 
   /** Takes the start tag that the reader is on. */
   constructor(reader: XmlReader, parent: XmlElement | undefined) {
@@ -43,7 +45,7 @@ export class XmlElement implements QualifiedName {
     this.line = reader.line();
     this.#parent = parent;
     const visible = parent ? this.declarations : reader.namespacesInScope();
-    if (visible.length > 0) this.#namespaces = new Map(visible.map(({ prefix, namespace }) => [prefix, namespace]));
+    this.#visible = visible;
     // The text reader has checked its names already.
     if (!(reader instanceof TextReader)) checkNames(this);
     reader.chargeExpansion(ELEMENT_COST * (1 + this.attributes.length + visible.length));
@@ -55,7 +57,9 @@ export class XmlElement implements QualifiedName {
 
   /** Its own text, without that of its children. */
   get text(): string {
-    return this.children.filter((child) => typeof child === 'string').join('');
+    let text = '';
+    for (const child of this.children) if (typeof child === 'string') text += child;
+    return text;
   }
 
   /** The child elements: all, those of a local name in any namespace, or those of a name. */
@@ -78,6 +82,8 @@ export class XmlElement implements QualifiedName {
   }
 
   lookupNamespace(prefix: string): string | undefined {
+    if (this.#visible.length > 0)
+      this.#namespaces ??= new Map(this.#visible.map((each) => [each.prefix, each.namespace]));
     const namespace = this.#namespaces?.get(prefix);
     if (namespace !== undefined) return namespace;
     if (this.#parent) return this.#parent.lookupNamespace(prefix);

@@ -16,7 +16,7 @@ import { newEncryptedKey } from '../tokens/encrypted-key.js';
 import type { Token } from '../tokens/token.js';
 import { canonicalXml, readCanonicalXml, type Node } from '../xml/canonical-xml.js';
 import { encryptedDataXml } from '../xml/encryption.js';
-import { digestOf, nodeCrypto } from '../xml/keys.js';
+import { Digest, digestOf } from '../xml/keys.js';
 import { writeSignature, type SignedPart } from '../xml/signature.js';
 import { endTagOf, openEnvelope, type Envelope } from './envelope.js';
 import { hasKey, type Protection } from './protection.js';
@@ -94,9 +94,9 @@ class Sealing {
     if (this.#encryptsBody && order === 'encryptBeforeSign') {
       this.#signXml(tag.id, xml);
     } else if (this.#signsBody) {
-      const hash = nodeCrypto().createHash(suite.digestHash);
-      readCanonicalXml(reader, (piece) => hash.update(piece), {}, tag);
-      this.#signedParts.push({ id: tag.id, digest: hash.digest('base64') });
+      const digest = new Digest(suite.digestHash);
+      readCanonicalXml(reader, digest.add, {}, tag);
+      this.#signedParts.push({ id: tag.id, digest: digest.finish() });
     }
     return xml;
   }
@@ -227,10 +227,10 @@ class Sealing {
       `<x xmlns:${root.prefix}="${root.namespace}" xmlns:u="${WSU}">${xml}</x>`,
       UNLIMITED,
     );
-    const hash = nodeCrypto().createHash(this.#rules.suite.digestHash);
+    const digest = new Digest(this.#rules.suite.digestHash);
     reader.readStartElement();
-    readCanonicalXml(reader, (piece) => hash.update(piece));
-    return hash.digest('base64');
+    readCanonicalXml(reader, digest.add);
+    return digest.finish();
   }
 
   #withId(element: XmlElement): Node & Pick<XmlElement, 'declarations'> & { readonly id: string } {

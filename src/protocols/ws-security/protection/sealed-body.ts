@@ -16,7 +16,7 @@ import {
 } from '../../../xml/index.js';
 import { invalidSecurity, XENC } from '../names.js';
 import { readCanonicalXml } from '../xml/canonical-xml.js';
-import { nodeCrypto } from '../xml/keys.js';
+import { Digest } from '../xml/keys.js';
 import { checkDigest, type Reference } from '../xml/signature.js';
 import { endTagOf, moveToBody, type Envelope } from './envelope.js';
 import type { ProtectionRules } from './rules.js';
@@ -93,16 +93,16 @@ export function openBody(
 }
 
 function checkBody(reader: XmlReader, reference: Reference): void {
-  const hash = nodeCrypto().createHash(reference.hash);
+  const digest = new Digest(reference.hash);
   const options = {
     inclusivePrefixes: reference.inclusivePrefixes,
     charge: (count: number) => reader.chargeExpansion(count),
   };
   thenRead(
-    () => readCanonicalXml(reader, (piece) => hash.update(piece), options),
+    () => readCanonicalXml(reader, digest.add, options),
     () => {
       requireEnd(reader);
-      checkDigest('Body', hash.digest('base64'), reference);
+      checkDigest('Body', digest.finish(), reference);
     },
   );
 }

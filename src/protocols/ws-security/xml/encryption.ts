@@ -5,6 +5,7 @@ import type { XmlElement } from '../../../xml/index.js';
 import { onlyChild } from '../header.js';
 import { DSIG, invalidSecurity, XENC } from '../names.js';
 import { HASHES, type AlgorithmSuite } from './algorithms.js';
+import { decrypt, encrypt } from './block-cipher.js';
 import { nodeCrypto } from './keys.js';
 import { base64In, unsupportedAlgorithm } from './signature.js';
 
@@ -12,17 +13,6 @@ import { base64In, unsupportedAlgorithm } from './signature.js';
 export type EncryptionAlgorithms = Pick<AlgorithmSuite, 'cipher' | 'keyWrap'> & { readonly name: string };
 
 const KEY_WRAPS = { oaep: `${XENC}rsa-oaep-mgf1p`, rsa15: `${XENC}rsa-1_5` };
-const IV_POOL_BYTES = 4096;
-
-let ivPool: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
-
-/** Asking the system for a few bytes at a time would cost more than the cipher. */
-function newIv(length: number): Uint8Array {
-  if (ivPool.length < length) ivPool = nodeCrypto().randomBytes(IV_POOL_BYTES);
-  const iv = ivPool.subarray(0, length);
-  ivPool = ivPool.subarray(length);
-  return iv;
-}
 
 const keyInfoXml = (referenceXml: string | undefined) =>
   referenceXml === undefined ? '' : `<KeyInfo xmlns="${DSIG}">${referenceXml}</KeyInfo>`;
@@ -42,9 +32,7 @@ export function encryptedDataXml(
       `A token's key has ${key.length * 8} bits, which ${cipher.name} cannot use without "requireDerivedKeys".`,
     );
   }
-  const iv = newIv(cipher.blockBytes);
-  const encryption = nodeCrypto().createCipheriv(cipher.name, key, iv);
-  const bytes = Buffer.concat([iv, encryption.update(plainText), encryption.final()]);
+  const bytes = encrypt(typeof plainText === 'string' ? Buffer.from(plainText) : plainText, key, cipher);
   return (
     `<e:EncryptedData Id="${as.id}" Type="${XENC}${as.type}" xmlns:e="${XENC}">` +
     `<e:EncryptionMethod Algorithm="${cipher.uri}"/>${keyInfoXml(keyReferenceXml)}${cipherDataXml(bytes)}</e:EncryptedData>`
@@ -53,17 +41,14 @@ export function encryptedDataXml(
 
 /** The plain text of an EncryptedData. It may be garbage: only a signature says that it is what was sent. */
 export function decryptData(data: XmlElement, key: Uint8Array, algorithms: EncryptionAlgorithms): Uint8Array {
-  const { name, uri, keyBytes, blockBytes } = algorithms.cipher;
+  const { uri, keyBytes, blockBytes } = algorithms.cipher;
   if (encryptionMethodOf(data) !== uri) throw unsupportedAlgorithm(algorithms, 'EncryptionMethod', uri);
   const bytes = cipherValueOf(data);
   if (key.length !== keyBytes || bytes.length < 2 * blockBytes || bytes.length % blockBytes !== 0)
     throw undecryptable();
-  // Only the last byte of the padding counts, since some stacks fill the rest at random.
-  const decryption = nodeCrypto().createDecipheriv(name, key, bytes.subarray(0, blockBytes)).setAutoPadding(false);
-  const padded = decryption.update(bytes.subarray(blockBytes));
-  const padding = padded[padded.length - 1]!;
-  if (padding === 0 || padding > blockBytes) throw undecryptable();
-  return padded.subarray(0, padded.length - padding);
+  const plain = decrypt(bytes, key, algorithms.cipher);
+  if (plain === undefined) throw undecryptable();
+  return plain;
 }
 
 /** A key, encrypted for the owner of a certificate. */

@@ -1,3 +1,4 @@
+import type { Hash } from 'node:crypto';
 import type { HashName } from '../../../channel/security-settings.js';
 import { ServiceModelError } from '../../../errors.js';
 
@@ -16,7 +17,28 @@ export function nodeCrypto(): typeof import('node:crypto') {
 
 /** A hash, in base64. */
 export function digestOf(hash: HashName, data: string | Uint8Array): string {
-  return nodeCrypto().createHash(hash).update(data).digest('base64');
+  return nodeCrypto().hash(hash, data, 'base64');
+}
+
+/** The hash of text that comes in pieces. Nearly always there is one, which needs none of Node's costly objects. */
+export class Digest {
+  readonly #name: HashName;
+  #last = '';
+  #hash: Hash | undefined;
+
+  constructor(name: HashName) {
+    this.#name = name;
+  }
+
+  readonly add = (piece: string): void => {
+    if (this.#last !== '') (this.#hash ??= nodeCrypto().createHash(this.#name)).update(this.#last);
+    this.#last = piece;
+  };
+
+  /** In base64. */
+  finish(): string {
+    return this.#hash?.update(this.#last).digest('base64') ?? digestOf(this.#name, this.#last);
+  }
 }
 
 /** P_SHA1 of TLS 1.0, by which WS-Trust and WS-SecureConversation make one key from another. */
