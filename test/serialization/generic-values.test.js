@@ -127,6 +127,10 @@ describe('where a type is declared', () => {
     expect(await bodyOf(Item).read(content)).toStrictEqual(expected);
   });
 
+  test('hexBinary is not taken for base64', async () => {
+    await expect(async () => bodyOf(t.bytes).read('<v i:type="x:hexBinary">abcd</v>')).rejects.toThrow('as hexBinary');
+  });
+
   test('a Map is read as a dictionary', async () => {
     const map = await bodyOf(t.dictionary(t.string, t.int)).read(
       `<v i:type="a:Map">${entry('a', '<value>1</value>')}</v>`,

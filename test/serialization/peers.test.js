@@ -160,6 +160,12 @@ describe('lenient reading', () => {
     expect(warnings).toStrictEqual([expect.stringContaining('its charset is said to be')]);
   });
 
+  test.each(['s', 'env', 'SOAP-ENV'])('knows an envelope whose prefix %s is not declared', async (prefix) => {
+    const body = '<OpResponse xmlns="urn:t"><OpResult>5</OpResult></OpResponse>';
+    const reply = `<${prefix}:Envelope><${prefix}:Body>${body}</${prefix}:Body></${prefix}:Envelope>`;
+    expect(await connect(contractOf(takes({}, t.int)), reply, { lenient: true }).call()).toBe(5);
+  });
+
   test('repairs headers', async () => {
     const Reply = messageContract({
       name: 'Reply',

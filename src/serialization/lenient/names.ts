@@ -7,7 +7,7 @@ const CUSTOMARY: readonly (readonly [prefix: RegExp, namespace: string])[] = [
   [/^(xsi|i)$/, XSI_NAMESPACE],
   [/^xsd?$/, SCHEMA_NAMESPACE],
   [/^soap-?enc$/i, 'http://schemas.xmlsoap.org/soap/encoding/'],
-  [/^soap(-?env)?$/i, 'http://schemas.xmlsoap.org/soap/envelope/'],
+  [/^(s|env|soap(-?env)?)$/i, 'http://schemas.xmlsoap.org/soap/envelope/'],
   [/^soap12$/i, 'http://www.w3.org/2003/05/soap-envelope'],
 ];
 

@@ -209,6 +209,9 @@ const base64AsText: Content = {
 /** How to read an element whose label is a generic one, and not that of its declared type. */
 export function genericContentAt(reader: XmlReader, declared: CoreType, compiler: Compiler): Content | undefined {
   if (declared === t.string) return /:base64(Binary)?$/.test(typeTextOf(reader)) ? base64AsText : undefined;
+  // Hexadecimal digits would pass for base64.
+  if (declared === t.bytes && typeTextOf(reader).endsWith(':hexBinary'))
+    throw new Misfit('it came as hexBinary, but the contract has base64Binary.');
   if (declared.kind === 'dictionary' && typeTextOf(reader).endsWith(':Map'))
     return apacheMapContent(declared, compiler);
   if (declared.kind === 'any') return anyContentAt(reader, typeNameOf(reader), compiler);
