@@ -22,13 +22,13 @@ const part = (id, text) => [`Content-ID: <${id}>`, text];
 const result = (content) => `<GetResponse xmlns="urn:t">${content}</GetResponse>`;
 const file = (name, type = t.bytes, options) => param(name, type, { mimeType: 'application/pdf', ...options });
 
-async function get(definition, reply, { type = TYPE, binding, options = {}, lenient } = {}) {
+async function get(definition, reply, { type = TYPE, binding, options = {}, lenient, onWarning } = {}) {
   const { address } = await answering(reply, type);
   const channel = ChannelFactory.createChannel(
     contractOf({ Get: operation(definition) }),
     basicHttpBinding(binding),
     address,
-    { lenient },
+    { lenient, onWarning },
   );
   return withOptions(channel, options).Get();
 }
@@ -91,6 +91,17 @@ describe('MIME parts', () => {
     await expect(get(two, three)).rejects.toThrow('The attachment for "a" is missing. None of the 3');
     await expect(get(two, envelope(result('')), { type: 'text/xml' })).rejects.toThrow('attachment for "a" is missing');
     expect(await get({ returns: file('a', t.optional(t.bytes)) }, multipart(result('')))).toBeUndefined();
+  });
+
+  test.each([
+    ['missing', [], null, 'at a: it is required, but absent'],
+    ['taken by order', [part('other', '1')], bytesOf('1'), 'at a: no attachment has its name'],
+  ])('that may be null are reported when %s', async (_, parts, value, words) => {
+    const warnings = [];
+    const onWarning = ({ message }) => warnings.push(message);
+    const returns = file('a', t.nullable(t.bytes));
+    expect(await get({ returns }, multipart(result(''), ...parts), { onWarning })).toEqual(value);
+    expect(warnings).toEqual([expect.stringContaining(words)]);
   });
 
   test('may be text, in the charset that they name', async () => {

@@ -10,8 +10,9 @@ import { parseContentType, unescapeAction } from '../../packet/content-type.js';
 import { attachmentAt, HREF } from '../../serialization/bytes.js';
 import { cached } from '../../serialization/cached.js';
 import { compilePart, withSerializer } from '../../serialization/element.js';
+import { absentElement } from '../../serialization/values/absence.js';
 import { check } from '../../serialization/values/primitives.js';
-import { createDecoder, encodeUtf8, quote } from '../../xml/index.js';
+import { createDecoder, encodeUtf8, quote, report, reporterOf, type Reading } from '../../xml/index.js';
 import type { IncomingPackage } from './incoming-package.js';
 
 /** What a MIME part's element gives, when the body has one that refers to its attachment. */
@@ -84,9 +85,11 @@ export function readingMimeParts(message: IncomingMessage, parts?: IncomingPacka
   const readValues = message.readValues.bind(message);
   const readInSlices = message.readValuesInSlices!.bind(message);
   message.readValues = (description, options) =>
-    fillIn(description, readValues(inEnvelope(description), options), parts);
+    fillIn(description, readValues(inEnvelope(description), options), parts, options?.reading);
   message.readValuesInSlices = (description, options) =>
-    andThen(readInSlices(inEnvelope(description), options), (values) => fillIn(description, values, parts));
+    andThen(readInSlices(inEnvelope(description), options), (values) =>
+      fillIn(description, values, parts, options?.reading),
+    );
   return message;
 }
 
@@ -95,7 +98,12 @@ function partNameOf({ id = '' }: Attachment): string {
   return unescapeAction(id.split('=', 1)[0]!);
 }
 
-function fillIn(description: MessageDescription, values: unknown[], parts: IncomingPackage | undefined): unknown[] {
+function fillIn(
+  description: MessageDescription,
+  values: unknown[],
+  parts: IncomingPackage | undefined,
+  reading: Reading | undefined,
+): unknown[] {
   if (!description.hasMimeParts) return values;
   const all = parts?.attachments ?? [];
   const free = new Set(all.filter((each) => !parts!.included.has(each) && !parts!.referenced.has(each)));
@@ -117,7 +125,12 @@ function fillIn(description: MessageDescription, values: unknown[], parts: Incom
   const inOrder = free.size === unmatched.length ? [...free] : [];
   unmatched.forEach((at, index) => {
     const part = description.parts[at]!;
-    values[at] = inOrder[index] ? valueOf(part, inOrder[index]) : absent(part, free.size);
+    const guess = inOrder[index];
+    values[at] = guess ? valueOf(part, guess) : absent(part, free.size, reading);
+    const { optional, nullable } = unwrap(part.type);
+    // The peer may have left this one out, and attached something else.
+    if (guess && (optional || nullable))
+      report(reporterOf(reading), 'order', 'no attachment has its name, so one was taken by its place.', part.name);
   });
   return values;
 }
@@ -129,9 +142,9 @@ function valueOf(part: MessagePart, { bytes, contentType = '' }: Attachment): un
   return createDecoder(charset.endsWith('ascii') ? 'utf-8' : charset)(bytes, true);
 }
 
-function absent({ name, type }: MessagePart, others: number): unknown {
+function absent({ name, type }: MessagePart, others: number, reading: Reading | undefined): unknown {
   const { optional, nullable } = unwrap(type);
-  if (optional || nullable) return optional ? undefined : null;
+  if (optional || nullable) return absentElement(reporterOf(reading), type, name);
   const hint =
     others > 0 ? ` None of the ${others} that came has a Content-ID that starts with ${quote(`${name}=`)}.` : '';
   throw new ServiceModelError('DESERIALIZATION_FAILED', `The attachment for "${name}" is missing.${hint}`);
