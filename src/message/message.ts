@@ -12,6 +12,7 @@ import type { UniqueId } from '../xml/unique-id.js';
 import type { XmlWriter } from '../xml/writer.js';
 import type { HttpProperties } from './http-properties.js';
 import type { MessageVersion } from './version.js';
+import type { Reading } from '../xml/reading.js';
 
 /** A MessageID or RelatesTo. It is text only when it is not a `urn:uuid:`. */
 export type MessageId = UniqueId | string;
@@ -87,6 +88,8 @@ export interface EnvelopeWriting {
 export interface ReadOptions {
   /** When given, parameters with other names are taken by position, and this is told so. */
   readonly onRenamed?: (sent: string[], expected: string[]) => void;
+  /** Whom doubts are reported to, and whether slips are repaired. */
+  readonly reading?: Reading | undefined;
 }
 
 /** A message that has been read up to its body. The body is read once, by one of the `read` methods. */
