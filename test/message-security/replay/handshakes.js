@@ -7,7 +7,6 @@ import * as ntlmKeys from '../../../src/authentication/windows/ntlm/protection.j
 import { readResponse } from '../../../src/authentication/windows/spnego-tokens.js';
 import * as handshakes from '../../../src/protocols/ws-security/negotiation/handshakes.js';
 import * as legs from '../../../src/protocols/ws-security/negotiation/legs.js';
-import * as canonicalForm from '../../../src/protocols/ws-security/xml/canonical-xml.js';
 import { grantIn, replace } from './entropy.js';
 import { bytesIn, child, first } from './oracle.js';
 
@@ -55,13 +54,6 @@ export function fixInitiators(recording, current) {
     kind,
     first(current().request.root, 'RequestSecurityToken').getAttribute('Context'),
   ]);
-  if (recording.words.includes('ws2007')) {
-    // WCF has another prefix for WS-Trust 1.3 than we have.
-    replace(canonicalForm, 'canonicalXml', (canonical, element, options) => {
-      const text = canonical(element, options);
-      return element.prefix === 't' ? text.replace(/(<\/?|xmlns:)t\b/g, '$1trust') : text;
-    });
-  }
   replace(handshakes, 'requestTicket', async () => ({
     request: ticketIn(current().request),
     key: ticketKeyOf(current(), recording),
