@@ -40,7 +40,7 @@ const entropyIn = ({ root }) => bytesIn(first(first(root, 'Entropy'), 'BinarySec
 const securityIn = ({ root }) => child(child(root, 'Header'), 'Security');
 
 /** Whether the exchange is a call of the contract. */
-export const isCall = ({ request }) => first(request.root, 'POW') !== undefined;
+const isCall = ({ request }) => first(request.root, 'POW') !== undefined;
 
 /** The context that a reply grants, with its key. */
 export function grantIn({ reply }, { contextKeys }) {
@@ -104,6 +104,8 @@ export function fixClient(exchanges, current) {
 /** A call has its id before the requests that log on for it have theirs. */
 function fixMessageIds(exchanges, current) {
   const calls = exchanges.filter(isCall);
+  // The first call leads to a call of the issuer.
+  calls.splice(1, 0, ...exchanges.filter(({ isWithIssuer }) => isWithIssuer));
   let isOwnRequest = false;
   replace(OwnRequests.prototype, 'send', (send, ...args) => {
     isOwnRequest = true;

@@ -77,7 +77,8 @@ export function hostOptionsOf({ address, words }, { security }) {
 }
 
 /** The options of a client that is the recorded one. Its issuer, if it has one, is at `address` too. */
-export function clientOptionsOf({ words, credentials: recorded, exchanges }, { security }, address) {
+export function clientOptionsOf(recording, { security }, address) {
+  const { words, credentials: recorded, exchanges } = recording;
   const { clientCredential, mode } = security;
   const knowsService = mode === 'message' && !security.negotiateServiceCredential && clientCredential !== 'windows';
   const logon = exchanges.find(({ isWithIssuer }) => !isWithIssuer).request.root;
@@ -87,14 +88,14 @@ export function clientOptionsOf({ words, credentials: recorded, exchanges }, { s
   return {
     tls: { ca: keys.ca, ...(clientCredential === 'certificate' && keys.client) },
     identity: knowsService ? { certificate: keys[service].cert } : { dns: 'localhost' },
-    credentials: words[0] === 'federation' ? federated(credentials, exchanges, security, address) : credentials,
+    credentials: words[0] === 'federation' ? federated(credentials, recording, security, address) : credentials,
   };
 }
 
-function federated(credentials, exchanges, { trustVersion }, address) {
+function federated(credentials, { exchanges, address: appliesTo }, { trustVersion }, address) {
   if (exchanges.some(({ isWithIssuer }) => isWithIssuer)) {
     const binding = wsHttpBinding({ security: direct('userName', { ...noContext, trustVersion }) });
-    return { ...credentials, issuer: { address, binding, identity: { certificate: keys.sts.cert } } };
+    return { ...credentials, issuer: { address, appliesTo, binding, identity: { certificate: keys.sts.cert } } };
   }
   const assertion = first(exchanges[0].request.root, 'Assertion');
   const key = first(assertion, 'EncryptedKey');
