@@ -57,7 +57,7 @@ export class Forwarder {
     this.#factory = new ChannelFactory(RequestChannel, binding, address, options);
     this.#binding = binding;
     this.forwardsSecurityHeader = target.forwardsSecurityHeader === true;
-    if (this.forwardsSecurityHeader && binding.security.mode === 'transportWithMessageCredential') {
+    if (this.forwardsSecurityHeader && /message/i.test(binding.security.mode)) {
       const message = `The binding of ${address} writes its own Security header, so leave out forwardsSecurityHeader.`;
       throw new ServiceModelError('INVALID_CONFIGURATION', message);
     }

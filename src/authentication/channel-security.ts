@@ -1,5 +1,5 @@
 // What a binding's security means for one address.
-import { transportSecurityOf, type BindingSecurity } from '../channel/security-settings.js';
+import { sendsUserNameInClear, transportSecurityOf, type BindingSecurity } from '../channel/security-settings.js';
 
 /** The names of the two stream upgrades of net.tcp. */
 export type UpgradeProtocol = 'application/ssl-tls' | 'application/negotiate';
@@ -33,7 +33,9 @@ export function bindsMessageLogon({ mode, extendedProtection = 'never' }: Bindin
  * that takes a binding from a service's own metadata must ask its user before sending credentials on it.
  */
 export function exposesCredentials(security: BindingSecurity, address: string): boolean {
-  const sendsSecret = ['basic', 'bearer', 'userName'].includes(transportSecurityOf(security).clientCredential);
+  const sendsSecret =
+    sendsUserNameInClear(security) ||
+    ['basic', 'bearer', 'userName'].includes(transportSecurityOf(security).clientCredential);
   return sendsSecret && !usesTls(security, address) && new URL(address).protocol !== 'memory:';
 }
 

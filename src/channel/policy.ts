@@ -1,8 +1,9 @@
 // What an encoding, a transport or a protocol provides to have a WSDL's policy written and read.
+import type { QualifiedName } from '../contract/description.js';
 import type { AssertionContent, AssertionReader } from '../message/policy-assertions.js';
 import type { EncodingName } from '../packet/encoding.js';
 import type { Binding } from './binding.js';
-import type { BindingSecurity } from './security-settings.js';
+import type { BindingSecurity, ProtectionLevel } from './security-settings.js';
 import type { TransferMode } from './settings.js';
 
 /** What a policy says of a binding. */
@@ -23,12 +24,41 @@ export interface ExportContext {
   readonly transportToken: AssertionContent;
 }
 
+/** A message or a fault whose policy is being written. */
+export interface ExportedMessage {
+  readonly action: string | undefined;
+  /** Those that its contract gives it. */
+  readonly headers: readonly QualifiedName[];
+}
+
+/** What a policy has signed and encrypted in a message. */
+export interface ProtectedParts {
+  /** Of the body. */
+  readonly level: ProtectionLevel;
+  readonly signsHeaders: boolean;
+}
+
+/** A message whose policy has been read. */
+export interface ImportedMessage {
+  readonly operation: string;
+  readonly isFromService: boolean;
+  /** Of WS-Addressing, or of its contract. */
+  readonly hasHeaders: boolean;
+  readonly parts: ProtectedParts | undefined;
+}
+
 /** The endpoint whose policy is being read. */
 export interface ImportContext {
   /** Whether its address is `https` or `wss`, which a policy may leave unsaid. */
   readonly isTlsAddress: boolean;
   /** What the extensions before this one have found. */
   readonly settings: ImportedSettings;
+  /** Whether the user has agreed to RSA 1.5 and 3DES. */
+  readonly allowWeakAlgorithms: boolean;
+  /** The messages of its operations, without their faults. */
+  messages(): readonly ImportedMessage[];
+  /** Tells the user something about the binding. */
+  notify(text: string): void;
   /** Offers the inside of a `TransportToken` to each transport's `importToken`. */
   importToken(token: AssertionReader): TransportCredential | undefined;
 }
@@ -37,10 +67,12 @@ export interface ImportContext {
 export interface PolicyExtension {
   /** Its assertions for a binding, if it has a part in it. */
   exportPolicy(binding: Binding, context: ExportContext): AssertionContent;
+  /** The same for one message. */
+  exportMessagePolicy?(binding: Binding, message: ExportedMessage): AssertionContent;
   /** Takes the assertions that it understands, and gives the settings that they change. */
   importPolicy(assertions: AssertionReader, context: ImportContext): Partial<ImportedSettings> | undefined;
-  /** Takes those that it understands of the assertions on an operation and its messages. */
-  importOperationPolicy?(assertions: AssertionReader): void;
+  /** Takes those that it understands of the assertions on a message and its operation. */
+  importMessagePolicy?(assertions: AssertionReader): ProtectedParts;
 }
 
 /** The extension of a transport. */

@@ -16,6 +16,8 @@ export interface Assertion {
   /** One that is `undefined` is left out. A name may have the vocabulary's prefix. */
   readonly attributes: Readonly<Record<string, string | boolean | undefined>>;
   readonly content: AssertionContent;
+  /** Elements that declare their own namespaces. They come before the content. */
+  readonly xml?: string;
 }
 
 /** Any number of assertions, or text. All that is empty is dropped. */
@@ -45,10 +47,8 @@ export interface AssertionReader {
   take(vocabulary: Vocabulary, ...names: string[]): XmlElement | undefined;
   /** Reads the policy inside some assertions: its first alternative that `read` accepts and leaves nothing of. */
   nested<T>(outer: readonly XmlElement[], read: (inner: AssertionReader) => T): T;
-  /** The first assertion inside these, whatever it is. */
-  firstInside(outer: readonly XmlElement[]): XmlElement | undefined;
-  /** Throws if one of them is a feature that we know we lack. */
-  refuseLacking(): void;
+  /** The assertions of the first alternative inside these, whatever they are. */
+  inside(outer: readonly XmlElement[]): readonly XmlElement[];
 }
 
 /** The error for a feature that we lack. */

@@ -2,9 +2,10 @@
 import type { X509Certificate } from 'node:crypto';
 import type { TlsOptions } from 'node:tls';
 import { hostOf, upgradeProtocolOf, usesWindowsAuthentication } from '../authentication/channel-security.js';
+import { ownCertificateOf } from '../authentication/certificates/index.js';
 import { withPem } from '../authentication/pem.js';
 import type { Binding } from '../channel/binding.js';
-import type { EndpointIdentity } from '../channel/security-settings.js';
+import type { EndpointIdentity, HostSecurityOptions } from '../channel/security-settings.js';
 import { importedPorts } from './imported-ports.js';
 
 /** The certificate that a TLS server with these options shows to a client that names no host. */
@@ -31,17 +32,28 @@ function dnsNameOf(certificate: X509Certificate, host: string): string | undefin
 }
 
 /** Gives the identity of an endpoint at its public address. `given` is what the options say of it. */
-export function endpointIdentities(
-  tls: TlsOptions | undefined,
-): (binding: Binding, address: string, given: EndpointIdentity | undefined) => EndpointIdentity | undefined {
+export function endpointIdentities({
+  tls,
+  serviceCertificate,
+}: HostSecurityOptions): (
+  binding: Binding,
+  address: string,
+  given: EndpointIdentity | undefined,
+) => EndpointIdentity | undefined {
   let shown: { certificate: X509Certificate | undefined } | undefined;
+  let own: X509Certificate | undefined;
   return (binding, address, given) => {
     const { security, transport } = binding;
     const { dns, spn, upn } = given ?? importedPorts.get(binding)?.identity ?? {};
     const isTcp = transport.name === 'tcp';
-    if (usesWindowsAuthentication(security)) {
+    const onTransport = usesWindowsAuthentication(security);
+    if (onTransport || security.clientCredential === 'windows') {
       // The default is the name that a client would ask its Kerberos server for anyway.
-      return upn ? { upn } : { spn: spn ?? `${isTcp ? 'host' : 'HTTP'}/${dns ?? hostOf(address)}` };
+      return upn ? { upn } : { spn: spn ?? `${onTransport && !isTcp ? 'HTTP' : 'host'}/${dns ?? hostOf(address)}` };
+    }
+    if (security.mode === 'message') {
+      if (given?.dns && security.negotiateServiceCredential) return { dns: given.dns };
+      return { certificate: (own ??= ownCertificateOf(serviceCertificate ?? tls, address).certificate) };
     }
     if (!isTcp || upgradeProtocolOf(security) !== 'application/ssl-tls') return undefined;
     if (given?.dns) return { dns: given.dns };

@@ -39,8 +39,9 @@ async function transportFor(name: 'http' | 'tcp', bindings: readonly Binding[]):
 
 /** What the transport asks of an endpoint's callers, without what their messages must carry. */
 function transportSecurityOf(address: string, security: BindingSecurity | undefined): BindingSecurity {
-  if (security && security.mode !== 'transportWithMessageCredential') return security;
-  const hasTls = security ? !security.allowInsecureTransport : address.startsWith('https:');
+  if (security && !/message/i.test(security.mode)) return security;
+  const isMixed = security?.mode === 'transportWithMessageCredential';
+  const hasTls = isMixed ? !security.allowInsecureTransport : address.startsWith('https:');
   return { mode: hasTls ? 'transport' : 'none', clientCredential: 'none' };
 }
 

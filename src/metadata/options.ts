@@ -23,8 +23,9 @@ export interface MetadataOptions {
   /** The name of the WSDL's service. Default: `ShopService` for the contract `IShop`. */
   readonly serviceName?: string;
   /**
-   * Who clients are to expect: `dns` on net.tcp with TLS, and `spn` or `upn` with Windows security. Default: the name in
-   * the host's certificate, and `host/NAME` or `HTTP/NAME` for the name in the address.
+   * Who clients are to expect: `dns` on net.tcp with TLS or with TLSNego, and `spn` or `upn` with Windows security.
+   * Default: the name in the host's certificate, in Message security the certificate itself, and `host/NAME` or
+   * `HTTP/NAME` for the name in the address.
    */
   readonly identity?: EndpointIdentity;
 }

@@ -47,7 +47,7 @@ export class MetadataPublisher implements Publisher {
     this.#options = { ...given, wsdl, helpPage };
     this.#hosted = hosted;
     this.#plannedAddresses = hosted.map(({ endpoint }) => endpoint.address);
-    this.#identityOf = endpointIdentities(host.options.tls);
+    this.#identityOf = endpointIdentities(host.options);
     const contracts = [...new Set(hosted.map((each) => each.host.contract))];
     this.#helpPagesOf = new Map(contracts.map((contract) => [contract, helpPages(contract)]));
     for (const { endpoint, options } of hosted) {

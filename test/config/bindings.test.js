@@ -129,9 +129,6 @@ test('a custom binding is the sum of its elements', () => {
 });
 
 test.each([
-  ["this binding's default mode", 'wsHttpBinding', '>'],
-  ['Message security', 'netTcpBinding', security('Message')],
-  ['The message credential Windows', 'netTcpBinding', security(MESSAGE)],
   [
     'clientCredentialTyp="Basic" of <transport>',
     'basicHttpBinding',

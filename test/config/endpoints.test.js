@@ -125,9 +125,9 @@ describe('a host', () => {
 
   test('is refused for an endpoint that cannot be served, until code leaves it out', () => {
     const config = configOf(
-      service(endpoint('', 'basicHttpBinding') + endpoint('ws', 'wsHttpBinding'), 'http://localhost/pow'),
+      service(endpoint('', 'basicHttpBinding') + endpoint('ws', 'wsDualHttpBinding'), 'http://localhost/pow'),
     );
-    expect(() => config.createHost(Pow, pow)).toThrow(/wsHttpBinding endpoint "ws" .*Message security.*"filter"/s);
+    expect(() => config.createHost(Pow, pow)).toThrow(/wsDualHttpBinding endpoint "ws" .*Dual HTTP.*"filter"/s);
     expect(config.createHost(Pow, pow, { filter: ({ address }) => address !== 'ws' }).endpoints).toHaveLength(1);
   });
 

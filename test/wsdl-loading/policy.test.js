@@ -146,19 +146,9 @@ test.each([
 
 test.each([
   ['named pipe', 'pipe', BINARY],
-  ['Message security', 'http12', sp('SymmetricBinding')],
+  ['no ProtectionToken', 'http12', sp('SymmetricBinding')],
   ['reliable session', 'tcp', `${BINARY}<x:RMAssertion/>`],
-  ['Federation', 'https12', conversation(HTTPS, sp('EndorsingSupportingTokens', sp('IssuedToken')))],
-  [
-    'Windows credential in the message',
-    'https12',
-    conversation(HTTPS, sp('EndorsingSupportingTokens', sp('SpnegoContextToken'))),
-  ],
-  [
-    'without a plain password',
-    'https',
-    over(HTTPS) + sp('SupportingTokens', sp('UsernameToken', '<sp:HashPassword/>')),
-  ],
+  ['without a password', 'https', over(HTTPS) + sp('SupportingTokens', sp('UsernameToken', '<sp:NoPassword/>'))],
   ['Two credentials', 'https', `<http:NtlmAuthentication/>${over(HTTPS)}${USER}`],
   ['{urn:other}Anything', 'http', '<x:Anything/>'],
   ['refers to itself', 'http', '<p:PolicyReference URI="#own"/>'],

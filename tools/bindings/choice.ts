@@ -1,14 +1,14 @@
 // A binding as plain data: the function to call and its options. It can be made, printed as code, or sent as JSON.
 import { customBinding } from '../../src/assembly/custom-binding.js';
 import type { Binding } from '../../src/channel/binding.js';
-import { defaultDetails } from '../../src/protocols/ws-security/config.js';
-import { usesWindowsAuthentication, usesTls } from '../../src/authentication/channel-security.js';
+import { usesTls } from '../../src/authentication/channel-security.js';
 import type { BindingSecurity, EndpointIdentity } from '../../src/channel/security-settings.js';
 import { ServiceModelError } from '../../src/errors.js';
 import { basicHttpBinding, httpTransport, wsHttpBinding } from '../../transports/http/index.js';
 import { netTcpBinding, tcpTransport } from '../../transports/tcp/index.js';
 import { webSocketBinding, webSocketTransport } from '../../transports/websocket/index.js';
 import type { BindingPlan } from './plan.js';
+import { securityOption } from './security-option.js';
 
 const BINDINGS = { basicHttpBinding, wsHttpBinding, netTcpBinding, webSocketBinding, customBinding };
 const TRANSPORTS = { httpTransport, tcpTransport, webSocketTransport };
@@ -109,9 +109,12 @@ export function checkableIdentity(
   security: BindingSecurity,
   address: string,
 ): EndpointIdentity | undefined {
+  if (security.clientCredential === 'windows' || security.clientCredential === 'ntlm')
+    return identity?.certificate === undefined ? identity : undefined;
   const isChecked =
-    usesWindowsAuthentication(security) ||
-    (identity?.dns !== undefined && URL.canParse(address) && usesTls(security, address));
+    security.mode === 'message'
+      ? (identity?.certificate ?? identity?.dns) !== undefined
+      : identity?.dns !== undefined && URL.canParse(address) && usesTls(security, address);
   return isChecked ? identity : undefined;
 }
 
@@ -135,12 +138,6 @@ function standardFor({ transport, envelope, addressing }: BindingPlan): Standard
     case 'websocket':
       return { factory: 'webSocketBinding', defaultEncoding: 'binary', needsSecurity: false, usesContext: false };
   }
-}
-
-function securityOption(security: BindingSecurity, usesContext: boolean): unknown {
-  if (security.mode === 'none') return 'none';
-  const defaults: Record<string, unknown> = { protectionLevel: 'encryptAndSign', ...defaultDetails(usesContext) };
-  return Object.fromEntries(Object.entries(defined(security)).filter(([name, value]) => value !== defaults[name]));
 }
 
 function unless<T>(usual: T, value: T | undefined): T | undefined {

@@ -25,6 +25,7 @@ function properties(options: object): string[] {
 }
 
 function literal(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(literal).join(', ')}]`;
   if (typeof value === 'object' && value !== null) return `{ ${properties(value).join(', ')} }`;
   if (typeof value !== 'string') return String(value);
   return /^[\w.]*$/.test(value) ? `'${value}'` : JSON.stringify(value);

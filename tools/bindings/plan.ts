@@ -31,8 +31,6 @@ export const NO_SECURITY: BindingSecurity = { mode: 'none', clientCredential: 'n
 
 /** The WCF features that we lack, as both policies and config files name them to a user. */
 export const FEATURES = {
-  messageSecurity: 'Message security (a signed and encrypted SOAP body)',
-  federation: 'Federation (issued tokens)',
   reliableSession: 'A reliable session (WS-ReliableMessaging)',
   transactions: 'Transaction flow',
   dualHttp: 'Dual HTTP (callbacks on a second connection)',

@@ -1,18 +1,19 @@
 // From the command line to a factory: which contracts, which binding, and with what credentials.
 import type { Binding } from '../../src/channel/binding.js';
-import type { EndpointIdentity } from '../../src/channel/security-settings.js';
+import type { BindingSecurity, EndpointIdentity } from '../../src/channel/security-settings.js';
 import { ChannelFactory } from '../../src/assembly/channel-factory.js';
 import type { ChannelFactoryOptions } from '../../src/client/options.js';
 import type { ServiceContract } from '../../src/contract/service-contract.js';
 import { ServiceModelError } from '../../src/errors.js';
-import { usesTls, usesWindowsAuthentication } from '../../src/authentication/channel-security.js';
+import { usesTls } from '../../src/authentication/channel-security.js';
 import { checkableIdentity, defined } from '../bindings/choice.js';
 import type { ImportedEndpoint, ImportResult } from '../wsdl/index.js';
 import { chooseEndpoints, endpointsAt } from './endpoints.js';
 import { contractsIn, loadModule } from './modules.js';
 import { bindingFor, parseAddress, type BindingFlags } from './options/binding.js';
 import { credentialsFor, tlsOf } from './options/credentials.js';
-import { httpHeadersOf, importQuietly, isRemote, type SourceFlags } from './options/sources.js';
+import { pinnedIdentityOf, tokenCredentials, vettedIdentity } from './options/message-security.js';
+import { httpHeadersOf, importQuietly, isTrustedSource, type SourceFlags } from './options/sources.js';
 import { notice, usageError } from './output.js';
 
 /** The options of `call` that say where and how to connect. */
@@ -48,7 +49,7 @@ export async function findService(address: URL, flags: ClientFlags): Promise<Ser
   return {
     contracts: endpoints.length > 0 ? endpoints.map(({ contract }) => contract) : metadata.contracts,
     endpoints,
-    isTrusted: !isRemote(source) || /^(https|wss):/i.test(source),
+    isTrusted: isTrustedSource(source),
   };
 }
 
@@ -83,25 +84,39 @@ export async function createFactory<C extends ServiceContract>(
   const target = via ? parseAddress(via) : address;
   const binding = bindingFor(target, flags, known.binding);
   const { security } = binding;
-  const credentials = await credentialsFor(security, flags, address.href);
+  const credentials =
+    security.clientCredential === 'issuedToken'
+      ? await tokenCredentials(security, flags, address)
+      : await credentialsFor(security, flags, address.href);
   if (flags.user && !credentials)
     notice(`${address.href} is called without credentials. If it wants them, give --security.`);
-  // Whoever can change the metadata must not choose the name that the certificate is checked for.
-  const mayIdentify = service.isTrusted || usesWindowsAuthentication(security);
   const proxy = binding.transport.name === 'tcp' ? undefined : (flags.proxy ?? known.proxy);
   const options = defined({
     via,
     lenient: flags.lenient,
     onWarning: ({ message }: Error) => notice(message),
-    credentials: credentials && { ...known.credentials, ...credentials },
-    tls: usesTls(security, target.href) ? tls : undefined,
-    identity:
-      flags.identity ??
-      checkableIdentity(mayIdentify || flags.config ? known.identity : undefined, security, target.href),
+    credentials: credentials && defined({ allowNtlm: known.credentials?.allowNtlm, ...credentials }),
+    tls: usesTls(security, target.href) || security.mode === 'message' ? tls : undefined,
+    identity: identityFor(checkableIdentity(known.identity, security, target.href), security, target, service, flags),
     httpHeaders: binding.transport.name === 'tcp' ? undefined : httpHeadersOf(flags),
     ...(proxy && { proxy, allowInsecureProxy: flags.allowInsecure }),
   });
   return new ChannelFactory(contract, binding, address, options);
+}
+
+/** The flags outrank what the metadata or the config file says, which is `known`. */
+function identityFor(
+  known: EndpointIdentity | undefined,
+  { clientCredential }: BindingSecurity,
+  address: URL,
+  { isTrusted }: Service,
+  flags: ClientFlags,
+): EndpointIdentity | undefined {
+  if (flags.serviceCert) return pinnedIdentityOf(flags);
+  if (known?.certificate && !flags.config) return vettedIdentity(known, address, isTrusted, flags, flags.identity);
+  // Whoever can change the metadata must not choose the name that the certificate is checked for.
+  const mayIdentify = isTrusted || flags.config || clientCredential === 'windows' || clientCredential === 'ntlm';
+  return flags.identity ?? (mayIdentify ? known : undefined);
 }
 
 type Known = Pick<ChannelFactoryOptions, 'identity' | 'proxy' | 'credentials'> & { binding?: Binding; via?: string };
@@ -120,7 +135,10 @@ function fromMetadata(contract: ServiceContract, { endpoints }: Service, flags: 
 
 async function fromConfig(path: string, contract: ServiceContract, address: URL, flags: ClientFlags): Promise<Known> {
   const { loadConfig } = await import('../config/index.js');
-  const config = loadConfig(path, { onNotice: ({ message }) => notice(message) });
+  const config = loadConfig(path, {
+    onNotice: ({ message }) => notice(message),
+    allowWeakAlgorithms: flags.allowWeakAlgorithms,
+  });
   const here = flags.endpoint === undefined ? endpointsAt(address, config.clients) : [];
   const found = here.find((each) => each.contract.split('.').at(-1) === contract.name) ?? here[0];
   const name = flags.endpoint ?? found?.name;
@@ -131,6 +149,9 @@ async function fromConfig(path: string, contract: ServiceContract, address: URL,
       address: address.href,
       contract: found?.contract,
       tls: tlsOf(flags),
+      identity: pinnedIdentityOf(flags),
+      // The flags stand in for a behavior's issuer.
+      ...((flags.issuer ?? flags.issuedToken) && { credentials: { issuer: {} } }),
       proxy: flags.proxy,
     },
     contract,

@@ -36,7 +36,10 @@ export async function hostModule(path: string, flags: HostFlags): Promise<Servic
   const options = { ...(await optionsOf(flags)), ...(exports.options as ServiceHostOptions | undefined) };
   if (flags.config) {
     const { loadConfig } = await import('../config/index.js');
-    const config = loadConfig(flags.config, { onNotice: ({ message }) => notice(message) });
+    const config = loadConfig(flags.config, {
+      onNotice: ({ message }) => notice(message),
+      allowWeakAlgorithms: flags.allowWeakAlgorithms,
+    });
     return config.createHost(contract, service, { ...options, baseAddresses: flags.at });
   }
   if (!flags.at) throw usageError('Say where to listen, as in --at http://localhost:8000/service, or give --config.');
@@ -113,9 +116,9 @@ const logCall: Interceptor = (call, next) => {
   return next();
 };
 
-function anyAddressFor({ description }: ServiceContract, { binding }: HostFlags): string {
+function anyAddressFor({ description }: ServiceContract, { binding, security }: HostFlags): string {
   // wsHttp keeps a session in its security context.
-  const scheme = needsSession(description) && binding !== 'wsHttp' ? 'ws' : 'http';
+  const scheme = needsSession(description) && binding !== 'wsHttp' && security !== 'message' ? 'ws' : 'http';
   return `${scheme}://localhost:0/${encodeURIComponent(description.name)}`;
 }
 
@@ -152,15 +155,17 @@ function serviceIn(exports: Exports, { description }: ServiceContract, path: str
 
 /** The host would say the same in terms of its options. */
 function addEndpoint(host: ServiceHost, binding: Binding, address: URL, options: ServiceHostOptions): void {
-  const { clientCredential } = binding.security;
+  const { mode, clientCredential, passwordType = 'text' } = binding.security;
   const needs = (what: string): Error =>
     usageError(`${address.href} needs ${what}. For no security, give --security none.`);
-  if (usesTls(binding.security, address.href) && !options.tls) throw needs('a certificate: --cert and --key, or --pfx');
+  const signs = mode === 'message' && clientCredential !== 'windows' && !binding.security.enableUnsecuredResponse;
+  if (!options.tls && (usesTls(binding.security, address.href) || (signs && !options.serviceCertificate)))
+    throw needs('a certificate: --cert and --key, or --pfx');
   const checks = {
     none: true,
-    issuedToken: false,
+    issuedToken: options.trustedIssuers,
     basic: options.authenticate,
-    userName: options.authenticate,
+    userName: passwordType === 'text' ? options.authenticate : options.passwordOf,
     digest: options.passwordOf,
     ntlm: options.passwordOf,
     windows: options.passwordOf ?? options.kerberos,
@@ -168,12 +173,12 @@ function addEndpoint(host: ServiceHost, binding: Binding, address: URL, options:
     certificate: options.tls?.ca ?? options.authenticateCertificate,
   };
   if (!checks[clientCredential]) {
-    const flag =
-      clientCredential === 'bearer'
-        ? VARIABLES.token
-        : clientCredential === 'certificate'
-          ? '--ca FILE'
-          : '--user NAME';
+    const flags: Partial<Record<string, string>> = {
+      bearer: VARIABLES.token,
+      certificate: '--ca FILE',
+      issuedToken: '--trusted-issuer FILE',
+    };
+    const flag = flags[clientCredential] ?? '--user NAME';
     throw needs(`a way to check ${clientCredential} callers: ${flag}, or a hook in the module's "options"`);
   }
   host.addEndpoint(binding, address);

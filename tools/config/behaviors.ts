@@ -4,7 +4,7 @@ import { groupBy } from '../../src/group-by.js';
 import { usesTls, usesWindowsAuthentication } from '../../src/authentication/channel-security.js';
 import { invalidAt } from '../files/read.js';
 import { sameName, type ConfigElement } from './element.js';
-import type { Finding, Use } from './findings.js';
+import { lacksOwnTrust, usesServiceCertificate, type Finding, type Use } from './findings.js';
 import { SettingsReader, soundsLikeSecurity } from './reader.js';
 import { readWebBehavior, type ConfiguredWebOptions } from './web.js';
 
@@ -90,7 +90,10 @@ function readStoreCertificate(element: SettingsReader, isUsed: (use: Use) => boo
   const what = "names a certificate in Windows' store";
   needs(element, what, '"tls: { cert, key }" or "tls: { pfx }"', (use) => {
     const { cert, pfx, secureContext } = use.options.tls ?? {};
-    return isUsed(use) && (cert ?? pfx ?? secureContext) === undefined;
+    const { credentials, serviceCertificate } = use.options;
+    return (
+      isUsed(use) && (cert ?? pfx ?? secureContext ?? credentials?.certificate ?? serviceCertificate) === undefined
+    );
   });
 }
 
@@ -120,24 +123,32 @@ function readValidation(
 const overTls = ({ security, address }: Use): boolean => usesTls(security, address);
 const byCertificate = ({ security }: Use): boolean => security.clientCredential === 'certificate';
 
-/** Whether the options leave it to the public authorities to say which service to trust. */
-export function lacksOwnTrust({ options }: Use): boolean {
-  const tls: Record<string, unknown> = { ...options.tls };
-  return [tls.ca, tls.checkServerIdentity, tls.rejectUnauthorized, tls.secureContext].every((it) => it === undefined);
-}
+const byIssuedToken = ({ security }: Use): boolean => security.clientCredential === 'issuedToken';
+const hasNoPin = ({ options }: Use): boolean => options.identity?.certificate === undefined;
 
 function readClientCredentials(element: SettingsReader, behavior: Behavior): void {
   // Its one setting lets a Windows service impersonate the caller, which is that service's own affair.
   element.skip('httpDigest');
-  // These serve modes that a binding is refused for.
-  element.skip('supportInteractive', 'issuedToken', 'peer');
+  // These serve CardSpace and peer channels.
+  element.skip('supportInteractive', 'peer');
+  readIssuedTokenClient(element.child('issuedToken'));
   element.accept({ useIdentityConfiguration: 'false' });
   readStoreCertificate(element.child('clientCertificate'), byCertificate);
   const service = element.child('serviceCertificate');
-  service.skip('defaultCertificate', 'scopedCertificates');
-  for (const name of ['authentication', 'sslCertificateAuthentication']) {
-    readValidation(service.child(name), '"tls: { ca }" or "tls: { checkServerIdentity }"', lacksOwnTrust, overTls);
+  for (const stored of [service.child('defaultCertificate'), service.child('scopedCertificates')]) {
+    if (!stored.exists) continue;
+    const lacks = (use: Use): boolean =>
+      usesServiceCertificate(use) && !use.security.negotiateServiceCredential && hasNoPin(use);
+    needs(stored, "names a certificate in Windows' store", '"identity: { certificate }"', lacks);
   }
+  const ofTls = '"tls: { ca }" or "tls: { checkServerIdentity }"';
+  readValidation(service.child('sslCertificateAuthentication'), ofTls, lacksOwnTrust, overTls);
+  readValidation(
+    service.child('authentication'),
+    `${ofTls}, or in Message security "identity: { certificate }"`,
+    (use) => lacksOwnTrust(use) && hasNoPin(use),
+    (use) => overTls(use) || usesServiceCertificate(use),
+  );
   const windows = element.child('windows');
   if (windows.flag('allowNtlm') === false) behavior.credentials = { allowNtlm: false };
   const level = windows.text('allowedImpersonationLevel') ?? 'Identification';
@@ -148,10 +159,42 @@ function readClientCredentials(element: SettingsReader, behavior: Behavior): voi
   }
 }
 
+function readIssuedTokenClient(element: SettingsReader): void {
+  const local = element.child('localIssuer');
+  if (local.exists) {
+    const lacks = (use: Use): boolean =>
+      byIssuedToken(use) &&
+      !use.security.issuedToken?.issuerAddress &&
+      !(use.options.credentials?.issuer ?? use.options.credentials?.issuedToken);
+    needs(local, 'names a token issuer', '"credentials: { issuer: { address, binding } }"', lacks);
+  }
+  const behaviors = element.child('issuerChannelBehaviors');
+  if (behaviors.exists || element.text('localIssuerChannelBehaviors') !== undefined) {
+    const lacks = (use: Use): boolean => byIssuedToken(use) && !use.options.credentials?.issuer;
+    needs(behaviors, 'has credentials for a token issuer', '"credentials: { issuer: { credentials } }"', lacks);
+  }
+  // A token is kept for as long as it is good.
+  element.skip('cacheIssuedTokens', 'maxIssuedTokenCachingTime', 'issuedTokenRenewalThresholdPercentage');
+  element.accept({ defaultKeyEntropyMode: 'CombinedEntropy' });
+}
+
 function readServiceCredentials(element: SettingsReader): void {
-  element.skip('issuedTokenAuthentication', 'peer');
+  element.skip('peer');
+  const issued = element.child('issuedTokenAuthentication');
+  if (issued.exists) {
+    const hasAudiences = issued.element.element('allowedAudienceUris') !== undefined;
+    const hasCode = issued.text('samlSerializerType') ?? issued.text('customCertificateValidatorType');
+    const options = ['trustedIssuers', hasAudiences && 'audiences', hasCode && 'authenticateIssuedToken'] as const;
+    const needed = options.flatMap((name) => name || []);
+    needs(
+      issued,
+      'says whose tokens are believed',
+      needed.map((name) => `"${name}"`).join(' and '),
+      (use) => byIssuedToken(use) && needed.some((name) => use.options[name] === undefined),
+    );
+  }
   element.accept({ useIdentityConfiguration: 'false' });
-  readStoreCertificate(element.child('serviceCertificate'), overTls);
+  readStoreCertificate(element.child('serviceCertificate'), (use) => overTls(use) || usesServiceCertificate(use));
   const client = element.child('clientCertificate');
   client.skip('certificate');
   readValidation(

@@ -2,7 +2,6 @@ import type { Binding } from '../../src/channel/binding.js';
 import type { ChannelFactoryOptions } from '../../src/client/options.js';
 import type { ContractDescription } from '../../src/contract/description.js';
 import { checkAddress } from '../../src/channel/address.js';
-import { usesWindowsAuthentication } from '../../src/authentication/channel-security.js';
 import { groupBy } from '../../src/group-by.js';
 import { checkableIdentity, defined } from '../bindings/choice.js';
 import { bindingOf, cannotChoose, describeEndpoint, forEndpoint, hasContract } from './endpoints.js';
@@ -98,13 +97,15 @@ export function resolveClient(
   const { security } = binding;
   const via = given.via ?? behavior.via;
   const target = forEndpoint(entry, () => checkAddress(binding, via ?? address));
-  const notices = judge(subject, endpoint.findings, { security, address: target, options: given }, replacedBehaviors);
-  const limitsNtlm = behavior.credentials && usesWindowsAuthentication(security);
+  const identity = given.identity ?? checkableIdentity(endpoint.identity, security, target);
+  const use = { security, address: target, options: { ...given, ...(identity?.certificate && { identity }) } };
+  const notices = judge(subject, endpoint.findings, use, replacedBehaviors);
+  const limitsNtlm = behavior.credentials && ['windows', 'ntlm'].includes(security.clientCredential);
   const options = defined({
     ...given,
     via,
     proxy: given.proxy ?? (given.dispatcher ? undefined : endpoint.binding?.proxy),
-    identity: given.identity ?? checkableIdentity(endpoint.identity, security, target),
+    identity,
     credentials: limitsNtlm ? { ...behavior.credentials, ...defined(given.credentials ?? {}) } : given.credentials,
   });
   return { binding, address, options, notices };

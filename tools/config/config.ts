@@ -23,11 +23,13 @@ export interface ConfigOptions {
   readonly onNotice?: (notice: ConfigNotice) => void;
   /** The `path` of a `<location>` whose settings apply, on top of the file's own. */
   readonly location?: string;
+  /** Lets a binding have an algorithm suite with RSA 1.5 or 3DES, which are weak. Default false. */
+  readonly allowWeakAlgorithms?: boolean;
 }
 
 /** Reads an app.config, a web.config, or the same as JSON. */
 export function loadConfig(file: string | URL, options: ConfigOptions = {}): ServiceModelConfig {
-  refuseUnknownOptions('loadConfig', options, ['onNotice', 'location']);
+  refuseUnknownOptions('loadConfig', options, ['onNotice', 'location', 'allowWeakAlgorithms']);
   const path = typeof file === 'string' ? file : fileURLToPath(file);
   const section = parseSection(readInput(path), { source: path, isFile: true, location: options.location });
   return new ServiceModelConfig(section, options);
@@ -38,7 +40,7 @@ export function parseConfig(
   content: string | Uint8Array | object,
   options: ConfigOptions & { readonly source?: string } = {},
 ): ServiceModelConfig {
-  refuseUnknownOptions('parseConfig', options, ['onNotice', 'location', 'source']);
+  refuseUnknownOptions('parseConfig', options, ['onNotice', 'location', 'allowWeakAlgorithms', 'source']);
   const input =
     typeof content === 'string' || content instanceof Uint8Array ? content : JSON.stringify(content, null, 2);
   const { source = 'config', location } = options;
@@ -59,8 +61,8 @@ export class ServiceModelConfig {
   readonly #told = new Set<string>();
 
   /** @internal */
-  constructor({ element: section, findings }: Section, { onNotice = warn }: ConfigOptions) {
-    const model = (this.#model = new ServiceModel(section, findings));
+  constructor({ element: section, findings }: Section, { onNotice = warn, allowWeakAlgorithms }: ConfigOptions) {
+    const model = (this.#model = new ServiceModel(section, findings, allowWeakAlgorithms === true));
     this.#onNotice = onNotice;
     this.section = section;
     this.clients = model.clients.map(({ entry }) => entry);

@@ -28,6 +28,17 @@ export interface Use {
   };
 }
 
+/** Whether the options leave it to the public authorities to say which service to trust. */
+export function lacksOwnTrust({ options }: Use): boolean {
+  const tls: Record<string, unknown> = { ...options.tls };
+  return [tls.ca, tls.checkServerIdentity, tls.rejectUnauthorized, tls.secureContext].every((it) => it === undefined);
+}
+
+/** Whether the service proves itself in the message, with a certificate. */
+export function usesServiceCertificate({ security }: Use): boolean {
+  return security.mode === 'message' && security.clientCredential !== 'windows';
+}
+
 /** A notice, with what decides whether it matters. */
 export interface Finding extends ConfigNotice {
   /** False where the setting has no effect, or where an option stands in for it. */

@@ -1,4 +1,5 @@
 // From a file's text, XML or JSON, to a tree of elements.
+import { standaloneXml } from '../../src/protocols/ws-security/federation/standalone.js';
 import { detectCharset } from '../../src/xml/charset.js';
 import { parseXmlDocument, type XmlElement } from '../../src/xml/tree.js';
 import { parseJson, type JsonNode } from '../files/json.js';
@@ -41,6 +42,14 @@ function fromXml(element: XmlElement, source: string): ConfigElement {
     .map(({ namespace, localName, value }) => ({ ...place, name: (namespace && TRANSFORM_PREFIX) + localName, value }));
   if (!element.parent && element.lookupNamespace('xdt') === TRANSFORM_NAMESPACE) {
     attributes.push({ ...place, name: TRANSFORM_PREFIX, value: '' });
+  }
+  // It holds XML for a token issuer, whose namespaces a tree of settings would lose.
+  if (element.localName === 'xmlElement') {
+    const value = element
+      .elements()
+      .map((each) => standaloneXml(each))
+      .join('');
+    return new ConfigElement(element.localName, place, [{ ...place, name: 'xml', value }]);
   }
   const children = element.elements().map((child) => fromXml(child, source));
   return new ConfigElement(element.localName, place, attributes, children);

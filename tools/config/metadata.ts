@@ -34,7 +34,8 @@ export function metadataOf(
       return [];
     };
     const { plan, scheme = '' } = binding ?? {};
-    if (plan?.security.clientCredential !== 'none' || (plan.transport === 'tcp' && plan.security.mode !== 'none')) {
+    const modes = plan?.transport === 'tcp' ? ['none'] : ['none', 'transport'];
+    if (plan?.security.clientCredential !== 'none' || !modes.includes(plan.security.mode)) {
       return leaveOut('its binding is not mexHttpBinding, mexHttpsBinding or mexTcpBinding');
     }
     if (!canPlace(entry.address, scheme)) return leaveOut(`there is no ${scheme} base address`);

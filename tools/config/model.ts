@@ -1,13 +1,13 @@
 // The whole section, read once: every endpoint with its binding and behavior, and all that we cannot honour.
 import type { EndpointIdentity } from '../../src/channel/security-settings.js';
-import { usesTls } from '../../src/authentication/channel-security.js';
 import { invalidAt } from '../files/read.js';
 import { shownAddress } from '../reports.js';
 import { isAbsolute, schemeOf } from './addresses.js';
-import { lacksOwnTrust, readBehaviors, type Behavior } from './behaviors.js';
+import { readBehaviors, type Behavior } from './behaviors.js';
 import { Bindings, type ConfiguredBinding } from './bindings/index.js';
 import { ConfigElement, type Place } from './element.js';
 import type { Finding } from './findings.js';
+import { readIdentity } from './identity.js';
 import { effective } from './inheritance.js';
 import { SettingsReader } from './reader.js';
 import { findWebEndpoint, STANDARD_ENDPOINTS } from './standard-endpoints.js';
@@ -69,14 +69,14 @@ export class ServiceModel {
   readonly #protocolMapping = new Map<string, ConfigElement>();
 
   /** `ofFile` is what was found while the section was put together. */
-  constructor(section: ConfigElement, ofFile: readonly Finding[]) {
+  constructor(section: ConfigElement, ofFile: readonly Finding[], allowWeakAlgorithms = false) {
     const root = new SettingsReader((this.#section = section));
     // <routing> is for the routing service to read.
     root.skip('extensions', 'routing');
     root.child('standardEndpoints').skip(...STANDARD_ENDPOINTS.keys());
     const bindings = root.child('bindings');
     bindings.skip();
-    this.bindings = new Bindings(bindings.element);
+    this.bindings = new Bindings(bindings.element, allowWeakAlgorithms);
     const behaviors = root.child('behaviors');
     this.#endpointBehaviors = readBehaviors(behaviors.child('endpointBehaviors'), section.element('extensions'));
     this.#serviceBehaviors = readBehaviors(behaviors.child('serviceBehaviors'), section.element('extensions'));
@@ -240,19 +240,4 @@ function behaviorOf(owner: SettingsReader, behaviors: ReadonlyMap<string, Behavi
   if (name && !behavior)
     owner.report('unsupported', `<behaviors> has no behavior named "${name}" for <${owner.element.name}>.`);
   return behavior ?? { findings: [] };
-}
-
-function readIdentity(identity: SettingsReader, isClient: boolean): EndpointIdentity | undefined {
-  const pinned = ['certificate', 'certificateReference', 'rsa'].find((name) => identity.element.element(name));
-  if (pinned) {
-    identity.skip(pinned);
-    const text = `An identity by <${pinned}> needs code. Give the option "tls: { ca }" or "tls: { checkServerIdentity }".`;
-    // A host announces the certificate that it has.
-    if (isClient) identity.report('security', text, (use) => usesTls(use.security, use.address) && lacksOwnTrust(use));
-  }
-  const names = Object.entries({ dns: 'dns', spn: 'servicePrincipalName', upn: 'userPrincipalName' })
-    .map(([key, name]) => [key, identity.child(name).text('value') ?? identity.text(name)] as const)
-    .filter(([, value]) => value !== undefined);
-  if (names.length > 1) throw invalidAt(identity.element, '<identity> takes one name.');
-  return names.length > 0 ? Object.fromEntries(names) : undefined;
 }

@@ -1,4 +1,5 @@
 import type { TransportPolicy } from '../../src/channel/policy.js';
+import { transportSecurityOf } from '../../src/channel/security-settings.js';
 import { assertion, type Vocabulary } from '../../src/message/policy-assertions.js';
 
 const HTTP: Vocabulary = { prefix: 'http', namespaces: ['http://schemas.microsoft.com/ws/06/2004/policy/http'] };
@@ -17,7 +18,8 @@ export const httpPolicy: TransportPolicy = {
   uris: ['http://schemas.xmlsoap.org/soap/http', 'http://www.w3.org/2003/05/soap/bindings/HTTP'],
 
   exportPolicy({ transport, security }) {
-    const [, name] = SCHEMES.find(([credential]) => credential === security.clientCredential) ?? [];
+    const { clientCredential } = transportSecurityOf(security);
+    const [, name] = SCHEMES.find(([credential]) => credential === clientCredential) ?? [];
     return ['http', 'websocket'].includes(transport.name) && name && assertion(HTTP, name);
   },
 

@@ -1,4 +1,5 @@
 import type { TransportPolicy } from '../../src/channel/policy.js';
+import { transportSecurityOf } from '../../src/channel/security-settings.js';
 import { assertion, capitalize, notSupported, type Vocabulary } from '../../src/message/policy-assertions.js';
 import { readTlsToken } from '../../src/protocols/ws-security/policy/tls-token.js';
 import { upgradeProtocolOf } from '../../src/authentication/channel-security.js';
@@ -23,7 +24,9 @@ export const tcpPolicy: TransportPolicy = {
       const level = assertion(FRAMING, 'ProtectionLevel', {}, capitalize(security.protectionLevel ?? 'encryptAndSign'));
       return assertion(FRAMING, 'WindowsTransportSecurity', {}, level);
     }
-    const certificate = security.clientCredential === 'certificate' && assertion(FRAMING, 'RequireClientCertificate');
+    const certificate =
+      transportSecurityOf(security).clientCredential === 'certificate' &&
+      assertion(FRAMING, 'RequireClientCertificate');
     return upgrade && assertion(FRAMING, 'SslTransportSecurity', {}, certificate);
   },
 

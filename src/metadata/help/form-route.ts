@@ -10,6 +10,9 @@ export type FormRoute = { readonly kind: 'direct' | 'beside' } | { readonly kind
 export function formRouteOf({ transport, encoding, security }: Binding): FormRoute {
   const none = (reason: string): FormRoute => ({ kind: 'none', reason });
   if (transport.name !== 'http' && transport.name !== 'websocket') return none('a browser does not have its transport');
+  const inMessage = security.mode === 'transportWithMessageCredential';
+  if (security.mode === 'message' || (inMessage && security.clientCredential !== 'userName'))
+    return none('a browser cannot sign its messages');
   if (security.establishSecurityContext) return none('it logs on with WS-SecureConversation');
   if (security.clientCredential === 'bearer') return none('a browser does not send a bearer token by itself');
   if (encoding.name === 'text') return { kind: 'direct' };

@@ -41,7 +41,8 @@ function endpointRow(
     namesContract && contract!.name,
     binding.name,
     binding.encoding.name,
-    mode !== 'none' && (clientCredential === 'none' ? 'TLS' : clientCredential),
+    mode === 'message' && 'Message security',
+    clientCredential === 'none' ? mode === 'transport' && 'TLS' : clientCredential,
   ];
   return html`<tr>
     <th scope="row" class="mono">

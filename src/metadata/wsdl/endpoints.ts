@@ -1,15 +1,16 @@
 // The part of a WSDL that says how and where: policies, bindings and ports.
 import type { Binding } from '../../channel/binding.js';
+import type { ExportedMessage } from '../../channel/policy.js';
 import type { EndpointIdentity } from '../../channel/security-settings.js';
 import type { ContractDescription } from '../../contract/description.js';
 import { hasPolicy } from '../../encodings/policy.js';
-import { capitalize } from '../../message/policy-assertions.js';
+import { claimXml } from '../../protocols/ws-security/policy/identity.js';
 import { SOAP_ENCODINGS } from '../../serialization/values/foreign-types.js';
 import { nameGiver, type ExportedContract, type ExportedOperation } from './contract.js';
 import { carriesAttachments } from '../../calls/attachments.js';
 import { withMimeParts } from './mime.js';
-import { documentation, node, type Node } from './node.js';
-import { policyOf, transportPolicyOf } from './policy.js';
+import { documentation, node, type Content, type Node } from './node.js';
+import { messagePolicyOf, policyOf, transportPolicyOf } from './policy.js';
 
 /** An endpoint at the address that its callers use. */
 export interface PublicEndpoint {
@@ -48,12 +49,22 @@ function remarksOn({ security, encoding, compression }: Binding): string {
   return remarks.filter(Boolean).join(' ');
 }
 
-function identityNode(identity: EndpointIdentity): Node {
-  const claims = Object.entries(identity).map(([kind, name]) => node(`wsid:${capitalize(kind)}`, {}, name));
-  return node('wsid:Identity', {}, claims);
+function endpointReference(prefix: 'wsa' | 'wsa10', location: string, identity: EndpointIdentity | undefined): Node {
+  const address = node(`${prefix}:Address`, {}, location);
+  return node(
+    `${prefix}:EndpointReference`,
+    {},
+    address,
+    identity && { ...node('wsid:Identity'), xml: claimXml(identity) },
+  );
 }
 
-function boundOperation({ name, isRpc, messages, faults }: ExportedOperation, binding: Binding): Node {
+/** `attach` makes the policy of a message, and gives the reference to it. */
+function boundOperation(
+  { name, isRpc, messages, faults }: ExportedOperation,
+  binding: Binding,
+  attach: (message: ExportedMessage, label: string) => Content,
+): Node {
   const { envelope } = binding.encoding.version;
   const soap = envelope === 'soap11' ? 'soap' : 'soap12';
   const soapAction = messages[0]!.description.action;
@@ -64,7 +75,7 @@ function boundOperation({ name, isRpc, messages, faults }: ExportedOperation, bi
     // Input comes first here, even for a callback.
     messages
       .toSorted((a, b) => a.direction.localeCompare(b.direction))
-      .map(({ direction, name, headers, bodyParts, description }) => {
+      .map(({ direction, name: messageName, headers, bodyParts, description }) => {
         const isEncoded = description.style === 'rpcEncoded';
         const soapHeaders = headers.map((header) => node(`${soap}:header`, { ...header, use: 'literal' }));
         const body = node(`${soap}:body`, {
@@ -73,9 +84,17 @@ function boundOperation({ name, isRpc, messages, faults }: ExportedOperation, bi
           namespace: isRpc ? description.wrapper?.namespace : undefined,
           encodingStyle: isEncoded ? SOAP_ENCODINGS[envelope] : undefined,
         });
-        return node(`wsdl:${direction}`, { name }, withMimeParts(description, soapHeaders, body));
+        const policy = attach(description, `${name}_${direction === 'input' ? 'Input' : 'output'}`);
+        return node(`wsdl:${direction}`, { name: messageName }, policy, withMimeParts(description, soapHeaders, body));
       }),
-    faults.map(({ name }) => node('wsdl:fault', { name }, node(`${soap}:fault`, { name, use: 'literal' }))),
+    faults.map((fault) =>
+      node(
+        'wsdl:fault',
+        { name: fault.name },
+        attach({ action: fault.action, headers: [] }, `${name}_${fault.name}_Fault`),
+        node(`${soap}:fault`, { name: fault.name, use: 'literal' }),
+      ),
+    ),
   );
 }
 
@@ -85,7 +104,7 @@ export function exportEndpoints(
   endpoints: readonly PublicEndpoint[],
   namespace: string,
   bindingName = nameGiver(),
-): { policy: Node | undefined; binding: Node; port: Node }[] {
+): { policy: Content; binding: Node; port: Node }[] {
   const isRpc = contract.operations.length > 0 && contract.operations.every((operation) => operation.isRpc);
   const hasMimeParts = contract.operations.some(({ messages }) =>
     messages.some((each) => each.description.hasMimeParts),
@@ -100,27 +119,30 @@ export function exportEndpoints(
       const location = binding.transport.name === 'websocket' ? address.replace(/^http/, 'ws') : address;
       const policy = policyOf(binding, location, `${name}_policy`, exchangesContext);
       const transport = transportPolicyOf(binding)?.uris[0];
+      const policies = [policy];
+      const policyName = nameGiver();
+      const attach = (message: ExportedMessage, label: string): Content => {
+        const id = `${name}_${policyName(label)}_policy`;
+        const own = messagePolicyOf(binding, message, id);
+        policies.push(own);
+        return own && node('wsp:PolicyReference', { URI: `#${id}` });
+      };
+      const operations = contract.operations.map((operation) => boundOperation(operation, binding, attach));
       return {
-        policy,
+        policy: policies,
         binding: node(
           'wsdl:binding',
           { name, type: { name: contract.name, namespace: contract.namespace } },
           policy && node('wsp:PolicyReference', { URI: `#${name}_policy` }),
           node(`${soap}:binding`, { transport, style: isRpc ? 'rpc' : undefined }),
-          contract.operations.map((operation) => boundOperation(operation, binding)),
+          operations,
         ),
         port: node(
           'wsdl:port',
           { name, binding: { name, namespace } },
           documentation(remarksOn(binding)),
           node(`${soap}:address`, { location }),
-          addressing !== 'none' &&
-            node(
-              `${wsa}:EndpointReference`,
-              {},
-              node(`${wsa}:Address`, {}, location),
-              identity && identityNode(identity),
-            ),
+          addressing !== 'none' && endpointReference(wsa, location, identity),
         ),
       };
     });

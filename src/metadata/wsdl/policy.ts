@@ -1,6 +1,6 @@
 // A binding as the assertions of WS-Policy, gathered from its parts.
 import type { Binding } from '../../channel/binding.js';
-import type { TransportPolicy } from '../../channel/policy.js';
+import type { ExportedMessage, TransportPolicy } from '../../channel/policy.js';
 import { ServiceModelError } from '../../errors.js';
 import type { AssertionContent } from '../../message/policy-assertions.js';
 import { parseXmlDocument, printXml } from '../../xml/tree.js';
@@ -28,8 +28,18 @@ export function policyOf(binding: Binding, address: string, id: string, exchange
     addressing !== 'none' && node(addressing === 'addressing10' ? 'wsaw:UsingAddressing' : 'wsap:UsingAddressing'),
   );
   const xml = customAssertionsOf(binding);
-  if (all.children.length === 0 && xml === '') return undefined;
-  return node('wsp:Policy', { 'wsu:Id': id }, node('wsp:ExactlyOne', {}, { ...all, xml }));
+  return namedPolicy(id, { ...all, xml });
+}
+
+/** The policy of one message or fault, unless it needs none. */
+export function messagePolicyOf(binding: Binding, message: ExportedMessage, id: string): Node | undefined {
+  const assertions = POLICY_EXTENSIONS.map((extension) => nodesOf(extension.exportMessagePolicy?.(binding, message)));
+  return namedPolicy(id, node('wsp:All', {}, assertions));
+}
+
+function namedPolicy(id: string, all: Node): Node | undefined {
+  if (all.children.length === 0 && !all.xml) return undefined;
+  return node('wsp:Policy', { 'wsu:Id': id }, node('wsp:ExactlyOne', {}, all));
 }
 
 /** The `policyXml` of each of a binding's parts, from the application down. Throws unless each is only XML elements. */
@@ -58,7 +68,7 @@ export function customAssertionsOf({ layers = [], encoding, transport }: Binding
 function nodesOf(content: AssertionContent): Content {
   if (typeof content !== 'object') return content;
   if (!('vocabulary' in content)) return content.map(nodesOf);
-  const { vocabulary, name, attributes } = content;
+  const { vocabulary, name, attributes, xml } = content;
   const element = node(`${vocabulary.prefix}:${name}` as Node['name'], attributes, nodesOf(content.content));
-  return { ...element, namespace: vocabulary.namespaces[0] };
+  return { ...element, namespace: vocabulary.namespaces[0], xml };
 }

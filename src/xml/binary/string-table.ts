@@ -10,7 +10,7 @@ import { setVarint, varintLength } from './values.js';
 const MAX_TABLE_BYTES = 2048;
 
 /** A .NET writer fills its table up to its own MaxSessionSize, which may have been raised, and tells nobody. */
-const MAX_INCOMING_BYTES = { client: 1024 * 1024, host: 64 * 1024 };
+export const MAX_INCOMING_BYTES = { client: 1024 * 1024, host: 64 * 1024 };
 /** Real names are longer than this on average. Shorter ones would take far more memory than their bytes. */
 const MIN_AVERAGE_BYTES = 8;
 

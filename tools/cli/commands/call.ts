@@ -16,7 +16,7 @@ import { sampleResult } from '../../../src/metadata/samples/index.js';
 import { createFactory, findService, UNKNOWN_SERVICE, type ClientFlags, type Service } from '../client.js';
 import { readTextArgument } from '../input.js';
 import { addBindingOptions, parseAddress } from '../options/binding.js';
-import { addCredentialOptions } from '../options/credentials.js';
+import { addCredentialOptions, addMessageOptions } from '../options/credentials.js';
 import { repeated } from '../options/parsers.js';
 import { addSourceOptions } from '../options/sources.js';
 import { notice, print, tell, usageError, withProgress } from '../output.js';
@@ -72,7 +72,7 @@ export function define(command: Command): void {
     .option('--lenient', 'repair a reply that breaks its contract, and say what was repaired')
     .option('--via <address>', 'connect here, as through a port forward')
     .option('--identity <kind:name>', 'who the service must be: dns:NAME, spn:NAME or upn:NAME', parseIdentity);
-  addSourceOptions(addCredentialOptions(addBindingOptions(command)))
+  addSourceOptions(addMessageOptions(addCredentialOptions(addBindingOptions(command)), 'client'))
     .addHelpText('after', EXAMPLES)
     .action(run);
 }

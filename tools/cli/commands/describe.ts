@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { readCertificate } from '../../../src/authentication/certificates/index.js';
+import type { EndpointIdentity } from '../../../src/channel/security-settings.js';
 import type { ContractDescription } from '../../../src/contract/description.js';
 import { printable } from '../../../src/reporting/printable.js';
 import { bindingCode } from '../../bindings/code.js';
@@ -47,14 +49,20 @@ async function run(
     ...operations.flatMap((each) => operationLines(each, '  ')),
     ...(callbacks.length > 0 ? ['  Callbacks', ...callbacks.flatMap((each) => operationLines(each, '    '))] : []),
   ]);
-  for (const { name, contract, address, binding, unsupported } of endpoints) {
+  for (const { name, contract, address, binding, identity, unsupported } of endpoints) {
     sections.push([
       `Endpoint ${name} (${contract})`,
       `  ${address}`,
       `  ${binding ?? `Cannot be used: ${unsupported}`}`,
+      ...(identity ? [`  Identity: ${identityText(identity, address)}`] : []),
     ]);
   }
   print(sections.map((lines) => lines.map(printable).join('\n')).join('\n\n'));
+}
+
+function identityText({ certificate, ...names }: EndpointIdentity, address: string): string {
+  if (certificate === undefined) return Object.entries(names).flat().join(':');
+  return `the certificate of ${readCertificate(certificate, address).subject?.replaceAll('\n', ', ')}`;
 }
 
 function contractSummary({ name, namespace, description, session, operations, callbacks }: ContractDescription) {
@@ -68,7 +76,16 @@ function contractSummary({ name, namespace, description, session, operations, ca
   };
 }
 
-function endpointSummary({ name, service, address, contract, choice, binding, unsupported }: ImportedEndpoint) {
+function endpointSummary({
+  name,
+  service,
+  address,
+  contract,
+  choice,
+  binding,
+  identity,
+  unsupported,
+}: ImportedEndpoint) {
   const code = 'unsupported' in choice ? undefined : bindingCode(choice).expression;
   return {
     name,
@@ -77,6 +94,7 @@ function endpointSummary({ name, service, address, contract, choice, binding, un
     contract: contract.description.name,
     binding: code,
     security: binding?.security,
+    identity,
     unsupported,
   };
 }

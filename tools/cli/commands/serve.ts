@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { hostMocks, hostModule, type HostFlags } from '../hosts.js';
 import { addBindingOptions } from '../options/binding.js';
-import { addCredentialOptions } from '../options/credentials.js';
+import { addCredentialOptions, addMessageOptions } from '../options/credentials.js';
 import { addSourceOptions } from '../options/sources.js';
 import { usageError } from '../output.js';
 import { addServingOptions, serve, type ServingFlags } from '../serving.js';
@@ -36,6 +36,7 @@ export function define(command: Command): void {
         'binding',
         'encoding',
         'clientCredential',
+        'securitySetting',
         'transferMode',
         'compression',
         'maxMessageBytes',
@@ -52,9 +53,8 @@ export function define(command: Command): void {
     )
     .option('--metadata', 'publish ?wsdl, MEX and a help page, as a mock does by default')
     .option('--no-metadata', 'publish none of them');
-  addSourceOptions(addCredentialOptions(addBindingOptions(addServingOptions(command)), 'host'))
-    .addHelpText('after', EXAMPLES)
-    .action(run);
+  addCredentialOptions(addBindingOptions(addServingOptions(command)), 'host');
+  addSourceOptions(addMessageOptions(command, 'host')).addHelpText('after', EXAMPLES).action(run);
 }
 
 async function run(path: string | undefined, flags: ServeFlags): Promise<void> {

@@ -81,8 +81,14 @@ function approachToEndpoint({ endpoints, isLenient }: GeneratedModule, specifier
   if (key === undefined || !endpoint) return undefined;
   const logon = logonFor(endpoint.binding!.security);
   const hasIdentity = endpoint.identity !== undefined;
+  const { mode, clientCredential, negotiateServiceCredential } = endpoint.binding!.security;
+  const needsCertificate = mode === 'message' && clientCredential !== 'windows' && !negotiateServiceCredential;
   const options = [
-    ...(hasIdentity ? ['identity'] : []),
+    ...(hasIdentity
+      ? ['identity']
+      : needsCertificate
+        ? ["identity: { certificate: 'SERVICE CERTIFICATE AS PEM' }"]
+        : []),
     ...(logon ? [logon] : []),
     ...(isLenient ? ['lenient: true'] : []),
   ].map((code) => ({ code }));
@@ -123,11 +129,14 @@ function approachToMock(
   };
 }
 
-function logonFor({ clientCredential }: BindingSecurity): string | undefined {
+function logonFor({ clientCredential, supportingCredential }: BindingSecurity): string | undefined {
+  const account = "credentials: { userName: 'USER', password: 'PASSWORD' }";
+  const certificate = "tls: { cert: 'CERTIFICATE AS PEM', key: 'KEY AS PEM' }";
   if (clientCredential === 'none') return undefined;
-  if (clientCredential === 'certificate') return "tls: { cert: 'CERTIFICATE AS PEM', key: 'KEY AS PEM' }";
+  if (clientCredential === 'certificate') return supportingCredential ? `${certificate}, ${account}` : certificate;
   if (clientCredential === 'bearer') return "credentials: { token: 'TOKEN' }";
-  return "credentials: { userName: 'USER', password: 'PASSWORD' }";
+  if (clientCredential === 'issuedToken') return "credentials: { issuedToken: { xml: 'SAML ASSERTION' } }";
+  return account;
 }
 
 function shortestCall({ description }: ServiceContract): Code | undefined {

@@ -1,7 +1,12 @@
 // The binding for an address: the metadata's or the scheme's, with whatever the flags change.
-import type { Command } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 import type { Binding } from '../../../src/channel/binding.js';
-import type { BindingSecurity, ClientCredentialType, SecurityMode } from '../../../src/channel/security-settings.js';
+import type {
+  BindingSecurity,
+  ClientCredentialType,
+  SecurityDetails,
+  SecurityMode,
+} from '../../../src/channel/security-settings.js';
 import type { Compression, TransferMode } from '../../../src/channel/settings.js';
 import { SOAP11, SOAP12_ADDRESSING10 } from '../../../src/message/version.js';
 import { exposesCredentials } from '../../../src/authentication/channel-security.js';
@@ -13,7 +18,7 @@ import { notice, usageError } from '../output.js';
 import type { CredentialFlags } from './credentials.js';
 import { oneOf, positive } from './parsers.js';
 
-const MODES = ['none', 'transport', 'transportWithMessageCredential', 'transportCredentialOnly'] as const;
+const MODES = ['none', 'transport', 'message', 'transportWithMessageCredential', 'transportCredentialOnly'] as const;
 const CREDENTIALS = ['windows', 'ntlm', 'digest', 'basic', 'bearer', 'certificate', 'userName'] as const;
 
 const KINDS = {
@@ -37,6 +42,7 @@ export interface BindingFlags extends CredentialFlags {
   readonly security?: SecurityMode | ClientCredentialType;
   readonly clientCredential?: ClientCredentialType;
   readonly securityContext?: boolean;
+  readonly securitySetting?: SecurityDetails;
   readonly binding?: keyof typeof KINDS;
   readonly encoding?: EncodingName;
   readonly transferMode?: TransferMode;
@@ -52,16 +58,43 @@ export function addBindingOptions(command: Command): Command {
     .optionsGroup("Binding (these outrank the metadata's):")
     .option(
       '--security <mode>',
-      `none, transport (TLS), or a credential: ${CREDENTIALS.join(', ')}; WCF's mode names work too`,
+      `none, transport (TLS), message, or a credential: ${CREDENTIALS.join(', ')}; WCF's mode names work too`,
       oneOf([...MODES, ...CREDENTIALS]),
     )
-    .option('--client-credential <type>', 'the credential, beside a mode', oneOf(['none', ...CREDENTIALS]))
-    .option('--no-security-context', 'send the user name in every message, without WS-SecureConversation')
+    .option(
+      '--client-credential <type>',
+      'the credential, beside a mode',
+      oneOf(['none', ...CREDENTIALS, 'issuedToken']),
+    )
+    .option('--no-security-context', 'log on in every message, without WS-SecureConversation')
+    .option(
+      '--security-setting <name=value>',
+      "one of the binding's security settings, such as negotiateServiceCredential=false (repeatable)",
+      addSetting,
+    )
     .option('--binding <kind>', ...words(Object.keys(KINDS)))
     .option('--encoding <name>', ...words(['text', 'binary', 'mtom', 'protobuf']))
     .option('--transfer-mode <mode>', ...words(['buffered', 'streamed', 'streamedRequest', 'streamedResponse']))
     .option('--compression <format>', ...words(['none', 'gzip', 'deflate']))
     .option('--max-message-bytes <count>', 'the largest message (default: 16 MiB)', positive);
+}
+
+/** The binding checks the name and the value. */
+function addSetting(text: string, earlier: SecurityDetails = {}): SecurityDetails {
+  const [, name, value] = /^(\w+)=(.+)$/s.exec(text) ?? [];
+  if (!name || !value) throw new InvalidArgumentError('It must be NAME=VALUE.');
+  if (name === 'signedParts') return { ...earlier, signedParts: value.split(',') as never };
+  try {
+    // Versions such as 1.0 are text.
+    return { ...earlier, [name]: /^(true$|false$|\d+$|[{[])/.test(value) ? JSON.parse(value) : value };
+  } catch {
+    throw new InvalidArgumentError('A value that begins with a bracket must be JSON.');
+  }
+}
+
+/** Whether nothing that is sent to an address leaves the machine. */
+export function isLoopback({ hostname }: URL): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/i.test(hostname);
 }
 
 /** Checks an address from the command line. */
@@ -78,13 +111,20 @@ export function parseAddress(address: string): URL {
 /** The binding to use at an address. `known` is what metadata or a config file says of it. */
 export function bindingFor(address: URL, flags: BindingFlags, known?: Binding): Binding {
   const base = known && planOf(known);
-  const needsSoap12 = flags.encoding === 'binary' && KIND_OF_SCHEME.get(address.protocol) === 'basicHttp';
+  const isInMessage = flags.security === 'message' || flags.clientCredential === 'issuedToken';
+  const needsSoap12 =
+    (flags.encoding === 'binary' || isInMessage) && KIND_OF_SCHEME.get(address.protocol) === 'basicHttp';
   const kind = flags.binding ?? (base ? undefined : needsSoap12 ? 'wsHttp' : KIND_OF_SCHEME.get(address.protocol));
   const shape = kind ? KINDS[kind] : base!;
   const { encoding, transferMode, compression, maxMessageBytes, timeout } = flags;
   const timeoutMs = timeout && timeout * 1000;
-  const chosen = flags.security ?? flags.clientCredential;
-  const security = chosen === undefined && base ? base.security : securityOf(address, flags, shape);
+  const chosen = base && agrees(flags, base.security) ? base.security : securityOf(address, flags, shape);
+  const security: BindingSecurity = {
+    ...chosen,
+    ...(flags.securityContext === false && /message/i.test(chosen.mode) && { establishSecurityContext: false }),
+    ...(flags.allowWeakAlgorithms && chosen.mode === 'message' && { allowWeakAlgorithms: true }),
+    ...flags.securitySetting,
+  };
   const plan: BindingPlan = {
     ...base,
     ...shape,
@@ -111,6 +151,14 @@ export function bindingFor(address: URL, flags: BindingFlags, known?: Binding): 
   return createBinding(chooseBinding(plan));
 }
 
+/** Whether the flags leave the known security as it is. In Message security, naming it again keeps its settings. */
+function agrees(flags: BindingFlags, { mode, clientCredential }: BindingSecurity): boolean {
+  if (flags.security === undefined && flags.clientCredential === undefined) return true;
+  const hasSettings = mode === 'message' || clientCredential === 'issuedToken';
+  const named = [flags.security, flags.clientCredential];
+  return hasSettings && named.every((word) => [undefined, mode, clientCredential].includes(word));
+}
+
 function planOf({ name, transport, encoding, layers, protocol, ...settings }: Binding): BindingPlan {
   const { allowCookies } = (transport.recipe?.options ?? {}) as { allowCookies?: boolean };
   return {
@@ -133,6 +181,10 @@ function securityOf(
   const word = flags.security;
   const named = flags.clientCredential ?? (isMode(word) ? undefined : word);
   if (word === 'none') return NO_SECURITY;
+  const establishSecurityContext = transport !== 'websocket' && addressing !== 'none';
+  // The rest is left to the kind of binding, whose defaults are .NET's.
+  if (word === 'message' || (word === undefined && named === 'issuedToken'))
+    return { mode: 'message', clientCredential: named ?? (addressing === 'none' ? 'certificate' : 'windows') };
   if (word === undefined && named === undefined && !hasAccount) {
     if (isTcp) checkUnsecured(address);
     return NO_SECURITY;
@@ -150,9 +202,7 @@ function securityOf(
     throw usageError(`Say how ${address.href} takes the user: --security windows, ntlm, digest, basic or userName.`);
   }
   const hasTls = isTcp || /^(https|wss):$/.test(address.protocol);
-  if (clientCredential === 'userName') {
-    const establishSecurityContext =
-      flags.securityContext !== false && transport !== 'websocket' && addressing !== 'none';
+  if (clientCredential === 'userName' || word === 'transportWithMessageCredential') {
     return {
       mode: 'transportWithMessageCredential',
       clientCredential,
@@ -165,10 +215,11 @@ function securityOf(
 }
 
 /** .NET secures net.tcp by default, so going without must be said, unless nothing leaves the machine. */
-function checkUnsecured({ href, hostname }: URL): void {
-  if (!/^(localhost|127(\.\d+){3}|\[::1\])$/i.test(hostname)) {
+function checkUnsecured(address: URL): void {
+  const { href } = address;
+  if (!isLoopback(address)) {
     throw usageError(
-      `Say how ${href} is secured: --security windows (the default in .NET), transport (TLS), userName, certificate or none.`,
+      `Say how ${href} is secured: --security windows (the default in .NET), transport (TLS), message, userName, certificate or none.`,
     );
   }
   notice(`${href} is on this machine and --security was not given, so it is "none".`);

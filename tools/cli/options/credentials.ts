@@ -6,6 +6,7 @@ import { secretsEqual } from '../../../src/authentication/callers.js';
 import { defined } from '../../bindings/choice.js';
 import { readInput } from '../../files/read.js';
 import { usageError } from '../output.js';
+import { repeated } from './parsers.js';
 import { knownSecret, secret, VARIABLES } from './secrets.js';
 
 /** The values of the options that `addCredentialOptions` adds. */
@@ -18,6 +19,12 @@ export interface CredentialFlags {
   readonly key?: string;
   readonly pfx?: string;
   readonly allowInsecure?: boolean;
+  readonly allowWeakAlgorithms?: boolean;
+  readonly serviceCert?: string;
+  readonly issuer?: string;
+  readonly issuedToken?: string;
+  readonly trustedIssuer?: readonly string[];
+  readonly audience?: readonly string[];
 }
 
 const ENVIRONMENT = `
@@ -49,9 +56,29 @@ export function addCredentialOptions(command: Command, side: 'client' | 'host' =
     .option('--key <file>', 'its private key (PEM)')
     .addOption(new Option('--pfx <file>', 'both in one PKCS #12 file').conflicts(['cert', 'key']))
     .option('--allow-insecure', 'let a password or token travel without TLS')
+    .option('--allow-weak-algorithms', 'let Message security use RSA 1.5 or 3DES')
     .addOption(new Option('--password [secret]').hideHelp().argParser(refuse))
     .addOption(new Option('--token [secret]').hideHelp().argParser(refuse))
     .addHelpText('after', ENVIRONMENT);
+}
+
+/** Adds those for Message security and issued tokens, which only calls have. */
+export function addMessageOptions(command: Command, side: 'client' | 'host'): Command {
+  command.optionsGroup('Message security and issued tokens:');
+  if (side === 'host') {
+    return command
+      .option('--trusted-issuer <file>', 'the certificate of an issuer whose tokens are let in (repeatable)', repeated)
+      .option(
+        '--audience <uri>',
+        "whom tokens must be meant for (repeatable; default: the endpoint's address)",
+        repeated,
+      );
+  }
+  const token = `a SAML token; its key, as base64 or PEM, is in ${VARIABLES.proofKey}`;
+  return command
+    .addOption(new Option('--service-cert <file>', "the service's certificate (PEM or DER)").conflicts('identity'))
+    .option('--issuer <source>', "a token issuer's address or WSDL; --user and --cert are then for the issuer")
+    .addOption(new Option('--issued-token <file>', token).conflicts('issuer'));
 }
 
 /** Node's TLS options, if any flag sets one. */
@@ -72,10 +99,11 @@ export async function offeredCredentials(flags: CredentialFlags): Promise<Creden
 
 /** The credentials that a binding calls for. */
 export async function credentialsFor(
-  { clientCredential }: BindingSecurity,
+  security: BindingSecurity,
   flags: CredentialFlags,
   address: string,
 ): Promise<Credentials | undefined> {
+  const clientCredential = security.supportingCredential ?? security.clientCredential;
   if (clientCredential === 'none' || clientCredential === 'certificate') return undefined;
   if (clientCredential === 'bearer') return { token: await secret('token', address) };
   if (flags.kerberos && clientCredential !== 'windows') {
@@ -92,6 +120,8 @@ export async function hostSecurityOf(flags: CredentialFlags): Promise<HostSecuri
   const options: HostSecurityOptions = {
     tls: tlsOf(flags),
     kerberos: flags.kerberos ? {} : undefined,
+    trustedIssuers: flags.trustedIssuer?.map((path) => ({ certificate: readInput(path) })),
+    audiences: flags.audience,
     authenticateToken: token ? (caller) => secretsEqual(caller.token, token) && { name: 'bearer' } : undefined,
   };
   if (!flags.user) return defined(options);

@@ -8,6 +8,7 @@ export const VARIABLES = {
   password: 'CHANNEL_FACTORY_PASSWORD',
   token: 'CHANNEL_FACTORY_TOKEN',
   passphrase: 'CHANNEL_FACTORY_PASSPHRASE',
+  proofKey: 'CHANNEL_FACTORY_PROOF_KEY',
 } as const;
 
 const answers = new Map<string, string>();

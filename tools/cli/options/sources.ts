@@ -56,6 +56,7 @@ export async function importSources(
     maxBytes,
     timeoutMs: timeout && timeout * 1000,
     allowInsecureTransport: allowInsecure,
+    allowWeakAlgorithms: flags.allowWeakAlgorithms,
     credentials: sources.some(isRemote) ? await offeredCredentials(flags) : undefined,
     tls: tlsOf(flags),
   });
@@ -96,6 +97,11 @@ export function httpHeadersOf({ httpHeader = [] }: SourceFlags): HttpHeaders | u
 function parseProxy(url: string): string {
   if (!url.includes('@') || url === process.env[PROXY_VARIABLE]) return url;
   throw usageError(`A secret is never an argument. Put a proxy's URL that has a password in ${PROXY_VARIABLE}.`);
+}
+
+/** Whether nobody on the way could change what a source says. */
+export function isTrustedSource(source: string): boolean {
+  return !isRemote(source) || /^(https|wss):/i.test(source);
 }
 
 /** Whether a source is on the network. */

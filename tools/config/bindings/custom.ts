@@ -1,6 +1,7 @@
 // <customBinding>: a stack of binding elements, which must add up to something that we have.
 import type { BindingSecurity } from '../../../src/channel/security-settings.js';
 import { readSecurityElement } from '../../../src/protocols/ws-security/config.js';
+import { MAX_INCOMING_BYTES } from '../../../src/xml/binary/string-table.js';
 import { FEATURES, NO_SECURITY, notSupported, type BindingPlan } from '../../bindings/plan.js';
 import { invalidAt } from '../../files/read.js';
 import type { SettingsReader } from '../reader.js';
@@ -13,6 +14,7 @@ import {
   readWindowsStream,
   refuse,
   type Credential,
+  type SecurityContext,
 } from './security.js';
 import {
   readHttpSettings,
@@ -53,7 +55,7 @@ const SCHEMES = [
 ] as const;
 
 /** Reads the `<binding>` of a `<customBinding>`. Its reader must count an unknown element as unsupported. */
-export function readCustomBinding(binding: SettingsReader): BindingElement {
+export function readCustomBinding(binding: SettingsReader, context: SecurityContext): BindingElement {
   for (const [name, feature] of Object.entries(LACKING)) {
     const element = binding.child(name);
     if (element.exists) element.report('unsupported', notSupported(feature).message);
@@ -78,10 +80,9 @@ export function readCustomBinding(binding: SettingsReader): BindingElement {
     transport.accept(TCP_DEFAULTS);
     readTcpProtection(transport);
     const stream = readStreamSecurity(binding);
-    return {
-      plan: { ...common, transport: 'tcp', security: combine(binding, stream, stream !== undefined) },
-      scheme: kind,
-    };
+    const security = combine(binding, stream, stream !== undefined, context);
+    if (stream && security.mode === 'message') refuse(binding, 'Message security inside a secured stream');
+    return { plan: { ...common, transport: 'tcp', security }, scheme: kind };
   }
 
   transport.accept({
@@ -103,7 +104,7 @@ export function readCustomBinding(binding: SettingsReader): BindingElement {
   }
   const { proxy, allowCookies } = readHttpSettings(transport);
   const { upgradesWhenDuplex, ...usage } = readWebSocketUsage(transport, 'Never');
-  const security = combine(binding, credential, kind === 'https');
+  const security = combine(binding, credential, kind === 'https', context);
   return {
     plan: { ...common, ...usage, allowCookies, security },
     upgradesWhenDuplex,
@@ -136,7 +137,12 @@ function readEncoding(
     element.choice('messageVersion', [...(Object.keys(VERSIONS) as (keyof typeof VERSIONS)[]), 'None']) ?? 'Default';
   if (version === 'None') element.report('unsupported', notSupported('Plain XML with no SOAP envelope').message);
   const [envelope, addressing] = VERSIONS[version === 'None' ? 'Default' : version];
-  element.accept({ writeEncoding: 'utf-8', maxReadPoolSize: '64', maxWritePoolSize: '16', maxSessionSize: '2048' });
+  element.accept({ writeEncoding: 'utf-8', maxReadPoolSize: '64', maxWritePoolSize: '16' });
+  // We send no more than .NET's default, and read far more.
+  if ((element.count('maxSessionSize') ?? 0) > MAX_INCOMING_BYTES.host) {
+    const { client, host } = MAX_INCOMING_BYTES;
+    element.report('ignored', `maxSessionSize: a host reads ${host} bytes of session strings, and a client ${client}.`);
+  }
   const format = element.choice('compressionFormat', ['None', 'GZip', 'Deflate']) ?? 'None';
   const compression = format.toLowerCase() as Lowercase<typeof format>;
   return { encoding, envelope, addressing, compression, ...readQuotas(element, maxMessageBytes) };
@@ -152,7 +158,12 @@ function readStreamSecurity(binding: SettingsReader): Credential | undefined {
   return { clientCredential: tls.flag('requireClientCertificate') ? 'certificate' : 'none' };
 }
 
-function combine(binding: SettingsReader, credential: Credential | undefined, isProtected: boolean): BindingSecurity {
+function combine(
+  binding: SettingsReader,
+  credential: Credential | undefined,
+  isProtected: boolean,
+  context: SecurityContext,
+): BindingSecurity {
   const message = binding.child('security', 'security');
   const clientCredential = credential?.clientCredential ?? 'none';
   if (!message.exists) {
@@ -160,15 +171,12 @@ function combine(binding: SettingsReader, credential: Credential | undefined, is
     return { ...credential, clientCredential, mode: isProtected ? 'transport' : 'transportCredentialOnly' };
   }
   if (clientCredential !== 'none') refuse(message, 'A message credential beside a transport credential');
-  const details = readSecurityElement(message);
+  const security = readSecurityElement(message, context);
   const isAllowed = message.flag('allowInsecureTransport');
-  if (details && !isProtected && !isAllowed) {
-    message.report('security', 'A user name needs a transport with TLS, or allowInsecureTransport="true".');
+  if (!security || security.mode === 'message') return security ?? NO_SECURITY;
+  if (!isProtected && !isAllowed) {
+    const credential = security.clientCredential === 'userName' ? 'A user name' : 'This authenticationMode';
+    message.report('security', `${credential} needs a transport with TLS, or allowInsecureTransport="true".`);
   }
-  return {
-    mode: 'transportWithMessageCredential',
-    clientCredential: 'userName',
-    ...details,
-    allowInsecureTransport: !isProtected && isAllowed,
-  };
+  return { ...security, allowInsecureTransport: !isProtected && isAllowed };
 }

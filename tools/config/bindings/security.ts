@@ -1,10 +1,14 @@
 // The security settings that standard and custom bindings share.
 import type { BindingSecurity, ClientCredentialType, SecurityDetails } from '../../../src/channel/security-settings.js';
+import type { ConfigContext } from '../../../src/protocols/ws-security/config.js';
 import { notSupported } from '../../bindings/plan.js';
 import { uncapitalize, type SettingsReader } from '../reader.js';
 
 /** A mode's credential and details. */
 export type Credential = Omit<BindingSecurity, 'mode'>;
+
+/** What the security of a binding needs from outside its own element. */
+export type SecurityContext = ConfigContext<SettingsReader>;
 
 /** Reports a feature that we lack and that bears on security. */
 export function refuse(reader: SettingsReader, feature: string): void {

@@ -9,8 +9,8 @@ import {
   readTcpProtection,
   readTlsVersions,
   readWindowsStream,
-  refuse,
   type Credential,
+  type SecurityContext,
 } from './security.js';
 import {
   readHttpSettings,
@@ -41,6 +41,8 @@ const KINDS = new Map<string, Kind>([
   ['wshttpbinding', { family: 'wsHttp', mode: 'Message' }],
   ['ws2007httpbinding', { family: 'wsHttp', mode: 'Message' }],
   ['wshttpcontextbinding', { family: 'wsHttp', mode: 'Message', hasContext: true }],
+  ['wsfederationhttpbinding', { family: 'wsHttp', mode: 'Message' }],
+  ['ws2007federationhttpbinding', { family: 'wsHttp', mode: 'Message' }],
   ['nettcpbinding', { family: 'netTcp', mode: 'Transport' }],
   ['nettcpcontextbinding', { family: 'netTcp', mode: 'Transport', hasContext: true }],
   ['mexhttpbinding', { family: 'wsHttp', mode: 'None' }],
@@ -51,12 +53,11 @@ const KINDS = new Map<string, Kind>([
 const OTHERS: readonly [names: RegExp, scheme: string, feature: string][] = [
   [/NamedPipe/i, 'net.pipe', FEATURES.namedPipe],
   [/Msmq/i, 'net.msmq', FEATURES.msmq],
-  [/Federation/i, 'http', FEATURES.federation],
   [/wsDualHttp/i, 'http', FEATURES.dualHttp],
 ];
 
 /** Reads a `<binding>` of the kind that an endpoint's `binding` attribute names. */
-export function readStandardBinding(name: string, binding: SettingsReader): BindingElement {
+export function readStandardBinding(name: string, binding: SettingsReader, context: SecurityContext): BindingElement {
   const kind = KINDS.get(name.toLowerCase());
   if (!kind) {
     const [, scheme = 'http', feature] = OTHERS.find(([names]) => names.test(name)) ?? [];
@@ -69,7 +70,7 @@ export function readStandardBinding(name: string, binding: SettingsReader): Bind
   }
   const { family } = kind;
   const transfer = readTransfer(binding);
-  const security = readSecurity(binding.child('security', 'security'), kind, name);
+  const security = readSecurity(binding.child('security', 'security'), kind, name, context);
   readProtocols(binding, kind);
   const plan: BindingPlan = {
     transport: 'tcp',
@@ -103,7 +104,7 @@ export function readStandardBinding(name: string, binding: SettingsReader): Bind
       allowCookies,
     },
     upgradesWhenDuplex: usage?.upgradesWhenDuplex,
-    scheme: security.mode === 'none' || security.mode === 'transportCredentialOnly' ? 'http' : 'https',
+    scheme: ['transport', 'transportWithMessageCredential'].includes(security.mode) ? 'https' : 'http',
     proxy,
   };
 }
@@ -118,21 +119,17 @@ function readProtocols(binding: SettingsReader, { family, hasContext }: Kind): v
   if (hasContext && family !== 'basicHttp') binding.report('ignored', 'The exchange of a context header is left out.');
 }
 
-function readSecurity(security: SettingsReader, kind: Kind, name: string): BindingSecurity {
+function readSecurity(security: SettingsReader, kind: Kind, name: string, context: SecurityContext): BindingSecurity {
   const mode = security.choice('mode', MODES) ?? kind.mode;
-  if (mode === 'Message') {
-    const isDefault = security.text('mode') === undefined;
-    refuse(security, FEATURES.messageSecurity + (isDefault ? ", which is this binding's default mode," : ''));
-  }
   // Tools write both children out in full, and .NET reads only the one that the mode calls for.
   security.skip('transport', 'message');
-  if (mode === 'None' || mode === 'Message') return NO_SECURITY;
+  if (mode === 'None') return NO_SECURITY;
   if (/^mex/i.test(name)) return { mode: 'transport', clientCredential: 'none' };
+  if (mode === 'TransportWithMessageCredential') readTlsTransport(security.child('transport'));
+  if (mode === 'Message' || mode === 'TransportWithMessageCredential')
+    return readMessageElement(security.child('message'), name, uncapitalize(mode), context);
 
-  const credential =
-    mode === 'TransportWithMessageCredential'
-      ? readMessageCredential(security, kind, name)
-      : readTransportCredential(security.child('transport'), kind);
+  const credential = readTransportCredential(security.child('transport'), kind);
   if (mode === 'TransportCredentialOnly' && credential.clientCredential === 'none') return NO_SECURITY;
   return { mode: uncapitalize(mode), ...credential };
 }
@@ -151,17 +148,9 @@ function readTransportCredential(transport: SettingsReader, { family }: Kind): C
   return { clientCredential: uncapitalize(type) };
 }
 
-function readMessageCredential(security: SettingsReader, { family }: Kind, name: string): Credential {
-  const transport = security.child('transport');
+/** Where the message has the credential, the transport only encrypts. */
+function readTlsTransport(transport: SettingsReader): void {
   transport.skip('clientCredentialType', 'protectionLevel', 'realm', 'extendedProtectionPolicy');
   readTlsVersions(transport);
   readProxyCredential(transport, 'proxyCredentialType');
-
-  const message = security.child('message');
-  const isBasic = family === 'basicHttp' || family === 'netHttp';
-  const types = ['None', 'Windows', 'UserName', 'Certificate', 'IssuedToken'] as const;
-  const type = message.choice('clientCredentialType', types) ?? (isBasic ? 'UserName' : 'Windows');
-  if (type !== 'UserName')
-    refuse(message, type === 'IssuedToken' ? FEATURES.federation : `The message credential ${type}`);
-  return { clientCredential: 'userName', ...readMessageElement(message, name) };
 }

@@ -24,6 +24,8 @@ export interface LoadOptions {
    * an imported binding whose policy asks for that. Default false.
    */
   readonly allowInsecureTransport?: boolean;
+  /** Lets a policy choose an algorithm suite with RSA 1.5 or 3DES, which are weak. Default false. */
+  readonly allowWeakAlgorithms?: boolean;
   /** Node's own TLS options. Other origins than the source's get only `ca`. */
   readonly tls?: ConnectionOptions;
   /** The URL of an HTTP proxy. */
@@ -47,6 +49,7 @@ export const LOAD_OPTIONS: readonly string[] = [
   'credentials',
   'headers',
   'allowInsecureTransport',
+  'allowWeakAlgorithms',
   'tls',
   'proxy',
   'maxDocuments',

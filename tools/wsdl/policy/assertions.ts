@@ -7,13 +7,9 @@ import { firstSupported, type Alternative, type Policies } from './alternatives.
 /** Assertions that we know and lack, the most telling first. */
 const LACKING: readonly [names: RegExp, feature: string][] = [
   [/^CompositeDuplex$/, FEATURES.dualHttp],
-  [/^IssuedToken$/, FEATURES.federation],
-  [/^(Symmetric|Asymmetric)Binding$/, FEATURES.messageSecurity],
   [/^RMAssertion$/, FEATURES.reliableSession],
   [/^(ATAssertion|OleTxAssertion)$/, FEATURES.transactions],
-  [/^(SpnegoContextToken|KerberosToken)$/, 'A Windows credential in the message'],
-  [/^X509Token$/, 'A certificate credential in the message'],
-  [/^(HashPassword|NoPassword)$/, 'A user name token without a plain password'],
+  [/^NoPassword$/, 'A user name token without a password'],
 ];
 
 /** Reads the policy of some elements: its first alternative that `read` accepts and leaves nothing of. */
@@ -56,10 +52,11 @@ export class Assertions implements AssertionReader {
     return readPolicy(this.#policies, outer, read);
   }
 
-  firstInside(outer: readonly XmlElement[]): XmlElement | undefined {
-    return this.#policies.of(outer)[0]?.[0];
+  inside(outer: readonly XmlElement[]): readonly XmlElement[] {
+    return this.#policies.of(outer)[0] ?? [];
   }
 
+  /** Throws if one of them is a feature that we know we lack. */
   refuseLacking(): void {
     const features = LACKING.filter(([names]) => [...this.#left].some(({ localName }) => names.test(localName)));
     if (features.length === 0) return;

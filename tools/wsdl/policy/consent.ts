@@ -5,8 +5,8 @@ import { exposesCredentials } from '../../../src/authentication/channel-security
 import { createBinding as createAsChosen, type BindingChoice } from '../../bindings/choice.js';
 import type { LoadOptions } from '../loading/index.js';
 
-/** What a user says to let a policy send a password in the clear. */
-export type Consent = Pick<LoadOptions, 'allowInsecureTransport'>;
+/** What a user says to let a policy send a password in the clear, or choose a weak algorithm. */
+export type Consent = Pick<LoadOptions, 'allowInsecureTransport' | 'allowWeakAlgorithms'>;
 
 /** Whether an imported binding would send a password in the clear, which its user has not agreed to. */
 export function lacksConsent({ security }: Binding, address: string, consent: Consent): boolean {

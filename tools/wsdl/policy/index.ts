@@ -1,16 +1,20 @@
 // An endpoint's binding, from its WSDL binding and the policies attached to it.
-import type { ImportedSettings, TransportCredential } from '../../../src/channel/policy.js';
-import type { EndpointIdentity } from '../../../src/channel/security-settings.js';
+import { readCertificate } from '../../../src/authentication/certificates/index.js';
+import type { ImportContext, ImportedSettings, TransportCredential } from '../../../src/channel/policy.js';
+import type { BindingSecurity, EndpointIdentity } from '../../../src/channel/security-settings.js';
 import { ServiceModelError } from '../../../src/errors.js';
 import type { AssertionReader, Vocabulary } from '../../../src/message/policy-assertions.js';
 import { POLICY_EXTENSIONS, TRANSPORT_POLICIES } from '../../../src/metadata/wsdl/policy-extensions.js';
+import { identityIn } from '../../../src/protocols/ws-security/policy/identity.js';
 import type { XmlElement } from '../../../src/xml/tree.js';
-import { checkableIdentity, chooseBinding, type BindingChoice } from '../../bindings/choice.js';
+import { checkableIdentity, chooseBinding, defined, type BindingChoice } from '../../bindings/choice.js';
 import { FEATURES, NO_SECURITY, notSupported, type BindingPlan, type TransportName } from '../../bindings/plan.js';
-import { SOAP12_BINDING_NAMESPACE, soapElements, WSDL_NAMESPACE } from '../document.js';
+import { SOAP12_BINDING_NAMESPACE, soapElements } from '../document.js';
 import type { LoadedDocument } from '../loading/index.js';
 import { firstSupported, isOptional, Policies, type Notify } from './alternatives.js';
-import { Assertions, readPolicy } from './assertions.js';
+import { Assertions } from './assertions.js';
+import type { Consent } from './consent.js';
+import { readMessages } from './messages.js';
 
 export type { BindingChoice, SupportedBinding } from '../../bindings/choice.js';
 export { createBinding, lacksConsent, type Consent } from './consent.js';
@@ -54,6 +58,7 @@ export function describeBinding(
   { binding, port, address = '' }: EndpointElements,
   documents: readonly LoadedDocument[],
   notify: Notify = () => {},
+  { allowWeakAlgorithms = false }: Consent = {},
 ): BindingChoice {
   try {
     const [soap] = soapElements(binding, 'binding');
@@ -61,26 +66,33 @@ export function describeBinding(
     const transport = transportOf(soap);
     const roots = documents.map(({ root }) => root);
     const policies = new Policies(roots, notify);
-    const choice = firstSupported(policies.of(port ? [binding, port] : [binding]), (alternative) => {
+    let messages: ReturnType<typeof readMessages> | undefined;
+    const messagesOnce = () => (messages ??= readMessages(binding, roots, notify));
+    const { choice, notices } = firstSupported(policies.of(port ? [binding, port] : [binding]), (alternative) => {
       const assertions = new Assertions(alternative, policies);
       assertions.refuseLacking();
+      const addressing = addressingOf(assertions, binding);
+      const notices: string[] = [];
       const { contextProtectionLevel, ...contextExchange } = contextExchangeOf(assertions, notify);
       const plan: BindingPlan = {
         transport,
         envelope: soap.namespace === SOAP12_BINDING_NAMESPACE ? 'soap12' : 'soap11',
-        addressing: addressingOf(assertions, binding),
+        addressing,
         ...contextExchange,
-        ...settingsOf(assertions, /^(https|wss):/i.test(address)),
+        ...settingsOf(assertions, {
+          isTlsAddress: /^(https|wss):/i.test(address),
+          allowWeakAlgorithms,
+          messages: () => messagesOnce().map((each) => (addressing === 'none' ? each : { ...each, hasHeaders: true })),
+          notify: (text) => void notices.push(text),
+        }),
       };
       assertions.finish();
-      const identity = checkableIdentity(identityOf(port), plan.security, address);
-      return {
-        ...chooseBinding(plan),
-        ...(identity && { identity }),
-        ...(contextProtectionLevel && { contextProtectionLevel }),
-      };
+      const identity = checkableIdentity(identityIn(port?.element('EndpointReference')), plan.security, address);
+      notices.push(...adviceOn(plan.security, identity));
+      return { choice: { ...chooseBinding(plan), ...defined({ identity, contextProtectionLevel }) }, notices };
     });
-    checkOperations(binding, roots, notify);
+    messagesOnce();
+    for (const text of notices) notify(port ?? binding, text);
     return choice;
   } catch (error) {
     if (error instanceof ServiceModelError) return { unsupported: error.message };
@@ -123,10 +135,13 @@ function contextExchangeOf(
 }
 
 /** Offers the assertions to each encoding, transport and protocol. */
-function settingsOf(assertions: AssertionReader, isTlsAddress: boolean): ImportedSettings {
+function settingsOf(
+  assertions: AssertionReader,
+  context: Omit<ImportContext, 'settings' | 'importToken'>,
+): ImportedSettings {
   let settings: ImportedSettings = { encoding: 'text', transferMode: 'buffered', security: NO_SECURITY };
   for (const extension of POLICY_EXTENSIONS) {
-    settings = { ...settings, ...extension.importPolicy(assertions, { isTlsAddress, settings, importToken }) };
+    settings = { ...settings, ...extension.importPolicy(assertions, { ...context, settings, importToken }) };
   }
   return settings;
 }
@@ -139,18 +154,25 @@ function importToken(token: AssertionReader): TransportCredential | undefined {
   return undefined;
 }
 
-/** An operation or a message may ask for more than its binding does: a transaction, or a signed body. */
-function checkOperations(binding: XmlElement, roots: readonly XmlElement[], notify: Notify): void {
-  for (const operation of binding.elements('operation', WSDL_NAMESPACE)) {
-    const subjects = [operation, ...operation.elements(undefined, WSDL_NAMESPACE)];
-    readPolicy(new Policies(roots, notify), subjects, (assertions) => {
-      for (const extension of POLICY_EXTENSIONS) extension.importOperationPolicy?.(assertions);
-    });
+/** What a user has to check or to add before calling an endpoint. */
+function adviceOn(security: BindingSecurity, identity: EndpointIdentity | undefined): string[] {
+  const { mode, clientCredential, negotiateServiceCredential, issuedToken } = security;
+  const advice: string[] = [];
+  if (identity?.certificate !== undefined) {
+    const { subject, fingerprint256 } = readCertificate(identity.certificate, 'this endpoint');
+    advice.push(
+      `The service's certificate (${subject?.replaceAll('\n', ', ')}; SHA-256 ${fingerprint256}) comes from this WSDL, ` +
+        'and is only as trustworthy as that. A client that is given this identity accepts it whoever has issued it.',
+    );
+  } else if (mode === 'message' && clientCredential !== 'windows' && !negotiateServiceCredential) {
+    advice.push(`The WSDL does not have the service's certificate. Give a client "identity: { certificate }".`);
   }
-}
-
-function identityOf(port: XmlElement | undefined): EndpointIdentity | undefined {
-  const [claim] = port?.element('EndpointReference')?.element('Identity')?.elements() ?? [];
-  const name = claim?.text.trim();
-  return name && /^(Dns|Spn|Upn)$/.test(claim!.localName) ? { [claim!.localName.toLowerCase()]: name } : undefined;
+  if (clientCredential === 'issuedToken') {
+    const source = issuedToken?.issuerMetadataAddress;
+    advice.push(
+      `A policy does not say how its token issuer is called${source ? `, which the metadata at ${source} does` : ''}. ` +
+        'Give a client "credentials: { issuer: { address, binding } }", or "credentials: { issuedToken }".',
+    );
+  }
+  return advice;
 }

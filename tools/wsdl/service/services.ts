@@ -106,9 +106,8 @@ export function readServices(types: SchemaTypes, consent: Consent, hide: Hider):
       const address = soapElements(port, 'address')[0]?.attribute('location')?.trim() ?? '';
       // Each port has the policies of all its binding's operations looked at.
       types.expansion.charge(binding.children.length / 20, port);
-      const described = describeBinding({ binding, port, address }, components.documentsOf(port), (element, text) =>
-        findings.note(element, text),
-      );
+      const notify = (element: XmlElement, text: string): void => findings.note(element, text);
+      const described = describeBinding({ binding, port, address }, components.documentsOf(port), notify, consent);
       const choice = 'unsupported' in described ? { unsupported: logLine(hide(described.unsupported)) } : described;
       const unsupported = 'unsupported' in choice ? choice.unsupported : undefined;
       if (unsupported) findings.note(port, `The endpoint "${name}" has no binding. ${unsupported}`);

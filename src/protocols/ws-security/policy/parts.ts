@@ -1,0 +1,68 @@
+// What a policy has signed and encrypted in each message, as the settings of a whole binding.
+import type { ImportContext, ProtectedParts } from '../../../channel/policy.js';
+import {
+  hasUserName,
+  type BindingSecurity,
+  type ProtectionLevel,
+  type SignedPartName,
+} from '../../../channel/security-settings.js';
+import type { AssertionReader } from '../../../message/policy-assertions.js';
+import type { XmlElement } from '../../../xml/tree.js';
+import { SECURITY_POLICY } from './names.js';
+
+const LEVELS: readonly ProtectionLevel[] = ['none', 'sign', 'encryptAndSign'];
+
+const highest = (levels: readonly ProtectionLevel[]): ProtectionLevel =>
+  LEVELS.findLast((level) => levels.includes(level)) ?? 'none';
+
+/** Takes the lists of parts. .NET writes them for every mode, but only Message security has to heed them. */
+export function readProtectedParts(assertions: AssertionReader): ProtectedParts {
+  const signed = assertions.takeAll(SECURITY_POLICY, 'SignedParts');
+  const encrypted = assertions.takeAll(SECURITY_POLICY, 'EncryptedParts');
+  // An empty list stands for all that it could hold.
+  const have = (lists: XmlElement[], part: string): boolean =>
+    lists.some((list) => list.elements().length === 0 || list.element(part) !== undefined);
+  return {
+    level: have(encrypted, 'Body') ? 'encryptAndSign' : have(signed, 'Body') ? 'sign' : 'none',
+    signsHeaders: have(signed, 'Header'),
+  };
+}
+
+/** The `signedParts` of a binding that signs all that its messages have, but for these. Absent if that is the default. */
+export function signedPartsOf(
+  security: BindingSecurity,
+  { headers = true, userName = true, token = false },
+): SignedPartName[] | undefined {
+  if (headers && userName && !token) return undefined;
+  const signs = {
+    body: security.protectionLevel !== 'none',
+    timestamp: security.includeTimestamp !== false,
+    headers,
+    userName: userName && hasUserName(security),
+    token,
+  };
+  return (Object.keys(signs) as SignedPartName[]).filter((part) => signs[part]);
+}
+
+/** What protects every message at least as it asks. `shared` is what the endpoint asks of them all. */
+export function protectionOf(shared: ProtectedParts, context: ImportContext): ProtectedParts {
+  const messages = context.messages().map((each) => ({
+    ...each,
+    level: highest([shared.level, each.parts?.level ?? 'none']),
+    signsHeaders: shared.signsHeaders || each.parts?.signsHeaders,
+  }));
+  const protectionLevel = highest([shared.level, ...messages.map(({ level }) => level)]);
+  if (protectionLevel === 'none')
+    context.notify('The policy has no body signed, so anybody on the way can change one.');
+
+  const lower = messages.filter(({ isFromService, level }) => isFromService && level !== protectionLevel);
+  if (lower.length > 0) {
+    const names = [...new Set(lower.map(({ operation }) => operation))];
+    context.notify(
+      `The policy protects what the service sends for ${names.join(', ')} less than other messages. The binding asks ` +
+        `"${protectionLevel}" of all. For these, use a binding with a lower "protectionLevel".`,
+    );
+  }
+  const signsHeaders = messages.some((each) => each.signsHeaders) || !messages.some((each) => each.hasHeaders);
+  return { level: protectionLevel, signsHeaders };
+}
