@@ -152,7 +152,7 @@ export interface SecurityDetails {
   readonly protectionOrder?: ProtectionOrder;
   /** Message security: what is signed, and must be. Default: all but `token`. What is encrypted is always signed. */
   readonly signedParts?: readonly SignedPartName[];
-  /** Message credentials: how a client's signature names its certificate. Default `binarySecurityToken`. */
+  /** Message credentials: how a signature names its certificate. By default a client sends it, and a host names it. */
   readonly keyReference?: KeyReference;
   /** Message security: each side signs with its own certificate. The default for certificates in WS-Security 1.0. */
   readonly asymmetric?: boolean;

@@ -5,7 +5,7 @@ import type { BindingSettings } from '../../channel/binding-settings.js';
 import type { OptionsCheck } from '../../channel/option-owner.js';
 import type { BindingSecurity, ClientSecurityOptions, HostSecurityOptions } from '../../channel/security-settings.js';
 import { checkIssuedTokenParameters, checkTokenSource, checkTokenTrust } from './federation/checks.js';
-import { isUserNameOverTransport, tokenKindsOf } from './options.js';
+import { isUserNameOverTransport, onlyVerifies, tokenKindsOf } from './options.js';
 
 /** The encodings that write a message as its layer has sealed it. */
 const XML_ENCODINGS = ['text', 'binary', 'mtom'];
@@ -92,6 +92,6 @@ function checkHost(
       `Without "negotiateServiceCredential", the Windows callers of ${address} can use only Kerberos. Give the host "kerberos".`,
     );
   }
-  if (protecting && protecting !== 'spnego' && protecting !== 'kerberos')
+  if (protecting && protecting !== 'spnego' && protecting !== 'kerberos' && !onlyVerifies(security))
     ownCertificateOf(serviceCertificate ?? tls, address);
 }

@@ -1,5 +1,6 @@
 // Which tokens each kind of security uses, at a client and at a host.
 import { certificateTrust, ownCertificateOf, readCertificate } from '../../authentication/certificates/index.js';
+import type { KeyReference } from '../../channel/security-settings.js';
 import type { ClientLayerContext, HostLayerContext } from '../../channel/stack/layer.js';
 import type { ClientTokens } from './client/logon.js';
 import { IssuedTokenAuthenticator } from './federation/authenticator.js';
@@ -77,7 +78,9 @@ export function clientTokens(rules: ProtectionRules, context: ClientLayerContext
 export function hostTokens(rules: ProtectionRules, context: HostLayerContext): HostTokens {
   const { protecting, supporting } = tokenKindsOf(rules.security);
   const own =
-    protecting === 'certificate' && !onlyVerifies(rules.security) ? hostCertificate(rules, context) : undefined;
+    protecting === 'certificate' && !onlyVerifies(rules.security)
+      ? hostCertificate(rules, context, rules.security.keyReference)
+      : undefined;
   return {
     protecting: protecting && KINDS[protecting].authenticator(rules, context),
     supporting: supporting && KINDS[supporting].authenticator(rules, context),
@@ -90,12 +93,12 @@ export function hostTokens(rules: ProtectionRules, context: HostLayerContext): H
 function asymmetricService(rules: ProtectionRules, context: ClientLayerContext): ClientTokens['service'] {
   const { options, address } = context;
   const token = serviceCertificate(rules, context);
-  const known = token ? [token.certificate!] : [];
+  const trust = certificateTrust(options.tls, address);
+  const known = token ? [token.certificate!] : trust.pinned;
   const readers = [
     certificateReader(rules, known),
     encryptedKeyAuthenticator(clientCertificate(rules, context), rules),
   ];
-  const trust = certificateTrust(options.tls, address);
   const checkSigner = ({ certificate }: Token): void => trust.checkService(certificate, options.identity);
   return { token, expectation: { readers, checkSigner } };
 }
@@ -114,6 +117,10 @@ function serviceCertificate(
     : certificateToken({ certificate: readCertificate(identity.certificate, address) }, rules);
 }
 
-function hostCertificate(rules: ProtectionRules, { options, address }: HostLayerContext): Token {
-  return certificateToken(ownCertificateOf(options.serviceCertificate ?? options.tls, address), rules);
+function hostCertificate(
+  rules: ProtectionRules,
+  { options, address }: HostLayerContext,
+  reference?: KeyReference,
+): Token {
+  return certificateToken(ownCertificateOf(options.serviceCertificate ?? options.tls, address), rules, reference);
 }

@@ -104,7 +104,10 @@ export class HeaderTokens {
       this.#named.set(name, found);
       return found;
     }
-    throw invalidSecurity('A signature or an encrypted part names a key that this side does not have.');
+    const advice = this.#rules.security.asymmetric
+      ? ' A certificate that is only named must be in "tls.ca", or in a client\'s "identity: { certificate }".'
+      : '';
+    throw invalidSecurity(`A signature or an encrypted part names a key that this side does not have.${advice}`);
   }
 }
 

@@ -80,6 +80,8 @@ class Unsealing {
     const isSigned = (element: XmlElement | undefined): boolean =>
       element !== undefined && (main.references.has(idOf(element)!) || isSigned(this.#sentAs.get(element)));
     if (timestamp.element && rules.signs('timestamp')) requireSo(isSigned(timestamp.element), 'Timestamp', 'signed');
+    const ownToken = this.#tokens.included.get(signer);
+    if (ownToken && rules.signs('token')) requireSo(isSigned(ownToken), ownToken.localName, 'signed');
     for (const each of this.#confirmations) requireSo(isSigned(each), each.localName, 'signed');
     for (const [found, element] of this.#tokens.included) {
       if (hasKey(found.token)) continue;
