@@ -44,11 +44,21 @@ test.each([
   [schema('urn:a', '<q:element name="a"/>'), /The prefix "q" is not declared\. Took it for/],
   [schema('urn:a', '<element vendor:note="a"/>'), /The prefix "vendor" is not declared.*unknown extension/],
   [schema('urn:a', '<element/>').replace('xmlns=', 'xmlns:xs='), /in their usual namespaces/],
+  [schema('urn:a', '<element name="a\x0b"/>'), /Dropped the control characters/],
   [`<!-- Licence -->\n<?xml version="1.0"?>${schema('urn:a', '<element/>')}`, /before its XML declaration/],
 ])('a slip in the text is mended with a notice: %#', async (text, notice) => {
   const { documents, notices } = await loadText(text);
   expect(documents[0].root.elements('element', XSD)).toHaveLength(1);
   expect(notices).toEqual([expect.stringMatching(notice)]);
+});
+
+test('an ampersand that was not escaped stands for itself', async () => {
+  const { documents, notices } = await loadText(
+    schema('urn:a?b=1&c=2', '<annotation>&nbsp;&amp;&#65;<![CDATA[&]]></annotation>'),
+  );
+  const { root } = documents[0];
+  expect([root.attribute('targetNamespace'), root.element().text]).toEqual(['urn:a?b=1&c=2', '&nbsp;&A&']);
+  expect(notices).toEqual([expect.stringContaining('begins no reference')]);
 });
 
 test('a file that is not the UTF-8 that it claims to be is read as windows-1252', async () => {

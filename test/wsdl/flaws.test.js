@@ -125,6 +125,16 @@ describe('an evident slip', () => {
     expect(imported.toTypeScript()).toBe((await read(text)).imported.toTypeScript());
   });
 
+  test('is an encoded document whose parts are elements, but not one whose parts are types', async () => {
+    const literal = service(`${SOUND}<element name="colour" type='a:T'/>`).replace('"rpc"', '"document"');
+    const withElement = (text) => text.replace('type="a:T"', 'element="a:colour"');
+    const encoded = literal.replace('<s:body/>', '<s:body use="encoded"/>');
+    const { imported, notices } = await read(withElement(encoded));
+    expect(notices).toEqual([expect.stringContaining('Took use="encoded" for "literal"')]);
+    expect(imported.toTypeScript()).toBe((await read(withElement(literal))).imported.toTypeScript());
+    expect((await read(encoded)).keys).toEqual(['Dim']);
+  });
+
   test('is not guessed at where it could mean two things, or something in a missing document', async () => {
     const twice = service(SOUND).replace('</w:types>', `${SCHEMA.replaceAll('urn:a', 'urn:b')}${SOUND}</schema>$&`);
     for (const text of [twice, service(`${SOUND}<import namespace="urn:other"/>`)]) {

@@ -30,6 +30,9 @@ export function endOfProlog(text: string): number {
   return at < 0 ? text.length : at;
 }
 
+/** The position after the comment, instruction or CDATA section that starts at `at`, or else `at` itself. */
+export const skipLiteral = (text: string, at: number): number => skipMarked(text, at, CONTENT_MARKS);
+
 /** Only the line breaks of a text, so that what follows keeps its line. */
 export const lineBreaksOf = (text: string): string => text.replace(/[^\r\n]+/g, '');
 
@@ -63,7 +66,7 @@ function expand(content: string, entities: ReadonlyMap<string, string>): string 
     for (let found = next.exec(text); found; found = next.exec(text)) {
       const value = entities.get(found[1] ?? '');
       if (value === undefined) {
-        next.lastIndex = Math.max(next.lastIndex, skipMarked(text, found.index, CONTENT_MARKS));
+        next.lastIndex = Math.max(next.lastIndex, skipLiteral(text, found.index));
         continue;
       }
       if ((left -= value.length + 1) < 0 || depth >= MAX_ENTITY_DEPTH) {

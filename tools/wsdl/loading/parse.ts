@@ -12,10 +12,12 @@ import {
   SOAP_ENCODING_NAMESPACE,
   WSDL_NAMESPACE,
 } from '../document.js';
-import { endOfProlog, lineBreaksOf, withoutDoctype } from './doctype.js';
+import { endOfProlog, lineBreaksOf, skipLiteral, withoutDoctype } from './doctype.js';
 
 /** Each costs one more parse. */
 const MAX_UNDECLARED_PREFIXES = 8;
+/** Each makes the text longer. */
+const MAX_STRAY_AMPERSANDS = 10_000;
 
 const USUAL_PREFIXES: readonly [prefixes: RegExp, namespace: string][] = [
   [/^(xsd?|s)$/, SCHEMA_NAMESPACE],
@@ -57,11 +59,11 @@ export const repairsOf = (root: XmlElement): readonly string[] => repairs.get(ro
 export function parseDocument(xml: Uint8Array | string, source: string, charset?: string): XmlElement {
   const notes = new Set<string>();
   try {
-    const text = withStandardNamespaces(
-      withoutDoctype(withDeclarationFirst(decode(xml, charset, notes), notes)),
-      notes,
-    );
-    const root = parseWithDefaultNamespaces(text, notes);
+    const whole = withDeclarationFirst(decode(xml, charset, notes), notes);
+    const content = withoutDoctype(whole);
+    // Under a DOCTYPE, an unknown reference may stand for content that was not fetched.
+    const text = content === whole ? withoutStrayCharacters(content, notes) : content;
+    const root = parseWithDefaultNamespaces(withStandardNamespaces(text, notes), notes);
     setSource(root, source);
     repairs.set(root, [...notes]);
     return root;
@@ -91,6 +93,24 @@ function withDeclarationFirst(text: string, notes: Set<string>): string {
   if (prolog.lastIndexOf('<!--', start) > prolog.lastIndexOf('-->', start)) return text;
   notes.add('Skipped what stands before its XML declaration.');
   return lineBreaksOf(text.slice(0, end)) + text.slice(end + 2);
+}
+
+/** Templates put an address's query, or a description from a word processor, into a WSDL without escaping it. */
+function withoutStrayCharacters(given: string, notes: Set<string>): string {
+  const text = given.replace(/[^\t\n\r -\uffff]/g, '');
+  if (text.length < given.length) notes.add('Dropped the control characters that XML does not allow.');
+  const next = /&(?!(?:lt|gt|amp|quot|apos|#\w{1,30});)|<[!?]/g;
+  let result = '';
+  let copied = 0;
+  for (let found = next.exec(text), count = 0; found && count < MAX_STRAY_AMPERSANDS; found = next.exec(text)) {
+    if (found[0] === '&') {
+      notes.add('Took each "&" that begins no reference for "&amp;".');
+      result += `${text.slice(copied, next.lastIndex)}amp;`;
+      copied = next.lastIndex;
+      count++;
+    } else next.lastIndex = Math.max(next.lastIndex, skipLiteral(text, found.index));
+  }
+  return result + text.slice(copied);
 }
 
 function withStandardNamespaces(text: string, notes: Set<string>): string {

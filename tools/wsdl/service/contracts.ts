@@ -139,6 +139,17 @@ class ContractReader {
     return candidates.length > 1 ? candidates.shift() : candidates[0];
   }
 
+  /** Encoding applies only to parts that name a type, so where all name elements, `use="encoded"` is a slip. */
+  #takeAsLiteral(bound: XmlElement, messages: readonly XmlElement[]): void {
+    const { components } = this.#types;
+    const parts = messages.flatMap((each) =>
+      components.follow('message', each, 'message').elements('part', WSDL_NAMESPACE),
+    );
+    if (!parts.every((part) => part.attribute('element')))
+      throw invalidMetadata(bound, 'The document/encoded style is not supported.');
+    components.mend(bound, 'Took use="encoded" for "literal", since the parts of this document are elements.');
+  }
+
   #operationOf(abstract: XmlElement, key: string, name: string, first: XmlElement, second?: XmlElement): AnyOperation {
     const types = this.#types;
     types.expansion.charge(OPERATION_COST, abstract);
@@ -147,7 +158,7 @@ class ContractReader {
     const isRpc = (soap?.attribute('style') ?? this.#defaultStyle) === 'rpc';
     const boundFor = (message: XmlElement): XmlElement | undefined => bound?.element(message.localName, WSDL_NAMESPACE);
     const isEncoded = soapElements(envelopeBindingOf(boundFor(first)), 'body')[0]?.attribute('use') === 'encoded';
-    if (isEncoded && !isRpc) throw invalidMetadata(bound!, 'The document/encoded style is not supported.');
+    if (isEncoded && !isRpc) this.#takeAsLiteral(bound!, second ? [first, second] : [first]);
     const useOf = (message: XmlElement, suffix: string): MessageUse => {
       const wrapperName = requiredAttribute(abstract, 'name') + suffix;
       return { abstract: message, bound: boundFor(message), isRpc, wrapperName };
@@ -155,7 +166,7 @@ class ContractReader {
     const signature = signatureOf({
       name,
       namespace: this.#name.namespace,
-      rpcStyle: isEncoded ? 'rpcEncoded' : isRpc ? 'rpc' : undefined,
+      rpcStyle: isRpc ? (isEncoded ? 'rpcEncoded' : 'rpc') : undefined,
       usesDataContracts: types.components.usesDataContracts(abstract),
       request: readMessage(types, useOf(first, '')),
       reply: second && readReply(types, useOf(second, 'Response')),
