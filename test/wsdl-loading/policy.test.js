@@ -209,16 +209,16 @@ test.each([
   [
     `<c:IncludeContext xmlns:c="${MS}/ws/2006/05/context" ProtectionLevel="None"/>`,
     /withContext/,
-    { contextExchange: 'soapHeader' },
+    { options: { contextExchange: 'soapHeader' }, contextProtectionLevel: 'None' },
   ],
   ['<p:PolicyReference URI="#gone"/>', /"#gone" is in none of the documents/, {}],
 ])(
   'a context in a header, or a policy that is missing, gives a binding and a notice: %#',
-  (assertions, notice, options) => {
+  (assertions, notice, additions) => {
     const notices = [];
     expect(choose('http', assertions, { notify: (_, text) => notices.push(text) })).toEqual({
       ...choose('http', ''),
-      options,
+      ...additions,
     });
     expect(notices).toEqual([expect.stringMatching(notice)]);
   },
