@@ -35,7 +35,8 @@ export function bindsMessageLogon({ mode, extendedProtection = 'never' }: Bindin
 export function exposesCredentials(security: BindingSecurity, address: string): boolean {
   const sendsSecret =
     sendsUserNameInClear(security) ||
-    ['basic', 'bearer', 'userName'].includes(transportSecurityOf(security).clientCredential);
+    ['basic', 'bearer', 'userName'].includes(transportSecurityOf(security).clientCredential) ||
+    sendsUserNameInClear(security);
   return sendsSecret && !usesTls(security, address) && new URL(address).protocol !== 'memory:';
 }
 

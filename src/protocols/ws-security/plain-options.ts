@@ -1,5 +1,5 @@
 // Checks the options for services other than WCF's: the form of a password, and the parts that are signed.
-import { usesTls } from '../../authentication/channel-security.js';
+import { exposesCredentials } from '../../authentication/channel-security.js';
 import { misconfigured } from '../../authentication/errors.js';
 import type { BindingSettings } from '../../channel/binding-settings.js';
 import type { OptionsCheck } from '../../channel/option-owner.js';
@@ -15,7 +15,7 @@ export function checkPlainOptions({ name, security, encoding }: BindingSettings)
 /** Throws if a user name that the message does not encrypt would travel without TLS, unless that is the user's choice. */
 export function checkUserNameIsHidden({ security, address }: OptionsCheck): void {
   if (!sendsUserNameInClear(security) || security.allowInsecureTransport) return;
-  if (usesTls(security, address) || new URL(address).protocol === 'memory:') return;
+  if (!exposesCredentials(security, address)) return;
   throw misconfigured(
     `The password would travel unencrypted to ${address}, since the message is only signed. Use an https address, ` +
       `or set "allowInsecureTransport: true" in the binding's security.`,
