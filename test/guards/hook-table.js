@@ -5,6 +5,7 @@ import { InstanceProvider, clientChannel, dataContract, perCall, perSession, t }
 import { durable, memoryStore } from 'channel-factory/durable';
 import { logCalls } from 'channel-factory/interceptors';
 import { traceCalls } from 'channel-factory/opentelemetry';
+import { keyFile, signed, unsigned } from '../message-security/federation/assertions.js';
 
 export const service = {
   next: (n) => n + 1,
@@ -26,6 +27,12 @@ const inMessage = {
   clientCredential: 'userName',
   allowInsecureTransport: true,
 };
+const samlToken = { xml: signed(unsigned({ audience: 'urn:guarded' })) };
+const federated = (host, issuedToken) => ({
+  binding: { security: { ...inMessage, clientCredential: 'issuedToken', issuedToken: { keyType: 'bearer' } } },
+  host: { trustedIssuers: [{ certificate: keyFile('sts.pem') }], audiences: ['urn:guarded'], ...host },
+  client: { credentials: { issuedToken } },
+});
 const WEB = ['http', 'websocket'];
 const state = dataContract({ name: 'State', members: { n: t.int } });
 const kept = (options) => durable({ state, create: () => ({ n: 0 }), ...options }, () => service);
@@ -126,6 +133,20 @@ export const hooks = [
     }),
     works: identity,
     fails: /SECURITY_FAILED|CONNECTION_LOST|BINDING_MISMATCH/,
+  },
+  {
+    name: 'authenticateIssuedToken',
+    only: ['tcp'],
+    use: (authenticateIssuedToken) => federated({ authenticateIssuedToken }, samlToken),
+    works: identity,
+    fails: /SECURITY_FAILED|TIMEOUT|CONNECTION_LOST/,
+  },
+  {
+    name: 'issuedToken',
+    only: ['tcp'],
+    use: (issuedToken) => ({ ...federated({}, issuedToken), isClientsDeadline: true }),
+    works: () => samlToken,
+    fails: /SECURITY_FAILED|TIMEOUT/,
   },
   {
     name: 'token',

@@ -17,6 +17,7 @@ import { ProtectionRules } from './protection/rules.js';
 import { protocolView } from './protocol-view.js';
 import { clientTokens, hostTokens } from './token-kinds.js';
 import { hasFreshTokens } from './tokens/password-proof.js';
+import { requestKeys } from './tokens/request-keys.js';
 import { userNameClient } from './user-name-client.js';
 
 /** WS-Security for a binding in the mode `message` or `transportWithMessageCredential`. */
@@ -39,8 +40,10 @@ function isPlainUserName(security: BindingSecurity): boolean {
 
 function client(security: BindingSecurity, below: Dial, context: ClientLayerContext): Dial {
   const hasContext = security.establishSecurityContext;
-  if (!hasContext && isPlainUserName(security)) return userNameClient(security, below, context);
+  const requestKey = requestKeys.get(context.options);
+  if (!hasContext && !requestKey && isPlainUserName(security)) return userNameClient(security, below, context);
   const rules = ProtectionRules.of(security, context);
+  rules.requestKey = requestKey;
   const logon = new Logon(rules, clientTokens(rules, context), new Replies(rules, context.address, context.options));
   if (!hasContext) return (above) => new LogonRelay(context, logon, below).dial(below, above);
   return (above) => {

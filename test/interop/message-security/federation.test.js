@@ -1,7 +1,9 @@
+import { randomBytes } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
 import { wsHttpBinding } from 'channel-factory/http';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { federated, issuerOf, MIXED, serviceOf } from '../../message-security/federation/support.js';
+import { encrypted, referenceTo, signed, unsigned, wrapped } from '../../message-security/federation/assertions.js';
+import { federated, MIXED, serviceOf } from '../../message-security/federation/support.js';
 import { buildDotnet } from '../support/csharp.js';
 
 let client;
@@ -22,11 +24,17 @@ describe.each([false, true])("Microsoft's client with an issued token (context: 
     ['february2005', 'saml1.1', 'symmetric', false],
     ['february2005', 'saml1.1', 'symmetric', true],
   ])('WS-Trust %s, %s, %s, encrypted: %s', async (trustVersion, tokenType, keyType, encrypts) => {
-    const issuer = await issuerOf(wsHttpBinding({ security: { ...MIXED, trustVersion } }), { encrypts });
     const security = federated({ ...MIXED, trustVersion, establishSecurityContext }, { tokenType, keyType });
-    const service = await serviceOf(wsHttpBinding({ security }));
-    const addresses = { issuer: issuer.address, service: service.address };
-    const answer = await client.ask({ ...addresses, trustVersion, tokenType, keyType, establishSecurityContext });
-    expect([answer, service.refusals]).toEqual([{ result: ['alice', 'alice'] }, []]);
+    const { address, refusals } = await serviceOf(wsHttpBinding({ security }));
+    const key = randomBytes(32);
+    const keyInfo = keyType === 'bearer' ? '' : wrapped(key);
+    const xml = signed(unsigned({ tokenType, id: '_a', audience: address, keyInfo }));
+    const token = {
+      xml: encrypts ? encrypted(xml) : xml,
+      proofKey: key.toString('base64'),
+      referenceXml: referenceTo('_a', tokenType),
+    };
+    const answer = await client.ask({ ...token, address, trustVersion, keyType, establishSecurityContext });
+    expect([answer, refusals]).toEqual([{ result: ['alice', 'alice'] }, []]);
   });
 });

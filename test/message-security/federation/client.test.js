@@ -1,12 +1,13 @@
-import { randomBytes } from 'node:crypto';
+import { createPublicKey, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { inspect, promisify } from 'node:util';
 import { Worker } from 'node:worker_threads';
-import { FaultError, ServiceHost } from 'channel-factory';
+import { clientChannel, FaultError, ServiceHost } from 'channel-factory';
 import { wsHttpBinding } from 'channel-factory/http';
 import { netTcpBinding } from 'channel-factory/tcp';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { account, keys } from '../support.js';
+import { SignedXml } from 'xml-crypto';
+import { account, between, keys } from '../support.js';
 import { CLAIMS, encrypted, ISSUER, referenceTo, signed, unsigned, wrapped } from './assertions.js';
 import { Who } from './issuer.js';
 import { clientOf, DIRECT, federated, issuerBinding, issuerOf, MIXED, serviceOf } from './support.js';
@@ -55,7 +56,9 @@ describe('a token from an issuer', () => {
   describe.each(Object.entries(modes))('%s', (_, security) => {
     test.each(tokens)('%s, %s, encrypted: %s', async (tokenType, keyType, encrypts) => {
       const token = { tokenType, keyType, ...(keyType === 'asymmetric' && { keySize: 1024 }) };
-      const { service, factory, channel } = await federation({ security, token, settings: { encrypts } });
+      // Our own host takes no signature by a key that it does not know, so as an issuer it has no message security here.
+      const open = keyType === 'asymmetric' && { sts: wsHttpBinding({ security: 'none' }), credentials: {} };
+      const { service, factory, channel } = await federation({ security, token, settings: { encrypts }, ...open });
       expect(await channel.whoAmI().catch((error) => [error, service.refusals])).toBe('alice');
       expect(service.callers).toEqual([
         {
@@ -78,6 +81,20 @@ describe('a token from an issuer', () => {
   test('may have a key that the issuer has chosen', async () => {
     const { channel } = await federation({ settings: { picksKey: true } });
     expect(await channel.whoAmI()).toBe('alice');
+  });
+
+  test('is asked for under the signature of its RSA key', async () => {
+    const sts = wsHttpBinding({ security: { ...MIXED, allowInsecureTransport: true } });
+    let request;
+    const issuerAddress = await between('', (xml) => ((request = xml), { status: 500, xml: '' }));
+    const token = { keyType: 'asymmetric', keySize: 1024, issuerAddress, issuerBinding: sts };
+    const factory = clientOf(wsHttpBinding({ security: federated(MIXED, token) }), 'https://localhost:1/a', account);
+    await expect(factory.createChannel().whoAmI()).rejects.toThrow('gave no token');
+    const n = Buffer.from(/UseKey>.*<Modulus>([^<]+)/.exec(request)[1], 'base64').toString('base64url');
+    const publicCert = createPublicKey({ format: 'jwk', key: { kty: 'RSA', n, e: 'AQAB' } });
+    const signature = new SignedXml({ publicCert });
+    signature.loadSignature(/<Signature .*<\/Signature>/.exec(request)[0]);
+    expect(signature.checkSignature(request)).toBe(true);
   });
 
   test('is asked for with the claims and the further parameters', async () => {
@@ -153,11 +170,11 @@ describe("a factory's token", () => {
   test('still comes for the others when the channel that asked is aborted', async () => {
     const { issuer, factory, channel } = await federation();
     const first = factory.createChannel();
-    const abandoned = first.whoAmI().catch(() => {});
+    const abandoned = first.whoAmI().catch(({ code }) => code);
     const waiting = channel.whoAmI();
-    issuer.settings.instead = () => void first[Symbol.asyncDispose]();
+    issuer.settings.instead = () => void clientChannel(first).abort();
     expect([await waiting, issuer.requests.length]).toEqual(['alice', 1]);
-    await abandoned;
+    expect(await abandoned).toBe('ABORTED');
   });
 });
 
@@ -208,10 +225,8 @@ describe('a token that is handed over', () => {
     const bearer = wsHttpBinding({ security: federated(DIRECT, { keyType: 'bearer' }) });
     const xml = signed(unsigned({ audience: 'urn:shop' }));
     const value = /SignatureValue>([^<]+)/.exec(xml)[1];
-    const authenticateIssuedToken = () => ({ name: 'alice' });
-    const authorize = () => Promise.reject(new FaultError(`Not with ${value}.`));
-    const interceptors = [authorize];
-    const { address } = await serviceOf(bearer, { audiences: ['urn:shop'], authenticateIssuedToken, interceptors });
+    const interceptors = [() => Promise.reject(new FaultError(`Not with ${value}.`))];
+    const { address } = await serviceOf(bearer, { audiences: ['urn:shop'], interceptors });
     const call = clientOf(bearer, address, { issuedToken: () => ({ xml }) })
       .createChannel()
       .whoAmI();

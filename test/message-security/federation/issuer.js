@@ -70,7 +70,7 @@ export async function startIssuer(binding, settings = {}) {
   const requests = [];
   const issue = async ({ body }, { identity }) => {
     requests.push(body);
-    return (await settings.instead?.(body)) ?? answer(body, identity?.name, settings);
+    return (await settings.instead?.(body)) ?? answer(body, identity?.name ?? 'alice', settings);
   };
   const authenticate = ({ userName, password }) => password === 'Test-Passw0rd' && { name: userName };
   const checks = { userName: { authenticate }, issuedToken: { trustedIssuers } }[binding.security.clientCredential];

@@ -23,8 +23,8 @@ export interface HeldToken extends Token {
 /** Throws a plain error that says what is wrong, unless the token has what the binding needs. */
 export function heldToken(issued: IssuedToken, security: BindingSecurity): HeldToken {
   if (typeof issued?.xml !== 'string') throw new Error('It must be an object with the text of the token in "xml".');
-  const { expires = new Date(8.64e15), proofKey } = issued;
-  if (!Number.isFinite(expires?.getTime?.())) throw new Error('"expires" must be a Date.');
+  const { expires, proofKey } = issued;
+  if (expires !== undefined && !Number.isFinite(expires?.getTime?.())) throw new Error('"expires" must be a Date.');
   const element = parsed(issued.xml, 'xml');
   const version = versionOf(element);
   const key = keyOf(proofKey, security);
@@ -44,7 +44,7 @@ export function heldToken(issued: IssuedToken, security: BindingSecurity): HeldT
     id,
     referenceXml,
     xml: standaloneXml(element, [...element.attributes, ...added]),
-    expiresAt: Math.min(issued.expires ? expires.getTime() : Infinity, version ? endOf(element, version) : Infinity),
+    expiresAt: Math.min(expires?.getTime() ?? Infinity, version ? endOf(element, version) : Infinity),
     secrets: secretsIn(element),
   };
 }

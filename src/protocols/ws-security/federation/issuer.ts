@@ -15,8 +15,9 @@ import { FaultError } from '../../../message/fault-error.js';
 import type { IncomingMessage } from '../../../message/message.js';
 import { secretsOf } from '../../../reporting/secrets.js';
 import { TRUST_VERSIONS, type TrustVersion } from '../names.js';
+import { requestKeys } from '../tokens/request-keys.js';
 import { heldToken, type HeldToken } from './held-token.js';
-import { tokenRequest } from './request.js';
+import { newRsaKey, tokenRequest } from './request.js';
 import type { Outcome } from './token-cache.js';
 
 /** An issuer's endpoint, with the options of a client of it. */
@@ -65,7 +66,9 @@ export function askIssuer(
 ): void {
   const { binding, address, options, version } = issuer;
   const { requestParameters } = context.options.credentials?.issuer ?? {};
-  const request = tokenRequest({ security, version, appliesTo, requestParameters });
+  const { keyType, keySize } = security.issuedToken ?? {};
+  if (keyType === 'asymmetric' && !requestKeys.has(options)) requestKeys.set(options, newRsaKey(keySize));
+  const request = tokenRequest({ security, version, appliesTo, rsaKey: requestKeys.get(options), requestParameters });
   const tokenIn = (reply: IncomingMessage): HeldToken => {
     if (reply.isFault) throw errorOfFault(reply, address, secretsOf(issuer));
     try {

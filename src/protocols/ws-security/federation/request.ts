@@ -1,11 +1,11 @@
 // The WS-Trust request for a token, and its answer.
-import type { KeyObject } from 'node:crypto';
 import type { BindingSecurity, IssuedToken } from '../../../channel/security-settings.js';
 import type { OutgoingMessage } from '../../../message/message.js';
 import { ADDRESSING_NAMESPACES } from '../../../message/version.js';
 import { escapeAttribute, escapeText, type XmlElement } from '../../../xml/index.js';
 import { onlyChild, parseSecurityXml, timeIn } from '../header.js';
 import { DSIG, invalidSecurity, TRUST_VERSIONS, WSSE, WSU, XENC, type TrustVersion } from '../names.js';
+import type { Token } from '../tokens/token.js';
 import { entropyXml, newEntropy, proofKeyIn, xmlMessage } from '../trust.js';
 import { HASHES, suiteOf } from '../xml/algorithms.js';
 import { nodeCrypto } from '../xml/keys.js';
@@ -22,6 +22,8 @@ export interface Wish {
   /** The issuer's. */
   readonly version: TrustVersion;
   readonly appliesTo: string;
+  /** For an asymmetric token. */
+  readonly rsaKey?: Token | undefined;
   readonly requestParameters?: readonly string[] | undefined;
 }
 
@@ -74,19 +76,22 @@ export function templateXml(
 }
 
 /** A RequestSecurityToken for a new token. */
-export function tokenRequest({ security, version, appliesTo, requestParameters: more = [] }: Wish): TokenRequest {
+export function tokenRequest({
+  security,
+  version,
+  appliesTo,
+  rsaKey,
+  requestParameters: more = [],
+}: Wish): TokenRequest {
   const { keyType = 'symmetric', keySize, requestParameters = [] } = security.issuedToken ?? {};
   const { trust } = version;
-  const { generateKeyPairSync } = nodeCrypto();
   const entropy =
     keyType === 'symmetric' ? newEntropy(keySize ? keySize / 8 : suiteOf(security).cipher.keyBytes) : undefined;
-  const pair =
-    keyType === 'asymmetric' ? generateKeyPairSync('rsa', { modulusLength: keySize ?? DEFAULT_RSA_BITS }) : undefined;
   const parts = [
     field('RequestType', `${trust}/Issue`),
     namesOf([...requestParameters, ...more]).includes('AppliesTo') ? '' : appliesToXml(appliesTo),
     entropy && entropyXml(version, entropy),
-    pair && useKeyXml(pair.publicKey),
+    rsaKey && `<t:UseKey><KeyInfo xmlns="${DSIG}">${rsaKey.referenceXml}</KeyInfo></t:UseKey>`,
     templateXml(security, version, more),
     entropy && field('ComputedKeyAlgorithm', `${trust}/CK/PSHA1`),
   ];
@@ -96,7 +101,7 @@ export function tokenRequest({ security, version, appliesTo, requestParameters: 
     read(bodyXml) {
       const root = parseSecurityXml(bodyXml);
       const response = onlyChild(root, 'RequestSecurityTokenResponse', trust) ?? root;
-      const proofKey = entropy ? proofKeyIn(version, response, entropy, entropy.length) : pair?.privateKey;
+      const proofKey = entropy ? proofKeyIn(version, response, entropy, entropy.length) : rsaKey?.privateKey;
       return { ...tokenIn(response, version), proofKey };
     },
   };
@@ -121,10 +126,12 @@ function appliesToXml(address: string): string {
   return `<wsp:AppliesTo xmlns:wsp="${POLICY}">${reference}</wsp:AppliesTo>`;
 }
 
-function useKeyXml(publicKey: KeyObject): string {
+/** A key for asymmetric tokens, which is named by its own public half. */
+export function newRsaKey(modulusLength = DEFAULT_RSA_BITS): Token {
+  const { publicKey, privateKey } = nodeCrypto().generateKeyPairSync('rsa', { modulusLength });
   const [modulus, exponent] = (['n', 'e'] as const).map((name) =>
     Buffer.from(publicKey.export({ format: 'jwk' })[name]!, 'base64url').toString('base64'),
   );
   const value = `<RSAKeyValue><Modulus>${modulus}</Modulus><Exponent>${exponent}</Exponent></RSAKeyValue>`;
-  return `<t:UseKey><KeyInfo xmlns="${DSIG}"><KeyValue>${value}</KeyValue></KeyInfo></t:UseKey>`;
+  return { privateKey, referenceXml: `<KeyValue>${value}</KeyValue>` };
 }

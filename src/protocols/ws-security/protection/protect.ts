@@ -6,7 +6,9 @@ import { seal } from './seal.js';
 
 /** The message with its Security header. Where the transport protects it, the signing token only endorses. */
 export function protect(message: OutgoingMessage, rules: ProtectionRules, protection: Protection): OutgoingMessage {
-  if (rules.protectsMessage) return seal(message, rules, protection);
-  const { token, supporting = [] } = protection;
+  const { requestKey } = rules;
+  const { token, supporting: own = [] } = protection;
+  const supporting = requestKey && message.action?.endsWith('/RST/Issue') ? [...own, requestKey] : own;
+  if (rules.protectsMessage) return seal(message, rules, requestKey ? { ...protection, supporting } : protection);
   return endorse(message, rules, token ? [token, ...supporting] : supporting);
 }

@@ -10,6 +10,7 @@ import type { CommonLayerContext } from '../../../channel/stack/layer.js';
 import type { ContractDescription, QualifiedName } from '../../../contract/description.js';
 import type { MessageVersion } from '../../../message/version.js';
 import { TRUST_VERSIONS, type TrustVersion } from '../names.js';
+import type { Token } from '../tokens/token.js';
 import { suiteOf, type AlgorithmSuite } from '../xml/algorithms.js';
 
 const NO_LIMITS = { maxMessageBytes: Infinity, maxDepth: Infinity };
@@ -25,6 +26,8 @@ export class ProtectionRules {
   readonly protectsMessage: boolean;
   readonly order: ProtectionOrder;
   readonly derivesKeys: boolean;
+  /** On a client of an issuer: the key that endorses each request for a token. */
+  requestKey: Token | undefined;
   readonly #contractHeaders: ReadonlySet<string>;
 
   constructor(security: BindingSecurity, version: MessageVersion, limits = NO_LIMITS, contract?: ContractDescription) {
