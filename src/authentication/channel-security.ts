@@ -35,8 +35,7 @@ export function bindsMessageLogon({ mode, extendedProtection = 'never' }: Bindin
 export function exposesCredentials(security: BindingSecurity, address: string): boolean {
   const sendsSecret =
     sendsUserNameInClear(security) ||
-    ['basic', 'bearer', 'userName'].includes(transportSecurityOf(security).clientCredential) ||
-    sendsUserNameInClear(security);
+    ['basic', 'bearer', 'userName'].includes(transportSecurityOf(security).clientCredential);
   return sendsSecret && !usesTls(security, address) && new URL(address).protocol !== 'memory:';
 }
 
