@@ -65,7 +65,8 @@ export async function buildForBrowsers() {
     // Inlining would leave imports of nothing behind, of which esbuild warns.
     optimization: { inlineConst: false },
     preserveEntrySignatures: 'strict',
-    transform: { target: 'es2022' },
+    // A page has no Buffer, so its bundler can drop the short cuts that use one.
+    transform: { target: 'es2022', define: { 'typeof Buffer': "'undefined'" } },
     output: { dir, preserveModules: true, preserveModulesRoot: root, comments: { jsdoc: false } },
   });
 }
