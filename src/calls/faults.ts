@@ -1,5 +1,6 @@
 // Between errors and the faults that stand for them.
 import type { FaultDescription, MessagePart, OperationDescription } from '../contract/description.js';
+import { PLAIN_SETTINGS } from '../contract/known-types.js';
 import { ServiceModelError, messageOf } from '../errors.js';
 import { FaultError } from '../message/fault-error.js';
 import { createMessage, type IncomingMessage, type MessageFault, type OutgoingMessage } from '../message/message.js';
@@ -16,7 +17,6 @@ const EXCEPTION_DETAIL: MessagePart = {
   namespace: ExceptionDetail.namespace,
   type: ExceptionDetail,
 };
-const PLAIN_SETTINGS = { knownTypes: [], preserveObjectReferences: false };
 
 /** Faults that another service sent. When one escapes from a handler, it is not meant for that handler's caller. */
 const receivedFaults = new WeakSet<FaultError>();

@@ -1,7 +1,8 @@
 // The body and the headers of a `t.message`, as values.
 import { hasKind, isDataType } from '../contract/checks.js';
 import type { DataType, Typed } from '../contract/data-type.js';
-import type { MessageDescription, MessagePart, SerializerSettings } from '../contract/description.js';
+import type { MessageDescription, MessagePart } from '../contract/description.js';
+import { PLAIN_SETTINGS } from '../contract/known-types.js';
 import type { MessageContract } from '../contract/message-contract.js';
 import type { Attachment, Message } from '../contract/message.js';
 import { expandedName, rootElementOf } from '../contract/names.js';
@@ -32,7 +33,6 @@ export interface BodyOptions {
 
 /** Headers are written in one SOAP version, and sending turns them into the binding's. */
 const FORMAT = { version: SOAP12_ADDRESSING10, names: /* @__PURE__ */ soapNames(SOAP12_ADDRESSING10) };
-const PLAIN_SETTINGS: SerializerSettings = { knownTypes: [], preserveObjectReferences: false };
 
 /** Compiling a serializer costs far more than using it, so each type keeps its last. */
 const described = /* @__PURE__ */ new WeakMap<object, BodyOptions & { description: MessageDescription }>();

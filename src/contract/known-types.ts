@@ -7,6 +7,9 @@ import { derivesFrom, isObjectType } from './inheritance.js';
 import { expandedName } from './names.js';
 import { callAtOnce } from './user-functions.js';
 
+/** For values that belong to no service contract. */
+export const PLAIN_SETTINGS: SerializerSettings = { knownTypes: [], preserveObjectReferences: false };
+
 function typesOfMember(member: DataMember | XmlMember): DataType[] {
   if ('alternatives' in member) return member.alternatives.map(({ type }) => type);
   return 'type' in member ? [member.type] : [];

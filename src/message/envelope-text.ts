@@ -1,5 +1,6 @@
 // Whole messages as XML text, for layers and encodings that are written outside the library.
 import type { DataType } from '../contract/data-type.js';
+import { PLAIN_SETTINGS } from '../contract/known-types.js';
 import type { MessageHeader } from '../contract/message.js';
 import { ServiceModelError } from '../errors.js';
 import { createTextReader } from '../xml/index.js';
@@ -12,7 +13,6 @@ import type { MessageVersion } from './version.js';
 import { XmlMessage } from './xml-message.js';
 import { writeXmlText } from './xml-text.js';
 
-const PLAIN_SETTINGS = { knownTypes: [], preserveObjectReferences: false };
 const writers = new WeakMap<MessageVersion, EnvelopeWriter>();
 
 /** The limits for reading an envelope, as a binding or an encoder's settings have them, and what came beside it. */
