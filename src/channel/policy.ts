@@ -42,6 +42,8 @@ export interface ProtectedParts {
 export interface ImportedMessage {
   readonly operation: string;
   readonly isFromService: boolean;
+  /** Absent unless it is from the service, and in an Action header. */
+  readonly action?: string | undefined;
   /** Of WS-Addressing, or of its contract. */
   readonly hasHeaders: boolean;
   readonly parts: ProtectedParts | undefined;

@@ -154,6 +154,8 @@ export interface SecurityDetails {
   readonly signedParts?: readonly SignedPartName[];
   /** Message credentials: how a signature names its certificate. By default a client sends it, and a host names it. */
   readonly keyReference?: KeyReference;
+  /** Message security: by their actions, the messages from the service that have another `protectionLevel`. */
+  readonly replyProtectionLevels?: Readonly<Record<string, ProtectionLevel>>;
   /** Message security: each side signs with its own certificate. The default for certificates in WS-Security 1.0. */
   readonly asymmetric?: boolean;
   /** Message credentials: whether keys are derived from a token's secret. Default: in Message security, unless `asymmetric`. */

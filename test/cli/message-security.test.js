@@ -1,5 +1,11 @@
 // The command with Message security, from flags and from a WSDL.
-import { describe, expect, test } from 'vitest';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { MetadataDocuments } from '../../src/metadata/wsdl/documents.js';
+import { issuerBinding, issuerOf } from '../message-security/federation/support.js';
+import { Pow } from '../message-security/support.js';
 import { failure, json, recording, run, serving } from './support.js';
 
 const key = (name) => recording(`ws/keys/${name}`);
@@ -42,11 +48,20 @@ describe('a mock of a .NET service', () => {
     expect(await json([...call, '--allow-weak-algorithms'])).toBeTypeOf('number');
   });
 
-  test('that is federated names the flags that it needs', async () => {
-    const source = wsdl('federation-saml11');
-    expect(await failure(['serve', '--mock', source, ...AT, ...own('service')])).toContain('--trusted-issuer FILE');
-    const call = ['call', 'http://localhost:19350/service', ...POW, '--wsdl', source];
+  test('that is federated is called with a token from the issuer that the user names', async () => {
+    const serve = ['serve', '--mock', wsdl('federation-saml11'), ...AT, ...own('service')];
+    expect(await failure(serve)).toContain('--trusted-issuer FILE');
+    const address = await mock('federation-saml11', ...own('service'), '--trusted-issuer', key('sts.pem'));
+    const call = ['call', address, ...POW, '--ca', key('ca.pem')];
     expect(await failure(call)).toMatch(/--issuer .*--issued-token FILE/);
+
+    const issuer = await issuerOf(issuerBinding);
+    const endpoints = [{ binding: issuerBinding, address: issuer.address }];
+    const folder = mkdtempSync(join(tmpdir(), 'issuer-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const source = join(folder, 'issuer.wsdl');
+    writeFileSync(source, new MetadataDocuments(Pow.description).find('singlewsdl', '', issuer.address, endpoints));
+    expect(await json([...call, '--issuer', source, '--user', 'alice'], { env })).toBeTypeOf('number');
   });
 });
 

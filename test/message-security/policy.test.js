@@ -10,7 +10,7 @@ import { MetadataDocuments } from '../../src/metadata/wsdl/documents.js';
 import { endpointIdentities } from '../../src/metadata/identity.js';
 import { parseXmlDocument } from '../../src/xml/tree.js';
 import { bindingCode, describeBinding } from '../../tools/wsdl/policy/index.js';
-import { account, direct, hostOf, keys, Pow } from './support.js';
+import { account, direct, factoryOf, hostOf, keys, Pow } from './support.js';
 
 const recorded = (name) => fileURLToPath(new URL(`../captures/recordings/ws/policy/${name}.wsdl`, import.meta.url));
 const message = (clientCredential, details) => ({ mode: 'message', clientCredential, ...details });
@@ -241,6 +241,19 @@ test.each([
   const factory = new ChannelFactory(endpoint.contract, endpoint.binding, endpoint.address, options);
   onTestFinished(() => factory.abort());
   expect(await factory.createChannel()[endpoint.contract.description.operations[0].key](2, 3)).toBe(8);
+});
+
+test('a reply that the policy only signs is taken so, and no other', async () => {
+  const security = direct('none', { replyProtectionLevels: { powreply: 'sign' } });
+  const { address } = await hostOf(Pow, { POW: Math.pow }, ws(security), { metadata: true });
+  const [endpoint] = (await importWsdl(`${address}?wsdl`, { onNotice() {} })).endpoints;
+  expect(endpoint.choice.options).toEqual({ security });
+  expect(await factoryOf(Pow, endpoint.binding, address).createChannel().POW(2, 3)).toBe(8);
+  const strict = ws(direct('none', { replyProtectionLevels: { other: 'sign' } }));
+  await expect(factoryOf(Pow, strict, address).createChannel().POW(2, 3)).rejects.toThrow(/not encrypted/);
+  expect(() => basicHttpBinding({ security: { ...security, clientCredential: 'certificate' } })).toThrow(
+    /Action header/,
+  );
 });
 
 test('the help page of such an endpoint has no forms, and says why', async () => {

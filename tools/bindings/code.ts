@@ -21,7 +21,13 @@ function call({ factory, options }: FactoryCall<string>, first: string[]): strin
 }
 
 function properties(options: object): string[] {
-  return Object.entries(options).map(([key, value]) => `${key}: ${literal(value)}`);
+  return Object.entries(options).map(([key, value]) => `${nameOf(key)}: ${literal(value)}`);
+}
+
+/** A key may be an action from a WSDL. Unless it is computed, `__proto__` would set the prototype. */
+function nameOf(key: string): string {
+  if (key === '__proto__') return `['${key}']`;
+  return /^[a-z]\w*$/i.test(key) ? key : JSON.stringify(key);
 }
 
 function literal(value: unknown): string {

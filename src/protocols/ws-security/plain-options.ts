@@ -40,6 +40,15 @@ function signingProblem(security: BindingSecurity, hasAddressing: boolean): stri
   if (security.keyReference && security.clientCredential !== 'certificate')
     return '"keyReference" is for the clientCredential "certificate".';
   if (mode !== 'message') return undefined;
+  const { replyProtectionLevels: levels } = security;
+  if (levels !== undefined) {
+    const isLevel = (level: unknown): boolean => ['none', 'sign', 'encryptAndSign'].includes(level as string);
+    if (typeof levels !== 'object' || !levels || Array.isArray(levels) || !Object.values(levels).every(isLevel))
+      return '"replyProtectionLevels" must give each action one of none, sign, encryptAndSign.';
+    // Otherwise anybody on the way could choose the level.
+    if (!hasAddressing || signedParts?.includes('headers') === false)
+      return '"replyProtectionLevels" goes by the Action header, so it needs WS-Addressing with signed headers.';
+  }
   const hasTimestamp = security.includeTimestamp !== false;
   const lacking = {
     body: protectionLevel === 'none' && `"protectionLevel" is 'none'`,

@@ -29,6 +29,7 @@ export const SIGNING_DETAILS: MessageSecurityRules['details'] = {
     takes: ['signBeforeEncryptAndEncryptSignature', 'signBeforeEncrypt', 'encryptBeforeSign'],
   },
   signedParts: { ...message, takes: ['body', 'timestamp', 'headers', 'token', 'userName'], isList: true },
+  replyProtectionLevels: { ...message, takes: 'object' },
   asymmetric: { ...message, takes: 'boolean' },
   requireSignatureConfirmation: { ...message, takes: 'boolean' },
   detectReplays: { modes, takes: 'boolean' },

@@ -2,6 +2,7 @@
 import { readCertificate } from '../../../src/authentication/certificates/index.js';
 import type { ImportContext, ImportedSettings, TransportCredential } from '../../../src/channel/policy.js';
 import type { BindingSecurity, EndpointIdentity } from '../../../src/channel/security-settings.js';
+import type { ContractDescription } from '../../../src/contract/description.js';
 import { ServiceModelError } from '../../../src/errors.js';
 import type { AssertionReader, Vocabulary } from '../../../src/message/policy-assertions.js';
 import { POLICY_EXTENSIONS, TRANSPORT_POLICIES } from '../../../src/metadata/wsdl/policy-extensions.js';
@@ -25,6 +26,8 @@ export interface EndpointElements {
   readonly binding: XmlElement;
   readonly port?: XmlElement | undefined;
   readonly address?: string | undefined;
+  /** What has been made of its port type. */
+  readonly contract?: ContractDescription;
 }
 
 const LACKING_TRANSPORTS = new Map([
@@ -55,7 +58,7 @@ const CONTEXT_EXCHANGE: Vocabulary = {
 
 /** The binding of the first policy alternative that we can serve, or the reason why there is none. */
 export function describeBinding(
-  { binding, port, address = '' }: EndpointElements,
+  { binding, port, address = '', contract }: EndpointElements,
   documents: readonly LoadedDocument[],
   notify: Notify = () => {},
   { allowWeakAlgorithms = false }: Consent = {},
@@ -67,7 +70,7 @@ export function describeBinding(
     const roots = documents.map(({ root }) => root);
     const policies = new Policies(roots, notify);
     let messages: ReturnType<typeof readMessages> | undefined;
-    const messagesOnce = () => (messages ??= readMessages(binding, roots, notify));
+    const messagesOnce = () => (messages ??= readMessages(binding, roots, notify, contract));
     const { choice, notices } = firstSupported(policies.of(port ? [binding, port] : [binding]), (alternative) => {
       const assertions = new Assertions(alternative, policies);
       assertions.refuseLacking();
@@ -82,7 +85,10 @@ export function describeBinding(
         ...settingsOf(assertions, {
           isTlsAddress: /^(https|wss):/i.test(address),
           allowWeakAlgorithms,
-          messages: () => messagesOnce().map((each) => (addressing === 'none' ? each : { ...each, hasHeaders: true })),
+          messages: () =>
+            messagesOnce().map((each) =>
+              addressing === 'none' ? { ...each, action: undefined } : { ...each, hasHeaders: true },
+            ),
           notify: (text) => void notices.push(text),
         }),
       };

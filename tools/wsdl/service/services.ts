@@ -107,7 +107,12 @@ export function readServices(types: SchemaTypes, consent: Consent, hide: Hider):
       // Each port has the policies of all its binding's operations looked at.
       types.expansion.charge(binding.children.length / 20, port);
       const notify = (element: XmlElement, text: string): void => findings.note(element, text);
-      const described = describeBinding({ binding, port, address }, components.documentsOf(port), notify, consent);
+      const described = describeBinding(
+        { binding, port, address, contract: contract.description },
+        components.documentsOf(port),
+        notify,
+        consent,
+      );
       const choice = 'unsupported' in described ? { unsupported: logLine(hide(described.unsupported)) } : described;
       const unsupported = 'unsupported' in choice ? choice.unsupported : undefined;
       if (unsupported) findings.note(port, `The endpoint "${name}" has no binding. ${unsupported}`);

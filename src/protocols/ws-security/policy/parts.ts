@@ -6,6 +6,7 @@ import {
   type ProtectionLevel,
   type SignedPartName,
 } from '../../../channel/security-settings.js';
+import { groupBy } from '../../../group-by.js';
 import type { AssertionReader } from '../../../message/policy-assertions.js';
 import type { XmlElement } from '../../../xml/tree.js';
 import { SECURITY_POLICY } from './names.js';
@@ -45,17 +46,28 @@ export function signedPartsOf(
 }
 
 /** What protects every message at least as it asks. `shared` is what the endpoint asks of them all. */
-export function protectionOf(shared: ProtectedParts, context: ImportContext): ProtectedParts {
+export function protectionOf(
+  shared: ProtectedParts,
+  context: ImportContext,
+): ProtectedParts & Pick<BindingSecurity, 'replyProtectionLevels'> {
   const messages = context.messages().map((each) => ({
     ...each,
     level: highest([shared.level, each.parts?.level ?? 'none']),
     signsHeaders: shared.signsHeaders || each.parts?.signsHeaders,
   }));
   const protectionLevel = highest([shared.level, ...messages.map(({ level }) => level)]);
-  if (protectionLevel === 'none')
-    context.notify('The policy has no body signed, so anybody on the way can change one.');
+  if (messages.some(({ level }) => level === 'none'))
+    context.notify('The policy leaves a body unsigned, so anybody on the way can change it.');
 
-  const lower = messages.filter(({ isFromService, level }) => isFromService && level !== protectionLevel);
+  const signsHeaders = messages.some((each) => each.signsHeaders) || !messages.some((each) => each.hasHeaders);
+
+  const fromService = messages.filter(({ isFromService }) => isFromService);
+  const byAction = [...groupBy(fromService, ({ action }) => action)].flatMap(([action, all]) => {
+    const level = highest(all.map((each) => each.level));
+    return action && signsHeaders && level !== protectionLevel ? [[action, level] as const] : [];
+  });
+  const demanded = new Map<string | undefined, ProtectionLevel>(byAction);
+  const lower = fromService.filter(({ action, level }) => level !== (demanded.get(action) ?? protectionLevel));
   if (lower.length > 0) {
     const names = [...new Set(lower.map(({ operation }) => operation))];
     context.notify(
@@ -63,6 +75,6 @@ export function protectionOf(shared: ProtectedParts, context: ImportContext): Pr
         `"${protectionLevel}" of all. For these, use a binding with a lower "protectionLevel".`,
     );
   }
-  const signsHeaders = messages.some((each) => each.signsHeaders) || !messages.some((each) => each.hasHeaders);
-  return { level: protectionLevel, signsHeaders };
+  const replyProtectionLevels = byAction.length > 0 ? Object.fromEntries(byAction) : undefined;
+  return { level: protectionLevel, signsHeaders, replyProtectionLevels };
 }

@@ -137,7 +137,7 @@ function messageDetailsOf(
   context: ImportContext,
 ): SecurityDetails {
   const { order, signsToken } = logOn.message!;
-  const { level: protectionLevel, signsHeaders } = protectionOf(policy.parts, context);
+  const { level: protectionLevel, signsHeaders, replyProtectionLevels } = protectionOf(policy.parts, context);
   const leveled = { ...security, protectionLevel };
   // A user name that is encrypted is always signed.
   const signsUserName = !sendsUserNameInClear(leveled) || logOn.supporting.some(({ isSigned }) => isSigned);
@@ -149,6 +149,7 @@ function messageDetailsOf(
     encrypts || logOn !== policy || (!logOn.message!.asymmetric && logOn.supporting.some(({ endorses }) => !endorses));
   return {
     protectionLevel,
+    replyProtectionLevels,
     signedParts: signedPartsOf(leveled, { headers: signsHeaders, userName: signsUserName, token: signsToken }),
     protectionOrder: saysOrder || order !== 'signBeforeEncrypt' ? order : undefined,
     requireSignatureConfirmation: logOn.confirmsSignatures,

@@ -29,6 +29,7 @@ export class ProtectionRules {
   /** On a client of an issuer: the key that endorses each request for a token. */
   requestKey: Token | undefined;
   readonly #contractHeaders: ReadonlySet<string>;
+  readonly #requestActions: ReadonlySet<string | undefined>;
 
   constructor(security: BindingSecurity, version: MessageVersion, limits = NO_LIMITS, contract?: ContractDescription) {
     this.security = security;
@@ -41,6 +42,7 @@ export class ProtectionRules {
     this.derivesKeys = security.requireDerivedKeys ?? (this.protectsMessage && !security.asymmetric);
     const operations = contract ? [...contract.operations, ...contract.callbacks] : [];
     const headers = operations.flatMap(({ request, reply }) => [...request.headers, ...(reply?.headers ?? [])]);
+    this.#requestActions = new Set(contract?.operations.map(({ request }) => request.action));
     this.#contractHeaders = new Set(headers.map(({ name, namespace }) => `${name} ${namespace}`));
   }
 
@@ -57,8 +59,11 @@ export class ProtectionRules {
 
   /** What the body of a message with this action needs. */
   levelOf(action: string | undefined): ProtectionLevel {
-    if (!action?.startsWith(this.trust.trust)) return this.security.protectionLevel ?? 'encryptAndSign';
-    return action.endsWith('/SCT/Cancel') ? 'sign' : 'encryptAndSign';
+    if (action?.startsWith(this.trust.trust)) return action.endsWith('/SCT/Cancel') ? 'sign' : 'encryptAndSign';
+    const { protectionLevel = 'encryptAndSign', replyProtectionLevels: levels } = this.security;
+    return action && levels && Object.hasOwn(levels, action) && !this.#requestActions.has(action)
+      ? levels[action]!
+      : protectionLevel;
   }
 
   /** Whether one of the contract's messages has this header, which is then protected as the body is. */
