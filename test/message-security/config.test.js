@@ -70,6 +70,7 @@ test.each([
     direct('userName', { ...ONCE, requireDerivedKeys: false, requireSignatureConfirmation: true }),
   ],
   ['authenticationMode="SecureConversation"', message('windows')],
+  ['authenticationMode="SecureConversation" requireSecurityContextCancellation="false"', message('windows')],
   ['authenticationMode="IssuedTokenForCertificate"', direct('issuedToken', ONCE)],
   ['authenticationMode="CertificateOverTransport"', mixed('certificate', ONCE)],
   ['authenticationMode="SspiNegotiatedOverTransport"', mixed('windows', ONCE)],

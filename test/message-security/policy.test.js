@@ -139,6 +139,13 @@ test('a credential in the message is not asked of the transport', () => {
   }
 });
 
+test('a context that the service keeps in a cookie, and so never cancels, is one like any other', () => {
+  const wsdl = readFileSync(recorded('ws2007-ntlm'), 'utf8');
+  const inCookie = wsdl.replace('<sp:BootstrapPolicy>', '<sp:MustNotSendCancel/><sp:MustNotSendRenew/>$&');
+  expect(inCookie).not.toBe(wsdl);
+  expect(imported(inCookie).options).toEqual({ security: message('windows', { trustVersion: '1.3' }) });
+});
+
 test("a weak suite needs the user's word", () => {
   const security = message('windows', { algorithmSuite: 'basic256Rsa15', allowWeakAlgorithms: true });
   const wsdl = publishedBy(ws(security), 'http://localhost/service');

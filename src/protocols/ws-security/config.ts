@@ -120,12 +120,10 @@ export function readSecurityElement<Reader extends ConfigReader>(
   const base = { ...mode, establishSecurityContext };
   const ofLogOn = readSettings(logOn, base, context);
   const own = establishSecurityContext ? readSettings(element, base, context) : ofLogOn;
-  if (establishSecurityContext) {
-    element.accept({ requireSecurityContextCancellation: 'true', canRenewSecurityContextToken: 'true' });
-    if (mode.mode === 'message') checkSameSettings(logOn, own, ofLogOn, mode);
-  }
-  // The token of a logon is never cancelled or renewed.
-  logOn.skip('requireSecurityContextCancellation', 'canRenewSecurityContextToken');
+  if (establishSecurityContext && mode.mode === 'message') checkSameSettings(logOn, own, ofLogOn, mode);
+  // A client does without what its service refuses, and a host keeps its contexts itself rather than in cookies.
+  for (const reader of [element, logOn])
+    reader.skip('requireSecurityContextCancellation', 'canRenewSecurityContextToken');
   const security = { ...base, ...own, requireSignatureConfirmation: ofLogOn.requireSignatureConfirmation };
   if (mode.clientCredential !== 'issuedToken') return security;
   const parameters = logOn.child('issuedTokenParameters');

@@ -84,7 +84,7 @@ function readMessageBinding(inner: AssertionReader, asymmetric: boolean): Messag
   const other = asymmetric && [...own, ...service].find(({ kind }) => kind !== 'certificate');
   if (other) throw notSupported(`An AsymmetricBinding with the token ${other.name}`);
   if (!own[0]) throw notSupported(`A security binding with no ${asymmetric ? 'InitiatorToken' : 'ProtectionToken'}`);
-  has('OnlySignEntireHeadersAndBody');
+  inner.take(SECURITY_POLICY, 'OnlySignEntireHeadersAndBody', 'SignBeforeEncrypting');
   const encryptsSignature = has('EncryptSignature');
   const plainOrder = encryptsSignature ? 'signBeforeEncryptAndEncryptSignature' : 'signBeforeEncrypt';
   const encryptsFirst = has('EncryptBeforeSigning');

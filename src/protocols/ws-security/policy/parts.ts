@@ -32,7 +32,7 @@ export function readProtectedParts(assertions: AssertionReader): ProtectedParts 
 /** The `signedParts` of a binding that signs all that its messages have, but for these. Absent if that is the default. */
 export function signedPartsOf(
   security: BindingSecurity,
-  { headers = true, userName = true, token = false },
+  { headers = true, userName = true, token = false }: Partial<Record<SignedPartName, boolean>>,
 ): SignedPartName[] | undefined {
   if (headers && userName && !token) return undefined;
   const signs = {

@@ -1,6 +1,6 @@
 // The token assertions of WS-SecurityPolicy, as they are read.
 import type { SecurityDetails } from '../../../channel/security-settings.js';
-import { notSupported, type AssertionReader } from '../../../message/policy-assertions.js';
+import type { AssertionReader } from '../../../message/policy-assertions.js';
 import type { XmlElement } from '../../../xml/tree.js';
 import type { TokenKind } from '../options.js';
 import { readIssuedToken } from './issued-token.js';
@@ -22,11 +22,15 @@ export interface TokenPolicy {
 
 type TokenReader = (inner: AssertionReader, token: XmlElement) => Omit<TokenPolicy, 'name' | 'derivesKeys'>;
 
-/** We neither amend a context, nor cancel or renew one that a negotiation has brought. */
+/** We never amend a context. Where a service refuses to cancel or renew one, a client drops it or gets another. */
+function takeContextLimits(inner: AssertionReader): void {
+  for (const vocabulary of [SECURITY_POLICY, MICROSOFT_POLICY])
+    inner.take(vocabulary, 'MustNotSendCancel', 'MustNotSendAmend', 'MustNotSendRenew');
+}
+
 function negotiated(kind: 'spnego' | 'tlsnego'): TokenReader {
   return (inner) => {
-    for (const vocabulary of [SECURITY_POLICY, MICROSOFT_POLICY])
-      inner.take(vocabulary, 'MustNotSendCancel', 'MustNotSendAmend', 'MustNotSendRenew');
+    takeContextLimits(inner);
     return { kind, needsCertificate: kind === 'tlsnego' && !!inner.take(MICROSOFT_POLICY, 'RequireClientCertificate') };
   };
 }
@@ -58,10 +62,9 @@ const READERS: Readonly<Record<string, TokenReader>> = {
     return { kind: 'issuedToken', details: { issuedToken: readIssuedToken(token) } };
   },
   SecureConversationToken(inner) {
-    inner.take(SECURITY_POLICY, 'MustNotSendAmend', 'RequireExternalUriReference');
+    takeContextLimits(inner);
+    inner.take(SECURITY_POLICY, 'RequireExternalUriReference');
     inner.take(SECURITY_POLICY, 'SC200502SecurityContextToken', 'SC13SecurityContextToken');
-    if (inner.take(SECURITY_POLICY, 'MustNotSendCancel') ?? inner.take(MICROSOFT_POLICY, 'MustNotSendCancel'))
-      throw notSupported('A security context that is never cancelled (MustNotSendCancel)');
     return { kind: 'conversation', bootstrap: inner.takeAll(SECURITY_POLICY, 'BootstrapPolicy') };
   },
 };
