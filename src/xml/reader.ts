@@ -57,6 +57,8 @@ export interface XmlReader extends PausingReader, ReportingReader {
   /** How many bytes have been scanned. On the start of an element in text XML, that is up to its content. */
   readonly position: number;
 
+  /** Set to change the text of binary XML's typed values. `reopen` keeps it. */
+  spelling?: ValueSpelling | undefined;
   /** Set if the document came with MIME attachments. Gives the bytes of the one that a URL names. */
   findAttachment?: ((href: string) => Uint8Array | undefined) | undefined;
 
@@ -138,4 +140,11 @@ export interface XmlReader extends PausingReader, ReportingReader {
   chargeWork(cost: number): void;
   /** The document's bytes, and all that has been charged so far. */
   readonly weight: number;
+}
+
+/** The text of the values for which .NET has had more than one. */
+export interface ValueSpelling {
+  float(value: number): string;
+  double(value: number): string;
+  dateTime(value: XmlDateTime): string;
 }

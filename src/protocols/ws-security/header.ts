@@ -1,5 +1,6 @@
 // The Security header, with its timestamp and user name token.
 import type { SecurityDetails } from '../../channel/security-settings.js';
+import type { MaybePromise } from '../../maybe-promise.js';
 import type { IncomingMessage, OutgoingHeader, OutgoingMessage } from '../../message/message.js';
 import { soapNames } from '../../message/soap-names.js';
 import { isOurRole } from '../../message/version.js';
@@ -44,6 +45,11 @@ export function parseSecurityXml(xml: string): XmlElement {
   if (xml.length > MAX_CHARACTERS)
     throw invalidSecurity(`Security data may have at most ${MAX_CHARACTERS} characters.`);
   return parseXmlDocument(xml, { maxDepth: 32 });
+}
+
+/** The body of a request of the security protocols. A stranger's may be large, so it is read in slices. */
+export function bodyXmlOf(message: IncomingMessage): MaybePromise<string> {
+  return message.readBodyXmlInSlices?.() ?? message.readBodyXml();
 }
 
 /** Takes out the Security header that is meant for us, if any, so that no handler logs or forwards a password. */

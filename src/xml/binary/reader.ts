@@ -64,6 +64,7 @@ export class BinaryReader extends RecordReader {
   reopen(): XmlReader {
     const reader = new BinaryReader(this.bytes, this.quotas, this.sessionStrings);
     reader.position = this.rootPosition;
+    reader.spelling = this.spelling;
     return reader.begin(undefined);
   }
 

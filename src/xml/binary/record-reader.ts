@@ -3,7 +3,7 @@ import { BaseReader, TruncatedXmlError } from '../base-reader.js';
 import { encodeBase64, stringOfCodes } from '../base64.js';
 import { LETTERS } from '../namespace-scope.js';
 import { formatDouble } from '../numbers.js';
-import type { XmlReaderQuotas } from '../reader.js';
+import type { ValueSpelling, XmlReaderQuotas } from '../reader.js';
 import { decodeRecurring } from '../recent-strings.js';
 import { formatDateTime, formatDuration } from '../times.js';
 import { decodeUtf8 } from '../utf8.js';
@@ -17,6 +17,7 @@ export const PIECE_COST = 128;
 
 /** Reads the parts of binary XML's records: numbers, names, and the values of text records. */
 export abstract class RecordReader extends BaseReader {
+  spelling: ValueSpelling | undefined = undefined;
   /** The type of the record whose type byte was read last. */
   protected record = 0;
   private readonly staticStrings = staticStrings();
@@ -170,13 +171,13 @@ export abstract class RecordReader extends BaseReader {
         return String(BigInt.asUintN(64, int64At(bytes, this.take(8))));
       case R.FLOAT:
         // It may be a double that happened to fit, which a float's shortest digits would change.
-        return formatDouble(floatAt(bytes, this.take(4)));
+        return (this.spelling?.float ?? formatDouble)(floatAt(bytes, this.take(4)));
       case R.DOUBLE:
-        return formatDouble(doubleAt(bytes, this.take(8)));
+        return (this.spelling?.double ?? formatDouble)(doubleAt(bytes, this.take(8)));
       case R.DECIMAL:
         return this.takeDecimal();
       case R.DATE_TIME:
-        return formatDateTime(this.takeDateTime());
+        return (this.spelling?.dateTime ?? formatDateTime)(this.takeDateTime());
       case R.TIME_SPAN:
         return formatDuration(int64At(bytes, this.take(8)));
       case R.UNIQUE_ID:

@@ -1,9 +1,11 @@
 // Who gets in at a host whose credentials are in the message.
 import { reportRefusal } from '../../../authentication/callers.js';
+import { securityFailed } from '../../../authentication/errors.js';
 import type { AuthenticationContext, HostSecurityOptions, Identity } from '../../../channel/security-settings.js';
 import { attempt, andThen, type MaybePromise } from '../../../maybe-promise.js';
 import { FaultError } from '../../../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../../../message/message.js';
+import { bodyXmlOf } from '../header.js';
 import { securityFault, WSSE } from '../names.js';
 import { protect } from '../protection/protect.js';
 import type { Protection } from '../protection/protection.js';
@@ -74,6 +76,13 @@ export class Admission {
     );
   }
 
+  /** The fault for a request that has been admitted, and is turned away after all. */
+  refusal(problem: string): unknown {
+    const cause = securityFailed(problem);
+    reportRefusal(this.#options, cause);
+    return this.verifier.faultFor(cause);
+  }
+
   /** Protects a reply or a callback. */
   secure(message: OutgoingMessage, protection: Protection = {}): OutgoingMessage {
     return protect(message, this.rules, protection);
@@ -103,11 +112,14 @@ export class Admission {
         if (authenticator === userName) Object.assign(found!, { certificate: identity!.certificate });
         identity = found ?? identity;
       } catch (cause) {
+        // To say that it has been verified would tell a stranger what a cipher text decrypts to.
+        if (proof.hasUnprovenKey) throw this.verifier.faultFor(cause);
         if (cause instanceof FaultError) throw cause;
         const what = this.rules.security.clientCredential === 'userName' ? 'user name or the password' : 'credential';
         throw securityFault('FailedAuthentication', `The ${what} was not accepted.`, WSSE, cause);
       }
     }
+    this.verifier.remember(proof);
     const signer = proof.signer?.token;
     const confirmations = this.rules.security.requireSignatureConfirmation ? proof.signatureValues : undefined;
     const protection = { ...(own ? { token: own.token, recipient: signer } : { token: signer }), confirmations };
@@ -138,17 +150,19 @@ export class ConversationAdmission extends Admission {
     return andThen(verified, (it) => this.#inContext(it));
   }
 
-  #inContext({ proof: { message }, tokens }: Verified): Decision {
+  #inContext({ proof: { message }, tokens }: Verified): MaybePromise<Decision> {
     const { trust, protectsMessage } = this.rules;
     const token = tokens.get(this.contexts) as ContextToken;
     const identity = this.contexts.identify(token);
     const protection = protectsMessage ? { token } : {};
     if (message.action !== trustAction(trust, 'RST', 'Cancel'))
       return { message, identity, context: token.identifier, protection };
-    const request = readTrustRequest(trust, 'Cancel', message.readBodyXml());
-    if (request.target !== token.identifier) throw invalidRequest(trust, 'A context can cancel only itself.');
-    this.contexts.store.delete(token.identifier);
-    return { reply: this.secure(trustResponse(trust, 'Cancel', request), protection), endsSession: true };
+    return andThen(bodyXmlOf(message), (xml) => {
+      const request = readTrustRequest(trust, 'Cancel', xml);
+      if (request.target !== token.identifier) throw invalidRequest(trust, 'A context can cancel only itself.');
+      this.contexts.store.delete(token.identifier);
+      return { reply: this.secure(trustResponse(trust, 'Cancel', request), protection), endsSession: true };
+    });
   }
 
   async #grant(
@@ -159,7 +173,7 @@ export class ConversationAdmission extends Admission {
     const { trust } = this.rules;
     const verified = await this.verifyLogon(sealed, operation === 'Renew' ? this.contexts : undefined);
     const { message, identity, protection } = await this.logOn(verified, hookContext);
-    const request = readTrustRequest(trust, operation, message.readBodyXml());
+    const request = readTrustRequest(trust, operation, await bodyXmlOf(message));
     if (request.entropy === undefined) throw invalidRequest(trust, "The request needs the client's Entropy.");
     if (this.rules.protectsMessage && request.keyBytes < this.rules.suite.cipher.keyBytes) {
       throw invalidRequest(trust, "The KeySize is less than that of the endpoint's algorithm suite.");

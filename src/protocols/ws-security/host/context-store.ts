@@ -4,7 +4,8 @@ import type { Identity } from '../../../channel/security-settings.js';
 export interface ContextKey {
   readonly instance: string | undefined;
   readonly secret: Uint8Array;
-  readonly expiresAt: number;
+  /** A renewal brings it forward. */
+  expiresAt: number;
 }
 
 /** A context as its host holds it. */

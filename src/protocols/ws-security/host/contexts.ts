@@ -4,7 +4,7 @@ import { FIVE_MINUTES_MS } from '../header.js';
 import { badContextToken, type TrustVersion } from '../names.js';
 import type { ReplayScope } from '../protection/replay-cache.js';
 import { uriName } from '../tokens/references.js';
-import type { TokenAuthenticator } from '../tokens/token.js';
+import type { Token, TokenAuthenticator } from '../tokens/token.js';
 import { contextNameOf, contextReferenceXml } from '../trust.js';
 import { ContextStore, type ContextKey } from './context-store.js';
 
@@ -19,6 +19,11 @@ export interface ContextToken extends ContextKey, ReplayScope {
   readonly identifier: string;
   readonly identity: Identity | undefined;
   readonly createdAt: number;
+}
+
+/** Whether it is the key of a security context, or of a negotiation. */
+export function isContextToken(token: Token | undefined): token is ContextToken {
+  return token !== undefined && 'identifier' in token;
 }
 
 /** The security contexts that a host has issued for one purpose, and still holds. */
@@ -47,8 +52,9 @@ export class Contexts implements TokenAuthenticator<ContextToken> {
     const expiresAt = Math.min(createdAt + this.#lifetimeMs, latestEnd, LAST_DATE_MS);
     const referenceXml = contextReferenceXml(this.#version, identifier, instance);
     const current = { identifier, instance, identity, secret, referenceXml, createdAt, expiresAt };
-    const last = renewed && this.store.get(identifier)?.current;
-    const previous = last && { ...last, expiresAt: Math.min(last.expiresAt, createdAt + FIVE_MINUTES_MS) };
+    // The same object, since the replay cache notes on it what it forgets.
+    const previous = renewed && this.store.get(identifier)?.current;
+    if (previous) previous.expiresAt = Math.min(previous.expiresAt, createdAt + FIVE_MINUTES_MS);
     this.store.set(identifier, { identity, current, previous });
     return current;
   }

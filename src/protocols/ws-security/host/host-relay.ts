@@ -5,10 +5,11 @@ import { Relay } from '../../../channel/stack/relay.js';
 import { ServiceModelError } from '../../../errors.js';
 import { attempt } from '../../../maybe-promise.js';
 import type { IncomingMessage, OutgoingMessage } from '../../../message/message.js';
-import { invalidSecurity } from '../names.js';
+import { anonymousAddress } from '../../../message/version.js';
 import type { Protection } from '../protection/protection.js';
 import type { Admission, Admitted, Decision } from './admission.js';
 import type { ContextSessions } from './context-sessions.js';
+import { isContextToken } from './contexts.js';
 
 /** A caller that gives its one-way messages a MessageID leaves one behind for each. */
 const MAX_UNANSWERED = 4096;
@@ -73,9 +74,8 @@ export class SecuredRelay extends Relay<HostLayerContext> {
       if (decision.endsSession && this.context.below.session) this.ended();
       return;
     }
-    if (this.#admission.rules.protectsMessage && !this.#remember(decision, arrival)) {
-      return this.refuse(invalidSecurity("The connection is another caller's."), sealed, arrival);
-    }
+    const problem = this.#admission.rules.protectsMessage && this.#remember(decision, arrival);
+    if (problem) return this.refuse(this.#admission.refusal(problem), sealed, arrival);
     const { message, identity, protection } = decision;
     const proven = { ...arrival, identity };
     if (this.#sessions === undefined) return super.received(message, proven);
@@ -84,16 +84,28 @@ export class SecuredRelay extends Relay<HostLayerContext> {
     this.answer(message, arrival, this.#admission.secure(this.#sessions.tooBusy(), protection));
   }
 
-  /** False for a message from somebody else than the connection's owner: anybody on the way could have put it there. */
-  #remember({ message, identity, context, protection }: Admitted, { backChannel }: Arrival): boolean {
+  /** Notes how to answer a message, or says why somebody on the way may have put it there. */
+  #remember({ message, identity, context, protection }: Admitted, { backChannel }: Arrival): string | undefined {
+    if (isContextToken(protection.token) && this.#isForClient(message)) return 'The message is not for a service.';
     if (backChannel) this.#byBackChannel.set(backChannel, protection);
-    if (!this.context.below.session) return true;
+    if (!this.context.below.session) return undefined;
     const name = context ?? identity?.name;
-    if (this.#owner && this.#owner.name !== name) return false;
+    if (this.#owner && this.#owner.name !== name) return "The connection is another caller's.";
     this.#owner = { name, protection };
-    if (context !== undefined || message.messageId === undefined) return true;
-    if (this.#byMessageId.size === MAX_UNANSWERED) this.#byMessageId.delete(this.#byMessageId.keys().next().value!);
-    this.#byMessageId.set(String(message.messageId), protection);
-    return true;
+    if (context !== undefined || message.messageId === undefined) return undefined;
+    // Callers without a name cannot be told apart, and one must not get the other's reply under its own key.
+    const [unanswered, id] = [this.#byMessageId, String(message.messageId)];
+    const isFull = unanswered.size === MAX_UNANSWERED;
+    if (!name && (isFull || unanswered.has(id))) return 'The MessageID is in use, or too many are.';
+    if (isFull) unanswered.delete(unanswered.keys().next().value!);
+    unanswered.set(id, protection);
+    return undefined;
+  }
+
+  /** Both sides sign with a context's key, so only its addressing tells a reply or a callback that has been sent back. */
+  #isForClient({ to, relatesTo }: IncomingMessage): boolean {
+    const { binding, below } = this.context;
+    const mayAnswerCallback = below.duplex && relatesTo !== undefined;
+    return !mayAnswerCallback && (to === undefined || to === anonymousAddress(binding.encoding.version));
   }
 }

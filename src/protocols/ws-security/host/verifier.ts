@@ -10,10 +10,11 @@ import { badContextToken, invalidSecurity, securityFault, TRUST_VERSIONS, WSSE }
 import { checkEndorsement } from '../protection/endorsement.js';
 import { readEnvelope } from '../protection/envelope.js';
 import type { Proof } from '../protection/protection.js';
-import { DEFAULT_MAX_CACHED_NONCES, ReplayCache, type ReplayScope } from '../protection/replay-cache.js';
+import { DEFAULT_MAX_CACHED_NONCES, ReplayCache } from '../protection/replay-cache.js';
 import type { ProtectionRules } from '../protection/rules.js';
 import { securityHeaderIn, unseal } from '../protection/unseal.js';
 import type { Token, TokenAuthenticator } from '../tokens/token.js';
+import { isContextToken } from './contexts.js';
 
 /** The tokens that a request must have. */
 export interface RequiredTokens {
@@ -35,12 +36,14 @@ export interface Verified {
 /** Checks messages for one endpoint. What it throws is the fault to send; its cause, if any, is for the host alone. */
 export class Verifier {
   readonly #rules: ProtectionRules;
-  readonly #seen: ReplayCache | undefined;
+  /** Two, so that the many calls under contexts do not narrow the time in which a logon is good. */
+  readonly #seen: { readonly inContexts: ReplayCache; readonly others: ReplayCache } | undefined;
 
   constructor(rules: ProtectionRules, { maxCachedNonces = DEFAULT_MAX_CACHED_NONCES }: HostSecurityOptions) {
     const { detectReplays = true } = rules.security;
     this.#rules = rules;
-    this.#seen = rules.protectsMessage && detectReplays ? new ReplayCache(maxCachedNonces, rules.security) : undefined;
+    const newCache = () => new ReplayCache(maxCachedNonces, rules.security);
+    this.#seen = rules.protectsMessage && detectReplays ? { inContexts: newCache(), others: newCache() } : undefined;
   }
 
   verify(message: IncomingMessage, required: RequiredTokens): MaybePromise<Verified> {
@@ -49,9 +52,18 @@ export class Verifier {
       () => andThen(this.#prove(message, required), (proof) => this.#verified(proof, required)),
       (verified) => verified,
       (error) => {
-        throw this.#faultFor(error);
+        throw this.faultFor(error);
       },
     );
+  }
+
+  /** Remembers a request against replays once its caller is accepted, so that a stranger cannot fill the cache. */
+  remember(proof: Proof): void {
+    try {
+      if (!isContextToken(proof.signer?.token)) this.#seen?.others.admit(proof);
+    } catch (error) {
+      throw this.faultFor(error);
+    }
   }
 
   #prove(message: IncomingMessage, required: RequiredTokens): MaybePromise<Proof> {
@@ -87,7 +99,7 @@ export class Verifier {
     throw this.#rules.protectsMessage ? badContextToken(trust, problem) : invalidSecurity(problem);
   }
 
-  #verified(proof: Proof, { protecting, supporting = [], isInContext }: RequiredTokens): Verified {
+  #verified(proof: Proof, { protecting, supporting = [] }: RequiredTokens): Verified {
     const tokens = new Map<TokenAuthenticator, Token>();
     for (const authenticator of [protecting, ...supporting].filter((each) => each !== undefined)) {
       const candidates = proof.signer && authenticator === protecting ? [proof.signer] : proof.supporting;
@@ -99,7 +111,9 @@ export class Verifier {
       }
       tokens.set(authenticator, found.token);
     }
-    this.#seen?.admit(proof, isInContext ? (proof.signer!.token as ReplayScope) : undefined);
+    const signer = proof.signer?.token;
+    if (isContextToken(signer)) this.#seen?.inContexts.admit(proof, signer);
+    else this.#seen?.others.check(proof);
     return { proof, tokens };
   }
 
@@ -117,7 +131,7 @@ export class Verifier {
   }
 
   /** Whoever could tell a wrong padding from a wrong signature could decrypt a message by sending changed copies. */
-  #faultFor(error: unknown): unknown {
+  faultFor(error: unknown): unknown {
     if (!this.#rules.protectsMessage) return error;
     if (error instanceof FaultError && error.codes.at(-1)?.name === 'BadContextToken') return error;
     const cause = error instanceof FaultError ? (error.cause ?? new Error(messageOf(error))) : error;

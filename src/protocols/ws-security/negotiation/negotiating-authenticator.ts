@@ -4,6 +4,7 @@ import type { AuthenticationContext } from '../../../channel/security-settings.j
 import type { HostLayerContext } from '../../../channel/stack/layer.js';
 import { FaultError } from '../../../message/fault-error.js';
 import type { IncomingMessage, OutgoingMessage } from '../../../message/message.js';
+import { bodyXmlOf } from '../header.js';
 import { Contexts, DEFAULT_MAX_CONTEXTS } from '../host/contexts.js';
 import { invalidSecurity, securityFault, TRUST_VERSIONS, WSSE } from '../names.js';
 import type { ProtectionRules } from '../protection/rules.js';
@@ -80,7 +81,7 @@ export class NegotiatingAuthenticator extends Contexts {
     isFirst: boolean,
     hookContext: AuthenticationContext,
   ): Promise<OutgoingMessage> {
-    const leg = readClientLeg(this.#rules.trust, message.readBodyXml(), isFirst);
+    const leg = readClientLeg(this.#rules.trust, await bodyXmlOf(message), isFirst);
     const { correlation } = leg;
     const negotiation = isFirst ? this.#begin(leg, await this.#acceptors) : this.#pending.get(correlation);
     if (negotiation === undefined) throw unknownNegotiation();

@@ -2,9 +2,9 @@ import { createTextReader, readElement, startTagOf, type XmlElement } from '../.
 import { isEncryptedToken } from '../federation/token-secrets.js';
 import { idOf, onlyChild } from '../header.js';
 import { DSIG, invalidSecurity, WSSE11, XENC } from '../names.js';
+import type { Token } from '../tokens/token.js';
 import { decryptData } from '../xml/encryption.js';
 import { keyIn, type FoundKey, type HeaderTokens } from './header-tokens.js';
-import type { FoundToken } from './protection.js';
 import type { ProtectionRules } from './rules.js';
 
 /** Of all the headers and tokens of a message together. They become trees before their sender is known. */
@@ -14,12 +14,17 @@ const MAX_DECRYPTED_ELEMENTS = 256;
 const is = (element: XmlElement, localName: string, namespace: string) =>
   element.localName === localName && element.namespace === namespace;
 
-/** Decrypts the parts of one message, and remembers which key hid which. */
+/**
+ * Decrypts the parts of one message, which must all be under one token. Otherwise a sender could put somebody else's
+ * cipher text into a message of its own, and learn it from whether changed copies are accepted.
+ */
 export class Decryption {
+  /** The token of the parts that have been decrypted, if any have. */
+  token: Token | undefined;
   readonly #tokens: HeaderTokens;
   readonly #rules: ProtectionRules;
   readonly #envelope: XmlElement;
-  readonly #hiddenBy = new Map<XmlElement, FoundToken>();
+  #count = 0;
   #bytes = 0;
 
   constructor(tokens: HeaderTokens, rules: ProtectionRules, envelope: XmlElement) {
@@ -48,10 +53,7 @@ export class Decryption {
   elementOf(encrypted: XmlElement): XmlElement {
     const data = encrypted.namespace === XENC ? encrypted : onlyChild(encrypted, 'EncryptedData', XENC);
     if (data === undefined) throw invalidSecurity(`${encrypted.localName} holds no EncryptedData.`);
-    const { plain, source } = this.#decrypt(data, encrypted);
-    if ((this.#bytes += plain.length) > MAX_DECRYPTED_BYTES || this.#hiddenBy.size === MAX_DECRYPTED_ELEMENTS) {
-      throw invalidSecurity('The message has too much in encrypted headers and tokens.');
-    }
+    const plain = this.#decrypt(data, encrypted);
     // The plain text may use the prefixes of the place where it stood.
     const around = startTagOf({
       prefix: '',
@@ -59,6 +61,9 @@ export class Decryption {
       attributes: [],
       declarations: scopeOf(encrypted.parent!, this.#envelope),
     });
+    if ((this.#bytes += around.length + plain.length) > MAX_DECRYPTED_BYTES || ++this.#count > MAX_DECRYPTED_ELEMENTS) {
+      throw invalidSecurity('The message has too much in encrypted headers and tokens.');
+    }
     const reader = createTextReader(
       Buffer.concat([Buffer.from(around), plain, Buffer.from('</x>')]),
       this.#rules.limits,
@@ -66,28 +71,25 @@ export class Decryption {
     const [element, ...others] = readElement(reader).elements();
     reader.readToEnd();
     if (element === undefined || others.length > 0) throw invalidSecurity('An encrypted part is not one element.');
-    this.#hiddenBy.set(element, source);
     return element;
   }
 
   /** The content of the Body. */
-  bodyOf(data: XmlElement, signer: FoundToken): Uint8Array {
-    const { plain, source } = this.#decrypt(data, data);
-    if (!isKeyFor(source, signer))
-      throw invalidSecurity('The Body is encrypted with another token than the one that signs it.');
-    return plain;
+  bodyOf(data: XmlElement): Uint8Array {
+    return this.#decrypt(data, data);
   }
 
-  /** Whether the element came encrypted, and by a key that goes with the message's signature. */
-  isHidden(element: XmlElement, signer: FoundToken): boolean {
-    const source = this.#hiddenBy.get(element);
-    return source !== undefined && isKeyFor(source, signer);
+  /** Throws unless all parts, so far and from now on, are under this token. */
+  requireToken(token: Token): void {
+    if ((this.token ??= token) !== token)
+      throw invalidSecurity('A part is encrypted with another token than the rest.');
   }
 
-  #decrypt(data: XmlElement, outer: XmlElement): { plain: Uint8Array; source: FoundToken } {
+  #decrypt(data: XmlElement, outer: XmlElement): Uint8Array {
     const { key, source } = data.element('KeyInfo', DSIG) ? this.#tokens.keyOf(data) : this.#keyThatLists(data, outer);
     if (!ArrayBuffer.isView(key)) throw invalidSecurity('A part is encrypted with a key that is not a secret.');
-    return { plain: decryptData(data, key, this.#rules.suite), source };
+    this.requireToken(source.token);
+    return decryptData(data, key, this.#rules.suite);
   }
 
   #keyThatLists(...parts: XmlElement[]): FoundKey {
@@ -98,11 +100,6 @@ export class Decryption {
     }
     throw invalidSecurity('An encrypted part names no key.');
   }
-}
-
-/** A certificate cannot encrypt what it signs, so then any key will do that this side was able to read. */
-function isKeyFor(source: FoundToken, signer: FoundToken): boolean {
-  return signer.token.secret === undefined || source.token === signer.token;
 }
 
 /** The declarations that are in force in the Header, or in the Security header. */

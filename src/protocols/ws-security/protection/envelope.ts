@@ -4,7 +4,11 @@ import { soapNames } from '../../../message/soap-names.js';
 import type { MessageVersion } from '../../../message/version.js';
 import { createTextReader, readElement, XmlElement, type XmlReader } from '../../../xml/index.js';
 import { invalidSecurity } from '../names.js';
+import { FRAMEWORK_SPELLING } from '../xml/framework-text.js';
 import type { ProtectionRules } from './rules.js';
+
+/** The headers are searched, digested and copied in one step, before their sender is known. */
+const MAX_HEADER_WEIGHT = 2 * 1024 * 1024;
 
 /** An envelope that has been read as far as the start tag of its Body. */
 export interface Envelope {
@@ -16,9 +20,14 @@ export interface Envelope {
   readonly header: XmlElement | undefined;
 }
 
-/** Reads a message that has arrived anew. Its own reader is left where it is. */
+/** Reads a received message from its start again. Its own reader is left where it is. */
 export function readEnvelope(message: IncomingMessage, { version, limits }: ProtectionRules): Envelope {
-  return openEnvelope(message.openReader?.() ?? createTextReader(message.toXml(), limits), version);
+  const reader = message.openReader?.() ?? createTextReader(message.toXml(), limits);
+  reader.spelling = FRAMEWORK_SPELLING;
+  const { weight } = reader;
+  const envelope = openEnvelope(reader, version);
+  if (reader.position + reader.weight - weight <= MAX_HEADER_WEIGHT) return envelope;
+  throw invalidSecurity(`The headers of a signed message may take at most ${MAX_HEADER_WEIGHT} bytes.`);
 }
 
 /** The same, from a reader at the start of a document. */

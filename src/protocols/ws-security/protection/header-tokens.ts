@@ -11,6 +11,8 @@ import type { ProtectionRules } from './rules.js';
 
 /** Each may cost an RSA operation, and the sender is not known yet. WCF's own headers have a dozen elements at most. */
 const MAX_ELEMENTS = 32;
+/** The message's own, and one for each token that can endorse it. A sender can choose a key that is slow to check. */
+const MAX_SIGNATURES = 4;
 
 /** A key, with the token that it is, or is derived from. */
 export interface FoundKey {
@@ -37,7 +39,10 @@ export class HeaderTokens {
   add(element: XmlElement): void {
     const { localName, namespace } = element;
     this.#countElement();
-    if (localName === 'Signature' && namespace === DSIG) return void this.signatures.push(element);
+    if (localName === 'Signature' && namespace === DSIG) {
+      if (this.signatures.push(element) <= MAX_SIGNATURES) return;
+      throw invalidSecurity(`A message may have at most ${MAX_SIGNATURES} signatures.`);
+    }
     const isDerived = localName === 'DerivedKeyToken' && namespace === this.#rules.trust.conversation;
     const entry = isDerived ? element : this.#read(element);
     const id = idOf(element);

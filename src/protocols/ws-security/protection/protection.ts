@@ -35,6 +35,8 @@ export interface Proof {
   readonly confirmations: readonly string[];
   /** By its timestamp. */
   readonly createdAt: number | undefined;
+  /** A part was encrypted with a key that the signer has not shown to have, so it may be somebody else's. */
+  readonly hasUnprovenKey?: boolean;
 }
 
 /** Whether its owner can be asked to sign with it. */

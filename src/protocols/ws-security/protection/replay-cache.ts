@@ -12,6 +12,8 @@ export interface ReplayScope {
   forgottenUntil?: number;
 }
 
+type Signed = Pick<Proof, 'signatureValues' | 'createdAt'>;
+
 interface Seen {
   readonly signature: string;
   readonly createdAt: number;
@@ -36,20 +38,31 @@ export class ReplayCache {
     this.#lifetimeMs = timestampValidityMs + maxClockSkewMs;
   }
 
-  /** Throws if the message has come before. Without a timestamp there is no telling. */
-  admit({ signatureValues, createdAt }: Pick<Proof, 'signatureValues' | 'createdAt'>, scope = this.#shared): void {
+  /** Throws if the message has come before, and remembers it. Without a timestamp there is no telling. */
+  admit(message: Signed, scope = this.#shared): void {
+    const { createdAt } = message;
     if (createdAt === undefined) return;
+    const signature = this.#checked(message, scope);
+    this.#signatures.add(signature);
+    this.#queue.push({ signature, createdAt, scope });
+    this.#forgetOld();
+  }
+
+  /** The same without remembering it. */
+  check(message: Signed): void {
+    if (message.createdAt !== undefined) this.#checked(message, this.#shared);
+  }
+
+  #checked({ signatureValues, createdAt }: Signed, scope: ReplayScope): string {
     // The end of an RSA signature is as random as all of it.
     const signature = Buffer.from(signatureValues[0]!, 'base64').subarray(-20).toString('latin1');
     if (this.#signatures.has(signature)) throw invalidSecurity('The message is a replay of an earlier one.');
-    if (createdAt <= (scope.forgottenUntil ?? -Infinity)) {
+    if (createdAt! <= (scope.forgottenUntil ?? -Infinity)) {
       throw invalidSecurity(
         'The message is older than those that are remembered against replays. Raise "maxCachedNonces".',
       );
     }
-    this.#signatures.add(signature);
-    this.#queue.push({ signature, createdAt, scope });
-    this.#forgetOld();
+    return signature;
   }
 
   #forgetOld(): void {

@@ -13,6 +13,8 @@ import { TRUST_VERSIONS, type TrustVersion } from '../names.js';
 import type { Token } from '../tokens/token.js';
 import { suiteOf, type AlgorithmSuite } from '../xml/algorithms.js';
 
+/** Its header chooses a durable instance. */
+const DURABLE_CONTEXT = 'http://schemas.microsoft.com/ws/2006/05/context';
 const NO_LIMITS = { maxMessageBytes: Infinity, maxDepth: Infinity };
 
 /** The rules of one endpoint, with every default filled in. */
@@ -29,6 +31,7 @@ export class ProtectionRules {
   /** On a client of an issuer: the key that endorses each request for a token. */
   requestKey: Token | undefined;
   readonly #contractHeaders: ReadonlySet<string>;
+  readonly #contractHeaderNames: ReadonlySet<string>;
   readonly #requestActions: ReadonlySet<string | undefined>;
 
   constructor(security: BindingSecurity, version: MessageVersion, limits = NO_LIMITS, contract?: ContractDescription) {
@@ -44,6 +47,7 @@ export class ProtectionRules {
     const headers = operations.flatMap(({ request, reply }) => [...request.headers, ...(reply?.headers ?? [])]);
     this.#requestActions = new Set(contract?.operations.map(({ request }) => request.action));
     this.#contractHeaders = new Set(headers.map(({ name, namespace }) => `${name} ${namespace}`));
+    this.#contractHeaderNames = new Set(headers.map(({ name }) => name));
   }
 
   /** Those of a layer. */
@@ -69,6 +73,13 @@ export class ProtectionRules {
   /** Whether one of the contract's messages has this header, which is then protected as the body is. */
   isContractHeader({ name, namespace }: QualifiedName): boolean {
     return this.#contractHeaders.size > 0 && this.#contractHeaders.has(`${name} ${namespace}`);
+  }
+
+  /** Whether the runtime may act on this header. A lenient reader takes a contract's header from any namespace. */
+  isActedOn({ name, namespace }: QualifiedName): boolean {
+    return (
+      namespace === DURABLE_CONTEXT || (this.security.protectionLevel !== 'none' && this.#contractHeaderNames.has(name))
+    );
   }
 
   /** Whether a token that has no key is encrypted, and then it is signed too. If not, TLS hides it. */

@@ -113,17 +113,11 @@ class Sealing {
     if (!signsCipher) this.#sign(plain.id, canonicalXml(plain));
     if (!isEncrypted) return elementXml(plain);
 
-    // What an intermediary needs to know of the header stays outside.
-    const attributes = header.attributes.filter(({ namespace }) => namespace === this.#envelope.root.namespace);
-    const declarations = [{ prefix: 'k', namespace: WSSE11 }];
-    const soap = this.#envelope.root.prefix;
+    // .NET wants the attributes of the Security header here, whatever the plain header has.
     const id = this.#newId();
-    const outer = { prefix: 'k', localName: 'EncryptedHeader', declarations };
-    const start = startTagOf({
-      ...outer,
-      attributes: [...attributes.map((it) => ({ ...it, prefix: soap })), idAttribute('u', id)],
-    });
-    const xml = start + this.#encrypt(elementXml(plain), 'Element', id) + endTagOf(outer);
+    const xml =
+      `<k:EncryptedHeader${this.#securityAttributes(this.#envelope.root.prefix)} u:Id="${id}" xmlns:k="${WSSE11}">` +
+      `${this.#encrypt(elementXml(plain), 'Element', id)}</k:EncryptedHeader>`;
     if (signsCipher) this.#signXml(id, xml);
     return xml;
   }

@@ -17,6 +17,9 @@ import { hasKey, type FoundToken, type Proof } from './protection.js';
 import type { ProtectionRules } from './rules.js';
 import { openBody, type RunRead } from './sealed-body.js';
 
+/** Of all that the signatures cover, apart from the Body. It is made in one step, and before the sender is known. */
+const MAX_CANONICAL_CHARACTERS = 4 * 1024 * 1024;
+
 /** The Security header of an envelope that is meant for us, if it has one. */
 export function securityHeaderIn({ header }: Envelope, { security }: ProtectionRules): XmlElement | undefined {
   return ourSecurityHeader(header?.elements('Security', WSSE) ?? [], security);
@@ -76,31 +79,39 @@ class Unsealing {
     const plainHeaders = headers.map((each) => this.#readHeader(each));
     this.#allow(body);
 
-    const { main, signer, supporting, signatureValues } = this.#checkSignatures();
+    const { main, signer, supporting, signatureValues, isHidden } = this.#checkSignatures();
     const isSigned = (element: XmlElement | undefined): boolean =>
       element !== undefined && (main.references.has(idOf(element)!) || isSigned(this.#sentAs.get(element)));
     if (timestamp.element && rules.signs('timestamp')) requireSo(isSigned(timestamp.element), 'Timestamp', 'signed');
     const ownToken = this.#tokens.included.get(signer);
     if (ownToken && rules.signs('token')) requireSo(isSigned(ownToken), ownToken.localName, 'signed');
     for (const each of this.#confirmations) requireSo(isSigned(each), each.localName, 'signed');
-    for (const [found, element] of this.#tokens.included) {
-      if (hasKey(found.token)) continue;
+    const keyless = [...this.#tokens.included].filter(([{ token }]) => !hasKey(token));
+    for (const [found, element] of keyless) {
       const isProtected = rules.encryptsTokens
-        ? isSigned(element) && this.#decryption.isHidden(element, signer)
+        ? isSigned(element) && this.#sentAs.has(element)
         : isSigned(element) || !rules.signs('userName');
       if (isProtected) supporting.push(found);
     }
-    this.#checkHeaders(plainHeaders, isSigned, signer);
+    this.#checkHeaders(plainHeaders, isSigned);
+    // A part that nothing vouches for could be changed at will, and the answer would tell whether it is still XML.
+    const vouchedFor = [
+      ...this.#tokens.signatures,
+      ...[signer, ...supporting].map((it) => this.#tokens.included.get(it)),
+    ];
+    for (const plain of this.#sentAs.keys())
+      requireSo(isSigned(plain) || vouchedFor.includes(plain), plain.localName, 'signed');
 
     const head = startTagOf(root) + startTagOf(header!) + plainHeaders.map(elementXml).join('') + endTagOf(header!);
     const reference = main.references.get(idOf(body)!);
     const sealed = { message: this.#message, envelope: this.#envelope, head, reference, level: this.#level };
-    const decrypt = (data: XmlElement) => this.#decryption.bodyOf(data, signer);
+    const decrypt = (data: XmlElement) => this.#decryption.bodyOf(data);
     const confirmations = this.#confirmations.map((each) => each.attribute('Value') ?? '');
     // Without a signed timestamp, two honest messages can have one signature, and a replay any time it likes.
     const createdAt = timestamp.element && isSigned(timestamp.element) ? timestamp.createdAt : undefined;
     return andThen(openBody(sealed, decrypt, rules, this.#receiver.run), (message) => {
-      return { message, signer, supporting, signatureValues, confirmations, createdAt };
+      const hasUnprovenKey = this.#decryption.token !== undefined && !signer.token.secret && !isHidden;
+      return { message, signer, supporting, signatureValues, confirmations, createdAt, hasUnprovenKey };
     });
   }
 
@@ -137,28 +148,34 @@ class Unsealing {
   }
 
   #checkSignatures() {
-    const { reader, body } = this.#envelope;
+    const { body } = this.#envelope;
     const { suite, order } = this.#rules;
     const { signatures } = this.#tokens;
+    let characters = 0;
+    const charge = (count: number): void => {
+      if ((characters += count) > MAX_CANONICAL_CHARACTERS) throw invalidSecurity('The signed headers are too large.');
+    };
     const checked = signatures.map((element) => {
       const { key, source } = this.#tokens.keyOf(element);
-      const signature = checkSignature(element, key, suite, (count) => reader.chargeExpansion(count));
+      const signature = checkSignature(element, key, suite, charge);
       const targets = [...signature.references.keys()].map((id) => this.#signable.get(id));
       return { element, source, signature, targets };
     });
     const [main, ...others] = checked.filter(({ targets }) => !targets.some((target) => signatures.includes(target!)));
     if (main === undefined || others.length > 0)
       throw invalidSecurity('The message must have one signature of its own.');
+    if (main.source.token.secret) this.#decryption.requireToken(main.source.token);
     const supporting: FoundToken[] = [];
     for (const each of checked) {
       this.#checkReferences(each.signature, each === main ? body : undefined);
       if (each !== main && each.targets.includes(main.element)) supporting.push(each.source);
     }
+    const isHidden = this.#sentAs.has(main.element);
     if (this.#level === 'encryptAndSign' && order === 'signBeforeEncryptAndEncryptSignature') {
-      requireSo(this.#decryption.isHidden(main.element, main.source), 'Signature', 'encrypted');
+      requireSo(isHidden, 'Signature', 'encrypted');
     }
     const signatureValues = [main, ...checked.filter((each) => each !== main)].map(({ signature }) => signature.value);
-    return { main: main.signature, signer: main.source, supporting, signatureValues };
+    return { main: main.signature, signer: main.source, supporting, signatureValues, isHidden };
   }
 
   /** All but the one to `later`. */
@@ -172,7 +189,7 @@ class Unsealing {
     }
   }
 
-  #checkHeaders(plain: readonly XmlElement[], isSigned: (element: XmlElement) => boolean, signer: FoundToken): void {
+  #checkHeaders(plain: readonly XmlElement[], isSigned: (element: XmlElement) => boolean): void {
     const rules = this.#rules;
     const signedByName = new Map<string, boolean>();
     for (const header of plain) {
@@ -180,13 +197,13 @@ class Unsealing {
       const signed = isSigned(header);
       const isOfContract = this.#level !== 'none' && rules.isContractHeader({ name, namespace });
       const mustBeSigned =
-        this.#sentAs.has(header) || (rules.signs('headers') && (isOfContract || this.#isAddressing(header)));
+        rules.signs('headers') && (rules.isActedOn({ name, namespace }) || this.#isAddressing(header));
       // WCF leaves a header unsigned if its contract does not have it. Such a one must not pass for a signed one.
       const key = `${name} ${namespace}`;
       requireSo((signed || !mustBeSigned) && (signedByName.get(key) ?? signed) === signed, name, 'signed');
       signedByName.set(key, signed);
       if (isOfContract && this.#level === 'encryptAndSign' && rules.encryptsHeaders) {
-        requireSo(this.#decryption.isHidden(header, signer), name, 'encrypted');
+        requireSo(this.#sentAs.has(header), name, 'encrypted');
       }
     }
   }

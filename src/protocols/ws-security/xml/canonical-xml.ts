@@ -1,5 +1,12 @@
 // Exclusive XML Canonicalization 1.0, without comments: the form in which XML is digested.
-import { readWhile, type XmlAttribute, type XmlElement, type XmlReader } from '../../../xml/index.js';
+import {
+  escapeAttribute,
+  escapeText,
+  readWhile,
+  type XmlAttribute,
+  type XmlElement,
+  type XmlReader,
+} from '../../../xml/index.js';
 
 /** A start tag. */
 export type Tag = Pick<XmlElement, 'prefix' | 'localName' | 'namespace' | 'attributes'>;
@@ -19,25 +26,11 @@ export interface CanonicalOptions {
 
 type Scope = Pick<XmlElement, 'lookupNamespace'>;
 
-const REFERENCES: Record<string, string> = {
-  '&': '&amp;',
-  '<': '&lt;',
-  '>': '&gt;',
-  '"': '&quot;',
-  '\t': '&#x9;',
-  '\n': '&#xA;',
-  '\r': '&#xD;',
-};
-
 const NO_ATTRIBUTES: readonly XmlAttribute[] = [];
 const PIECE_LENGTH = 65_536;
 
-const escaping = (special: RegExp) => {
-  const all = new RegExp(special, 'g');
-  return (text: string) => (special.test(text) ? text.replace(all, (character) => REFERENCES[character]!) : text);
-};
-const inText = /* @__PURE__ */ escaping(/[&<>\r]/);
-const inAttribute = /* @__PURE__ */ escaping(/[&<"\t\n\r]/);
+// Our escapes are the standard's, but for `>` in an attribute. And they are .NET's for the characters that XML forbids.
+const inAttribute = (text: string) => escapeAttribute(text).replaceAll('&gt;', '>');
 const compare = (first: string, second: string) => (first < second ? -1 : first > second ? 1 : 0);
 const byName = (first: XmlAttribute, second: XmlAttribute) =>
   compare(first.namespace, second.namespace) || compare(first.localName, second.localName);
@@ -63,8 +56,13 @@ class Canonicalizer {
   element(node: Node): void {
     this.start(node, node as XmlElement);
     for (const child of node.children) {
-      if (typeof child === 'string') this.characters(child);
-      else if (child !== this.#options.omitted) this.element(child);
+      if (typeof child === 'string') {
+        const before = this.text.length;
+        this.characters(child);
+        this.#options.charge?.(this.text.length - before);
+      } else if (child !== this.#options.omitted) {
+        this.element(child);
+      }
     }
     this.end();
   }
@@ -94,7 +92,7 @@ class Canonicalizer {
   }
 
   characters(text: string): void {
-    this.text += inText(text);
+    this.text += escapeText(text);
   }
 
   end(): void {
