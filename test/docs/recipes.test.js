@@ -33,6 +33,7 @@ describe('a logon', () => {
     Basic: 'basic alice',
     'Windows, with a password': 'ntlm SALES\\alice',
     'A user name in the message': 'userName alice',
+    'A default `WSHttpBinding`': 'ntlm SALES\\alice',
     'A client certificate': 'certificate CN=alice',
     'A bearer token': 'bearer alice',
   };
@@ -46,12 +47,15 @@ describe('a logon', () => {
 
   test.each(Object.entries(callers))('%s is let in', async (heading, expected) => {
     const { binding, options } = await recipeOf(heading);
-    const usesTls = !heading.startsWith('Windows');
+    const usesTls = binding.security.clientCredential !== 'windows';
     const tls = usesTls ? { ca: authority.ca, ...authority.issue('localhost', { hosts: ['localhost'] }) } : undefined;
     let caller;
     const CancelOrder = (_id, _reason, { identity }) => (caller = `${identity.authenticationType} ${identity.name}`);
     const host = new ServiceHost(IShop, { GetOrder, CancelOrder }, { ...hooks, tls, onWarning() {} });
-    const endpoint = host.addEndpoint(binding, `${usesTls ? 'https' : 'net.tcp'}://localhost:0/shop`);
+    const endpoint = host.addEndpoint(
+      binding,
+      `${usesTls ? 'https' : binding.transport.schemes[0]}://localhost:0/shop`,
+    );
     await host.open();
     onTestFinished(() => host.abort());
 
