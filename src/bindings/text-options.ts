@@ -40,6 +40,8 @@ const OPTION_TYPES = {
   beforeRead: 'function',
 } as const;
 
+const RESPELLINGS = ['envelopePrefix', 'prefixes', 'defaultNamespaces', 'cdata', 'selfClosing'] as const;
+
 /** A copy of a text or MTOM binding that spells its XML as the options say, for a client or a host. */
 export function withTextOptions(binding: Binding, options: TextOptions): Binding {
   checkBinding(binding);
@@ -50,6 +52,9 @@ export function withTextOptions(binding: Binding, options: TextOptions): Binding
     if (value === undefined || isNames || (typeof value === type && value !== null)) continue;
     throw invalid(`needs ${name} as ${name === 'cdata' ? 'true or a list of names' : `a value of type ${type}`}.`);
   }
+  const respelling = RESPELLINGS.find((name) => options?.[name] !== undefined);
+  if (respelling && binding.security.mode === 'message')
+    throw invalid(`cannot apply ${respelling} with Message security, which writes the envelope itself.`);
   const { encoding } = binding;
   const merged = { ...optionsOf.get(encoding), ...options };
   const spelling = spellingOf(merged, ENVELOPE_NAMESPACES[encoding.version.envelope]);

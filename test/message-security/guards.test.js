@@ -1,5 +1,14 @@
 // Messages whose signatures are right, and which a host must still refuse, or must still take.
-import { customBinding, header, messageContract, operation, param, serviceContract, t } from 'channel-factory';
+import {
+  customBinding,
+  header,
+  messageContract,
+  operation,
+  param,
+  serviceContract,
+  t,
+  withTextOptions,
+} from 'channel-factory';
 import { basicHttpBinding, wsHttpBinding } from 'channel-factory/http';
 import { tcpTransport } from 'channel-factory/tcp';
 import { expect, test, vi } from 'vitest';
@@ -151,6 +160,25 @@ test("an anonymous request cannot take over another's MessageID, and so its repl
   for (const text of ['a', 'b']) channel.echo(text).catch(() => {});
   await vi.waitFor(() => expect(refusals).toEqual([expect.stringContaining('MessageID is in use')]), 20_000);
   expect(service.echo.mock.calls.map(([text]) => text)).not.toContain('b');
+});
+
+test('callbacks without a security context are refused by name', async () => {
+  const Chat = serviceContract({ name: 'IChat', operations: { echo }, callbacks: { hear: echo } });
+  const binding = customBinding({
+    transport: tcpTransport(),
+    encoding: 'binary',
+    security: direct('none', NO_CONTEXT),
+  });
+  const call = async () =>
+    factoryOf(Chat, binding, 'net.tcp://127.0.0.1:1/')
+      .createChannel({ callbacks: { hear: desk.echo } })
+      .echo('a');
+  await expect(call()).rejects.toThrow(/has callbacks.*establishSecurityContext/);
+  await expect(hostOf(Chat, { echo: desk.echo }, binding)).rejects.toThrow(/has callbacks.*establishSecurityContext/);
+});
+
+test('a spelling that a signed envelope would not get is refused by name', () => {
+  expect(() => withTextOptions(ws('none'), { envelopePrefix: 'soap' })).toThrow(/envelopePrefix with Message security/);
 });
 
 test("an encrypted header has the Security header's mustUnderstand, as .NET demands", async () => {

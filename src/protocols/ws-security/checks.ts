@@ -4,6 +4,7 @@ import { misconfigured } from '../../authentication/errors.js';
 import type { BindingSettings } from '../../channel/binding-settings.js';
 import type { OptionsCheck } from '../../channel/option-owner.js';
 import type { BindingSecurity, ClientSecurityOptions, HostSecurityOptions } from '../../channel/security-settings.js';
+import type { ContractDescription } from '../../contract/description.js';
 import { checkIssuedTokenParameters, checkTokenSource, checkTokenTrust } from './federation/checks.js';
 import { isUserNameOverTransport, onlyVerifies, tokenKindsOf } from './options.js';
 
@@ -53,6 +54,17 @@ export function checkBinding({ name, security, encoding, transferMode }: Binding
       `"securityVersion: '1.0'" has no signature confirmation, and cannot answer under a request's encrypted key.`,
     );
   }
+}
+
+/** Throws if the contract has callbacks, for which there would be no key: each request's is for its reply alone. */
+export function checkCallbacks(
+  { mode, establishSecurityContext }: BindingSecurity,
+  contract: ContractDescription,
+): void {
+  if (mode !== 'message' || establishSecurityContext || contract.callbacks.length === 0) return;
+  throw misconfigured(
+    `The contract ${contract.name} has callbacks, so its Message security needs "establishSecurityContext: true".`,
+  );
 }
 
 /** Throws unless a client or a host has the certificates that its security needs. */

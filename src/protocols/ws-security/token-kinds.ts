@@ -2,6 +2,7 @@
 import { certificateTrust, ownCertificateOf, readCertificate } from '../../authentication/certificates/index.js';
 import type { KeyReference } from '../../channel/security-settings.js';
 import type { ClientLayerContext, HostLayerContext } from '../../channel/stack/layer.js';
+import { checkCallbacks } from './checks.js';
 import type { ClientTokens } from './client/logon.js';
 import { IssuedTokenAuthenticator } from './federation/authenticator.js';
 import { issuedTokenProvider } from './federation/provider.js';
@@ -65,6 +66,7 @@ const KINDS: Readonly<Record<TokenKind, TokenParties>> = {
 
 /** The providers of a client. */
 export function clientTokens(rules: ProtectionRules, context: ClientLayerContext): ClientTokens {
+  checkCallbacks(rules.security, context.contract);
   const { protecting, supporting } = tokenKindsOf(rules.security);
   return {
     protecting: protecting && KINDS[protecting].provider(rules, context),
@@ -76,6 +78,7 @@ export function clientTokens(rules: ProtectionRules, context: ClientLayerContext
 
 /** The authenticators of an endpoint. */
 export function hostTokens(rules: ProtectionRules, context: HostLayerContext): HostTokens {
+  checkCallbacks(rules.security, context.contract);
   const { protecting, supporting } = tokenKindsOf(rules.security);
   const own =
     protecting === 'certificate' && !onlyVerifies(rules.security)

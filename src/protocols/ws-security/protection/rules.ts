@@ -76,10 +76,8 @@ export class ProtectionRules {
   }
 
   /** Whether the runtime may act on this header. A lenient reader takes a contract's header from any namespace. */
-  isActedOn({ name, namespace }: QualifiedName): boolean {
-    return (
-      namespace === DURABLE_CONTEXT || (this.security.protectionLevel !== 'none' && this.#contractHeaderNames.has(name))
-    );
+  isActedOn({ name, namespace }: QualifiedName, level: ProtectionLevel): boolean {
+    return namespace === DURABLE_CONTEXT || (level !== 'none' && this.#contractHeaderNames.has(name));
   }
 
   /** Whether a token that has no key is encrypted, and then it is signed too. If not, TLS hides it. */

@@ -195,14 +195,13 @@ class Unsealing {
     for (const header of plain) {
       const { localName: name, namespace } = header;
       const signed = isSigned(header);
-      const isOfContract = this.#level !== 'none' && rules.isContractHeader({ name, namespace });
       const mustBeSigned =
-        rules.signs('headers') && (rules.isActedOn({ name, namespace }) || this.#isAddressing(header));
+        rules.signs('headers') && (rules.isActedOn({ name, namespace }, this.#level) || this.#isAddressing(header));
       // WCF leaves a header unsigned if its contract does not have it. Such a one must not pass for a signed one.
       const key = `${name} ${namespace}`;
       requireSo((signed || !mustBeSigned) && (signedByName.get(key) ?? signed) === signed, name, 'signed');
       signedByName.set(key, signed);
-      if (isOfContract && this.#level === 'encryptAndSign' && rules.encryptsHeaders) {
+      if (this.#level === 'encryptAndSign' && rules.encryptsHeaders && rules.isContractHeader({ name, namespace })) {
         requireSo(this.#sentAs.has(header), name, 'encrypted');
       }
     }
