@@ -5,6 +5,7 @@ import type { XmlReader } from './reader.js';
 
 const IN_TEXT = /[<>&\0-\x08\x0b-\x1f\ufffe\uffff]/g;
 const IN_ATTRIBUTE = /[<>&"\0-\x1f\ufffe\uffff]/g;
+const IN_CANONICAL_ATTRIBUTE = /[<&"\0-\x1f\ufffe\uffff]/g;
 const ENTITIES: Record<string, string> = { '<': '&lt;', '>': '&gt;', '&': '&amp;', '"': '&quot;' };
 /** `replace` calls a function for each match, so from this length on a plain loop is used. */
 const LONG_TEXT = 256;
@@ -19,6 +20,8 @@ const GROWTH_COST = 5;
 
 /** Escapes text. `onGrowth` is told how many characters that adds, as it goes, and may throw to stop it. */
 type Escape = (text: string, onGrowth?: (characters: number) => void) => string;
+
+type Payer = Pick<XmlReader, 'chargeExpansion' | 'chargeWork'>;
 
 let scratch: Uint16Array | undefined;
 
@@ -62,6 +65,7 @@ function escaperOf(pattern: RegExp): Escape {
 
 const inText = /* @__PURE__ */ escaperOf(IN_TEXT);
 const inAttribute = /* @__PURE__ */ escaperOf(IN_ATTRIBUTE);
+const inCanonicalAttribute = /* @__PURE__ */ escaperOf(IN_CANONICAL_ATTRIBUTE);
 
 /** For the content of an element. */
 export function escapeText(text: string): string {
@@ -74,13 +78,16 @@ export function escapeAttribute(text: string): string {
 }
 
 /** Escapes what was read from `reader`, and charges it for the growth: one byte can become eight characters. */
-export function escapeCharged(
-  reader: Pick<XmlReader, 'chargeExpansion' | 'chargeWork'>,
-  text: string,
-  place: 'text' | 'attribute',
-): string {
-  return (place === 'text' ? inText : inAttribute)(text, (growth) => {
-    reader.chargeExpansion(growth);
-    reader.chargeWork(growth * GROWTH_COST);
-  });
+export function escapeCharged(reader: Payer, text: string, place: 'text' | 'attribute'): string {
+  return (place === 'text' ? inText : inAttribute)(text, (growth) => charge(reader, growth));
+}
+
+/** For canonical XML, which leaves `>` as it is in an attribute. */
+export function escapeCanonicalAttribute(text: string, reader?: Payer): string {
+  return inCanonicalAttribute(text, reader && ((growth) => charge(reader, growth)));
+}
+
+function charge(reader: Payer, growth: number): void {
+  reader.chargeExpansion(growth);
+  reader.chargeWork(growth * GROWTH_COST);
 }

@@ -7,14 +7,15 @@ import {
   param,
   serviceContract,
   t,
+  withOptions,
   withTextOptions,
 } from 'channel-factory';
 import { basicHttpBinding, wsHttpBinding } from 'channel-factory/http';
 import { tcpTransport } from 'channel-factory/tcp';
 import { expect, test, vi } from 'vitest';
-import { canonicalXml } from '../../src/protocols/ws-security/xml/canonical-xml.js';
+import { canonicalXml, readCanonicalXml } from '../../src/protocols/ws-security/xml/canonical-xml.js';
 import { FRAMEWORK_SPELLING } from '../../src/protocols/ws-security/xml/framework-text.js';
-import { parseXmlDocument } from '../../src/xml/index.js';
+import { createTextReader, parseXmlDocument } from '../../src/xml/index.js';
 import { passTime, refusal } from '../security/support/clients.js';
 import { failureOf } from '../support/styles.js';
 import { account, between, direct, factoryOf, hostOf, keys, post } from './support.js';
@@ -193,6 +194,21 @@ test('characters that XML forbids are signed as .NET signs them', () => {
   expect(canonicalXml(parseXmlDocument(`<a b="${text}">${text}</a>`))).toBe(
     `<a b="&#x0;&#x1;&#x1F;&#x9;&#xA;&#xD;&#xFFFE;>'">&#x0;&#x1;&#x1F;\t\n&#xD;&#xFFFE;&gt;'</a>`,
   );
+});
+
+test('a long text is digested in pieces that split no character', () => {
+  const xml = `<a>x${'😀'.repeat(70_000)}&lt;<b></b></a>`;
+  const pieces = [];
+  readCanonicalXml(createTextReader(xml), (piece) => pieces.push(Buffer.from(piece)));
+  expect(pieces.length).toBeGreaterThan(1);
+  expect(Buffer.concat(pieces).equals(Buffer.from(xml))).toBe(true);
+});
+
+test('encrypted headers may have only so many elements', async () => {
+  const { channel, refusals } = await relayed(ws('none'));
+  const headers = [{ xml: `<tenant xmlns="http://tempuri.org/">${'<a/>'.repeat(10_000)}</tenant>` }];
+  await expect(withOptions(channel, { headers }).echo('a')).rejects.toMatchObject(UNVERIFIED);
+  expect(refusals).toEqual([expect.stringContaining('too much in encrypted headers')]);
 });
 
 test.each([

@@ -12,7 +12,8 @@ import { nodeCrypto } from '../xml/keys.js';
 import { base64In } from '../xml/signature.js';
 import { wrapperOf } from './standalone.js';
 
-const MAX_DEPTH = 32;
+/** A stranger can encrypt anything for the host, and it becomes a tree. */
+const LIMITS = { maxDepth: 32, maxMessageBytes: 1024 * 1024 };
 
 /** Whether an element is a token that its issuer has encrypted, rather than a part that the message's sender has. */
 export function isEncryptedToken(element: XmlElement): boolean {
@@ -41,7 +42,7 @@ export class TokenSecrets {
     const cipher = Object.values(CIPHERS).find(isUsed) ?? this.#suite.cipher;
     const plain = decryptData(data, this.#unwrap(key, cipher), { ...this.#suite, cipher });
     const bytes = Buffer.concat([Buffer.from(wrapperOf(data.parent)), plain, Buffer.from('</x>')]);
-    const reader = createTextReader(bytes, { maxDepth: MAX_DEPTH });
+    const reader = createTextReader(bytes, LIMITS);
     const [element, ...others] = readElement(reader).elements();
     reader.readToEnd();
     if (element === undefined || others.length > 0) throw invalidSecurity('An encrypted token is not one element.');

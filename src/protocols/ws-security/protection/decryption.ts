@@ -61,15 +61,13 @@ export class Decryption {
       attributes: [],
       declarations: scopeOf(encrypted.parent!, this.#envelope),
     });
-    if ((this.#bytes += around.length + plain.length) > MAX_DECRYPTED_BYTES || ++this.#count > MAX_DECRYPTED_ELEMENTS) {
-      throw invalidSecurity('The message has too much in encrypted headers and tokens.');
-    }
-    const reader = createTextReader(
-      Buffer.concat([Buffer.from(around), plain, Buffer.from('</x>')]),
-      this.#rules.limits,
-    );
+    const limits = { ...this.#rules.limits, maxMessageBytes: MAX_DECRYPTED_BYTES };
+    const reader = createTextReader(Buffer.concat([Buffer.from(around), plain, Buffer.from('</x>')]), limits);
     const [element, ...others] = readElement(reader).elements();
     reader.readToEnd();
+    if ((this.#bytes += reader.weight) > MAX_DECRYPTED_BYTES || ++this.#count > MAX_DECRYPTED_ELEMENTS) {
+      throw invalidSecurity('The message has too much in encrypted headers and tokens.');
+    }
     if (element === undefined || others.length > 0) throw invalidSecurity('An encrypted part is not one element.');
     return element;
   }

@@ -1,12 +1,6 @@
 // Exclusive XML Canonicalization 1.0, without comments: the form in which XML is digested.
-import {
-  escapeAttribute,
-  escapeText,
-  readWhile,
-  type XmlAttribute,
-  type XmlElement,
-  type XmlReader,
-} from '../../../xml/index.js';
+import { escapeCanonicalAttribute, escapeCharged } from '../../../xml/escape.js';
+import { escapeText, readWhile, type XmlAttribute, type XmlElement, type XmlReader } from '../../../xml/index.js';
 
 /** A start tag. */
 export type Tag = Pick<XmlElement, 'prefix' | 'localName' | 'namespace' | 'attributes'>;
@@ -29,8 +23,6 @@ type Scope = Pick<XmlElement, 'lookupNamespace'>;
 const NO_ATTRIBUTES: readonly XmlAttribute[] = [];
 const PIECE_LENGTH = 65_536;
 
-// Our escapes are the standard's, but for `>` in an attribute. And they are .NET's for the characters that XML forbids.
-const inAttribute = (text: string) => escapeAttribute(text).replaceAll('&gt;', '>');
 const compare = (first: string, second: string) => (first < second ? -1 : first > second ? 1 : 0);
 const byName = (first: XmlAttribute, second: XmlAttribute) =>
   compare(first.namespace, second.namespace) || compare(first.localName, second.localName);
@@ -40,13 +32,16 @@ const qualified = ({ prefix, localName }: Pick<Tag, 'prefix' | 'localName'>) =>
 class Canonicalizer {
   text = '';
   readonly #options: CanonicalOptions;
+  readonly #source: XmlReader | undefined;
   /** What the text so far has declared, by prefix. */
   readonly #declared = new Map<string, string | undefined>().set('', '');
   /** For each open element: its name, and the declarations that it hides. */
   readonly #open: { name: string; hidden: [string, string | undefined][] | undefined }[] = [];
 
-  constructor(options: CanonicalOptions) {
+  /** `source` pays for escapes as they are made, since one text can be a whole message. */
+  constructor(options: CanonicalOptions, source?: XmlReader) {
     this.#options = options;
+    this.#source = source;
   }
 
   get depth(): number {
@@ -80,19 +75,20 @@ class Canonicalizer {
     if (hidden !== undefined) {
       if (hidden.length > 1) hidden.sort(([first], [second]) => compare(first, second));
       for (const [prefix] of hidden) {
-        text += ` xmlns${prefix && `:${prefix}`}="${inAttribute(this.#declared.get(prefix)!)}"`;
+        text += ` xmlns${prefix && `:${prefix}`}="${escapeCanonicalAttribute(this.#declared.get(prefix)!, this.#source)}"`;
       }
     }
     for (const attribute of attributes.length > 1 ? attributes.toSorted(byName) : attributes) {
-      text += ` ${qualified(attribute)}="${inAttribute(attribute.value)}"`;
+      text += ` ${qualified(attribute)}="${escapeCanonicalAttribute(attribute.value, this.#source)}"`;
     }
     this.#options.charge?.(text.length);
     this.text += `${text}>`;
     this.#open.push({ name, hidden });
   }
 
+  /** Our writer's escapes are the standard's, and .NET's for the characters that XML forbids. */
   characters(text: string): void {
-    this.text += escapeText(text);
+    this.text += this.#source ? escapeCharged(this.#source, text, 'text') : escapeText(text);
   }
 
   end(): void {
@@ -127,13 +123,19 @@ export function readCanonicalXml(
   options: CanonicalOptions = {},
   root: Tag = tagOf(reader),
 ): void {
-  const canonicalizer = new Canonicalizer(options);
+  const canonicalizer = new Canonicalizer(options, reader);
+  /** Of a long text, which is passed in pieces so that the reader can pause between them. */
+  let rest = '';
   const readNext = (): void => {
-    if (reader.nodeType === 'element') {
+    if (rest !== '' || reader.nodeType === 'text') {
+      rest ||= reader.readText();
+      const splitsPair = rest.length > PIECE_LENGTH && rest.codePointAt(PIECE_LENGTH - 1)! > 0xffff;
+      const piece = rest.slice(0, PIECE_LENGTH + Number(splitsPair));
+      rest = rest.slice(piece.length);
+      canonicalizer.characters(piece);
+    } else if (reader.nodeType === 'element') {
       canonicalizer.start(canonicalizer.depth === 0 ? root : tagOf(reader), reader);
       reader.readStartElement();
-    } else if (reader.nodeType === 'text') {
-      canonicalizer.characters(reader.readText());
     } else {
       canonicalizer.end();
       reader.readEndElement();
