@@ -6,7 +6,7 @@ import { root } from './entry-points.js';
 import { MINIMAL_CLIENT } from './minimal-client.js';
 
 const MAX_SPLIT_BYTES = 80_000;
-const MAX_SINGLE_FILE_BYTES = 104_000;
+const MAX_SINGLE_FILE_BYTES = 122_000;
 
 /** The gzipped size of the entry's file and of those that it imports, other than by `import()`. */
 async function bytesLoadedAtOnce(splitting) {

@@ -31,9 +31,11 @@ export function wireFormOf({ description: contract }) {
   }
 
   const partOf = (part, ignoresNull) => ({
-    ...pick(part, 'name namespace description role repeated optional isRequired emitDefaultValue'),
+    ...pick(part, 'name namespace description role repeated optional emitDefaultValue'),
+    // An imported parameter says that it is not required, where one that was written by hand says nothing.
+    isRequired: part.isRequired ?? false,
     type: part.type && typeOf(part.type, ignoresNull === true),
-    mayBeAbsent: (part.role || 'isRequired' in part) && part.type && unwrap(part.type).optional,
+    mayBeAbsent: (part.role || 'emitDefaultValue' in part) && part.type && unwrap(part.type).optional,
     alternatives: part.alternatives?.map(partOf),
   });
   // Only elements have an order.
