@@ -59,7 +59,10 @@ export class OwnRequests {
     return false;
   }
 
-  /** Takes a fault as the answer to whichever request waits, on a port that carries no other calls. */
+  /**
+   * Takes a fault as the answer to whichever request waits, on a port that carries no other calls.
+   * @internal
+   */
   takeAny(message: IncomingMessage): void {
     if (message.isFault) [...this.#awaited][0]?.replied(message);
   }
