@@ -11,12 +11,15 @@ const BUILT = /\/dist\//;
 
 /** These need only Node too, but start many processes or the compiler. */
 const SLOW = [
+  'test/cli/',
   'test/docs/docs.test.js',
   'test/failure/cuts.test.js',
   'test/failure/small-heap.test.js',
   'test/failure/small-heap-readers.test.js',
   'test/farm/farm.test.js',
   'test/fuzz/fuzz.test.js',
+  'test/rest/types.test.js',
+  'test/types/',
   'test/wsdl/generated-code.test.js',
 ];
 
@@ -31,7 +34,7 @@ function suite(name, isMember, timeouts) {
 }
 
 const isIn = (folder) => (file) => file.startsWith(`test/${folder}/`);
-const isSlow = (file) => SLOW.includes(file);
+const isSlow = (file) => SLOW.some((start) => file.startsWith(start));
 const isUnit = (file) => ![isIn('interop'), isIn('toolchains'), isSlow].some((is) => is(file));
 
 export default defineConfig({

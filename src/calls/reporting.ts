@@ -14,9 +14,16 @@ const logError: ErrorListener = (error, operation) =>
 /** How a factory or a host with these options reads the messages of `peer`. */
 export function readingOf(
   peer: string,
-  { lenient, onWarning }: { lenient?: boolean | undefined; onWarning?: ((warning: ServiceModelError) => void) | undefined },
+  {
+    lenient,
+    onWarning,
+  }: { lenient?: boolean | undefined; onWarning?: ((warning: ServiceModelError) => void) | undefined },
 ): Reading {
-  return new Reading(peer, onWarning && ((warning) => notify('onWarning', onWarning, warning)), lenient ? repairs : undefined);
+  return new Reading(
+    peer,
+    onWarning && ((warning) => notify('onWarning', onWarning, warning)),
+    lenient ? repairs : undefined,
+  );
 }
 
 /** The user's listener made safe, or else one that writes to the console. */

@@ -128,7 +128,11 @@ export const errands = [
     run: (afterWrite, keep) => rewritten(keep, {}, { afterWrite }),
     outcome: 'PROTOCOL_ERROR',
   },
-  { name: 'beforeRead of a host', run: (beforeRead, keep) => rewritten(keep, {}, { beforeRead }), outcome: 'PROTOCOL_ERROR' },
+  {
+    name: 'beforeRead of a host',
+    run: (beforeRead, keep) => rewritten(keep, {}, { beforeRead }),
+    outcome: 'PROTOCOL_ERROR',
+  },
   { name: 'match', run: (match, keep) => routed(keep, (to) => ({ match, to })), outcome: 'FAULT' },
   {
     name: 'onTargetError',
