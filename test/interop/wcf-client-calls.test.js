@@ -74,9 +74,9 @@ describe.each(allBindings)('%s', (binding) => {
     expect(onWarning.mock.calls[0][0].message).toContain('exponent');
   });
 
-  test('matched by name alone, they take their defaults as in .NET', async () => {
+  test('matched by name alone, they are refused, where .NET would run the call with zeros', async () => {
     const power = await serve('IPower', Pow, powService, { host: { matchParametersBy: 'name' } });
-    expect(await power.call('POW', 2, 3)).toBe(0 ** 0);
+    await expect(power.call('POW', 2, 3)).rejects.toThrow('nothing that the contract knows');
   });
 
   test('the * action takes any call', async () => {

@@ -29,7 +29,7 @@ class Shapes {
   field(part: QualifiedName & { type: DataType; secret?: boolean }, rest: Partial<ValueField> = {}): ValueField {
     const { name, namespace, secret } = part;
     const { type, nullable, optional } = unwrap(part.type);
-    const sample = sampleText(part.type);
+    const sample = formText(part.type);
     return {
       role: 'element',
       label: name,
@@ -40,7 +40,7 @@ class Shapes {
       nullable: nullable || undefined,
       optional: optional || undefined,
       shape: this.#of(type),
-      sample: sample === sampleText(type) ? undefined : sample,
+      sample: sample === formText(type) ? undefined : sample,
       ...rest,
     };
   }
@@ -80,13 +80,13 @@ class Shapes {
       case 'primitive':
         if (type.primitive === 'boolean') return { kind: 'options', options: ['false', 'true'], multiple: false };
         if (type.primitive !== 'dateTimeOffset')
-          return { kind: 'text', sample: sampleText(type), placeholder: type.name };
+          return { kind: 'text', sample: formText(type), placeholder: type.name };
         return {
           kind: 'object',
           fields: [child('DateTime', t.dateTime, SYSTEM_NAMESPACE), child('OffsetMinutes', t.short, SYSTEM_NAMESPACE)],
         };
       case 'list':
-        return { kind: 'text', sample: sampleText(type), placeholder: 'values, with spaces between' };
+        return { kind: 'text', sample: formText(type), placeholder: 'values, with spaces between' };
       case 'stream':
         return this.#control(unwrap(t.bytes).type);
       case 'enum':
@@ -163,4 +163,9 @@ export function formModel(contract: ContractDescription, binding: Binding): Form
     })),
     shapes: shapes.list,
   };
+}
+
+/** A form's field is sent as it is typed, so a qualified name there has no namespace. */
+function formText(type: DataType): string {
+  return sampleText(type).replaceAll('{urn:sample}', '');
 }

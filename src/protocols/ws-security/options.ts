@@ -9,16 +9,14 @@ import { defaultsOf, SIGNING_DETAILS } from './signing-options.js';
 type ContextUse = 'never' | 'default' | 'always';
 
 const modes = ['message', 'transportWithMessageCredential'] as const;
-const SUITES = ['basic256', 'basic192', 'basic128', 'tripleDes'].flatMap((cipher) =>
-  ['', 'Sha256', 'Rsa15', 'Sha256Rsa15'].map((rest) => cipher + rest),
-);
 /** About 25 days, as in WCF. */
 const MAX_VALIDITY_MS = 2_147_483_647;
 
+/** Those of a user name over TLS, and then what signing adds to them. */
 const DETAILS: MessageSecurityRules['details'] = {
   establishSecurityContext: { modes, takes: 'boolean' },
   trustVersion: { modes, takes: ['february2005', '1.3'] },
-  algorithmSuite: { modes, takes: SUITES },
+  algorithmSuite: { modes, takes: ['basic256', 'basic256Sha256'] },
   includeTimestamp: { modes, takes: 'boolean' },
   timestampValidityMs: { modes, takes: 'duration' },
   mustUnderstand: { modes, takes: 'boolean' },

@@ -4,12 +4,16 @@ import type { BindingSecurity, SecurityDetails } from '../../channel/security-se
 
 const modes = ['message', 'transportWithMessageCredential'] as const;
 const message = { modes: ['message'] } as const;
+const SUITES = ['basic256', 'basic192', 'basic128', 'tripleDes'].flatMap((cipher) =>
+  ['', 'Sha256', 'Rsa15', 'Sha256Rsa15'].map((rest) => cipher + rest),
+);
 const HASHES = ['sha1', 'sha256', 'sha512'];
 
 /** What each of them takes. */
 export const SIGNING_DETAILS: MessageSecurityRules['details'] = {
   negotiateServiceCredential: { modes, takes: 'boolean' },
   securityVersion: { modes, takes: ['1.0', '1.1'] },
+  algorithmSuite: { modes, takes: SUITES },
   digestHash: { modes, takes: HASHES },
   signatureHash: { modes, takes: HASHES },
   allowWeakAlgorithms: { modes, takes: 'boolean' },

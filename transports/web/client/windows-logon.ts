@@ -20,9 +20,10 @@ export async function windowsLogon(settings: ConnectorSettings, attempt: Attempt
   if (lane.socket) loggedOn.delete(lane.socket);
   const handshake = new HttpHandshake(settings, { getPeerCertificate: () => lane.certificate } as unknown as Socket);
   const { password, allowNtlm } = settings.options.credentials ?? {};
-  // Kerberos has one token. NTLM has two, and the first always gets another challenge.
+  // Kerberos has one token. NTLM has two, and the first always gets another challenge. That one is not a HEAD, whose
+  // answer may have no length and so end the connection, and the logon with it.
   const hasTwoTokens = password !== undefined && allowNtlm !== false;
-  let form: RequestForm = !isCostly || !hasTwoTokens ? 'whole' : response === probe ? 'head' : 'empty';
+  let form: RequestForm = !isCostly || !hasTwoTokens ? 'whole' : 'empty';
   try {
     for (; ; form = 'whole') {
       response = await attempt.send(await handshake.answer(response.headers['www-authenticate']), form);
