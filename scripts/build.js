@@ -77,6 +77,8 @@ const forgeLoaderApart = {
   },
 };
 
+const PATHS = { '#xpath': 'xpath' };
+
 async function bundle(entries, { plugins = [], inject }, output) {
   const built = await build({
     input: Object.fromEntries(entries.map(({ name, source }) => [name, source])),
@@ -86,7 +88,7 @@ async function bundle(entries, { plugins = [], inject }, output) {
     checks: { bundlerTimings: false },
     preserveEntrySignatures: 'strict',
     transform: { target: 'node20.19', inject },
-    output: { codeSplitting: { groups }, minifyInternalExports: false, paths: { '#xpath': 'xpath' }, ...output },
+    output: { codeSplitting: { groups }, minifyInternalExports: false, paths: PATHS, ...output },
   });
   return built.output;
 }
@@ -106,6 +108,8 @@ const [, commonJs] = await Promise.all([
       dir: join(dist, 'esm'),
       chunkFileNames: 'chunks/[name].js',
       polyfillRequire: false,
+      // esbuild would take its UMD file, whose own imports no bundler can see.
+      paths: { ...PATHS, 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
     },
   ),
   bundle(

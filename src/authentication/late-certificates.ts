@@ -13,8 +13,8 @@ const unasked = new WeakSet<Socket>();
 
 /** Takes note of a handshake that has just finished. */
 export function noteHandshake(socket: TLSSocket): void {
-  // A client has the host's signature algorithms only from its request for a certificate.
-  if (socket.getProtocol() === 'TLSv1.3' && socket.getSharedSigalgs().length === 0) unasked.add(socket);
+  // A client has the host's signature algorithms only from its request for a certificate. Deno does not tell.
+  if (socket.getProtocol() === 'TLSv1.3' && socket.getSharedSigalgs?.().length === 0) unasked.add(socket);
 }
 
 /** Whether the host may yet want a certificate, which this connection could not give. */

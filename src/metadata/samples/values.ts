@@ -1,6 +1,7 @@
 import type { DataTable } from '../../contract/data-set.js';
 import type { CoreType, DataMember, DataType, XmlChoiceMember, XmlMember } from '../../contract/data-type.js';
 import { unwrap } from '../../contract/data-type.js';
+import { defaultTextOf } from '../../contract/default-text.js';
 import type { ObjectType } from '../../contract/inheritance.js';
 import { isObjectType } from '../../contract/inheritance.js';
 import { serializerSettings } from '../../contract/known-types.js';
@@ -169,6 +170,10 @@ class Sampler {
         return this.#sampleChoice(member, required);
       case 'anyElements':
         return (required ?? []).map((namespace) => `<sample xmlns="${escapeAttribute(namespace)}">text</sample>`);
+      case 'attribute':
+        // One that is left out would be read as its default.
+        if (defaultTextOf(member.type) === undefined) return this.sample(member.type);
+        return this.#sampleCore(unwrap(member.type).type, member.type);
       case 'anyAttributes':
         return undefined;
       default:
