@@ -11,7 +11,7 @@ export function describe({ mode, clientCredential }: BindingSecurity, address: s
   return `${address} (security ${mode === 'none' ? '"none"' : `"${mode}", clientCredential "${clientCredential}"`})`;
 }
 
-/** The error for an option that cannot work. */
-export function misconfigured(message: string): ServiceModelError {
-  return new ServiceModelError('INVALID_CONFIGURATION', message);
+/** The error for an option that is missing or cannot work. The message must not quote a secret. */
+export function misconfigured(message: string, cause?: unknown): ServiceModelError {
+  return new ServiceModelError('INVALID_CONFIGURATION', message, cause === undefined ? undefined : { cause });
 }

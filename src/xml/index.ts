@@ -8,6 +8,7 @@ export { concatBytes, NO_BYTES } from './bytes.js';
 export { isNCName, isWhitespace, quote, trimWhitespace } from './characters.js';
 export { createDecoder, detectCharset, toUtf8 } from './charset.js';
 export { readContentXml } from './content.js';
+export { qualify } from './copy.js';
 export { escapeAttribute, escapeText } from './escape.js';
 export { measureHeap } from './heap.js';
 export * from './name.js';

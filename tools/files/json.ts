@@ -1,7 +1,7 @@
 // JSON as people and Visual Studio write it: any Unicode encoding, comments, trailing commas.
 import { parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
-import { createDecoder, detectCharset } from '../../src/xml/charset.js';
 import { invalidAt } from './read.js';
+import { decodeText, LINE_BREAK } from './text.js';
 
 /** A JSON value that knows its line. A number keeps its digits, which a double might not hold. */
 export type JsonNode = { readonly line: number } & (
@@ -9,20 +9,6 @@ export type JsonNode = { readonly line: number } & (
   | { readonly type: 'array'; readonly items: readonly JsonNode[] }
   | { readonly type: 'string' | 'number' | 'boolean' | 'null'; readonly text: string }
 );
-
-const LINE_BREAK = /\r\n|\r|\n/g;
-
-/** The text of a file that declares no charset: UTF-8, or UTF-16 as its first bytes show. */
-export function decodeText(bytes: Uint8Array, source: string): string {
-  const charset = detectCharset(bytes, 'utf-8');
-  try {
-    return createDecoder(charset)(bytes, true);
-  } catch {
-    const [before = ''] = new TextDecoder(charset).decode(bytes).split('\uFFFD', 1);
-    const line = before.split(LINE_BREAK).length;
-    throw invalidAt({ source, line }, `The text is not valid ${charset}. Save the file as UTF-8.`);
-  }
-}
 
 /** Parses JSON. An error gives the source and the line. */
 export function parseJson(input: Uint8Array | string, source: string): JsonNode {

@@ -2,9 +2,9 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import type { IParserResult, Namespace, Root } from 'protobufjs';
 import { messageOf, ServiceModelError } from '../../src/errors.js';
-import { decodeText } from '../files/json.js';
 import { findFile } from '../files/paths.js';
 import { invalidAt, readInput } from '../files/read.js';
+import { decodeText } from '../files/text.js';
 import { logLine } from '../reports.js';
 
 /** A file, or with `text` what stands for one. */

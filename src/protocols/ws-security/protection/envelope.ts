@@ -2,7 +2,7 @@
 import type { IncomingMessage } from '../../../message/message.js';
 import { soapNames } from '../../../message/soap-names.js';
 import type { MessageVersion } from '../../../message/version.js';
-import { createTextReader, readElement, XmlElement, type XmlReader } from '../../../xml/index.js';
+import { createTextReader, qualify, readElement, XmlElement, type XmlReader } from '../../../xml/index.js';
 import { invalidSecurity } from '../names.js';
 import { FRAMEWORK_SPELLING } from '../xml/framework-text.js';
 import type { ProtectionRules } from './rules.js';
@@ -53,5 +53,5 @@ export function moveToBody(reader: XmlReader, version: MessageVersion): XmlReade
 
 /** The end tag of an element. */
 export function endTagOf({ prefix, localName }: Pick<XmlElement, 'prefix' | 'localName'>): string {
-  return `</${prefix && `${prefix}:`}${localName}>`;
+  return `</${qualify(prefix, localName)}>`;
 }

@@ -1,6 +1,13 @@
 // Exclusive XML Canonicalization 1.0, without comments: the form in which XML is digested.
 import { escapeCanonicalAttribute, escapeCharged } from '../../../xml/escape.js';
-import { escapeText, readWhile, type XmlAttribute, type XmlElement, type XmlReader } from '../../../xml/index.js';
+import {
+  escapeText,
+  qualify,
+  readWhile,
+  type XmlAttribute,
+  type XmlElement,
+  type XmlReader,
+} from '../../../xml/index.js';
 
 /** A start tag. */
 export type Tag = Pick<XmlElement, 'prefix' | 'localName' | 'namespace' | 'attributes'>;
@@ -26,8 +33,6 @@ const PIECE_LENGTH = 65_536;
 const compare = (first: string, second: string) => (first < second ? -1 : first > second ? 1 : 0);
 const byName = (first: XmlAttribute, second: XmlAttribute) =>
   compare(first.namespace, second.namespace) || compare(first.localName, second.localName);
-const qualified = ({ prefix, localName }: Pick<Tag, 'prefix' | 'localName'>) =>
-  prefix === '' ? localName : `${prefix}:${localName}`;
 
 class Canonicalizer {
   text = '';
@@ -70,7 +75,7 @@ class Canonicalizer {
       const namespace = scope.lookupNamespace(prefix);
       if (namespace !== undefined) hidden = this.#use(prefix, namespace, hidden);
     }
-    const name = qualified(tag);
+    const name = qualify(tag.prefix, tag.localName);
     let text = `<${name}`;
     if (hidden !== undefined) {
       if (hidden.length > 1) hidden.sort(([first], [second]) => compare(first, second));
@@ -79,7 +84,7 @@ class Canonicalizer {
       }
     }
     for (const attribute of attributes.length > 1 ? attributes.toSorted(byName) : attributes) {
-      text += ` ${qualified(attribute)}="${escapeCanonicalAttribute(attribute.value, this.#source)}"`;
+      text += ` ${qualify(attribute.prefix, attribute.localName)}="${escapeCanonicalAttribute(attribute.value, this.#source)}"`;
     }
     this.#options.charge?.(text.length);
     this.text += `${text}>`;
